@@ -1,0 +1,46 @@
+"""Taking out of the costs what every cover pays, so that a large offset changes nothing."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray, Problem, exact_sum
+
+
+def take_out_constants(problem: Problem) -> tuple[Problem, Fraction]:
+    """A problem with no negative cost, and an offset, such that each cover costs offset + its new cost.
+
+    The least transition cost at each node goes, then the least arc cost out of and into each node. This moves
+    every bound of the paper by exactly the offset. Where a float subtraction is inexact it is rounded down,
+    so a bound on the new problem is always a bound on the old.
+    """
+    count = problem.node_count
+    transition_cost, at_nodes = _lower(problem.transition_cost, problem.transition_node, count)
+    arc_cost, at_tails = _lower(problem.arc_cost, problem.arc_tail, count)
+    arc_cost, at_heads = _lower(arc_cost, problem.arc_head, count)
+    return replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), at_nodes + at_tails + at_heads
+
+
+def float_below(value: Fraction) -> float:
+    """The largest float that is at most `value`."""
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
+
+
+def float_above(value: Fraction) -> float:
+    """The smallest float that is at least `value`."""
+    return 0.0 - float_below(-value)
+
+
+def _lower(cost: FloatArray, group: IntArray, group_count: int) -> tuple[FloatArray, Fraction]:
+    least = np.full(group_count, np.inf)
+    np.minimum.at(least, group, cost)
+    taken = least[group]
+    difference = cost - taken
+    # Knuth's two-sum gives the rounding error of the difference exactly.
+    taken_as_computed = cost - difference
+    error = (cost - (difference + taken_as_computed)) + (taken_as_computed - taken)
+    lowered = np.where(error < 0, np.nextafter(difference, -np.inf), difference)
+    return lowered, exact_sum(least[np.isfinite(least)].tolist())

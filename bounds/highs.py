@@ -1,0 +1,159 @@
+"""The one wrapper around HiGHS."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from bounds.deadline import Deadline
+from bounds.problem import BoolArray, FloatArray, IntArray
+
+Algorithm: TypeAlias = Literal["dual", "primal", "interior", "interior-vertex"]
+Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped", "failed"]
+
+_ALGORITHM_OPTIONS: dict[Algorithm, dict[str, str | int]] = {
+    "dual": {"solver": "simplex", "simplex_strategy": 1},
+    "primal": {"solver": "simplex", "simplex_strategy": 4},
+    "interior": {"solver": "ipm", "run_crossover": "off"},
+    "interior-vertex": {"solver": "ipm", "run_crossover": "on"},
+}
+_OUTCOMES: dict[str, Outcome] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kObjectiveBound": "cut_off",
+    "kTimeLimit": "stopped",
+    "kInterrupt": "stopped",
+    "kHighsInterrupt": "stopped",
+    "kIterationLimit": "stopped",
+}
+
+
+class HighsError(RuntimeError):
+    """HiGHS refused a call."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What HiGHS says. Unless it is optimal, `objective` is no bound and the vectors are only guesses."""
+
+    outcome: Outcome
+    objective: float
+    primal: FloatArray
+    row_dual: FloatArray
+    iterations: int
+
+
+class LinearProgram:
+    """min cᵀx subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper, kept for warm starts.
+
+    Runs on one thread, and belongs to one thread at a time. HiGHS's tolerances are absolute, so give it costs
+    of moderate size. A bound or cost may be one number for all rows or columns.
+    """
+
+    def __init__(
+        self,
+        cost: ArrayLike,
+        matrix: sparse.sparray,
+        row_lower: ArrayLike,
+        row_upper: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        integer: BoolArray | None = None,
+    ) -> None:
+        columns = sparse.csc_array(matrix, dtype=np.float64)
+        columns.sum_duplicates()
+        columns.eliminate_zeros()
+        rows, count = columns.shape
+        self.highs = highspy.Highs()
+        self.set_options(output_flag=False, threads=1)
+        kinds = np.zeros(count, np.int32) if integer is None else integer.astype(np.int32)
+        vectors = [_floats(values, count) for values in (cost, lower, upper)]
+        vectors += [_floats(values, rows) for values in (row_lower, row_upper)]
+        by_column, minimise = 1, 1
+        layout = (count, rows, columns.nnz, by_column, minimise, 0.0)
+        _check(self.highs.passModel(*layout, *vectors, *_entries(columns), kinds), "the model")
+        self._watched = [Deadline()]
+        self._watch_deadline()
+
+    def set_options(self, **options: str | float) -> None:
+        for name, value in options.items():
+            _check(self.highs.setOptionValue(name, value), f"the option {name} = {value}")
+
+    def set_bounds(self, columns: IntArray, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Change column bounds, keeping the basis and its factorisation."""
+        count = len(columns)
+        bounds = _floats(lower, count), _floats(upper, count)
+        _check(self.highs.changeColsBounds(count, columns.astype(np.int32), *bounds), "the bounds")
+
+    def set_costs(self, columns: IntArray, cost: ArrayLike) -> None:
+        count = len(columns)
+        _check(self.highs.changeColsCost(count, columns.astype(np.int32), _floats(cost, count)), "the costs")
+
+    def add_columns(
+        self, cost: ArrayLike, matrix: sparse.sparray, lower: ArrayLike = 0.0, upper: ArrayLike = math.inf
+    ) -> None:
+        columns = sparse.csc_array(matrix, dtype=np.float64)
+        count = columns.shape[1]
+        vectors = [_floats(values, count) for values in (cost, lower, upper)]
+        _check(self.highs.addCols(count, *vectors, columns.nnz, *_entries(columns)), "the columns")
+
+    def forget_basis(self) -> None:
+        """Make the next solve a cold start."""
+        _check(self.highs.clearSolver(), "to clear its basis")
+
+    def solve(
+        self, deadline: Deadline | None = None, algorithm: Algorithm = "dual", cutoff: float = math.inf
+    ) -> Solution:
+        """Solve from the last basis. The dual simplex method stops once its objective passes `cutoff`."""
+        self.set_options(**_ALGORITHM_OPTIONS[algorithm], objective_bound=cutoff)
+        self.run(deadline or Deadline())
+        info, solution = self.highs.getInfo(), self.highs.getSolution()
+        primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
+        columns, rows = self.highs.getNumCol(), self.highs.getNumRow()
+        return Solution(
+            _OUTCOMES.get(self.highs.getModelStatus().name, "failed"),
+            info.objective_function_value,
+            primal if len(primal) == columns and np.isfinite(primal).all() else np.zeros(columns),
+            dual if len(dual) == rows and np.isfinite(dual).all() else np.zeros(rows),
+            max(info.simplex_iteration_count, 0) + max(info.ipm_iteration_count, 0),
+        )
+
+    def run(self, deadline: Deadline) -> None:
+        """Run HiGHS with its options as they stand, until it ends or the deadline expires."""
+        self._watched[0] = deadline
+        # HiGHS holds its limit against all runs of one object together.
+        self.set_options(time_limit=self.highs.getRunTime() + deadline.remaining)
+        self.highs.run()
+
+    def dual_ray(self) -> FloatArray | None:
+        """Row multipliers that HiGHS believes to prove infeasibility, up to their sign."""
+        _, found, ray = self.highs.getDualRay()
+        return np.array(ray) if found and np.isfinite(ray).all() else None
+
+    def _watch_deadline(self) -> None:
+        """HiGHS looks at its clock rarely and never sees Ctrl-C, but it does call back often."""
+        watched = self._watched  # not self: a cycle through C++ would never be collected
+
+        def check(event: Any) -> None:
+            event.interrupt(watched[0].expired)
+
+        for hook in (self.highs.cbSimplexInterrupt, self.highs.cbIpmInterrupt, self.highs.cbMipInterrupt):
+            hook.subscribe(check)
+
+
+def _floats(values: ArrayLike, count: int) -> FloatArray:
+    return np.array(np.broadcast_to(values, count), np.float64)
+
+
+def _entries(columns: sparse.csc_array) -> tuple[Any, Any, Any]:
+    return columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32), columns.data
+
+
+def _check(status: Any, subject: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise HighsError(f"HiGHS refused {subject}")

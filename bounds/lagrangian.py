@@ -1,0 +1,97 @@
+"""The Lagrangian bound behind LBB1 and its skew form, safe against rounding, and elimination with it.
+
+    L(λ) = Σ over nodes of the least  Q(e, f) + λ(e) − λ(f)  among the node's transitions (e, f)
+
+In a cover each link is the e of one transition and the f of another, so λ cancels, and L(λ) is a bound for
+any λ. What a transition costs above its node's least is its *reduced cost*.
+"""
+
+import numpy as np
+
+from bounds.compiled import compiled, inner
+from bounds.links import Links
+from bounds.problem import BoolArray, FloatArray
+
+ROUNDING = 2.0**-50
+"""Eight times the relative error of one float operation: what is taken off to stay below an exact value."""
+
+
+@compiled
+def lagrangian(links: Links, live: BoolArray, multipliers: FloatArray, reduced: FloatArray) -> float:
+    """L(λ) over the live transitions, or infinity if a node has none. Fills in their `reduced` costs.
+
+    Both err downwards: no cover costs less than the value plus the reduced costs of its transitions.
+    """
+    total, lost, size = 0.0, 0.0, 0.0
+    for node in range(len(links.node_start) - 1):
+        start, stop = links.node_start[node], links.node_start[node + 1]
+        least = np.inf
+        for transition in range(start, stop):
+            reduced[transition] = np.inf
+            if live[transition]:
+                cost = links.cost[transition]
+                shift = multipliers[links.first[transition]] - multipliers[links.second[transition]]
+                reduced[transition] = cost + shift - ROUNDING * (abs(cost) + abs(shift))
+                least = min(least, reduced[transition])
+        if least == np.inf:
+            return np.inf
+        for transition in range(start, stop):
+            reduced[transition] = (reduced[transition] - least) * (1 - ROUNDING)
+        # Compensated summation keeps the margin independent of the number of nodes.
+        larger, smaller = (total, least) if abs(total) >= abs(least) else (least, total)
+        total = larger + smaller
+        lost += (larger - total) + smaller
+        size += abs(least)
+    return total + lost - ROUNDING * size
+
+
+@compiled
+def eliminate(links: Links, live: BoolArray, reduced: FloatArray, slack: float) -> bool:
+    """Drop the transitions that are in no cover whose reduced costs sum to at most `slack`, until none is left.
+
+    A transition (e, f) brings along one that ends with e and one that starts with f, so their least reduced
+    costs are added to its own. On split links these three are at different nodes, except that a U-turn has
+    one neighbour and a loop none. Returns False if a node is left with no transition.
+    """
+    least_at_tail, least_at_head = np.empty(len(links.arc)), np.empty(len(links.arc))
+    limit = min(slack * (1 + ROUNDING), np.finfo(np.float64).max)
+    changed = True
+    while changed:
+        changed = False
+        _least_at_ends(links, live, reduced, least_at_tail, least_at_head)
+        for node in range(len(links.node_start) - 1):
+            kept = 0
+            for transition in range(links.node_start[node], links.node_start[node + 1]):
+                if live[transition]:
+                    first, second = links.first[transition], links.second[transition]
+                    cost = reduced[transition]
+                    if first != second:
+                        cost += least_at_tail[first]
+                    if links.tail[first] != links.head[second]:
+                        cost += least_at_head[second]
+                    if cost > limit:
+                        live[transition], changed = False, True
+                    else:
+                        kept += 1
+            if kept == 0:
+                return False
+    return True
+
+
+def proves_empty(links: Links, live: BoolArray, ray: FloatArray) -> bool:
+    """Whether L(ray) is positive at zero costs. Every cover would cost zero there, so there is none."""
+    free = links._replace(cost=np.zeros(len(live)))
+    return lagrangian(free, live, ray, np.empty(len(live))) > 0
+
+
+@inner
+def _least_at_ends(
+    links: Links, live: BoolArray, reduced: FloatArray, at_tail: FloatArray, at_head: FloatArray
+) -> None:
+    for link in range(len(at_tail)):
+        at_tail[link], at_head[link] = np.inf, np.inf
+    for transition in range(len(live)):
+        if live[transition]:
+            first, second = links.first[transition], links.second[transition]
+            at_head[first] = min(at_head[first], reduced[transition])
+            at_tail[second] = min(at_tail[second], reduced[transition])

@@ -1,0 +1,53 @@
+"""How a bound plugs into the search."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from bounds.deadline import Deadline
+from bounds.problem import BoolArray, FloatArray, Problem
+
+
+@dataclass(frozen=True)
+class Node:
+    """A subproblem to be bounded: the covers of `root` that use only `live` transitions."""
+
+    root: Problem
+    live: BoolArray
+    cutoff: float
+    """A bound above this prunes the node, so there is no need to go further."""
+    deadline: Deadline
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The subproblem as a problem of its own, with the root's arc numbers."""
+        return self.root.restrict(self.live)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """A bound on a node, with optional extras that make the search faster."""
+
+    value: float = -float("inf")
+    """A bound that the search takes on trust. Infinity says that the node has no cover."""
+    multipliers: FloatArray | None = None
+    """λ on the links of `bounds.links.split_links`. The search computes L(λ) itself, and eliminates with it."""
+    ray: FloatArray | None = None
+    """λ for which L(λ) is positive at zero costs, which proves that there is no cover. The search checks it."""
+    arc_values: FloatArray | None = None
+    """A fractional solution x, which guides branching and rounding."""
+    arc_reduced_cost: FloatArray | None = None
+    """r ≥ 0 such that each cover that uses arc e costs at least `value` + r(e). Taken on trust."""
+    iterations: int = 0
+    """Work done by an LP solver, for statistics."""
+
+
+class NodeBound(Protocol):
+    """Called once a thread with the root problem; the result is then called at each node.
+
+    A class with `__init__(self, problem)` and `__call__(self, node)` is one. The search hands over the
+    problem with constants taken out, so that no cost is negative, and adds them back itself.
+    """
+
+    def __call__(self, problem: Problem, /) -> Callable[[Node], float | Evaluation]: ...

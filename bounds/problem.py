@@ -1,0 +1,212 @@
+"""The quadratic cycle cover problem as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+IntArray: TypeAlias = NDArray[np.int64]
+FloatArray: TypeAlias = NDArray[np.float64]
+BoolArray: TypeAlias = NDArray[np.bool_]
+
+Cover: TypeAlias = IntArray
+"""A cycle cover, as the arc that leaves each node."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise the arc costs plus the transition costs of a set of disjoint cycles through all nodes.
+
+    A *transition* (e, f) is an arc into a node followed by an arc out of it. `transition_cost` holds the
+    paper's Q(e, f), and `arc_cost` its diagonal. Only the allowed transitions are stored, sorted by the node
+    between the arcs, then by e, then by f. A loop e pays the transition (e, e) once. Make one with `build`.
+    """
+
+    node_count: int
+    arc_tail: IntArray
+    arc_head: IntArray
+    arc_cost: FloatArray
+    transition_first: IntArray
+    transition_second: IntArray
+    transition_cost: FloatArray
+
+    @classmethod
+    def build(
+        cls,
+        node_count: int,
+        arc_tail: ArrayLike,
+        arc_head: ArrayLike,
+        arc_cost: ArrayLike,
+        transition_first: ArrayLike,
+        transition_second: ArrayLike,
+        transition_cost: ArrayLike,
+    ) -> Problem:
+        """Check and sort the transitions; one that is not listed, or costs infinity, is forbidden.
+
+        A transition between a loop and another arc is in no cover, and is dropped. A cost may be one number
+        for all arcs, or for all transitions.
+        """
+        tail, head, first, second = (
+            np.array(indexes, np.int64) for indexes in (arc_tail, arc_head, transition_first, transition_second)
+        )
+        linear = np.array(np.broadcast_to(arc_cost, tail.shape), np.float64)
+        cost = np.array(np.broadcast_to(transition_cost, first.shape), np.float64)
+        _check_graph(node_count, tail, head)
+        _check_transitions(tail, head, first, second)
+        if not np.isfinite(linear).all() or not (cost > -np.inf).all():
+            raise ValueError("an arc cost must be finite, and a transition cost finite or +inf (forbidden)")
+
+        order = np.lexsort((second, first, head[first]))
+        first, second, cost = first[order], second[order], cost[order]
+        if ((first[1:] == first[:-1]) & (second[1:] == second[:-1])).any():
+            raise ValueError("a transition is listed twice")
+        is_loop = tail == head
+        keep = (cost < np.inf) & ((first == second) | ~(is_loop[first] | is_loop[second]))
+        return cls(int(node_count), tail, head, linear, first[keep], second[keep], cost[keep])
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.arc_tail)
+
+    @property
+    def transition_count(self) -> int:
+        return len(self.transition_first)
+
+    @cached_property
+    def transition_node(self) -> IntArray:
+        """The node between the two arcs of each transition."""
+        return self.arc_head[self.transition_first]
+
+    @cached_property
+    def node_start(self) -> IntArray:
+        """The transitions at node v are those from `node_start[v]` up to `node_start[v + 1]`."""
+        return np.searchsorted(self.transition_node, np.arange(self.node_count + 1))
+
+    @cached_property
+    def folded_cost(self) -> FloatArray:
+        """Q(e, f) + Q(e, e): transition costs that price every cover with no linear term."""
+        return self.transition_cost + self.arc_cost[self.transition_first]
+
+    @cached_property
+    def reverse_arc(self) -> IntArray:
+        """For each arc (i, j) the arc (j, i), or -1 where there is none or the arc is a loop."""
+        return np.where(self.arc_tail == self.arc_head, -1, self.find_arcs(self.arc_head, self.arc_tail))
+
+    def find_arcs(self, tail: IntArray, head: IntArray) -> IntArray:
+        """The index of each arc (tail, head), or -1."""
+        keys, order = self._arc_index
+        return np.append(order, -1)[_find_sorted(keys, tail * self.node_count + head)]
+
+    def find_transitions(self, first: IntArray, second: IntArray) -> IntArray:
+        """The index of each transition (first, second), or -1 where it is forbidden."""
+        return _find_sorted(self._transition_keys, self._transition_key(first, second))
+
+    def restrict(self, live: BoolArray) -> Problem:
+        """The same graph and arc numbers, with only the `live` transitions allowed."""
+        return replace(
+            self,
+            transition_first=self.transition_first[live],
+            transition_second=self.transition_second[live],
+            transition_cost=self.transition_cost[live],
+        )
+
+    def usable_arcs(self, live: BoolArray | slice = slice(None)) -> BoolArray:
+        """The arcs that have a (live) transition at both of their ends."""
+        arrives = np.bincount(self.transition_first[live], minlength=self.arc_count) > 0
+        return arrives & (np.bincount(self.transition_second[live], minlength=self.arc_count) > 0)
+
+    def cover_transitions(self, cover: Cover) -> IntArray:
+        """The transition that follows each arc of the cover; -1 where it is forbidden."""
+        return self.find_transitions(cover, cover[self.arc_head[cover]])
+
+    def price(self, cover: Cover) -> Fraction | None:
+        """The exact cost xᵀQx of a cover; None if the arcs are no cover or use a forbidden transition."""
+        nodes = np.arange(self.node_count)
+        if len(cover) != self.node_count or cover.min() < 0 or (self.arc_tail[cover] != nodes).any():
+            return None
+        transitions = self.cover_transitions(cover)
+        if (np.sort(self.arc_head[cover]) != nodes).any() or transitions.min() < 0:
+            return None
+        return exact_sum(self.arc_cost[cover].tolist() + self.transition_cost[transitions].tolist())
+
+    def cycles(self, cover: Cover) -> list[list[int]]:
+        """The cycles of a cover as lists of nodes, each starting at its lowest."""
+        successor = self.arc_head[cover].tolist()
+        cycles = []
+        for node in range(self.node_count):
+            cycle = []
+            while successor[node] >= 0:
+                cycle.append(node)
+                successor[node], node = -1, successor[node]
+            if cycle:
+                cycles.append(cycle)
+        return cycles
+
+    @cached_property
+    def _arc_index(self) -> tuple[IntArray, IntArray]:
+        keys = self.arc_tail * self.node_count + self.arc_head
+        order = np.argsort(keys)
+        return keys[order], order
+
+    @cached_property
+    def _rank_by_head(self) -> IntArray:
+        return np.argsort(np.argsort(self.arc_head, kind="stable"))
+
+    @cached_property
+    def _transition_keys(self) -> IntArray:
+        return self._transition_key(self.transition_first, self.transition_second)
+
+    def _transition_key(self, first: IntArray, second: IntArray) -> IntArray:
+        """A number for each pair of arcs that rises in the order in which transitions are stored."""
+        return self._rank_by_head[first] * self.arc_count + second
+
+
+def consecutive_pairs(node_count: int, arc_tail: IntArray, arc_head: IntArray) -> tuple[IntArray, IntArray]:
+    """Every pair of arcs (e, f) with head(e) = tail(f), in the order of a `Problem`'s transitions."""
+    by_head, by_tail = np.argsort(arc_head, kind="stable"), np.argsort(arc_tail, kind="stable")
+    out_degree = np.bincount(arc_tail, minlength=node_count)
+    out_start = np.cumsum(out_degree) - out_degree
+    repeats = out_degree[arc_head[by_head]]
+    first = np.repeat(by_head, repeats)
+    within = np.arange(len(first)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
+    return first, by_tail[out_start[arc_head[first]] + within]
+
+
+def exact_sum(values: Iterable[float]) -> Fraction:
+    """The sum of floats with no rounding."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common = max((denominator for _, denominator in ratios), default=1)  # all are powers of two
+    return Fraction(sum(numerator * (common // denominator) for numerator, denominator in ratios), common)
+
+
+def _find_sorted(keys: IntArray, wanted: IntArray) -> IntArray:
+    if len(keys) == 0:
+        return np.full(np.shape(wanted), -1, np.int64)
+    place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[place] == wanted, place, -1)
+
+
+def _check_graph(node_count: int, tail: IntArray, head: IntArray) -> None:
+    if node_count < 1:
+        raise ValueError("a problem needs at least one node")
+    if tail.shape != head.shape or tail.ndim != 1:
+        raise ValueError("arc_tail and arc_head must be vectors of one length")
+    if ((tail < 0) | (tail >= node_count) | (head < 0) | (head >= node_count)).any():
+        raise ValueError(f"an arc ends outside the nodes 0..{node_count - 1}")
+    if len(np.unique(tail * node_count + head)) < len(tail):
+        raise ValueError("an arc is listed twice")
+
+
+def _check_transitions(tail: IntArray, head: IntArray, first: IntArray, second: IntArray) -> None:
+    if first.shape != second.shape or first.ndim != 1:
+        raise ValueError("transition_first and transition_second must be vectors of one length")
+    if ((first < 0) | (first >= len(tail)) | (second < 0) | (second >= len(tail))).any():
+        raise ValueError(f"a transition names an arc outside 0..{len(tail) - 1}")
+    if (head[first] != tail[second]).any():
+        raise ValueError("a transition joins two arcs that do not follow each other")

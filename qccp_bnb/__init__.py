@@ -1,0 +1,36 @@
+"""An exact solver for the quadratic cycle cover problem.
+
+Names are imported on first use. That keeps start-up short, and lets `python -m qccp_bnb` mend the module
+path before anything imports `bounds`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qccp_bnb.errors import InputError
+    from qccp_bnb.formats import read
+    from qccp_bnb.instance import Instance
+    from qccp_bnb.result import Result
+    from qccp_bnb.solver import solve
+
+__all__ = ["InputError", "Instance", "Result", "read", "solve"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Instance": "instance",
+    "Result": "result",
+    "read": "formats",
+    "solve": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    import_module("qccp_bnb.installation").check_bounds_package()
+    return getattr(import_module(f"qccp_bnb.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *__all__])

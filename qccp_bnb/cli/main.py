@@ -1,0 +1,72 @@
+"""Finding the command, and turning what happens into an exit status.
+
+A command is a module of this package with `configure(parser)` and `execute(arguments) -> exit status`. The
+first line of its docstring is its help. It imports what is slow to load inside `execute`.
+"""
+
+import argparse
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+from typing import NoReturn
+
+from qccp_bnb import cli
+from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
+from qccp_bnb.display.text import printable
+from qccp_bnb.errors import InputError
+
+CLOSED_PIPE = 141  # as if ended by SIGPIPE
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        arguments = _parser().parse_args(argv)
+        status: int = arguments.execute(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the final flush fails too
+        return CLOSED_PIPE
+    return status
+
+
+def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label may be outside the terminal's encoding
+    sys.exit(main())
+
+
+def _parser() -> argparse.ArgumentParser:
+    description = "An exact solver for the quadratic cycle cover problem."
+    parser = _Parser(prog="qccp", description=description, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=_version())
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(cli.__path__):
+        module = import_module(f"{cli.__name__}.{found.name}")
+        if hasattr(module, "execute"):
+            summary = (module.__doc__ or found.name).splitlines()[0]
+            command = commands.add_parser(found.name, help=summary, description=summary, allow_abbrev=False)
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser
+
+
+def _version() -> str:
+    try:
+        return f"qccp_bnb {metadata.version('qccp-bnb')}"
+    except metadata.PackageNotFoundError:
+        return "qccp_bnb (not installed)"

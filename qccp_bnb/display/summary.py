@@ -1,0 +1,55 @@
+"""The short summary of a result."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+
+from qccp_bnb.display.console import console
+from qccp_bnb.display.text import number, percent, printable
+from qccp_bnb.instance import Label
+from qccp_bnb.result import Result
+
+MOST_CYCLES = 20
+MOST_LABELS = 100
+
+_STATUS_STYLES = {"optimal": "bold green", "infeasible": "bold red"}
+
+
+def print_summary(result: Result) -> None:
+    """Print the status, the figures and the cycles to standard output."""
+    out = console()
+    headline = Text(f"{printable(result.instance)}: " if result.instance else "")
+    headline.append(result.status, _STATUS_STYLES.get(result.status, "bold yellow"))
+    if result.stop_reason != "proved":
+        headline.append(f" (stopped: {result.stop_reason.replace('_', ' ')})")
+    out.print(headline, soft_wrap=True)
+
+    rows = {}
+    if result.status != "infeasible":
+        rows = {
+            "objective": number(result.objective, 15),
+            "lower bound": number(result.lower_bound, 15),
+            "gap": percent(result.gap),
+            "root bound": number(result.root_bound),
+        }
+    nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
+    rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")
+    if result.note:
+        rows["note"] = printable(result.note)
+    for name, value in rows.items():
+        out.print(Text.assemble((f"  {name:<12}", "dim"), value), soft_wrap=True)
+    if result.cycles:
+        print_cycles(result.cycles)
+
+
+def print_cycles(cycles: Sequence[Sequence[Label]]) -> None:
+    """Print cycles in the user's labels, cutting very long lists short."""
+    out = console()
+    out.print(f"  {len(cycles)} cycle{'' if len(cycles) == 1 else 's'}", style="dim")
+    for cycle in cycles[:MOST_CYCLES]:
+        labels = [printable(label) for label in cycle[:MOST_LABELS]]
+        if len(cycle) > MOST_LABELS:
+            labels.append(f"... ({len(cycle) - MOST_LABELS} more)")
+        out.print("    " + " -> ".join([*labels, labels[0]]), soft_wrap=True)
+    if len(cycles) > MOST_CYCLES:
+        out.print(f"    ... and {len(cycles) - MOST_CYCLES} more; --json prints them all", soft_wrap=True)

@@ -1,0 +1,76 @@
+"""Writing files whole or not at all."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from qccp_bnb.errors import InputError
+
+
+def check_writable(path: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
+    """Raise InputError now if `path` could not be written later, or would overwrite one of the `inputs`."""
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError(f"{path}: cannot write: it is a folder; name a file")
+    if any(target == Path(source).resolve() for source in inputs):
+        raise InputError(f"{path}: writing here would overwrite another file of this command; choose another name")
+    if _is_device(path):
+        return
+    with _as_input_error(path):
+        trial = _temporary_beside(target)
+        trial.touch(exist_ok=False)
+        trial.unlink()
+
+
+@contextmanager
+def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that replaces `path` once the block has ended without an error."""
+    with _as_input_error(path):
+        if _is_device(path):
+            with Path(path).open("wb") as file:
+                yield file
+            return
+        target = Path(path).resolve()
+        temporary = _temporary_beside(target)
+        try:
+            with temporary.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def json_text(document: Any) -> str:
+    """Strict JSON on one line, in ASCII, so that it is safe in any terminal and encoding."""
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def write_json(path: str | os.PathLike[str], document: Any) -> None:
+    with atomic_file(path) as file:
+        file.write(json_text(document).encode())
+
+
+def _is_device(path: str | os.PathLike[str]) -> bool:
+    """Such as /dev/null or a pipe, which must be written to and never replaced."""
+    return Path(path).exists() and not Path(path).is_file() and not Path(path).is_dir()
+
+
+def _temporary_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+
+
+@contextmanager
+def _as_input_error(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error

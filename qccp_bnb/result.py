@@ -1,0 +1,61 @@
+"""The answer of a solver."""
+
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from qccp_bnb.instance import Label
+
+FORMAT_VERSION = 1
+
+Status: TypeAlias = Literal["optimal", "infeasible", "feasible", "unknown"]
+StopReason: TypeAlias = Literal["proved", "time_limit", "node_limit", "gap_limit", "memory_limit", "interrupted"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What is known of an instance, and why the run ended. Attributes are the keys of the result JSON."""
+
+    status: Status
+    stop_reason: StopReason
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = field(init=False)
+    cycles: list[list[Label]] | None = None
+    root_bound: float | None = None
+    search_nodes: int = 0
+    seconds: float = 0.0
+    instance: str | None = None
+    """The instance's name."""
+    method: str | None = None
+    """What produced the result: a bound of `solve`, or a baseline solver and its model."""
+    tolerance: float | None = None
+    """With `optimal`: no cover is cheaper than the objective by more than this. 0 with integer costs."""
+    note: str | None = None
+    """What else the user should know, in words: why there is no cover, or what was not proved."""
+    short_nodes: list[Label] | None = None
+    """With `infeasible`, where the graph shows it: nodes that have too few neighbours between them."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The options that change the problem."""
+    history: list[dict[str, float | None]] = field(default_factory=list, repr=False)
+    """`seconds`, `search_nodes`, `objective` and `lower_bound` as the run went on."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gap", relative_gap(self.objective, self.lower_bound))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **asdict(self)}
+
+
+def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
+    """(objective − lower_bound) / max(|objective|, |lower_bound|), and 0 where they are equal."""
+    if objective is None or lower_bound is None:
+        return None
+    if objective == lower_bound:
+        return 0.0
+    return (objective - lower_bound) / max(abs(objective), abs(lower_bound))
+
+
+def plain_number(value: Fraction) -> float:
+    """An exact cost for a result: an int if it is whole, so that nothing is lost, and else the nearest float."""
+    return int(value) if value.denominator == 1 else float(value)

@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+from hypothesis import HealthCheck, settings
+
+# Set before Numba is imported, and inherited by the commands that tests start.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".numba_cache"))
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
