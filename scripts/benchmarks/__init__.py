@@ -1,0 +1,1 @@
+"""Benchmark suites: each module has `main(argv)`, and compares programs side by side in one run."""

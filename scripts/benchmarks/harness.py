@@ -1,0 +1,44 @@
+"""What the benchmark suites share: public instances, a stopwatch and tables."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import qccp_bnb
+
+Value = TypeVar("Value")
+
+PUBLIC_DATA = Path(__file__).resolve().parents[3] / "shared"
+
+
+def public_file(name: str) -> Path:
+    """The file of one of the paper's instances, such as ER_1; or `name` itself, if that is a file."""
+    path = Path(name) if Path(name).is_file() else PUBLIC_DATA / "data" / "authors" / f"{name}.txt.gz"
+    if not path.is_file():
+        raise SystemExit(f"{path} is missing: the public instances belong in ../shared beside the project")
+    return path
+
+
+def public_instance(name: str) -> qccp_bnb.Instance:
+    return qccp_bnb.read(public_file(name))
+
+
+def timed(call: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:
+    """What a call returns, and the median of its wall-clock seconds."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        value = call()
+        seconds.append(time.perf_counter() - started)
+    return value, statistics.median(seconds)
+
+
+def geometric_mean(ratios: Iterable[float]) -> float:
+    return statistics.geometric_mean(ratios)
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines: list[Sequence[object]] = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
