@@ -1,0 +1,93 @@
+"""Cycles as plain text, one a line: `a b c`, `a, b, c`, `[a, b, c]` or `a -> b -> c -> a`."""
+
+import json
+import re
+from collections.abc import Sequence
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.instance import Label
+
+_SEPARATORS = [re.compile(pattern) for pattern in (r"-{1,2}>|=>|→", ";", ",", "\t", r"\s")]
+_ANY_SEPARATOR = re.compile("|".join(separator.pattern for separator in _SEPARATORS))
+_QUOTED = re.compile(r"""(?<![^\s,;>→])(?:"(?:[^"\\]|\\.)*+"|'[^']*+')""")
+_COMMENT = re.compile(r"(?:^|\s)[#%]")
+_INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
+
+
+def parse_cycles(source: Source, nodes: Sequence[Label]) -> list[list[Label]]:
+    names = _Names(nodes)
+    cycles = []
+    for number, line in source.lines(comments=True):
+        with located(f"line {number}"):
+            cycle = names.cycle(line.strip())
+        if cycle:
+            cycles.append(cycle[:-1] if len(cycle) > 1 and cycle[0] == cycle[-1] else cycle)
+    if not cycles:
+        raise InputError("the file has no cycles; write one a line, such as 'a b c'")
+    return cycles
+
+
+class _Names:
+    """Labels may hold spaces, commas or '#', so a line is split in every way, and the labels decide."""
+
+    def __init__(self, nodes: Sequence[Label]) -> None:
+        self._by_text: dict[str, list[Label]] = {}
+        for label in nodes:
+            self._by_text.setdefault(str(label), []).append(label)
+
+    def cycle(self, line: str) -> list[Label]:
+        bare = line[: found.start()].strip() if (found := _COMMENT.search(_masked(line))) else line
+        unbracketed = bare.rstrip(",")[1:-1] if bare[:1] + bare.rstrip(",")[-1:] in ("[]", "()") else bare
+        for text in dict.fromkeys((line, bare, unbracketed)):
+            splits = {(text.strip(),), *(_split(text, separator) for separator in (*_SEPARATORS, _ANY_SEPARATOR))}
+            readings = [words for words in splits if words and all(map(self._matches, words))]
+            if len(readings) > 1:
+                shortest, longest = min(readings, key=len), max(readings, key=len)
+                raise InputError(
+                    f"this could be {quoted(list(shortest))} or {quoted(list(longest))}; put each label in quotes"
+                )
+            if readings:
+                return [self._label(word) for word in readings[0]]
+        # Some word names no node. Split so that few do, for the message to be about the right one.
+        splits = {_split(unbracketed, separator) for separator in (*_SEPARATORS, _ANY_SEPARATOR)}
+        words = min(sorted(splits), key=lambda words: sum(len(word) for word in words if not self._matches(word)))
+        return [self._label(word) for word in words]
+
+    def _matches(self, word: str) -> list[Label]:
+        """The nodes that a word could name."""
+        if word in self._by_text:
+            return self._by_text[word]
+        labels = self._by_text.get(str(_literal(word)), [])
+        return [label for label in labels if label == _literal(word)] or labels
+
+    def _label(self, word: str) -> Label:
+        labels = self._matches(word)
+        if len(labels) > 1:
+            raise InputError(
+                f"{quoted(word)} could be node {quoted(labels[0])} or {quoted(labels[1])}; "
+                'give the cycles as JSON, {"cycles": [[...]]}'
+            )
+        return labels[0] if labels else _literal(word)
+
+
+def _masked(text: str) -> str:
+    """The text with what is in quotes blanked out, so that no separator is found there."""
+    return _QUOTED.sub(lambda found: "_" * len(found[0]), text)
+
+
+def _split(text: str, separator: re.Pattern[str]) -> tuple[str, ...]:
+    cuts = [0, *(end for found in separator.finditer(_masked(text)) for end in found.span()), len(text)]
+    words = (text[start:end].strip() for start, end in zip(cuts[::2], cuts[1::2], strict=True))
+    return tuple(word for word in words if word)
+
+
+def _literal(word: str) -> Label:
+    if _INTEGER.fullmatch(word):
+        return int(word)
+    if not _QUOTED.fullmatch(word):
+        return word
+    try:
+        return str(json.loads(word))
+    except ValueError:
+        return word[1:-1]

@@ -1,0 +1,238 @@
+"""The instance JSON: nodes, arcs and transitions by label. See docs/formats.md."""
+
+import difflib
+import gzip
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.output import atomic_file
+
+FORMAT_VERSION = 1
+
+_KEYS = ("format_version", "name", "nodes", "arcs", "transitions", "default_transition_cost", "coordinates")
+
+
+def recognises(source: Source) -> bool:
+    return source.first_line.startswith(("{", "["))
+
+
+def parse(source: Source) -> Instance:
+    document = load_object(source, FORMAT_VERSION)
+    _check_keys(document)
+    name = source.name if document.get("name") is None else document["name"]
+    if not isinstance(name, str):
+        raise InputError(f'"name": expected a string, not {shown(name)}')
+    with located('"default_transition_cost"'):
+        default = _transition_cost(document.get("default_transition_cost", 0))
+
+    graph = _Graph(_labels(document["nodes"]))
+    _each(document, "arcs", limits.MOST_ARCS, graph.add_arc)
+    _each(document, "transitions", limits.MOST_TRANSITIONS, graph.add_transition)
+    return Instance(name, tuple(graph.node), graph.problem(default), _coordinates(document, len(graph.node)))
+
+
+def write(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Save an instance as JSON, whole or not at all; gzipped if `path` ends in .gz. `read` gives it back exactly."""
+    with located(f"{path}: cannot write"):
+        # backslashreplace spells a lone surrogate as JSON does.
+        data = ("{\n" + ",\n".join(_members(instance)) + "\n}\n").encode(errors="backslashreplace")
+        limits.check_count(len(data), "bytes of JSON", limits.MOST_HELD_BYTES)
+    with atomic_file(path) as file:
+        file.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
+
+
+class _Graph:
+    """The entries read so far, each checked against those before it."""
+
+    def __init__(self, labels: Iterable[Label]) -> None:
+        self.node = {label: node for node, label in enumerate(labels)}
+        self._arc: dict[tuple[int, int], int] = {}
+        self._arc_cost: list[float] = []
+        self._transition_cost: dict[int, float] = {}
+        """By first arc · number of arcs + second arc."""
+
+    def add_arc(self, entry: Any) -> None:
+        if type(entry) is not list or len(entry) not in (2, 3):
+            raise InputError("expected [tail, head] or [tail, head, cost]")
+        ends = self._find(entry[0]), self._find(entry[1])
+        if ends in self._arc:
+            raise InputError(f"this arc is also entry {self._arc[ends] + 1}; keep one")
+        self._arc_cost.append(number(entry[2]) if len(entry) == 3 else 0.0)
+        self._arc[ends] = len(self._arc)
+
+    def add_transition(self, entry: Any) -> None:
+        if type(entry) is not list or len(entry) != 4:
+            raise InputError("expected [from, via, to, cost], with null as the cost if it is forbidden")
+        via = self._find(entry[1])
+        first, second = self._arc.get((self._find(entry[0]), via)), self._arc.get((via, self._find(entry[2])))
+        if first is None or second is None:
+            missing = entry[:2] if first is None else entry[1:3]
+            raise InputError(f'there is no arc {shown(missing)}; add it to "arcs", or remove this transition')
+        key = first * len(self._arc) + second
+        if key in self._transition_cost:
+            raise InputError(
+                f"this transition is also entry {list(self._transition_cost).index(key) + 1}; keep one"
+            )
+        self._transition_cost[key] = _transition_cost(entry[3])
+
+    def problem(self, default: float) -> Problem:
+        tail, head = np.array(list(self._arc), np.int64).reshape(-1, 2).T
+        keys = np.fromiter(self._transition_cost, np.int64)
+        cost = np.fromiter(self._transition_cost.values(), np.float64)
+        if default < math.inf:
+            limits.check_pairs(len(self.node), tail, head)
+            first, second = consecutive_pairs(len(self.node), tail, head)
+            unlisted = np.setdiff1d(first * len(tail) + second, keys, assume_unique=True)
+            keys, cost = np.append(keys, unlisted), np.append(cost, np.full(len(unlisted), default))
+        first, second = np.divmod(keys, max(len(tail), 1))
+        return Problem.build(len(self.node), tail, head, self._arc_cost, first, second, cost)
+
+    def _find(self, label: Any) -> int:
+        if is_label(label) and label in self.node:
+            return self.node[label]
+        _check_label(label)
+        alike = [known for known in self.node if str(known).casefold().strip() == str(label).casefold().strip()]
+        cure = f"did you mean {shown(alike[0])}?" if alike else 'add it to "nodes"'
+        if not alike and list(self.node) == list(range(len(self.node))):
+            cure = f"the nodes are 0 to {len(self.node) - 1}"
+        raise InputError(f"there is no node {shown(label)}; {cure}")
+
+
+def _check_keys(document: dict[str, Any]) -> None:
+    if "status" in document and "arcs" not in document:
+        raise InputError("this is a result, and not an instance; name the instance's file")
+    for key in document:
+        if key not in _KEYS:
+            near = difflib.get_close_matches({"edges": "arcs", "vertices": "nodes"}.get(key, key.lower()), _KEYS, 1)
+            cure = f"did you mean {shown(near[0])}?" if near else f"the keys are {', '.join(_KEYS)}"
+            raise InputError(f"unknown key {shown(key)}; {cure}")
+    for key in ("nodes", "arcs"):
+        if document.get(key) is None:
+            raise InputError(f'"{key}" is missing; an instance needs "nodes" and "arcs"')
+
+
+def _each(document: dict[str, Any], key: str, most: int, take: Callable[[Any], None]) -> None:
+    """Hand each entry of a list to `take`, and name the entry that it refuses."""
+    entries = [] if document.get(key) is None else document[key]
+    if not isinstance(entries, list):
+        raise InputError(f'"{key}": expected a list, not {shown(entries)}')
+    limits.check_count(len(entries), key, most)
+    for place, entry in enumerate(entries, 1):
+        try:
+            take(entry)
+        except InputError as error:
+            raise InputError(f'"{key}" entry {place}, {shown(entry)}: {error}') from None
+
+
+def _labels(nodes: Any) -> Iterable[Label]:
+    if type(nodes) is int and nodes > 0:
+        limits.check_count(nodes, "nodes", limits.MOST_NODES)
+        return range(nodes)
+    if type(nodes) is not list or not nodes:
+        raise InputError(
+            f'"nodes": expected a list of labels or a count, with at least one node, not {shown(nodes)}'
+        )
+    places: dict[Label, int] = {}
+
+    def add(label: Any) -> None:
+        _check_label(label)
+        if label in places:
+            raise InputError(f"this label is also entry {places[label]}; give each node its own")
+        places[label] = len(places) + 1
+
+    _each({"nodes": nodes}, "nodes", limits.MOST_NODES, add)
+    return places
+
+
+def _check_label(label: Any) -> None:
+    if not is_label(label):
+        raise InputError(f"a label is a string or an integer, and {shown(label)} is neither")
+
+
+def _transition_cost(value: Any) -> float:
+    if value == math.inf:
+        raise InputError("a cost must be finite; write null to forbid a transition")
+    return math.inf if value is None else number(value)
+
+
+def _coordinates(document: dict[str, Any], node_count: int) -> FloatArray | None:
+    if document.get("coordinates") is None:
+        return None
+    points = []
+
+    def add(entry: Any) -> None:
+        if type(entry) is not list or len(entry) != 2:
+            raise InputError("expected [x, y]")
+        points.append([number(value) for value in entry])
+
+    _each(document, "coordinates", limits.MOST_NODES, add)
+    if len(points) != node_count:
+        raise InputError(f'"coordinates": expected one [x, y] for each of {node_count} nodes, found {len(points)}')
+    return np.array(points)
+
+
+def _members(instance: Instance) -> Iterator[str]:
+    """The members of the JSON object, with one arc, transition or point a line."""
+    problem = instance.problem
+    limits.check_count(problem.node_count, "nodes", limits.MOST_NODES)
+    limits.check_count(problem.arc_count, "arcs", limits.MOST_ARCS)
+    labels = [_label_text(label) for label in instance.nodes]
+    if len(set(labels)) != len(labels) or len(labels) != problem.node_count:
+        raise InputError(f"the instance needs {problem.node_count} different labels, one a node")
+    tails, heads = ([labels[node] for node in ends.tolist()] for ends in (problem.arc_tail, problem.arc_head))
+    default, first, second, cost = _shortest_listing(problem)
+
+    yield f'  "format_version": {FORMAT_VERSION}'
+    yield f'  "name": {json.dumps(instance.name, ensure_ascii=False)}'
+    is_count = labels == [str(node) for node in range(len(labels))]
+    yield f'  "nodes": {len(labels) if is_count else "[" + ", ".join(labels) + "]"}'
+    if instance.coordinates is not None:
+        if np.shape(instance.coordinates) != (len(labels), 2):
+            raise InputError("the coordinates must be one (x, y) a node")
+        points = np.asarray(instance.coordinates).tolist()
+        yield _rows("coordinates", (f"{_number_text(x)}, {_number_text(y)}" for x, y in points))
+    arcs = zip(tails, heads, problem.arc_cost.tolist(), strict=True)
+    yield _rows("arcs", (f"{i}, {j}, {_number_text(linear)}" if linear else f"{i}, {j}" for i, j, linear in arcs))
+    yield f'  "default_transition_cost": {default}'
+    texts = ("null" if value == math.inf else _number_text(value) for value in cost.tolist())
+    listed = zip(first.tolist(), second.tolist(), texts, strict=True)
+    yield _rows("transitions", (f"{tails[e]}, {heads[e]}, {heads[f]}, {text}" for e, f, text in listed))
+
+
+def _shortest_listing(problem: Problem) -> tuple[str, IntArray, IntArray, FloatArray]:
+    """The default, 0 or null, that leaves fewer transitions to list, and those transitions."""
+    graph = problem.node_count, problem.arc_tail, problem.arc_head
+    pairs = limits.pair_count(*graph)
+    forbidden, free = pairs - problem.transition_count, np.count_nonzero(problem.transition_cost == 0)
+    if forbidden > free or pairs > limits.MOST_TRANSITIONS:
+        return "null", problem.transition_first, problem.transition_second, problem.transition_cost
+    first, second = consecutive_pairs(*graph)
+    cost = np.append(problem.transition_cost, np.inf)[problem.find_transitions(first, second)]
+    return "0", first[cost != 0], second[cost != 0], cost[cost != 0]
+
+
+def _rows(key: str, rows: Iterable[str]) -> str:
+    body = "],\n    [".join(rows)
+    return f'  "{key}": [\n    [{body}]\n  ]' if body else f'  "{key}": []'
+
+
+def _label_text(label: Label) -> str:
+    if isinstance(label, bool) or not isinstance(label, str | int | np.integer):
+        raise InputError(f"JSON labels are strings or integers, and {quoted(label)} is neither; relabel the nodes")
+    return json.dumps(label, ensure_ascii=False) if isinstance(label, str) else str(int(label))
+
+
+def _number_text(value: float) -> str:
+    value = limits.checked_number(value)
+    return str(int(value)) if value.is_integer() and abs(value) <= 2**53 else repr(value)

@@ -1,0 +1,51 @@
+"""What is too large to load. Each limit is far above what can be solved, and is checked before allocating."""
+
+import numpy as np
+
+from bounds.problem import IntArray
+from qccp_bnb.errors import InputError
+
+MOST_NODES = 1_000_000
+MOST_ARCS = 5_000_000
+MOST_TRANSITIONS = 20_000_000
+"""About 2 GB while the problem is built. A complete graph on 272 nodes just fits."""
+LARGEST_COST = 1e100
+"""Leaves room for sums and products of costs to stay finite."""
+
+MOST_NESTING = 32
+MOST_HELD_BYTES = 256_000_000
+"""Unpacked, for a file that is parsed whole, which takes about ten times its size."""
+MOST_STREAMED_BYTES = 8_000_000_000
+"""Unpacked, for a file that is read line by line: a matrix file of 22,000 arcs."""
+MOST_LINES = 3_000_000
+LONGEST_LINE = 16_000_000
+
+
+def check_count(count: int, things: str, most: int) -> None:
+    if count > most:
+        size = f"{count:,}" if count < 10**18 else "over 10^18"
+        raise InputError(f"{size} {things} are more than the limit of {most:,}; use a smaller instance")
+
+
+def pair_count(node_count: int, arc_tail: IntArray, arc_head: IntArray) -> int:
+    """How many pairs of arcs follow each other, without listing them."""
+    return int(np.bincount(arc_head, minlength=node_count) @ np.bincount(arc_tail, minlength=node_count))
+
+
+def check_pairs(node_count: int, arc_tail: IntArray, arc_head: IntArray) -> None:
+    """Refuse a graph with too many transitions for all of them to be allowed."""
+    check_count(pair_count(node_count, arc_tail, arc_head), "transitions", MOST_TRANSITIONS)
+
+
+def checked_number(value: float) -> float:
+    """A cost or a coordinate as a float, if that loses nothing and is within the limit."""
+    if value != value:
+        raise InputError("NaN is not a number; give a finite one")
+    if abs(value) > LARGEST_COST:
+        raise InputError(f"the number is infinite or above the limit of {LARGEST_COST:g} in size; scale it down")
+    if float(value) != value:
+        raise InputError(
+            f"the integer {value} has too many digits for a 64-bit float to hold; "
+            f"keep integers within 2^53, or write {float(value)!r} to accept the rounding"
+        )
+    return float(value)

@@ -1,0 +1,20 @@
+"""Numbers in text files. Python's `float` takes too much: 1_0, nan, and digits of any script."""
+
+import re
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.limits import checked_number
+from qccp_bnb.formats.source import quoted
+
+NUMERAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+def parse_numeral(text: str) -> float:
+    """The finite number that `text` spells, within the limits on costs."""
+    if not NUMERAL.fullmatch(text):
+        cure = "use a decimal point, and spaces between numbers" if "," in text else "write it like 25 or 2.5e+01"
+        raise InputError(f"{quoted(text)} is not a finite number; {cure}")
+    value = checked_number(float(text))
+    if abs(value) >= 2**53 and (digits := text.lstrip("+-0")).isdigit():
+        checked_number(int(digits))
+    return value

@@ -1,0 +1,110 @@
+"""Reading answers back: the result JSON, and cycles as another program would write them."""
+
+import math
+import os
+from collections.abc import Callable
+from typing import Any, get_args
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.cycle_text import parse_cycles
+from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.strict_json import is_label, load_object, shown
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
+
+__all__ = ["read_cycles", "read_result"]
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """The result in a JSON file. It needs `status` and `stop_reason`; unknown keys are passed over."""
+    with open_source(path) as source:
+        document = _load(source)
+        for key in ("status", "stop_reason"):
+            if document.get(key) is None:
+                raise InputError(f'"{key}" is missing; expected a result, as `solve --output` writes it')
+        return Result(**{key: _field(document, key) for key in _FIELDS if document.get(key) is not None})
+
+
+def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[Label]]:
+    """The cycles in a result JSON, or in a text file with one cycle a line.
+
+    Whether they make a cover is for `Instance.cover` to say: a label that names no node is returned as it is.
+    """
+    with open_source(path) as source:
+        if not source.first_line.startswith("{"):
+            return parse_cycles(source, instance.nodes)
+        document = _load(source)
+        if document.get("cycles") is None:
+            raise InputError('it has no "cycles"; name a result that holds a cover')
+        cycles: list[list[Label]] = _field(document, "cycles")
+        return cycles
+
+
+def _load(source: Source) -> dict[str, Any]:
+    document = load_object(source, FORMAT_VERSION)
+    if "arcs" in document and "status" not in document and "cycles" not in document:
+        raise InputError("this is an instance, and not a result; name the file that `solve --output` wrote")
+    return document
+
+
+def _field(document: dict[str, Any], key: str) -> Any:
+    expected, fits = _FIELDS[key]
+    if not fits(document[key]):
+        raise InputError(f'"{key}": expected {expected}, not {shown(document[key])}')
+    return document[key]
+
+
+def _is_number(value: Any) -> bool:
+    """An objective is an exact sum, so unlike a cost it may be an integer that no float holds."""
+    return type(value) in (int, float) and abs(value) < 1e300
+
+
+def _is_labels(value: Any) -> bool:
+    return type(value) is list and all(map(is_label, value))
+
+
+def _is_finite(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return all(map(_is_finite, value.values() if isinstance(value, dict) else value))
+    return not isinstance(value, float) or math.isfinite(value)
+
+
+def _is_history_entry(entry: Any) -> bool:
+    return type(entry) is dict and all(value is None or _is_number(value) for value in entry.values())
+
+
+_Rule = tuple[str, Callable[[Any], bool]]
+
+
+def _one_of(choices: tuple[str, ...]) -> _Rule:
+    return "one of " + ", ".join(choices), lambda value: value in choices
+
+
+_NUMBER: _Rule = "a finite number", _is_number
+_AMOUNT: _Rule = "a number from 0", lambda value: _is_number(value) and value >= 0
+_TEXT: _Rule = "a string", lambda value: type(value) is str
+
+_FIELDS: dict[str, _Rule] = {
+    "status": _one_of(get_args(Status)),
+    "stop_reason": _one_of(get_args(StopReason)),
+    "objective": _NUMBER,
+    "lower_bound": _NUMBER,
+    "cycles": (
+        "a list of cycles, each a list of one or more labels (strings or integers)",
+        lambda value: type(value) is list and all(_is_labels(cycle) and cycle for cycle in value),
+    ),
+    "root_bound": _NUMBER,
+    "search_nodes": ("a whole number from 0", lambda value: type(value) is int and value >= 0),
+    "seconds": _AMOUNT,
+    "instance": _TEXT,
+    "method": _TEXT,
+    "tolerance": _AMOUNT,
+    "note": _TEXT,
+    "short_nodes": ("a list of labels", _is_labels),
+    "options": ("an object with no NaN or Infinity", lambda value: type(value) is dict and _is_finite(value)),
+    "history": (
+        "a list of objects of numbers",
+        lambda value: type(value) is list and all(map(_is_history_entry, value)),
+    ),
+}
+"""What each argument of `Result` must be. `gap` follows from the others, and is not read."""

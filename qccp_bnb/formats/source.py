@@ -1,0 +1,145 @@
+"""The one place where a file becomes text: unpacking, decoding, line ends and size limits."""
+
+import gzip
+import io
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+
+_HEAD_BYTES = 1 << 16
+"""How much of a file is looked at to tell its format."""
+_BLOCK_BYTES = 1 << 18
+_GZIP_MAGIC = b"\x1f\x8b"
+_ARCHIVE_MAGIC = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_UNDECODED = re.compile(r"[\udc80-\udcff]")
+_COMMENT_MARKS = ("#", "%")
+
+
+class Source:
+    """The text of an open file, to be read once: whole, or line by line."""
+
+    def __init__(self, name: str, stream: "_Replayed") -> None:
+        self.name = name
+        """The file's name with no folder and no suffix."""
+        self._stream = stream
+        self._encoding = json.detect_encoding(stream.head)  # by byte-order mark, or the zeros of UTF-16 and -32
+        head = stream.head.decode(self._encoding, errors="replace").lstrip("\ufeff")
+        for magic, kind in _ARCHIVE_MAGIC.items():
+            if stream.head.startswith(magic):
+                raise InputError(f"this is a {kind} archive, and only gzip is unpacked; unpack it first")
+        if _CONTROL.search(head):
+            raise InputError("this is a binary file, and not text; save it as plain text")
+        if not head.strip() and len(stream.head) < _HEAD_BYTES:
+            raise InputError("the file is empty")
+        self.first_line = next((line.strip() for line in head.splitlines() if _has_content(line)), "")
+        """The first that is neither blank nor a comment."""
+
+    def text(self) -> str:
+        self._stream.most_bytes = limits.MOST_HELD_BYTES
+        file = self._decoded()
+        text = "".join(iter(lambda: file.read(_BLOCK_BYTES), ""))
+        _check_decoded(text, 1)
+        return text.lstrip("\ufeff")
+
+    def lines(self, *, comments: bool = False) -> Iterator[tuple[int, str]]:
+        """Each line that is not blank, with its number and its line end; comment lines only if asked for."""
+        file = self._decoded()
+        for number, line in enumerate(iter(lambda: file.readline(limits.LONGEST_LINE + 1), ""), 1):
+            if len(line) > limits.LONGEST_LINE:
+                raise InputError(f"line {number} is longer than the limit of {limits.LONGEST_LINE:,} characters")
+            limits.check_count(number, "lines", limits.MOST_LINES)
+            if _has_content(line):
+                _check_decoded(line, number)
+                yield number, line
+            elif comments and not line.isspace():
+                yield number, line
+
+    def _decoded(self) -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BufferedReader(self._stream, _BLOCK_BYTES), self._encoding, "surrogateescape")
+
+
+@contextmanager
+def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
+    """Open a text file, plain or gzipped. Each InputError that is raised in the block gains the file's name."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
+        raise InputError(f"expected the path of a file, not {quoted(path)}")
+    with located(str(path)), _as_input_error():
+        if Path(path).is_dir():
+            raise InputError("cannot read: it is a folder; name a file")
+        with Path(path).open("rb") as file:
+            stream = _Replayed(file)
+            if stream.head.startswith(_GZIP_MAGIC):
+                stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
+            yield Source(Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem, stream)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error.__cause__
+
+
+def quoted(value: object) -> str:
+    """A piece of the user's input for a message, cut short."""
+    return shortened(repr(value))
+
+
+def shortened(text: str, most: int = 70) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+class _Replayed(io.RawIOBase):
+    """A stream whose head can be looked at before it is read, even if it is a pipe, and whose size is limited."""
+
+    def __init__(self, stream: io.BufferedIOBase) -> None:
+        self.head = stream.read(_HEAD_BYTES)
+        self.most_bytes = limits.MOST_STREAMED_BYTES
+        self._stream = stream
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        block = self.head[self._position : self._position + len(buffer)] or self._stream.read(len(buffer))
+        self._position += len(block)
+        if self._position > self.most_bytes:
+            raise InputError(f"unpacked, the file is larger than the limit of {self.most_bytes / 1e6:,g} MB")
+        buffer[: len(block)] = block
+        return len(block)
+
+
+def _has_content(line: str) -> bool:
+    start = line[:80].lstrip() or line.lstrip()  # a row of Q is long, and need not be copied
+    return bool(start) and not start.startswith(_COMMENT_MARKS)
+
+
+def _check_decoded(text: str, first_line: int) -> None:
+    if not text.isascii() and (found := _UNDECODED.search(text)):
+        line = first_line + text.count("\n", 0, found.start())
+        byte = ord(found[0]) & 0xFF
+        raise InputError(f"line {line}: the byte 0x{byte:02X} is not UTF-8; save the file as UTF-8")
+
+
+@contextmanager
+def _as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is cut short or damaged ({error}); fetch or pack it again") from error
+    except UnicodeError as error:
+        raise InputError("the text is cut short or its encoding is damaged; save the file as UTF-8") from error
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror or error}") from error
