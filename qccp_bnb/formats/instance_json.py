@@ -43,7 +43,7 @@ def parse(source: Source) -> Instance:
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Save an instance as JSON, whole or not at all; gzipped if `path` ends in .gz. `read` gives it back exactly."""
+    """Save an instance as JSON, whole or not at all, gzipped if `path` ends in .gz. `read` restores it."""
     with located(f"{path}: cannot write"):
         # backslashreplace spells a lone surrogate as JSON does.
         data = ("{\n" + ",\n".join(_members(instance)) + "\n}\n").encode(errors="backslashreplace")

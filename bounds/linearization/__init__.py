@@ -1,0 +1,1 @@
+"""Sufficient conditions for an instance to be linearizable (Section 3)."""

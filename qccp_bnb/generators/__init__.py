@@ -1,0 +1,11 @@
+"""Seeded families of instances, and the reduction from the quadratic assignment problem.
+
+The same arguments and seed give the same instance. See docs/generators.md.
+"""
+
+from qccp_bnb.generators.angles import angle, angle_distance
+from qccp_bnb.generators.qap import from_qap, qap_assignment
+from qccp_bnb.generators.reload_costs import reload
+from qccp_bnb.generators.uniform_costs import erdos_renyi, manhattan
+
+__all__ = ["angle", "angle_distance", "erdos_renyi", "from_qap", "manhattan", "qap_assignment", "reload"]
