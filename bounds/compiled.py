@@ -18,26 +18,33 @@ _OWN_PACKAGES = ("bounds", "qccp_bnb")
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible.
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible."""
+    return _cached(function)
 
-    Numba checks only the function's own file for changes. So the cache entry is named after the text of
-    every module of ours that the function's module imports from, directly or not.
-    """
-    function.__qualname__ += "_" + _fingerprint(function.__module__)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder that Numba may write to
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+def kernel(function: Function) -> Function:
+    """As `compiled`, for a function that creates no array. It may take array views from `inner` functions."""
+    return _cached(function, _nrt=False)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls, and that creates no array.
 
     It is built without reference counting, whose atomic operations would otherwise dominate small functions
-    over tuples of arrays.
+    over tuples of arrays. So it must not return an array to a `compiled` function, which would free it.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    """Numba checks only a function's own file for changes. So the cache entry is named after the text of
+    every module of ours that the function's module imports from, directly or not."""
+    function.__qualname__ += "_" + _fingerprint(function.__module__)
+    try:
+        return cast(Function, numba.njit(cache=True, **options, **_OPTIONS)(function))
+    except RuntimeError:  # no folder that Numba may write to
+        return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 @functools.cache
