@@ -84,7 +84,7 @@ def _model(problem: Problem, least: FloatArray, deadline: Deadline) -> LinearMod
     )
     blocks = [[assignment_rows(problem), None], [cost_rows, -sparse.eye_array(arcs)], [forbidding, None]]
     ones = np.ones(2 * problem.node_count)
-    largest_excess = np.where(usable, -add_down(add_down(least, -ceiling), -diagonal), 0.0)
+    largest_excess = np.maximum(0.0 - add_down(add_down(least, -ceiling), -diagonal), 0.0)
     return LinearModel(
         cost=np.concatenate([least, np.ones(arcs)]),
         matrix=sparse.block_array(blocks, format="csc"),
@@ -99,7 +99,8 @@ def _symmetric_form(problem: Problem, usable: BoolArray) -> tuple[sparse.csr_arr
     """S off its diagonal, with 0 for a forbidden transition, and its diagonal; both rounded down."""
     first, second, cost = problem.transition_first, problem.transition_second, problem.transition_cost
     is_loop = first == second
-    diagonal = add_down(problem.arc_cost, np.bincount(first[is_loop], cost[is_loop], problem.arc_count))
+    diagonal = problem.arc_cost.copy()
+    diagonal[first[is_loop]] = add_down(diagonal[first[is_loop]], cost[is_loop])
     half = half_down(cost)
     back = np.where(problem.reverse_arc[first] == second, problem.find_transitions(second, first), -1)
     entry = add_down(half, np.where(back >= 0, half[back], 0.0))

@@ -1,0 +1,100 @@
+"""The one wrapper around OR-Tools CP-SAT."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from bounds.deadline import Deadline
+from bounds.linear_model import LinearModel
+from bounds.mip_updates import Update, Updates, follow
+from bounds.problem import FloatArray
+
+FULL_PORTFOLIO_WORKERS = 8
+"""From this many workers CP-SAT's own choice of strategies includes the one that leans on the LP."""
+
+
+def solve_with_cpsat(
+    model: LinearModel, deadline: Deadline, threads: int = 1, at_most: float = math.inf
+) -> Updates:
+    """Minimise over whole numbers in all columns, looking only for solutions that cost `at_most` so much.
+
+    Every number in the model must be whole, so that CP-SAT rounds nothing and its bounds are exact.
+    """
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = threads
+    parameters.absolute_gap_limit = parameters.relative_gap_limit = 0.0
+    parameters.catch_sigint_signal = False
+    parameters.linearization_level = 2
+    if 1 < threads < FULL_PORTFOLIO_WORKERS:
+        parameters.subsolvers.extend(
+            ["max_lp", "reduced_costs", "pseudo_costs", "quick_restart", "core", "default_lp"]
+        )
+
+    def run(post: Callable[[Update], None]) -> None:
+        translated = _translate(model, at_most, deadline)
+        if deadline.expired:
+            return
+        parameters.max_time_in_seconds = deadline.remaining
+        # The bound in the final response is 0, not -inf, if the run ends early. Those that come here are proved.
+        solver.best_bound_callback = lambda bound: post(Update(min(bound, at_most + 1)))
+        status = solver.solve(translated, _Solutions(post))
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
+        finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        solution = _values(solver) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+        bound = -math.inf
+        if finished:
+            bound = at_most + 1 if solution is None else float(model.cost @ solution)
+        post(Update(bound, solution, solver.num_branches, finished))
+
+    return follow(run, solver.stop_search, deadline)
+
+
+class _Solutions(cp_model.CpSolverSolutionCallback):
+    def __init__(self, post: Callable[[Update], None]) -> None:
+        super().__init__()
+        self._post = post
+
+    def on_solution_callback(self) -> None:
+        self._post(Update(solution=_values(self), nodes=self.num_branches))
+
+
+def _values(source: Any) -> FloatArray:
+    response = source.response_proto
+    return np.array(list(response.solution), np.float64)
+
+
+def _translate(model: LinearModel, at_most: float, deadline: Deadline) -> Any:
+    translated = cp_model.CpModel()
+    proto = translated.proto
+    for upper in _whole(model.upper):
+        proto.variables.add().domain.extend((0, upper))
+    rows = model.matrix.tocsr()
+    rows.eliminate_zeros()
+    sides = zip(_whole(model.row_lower), _whole(model.row_upper), strict=True)
+    for (start, stop), domain in zip(itertools.pairwise(rows.indptr), sides, strict=True):
+        if deadline.expired:
+            break
+        row = proto.constraints.add().linear
+        row.vars.extend(rows.indices[start:stop].tolist())
+        row.coeffs.extend(_whole(rows.data[start:stop]))
+        row.domain.extend(domain)
+    # A zero term stays if there is no other, or CP-SAT would see no objective.
+    priced = np.flatnonzero(model.cost) if model.cost.any() else np.zeros(1, np.int64)
+    proto.objective.vars.extend(priced.tolist())
+    proto.objective.coeffs.extend(_whole(model.cost[priced]))
+    if at_most < math.inf:
+        proto.objective.domain.extend(_whole(np.array([-math.inf, at_most])))
+    return translated
+
+
+def _whole(values: FloatArray) -> list[int]:
+    whole = np.clip(values, -(2.0**62), 2.0**62)
+    if (whole != np.floor(whole)).any():
+        raise ValueError("CP-SAT takes only whole numbers")
+    return whole.astype(np.int64).tolist()

@@ -1,0 +1,68 @@
+"""The problem as a MILP for a general solver: what the search is compared with, and a second opinion on it."""
+
+import os
+from collections.abc import Callable
+from contextlib import closing
+
+from bounds.constants import take_out_constants
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError
+from qccp_bnb.baseline.arguments import check_choice, check_time_limit, thread_count
+from qccp_bnb.baseline.models import MODELS
+from qccp_bnb.baseline.mps import write_mps
+from qccp_bnb.baseline.run import BaselineRun
+from qccp_bnb.errors import InputError
+from qccp_bnb.instance import Instance
+from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.output import check_writable
+from qccp_bnb.result import Result
+
+__all__ = ["solve_baseline"]
+
+_SOLVERS = ("cpsat", "highs")
+
+
+def solve_baseline(
+    instance: Instance,
+    *,
+    solver: str = "cpsat",
+    model: str = "transition",
+    time_limit: float | None = None,
+    threads: int | None = None,
+    write_model: str | os.PathLike[str] | None = None,
+    progress: Callable[[dict[str, float | None]], None] | None = None,
+) -> Result:
+    """Solve an instance with OR-Tools CP-SAT or the MIP solver of HiGHS.
+
+    `solver` is "cpsat" or "highs", and `model` is "transition" or "glover". `threads` is one for each core if
+    None. `write_model` names an MPS file to save first, outside the time limit. `progress` is called now and
+    then with an entry like those of `Result.history`. At the time limit or Ctrl-C the result holds what is known.
+    """
+    check_choice("solver", solver, _SOLVERS)
+    check_choice("model", model, tuple(MODELS))
+    check_time_limit(time_limit)
+    run = BaselineRun(instance, solver, model, thread_count(threads))
+    if write_model is not None:
+        _write_model(instance, model, write_model)
+
+    deadline = Deadline(time_limit)
+    history: list[dict[str, float | None]] = []
+    with cancel_on_interrupt(deadline), closing(run.steps(deadline)) as steps:
+        for _ in steps:
+            entry = run.snapshot(deadline)
+            if not history or any(entry[key] != history[-1][key] for key in ("objective", "lower_bound")):
+                history.append(entry)
+            if progress:
+                progress(entry)
+    return run.result(deadline, [*history, run.snapshot(deadline)])
+
+
+def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:
+    """In the instance's own units, so that another solver's objective is the cost of its cover."""
+    check_writable(path)
+    problem, offset = take_out_constants(instance.problem)
+    try:
+        built = MODELS[model].build(problem, Deadline())
+    except ModelTooLargeError as error:
+        raise InputError(f"{path}: cannot write: {error}") from error
+    write_mps(path, built, float(offset), MODELS[model].names(problem))

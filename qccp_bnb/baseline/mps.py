@@ -1,0 +1,42 @@
+"""Writing a model in free MPS format.
+
+HiGHS has a writer, but it drops small coefficients, refuses large ones and rounds the rest.
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+
+from bounds.linear_model import LinearModel
+from qccp_bnb.output import atomic_file
+
+
+def write_mps(path: str | os.PathLike[str], model: LinearModel, offset: float, names: Sequence[str]) -> None:
+    """Save a model whose rows are equations or upper limits, with `offset` added to its objective."""
+    with atomic_file(path) as file:
+        file.writelines(f"{line}\n".encode() for line in _lines(model, offset, names))
+
+
+def _lines(model: LinearModel, offset: float, names: Sequence[str]) -> Iterator[str]:
+    yield from ("NAME qccp", "ROWS", " N cost")
+    for row, is_equation in enumerate(model.row_lower == model.row_upper):
+        yield f" {'E' if is_equation else 'L'} r{row}"
+    yield "COLUMNS"
+    matrix, among_integers = model.matrix, False
+    for column, name in enumerate(names):
+        if model.integer[column] != among_integers:
+            among_integers = not among_integers
+            yield f" m{column} 'MARKER' '{'INTORG' if among_integers else 'INTEND'}'"
+        yield f" {name} cost {float(model.cost[column])!r}"
+        entries = slice(matrix.indptr[column], matrix.indptr[column + 1])
+        for row, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
+            if value:
+                yield f" {name} r{row} {value!r}"
+    if among_integers:
+        yield " last 'MARKER' 'INTEND'"
+    yield "RHS"
+    if offset:
+        yield f" rhs cost {-offset!r}"  # the format states the objective's constant as a right-hand side
+    yield from (f" rhs r{row} {value!r}" for row, value in enumerate(model.row_upper.tolist()) if value)
+    yield "BOUNDS"
+    yield from (f" UP bound {name} {upper!r}" for name, upper in zip(names, model.upper.tolist(), strict=True))
+    yield "ENDATA"

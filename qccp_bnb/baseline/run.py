@@ -1,0 +1,214 @@
+"""One run of a general solver, and what it has proved so far, in exact arithmetic."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing
+from fractions import Fraction
+
+import numpy as np
+
+from bounds.constants import float_above, float_below
+from bounds.cost_step import exact_step
+from bounds.deadline import Deadline
+from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_model import LinearModel
+from bounds.memory import ModelTooLargeError
+from bounds.mip_updates import Updates
+from bounds.problem import Cover, FloatArray, Problem
+from qccp_bnb.baseline.models import MODELS, without_covers
+from qccp_bnb.baseline.whole_costs import WholeCosts, tidy_decimals, whole_costs
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.result import Result, Status, StopReason, plain_number
+
+MOST_STEPS = {
+    ("cpsat", "transition"): 2.0**36,
+    ("cpsat", "glover"): 2.0**32,
+    ("highs", "transition"): 2.0**32,
+    ("highs", "glover"): 2.0**17,
+}
+"""The largest whole cost that each is given. More rounds less, but CP-SAT's sums must fit in 64 bits, and HiGHS
+must tell one step from none: in Glover's model, which has costs in its rows, to a relative tolerance of 1e-6."""
+
+FRACTIONAL_TOLERANCE = Fraction(1, 10**7)
+"""With fractional costs, the gap that counts as closed, as a share of the cost above what every cover pays."""
+
+MOST_SOLVES = 12
+"""Where rounding leaves a gap, the cover is excluded and the model solved again. Each time costs a full solve."""
+
+
+class BaselineRun:
+    """Iterate over `steps()` to run the solver. At any time the attributes say what is known."""
+
+    def __init__(self, instance: Instance, solver: str, model: str, threads: int) -> None:
+        self.cover: Cover | None = None
+        self.objective: Fraction | None = None
+        self.infeasible = False
+        self.nodes = 0
+        self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
+        self._solve, self._formulation = _load_solver(solver), MODELS[model]
+        self._most_steps = MOST_STEPS[solver, model]
+        self._whole_input = exact_step(instance.problem).step.denominator == 1
+        self._tidied = tidy_decimals(instance.problem)
+        self._lattice = exact_step(self._tidied.problem)
+        # These three are in the costs of the tidied problem.
+        self._best: Fraction | None = None
+        self._lower: Fraction | None = None
+        self._floor = Fraction(0)
+        self._rounded = False
+        self._too_large: str | None = None
+        self._short_nodes: list[Label] | None = None
+        self._load_kernels()
+
+    @property
+    def lower_bound(self) -> Fraction | None:
+        if self._lower is None or self.infeasible:
+            return None
+        lower = self._lower if self._best is None else min(self._lower, self._best)
+        return lower * self._tidied.unit - self._tidied.noise
+
+    @property
+    def optimal(self) -> bool:
+        if self._best is None or self._lower is None:
+            return False
+        allowed = 0 if self._whole_input else FRACTIONAL_TOLERANCE * (self._best - self._floor)
+        return self._best - self._lower <= allowed
+
+    def offer(self, cover: Cover) -> None:
+        """Keep a cover if it is one, and the best so far. Its cost is computed here, whatever the solver says."""
+        cost = self._tidied.problem.price(cover)
+        if cost is not None and (self._best is None or cost < self._best):
+            self.cover, self._best, self.objective = cover, cost, self._instance.problem.price(cover)
+
+    def steps(self, deadline: Deadline) -> Generator[None, None, None]:
+        """Solve until there is a proof or the deadline expires, yielding whenever there may be news."""
+        problem = self._instance.problem
+        graph = any_cover(problem, problem.usable_arcs())
+        if isinstance(graph, Shortage):
+            self.infeasible, self._short_nodes = True, [self._instance.nodes[node] for node in graph.nodes]
+            return
+        excluded: list[Cover] = []
+        while len(excluded) < MOST_SOLVES:
+            whole = whole_costs(self._tidied.problem, self._most_steps, self._best)
+            self._floor, self._rounded = whole.offset, whole.rounded
+            self._raise_bound(whole.offset)
+            if self.optimal or deadline.expired:
+                return
+            try:
+                model = without_covers(self._formulation.build_whole(whole.problem, deadline), excluded)
+            except ModelTooLargeError as error:
+                self._too_large = str(error)
+                return
+            last = yield from self._solve_once(whole, model, deadline)
+            if last is None or self.optimal:
+                return
+            excluded.append(last)
+
+    def snapshot(self, deadline: Deadline) -> dict[str, float | None]:
+        """What is known, as an entry of `Result.history`."""
+        lower, lower_bound = self.lower_bound, None
+        if lower is not None:
+            lower_bound = (
+                plain_number(lower) if lower == self.objective or self._whole_input else float_below(lower)
+            )
+        objective = None if self.objective is None else plain_number(self.objective)
+        return {
+            "seconds": deadline.elapsed,
+            "search_nodes": self.nodes,
+            "objective": objective,
+            "lower_bound": lower_bound,
+        }
+
+    def result(self, deadline: Deadline, history: list[dict[str, float | None]]) -> Result:
+        status: Status = "unknown" if self.cover is None else "optimal" if self.optimal else "feasible"
+        known = self.snapshot(deadline)
+        stop_reason = self._stop_reason(deadline)
+        return Result(
+            status="infeasible" if self.infeasible else status,
+            stop_reason=stop_reason,
+            objective=known["objective"],
+            lower_bound=known["lower_bound"],
+            cycles=None if self.cover is None else self._instance.cycles(self.cover),
+            search_nodes=self.nodes,
+            seconds=deadline.elapsed,
+            instance=self._instance.name,
+            method=self._method,
+            tolerance=self._gap() if self.optimal else None,
+            note=self._note(stop_reason),
+            short_nodes=self._short_nodes,
+            history=history,
+        )
+
+    def _solve_once(
+        self, whole: WholeCosts, model: LinearModel, deadline: Deadline
+    ) -> Generator[None, None, Cover | None]:
+        """Returns the cover that is optimal for the model, if the solver got that far."""
+        factor, nodes_before, last = self._formulation.factor, self.nodes, None
+        at_most = math.inf
+        if self._best is not None:  # a better cover is at least a step cheaper in the model
+            at_most = factor * (math.ceil((self._best - whole.offset) / whole.step) - 1)
+        with closing(self._solve(model, deadline, self._threads, at_most)) as updates:
+            for update in updates:
+                self.nodes = max(self.nodes, nodes_before + update.nodes)
+                if update.solution is not None:
+                    cover = _cover(whole.problem, update.solution)
+                    self.offer(cover)
+                    last = cover if update.finished and cover.min() >= 0 else None
+                if update.bound < math.inf:
+                    if update.bound > 0:
+                        self._raise_bound(whole.offset + whole.step * math.ceil(Fraction(update.bound) / factor))
+                elif self._best is None:
+                    self.infeasible = True
+                else:
+                    self._raise_bound(self._best)
+                yield
+        return last
+
+    def _raise_bound(self, bound: Fraction) -> None:
+        """Take a bound on the covers that are not excluded. The others cost at least the best, as they were seen."""
+        bound = self._lattice.round_up(bound)
+        self._lower = bound if self._lower is None else max(self._lower, bound)
+
+    def _gap(self) -> float:
+        objective, lower = self.objective, self.lower_bound
+        return math.inf if objective is None or lower is None else float_above(objective - lower)
+
+    def _stop_reason(self, deadline: Deadline) -> StopReason:
+        if self.optimal or self.infeasible:
+            return "proved"
+        if self._too_large:
+            return "memory_limit"
+        return "interrupted" if deadline.cancelled else "time_limit" if deadline.expired else "gap_limit"
+
+    def _note(self, stop_reason: StopReason) -> str | None:
+        if self._short_nodes:
+            return "there is no cover: the nodes in short_nodes have too few successors between them"
+        if self.optimal and self._gap() > 0:
+            cause = "were rounded down for the solver" if self._rounded else "are fractional"
+            return f"the costs {cause}, so a cover may be cheaper by up to {self._gap():.3g}"
+        if stop_reason == "gap_limit":
+            return "the solver ended without a proof: the costs span more digits than it can tell apart"
+        return self._too_large
+
+    def _load_kernels(self) -> None:
+        """Compiling is no part of a run's time."""
+        loop = Problem.build(1, [0], [0], 0.0, [0], [0], 0.0)
+        any_cover(loop, loop.usable_arcs())
+        self._formulation.build(loop, Deadline())
+
+
+def _cover(problem: Problem, solution: FloatArray) -> Cover:
+    arcs = np.flatnonzero(solution[: problem.arc_count] > 0.5)
+    cover = np.full(problem.node_count, -1)
+    cover[problem.arc_tail[arcs]] = arcs
+    return cover
+
+
+def _load_solver(name: str) -> Callable[[LinearModel, Deadline, int, float], Updates]:
+    """OR-Tools is slow to import, so only the solver that is asked for is."""
+    if name == "cpsat":
+        from bounds.cpsat import solve_with_cpsat
+
+        return solve_with_cpsat
+    from qccp_bnb.baseline.highs_mip import solve_with_highs
+
+    return solve_with_highs

@@ -1,0 +1,65 @@
+"""Costs as whole numbers of moderate size, which is what a MIP solver can prove things about."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.constants import float_above, take_out_constants
+from bounds.cost_step import cost_step, exact_step
+from bounds.problem import Problem
+
+
+class Tidied(NamedTuple):
+    """Each cover costs `unit` times its cost in `problem`, give or take `noise`."""
+
+    problem: Problem
+    unit: Fraction
+    noise: Fraction
+
+
+class WholeCosts(NamedTuple):
+    """Each cover that is left costs at least `offset` + `step` times its cost in `problem`."""
+
+    problem: Problem
+    offset: Fraction
+    step: Fraction
+    rounded: bool
+    """Whether costs were rounded down to multiples of the step."""
+
+
+def tidy_decimals(problem: Problem) -> Tidied:
+    """Undo the rounding in costs such as 0.1 and 0.3, which as floats are not quite multiples of one step."""
+    step, noise = cost_step(problem)
+    if noise == 0:
+        return Tidied(problem, Fraction(1), noise)
+    arc_cost, transition_cost = (
+        np.round(cost / float(step)) for cost in (problem.arc_cost, problem.transition_cost)
+    )
+    return Tidied(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), step, noise)
+
+
+def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None) -> WholeCosts:
+    """Costs from 0 to `most_steps`, exact if they fit. Transitions too dear for a cover of `at_most` may go."""
+    lowered, offset = take_out_constants(problem)
+    while at_most is not None:
+        slack = float_above(at_most - offset)
+        affordable = (lowered.transition_cost <= slack) & (lowered.arc_cost[lowered.transition_first] <= slack)
+        if affordable.all():
+            break
+        lowered, more = take_out_constants(lowered.restrict(affordable))
+        offset += more
+    lowered = replace(lowered, arc_cost=np.where(lowered.usable_arcs(), lowered.arc_cost, 0.0))
+
+    largest = max(lowered.arc_cost.max(initial=0.0), lowered.transition_cost.max(initial=0.0))
+    step = exact_step(lowered).step
+    rounded = Fraction(largest) > step * Fraction(most_steps)
+    if rounded:
+        step = Fraction(2) ** math.frexp(largest)[1] / Fraction(most_steps)
+    # Exact: either the step is a power of two, or it divides every cost.
+    arc_cost, transition_cost = (
+        np.floor(cost / float(step)) for cost in (lowered.arc_cost, lowered.transition_cost)
+    )
+    return WholeCosts(replace(lowered, arc_cost=arc_cost, transition_cost=transition_cost), offset, step, rounded)

@@ -1,0 +1,56 @@
+"""Solve an instance as a MILP, with OR-Tools CP-SAT or HiGHS."""
+
+import argparse
+import sys
+
+from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, add_instance, add_printing, add_time_limit, whole_number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("--solver", choices=("cpsat", "highs"), default="cpsat", help="default: %(default)s")
+    parser.add_argument(
+        "--model",
+        choices=("glover", "transition"),
+        default="transition",
+        help="the paper's model, or the much stronger one (default: %(default)s)",
+    )
+    add_time_limit(parser)
+    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
+    parser.add_argument("--output", metavar="RESULT", help="save the result as JSON")
+    parser.add_argument("--write-model", metavar="F.mps", help="save the model for other solvers, before solving")
+    add_printing(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    import qccp_bnb
+    from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.milp_progress import show_milp_progress
+    from qccp_bnb.display.summary import print_summary
+    from qccp_bnb.output import check_writable, json_text, write_json
+
+    taken = [arguments.file]
+    for path in (arguments.output, arguments.write_model):
+        if path is not None:
+            check_writable(path, *taken)
+            taken.append(path)
+    instance = qccp_bnb.read(arguments.file)
+    with ProgressDisplay(quiet=arguments.quiet) as display:
+        result = qccp_bnb.solve_baseline(
+            instance,
+            solver=arguments.solver,
+            model=arguments.model,
+            time_limit=arguments.time_limit,
+            threads=arguments.threads,
+            write_model=arguments.write_model,
+            progress=show_milp_progress(display),
+        )
+    try:
+        if arguments.output is not None:
+            write_json(arguments.output, result.to_json())
+    finally:  # a full disk must not lose the answer
+        if arguments.json:
+            sys.stdout.write(json_text(result.to_json()))
+        else:
+            print_summary(result)
+    return INTERRUPTED if result.stop_reason == "interrupted" else ANSWERED
