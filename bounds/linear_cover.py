@@ -23,7 +23,9 @@ class Shortage(NamedTuple):
     successors: IntArray
 
 
-class _Graph(NamedTuple):
+class CostGraph(NamedTuple):
+    """The arcs out of node v are `out_arc[out_start[v] : out_start[v + 1]]`. None of infinite cost is taken."""
+
     out_start: IntArray
     out_arc: IntArray
     tail: IntArray
@@ -36,8 +38,8 @@ def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | Shortage
     usable = np.flatnonzero(cost < np.inf)
     out_arc = usable[np.argsort(problem.arc_tail[usable], kind="stable")]
     out_start = np.searchsorted(problem.arc_tail[out_arc], np.arange(problem.node_count + 1))
-    graph = _Graph(out_start, out_arc, problem.arc_tail, problem.arc_head, np.array(cost, np.float64))
-    stuck, arc_into, tail_dual, head_dual, reached = _assign(graph)
+    graph = CostGraph(out_start, out_arc, problem.arc_tail, problem.arc_head, np.array(cost, np.float64))
+    stuck, arc_into, tail_dual, head_dual, reached = assign(graph)
     if stuck >= 0:
         successors = np.flatnonzero(reached)
         return Shortage(np.sort(np.append(problem.arc_tail[arc_into[successors]], stuck)), successors)
@@ -52,7 +54,7 @@ def any_cover(problem: Problem, usable: BoolArray) -> LinearCover | Shortage:
 
 
 @compiled
-def _assign(graph: _Graph) -> tuple[int, IntArray, FloatArray, FloatArray, BoolArray]:
+def assign(graph: CostGraph) -> tuple[int, IntArray, FloatArray, FloatArray, BoolArray]:
     """Successive shortest augmenting paths. Returns the tail that found no path, or -1, and the state."""
     count = len(graph.out_start) - 1
     arc_into, arc_out_of = np.full(count, -1), np.full(count, -1)
@@ -83,7 +85,7 @@ def _assign(graph: _Graph) -> tuple[int, IntArray, FloatArray, FloatArray, BoolA
 
 @inner
 def _shortest_path(
-    graph: _Graph,
+    graph: CostGraph,
     source: int,
     arc_into: IntArray,
     tail_dual: FloatArray,
