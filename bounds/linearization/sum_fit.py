@@ -9,7 +9,7 @@ from bounds.problem import IntArray
 
 
 class SumFit(NamedTuple):
-    """value[k] = left[i[k]] + right[j[k]] + residual[k]. Terms that leave no residual are found if there are any."""
+    """value[k] = left[i[k]] + right[j[k]] + residual[k]. The residual is zero if any terms make it so."""
 
     left: ExactArray
     right: ExactArray

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from qccp_bnb.cli.options import ANSWERED, add_printing, whole_number
@@ -16,7 +17,7 @@ def _shape(text: str) -> list[int]:
     return [whole_number(2)(side.strip()) for side in text.replace("x", ",").split(",")]
 
 
-_OPTIONS = {
+_OPTIONS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "nodes": (int, "N", "the number of nodes"),
     "density": (float, "P", "the share of the n(n-1) possible arcs, from 0 to 1"),
     "shape": (_shape, "A,B,...", "the sides of the grid"),

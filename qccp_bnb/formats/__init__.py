@@ -27,4 +27,5 @@ def read(path: str | os.PathLike[str]) -> Instance:
         raise InputError(
             f"not an instance: it starts with {quoted(source.first_line)}, where instance JSON starts with "
             "'{' and a matrix file with the number of nodes, alone on its line"
+            + matrix.qaplib_hint(source.first_line)
         )

@@ -22,10 +22,15 @@ def parse_cycles(source: Source, nodes: Sequence[Label]) -> list[list[Label]]:
         with located(f"line {number}"):
             cycle = names.cycle(line.strip())
         if cycle:
-            cycles.append(cycle[:-1] if len(cycle) > 1 and cycle[0] == cycle[-1] else cycle)
+            cycles.append(without_return(cycle))
     if not cycles:
         raise InputError("the file has no cycles; write one a line, such as 'a b c'")
     return cycles
+
+
+def without_return(cycle: list[Label]) -> list[Label]:
+    """A cycle may be written with its first node again at the end."""
+    return cycle[:-1] if len(cycle) > 1 and cycle[0] == cycle[-1] else cycle
 
 
 class _Names:

@@ -17,7 +17,9 @@ MOST_NESTING = 32
 MOST_HELD_BYTES = 256_000_000
 """Unpacked, for a file that is parsed whole, which takes about ten times its size."""
 MOST_STREAMED_BYTES = 8_000_000_000
-"""Unpacked, for a file that is read line by line: a matrix file of 22,000 arcs."""
+"""Unpacked, for a file that is read line by line."""
+MOST_MATRIX_ROWS = 22_000
+"""Nodes, and arcs, of a matrix file. At 16 characters a number, Q then nearly fills the size above."""
 MOST_LINES = 3_000_000
 LONGEST_LINE = 16_000_000
 

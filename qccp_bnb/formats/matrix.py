@@ -24,6 +24,8 @@ from qccp_bnb.instance import Instance
 _ZERO_CELL = b"   0.0000000e+00"
 """As MATLAB's `save -ascii` writes it, like every number, in 16 characters."""
 _ZERO_WORDS = np.frombuffer(_ZERO_CELL, np.uint64)
+_USUAL_ZEROS = {"0", "0.0", "0.0000000e+00", "0.0000000000000000e+00", "0.000000000000000000e+00"}
+"""Skipped without parsing. Any other spelling is only slower."""
 _MATLAB_NUMERAL = re.compile(r"-?\d\.\d+e[+-]\d\d+|-?Inf")
 
 
@@ -45,8 +47,8 @@ def recognises(source: Source) -> bool:
 
 def parse(source: Source) -> Instance:
     lines = source.lines()
-    node_count = _count(lines, "nodes", 1, limits.MOST_NODES)
-    arc_count = _count(lines, "arcs", 0, limits.MOST_ARCS)
+    node_count = _count(lines, "nodes", 1)
+    arc_count = _count(lines, "arcs", 0)
     adjacency = _matrix(lines, "the adjacency matrix", node_count, limits.MOST_ARCS + node_count)
     tail, head, numbered = _arcs(adjacency, arc_count)
     limits.check_pairs(node_count, tail, head)
@@ -56,16 +58,23 @@ def parse(source: Source) -> Instance:
     return Instance(source.name, tuple(range(1, node_count + 1)), _problem(node_count, tail, head, costs, numbered))
 
 
-def _count(lines: Iterator[tuple[int, str]], things: str, least: int, most: int) -> int:
+def qaplib_hint(line: str) -> str:
+    """For a message about a line that should hold one number."""
+    words = line.split(maxsplit=2)[:2]
+    is_row = len(words) == 2 and all(word.isdecimal() for word in words)
+    return "; if this is a QAPLIB file, convert it with `generate qap --from`" if is_row else ""
+
+
+def _count(lines: Iterator[tuple[int, str]], things: str, least: int) -> int:
     for number, line in lines:
         with located(f"line {number}"):
             value = parse_numeral(line.strip()) if NUMERAL.fullmatch(line.strip()) else math.nan
             if not (value.is_integer() and value >= least):
                 raise InputError(
                     f"a matrix file has the number of {things} alone on this line, a whole number from {least}, "
-                    f"and not {quoted(line.strip())}"
+                    f"and not {quoted(line.strip())}{qaplib_hint(line)}"
                 )
-            limits.check_count(int(value), things, most)
+            limits.check_count(int(value), f"{things} in a matrix file", limits.MOST_MATRIX_ROWS)
             return int(value)
     raise InputError(f"the file ends before the number of {things}; is it cut short?")
 
@@ -116,8 +125,7 @@ def _fixed_width_cells(line: str, size: int) -> _Cells | None:
 
 def _split_cells(line: str) -> _Cells:
     texts = line.split()
-    zeros = {"0", "0.0", "0.0000000e+00", "0.0000000000000000e+00", "0.000000000000000000e+00"}
-    columns = [column for column, text in enumerate(texts) if text not in zeros]
+    columns = [column for column, text in enumerate(texts) if text not in _USUAL_ZEROS]
     return _Cells(len(texts), columns, [texts[column] for column in columns])
 
 

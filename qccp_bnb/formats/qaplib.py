@@ -30,10 +30,12 @@ def read_qaplib(path: str | os.PathLike[str]) -> Qap:
                 if not size:
                     size = _size(line)
                     continue
-                entries += map(parse_numeral, line.split(maxsplit=2 * size**2))
+                entries += map(parse_numeral, line.split(maxsplit=2 * size**2 + 1)[: 2 * size**2 + 1])
                 if len(entries) > 2 * size**2:
                     raise InputError(f"the file goes on after its two {size} x {size} matrices; remove the rest")
-        if not size or len(entries) < 2 * size**2:
+        if not size:
+            raise InputError("a QAPLIB file starts with n, and this one has only comments")
+        if len(entries) < 2 * size**2:
             raise InputError(
                 f"two {size} x {size} matrices have {2 * size**2} numbers, and the file has {len(entries)}; "
                 "is it cut short?"

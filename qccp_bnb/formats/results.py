@@ -2,17 +2,20 @@
 
 import math
 import os
+import re
 from collections.abc import Callable
 from typing import Any, get_args
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.cycle_text import parse_cycles
+from qccp_bnb.formats.cycle_text import parse_cycles, without_return
 from qccp_bnb.formats.source import Source, open_source
-from qccp_bnb.formats.strict_json import is_label, load_object, shown
+from qccp_bnb.formats.strict_json import is_label, load, load_object, shown
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
+
+_LIST_OF_LISTS = re.compile(r"\[\s*(\[|$)")
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -26,11 +29,14 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 
 def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[Label]]:
-    """The cycles in a result JSON, or in a text file with one cycle a line.
+    """The cycles in a result JSON, a JSON list of lists, or a text file with one cycle a line.
 
     Whether they make a cover is for `Instance.cover` to say: a label that names no node is returned as it is.
     """
     with open_source(path) as source:
+        if _LIST_OF_LISTS.match(source.first_line):
+            listed = _field({"cycles": load(source)}, "cycles")
+            return [without_return(cycle) for cycle in listed]
         if not source.first_line.startswith("{"):
             return parse_cycles(source, instance.nodes)
         document = _load(source)

@@ -1,4 +1,4 @@
-"""JSON as all our readers take it: one object, no repeated key, bounded depth, and a version."""
+"""JSON as all our readers take it: no repeated key, bounded depth, and a version."""
 
 import json
 from typing import Any
@@ -12,12 +12,11 @@ from qccp_bnb.formats.source import Source, shortened
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
-def load_object(source: Source, newest_version: int) -> dict[str, Any]:
-    """The JSON object in a file, whose `format_version`, if it has one, is no newer than `newest_version`."""
+def load(source: Source) -> Any:
     text = source.text()
     _check_structure(text)
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         near = text[error.pos : error.pos + 20].partition("\n")[0]
         found = f"at {near!r}" if text[error.pos :].strip() else "at the end of the file; is it cut short?"
@@ -28,6 +27,11 @@ def load_object(source: Source, newest_version: int) -> dict[str, Any]:
         raise
     except ValueError:
         raise InputError("an integer has thousands of digits; scale it down") from None
+
+
+def load_object(source: Source, newest_version: int) -> dict[str, Any]:
+    """The JSON object in a file, whose `format_version`, if it has one, is no newer than `newest_version`."""
+    document = load(source)
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, {{...}}, not {shown(document)}")
     version = document.get("format_version", 1)

@@ -9,6 +9,7 @@ inner cycle, its location, and the connection nodes charge each pair of faciliti
 import re
 from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -80,14 +81,11 @@ def qap_assignment(cycles: Iterable[Sequence[Label]] | None) -> list[int]:
 def _square(matrix: ArrayLike, name: str) -> Any:
     """The matrix in Python's numbers, so that products of whole entries are exact."""
     with located(f"the {name}"):
-        try:
-            array = np.array(matrix, np.float64)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError("expected a square matrix of numbers") from None
-        if array.ndim != 2 or array.shape[0] != array.shape[1]:
-            raise InputError(f"expected a square matrix, not one of shape {array.shape}")
-        entries = [limits.checked_number(entry) for entry in array.ravel().tolist()]
-    return np.array([int(entry) if entry.is_integer() else entry for entry in entries], object).reshape(array.shape)
+        array = np.array(matrix, object)
+        if array.ndim != 2 or len(array) != array.shape[1] or not all(isinstance(x, Real) for x in array.flat):
+            raise InputError("expected a square matrix of numbers")
+        entries = [limits.checked_number(int(x) if isinstance(x, Integral) else float(x)) for x in array.flat]
+    return np.array([int(x) if x.is_integer() else x for x in entries], object).reshape(array.shape)
 
 
 def _costs(products: Any) -> Any:

@@ -22,7 +22,7 @@ def erdos_renyi(
 
 
 def manhattan(shape: Sequence[int] = (5, 5), *, seed: int = 0, min_cost: int = 1, max_cost: int = 10) -> Instance:
-    """A Manhattan street network on a torus with these sides, in any dimension. The last coordinate runs fastest."""
+    """A Manhattan street network on a torus with these sides, in any dimension; the last runs fastest."""
     rng, costs = random_stream(seed), cost_range(min_cost, max_cost)
     graph = manhattan_torus(shape)
     coordinates = np.indices(shape, np.float64).reshape(2, -1).T if len(shape) == 2 else None

@@ -1,0 +1,92 @@
+"""Test the paper's sufficient conditions for an instance to be linearizable."""
+
+import argparse
+import dataclasses
+import sys
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from qccp_bnb.cli import options
+from qccp_bnb.errors import InputError
+from qccp_bnb.output import json_text
+
+if TYPE_CHECKING:
+    from bounds.linearization.report import Evidence, Report
+    from qccp_bnb.instance import Instance
+
+FORMAT_VERSION = 1
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_instance(parser)
+    parser.add_argument(
+        "--tolerance",
+        type=options.non_negative,
+        metavar="T",
+        help="how far a cost may miss a condition (default: 0 for whole costs, else their rounding error)",
+    )
+    options.add_time_limit(parser, "leave undecided what takes longer than this many seconds in all")
+    options.add_printing(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from bounds.deadline import Deadline
+    from bounds.linearization.report import linearize
+    from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.linearization import print_report
+    from qccp_bnb.formats import read
+    from qccp_bnb.formats.limits import LARGEST_COST
+    from qccp_bnb.interrupts import cancel_on_interrupt
+
+    if (arguments.tolerance or 0) > LARGEST_COST:
+        raise InputError(f"argument --tolerance: expected a number up to {LARGEST_COST:g}")
+    instance = read(arguments.file)
+    deadline = Deadline(arguments.time_limit)
+    with cancel_on_interrupt(deadline), ProgressDisplay(quiet=arguments.quiet) as progress:
+        report = linearize(
+            instance.problem,
+            tolerance=arguments.tolerance,
+            deadline=deadline,
+            on_test=lambda condition: progress.show({"testing": condition}),
+        )
+    if arguments.json:
+        sys.stdout.write(json_text(_document(instance, report)))
+    else:
+        print_report(instance, report)
+    return options.INTERRUPTED if deadline.cancelled else options.ANSWERED
+
+
+def _document(instance: "Instance", report: "Report") -> dict[str, Any]:
+    found = report.linearization
+    owners: dict[Evidence, str] = {}
+    for name, evidence in report.holds.items():
+        owners.setdefault(evidence, name)
+    return {
+        "format_version": FORMAT_VERSION,
+        "instance": instance.name,
+        "linearizable": True if found else None,
+        "conditions": list(report.holds),
+        "vector": found.vector.tolist() if found else None,
+        "error": found.error if found else None,
+        "tolerance": report.tolerance,
+        "undecided": report.undecided,
+        "supports": {
+            name: _supports(instance, evidence) if owners[evidence] == name else {"follows_from": owners[evidence]}
+            for name, evidence in report.holds.items()
+        },
+    }
+
+
+def _supports(instance: "Instance", evidence: "Evidence") -> dict[str, Any]:
+    from qccp_bnb.result import plain_number
+
+    supports: dict[str, Any] = {}
+    for field in dataclasses.fields(evidence):
+        value = getattr(evidence, field.name)
+        if field.name == "cover":
+            supports["cycles"] = None if value is None else instance.cycles(value)
+        elif isinstance(value, Fraction):
+            supports[field.name] = plain_number(value)
+        else:
+            supports[field.name] = value.tolist() if hasattr(value, "tolist") else value
+    return supports

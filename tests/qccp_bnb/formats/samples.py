@@ -1,0 +1,45 @@
+"""Small files of each format, and what it means for two instances to be the same."""
+
+import numpy as np
+
+EXAMPLE = """{
+  "name": "example",
+  "nodes": ["a", "b", "c"],
+  "arcs": [["a", "b"], ["b", "c", 2.5], ["c", "a"], ["b", "a"]],
+  "transitions": [["a", "b", "c", 7], ["a", "b", "a", null]],
+  "default_transition_cost": 0
+}
+"""
+MATRIX = "3\n4\n0 1 0\n1 0 1\n1 0 0\n0 Inf 7 0\n0 0 0 0\n0 0 2.5 0\n0 0 0 0\n"
+"""The same instance, with the nodes 1, 2 and 3."""
+RESULT = """{"status": "optimal", "stop_reason": "proved", "objective": 9.5, "lower_bound": 9.5, "gap": 0.0,
+ "cycles": [["a", "b", "c"]], "root_bound": 9.5, "search_nodes": 1, "seconds": 0.002}"""
+QAPLIB = "3\n\n0 1 2\n1 0 4\n2 4 0\n\n0 5 3\n5 0 1\n3 1 0\n"
+
+
+def saved(folder, content, name="sample.txt"):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def costs(problem):
+    """The arcs and the allowed transitions by their nodes, so that the order of the arcs does not matter."""
+    tail, head = problem.arc_tail.tolist(), problem.arc_head.tolist()
+    turns = zip(problem.transition_first, problem.transition_second, problem.transition_cost.tolist(), strict=True)
+    arcs = dict(zip(zip(tail, head, strict=True), problem.arc_cost.tolist(), strict=True))
+    return problem.node_count, arcs, {(tail[e], head[e], head[f]): cost for e, f, cost in turns}
+
+
+def matrix_text(problem, *, numbered, transposed, cell=lambda value: f"{value:16.7e}".replace("inf", "Inf")):
+    """The problem in one of the authors' layouts. A loop's transition joins its arc cost on the diagonal."""
+    tail, head = problem.arc_tail, problem.arc_head
+    adjacency = np.zeros((problem.node_count,) * 2)
+    adjacency[tail, head] = np.arange(1, len(tail) + 1) if numbered else 1
+    q = np.where(head[:, None] == tail, np.inf, 0.0)
+    q[problem.transition_first, problem.transition_second] = problem.transition_cost
+    q += np.diag(problem.arc_cost)
+    order = np.arange(len(tail)) if numbered else np.lexsort((head, tail))
+    q = q[np.ix_(order, order)]
+    rows = [[problem.node_count], [problem.arc_count], *adjacency.tolist(), *(q.T if transposed else q).tolist()]
+    return "".join("".join(map(cell, row)) + "\r\n" for row in rows)
