@@ -16,6 +16,10 @@ from bounds.problem import FloatArray
 FULL_PORTFOLIO_WORKERS = 8
 """From this many workers CP-SAT's own choice of strategies includes the one that leans on the LP."""
 
+PRESOLVE_SAFE_SUM = 2.0**30
+"""CP-SAT 9.15's presolve adds coefficients in 32 bits, and then calls wrong answers optimal
+(github.com/google/or-tools/issues/5293). It is off where a row or the objective can reach this."""
+
 
 def solve_with_cpsat(
     model: LinearModel, deadline: Deadline, threads: int = 1, at_most: float = math.inf
@@ -29,6 +33,8 @@ def solve_with_cpsat(
     parameters.num_workers = threads
     parameters.absolute_gap_limit = parameters.relative_gap_limit = 0.0
     parameters.catch_sigint_signal = False
+    reach = np.append(abs(model.matrix) @ model.upper, np.abs(model.cost) @ model.upper).max()
+    parameters.cp_model_presolve = bool(reach < PRESOLVE_SAFE_SUM)
     parameters.linearization_level = 2
     if 1 < threads < FULL_PORTFOLIO_WORKERS:
         parameters.subsolvers.extend(

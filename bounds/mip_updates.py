@@ -10,7 +10,7 @@ from bounds.deadline import Deadline
 from bounds.problem import FloatArray
 
 POLL_SECONDS = 0.05
-"""How soon a cancelled deadline is noticed. Shorter takes the interpreter from the solver's callbacks more often."""
+"""How soon a cancelled deadline is noticed. Shorter gets in the way of the solver's callbacks more often."""
 
 
 class Update(NamedTuple):

@@ -164,7 +164,7 @@ class BaselineRun:
         return last
 
     def _raise_bound(self, bound: Fraction) -> None:
-        """Take a bound on the covers that are not excluded. The others cost at least the best, as they were seen."""
+        """Take a bound on the covers that are not excluded. None of the others is cheaper than the best."""
         bound = self._lattice.round_up(bound)
         self._lower = bound if self._lower is None else max(self._lower, bound)
 
