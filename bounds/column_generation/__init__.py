@@ -1,0 +1,87 @@
+"""The column generation bound (Section 7): the LP that covers each node once with a combination of cycles.
+
+For any duals π, a cover costs Σπ plus the reduced costs of its cycles. So Σπ + ρ is a bound, where ρ ≤ 0 is the
+least reduced cost of a set of disjoint cycles: the paper's pricing problem (SP), here with loops allowed. Only
+such Lagrangian bounds are reported, never the master's own value.
+
+The work is done on the reduced costs of the skew bound, so π = 0 gives that bound, and is the centre of the box
+that keeps the master's duals stable.
+"""
+
+import math
+
+import numpy as np
+
+from bounds.best_bound import BestBound
+from bounds.column_generation.heuristic import BeamSearch
+from bounds.column_generation.master import Master
+from bounds.column_generation.pricing import ExactPricing, cycles_among
+from bounds.deadline import Deadline
+from bounds.lagrangian import ROUNDING
+from bounds.linear_cover import LinearCover, cheapest_cover
+from bounds.memory import require_memory
+from bounds.problem import IntArray, Problem
+from bounds.result import BoundResult, Progress
+from bounds.round_down import sum_down
+from bounds.skew_start import SkewStart, skew_start
+
+__all__ = ["column_generation"]
+
+
+def column_generation(
+    problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None
+) -> BoundResult:
+    """The paper's v_CG (Section 7): the master LP over all cycles on HiGHS, with pricing by OR-Tools CP-SAT.
+
+    A beam search finds most columns, so CP-SAT is mostly needed for the proof that there are no more. The bound
+    is at least the skew bound, and neither above nor below RLT1 in general. Pricing is NP-hard: this is for
+    some tens of nodes. A run that is cut short returns the best Lagrangian bound, which is the skew bound until
+    CP-SAT has proved more. Raises `ModelTooLargeError` if the pricing model would not fit in memory.
+    """
+    deadline = deadline or Deadline()
+    columns = problem.transition_count + problem.arc_count + 2 * problem.node_count
+    require_memory("The pricing model", 4 * problem.node_count + 3 * problem.arc_count, columns, 6 * columns)
+    best = BestBound(problem, progress)
+    start = skew_start(best.problem, deadline)
+    best.offer(start.value)
+    if start.value == math.inf or deadline.expired:
+        return best.result(converged=False)
+
+    master, beam, exact = Master(start.links), BeamSearch(start.links), ExactPricing(start.links)
+    master.add(_cycles_of_rounding(best.problem, start))
+    dearest_cover = np.maximum.reduceat(start.links.cost, start.links.node_start[:-1]).sum() * (
+        1 + 2**20 * ROUNDING
+    )
+    while duals := master.solve(deadline):
+        worth = duals.prices.sum()
+        if not duals.boxed and worth <= duals.tolerance:  # the master has come down to the skew bound
+            return best.result(converged=True, at_most=max(start.value, 0.0))
+        if master.add(beam.cycles(duals.prices, duals.tolerance, deadline, thorough=not duals.boxed)):
+            continue
+        if duals.boxed and worth <= 2 * dearest_cover + 1000 * duals.tolerance:
+            master.widen_box()
+            continue
+
+        priced = exact.price(duals.prices, duals.tolerance, deadline)
+        value = math.inf if priced.bound > dearest_cover else sum_down(np.array([start.value, priced.bound]))
+        best.offer(value)
+        if value == math.inf:
+            break
+        if master.add(priced.cycles):
+            continue
+        if not priced.proved:
+            break
+        if not duals.boxed:
+            # Pricing over disjoint cycles can prove more than the LP's value on the way, but that is not v_CG.
+            return best.result(converged=True, at_most=max(value, start.value, 0.0))
+        master.widen_box()
+    return best.result(converged=False)
+
+
+def _cycles_of_rounding(problem: Problem, start: SkewStart) -> list[IntArray]:
+    """The allowed cycles of the cover nearest to the skew LP's solution. On grids they are often optimal."""
+    found = None if start.arc_values is None else cheapest_cover(problem, 1.0 - start.arc_values)
+    if not isinstance(found, LinearCover):
+        return []
+    transitions = problem.cover_transitions(found.cover)
+    return cycles_among(start.links, transitions[transitions >= 0])
