@@ -26,15 +26,12 @@ def symmetric_product(
     problem: Problem, matrix: ArrayLike | None = None, *, tolerance: float = 0.0
 ) -> SymmetricProduct | None:
     """The factor of the problem's costs, or of an m x m `matrix` on its graph. No entry may be forbidden."""
-    if (
-        matrix is None
-        and np.count_nonzero(problem.arc_cost) > 2
-        and not (problem.arc_tail == problem.arc_head).any()
-    ):
+    is_loop = problem.arc_tail == problem.arc_head
+    off_loops = problem.arc_cost[~is_loop], problem.transition_cost[~is_loop[problem.transition_first]]
+    if matrix is None and any(np.count_nonzero(np.abs(cost) > tolerance) > 2 for cost in off_loops):
         return None  # arcs with a ≠ 0 must all follow each other, and three cannot
     full = full_matrix(problem, matrix)
     if matrix is None:
-        is_loop = problem.arc_tail == problem.arc_head
         full[np.isinf(full) & (is_loop[:, None] != is_loop)] = 0  # a loop and another arc at its node never meet
         full[np.diag_indices_from(full)] += problem.arc_cost
     a = _factor(full, tolerance) if np.isfinite(full).all() else None

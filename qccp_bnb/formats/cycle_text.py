@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.instance import Label
 
@@ -13,12 +14,15 @@ _ANY_SEPARATOR = re.compile("|".join(separator.pattern for separator in _SEPARAT
 _QUOTED = re.compile(r"""(?<![^\s,;>→])(?:"(?:[^"\\]|\\.)*+"|'[^']*+')""")
 _COMMENT = re.compile(r"(?:^|\s)[#%]")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
+_SPREADSHEET_HINT = re.compile(r"sep=.\s*")
 
 
 def parse_cycles(source: Source, nodes: Sequence[Label]) -> list[list[Label]]:
     names = _Names(nodes)
     cycles = []
     for number, line in source.lines(comments=True):
+        if number == 1 and _SPREADSHEET_HINT.fullmatch(line):
+            continue
         with located(f"line {number}"):
             cycle = names.cycle(line.strip())
         if cycle:
@@ -90,6 +94,8 @@ def _split(text: str, separator: re.Pattern[str]) -> tuple[str, ...]:
 def _literal(word: str) -> Label:
     if _INTEGER.fullmatch(word):
         return int(word)
+    if NUMERAL.fullmatch(word) and abs(value := float(word)) < 2**53 and value.is_integer():
+        return int(value)  # MATLAB and numpy.savetxt write 3 as 3.0000000e+00
     if not _QUOTED.fullmatch(word):
         return word
     try:

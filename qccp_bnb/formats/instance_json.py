@@ -24,7 +24,7 @@ _KEYS = ("format_version", "name", "nodes", "arcs", "transitions", "default_tran
 
 
 def recognises(source: Source) -> bool:
-    return source.first_line.startswith(("{", "["))
+    return source.first_line.startswith(("{", "[", "//", "/*"))  # the parser says that JSON has no comments
 
 
 def parse(source: Source) -> Instance:

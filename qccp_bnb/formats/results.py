@@ -9,7 +9,7 @@ from typing import Any, get_args
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.cycle_text import parse_cycles, without_return
 from qccp_bnb.formats.source import Source, open_source
-from qccp_bnb.formats.strict_json import is_label, load, load_object, shown
+from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
@@ -57,7 +57,7 @@ def _field(document: dict[str, Any], key: str) -> Any:
     expected, fits = _FIELDS[key]
     if not fits(document[key]):
         raise InputError(f'"{key}": expected {expected}, not {shown(document[key])}')
-    return document[key]
+    return int(document[key]) if key == "search_nodes" else document[key]
 
 
 def _is_number(value: Any) -> bool:
@@ -100,7 +100,7 @@ _FIELDS: dict[str, _Rule] = {
         lambda value: type(value) is list and all(_is_labels(cycle) and cycle for cycle in value),
     ),
     "root_bound": _NUMBER,
-    "search_nodes": ("a whole number from 0", lambda value: type(value) is int and value >= 0),
+    "search_nodes": ("a whole number from 0", lambda value: is_whole(value) and value >= 0),
     "seconds": _AMOUNT,
     "instance": _TEXT,
     "method": _TEXT,

@@ -7,6 +7,7 @@ import numpy as np
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.source import Source, shortened
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -35,7 +36,7 @@ def load_object(source: Source, newest_version: int) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, {{...}}, not {shown(document)}")
     version = document.get("format_version", 1)
-    if type(version) is not int or version < 1:
+    if not is_whole(version) or version < 1:
         raise InputError(f'"format_version": expected a whole number from 1, not {shown(version)}')
     if version > newest_version:
         raise InputError(
@@ -55,9 +56,14 @@ def is_label(value: Any) -> bool:
     return type(value) is str or type(value) is int
 
 
+def is_whole(value: Any) -> bool:
+    """Some programs write every number with a decimal point."""
+    return type(value) is int or (type(value) is float and value.is_integer())
+
+
 def number(value: Any) -> float:
     if type(value) is not int and type(value) is not float:
-        cure = "; write it without quotes" if isinstance(value, str) else ""
+        cure = "; write it without quotes" if isinstance(value, str) and NUMERAL.fullmatch(value) else ""
         raise InputError(f"expected a number, not {shown(value)}{cure}")
     return limits.checked_number(value)
 

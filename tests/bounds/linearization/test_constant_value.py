@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bounds.gilmore_lawler.reformulated import rgl
 from bounds.linearization import constant_value as module
 from bounds.linearization.constant_value import constant_value, vector_constant_value
 from bounds.linearization.exact import UndecidedError
@@ -27,6 +28,13 @@ def test_a_tail_term_plus_a_head_term_is_constant(seed, size):
     mu, lam = size * np.random.default_rng(seed).integers(-9, 10, (2, 5))
     found = vector_constant_value(problem, mu[problem.arc_tail] + lam[problem.arc_head])
     assert found.value == (total([mu, lam]) if graph_covers(problem) else None)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_vector_of_rgl_is_constant(seed):
+    problem = erdos_renyi(5, 1.0, seed=seed).problem
+    bound = rgl(problem)
+    assert vector_constant_value(problem, bound.vector, tolerance=1e-9).value == pytest.approx(bound.value)
 
 
 def test_a_vector_is_constant_exactly_if_all_covers_agree():

@@ -30,6 +30,11 @@ def test_a_result_comes_back_whole(tmp_path):
     assert read_result(saved(tmp_path, json.dumps({**result.to_json(), "later": [1]}))) == result
 
 
+def test_a_count_may_have_a_decimal_point(tmp_path):
+    document = json.loads(RESULT) | {"format_version": 1.0, "search_nodes": 3.0}
+    assert repr(read_result(saved(tmp_path, json.dumps(document))).search_nodes) == "3"
+
+
 def test_every_key_of_a_result_is_read():
     assert set(results._FIELDS) == {field.name for field in fields(Result) if field.init}
 
@@ -61,6 +66,8 @@ def test_a_fault_in_a_result_is_named(tmp_path, change, message):
     "text",
     [
         "1 2 3\n4 5",
+        "sep=;\n1;2;3\n4;5;",
+        "   1.0000000e+00   2.0000000e+00   3.0000000e+00\n4.0 5.0",
         "1,2,3,\r\n\r\n4, 5",
         "1;2;3\n4\t5",
         "# two cycles\n1 -> 2 -> 3 -> 1  # the first\n4->5->4\n% the end",
