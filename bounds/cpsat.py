@@ -35,7 +35,8 @@ def solve_with_cpsat(
     parameters.catch_sigint_signal = False
     reach = np.append(abs(model.matrix) @ model.upper, np.abs(model.cost) @ model.upper).max()
     parameters.cp_model_presolve = bool(reach < PRESOLVE_SAFE_SUM)
-    parameters.linearization_level = 2
+    parameters.linearization_level = 2  # or it leaves the LP nearly unused
+    parameters.cut_level = 0  # its general cuts cost these models more than they give
     if 1 < threads < FULL_PORTFOLIO_WORKERS:
         parameters.subsolvers.extend(
             ["max_lp", "reduced_costs", "pseudo_costs", "quick_restart", "core", "default_lp"]

@@ -8,15 +8,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qccp_bnb.bounding import bound
     from qccp_bnb.baseline import solve_baseline
+    from qccp_bnb.bounding import bound
     from qccp_bnb.errors import InputError
     from qccp_bnb.formats import read
     from qccp_bnb.instance import Instance
     from qccp_bnb.result import Result
     from qccp_bnb.solver import solve
+    from qccp_bnb.verification import verify
 
-__all__ = ["InputError", "Instance", "Result", "bound", "read", "solve", "solve_baseline"]
+__all__ = ["InputError", "Instance", "Result", "bound", "read", "solve", "solve_baseline", "verify"]
 
 _HOMES = {
     "InputError": "errors",
@@ -26,6 +27,7 @@ _HOMES = {
     "read": "formats",
     "solve": "solver",
     "solve_baseline": "baseline",
+    "verify": "verification",
 }
 
 

@@ -27,6 +27,9 @@ from bounds.skew_start import SkewStart, skew_start
 
 __all__ = ["column_generation"]
 
+_CLEARLY = 1e5
+"""So many tolerances above the dearest cover, the master's value is worth a proof that there is no cover."""
+
 
 def column_generation(
     problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None
@@ -58,7 +61,7 @@ def column_generation(
             return best.result(converged=True, at_most=max(start.value, 0.0))
         if master.add(beam.cycles(duals.prices, duals.tolerance, deadline, thorough=not duals.boxed)):
             continue
-        if duals.boxed and worth <= 2 * dearest_cover + 1000 * duals.tolerance:
+        if duals.boxed and worth <= 2 * dearest_cover + _CLEARLY * duals.tolerance:
             master.widen_box()
             continue
 

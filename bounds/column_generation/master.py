@@ -22,8 +22,8 @@ from bounds.transition_lp import LARGEST_COST, TYPICAL_COST, cost_unit
 FIRST_BOX = 2.0**-7
 """As a share of a typical reduced cost. A small box keeps pricing easy, but has to be doubled more often."""
 
-TOLERANCE = 1e-7
-"""As a share of the box, the reduced cost that counts as zero: a little above HiGHS's own tolerance."""
+TOLERANCE = 1e-9
+"""As a share of the box, the reduced cost that counts as zero: well above what HiGHS is told to allow."""
 
 MISSED_ROWS = 1e-7
 """The total by which the rows may be missed in a solution that counts as feasible."""
@@ -48,7 +48,7 @@ class Master:
         self._cheapest: dict[bytes, float] = {}
         identity = sparse.eye_array(self._nodes)
         self._program = LinearProgram(TYPICAL_COST, sparse.hstack([identity, -identity]), 1.0, 1.0)
-        self._program.set_options(presolve="off")
+        self._program.set_options(presolve="off", dual_feasibility_tolerance=TOLERANCE)
 
     def add(self, cycles: Iterable[IntArray]) -> bool:
         """Add each cycle that is the cheapest yet through its nodes. Returns whether there was any."""

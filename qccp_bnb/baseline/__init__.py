@@ -7,13 +7,13 @@ from contextlib import closing
 from bounds.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
-from qccp_bnb.baseline.arguments import check_choice, check_time_limit, thread_count
 from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.mps import write_mps
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
 from qccp_bnb.result import Result
 

@@ -44,6 +44,8 @@ class BaselineRun:
         self.objective: Fraction | None = None
         self.infeasible = False
         self.nodes = 0
+        self.too_large: str | None = None
+        """The size of the model, if it does not fit in memory."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
         self._solve, self._formulation = _load_solver(solver), MODELS[model]
         self._most_steps = MOST_STEPS[solver, model]
@@ -55,7 +57,6 @@ class BaselineRun:
         self._lower: Fraction | None = None
         self._floor = Fraction(0)
         self._rounded = False
-        self._too_large: str | None = None
         self._short_nodes: list[Label] | None = None
         self._load_kernels()
 
@@ -96,7 +97,7 @@ class BaselineRun:
             try:
                 model = without_covers(self._formulation.build_whole(whole.problem, deadline), excluded)
             except ModelTooLargeError as error:
-                self._too_large = str(error)
+                self.too_large = str(error)
                 return
             last = yield from self._solve_once(whole, model, deadline)
             if last is None or self.optimal:
@@ -175,7 +176,7 @@ class BaselineRun:
     def _stop_reason(self, deadline: Deadline) -> StopReason:
         if self.optimal or self.infeasible:
             return "proved"
-        if self._too_large:
+        if self.too_large:
             return "memory_limit"
         return "interrupted" if deadline.cancelled else "time_limit" if deadline.expired else "gap_limit"
 
@@ -187,7 +188,7 @@ class BaselineRun:
             return f"the costs {cause}, so a cover may be cheaper by up to {self._gap():.3g}"
         if stop_reason == "gap_limit":
             return "the solver ended without a proof: the costs span more digits than it can tell apart"
-        return self._too_large
+        return self.too_large
 
     def _load_kernels(self) -> None:
         """Compiling is no part of a run's time."""

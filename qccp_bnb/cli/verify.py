@@ -1,0 +1,65 @@
+"""Check a result, a cover from another program, or a claimed optimum."""
+
+import argparse
+import math
+import sys
+
+from qccp_bnb.cli.options import (
+    ANSWERED,
+    INTERRUPTED,
+    NOT_CONFIRMED,
+    add_instance,
+    add_printing,
+    add_time_limit,
+    whole_number,
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("result", nargs="?", metavar="RESULT", help="a result JSON, or text with one cycle a line")
+    parser.add_argument(
+        "--resolve",
+        action="store_true",
+        help="confirm with CP-SAT that the cover is optimal, or that there is none",
+    )
+    parser.add_argument("--value", type=_finite, metavar="V", help="prove or refute that the optimum is V")
+    add_time_limit(parser, "give up after this many seconds; the answer is then 'not decided'")
+    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
+    add_printing(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    import qccp_bnb
+    from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.milp_progress import show_milp_progress
+    from qccp_bnb.display.verdict import print_verification
+    from qccp_bnb.output import json_text
+
+    instance = qccp_bnb.read(arguments.file)
+    with ProgressDisplay(quiet=arguments.quiet) as display:
+        found = qccp_bnb.verify(
+            instance,
+            arguments.result,
+            resolve=arguments.resolve,
+            value=arguments.value,
+            time_limit=arguments.time_limit,
+            threads=arguments.threads,
+            progress=show_milp_progress(display),
+        )
+    if arguments.json:
+        sys.stdout.write(json_text(found.to_json()))
+    else:
+        print_verification(found)
+    return INTERRUPTED if found.interrupted else ANSWERED if found.confirmed else NOT_CONFIRMED
+
+
+def _finite(text: str) -> float:
+    """An integer stays one, so that no digit of a large one is lost."""
+    try:
+        value = int(text) if text.lstrip("+-").isdecimal() else float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e300:
+        raise argparse.ArgumentTypeError(f"expected a finite number, not {text!r}")
+    return value

@@ -1,0 +1,26 @@
+"""The short summary of a verification."""
+
+from rich.text import Text
+
+from qccp_bnb.display.console import console
+from qccp_bnb.display.summary import print_cycles
+from qccp_bnb.display.text import number, printable
+from qccp_bnb.verification.report import Verification
+
+_STYLES = {"confirmed": "green", "refuted": "red", "not_decided": "yellow"}
+
+
+def print_verification(found: Verification) -> None:
+    """Print the verdict, a line for each check, and the cover that refutes the claim, to standard output."""
+    out = console()
+    verdict = found.verdict.replace("_", " "), f"bold {_STYLES[found.verdict]}"
+    scope = " (cover and cost only)" if found.confirmed and not found.proved and found.objective is not None else ""
+    out.print(Text.assemble(f"{printable(found.instance)}: ", verdict, scope), soft_wrap=True)
+    for check in found.checks:
+        outcome = f"{check.verdict.replace('_', ' '):<13}", _STYLES[check.verdict]
+        out.print(Text.assemble((f"  {check.name:<13}", "dim"), outcome, printable(check.message)), soft_wrap=True)
+    if found.note:
+        out.print(Text.assemble((f"  {'note':<13}", "dim"), found.note), soft_wrap=True)
+    if found.better_cycles:
+        out.print(f"A cover that costs {number(found.better_objective, 15)}:", soft_wrap=True)
+        print_cycles(found.better_cycles)

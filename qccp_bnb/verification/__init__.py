@@ -1,0 +1,97 @@
+"""Checking a claim about an instance, with none of the search's code."""
+
+from collections.abc import Callable
+
+from bounds.deadline import Deadline
+from qccp_bnb.errors import InputError
+from qccp_bnb.instance import Instance
+from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.keyword_checks import check_time_limit, thread_count
+from qccp_bnb.result import plain_number
+from qccp_bnb.verification.case import Case, Finding
+from qccp_bnb.verification.claim import Claimed, as_claim, exact_number
+from qccp_bnb.verification.plain_checks import (
+    check_consistency,
+    check_cost,
+    check_cover,
+    check_options,
+    check_something_was_shown,
+)
+from qccp_bnb.verification.report import Check, Verdict, Verification
+from qccp_bnb.verification.solver_checks import check_by_resolving, check_value
+
+__all__ = ["Check", "Verification", "verify"]
+
+_CHECKS: dict[str, Callable[[Case], Finding | None]] = {
+    "options": check_options,
+    "cover": check_cover,
+    "cost": check_cost,
+    "consistency": check_consistency,
+    "resolve": check_by_resolving,
+    "value": check_value,
+    "status": check_something_was_shown,
+}
+"""In the order in which they run. A new check is a function, a line here, and its input as a field of `Case`."""
+
+_ONLY_A_COVER = (
+    "this alone proves nothing about optimality or a lower bound; --resolve checks that the cover is optimal"
+)
+
+
+def verify(
+    instance: Instance,
+    result: Claimed | None = None,
+    *,
+    resolve: bool = False,
+    value: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[dict[str, float | None]], None] | None = None,
+) -> Verification:
+    """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
+
+    `result` is a `Result`, its JSON as a mapping, a list of cycles, or the path of a result or of cycles as
+    text. With `resolve`, CP-SAT also checks that the cover is optimal, or that there is none. With `value`, it
+    checks that this is the optimum. What is not settled within `time_limit`, or by Ctrl-C, is "not_decided".
+    `threads` and `progress` are those of `solve_baseline`.
+    """
+    if result is None and value is None:
+        raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
+    check_time_limit(time_limit)
+    case = Case(
+        instance=instance,
+        claim=None if result is None else as_claim(result, instance),
+        resolve=resolve,
+        value=exact_number("value", value),
+        deadline=Deadline(time_limit),
+        threads=thread_count(threads),
+        progress=progress,
+    )
+    with cancel_on_interrupt(case.deadline):
+        for name, check in _CHECKS.items():
+            if (finding := check(case)) is not None:
+                case.findings[name] = finding
+    return _report(case)
+
+
+def _report(case: Case) -> Verification:
+    findings, run = case.findings.values(), case.run
+    confirmed = {finding.verdict for finding in findings} == {"confirmed"}
+    verdict: Verdict = "confirmed" if confirmed else "refuted" if case.refuted else "not_decided"
+    proved = confirmed and any(finding.proves for finding in findings)
+    known = run.snapshot(case.deadline) if run else {}
+    better = run.cover if run and case.counterexample else None
+    return Verification(
+        verdict=verdict,
+        confirmed=confirmed,
+        proved=proved,
+        checks=[Check(name, finding.verdict, finding.message) for name, finding in case.findings.items()],
+        objective=None if case.cost is None else plain_number(case.cost),
+        better_objective=None if better is None else known["objective"],
+        better_cycles=None if better is None else case.instance.cycles(better),
+        lower_bound=known.get("lower_bound"),
+        note=_ONLY_A_COVER if confirmed and not proved and case.cover is not None else None,
+        interrupted=case.deadline.cancelled,
+        seconds=case.deadline.elapsed,
+        instance=case.instance.name,
+    )

@@ -1,0 +1,71 @@
+"""What is claimed about an instance. Unlike a `Result`, a claim from another program may leave anything out."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, TypeAlias, cast, get_args
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.cycle_text import parse_cycles
+from qccp_bnb.formats.source import open_source, quoted
+from qccp_bnb.formats.strict_json import load_object
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.result import FORMAT_VERSION, Result, Status
+
+Claimed: TypeAlias = Result | Mapping[str, Any] | Sequence[Sequence[Label]] | str | os.PathLike[str]
+
+_NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    status: Status | None = None
+    cycles: Sequence[Sequence[Label]] | None = None
+    objective: Fraction | None = None
+    lower_bound: Fraction | None = None
+    root_bound: Fraction | None = None
+    gap: Fraction | None = None
+    tolerance: Fraction | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+def as_claim(claimed: Claimed, instance: Instance) -> Claim:
+    """From a result, its JSON as a mapping, a list of cycles, or a file with a result JSON or cycles as text."""
+    if isinstance(claimed, Result):
+        return _from_keys(vars(claimed))
+    if isinstance(claimed, Mapping):
+        return _from_keys(claimed)
+    if not isinstance(claimed, str | os.PathLike):
+        return _from_keys({"cycles": claimed})
+    with open_source(claimed) as source:
+        if source.first_line.startswith("{"):
+            return _from_keys(load_object(source, FORMAT_VERSION))
+        return Claim(cycles=parse_cycles(source, instance.nodes))
+
+
+def exact_number(name: str, value: Any) -> Fraction | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
+        raise InputError(f"{name}: expected a finite number, not {quoted(value)}")
+    return Fraction(int(value)) if isinstance(value, Integral) else Fraction(float(value))
+
+
+def _from_keys(keys: Mapping[str, Any]) -> Claim:
+    status, cycles, options = keys.get("status"), keys.get("cycles"), keys.get("options") or {}
+    if status is None and cycles is None:
+        raise InputError('there is no "status" and no "cycles"; expected a result, as `solve --output` writes it')
+    if status is not None and status not in get_args(Status):
+        raise InputError(f'"status": expected one of {", ".join(get_args(Status))}, not {quoted(status)}')
+    if cycles is not None and not (_is_list(cycles) and all(map(_is_list, cycles))):
+        raise InputError(f'"cycles": expected a list of cycles, each a list of labels, not {quoted(cycles)}')
+    if not isinstance(options, Mapping):
+        raise InputError(f'"options": expected an object, not {quoted(options)}')
+    numbers = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
+    return Claim(status=status, cycles=cycles, options=options, **numbers)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple)

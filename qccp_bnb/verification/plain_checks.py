@@ -1,0 +1,91 @@
+"""The checks that need no solver. Each returns None where it does not apply."""
+
+from collections.abc import Iterator
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.result import relative_gap
+from qccp_bnb.verification.case import Case, Finding, shown
+from qccp_bnb.verification.claim import Claim
+
+GAP_AGREEMENT = 1e-4
+"""A gap is often written as a percentage with two decimals."""
+
+
+def check_options(case: Case) -> Finding | None:
+    """A result for a changed problem says nothing about this one, and this one nothing about it."""
+    changed = {name: value for name, value in case.claim.options.items() if value} if case.claim else {}
+    if not changed:
+        return None
+    return Finding("not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied")
+
+
+def check_cover(case: Case) -> Finding | None:
+    if (
+        case.claim is None
+        or case.claim.cycles is None
+        or (case.claim.status == "infeasible" and not case.claim.cycles)
+    ):
+        return None
+    if not all(case.claim.cycles):
+        return Finding("refuted", "the cycles are no cover: one of them is empty")
+    try:
+        case.cover = case.instance.cover(case.claim.cycles)
+    except InputError as error:
+        return Finding("refuted", f"the cycles are no cover: {error}")
+    case.cost = case.instance.problem.price(case.cover)
+    return Finding("confirmed", "the cycles visit each node once, by arcs and transitions that are allowed")
+
+
+def check_cost(case: Case) -> Finding | None:
+    if case.claim is None or case.cost is None:
+        return None
+    claimed = case.claim.objective
+    if claimed is None:
+        return Finding("confirmed", f"the cover costs {shown(case.cost)}; no cost was claimed")
+    if abs(claimed - case.cost) > case.allowance(case.cost):
+        return Finding("refuted", f"the cover costs {shown(case.cost)}, and not {shown(claimed)} as claimed")
+    return Finding("confirmed", f"the cover costs {shown(case.cost)}, as claimed")
+
+
+def check_consistency(case: Case) -> Finding | None:
+    claim = case.claim
+    if claim is None or claim == Claim(cycles=claim.cycles):
+        return None
+    faults = list(_contradictions(case, claim))
+    return (
+        Finding("refuted", "; ".join(faults)) if faults else Finding("confirmed", "the result agrees with itself")
+    )
+
+
+def check_something_was_shown(case: Case) -> Finding | None:
+    """A result with no cover must not pass just because nothing in it could be checked. This comes last."""
+    if case.claim is None or case.cover is not None or case.refuted:
+        return None
+    if case.claim.status == "infeasible":
+        if case.resolve or any(finding.proves for finding in case.findings.values()):
+            return None
+        return Finding("not_decided", "that there is no cover cannot be seen from the result alone; use --resolve")
+    return None if "resolve" in case.findings else Finding("not_decided", "the result holds no cover to check")
+
+
+def _contradictions(case: Case, claim: Claim) -> Iterator[str]:
+    if claim.status in ("optimal", "feasible") and claim.cycles is None:
+        yield f"the status is {claim.status}, but there are no cycles"
+    if claim.status in ("infeasible", "unknown") and (claim.cycles or claim.objective is not None):
+        yield f"the status is {claim.status}, but there is {'a cover' if claim.cycles else 'an objective'}"
+    objective = case.cost if claim.objective is None else claim.objective
+    if objective is None:
+        return
+    for name, bound in (("lower bound", claim.lower_bound), ("root bound", claim.root_bound)):
+        if bound is not None and bound > objective + case.allowance(objective):
+            yield f"the {name} {shown(bound)} is above the objective {shown(objective)}"
+    if claim.lower_bound is None:
+        return
+    allowed = max(case.allowance(objective), case.optimality_allowance(objective))
+    if claim.status == "optimal" and claim.lower_bound < objective - allowed:
+        yield f"the status is optimal, but the lower bound {shown(claim.lower_bound)} is below {shown(objective)}"
+    gap = relative_gap(float(objective), float(claim.lower_bound))
+    is_open = objective - claim.lower_bound > allowed or gap == 0
+    if claim.gap is not None and gap is not None and is_open and abs(claim.gap - gap) > GAP_AGREEMENT:
+        yield f"the gap is {gap:.6g}, and not {float(claim.gap):.6g}"

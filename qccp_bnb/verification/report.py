@@ -1,0 +1,46 @@
+"""What `verify` finds."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeAlias
+
+from qccp_bnb.instance import Label
+
+FORMAT_VERSION = 1
+
+Verdict: TypeAlias = Literal["confirmed", "refuted", "not_decided"]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    verdict: Verdict
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """The checks that were made, and what follows from them. Attributes are the keys of the JSON."""
+
+    verdict: Verdict
+    """Refuted if any check is, and confirmed only if all are."""
+    confirmed: bool
+    proved: bool
+    """Whether optimality or infeasibility was confirmed too, and not only a cover and its cost."""
+    checks: list[Check]
+    objective: float | None
+    """What the given cover really costs."""
+    better_objective: float | None
+    better_cycles: list[list[Label]] | None
+    """A cover that is cheaper than what was claimed to be optimal, or that exists against the claim."""
+    lower_bound: float | None
+    """What CP-SAT proved, if it ran."""
+    note: str | None
+    interrupted: bool
+    seconds: float
+    instance: str
+
+    def __bool__(self) -> bool:
+        return self.confirmed
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **asdict(self)}
