@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -67,6 +67,4 @@ def _imported_modules(name: str, found: set[str]) -> set[str]:
 def _home_module(value: object) -> str:
     if isinstance(value, ModuleType):
         return "" if hasattr(value, "__path__") else value.__name__  # a package's members depend on import order
-    if isinstance(value, type | FunctionType | numba.core.dispatcher.Dispatcher):
-        return value.__module__
-    return ""
+    return (getattr(value, "__module__", None) or "") if callable(value) else ""

@@ -23,6 +23,13 @@ def take_out_constants(problem: Problem) -> tuple[Problem, Fraction]:
     return replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), at_nodes + at_tails + at_heads
 
 
+def cost_ceiling(problem: Problem) -> float:
+    """More than any cover costs, in a problem with no negative cost: a bound above it shows that there is none."""
+    most = np.zeros(problem.node_count)
+    np.maximum.at(most, problem.transition_node, problem.folded_cost)
+    return max(float(most.sum()) * 1.001, 2.0**-900) if most.any() else 1.0
+
+
 def float_below(value: Fraction) -> float:
     """The largest float that is at most `value`."""
     nearest = float(value)

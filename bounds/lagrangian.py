@@ -78,6 +78,16 @@ def eliminate(links: Links, live: BoolArray, reduced: FloatArray, slack: float) 
     return True
 
 
+def tighten(links: Links, live: BoolArray, multipliers: FloatArray, cutoff: float, reduced: FloatArray) -> float:
+    """Eliminate from `live` what is in no cover that meets the cutoff, and return L(λ) over the rest."""
+    bound = lagrangian(links, live, multipliers, reduced)
+    if bound > cutoff or bound == np.inf:
+        return bound
+    if not eliminate(links, live, reduced, cutoff - bound):
+        return np.inf
+    return lagrangian(links, live, multipliers, reduced)
+
+
 def proves_empty(links: Links, live: BoolArray, ray: FloatArray) -> bool:
     """Whether L(ray) is positive at zero costs. Every cover would cost zero there, so there is none."""
     free = links._replace(cost=np.zeros(len(live)))

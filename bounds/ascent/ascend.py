@@ -1,0 +1,61 @@
+"""One ascent at one temperature: sweep, then apply the multipliers exactly."""
+
+from typing import NamedTuple
+
+from bounds.ascent.blocks import Blocks
+from bounds.ascent.repricing import round_multipliers, shift_costs
+from bounds.ascent.sweeps import move, sweep, weigh
+from bounds.ascent.workspace import Workspace
+from bounds.compiled import inner
+
+SLOT_WORK = 8
+"""Work is counted in vectors of cells passed over, about a nanosecond each. A vector of slots takes this many."""
+
+
+class Pace(NamedTuple):
+    """How an ascent moves, and when it gives up."""
+
+    damping: float = 0.45
+    """The share of the difference in log odds by which a link is pushed. Much more, and neighbours overshoot."""
+    momentum: float = 0.78
+    """The share of its last move that a link repeats. More crosses long paths faster, and swings longer."""
+    fewest_sweeps: int = 5
+    most_sweeps: int = 30
+    patience: float = 8.0
+    """It gives up once this many times the last two sweeps' gain would not reach the target."""
+
+
+class Ascent(NamedTuple):
+    rise: int
+    """Of the bound, exactly, in units."""
+    soft_rise: float
+    """Of the smoothed bound, in halvings."""
+    entropy: float
+    """How far the smoothed bound is below the bound, in halvings: Σ −log₂ of each node's largest probability."""
+    grain: int
+    work: int
+
+
+@inner
+def ascend(blocks: Blocks, workspace: Workspace, pace: Pace, halving: float, slack: int) -> Ascent:
+    """Raise the bound at the temperature where `halving` units halve a weight, stopping early past `slack`."""
+    smoothing = workspace.smoothing
+    weigh(blocks, smoothing, halving)
+    target = slack / halving + 0.05  # a little more, for the rounding of the multipliers
+    gain, first_soft = sweep(blocks, smoothing)
+    soft, previous, sweeps = first_soft, gain, 0
+    while gain <= target and sweeps < pace.most_sweeps:
+        move(blocks, smoothing, pace.damping, pace.momentum)
+        earlier, previous = previous, gain
+        gain, soft = sweep(blocks, smoothing)
+        sweeps += 1
+        if sweeps >= pace.fewest_sweeps and (gain - earlier) * pace.patience < target - gain:
+            break
+    grain = round_multipliers(blocks, workspace.repricing, smoothing.multiplier, halving)
+    rise = shift_costs(blocks, workspace.repricing)
+    return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * pass_work(blocks))
+
+
+@inner
+def pass_work(blocks: Blocks) -> int:
+    return blocks.cell_count + SLOT_WORK * blocks.slot_count + 16

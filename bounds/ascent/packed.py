@@ -1,0 +1,108 @@
+"""The Python side of the blocks: float costs and multipliers go in, and come out again."""
+
+import math
+
+import numpy as np
+
+from bounds import lagrangian
+from bounds.ascent import packing
+from bounds.ascent.ascend import Ascent, Pace, ascend
+from bounds.ascent.blocks import QUANTUM_BITS, Int32Array, blocks_in, new_blocks, packed_size
+from bounds.ascent.layout import Plan
+from bounds.ascent.repricing import EMPTY
+from bounds.ascent.vectors import LANES
+from bounds.ascent.workspace import Workspace, aligned, new_workspace
+from bounds.compiled import kernel
+from bounds.links import Links
+from bounds.memory import require_bytes
+from bounds.problem import BoolArray, FloatArray
+
+HALVING_BITS = 18
+"""The unit is chosen so that a halving is just under 2**18 of them: costs up to 256 halvings then fit below
+CAP, and the temperature can fall a hundredfold before the unit is too coarse."""
+
+SMALLEST_UNIT = 2.0**-1000
+
+SPARE_MEMORY = 1 << 24
+"""Elements of room for a depth-first search, besides twice the first blocks. Only what is used is paid for."""
+
+
+class PackedProblem:
+    """Packs subproblems of one problem at the start of `memory`, one at a time. Belongs to one thread."""
+
+    def __init__(self, links: Links) -> None:
+        self.links = links
+        self.workspace = new_workspace(links, 0, 0)
+        self.memory = aligned(0, np.int32)
+        self.unit = 1.0
+        self.plan = Plan(0, 0, 0, 0, 0)
+        self._room = self.plan
+        self._reduced = np.empty(len(links.first))
+        self._live = np.zeros(0, np.bool_)
+        self._multipliers = np.zeros(0)
+
+    def bound(self, live: BoolArray, multipliers: FloatArray, cutoff: float) -> float:
+        """L(λ), having eliminated from `live` what cannot meet the cutoff. Prepares for `pack`."""
+        self._live, self._multipliers = live, multipliers
+        return lagrangian.tighten(self.links, live, multipliers, cutoff, self._reduced)
+
+    def pack(self, halving: float) -> None:
+        """Pack what was last bounded, in a unit that suits this temperature. Its bound is then 0 units."""
+        self.unit = max(math.ldexp(1.0, math.frexp(halving)[1] - HALVING_BITS), SMALLEST_UNIT)
+        self.plan = plan = _plan(self.links, self._live, self.workspace)
+        if (
+            plan.slot_count > self._room.slot_count
+            or plan.cell_count > self._room.cell_count
+            or not len(self.memory)
+        ):
+            self._grow(plan)
+        _fill(self.links, self._live, self._reduced, self.unit, self.workspace, plan, self.memory)
+
+    def ascend(self, pace: Pace, halving: float) -> Ascent:
+        """One ascent on the packed blocks, with no target."""
+        return _ascend(self.memory, self.workspace, pace, halving / self.unit, EMPTY)
+
+    def unpack(self, start: int = 0) -> tuple[BoolArray, FloatArray]:
+        """The live transitions and the multipliers of the blocks at `memory[start:]`."""
+        live, quanta = self._live.copy(), np.zeros(len(self._multipliers))
+        _unpack(self.links, self.memory[start:], self.workspace, live, quanta)
+        return live, self._multipliers + quanta * (self.unit * 2**QUANTUM_BITS)
+
+    def _grow(self, plan: Plan) -> None:
+        self._room = room = Plan(*map(max, plan, self._room))
+        size = packed_size(len(self.links.node_start), room.slot_count, room.cell_count)
+        if size > SPARE_MEMORY:
+            require_bytes(f"The ascent pads the transitions to {room.cell_count * LANES:,} cells", 3 * 4 * size)
+        self.workspace = new_workspace(self.links, room.slot_count, room.cell_count)._replace(
+            layout=self.workspace.layout
+        )
+        self.memory = aligned(2 * size + min(SPARE_MEMORY, size * len(self.links.node_start)), np.int32)
+
+
+@kernel
+def _plan(links: Links, live: BoolArray, workspace: Workspace) -> Plan:
+    return packing.plan_from_list(links, live, workspace.layout)
+
+
+@kernel
+def _fill(
+    links: Links,
+    live: BoolArray,
+    reduced: FloatArray,
+    unit: float,
+    workspace: Workspace,
+    plan: Plan,
+    memory: Int32Array,
+) -> None:
+    blocks = new_blocks(memory, plan.group_count, plan.slot_count, plan.cell_count)
+    packing.fill_from_list(links, live, reduced, unit, workspace.layout, plan, blocks)
+
+
+@kernel
+def _ascend(memory: Int32Array, workspace: Workspace, pace: Pace, halving: float, slack: int) -> Ascent:
+    return ascend(blocks_in(memory), workspace, pace, halving, slack)
+
+
+@kernel
+def _unpack(links: Links, memory: Int32Array, workspace: Workspace, live: BoolArray, quanta: FloatArray) -> None:
+    packing.unpack(links, blocks_in(memory), workspace.layout, workspace.origins, live, quanta)

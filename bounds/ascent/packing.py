@@ -1,0 +1,173 @@
+"""From a list of live transitions to blocks, from blocks to smaller blocks, and back to the list."""
+
+from typing import NamedTuple
+
+from bounds.ascent.blocks import CAP, DEAD, Blocks, Int32Array, group_at, side_of, slot_stop
+from bounds.ascent.layout import SIDES, Layout, Plan, cell_of, list_end, list_node, place_slots, plan_groups
+from bounds.ascent.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
+from bounds.compiled import inner
+from bounds.links import Links
+from bounds.problem import BoolArray, FloatArray
+
+_NOWHERE = -(1 << 30)
+
+
+class Origins(NamedTuple):
+    """Where things were in the old blocks, while they are repacked."""
+
+    slot: Int32Array
+    """By listed end."""
+    share: Int32Array
+    """By listed end: a row's and a column's shares add up to the place of their cell."""
+    share_by_slot: Int32Array
+    of_node: Int32Array
+    """By node: its place in `node` and `floor`."""
+
+
+@inner
+def plan_from_list(links: Links, live: BoolArray, layout: Layout) -> Plan:
+    """Plan blocks for the live transitions. Every link must be live at both of its ends, or at neither."""
+    node_count, end_count = len(links.node_start) - 1, 0
+    for end in range(len(layout.side_of_end)):
+        layout.side_of_end[end] = layout.slot_of_end[end] = -1
+    for node in range(node_count):
+        list_node(layout, node, node)
+        for transition in range(links.node_start[node], links.node_start[node + 1]):
+            if live[transition]:
+                ends = _ends_of(links, transition)
+                for side in range(2):
+                    if layout.side_of_end[ends[side]] < 0:
+                        list_end(layout, end_count, ends[side], SIDES * node + (2 if ends[0] == ends[1] else side))
+                        end_count += 1
+    return plan_groups(layout, node_count, end_count)
+
+
+@inner
+def fill_from_list(
+    links: Links, live: BoolArray, reduced: FloatArray, unit: float, layout: Layout, plan: Plan, blocks: Blocks
+) -> None:
+    """Write the planned blocks, with the reduced costs rounded down to whole units."""
+    place_slots(layout, plan, blocks)
+    for cell in range(blocks.cell_count):
+        store(blocks.cost, cell, DEAD)
+    for vector in range(blocks.slot_count):
+        store(blocks.least, vector, where(load(blocks.end, vector) < 0, load(blocks.least, vector), 0))
+    for index in range(blocks.group_count):
+        store(blocks.floor, index, 0)
+    for place in range(plan.node_count):
+        node = blocks.node[place]
+        for transition in range(links.node_start[node], links.node_start[node + 1]):
+            if live[transition]:
+                one, other = _ends_of(links, transition)
+                cell = cell_of(blocks, place // LANES, layout.slot_of_end[one], layout.slot_of_end[other])
+                blocks.cost[cell] = int(min(reduced[transition] / unit, CAP))
+
+
+@inner
+def plan_from_blocks(blocks: Blocks, layout: Layout, origins: Origins) -> Plan:
+    """Plan blocks for the links that are live at either end."""
+    node_count, end_count = 0, 0
+    for place in range(len(blocks.node)):
+        if blocks.node[place] >= 0:
+            list_node(layout, node_count, blocks.node[place])
+            origins.of_node[blocks.node[place]] = place
+            node_count += 1
+    for index in range(blocks.group_count):
+        group = group_at(blocks.groups, index)
+        for vector in range(group.first_slot, slot_stop(group)):
+            side, rank = side_of(group, vector), vector - group.first_slot
+            share = rank - group.rows  # a column's
+            if side != 1:
+                share = group.first_cell + (
+                    rank * group.columns if side == 0 else (group.rows - 1) * group.columns + share
+                )
+            lanes = lane_bits(
+                (load(blocks.least, vector) < DEAD) | (gather(blocks.least, load(blocks.partner, vector)) < DEAD)
+            )
+            while lanes:
+                lane = lowest_lane(lanes)
+                lanes &= lanes - 1
+                slot = vector * LANES + lane
+                end = blocks.end[slot]
+                list_end(layout, end_count, end, SIDES * blocks.node[index * LANES + lane] + side)
+                if blocks.partner[slot] == slot:
+                    layout.side_of_end[end ^ 1] = layout.slot_of_end[end ^ 1] = -1
+                origins.slot[end_count], origins.share[end_count] = slot, share * LANES + (0 if side == 1 else lane)
+                end_count += 1
+    return plan_groups(layout, node_count, end_count)
+
+
+@inner
+def fill_from_blocks(old: Blocks, layout: Layout, origins: Origins, plan: Plan, new: Blocks) -> None:
+    """Write the planned blocks, with what the old ones hold."""
+    place_slots(layout, plan, new)
+    share = origins.share_by_slot
+    for vector in range(new.slot_count):
+        store(share, vector, _NOWHERE)
+    for place in range(plan.end_count):
+        slot, old_slot = layout.slot_of_end[layout.ends[place]], origins.slot[place]
+        if slot >= 0:
+            new.moved[slot], new.least[slot] = old.moved[old_slot], old.least[old_slot]
+            share[slot] = origins.share[place]
+    for place in range(len(new.node)):
+        new.floor[place] = old.floor[origins.of_node[new.node[place]]] if place < plan.node_count else 0
+    for index in range(new.group_count):
+        group = group_at(new.groups, index)
+        first_column, cell = group.first_slot + group.rows, group.first_cell
+        first_solo = first_column + group.columns
+        for row in range(group.first_slot, first_column):
+            for column in range(first_column, first_solo):
+                source = load(share, row) + load(share, column)
+                store(new.cost, cell, where(source < 0, DEAD, gather(old.cost, maximum(source, 0))))
+                cell += 1
+        for solo in range(first_solo, slot_stop(group)):
+            source = load(share, solo)
+            store(new.cost, cell, where(source < 0, DEAD, gather(old.cost, maximum(source, 0))))
+            cell += 1
+
+
+@inner
+def unpack(
+    links: Links, blocks: Blocks, layout: Layout, origins: Origins, live: BoolArray, moved: FloatArray
+) -> None:
+    """Narrow `live`, as it was first packed, to what is live now, and write each link's quanta to `moved`."""
+    slot_of_end, place_of_node = layout.slot_of_end, origins.of_node
+    for end in range(len(slot_of_end)):
+        slot_of_end[end] = -1
+    for slot in range(len(blocks.end)):
+        end = blocks.end[slot]
+        if blocks.least[slot] < DEAD:
+            slot_of_end[end] = slot
+            moved[end >> 1] = -blocks.moved[slot] if end & 1 else blocks.moved[slot]
+    for node in range(len(place_of_node)):
+        place_of_node[node] = -1
+    for place in range(len(blocks.node)):
+        if blocks.node[place] >= 0:
+            place_of_node[blocks.node[place]] = place
+    for node in range(len(place_of_node)):
+        for transition in range(links.node_start[node], links.node_start[node + 1]):
+            if live[transition]:
+                one, other = _ends_of(links, transition)
+                if place_of_node[node] < 0:
+                    live[transition] = _is_settled_end(layout, node, one) and _is_settled_end(layout, node, other)
+                elif min(slot_of_end[one], slot_of_end[other]) < 0:
+                    live[transition] = False
+                else:
+                    cell = cell_of(blocks, place_of_node[node] // LANES, slot_of_end[one], slot_of_end[other])
+                    live[transition] = blocks.cost[cell] < DEAD
+
+
+@inner
+def _ends_of(links: Links, transition: int) -> tuple[int, int]:
+    """The ends of a transition's two slots; a solo has the same one twice."""
+    first, second = links.first[transition], links.second[transition]
+    if links.tail[first] != links.head[second]:
+        return 2 * first, 2 * second + 1
+    end = 2 * first if first <= second else 2 * second + 1  # of a 2-cycle's two links, only the lower moves
+    return end, end
+
+
+@inner
+def _is_settled_end(layout: Layout, node: int, end: int) -> bool:
+    side = SIDES * node
+    return end == layout.settled[side] or end == layout.settled[side + 1] or end == layout.settled[side + 2]

@@ -1,0 +1,103 @@
+"""The skew bound from nothing: ascents at a falling temperature."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.ascent.ascend import Pace
+from bounds.ascent.packed import SMALLEST_UNIT, PackedProblem
+from bounds.constants import cost_ceiling, float_below, take_out_constants
+from bounds.deadline import Deadline
+from bounds.links import split_links
+from bounds.problem import FloatArray, Problem
+from bounds.result import BoundResult, Progress
+
+COOLING = 0.4
+"""Each temperature over the last. Lower needs fewer rounds, but each starts further from its optimum."""
+
+HEATING = 8.0
+"""The rise in temperature when the multipliers have much further to go than a round can take them."""
+
+FAR = 20.0
+"""A round that gains this many halvings, and half as much as the round before, has much further to go."""
+
+MOST_ROUNDS = 2000
+"""Enough to heat and cool across the whole range of floats."""
+
+
+class Effort(NamedTuple):
+    precision: float
+    """Cooling ends once smoothing costs at most this share of the bound."""
+    pace: Pace
+    rounds_a_temperature: int
+
+
+QUICK = Effort(3e-3, Pace(0.4, 0.85, 40, 40), 4)
+"""For the root of a search, whose nodes are bounded at a higher temperature anyway."""
+
+THOROUGH = Effort(1e-5, Pace(0.4, 0.95, 300, 300), 8)
+
+
+class Round(NamedTuple):
+    bound: float
+    multipliers: FloatArray
+    work: int
+    last: bool
+
+
+def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:
+    """Yield L(λ) and λ after each ascent, on a problem with no negative cost, until L settles or passes the cutoff.
+
+    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers.
+    """
+    links = packed.links
+    live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))
+    typical = _typical_cost(links.cost)
+    halving = typical / 8
+    bound, work, rounds_here, last_gain, settled = packed.bound(live, multipliers, math.inf), 0, 0, math.inf, False
+    for remaining in reversed(range(MOST_ROUNDS)):
+        last = settled or bound > cutoff or remaining == 0
+        yield Round(bound, multipliers, work, last)
+        if last:
+            return
+        packed.pack(halving)
+        ascent = packed.ascend(effort.pace, halving)
+        live, multipliers = packed.unpack()
+        bound, work = packed.bound(live, multipliers, math.inf), ascent.work + 4 * len(live)
+
+        rounds_here += 1
+        if rounds_here > 1 and ascent.soft_rise > max(FAR, last_gain / 2):
+            halving, rounds_here = halving * HEATING, 0
+        elif ascent.soft_rise < 0.02 * ascent.entropy + 0.01 or rounds_here >= effort.rounds_a_temperature:
+            loss = halving * ascent.entropy
+            settled = loss <= effort.precision * max(bound, typical / 16)
+            halving, rounds_here = max(halving * COOLING, SMALLEST_UNIT * 2**20), 0
+        last_gain = ascent.soft_rise
+
+
+def ascent_bound(
+    problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None
+) -> BoundResult:
+    """The skew bound by smoothed dual ascent, with no LP solver. It approaches that bound from below."""
+    reduced, offset = take_out_constants(problem)
+    packed, ceiling = PackedProblem(split_links(reduced)), cost_ceiling(reduced)
+    clock, iterates, converged = Deadline(parent=deadline), [-math.inf], False
+    for step in anneal(packed, ceiling, THOROUGH):
+        if step.bound > ceiling:
+            return BoundResult(value=None, seconds=clock.elapsed, converged=True, infeasible=True)
+        iterates.append(max(iterates[-1], float_below(Fraction(step.bound) + offset)))
+        converged = step.last
+        if progress and iterates[-1] > iterates[-2]:
+            progress(iterates[-1])
+        if clock.expired:
+            break
+    return BoundResult(value=iterates[-1], seconds=clock.elapsed, converged=converged, iterates=tuple(iterates[1:]))
+
+
+def _typical_cost(cost: FloatArray) -> float:
+    sample = cost[:: len(cost) // 500 + 1]
+    sizes = np.sort(sample[sample > 0] if sample.any() else cost[cost > 0])
+    return max(float(sizes[len(sizes) // 3]) if len(sizes) else 1.0, SMALLEST_UNIT * 2**24)

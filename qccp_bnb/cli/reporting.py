@@ -1,0 +1,36 @@
+"""Saving and printing a result, for the commands that make one."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from qccp_bnb.cli.options import ANSWERED, INTERRUPTED
+from qccp_bnb.output import check_writable, json_text, write_json
+
+if TYPE_CHECKING:
+    from qccp_bnb.result import Result
+
+
+def check_outputs(inputs: Sequence[str | None], *outputs: str | None) -> None:
+    """Before any long work: each output can be written, and overwrites no input and no other output."""
+    taken = [path for path in inputs if path is not None]
+    for path in outputs:
+        if path is not None:
+            check_writable(path, *taken)
+            taken.append(path)
+
+
+def report(result: "Result", arguments: argparse.Namespace) -> int:
+    """Act on `--output` and `--json`, and return the exit status."""
+    from qccp_bnb.display.summary import print_summary
+
+    try:
+        if arguments.output is not None:
+            write_json(arguments.output, result.to_json())
+    finally:  # a full disk must not lose the answer
+        if arguments.json:
+            sys.stdout.write(json_text(result.to_json()))
+        else:
+            print_summary(result)
+    return INTERRUPTED if result.stop_reason == "interrupted" else ANSWERED

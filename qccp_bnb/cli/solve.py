@@ -1,0 +1,49 @@
+"""Find a cheapest cycle cover, and prove it optimal."""
+
+import argparse
+
+from qccp_bnb.cli.options import add_instance, add_printing, add_time_limit, non_negative, whole_number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument(
+        "--bound", default="auto", metavar="NAME", help="at each node: auto (the default), ascent, lbb1, skew or gl"
+    )
+    add_time_limit(parser)
+    parser.add_argument("--node-limit", type=whole_number(0), metavar="N", help="stop after this many nodes")
+    parser.add_argument("--gap", type=non_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
+    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
+    parser.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help="of the heuristics")
+    parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
+    parser.add_argument("--output", metavar="RESULT", help="save the result as JSON")
+    parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
+    add_printing(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    import qccp_bnb
+    from qccp_bnb.cli.reporting import check_outputs, report
+    from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.search_progress import COMPILING, show_search_progress
+
+    check_outputs([arguments.file], arguments.output, arguments.certificate)
+    check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
+    instance = qccp_bnb.read(arguments.file)
+
+    from qccp_bnb.search.warm_up import on_first_compilation  # after reading, so that bad input is quick
+
+    with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
+        result = qccp_bnb.solve(
+            instance,
+            bound=arguments.bound,
+            time_limit=arguments.time_limit,
+            node_limit=arguments.node_limit,
+            gap=arguments.gap,
+            threads=arguments.threads,
+            seed=arguments.seed,
+            start=arguments.start,
+            certificate=arguments.certificate,
+            progress=show_search_progress(display),
+        )
+    return report(result, arguments)

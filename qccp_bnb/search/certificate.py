@@ -1,0 +1,91 @@
+"""Writing the sections of a proof into a certificate. docs/certificates.md describes the file."""
+
+import json
+import os
+import struct
+from contextlib import ExitStack, suppress
+from fractions import Fraction
+from typing import Any, Self
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.instance import Instance
+from qccp_bnb.output import atomic_file
+from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.subproblem import Expansion, Subproblem
+
+FIRST_LINE = b"qccp-certificate 1\n"
+
+GRID_STEPS_A_NODE = 64
+"""The search's margin is this many steps of the checker's grid for each node, so rounding cannot use it up."""
+
+
+class _UnfinishedError(Exception):
+    """Makes `atomic_file` drop what it has."""
+
+
+class CertificateWriter:
+    """Streams sections as the search makes them. The file appears only if `finish` is reached.
+
+    A full disk does not end the search: the certificate is given up, and `failure` says so.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.failure: str | None = None
+        self._path = path
+        self._files = ExitStack()
+        self._finished = False
+        self._leaves = 1  # the root is leaf 0
+        self._sections = 0
+
+    def __enter__(self) -> Self:
+        self._file = self._files.enter_context(atomic_file(self._path))
+        self._write(FIRST_LINE)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._finished:
+            self._give_up("the search ended without a proof")
+
+    def record(self, subproblem: Subproblem, expansion: Expansion) -> None:
+        """Write the expansion's section, and number the branches that it left open."""
+        assert expansion.proof is not None
+        self._write(struct.pack("<QQ", subproblem.leaf, len(expansion.proof)) + expansion.proof)
+        self._sections += 1
+        for branch in expansion.open:
+            branch.leaf, self._leaves = self._leaves, self._leaves + 1
+
+    def finish(self, instance: Instance, incumbent: Incumbent, options: dict[str, Any]) -> None:
+        """State what has been proved. It comes last, as only the final cover settles it."""
+        grid = incumbent.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
+        claim = {
+            "instance": fingerprint(instance),
+            "options": options,
+            "sections": self._sections,
+            "threshold": _ratio(incumbent.threshold),
+            "step": _ratio(incumbent.step.step),
+            "grid": grid.numerator.bit_length() - grid.denominator.bit_length() - 1,
+        }
+        text = json.dumps(claim).encode()
+        self._write(text + struct.pack("<Q", len(text)))
+        self._finished = True
+        try:
+            self._files.close()
+        except InputError as error:
+            self._give_up(str(error))
+
+    def _write(self, data: bytes) -> None:
+        try:
+            if self.failure is None:
+                self._file.write(data)
+        except OSError as error:
+            self._give_up(f"{self._path}: cannot write: {error.strerror or error}")
+
+    def _give_up(self, reason: str) -> None:
+        self.failure = self.failure or f"no certificate was written: {reason}"
+        with suppress(_UnfinishedError, InputError), self._files:
+            raise _UnfinishedError
+
+
+def _ratio(value: Fraction) -> list[str]:
+    return [str(value.numerator), str(value.denominator)]

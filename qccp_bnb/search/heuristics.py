@@ -1,0 +1,73 @@
+"""When to look for a better cover instead of searching, and how."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from bounds.links import Links
+from bounds.problem import FloatArray
+from qccp_bnb.search import neighbourhood
+from qccp_bnb.search.neighbourhood import Neighbourhoods
+from qccp_bnb.search.objective import Incumbent, Objective
+from qccp_bnb.search.proof import ProofLog
+from qccp_bnb.search.rounding import arc_regret, round_to_cover
+from qccp_bnb.search.subproblem import Budget, Expansion
+from qccp_bnb.search.subtree.expander import AscentExpander
+
+STEADY_SHARE = 0.1
+"""Heuristics get this share of the search's work whatever they find. It is lost once the optimum is in hand."""
+
+PATIENCE = 4.0
+"""After a better cover, enough neighbourhoods are tried straight away to free each node this many times."""
+
+ATTEMPT_WORK = 200_000_000
+"""The most for one neighbourhood."""
+
+
+class Heuristics:
+    """Rounds the root's relaxation, then searches neighbourhoods of the best cover. Nothing here prunes."""
+
+    def __init__(self, objective: Objective, links: Links, seed: int) -> None:
+        self._objective = objective
+        self._links = links
+        self._rng = np.random.default_rng(seed)
+        self._neighbourhoods: Neighbourhoods | None = None
+        self._eagerness = 0.0
+        self._steady_work = 0
+
+    def start(self, incumbent: Incumbent, multipliers: FloatArray | None) -> Incumbent:
+        """Take the root's multipliers, if it has any, and round them to a cover."""
+        problem, links = self._objective.reduced, self._links
+        multipliers = np.zeros(len(links.arc)) if multipliers is None else multipliers
+        regret = arc_regret(problem, links, multipliers)
+        self._neighbourhoods = Neighbourhoods(problem, regret, multipliers, self._rng)
+        self.take_heart()
+        cover = round_to_cover(problem, regret)
+        return incumbent if cover is None else self._objective.offer(incumbent, cover)
+
+    def take_heart(self) -> None:
+        """A new cover has neighbourhoods that nobody has searched."""
+        self._eagerness = PATIENCE
+
+    def next_attempt(
+        self, incumbent: Incumbent, search_work: int, deadline: Deadline
+    ) -> Callable[[AscentExpander], Expansion] | None:
+        """A job for a worker, if it is the heuristics' turn."""
+        neighbourhoods = self._neighbourhoods
+        if neighbourhoods is None or incumbent.cover is None or neighbourhoods.share >= 1:
+            return None
+        if self._eagerness <= 0 and self._steady_work >= STEADY_SHARE * search_work:
+            return None
+        self._eagerness -= neighbourhoods.share
+        subproblem = neighbourhoods.around(incumbent.cover)
+        budget = Budget(ATTEMPT_WORK, neighbourhood.NODES, deadline)
+        return lambda improver: improver.search(subproblem, incumbent, budget, ProofLog(False), hand_back=False)
+
+    def report(self, attempt: Expansion, *, improved: bool) -> None:
+        assert self._neighbourhoods is not None
+        self._neighbourhoods.adapt(finished=attempt.nodes < neighbourhood.NODES and attempt.work < ATTEMPT_WORK)
+        if self._eagerness <= 0:
+            self._steady_work += attempt.work
+        if improved:
+            self.take_heart()

@@ -1,0 +1,39 @@
+"""Watching a search from outside: the record of its bound and best cover, and the user's progress callback."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+
+from qccp_bnb.search.limits import Snapshot
+
+SPACING = 1.05
+"""A better bound is recorded only once the time has grown by this factor, so a run of days stays short."""
+
+PROGRESS_SECONDS = 0.1
+
+
+class History:
+    def __init__(self, progress: Callable[[Snapshot], None] | None) -> None:
+        self._progress = progress
+        self._states: list[Snapshot] = []
+        self._shown = -math.inf
+
+    def watch(self, state: Snapshot) -> None:
+        last = self._states[-1] if self._states else None
+        better_cover = last is None or state.objective != last.objective
+        if (
+            last is None
+            or better_cover
+            or (state.lower_bound != last.lower_bound and state.seconds >= SPACING * last.seconds)
+        ):
+            self._states.append(state)
+        if self._progress and state.seconds - self._shown >= PROGRESS_SECONDS:
+            self._shown = state.seconds
+            self._progress(state)
+
+    def finish(self, state: Snapshot) -> list[dict[str, float | None]]:
+        """The entries of `Result.history`, ending with this state."""
+        return [
+            {key: value for key, value in asdict(each).items() if key != "open_nodes"}
+            for each in [*self._states, state]
+        ]

@@ -1,0 +1,52 @@
+"""The bounds that `solve` knows by name. A new one is a `NodeBound` and one line here."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.ascent.vectors import LANES
+from bounds.node_bound import NodeBound
+from bounds.problem import Problem
+
+MOST_PADDING = 30
+FEW_CELLS = 2_000_000
+"""`auto` avoids the ascent where its blocks have over MOST_PADDING cells a transition, unless they are few."""
+
+
+class NamedBound(NamedTuple):
+    load: Callable[[], NodeBound] | None
+    """Imports only what the bound needs. None for the ascent, which has a compiled search of its own."""
+    certifiable: bool
+    """Whether all its pruning is by multipliers, which a certificate can hold."""
+
+
+def _transition_bound(skew: bool) -> NodeBound:
+    from bounds.transition_lp import TransitionBound
+
+    return partial(TransitionBound, skew=skew)
+
+
+def _gilmore_lawler() -> NodeBound:
+    from bounds.gilmore_lawler.node import GilmoreLawlerBound
+
+    return GilmoreLawlerBound
+
+
+NODE_BOUNDS = {
+    "ascent": NamedBound(None, certifiable=True),
+    "lbb1": NamedBound(partial(_transition_bound, skew=False), certifiable=True),
+    "skew": NamedBound(partial(_transition_bound, skew=True), certifiable=True),
+    "gl": NamedBound(_gilmore_lawler, certifiable=False),
+}
+
+
+def choose_bound(problem: Problem) -> str:
+    """The ascent; or the same bound as an LP, where large hubs or mostly forbidden transitions bloat its blocks."""
+    usable = problem.usable_arcs()
+    arriving, leaving = (
+        np.bincount(ends[usable], minlength=problem.node_count) for ends in (problem.arc_head, problem.arc_tail)
+    )
+    cells = LANES * int(np.sort(arriving * leaving)[::-LANES].sum())
+    return "skew" if cells > max(FEW_CELLS, MOST_PADDING * problem.transition_count) else "ascent"

@@ -1,0 +1,90 @@
+"""What a cover costs, and how much cheaper the next one has to be."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from bounds.constants import cost_ceiling, float_above, take_out_constants
+from bounds.cost_step import CostStep, cost_step, exact_step
+from bounds.problem import Cover, Problem, exact_sum
+
+RELATIVE_TOLERANCE = Fraction(1, 10**12)
+"""With fractional costs, the share of a cover's cost that is too small a saving to search for."""
+
+STEP_MARGIN = Fraction(1, 64)
+"""The share of a step by which the search looks further than it must, to leave a checker room for rounding."""
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """The best cover so far, if any, and the target that it sets."""
+
+    cover: Cover | None
+    price: Fraction | None
+    threshold: Fraction
+    """Once no cover can cost this or less, the search is over."""
+    margin: Fraction
+    step: CostStep
+    """The step in the costs that the threshold relies on."""
+    cutoff: float
+    """The threshold plus the margin, in the costs of the reduced problem. A bound above it prunes."""
+    resolution: float
+    """The price less the threshold: no smaller difference in cost matters."""
+
+    @property
+    def tolerance(self) -> Fraction:
+        """How much cheaper than this one a cover can be, once all are shown to cost more than the threshold."""
+        assert self.price is not None
+        step, noise = self.step
+        least = (math.floor((self.threshold - noise) / step) + 1) * step - noise
+        return max(self.price - max(least, self.threshold), Fraction(0))
+
+    def better(self, other: "Incumbent") -> "Incumbent":
+        return other if other.price is not None and (self.price is None or other.price < self.price) else self
+
+
+class Objective:
+    """The problem as the user gave it, for exact prices, and reduced by its constants, for bounds."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.reduced, self.offset = take_out_constants(problem)
+        self._exact_step = exact_step(problem)
+        self._integral = self._exact_step.step.denominator == 1
+        self._step = self._exact_step if self._integral else cost_step(problem)
+
+    def no_incumbent(self) -> Incumbent:
+        """A target that every cover meets."""
+        # The second term is more than the reduction can have lost by rounding arc costs down.
+        largest_arc = float(np.abs(self.problem.arc_cost).max(initial=0.0))
+        ceiling = Fraction(cost_ceiling(self.reduced) + 2.0**-48 * self.problem.node_count * largest_arc)
+        margin = ceiling / 1024
+        cutoff = float_above(ceiling + margin)
+        return Incumbent(None, None, self.offset + ceiling, margin, self._exact_step, cutoff, float(margin))
+
+    def offer(self, incumbent: Incumbent, cover: Cover) -> Incumbent:
+        """The incumbent after a look at a cover, which is priced exactly from the input. It may be forbidden."""
+        price = self.problem.price(cover)
+        if price is None or (incumbent.price is not None and price >= incumbent.price):
+            return incumbent
+        tolerance = self._tolerance(cover, price)
+        step = self._step if 2 * self._step.noise <= tolerance else self._exact_step
+        saving = step.step - 2 * step.noise
+        saving, margin = (saving, saving * STEP_MARGIN) if saving >= tolerance else (tolerance, tolerance / 2)
+        threshold = price - saving
+        cutoff = float_above(threshold + margin - self.offset)
+        return Incumbent(cover, price, threshold, margin, step, cutoff, float_above(saving))
+
+    def lower_bound(self, bound: float) -> Fraction:
+        """A bound on the reduced problem as one on the user's, raised to the next cost that a cover can have."""
+        return self._step.round_up(Fraction(bound) + self.offset)
+
+    def _tolerance(self, cover: Cover, price: Fraction) -> Fraction:
+        """Follows the size of the cover's own costs, and shrinks with any constant that all covers pay."""
+        if self._integral:
+            return Fraction(0)
+        problem = self.problem
+        costs = np.concatenate([problem.arc_cost[cover], problem.transition_cost[problem.cover_transitions(cover)]])
+        return RELATIVE_TOLERANCE * min(exact_sum(np.abs(costs).tolist()), price - self.offset)

@@ -1,0 +1,74 @@
+"""The unit of work: `expand(subproblem, incumbent, budget)` gives a better cover and what is still open."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.deadline import Deadline
+from bounds.problem import BoolArray, FloatArray
+from qccp_bnb.search.objective import Incumbent
+
+
+class Fixing(NamedTuple):
+    """The decision that made a subproblem, kept so that branching can learn what it gained."""
+
+    link: int
+    """An arc, or a private link of a 2-cycle."""
+    used: bool
+    distance: float
+    """How far it moved the link from its fractional value."""
+
+
+@dataclass(slots=True)
+class Subproblem:
+    """Plain data: the transitions that fixings and eliminations have left, a bound, and a warm start."""
+
+    bound: float
+    packed_live: NDArray[np.uint8]
+    depth: int = 0
+    fixing: Fixing | None = None
+    multipliers: FloatArray | None = None
+    halving: float | None = None
+    """The ascent's temperature, as the cost that halves a probability."""
+    leaf: int = 0
+    """Its number among the open leaves of the certificate."""
+
+    def live(self, transition_count: int) -> BoolArray:
+        return np.unpackbits(self.packed_live, count=transition_count).view(np.bool_)
+
+    @property
+    def size(self) -> int:
+        """About the bytes that it takes."""
+        return 600 + self.packed_live.nbytes + (0 if self.multipliers is None else self.multipliers.nbytes)
+
+
+class Budget(NamedTuple):
+    """Counted in work, not time, so that a run can be repeated. The deadline only ever ends the run."""
+
+    work: int
+    """In passes over one vector of cells, about a nanosecond each. One node is expanded whatever it takes."""
+    nodes: int
+    deadline: Deadline
+
+
+@dataclass
+class Expansion:
+    incumbent: Incumbent
+    open: list[Subproblem] = field(default_factory=list)
+    """In the order of the proof's open leaves."""
+    nodes: int = 0
+    work: int = 0
+    proof: bytes | None = None
+    """A section of the certificate: why nothing else in the subproblem meets the cutoff."""
+    root_bound: float | None = None
+    """The root's bound, before anything was eliminated with it. Only the root has it."""
+    multipliers: FloatArray | None = None
+    """The root's, for heuristics."""
+
+
+class Expander(Protocol):
+    """Searches subproblems for one thread."""
+
+    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion: ...

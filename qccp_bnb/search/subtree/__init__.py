@@ -1,0 +1,1 @@
+"""Compiled depth-first search of a subtree, bounded by the ascent."""

@@ -1,0 +1,116 @@
+"""`solve`: checks its arguments, and wires a search together."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from numbers import Integral, Real
+from typing import TypeAlias
+
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError
+from bounds.node_bound import NodeBound
+from bounds.problem import Cover
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.results import read_cycles
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
+from qccp_bnb.output import check_writable
+from qccp_bnb.result import Result
+from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.certificate import CertificateWriter
+from qccp_bnb.search.limits import Limits
+from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
+from qccp_bnb.search.warm_up import warm_up
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def solve(
+    instance: Instance,
+    *,
+    bound: str | NodeBound = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: Result | Sequence[Sequence[Label]] | FilePath | None = None,
+    certificate: FilePath | None = None,
+    progress: Callable[[dict[str, float | None]], None] | None = None,
+) -> Result:
+    """Find a cheapest cycle cover, and prove it so.
+
+    `bound` is "auto", "ascent", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for each
+    core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a result,
+    its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
+    is called up to ten times a second with an entry like those of `Result.history`, and `open_nodes`.
+
+    At a limit or Ctrl-C the result holds the best cover and a true lower bound.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    check_time_limit(time_limit)
+    _check_number("node_limit", node_limit, Integral)
+    _check_number("gap", gap, Real)
+    _check_number("seed", seed, Integral)
+    threads, cover = thread_count(threads), _start_cover(instance, start)
+    if certificate is not None:
+        _check_certifiable(bound)
+        check_writable(certificate)
+    settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover)
+
+    limits = Limits(Deadline(time_limit), node_limit, gap)
+    watch = None if progress is None else lambda state: progress(asdict(state))
+    try:
+        with cancel_on_interrupt(limits.deadline):
+            if certificate is None:
+                return run_search(instance, settings, limits, None, watch)
+            with CertificateWriter(certificate) as writer:
+                result = run_search(instance, settings, limits, writer, watch)
+    except ModelTooLargeError as error:
+        raise InputError(f"{instance.name}: {error}; try another bound") from error
+    if writer.failure is None:
+        return result
+    return replace(result, note="; ".join(filter(None, [result.note, writer.failure])))
+
+
+def _settings(instance: Instance, bound: str | NodeBound) -> Settings:
+    """Also compiles or loads the kernels, which `seconds` and the time limit leave out."""
+    if callable(bound):
+        warm_up()
+        return Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
+    check_choice("bound", bound, ("auto", *NODE_BOUNDS))
+    name = choose_bound(instance.problem) if bound == "auto" else bound
+    warm_up(name)
+    load = NODE_BOUNDS[name].load
+    return Settings(name=name, node_bound=load() if load else None, weak_sum_shortcut=bound == "auto")
+
+
+def _start_cover(instance: Instance, start: Result | Sequence[Sequence[Label]] | FilePath | None) -> Cover | None:
+    """None also for the result of a run that found no cover."""
+    source = "start"
+    if isinstance(start, str | os.PathLike):
+        source, start = str(start), read_cycles(start, instance)
+    cycles = start.cycles if isinstance(start, Result) else start
+    if cycles is None:
+        return None
+    if not isinstance(cycles, Sequence) or not all(isinstance(cycle, list | tuple) for cycle in cycles):
+        raise InputError("start: expected a result, a list of cycles that are lists of nodes, or a file name")
+    try:
+        return instance.cover(cycles)
+    except InputError as error:
+        raise InputError(f"{source}: not a cover to start from: {error}") from error
+
+
+def _check_certifiable(bound: str | NodeBound) -> None:
+    able = ["auto", *(name for name, named in NODE_BOUNDS.items() if named.certifiable)]
+    if callable(bound) or (bound in NODE_BOUNDS and bound not in able):
+        name = "a bound of your own" if callable(bound) else f"the bound {bound}"
+        raise InputError(f"a search with {name} cannot be certified; use one of {', '.join(able)}")
+
+
+def _check_number(name: str, value: object, kind: type) -> None:
+    if value is not None and (isinstance(value, bool) or not isinstance(value, kind) or not value >= 0):  # type: ignore[operator]
+        expected = "a whole number" if kind is Integral else "a number"
+        raise InputError(f"{name}: expected {expected} that is 0 or more, not {value!r}")
