@@ -21,6 +21,8 @@ class AssignmentBound(NamedTuple):
     """Never negative; infinite where p is."""
     arc_values: FloatArray
     """The solution that came with the duals."""
+    potential: FloatArray
+    """u(tail e) + v(head e): p less its reduced cost, which gives every cover the same price."""
 
 
 def assignment_rows(problem: Problem) -> sparse.csc_array:
@@ -37,7 +39,9 @@ def bound_from_duals(
     rest = add_down(cost, -head_dual[problem.arc_head])
     tail_dual = np.full(problem.node_count, np.inf)
     np.minimum.at(tail_dual, problem.arc_tail, rest)
-    return AssignmentBound(sum_down(tail_dual, head_dual), add_down(rest, -tail_dual[problem.arc_tail]), arc_values)
+    at_tail = tail_dual[problem.arc_tail]
+    potential = at_tail + head_dual[problem.arc_head]
+    return AssignmentBound(sum_down(tail_dual, head_dual), add_down(rest, -at_tail), arc_values, potential)
 
 
 def assignment_bound(problem: Problem, cost: FloatArray) -> AssignmentBound | None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bounds.compiled import inner
 from bounds.problem import FloatArray
 
 
@@ -14,6 +15,15 @@ def add_down(left: FloatArray, right: FloatArray | float) -> FloatArray:
         right_as_added = total - left
         error = (left - (total - right_as_added)) + (right - right_as_added)
     return np.where(error < 0, np.nextafter(total, -np.inf), total)
+
+
+@inner
+def add_two_down(left: float, right: float) -> float:
+    """`add_down` for two numbers, in compiled code."""
+    total = left + right
+    right_as_added = total - left
+    rounded_up = (left - (total - right_as_added)) + (right - right_as_added) < 0
+    return np.nextafter(total, -np.inf) if rounded_up else total
 
 
 def half_down(values: FloatArray) -> FloatArray:

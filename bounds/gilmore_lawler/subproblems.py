@@ -15,7 +15,7 @@ from bounds.compiled import compiled, inner
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
-from bounds.round_down import add_down, half_down
+from bounds.round_down import add_down, add_two_down, half_down
 
 STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
 """Arcs looked at, some 10 ms of work. Fewer keeps a deadline more closely, and returns to Python more often."""
@@ -135,11 +135,11 @@ def _cheapest_pair(
     for earlier in range(before.start[arc], before.start[arc + 1]):
         if not live[before.transition[earlier]]:
             continue
-        if _add_down(before.half_cost[earlier], after.half_cost[start]) >= best:
+        if add_two_down(before.half_cost[earlier], after.half_cost[start]) >= best:
             break
         if _hold(graph, matching, before.arc[earlier]):
             for later in range(start, stop):
-                cost = _add_down(before.half_cost[earlier], after.half_cost[later])
+                cost = add_two_down(before.half_cost[earlier], after.half_cost[later])
                 if cost >= best:
                     break
                 if live[after.transition[later]] and _hold(graph, matching, after.arc[later]):
@@ -190,12 +190,3 @@ def _turn_alternating_cycle(graph: _Graph, matching: _Matching, arc: int) -> boo
     for place in range(reached):
         via[queue[place]] = -1
     return found
-
-
-@inner
-def _add_down(left: float, right: float) -> float:
-    """`add_down` for two finite numbers."""
-    total = left + right
-    right_as_added = total - left
-    rounded_up = (left - (total - right_as_added)) + (right - right_as_added) < 0
-    return np.nextafter(total, -np.inf) if rounded_up else total

@@ -1,0 +1,32 @@
+"""The reformulation based bound (Section 5)."""
+
+from bounds.deadline import Deadline
+from bounds.lbb.conditions import CONDITIONS
+from bounds.lbb.program import Formulation
+from bounds.problem import Problem
+from bounds.reformulation import StoppingRule, linearization_bound
+from bounds.result import BoundResult, Progress
+
+__all__ = ["rbb"]
+
+
+def rbb(
+    problem: Problem,
+    *,
+    deadline: Deadline | None = None,
+    progress: Progress | None = None,
+    condition: str = "incident-weak-sum",
+    interior: bool = True,
+    stop: StoppingRule | None = None,
+) -> BoundResult:
+    """RBB: Algorithm 1, each step one LP for the best Q^η = ηQ + (1 − η)Qᵀ and the best Q̂ ≤ Q^η together.
+
+    `condition` is the kind of Q̂, a key of `bounds.lbb.conditions.CONDITIONS`. Later steps depend on which optimal
+    solution a step takes: an `interior` one, or else a vertex.
+    """
+    if condition not in CONDITIONS:
+        raise ValueError(f"there is no condition {condition!r}; choose from {', '.join(CONDITIONS)}")
+    formulation = Formulation(
+        "RBB", condition, representation="best", algorithm="interior" if interior else "interior-vertex"
+    )
+    return linearization_bound(problem, formulation.set_up, deadline, progress, stop or StoppingRule())

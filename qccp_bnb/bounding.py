@@ -1,0 +1,68 @@
+"""One lower bound on an instance, by name."""
+
+import functools
+import numbers
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from bounds.lbb.conditions import CONDITIONS
+from bounds.methods import bound_method
+from bounds.problem import Problem, consecutive_pairs
+from bounds.result import BoundMethod, BoundResult
+from qccp_bnb.errors import InputError
+from qccp_bnb.instance import Instance
+from qccp_bnb.interrupts import cancel_on_interrupt
+
+__all__ = ["bound"]
+
+
+def bound(
+    instance: Instance, method: str = "lbb1", *, time_limit: float | None = None, condition: str | None = None
+) -> BoundResult:
+    """A lower bound on the instance's optimum, by a method of `bounds.methods.METHODS`.
+
+    The value is valid also if `time_limit` seconds cut the run short. `condition` is for "rbb": the kind of
+    linearizable matrix. Raises ValueError for a bad argument, and for a model that would not fit in memory.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
+        raise InputError(f"time_limit must be a number of seconds that is 0 or more, not {time_limit!r}")
+    function = loaded_method(method, condition)
+    deadline = Deadline(time_limit)
+    with cancel_on_interrupt(deadline):  # HiGHS does not see Ctrl-C, but it watches the deadline
+        result = function(instance.problem, deadline=deadline)
+    if deadline.cancelled:
+        raise KeyboardInterrupt
+    return result
+
+
+def loaded_method(name: str, condition: str | None = None) -> BoundMethod:
+    """A method with its compiled code loaded, so that this counts against neither its time nor its limit."""
+    try:
+        function = bound_method(name)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    check_condition(condition, [name])
+    _load(function)
+    options = {} if condition is None else {"condition": condition}
+    return functools.partial(function, **options)
+
+
+def check_condition(condition: str | None, methods: list[str]) -> None:
+    """Raise InputError unless there is no condition, or it is a known one and a method takes it."""
+    if condition is None:
+        return
+    if "rbb" not in methods:
+        raise InputError("only the method rbb takes a condition; choose that, or leave the condition out")
+    if not isinstance(condition, str) or condition not in CONDITIONS:
+        raise InputError(f"there is no condition {condition!r}; choose from {', '.join(CONDITIONS)}")
+
+
+@functools.cache
+def _load(function: BoundMethod) -> None:
+    """Run the method once on a complete graph of four nodes."""
+    tail, head = np.nonzero(1 - np.eye(4))
+    first, second = consecutive_pairs(4, tail, head)
+    function(Problem.build(4, tail, head, 0.0, first, second, np.arange(len(first)) ** 2 % 11))

@@ -1,0 +1,50 @@
+"""The table of bounds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rich.table import Table
+from rich.text import Text
+
+from bounds.methods import METHODS
+from qccp_bnb.display.console import console
+from qccp_bnb.display.text import number, printable
+
+DIGITS = 10
+"""Shown of a bound. The margin for rounding errors lies beyond them, so that 103 does not read 102.9999…."""
+
+
+def print_bound_table(name: str, entries: Mapping[str, Mapping[str, Any]]) -> None:
+    """Print a row for each method's entry, as the `bound` command has them in JSON."""
+    table = Table(box=None, header_style="dim")
+    table.add_column("method", no_wrap=True)
+    table.add_column("bound", justify="right", overflow="fold")
+    table.add_column("seconds", justify="right", no_wrap=True)
+    table.add_column("run")
+    table.add_column("what it is", style="dim")
+    for method, entry in entries.items():
+        described = METHODS[method]
+        summary = described.summary + (f" (§{described.section})" if described.section else "")
+        table.add_row(method, _value(entry), f"{entry['seconds']:.3f}", _ending(entry), summary)
+    out = console()
+    out.print(f"Lower bounds for {printable(name)}" if name else "Lower bounds", soft_wrap=True)
+    out.print(table)
+
+
+def bound_text(value: float) -> str:
+    """A bound to `DIGITS` digits, but with all of those before the point and two after it."""
+    return number(value, min(max(DIGITS, len(f"{abs(value):.0f}") + 2), 17))
+
+
+def _value(entry: Mapping[str, Any]) -> Text:
+    if entry.get("infeasible"):
+        return Text("no cover", "bold red")
+    if entry["value"] is None:
+        return Text("-" if "refused" in entry else "none yet")
+    return Text(bound_text(entry["value"]), "bold")
+
+
+def _ending(entry: Mapping[str, Any]) -> Text:
+    if "refused" in entry:
+        return Text("too large", "yellow")
+    return Text("converged") if entry["converged"] else Text("cut short", "yellow")
