@@ -28,9 +28,3 @@ def _row(name: str, repeats: int) -> list[object]:
 
     _, theirs = timed(load_q, repeats)
     return [name, instance.problem.arc_count, f"{ours:.3f}", f"{theirs:.3f}", f"{theirs / ours:.1f}"]
-
-
-if __name__ == "__main__":
-    import sys
-
-    main(sys.argv[1:])
