@@ -1,0 +1,29 @@
+"""With no heuristic and a start that is only just beaten, the optimum must survive every rule that prunes."""
+
+import pytest
+from hypothesis import given, settings
+
+from bounds.deadline import Deadline
+from qccp_bnb.search import driver
+from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.limits import Limits
+from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from tests.enumeration import covers
+from tests.random_problems import as_instance, problems
+
+
+@pytest.mark.parametrize("burst", [1, driver.SHORTEST_BURST])
+@pytest.mark.parametrize("name", NODE_BOUNDS)
+@settings(max_examples=80)
+@given(problem=problems(nodes=6))
+def test_the_optimum_is_found_from_the_second_best_cover(name, burst, problem):
+    ranked = sorted(covers(problem), key=lambda pair: pair[1])
+    start = next((cover for cover, cost in ranked if cost > ranked[0][1]), None)
+    load = NODE_BOUNDS[name].load
+    chosen = Settings(name=name, node_bound=load and load(), start=start, heuristics=False)
+    instance = as_instance(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "SHORTEST_BURST", burst)
+        result = run_search(instance, chosen, Limits(Deadline()))
+    assert result.status == ("optimal" if ranked else "infeasible")
+    assert not ranked or problem.price(instance.cover(result.cycles)) - ranked[0][1] <= result.tolerance

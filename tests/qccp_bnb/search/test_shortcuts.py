@@ -1,0 +1,40 @@
+"""Answers that need no search: no cover in the graph, and an incident weak sum."""
+
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qccp_bnb
+from bounds.problem import Problem, consecutive_pairs
+from tests.enumeration import optimum
+from tests.random_problems import as_instance, problems, random_problem
+
+
+def as_weak_sum(problem, seed):
+    before, after = np.random.default_rng(seed).integers(-50, 50, (2, problem.arc_count)).astype(float)
+    return replace(problem, transition_cost=before[problem.transition_first] + after[problem.transition_second])
+
+
+def test_a_graph_with_no_cover_names_the_nodes_that_are_short_of_arcs():
+    left, right = np.mgrid[:20, 20:41].reshape(2, -1)
+    tail, head = np.concatenate([left, right]), np.concatenate([right, left])
+    problem = Problem.build(41, tail, head, 1.0, *consecutive_pairs(41, tail, head), 0.0)
+    result = qccp_bnb.solve(as_instance(problem))
+    assert (result.status, result.search_nodes, result.short_nodes) == ("infeasible", 0, list(range(20, 41)))
+    assert "only 20" in result.note
+
+
+def test_a_weak_sum_takes_one_assignment_problem():
+    problem = as_weak_sum(random_problem(0, "integer", nodes=40, density=0.5, forbidden=0.0), 0)
+    result = qccp_bnb.solve(as_instance(problem))
+    assert (result.status, result.method, result.search_nodes) == ("optimal", "assignment", 1)
+
+
+@settings(max_examples=150)
+@given(problem=problems(("integer",)), seed=st.integers(0, 9), nudge=st.sampled_from([0, 0, -30]))
+def test_forbidden_transitions_and_near_misses_do_not_fool_the_shortcut(problem, seed, nudge):
+    problem = as_weak_sum(problem, seed)
+    problem.transition_cost[-1:] += nudge
+    assert qccp_bnb.solve(as_instance(problem), threads=1).objective == optimum(problem)
