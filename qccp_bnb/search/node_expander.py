@@ -37,6 +37,21 @@ class NodeRules:
     """Called with the depth and the node, before each evaluation."""
 
 
+def checked_evaluation(answer: object, arcs: int, links: int) -> Evaluation:
+    """What a node bound returned, as an `Evaluation`. Raises InputError if it is malformed."""
+    evaluation = Evaluation(value=float(answer)) if isinstance(answer, Real) else answer
+    if not isinstance(evaluation, Evaluation) or math.isnan(evaluation.value):
+        raise InputError(f"a node bound must return a number or an Evaluation, not {answer!r}")
+    for name, size in {"multipliers": links, "ray": links, "arc_values": arcs, "arc_reduced_cost": arcs}.items():
+        vector = getattr(evaluation, name)
+        if vector is None:
+            continue
+        shaped = isinstance(vector, np.ndarray) and vector.shape == (size,) and vector.dtype == np.float64
+        if not shaped or not (vector >= 0 if name == "arc_reduced_cost" else np.abs(vector) < 1e300).all():
+            raise InputError(f"a node bound's {name} must be a float array of {size} valid numbers")
+    return evaluation
+
+
 class NodeExpander:
     """The `Expander` of `--bound lbb1`, `skew`, `gl`, and of a user's own bound."""
 
@@ -114,24 +129,7 @@ class NodeExpander:
     def _evaluation(self, node: Node, depth: int) -> Evaluation:
         if self._rules.observe:
             self._rules.observe(depth, node)
-        answer = self._evaluate(node)
-        evaluation = Evaluation(value=float(answer)) if isinstance(answer, Real) else answer
-        if not isinstance(evaluation, Evaluation) or math.isnan(evaluation.value):
-            raise InputError(f"a node bound must return a number or an Evaluation, not {answer!r}")
-        links, arcs = len(self._links.arc), self._problem.arc_count
-        for name, size in {
-            "multipliers": links,
-            "ray": links,
-            "arc_values": arcs,
-            "arc_reduced_cost": arcs,
-        }.items():
-            vector = getattr(evaluation, name)
-            if vector is None:
-                continue
-            shaped = isinstance(vector, np.ndarray) and vector.shape == (size,) and vector.dtype == np.float64
-            if not shaped or not (vector >= 0 if name == "arc_reduced_cost" else np.abs(vector) < 1e300).all():
-                raise InputError(f"a node bound's {name} must be a float array of {size} valid numbers")
-        return evaluation
+        return checked_evaluation(self._evaluate(node), self._problem.arc_count, len(self._links.arc))
 
     def _bound(self, evaluation: Evaluation, live: BoolArray, log: ProofLog) -> float:
         if evaluation.multipliers is None:
