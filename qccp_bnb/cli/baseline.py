@@ -1,9 +1,8 @@
 """Solve an instance as a MILP, with OR-Tools CP-SAT or HiGHS."""
 
 import argparse
-import sys
 
-from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, add_instance, add_printing, add_time_limit, whole_number
+from qccp_bnb.cli.options import add_instance, add_printing, add_time_limit, whole_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,16 +23,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
+    from qccp_bnb.cli.reporting import check_outputs, report
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.milp_progress import show_milp_progress
-    from qccp_bnb.display.summary import print_summary
-    from qccp_bnb.output import check_writable, json_text, write_json
 
-    taken = [arguments.file]
-    for path in (arguments.output, arguments.write_model):
-        if path is not None:
-            check_writable(path, *taken)
-            taken.append(path)
+    check_outputs([arguments.file], arguments.output, arguments.write_model)
     instance = qccp_bnb.read(arguments.file)
     with ProgressDisplay(quiet=arguments.quiet) as display:
         result = qccp_bnb.solve_baseline(
@@ -45,12 +39,4 @@ def execute(arguments: argparse.Namespace) -> int:
             write_model=arguments.write_model,
             progress=show_milp_progress(display),
         )
-    try:
-        if arguments.output is not None:
-            write_json(arguments.output, result.to_json())
-    finally:  # a full disk must not lose the answer
-        if arguments.json:
-            sys.stdout.write(json_text(result.to_json()))
-        else:
-            print_summary(result)
-    return INTERRUPTED if result.stop_reason == "interrupted" else ANSWERED
+    return report(result, arguments)

@@ -1,4 +1,4 @@
-"""Check a result, a cover from another program, or a claimed optimum."""
+"""Check a result, a certificate, a cover from another program, or a claimed optimum."""
 
 import argparse
 import math
@@ -18,6 +18,7 @@ from qccp_bnb.cli.options import (
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("result", nargs="?", metavar="RESULT", help="a result JSON, or text with one cycle a line")
+    parser.add_argument("--certificate", metavar="F", help="check the proof that 'solve --certificate' saved")
     parser.add_argument(
         "--resolve",
         action="store_true",
@@ -32,8 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
     from qccp_bnb.display.console import ProgressDisplay
-    from qccp_bnb.display.milp_progress import show_milp_progress
-    from qccp_bnb.display.verdict import print_verification
+    from qccp_bnb.display.verdict import print_verification, show_verify_progress
     from qccp_bnb.output import json_text
 
     instance = qccp_bnb.read(arguments.file)
@@ -41,11 +41,12 @@ def execute(arguments: argparse.Namespace) -> int:
         found = qccp_bnb.verify(
             instance,
             arguments.result,
+            certificate=arguments.certificate,
             resolve=arguments.resolve,
             value=arguments.value,
             time_limit=arguments.time_limit,
             threads=arguments.threads,
-            progress=show_milp_progress(display),
+            progress=show_verify_progress(display),
         )
     if arguments.json:
         sys.stdout.write(json_text(found.to_json()))

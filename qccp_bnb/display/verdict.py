@@ -1,13 +1,29 @@
-"""The short summary of a verification."""
+"""The progress and the short summary of a verification."""
+
+from collections.abc import Callable, Mapping
 
 from rich.text import Text
 
-from qccp_bnb.display.console import console
+from qccp_bnb.display.console import ProgressDisplay, console
+from qccp_bnb.display.milp_progress import show_milp_progress
 from qccp_bnb.display.summary import print_cycles
 from qccp_bnb.display.text import number, printable
 from qccp_bnb.verification.report import Verification
 
 _STYLES = {"confirmed": "green", "refuted": "red", "not_decided": "yellow"}
+
+
+def show_verify_progress(display: ProgressDisplay) -> Callable[[Mapping[str, float | None]], None]:
+    """A function that shows how much of a certificate is checked, and then how CP-SAT is doing."""
+    show_solver = show_milp_progress(display)
+
+    def show(entry: Mapping[str, float | None]) -> None:
+        if "checked" in entry:
+            display.show({"checked": f"{entry['checked']:.0%}"})
+        else:
+            show_solver(entry)
+
+    return show
 
 
 def print_verification(found: Verification) -> None:

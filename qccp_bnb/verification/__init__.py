@@ -1,7 +1,9 @@
 """Checking a claim about an instance, with none of the search's code."""
 
+import os
 from collections.abc import Callable
 
+from bounds.constants import float_above, float_below
 from bounds.deadline import Deadline
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
@@ -9,6 +11,7 @@ from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_time_limit, thread_count
 from qccp_bnb.result import plain_number
 from qccp_bnb.verification.case import Case, Finding
+from qccp_bnb.verification.certificate_check import check_certificate, check_readable
 from qccp_bnb.verification.claim import Claimed, as_claim, exact_number
 from qccp_bnb.verification.plain_checks import (
     check_consistency,
@@ -27,21 +30,21 @@ _CHECKS: dict[str, Callable[[Case], Finding | None]] = {
     "cover": check_cover,
     "cost": check_cost,
     "consistency": check_consistency,
+    "certificate": check_certificate,
     "resolve": check_by_resolving,
     "value": check_value,
     "status": check_something_was_shown,
 }
 """In the order in which they run. A new check is a function, a line here, and its input as a field of `Case`."""
 
-_ONLY_A_COVER = (
-    "this alone proves nothing about optimality or a lower bound; --resolve checks that the cover is optimal"
-)
+_ONLY_A_COVER = "this alone proves nothing about optimality or a lower bound; --certificate or --resolve does"
 
 
 def verify(
     instance: Instance,
     result: Claimed | None = None,
     *,
+    certificate: str | os.PathLike[str] | None = None,
     resolve: bool = False,
     value: float | None = None,
     time_limit: float | None = None,
@@ -51,16 +54,24 @@ def verify(
     """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
 
     `result` is a `Result`, its JSON as a mapping, a list of cycles, or the path of a result or of cycles as
-    text. With `resolve`, CP-SAT also checks that the cover is optimal, or that there is none. With `value`, it
-    checks that this is the optimum. What is not settled within `time_limit`, or by Ctrl-C, is "not_decided".
-    `threads` and `progress` are those of `solve_baseline`.
+    text. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
+    there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
+    What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
+
+    `threads` and `progress` are those of `solve_baseline`. While a certificate is checked, `progress` gets
+    `seconds` and `checked`, the share that is done.
     """
+    if certificate is not None:
+        if result is None:
+            raise InputError("a certificate is checked against a result; give the one that `solve --output` saved")
+        check_readable(certificate)
     if result is None and value is None:
         raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
     check_time_limit(time_limit)
     case = Case(
         instance=instance,
         claim=None if result is None else as_claim(result, instance),
+        certificate=certificate,
         resolve=resolve,
         value=exact_number("value", value),
         deadline=Deadline(time_limit),
@@ -81,6 +92,9 @@ def _report(case: Case) -> Verification:
     proved = confirmed and any(finding.proves for finding in findings)
     known = run.snapshot(case.deadline) if run else {}
     better = run.cover if run and case.counterexample else None
+    lower_bound = known.get("lower_bound")
+    if case.cost is not None and case.epsilon is not None:
+        lower_bound = float_below(case.cost - case.epsilon) if case.epsilon else plain_number(case.cost)
     return Verification(
         verdict=verdict,
         confirmed=confirmed,
@@ -89,7 +103,8 @@ def _report(case: Case) -> Verification:
         objective=None if case.cost is None else plain_number(case.cost),
         better_objective=None if better is None else known["objective"],
         better_cycles=None if better is None else case.instance.cycles(better),
-        lower_bound=known.get("lower_bound"),
+        lower_bound=lower_bound,
+        epsilon=None if case.epsilon is None else float_above(case.epsilon),
         note=_ONLY_A_COVER if confirmed and not proved and case.cover is not None else None,
         interrupted=case.deadline.cancelled,
         seconds=case.deadline.elapsed,

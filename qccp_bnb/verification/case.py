@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -41,6 +42,7 @@ class Finding(NamedTuple):
 class Case:
     instance: Instance
     claim: Claim | None
+    certificate: str | os.PathLike[str] | None
     resolve: bool
     value: Fraction | None
     deadline: Deadline
@@ -51,6 +53,8 @@ class Case:
     cover: Cover | None = None
     """The claim's cover, once it is known to be one."""
     cost: Fraction | None = None
+    epsilon: Fraction | None = None
+    """How much cheaper than the cover another may be, once a certificate is accepted."""
     run: BaselineRun | None = None
     """CP-SAT's run, once a check has needed it."""
     counterexample: bool = False
@@ -59,6 +63,16 @@ class Case:
     @property
     def refuted(self) -> bool:
         return any(finding.verdict == "refuted" for finding in self.findings.values())
+
+    @property
+    def passes_plain_checks(self) -> bool:
+        """If not, there is no sense in the long ones."""
+        plain = (self.findings.get(name) for name in ("options", "cover", "cost", "consistency"))
+        return all(finding is None or finding.verdict == "confirmed" for finding in plain)
+
+    @property
+    def why_stopped(self) -> str:
+        return "interrupted" if self.deadline.cancelled else "the time limit was reached"
 
     def allowance(self, value: Fraction) -> Fraction:
         """How far a number near `value` may be off and still mean the same cost. Never enough to mean another."""

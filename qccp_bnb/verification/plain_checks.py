@@ -63,9 +63,10 @@ def check_something_was_shown(case: Case) -> Finding | None:
     if case.claim is None or case.cover is not None or case.refuted:
         return None
     if case.claim.status == "infeasible":
-        if case.resolve or any(finding.proves for finding in case.findings.values()):
+        if case.resolve or case.certificate is not None:
             return None
-        return Finding("not_decided", "that there is no cover cannot be seen from the result alone; use --resolve")
+        message = "that there is no cover cannot be seen from the result alone; use --certificate or --resolve"
+        return Finding("not_decided", message)
     return None if "resolve" in case.findings else Finding("not_decided", "the result holds no cover to check")
 
 

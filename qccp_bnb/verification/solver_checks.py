@@ -44,6 +44,8 @@ def check_value(case: Case) -> Finding | None:
     value = case.value
     if value is None:
         return None
+    if "certificate" in case.findings and case.findings["certificate"].proves:
+        return _value_by_certificate(case, value)
     run = _solved(case)
     if run.infeasible:
         return Finding("refuted", f"the optimum is not {shown(value)}: there is no cover at all")
@@ -59,14 +61,20 @@ def check_value(case: Case) -> Finding | None:
     return _not_decided(case, run)
 
 
+def _value_by_certificate(case: Case, value: Fraction) -> Finding:
+    """The optimum is known, so no solver is needed."""
+    if case.cost is None:
+        return Finding("refuted", f"the optimum is not {shown(value)}: there is no cover at all")
+    if abs(value - case.cost) <= case.allowance(value):
+        return Finding("confirmed", f"the optimum is {shown(case.cost)}, by the certificate", proves=True)
+    side = "high" if value > case.cost else "low"
+    return Finding("refuted", f"{shown(value)} is too {side}: the result's cover is optimal, at {shown(case.cost)}")
+
+
 def _wants_resolving(case: Case) -> bool:
     """Not if the result has already failed a cheaper check, or claims nothing."""
     claim = case.claim
-    if (
-        not case.resolve
-        or claim is None
-        or any(finding.verdict != "confirmed" for finding in case.findings.values())
-    ):
+    if not case.resolve or claim is None or not case.passes_plain_checks:
         return False
     return case.cost is not None or claim.status == "infeasible" or claim.lower_bound is not None
 
@@ -135,7 +143,7 @@ def _not_decided(case: Case, run: BaselineRun) -> Finding:
     known = [f"no cover costs less than {shown(run.lower_bound)}"] if run.lower_bound is not None else []
     known.append("none was found" if run.objective is None else f"the best known costs {shown(run.objective)}")
     if case.deadline.expired:
-        cause = "interrupted" if case.deadline.cancelled else "the time limit was reached"
+        cause = case.why_stopped
     else:
         cause = run.too_large or "the costs span more digits than CP-SAT can tell apart"
     return Finding("not_decided", f"{cause}: {', and '.join(known)}")

@@ -1,0 +1,73 @@
+"""Checking a certificate, in integer arithmetic, with no solver and no code from the search or the bounds.
+
+docs/certificates.md gives the argument. The files, in reading order:
+
+    __init__     from "every cover costs more than T" to the claim
+    model        links, and exact costs
+    walk         the tree of steps, which must leave out no cover
+    tightening   the bound and the elimination
+    grid         numbers as integers
+    reading      the bytes of the file. Whatever it returns, the rest accepts nothing false.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from qccp_bnb.checker.grid import exact_grid, quick_grid
+from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, noise
+from qccp_bnb.checker.reading import Certificate, RejectedError
+from qccp_bnb.checker.walk import NotRefutedError, Walk
+
+LARGEST_EPSILON = Fraction(1, 10**12)
+"""With fractional costs, as a share of the sum of the sizes of the cover's costs."""
+
+
+class Optimality(NamedTuple):
+    """The cover costs `objective`, and no cover is cheaper by more than `epsilon`."""
+
+    objective: Fraction
+    epsilon: Fraction
+
+
+Watch = Callable[[float], None]
+"""Called before each step with the share of the file that is done. It may raise, to stop the check."""
+
+
+def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, watch: Watch) -> Optimality:
+    """Raise `RejectedError` unless the cover, given as the arc out of each node, is proved optimal."""
+    costs = cover_costs(problem, cover)
+    objective, threshold, step = sum(costs, Fraction(0)), certificate.threshold, certificate.step
+    off_step = noise(problem, step)
+    first_multiple = (math.floor((threshold - off_step) / step) + 1) * step
+    epsilon = max(objective - max(first_multiple - off_step, threshold), Fraction(0))
+    is_whole = not (problem.arc_cost % 1).any() and not (problem.transition_cost % 1).any()
+    if epsilon > (0 if is_whole else LARGEST_EPSILON * sum(map(abs, costs))):
+        raise RejectedError(f"it leaves room for a cover that is cheaper than this one by {float(epsilon):.6g}")
+    if threshold >= objective:
+        raise RejectedError("it says that every cover costs more than this one does")
+    _check_threshold(build_model(problem), certificate, watch)
+    return Optimality(objective, epsilon)
+
+
+def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) -> None:
+    """Raise `RejectedError` unless it is proved that there is no cover."""
+    model = build_model(problem)
+    if certificate.threshold < model.ceiling:
+        raise RejectedError("it only says that there is no cheap cover, and not that there is none")
+    _check_threshold(model, certificate, watch)
+
+
+def _check_threshold(model: Model, certificate: Certificate, watch: Watch) -> None:
+    """That every cover costs more than the threshold. Either walk is a whole proof; the first is far quicker."""
+    certificate.check_sections(lambda: watch(0.0))
+    grid = quick_grid(model, certificate.threshold, certificate.grid)
+    try:
+        return Walk(model, grid, watch).check(certificate)
+    except OverflowError:
+        pass
+    except NotRefutedError:
+        if not grid.is_coarse:
+            raise
+    return Walk(model, exact_grid(model, certificate.threshold), watch).check(certificate)

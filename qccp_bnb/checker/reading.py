@@ -1,0 +1,198 @@
+"""The bytes of a certificate, as a stream. No length in the file decides how much memory is taken."""
+
+import json
+import os
+import re
+import struct
+import zlib
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qccp_bnb.checker.compiled import compiled
+
+NEWEST_VERSION = 1
+LEAST_EXPONENT, GREATEST_EXPONENT = -1074, 1023
+"""Of a MOVE. They are those of float64."""
+
+LARGEST_NUMBER = 10**300
+LONGEST_CLAIM = 1 << 16
+LONGEST_VARINT = 5
+CHUNK_BYTES = 1 << 16
+
+_SECTION_HEAD, _LENGTH = struct.Struct("<QQ"), struct.Struct("<Q")
+_NUMERAL = re.compile(r"-?[0-9]{1,1000}")
+_DAMAGED = "the file is cut short or damaged"
+
+
+class RejectedError(Exception):
+    """The certificate does not prove the claim. The message says why."""
+
+
+class NewerVersionError(RejectedError):
+    """The certificate may be right, but is from a later release."""
+
+
+class Certificate:
+    """A file that is open for reading, and can seek. The attributes are the keys of its claim."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        first_line = re.fullmatch(rb"qccp-certificate ([1-9][0-9]*)\n", file.readline(32))
+        if first_line is None:
+            raise RejectedError("the file does not begin like one that `solve --certificate` writes")
+        if (version := int(first_line[1])) > NEWEST_VERSION:
+            raise NewerVersionError(f"it has version {version}, and this release reads up to {NEWEST_VERSION}")
+        self._file, self._start = file, file.tell()
+        claim_end = file.seek(-_LENGTH.size, os.SEEK_END)
+        (length,) = _LENGTH.unpack(_read(file, _LENGTH.size))
+        if length > min(LONGEST_CLAIM, claim_end - self._start):
+            raise RejectedError(f"{_DAMAGED}: it does not end with a claim")
+        self._end = file.seek(claim_end - length)
+        try:
+            claim = json.loads(_read(file, length))
+        except (ValueError, RecursionError):
+            raise RejectedError(f"{_DAMAGED}: its claim is not JSON") from None
+        self.instance: str = _member(claim, "instance", str)
+        self.options: dict[str, Any] = _member(claim, "options", dict)
+        self.section_count: int = _member(claim, "sections", int)
+        self.grid: int = _member(claim, "grid", int, lambda grid: abs(grid) <= 2000)
+        self.threshold = _ratio(_member(claim, "threshold", list, lambda parts: _is_above(parts, -LARGEST_NUMBER)))
+        self.step = _ratio(_member(claim, "step", list, lambda parts: _is_above(parts, 0)))
+
+    def sections(self) -> Iterator[tuple[int, "Steps"]]:
+        """The leaf that each section continues, and its steps, which must be read before the next."""
+        return ((leaf, Steps(chunks)) for leaf, chunks in self._sections())
+
+    def check_sections(self, watch: Callable[[], None]) -> None:
+        """Their number, lengths and checksums, so that damage is found before the long work."""
+        count = 0
+        for _, chunks in self._sections():
+            count += 1
+            for _ in chunks:
+                watch()
+        if count != self.section_count:
+            raise RejectedError(f"{_DAMAGED}: it has {count} sections, and not as many as its claim says")
+
+    def _sections(self) -> Iterator[tuple[int, Iterator[bytes]]]:
+        place = self._start
+        while place < self._end:
+            self._file.seek(place)
+            leaf, length = _SECTION_HEAD.unpack(_read(self._file, _SECTION_HEAD.size))
+            place += _SECTION_HEAD.size + length
+            if place > self._end:
+                raise RejectedError(f"{_DAMAGED}: a section runs past its end")
+            yield leaf, self._unpacked(length)
+
+    def _unpacked(self, length: int) -> Iterator[bytes]:
+        stream = zlib.decompressobj()
+        while not stream.eof:
+            packed = stream.unconsumed_tail
+            if not packed:
+                packed = _read(self._file, min(length, CHUNK_BYTES))
+                length -= len(packed)
+            try:
+                chunk = stream.decompress(packed, CHUNK_BYTES)
+            except zlib.error:
+                raise RejectedError(f"{_DAMAGED}: a section cannot be unpacked") from None
+            if not (packed or chunk or stream.eof):
+                raise RejectedError(f"{_DAMAGED}: a section breaks off")
+            yield chunk
+        if length or stream.unused_data:
+            raise RejectedError(f"{_DAMAGED}: a section is longer than its content")
+
+
+class Steps:
+    """One section, unpacked as it is read."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self.count = 0
+        """Of the steps that have been begun."""
+        self._chunks, self._buffer, self._place = chunks, b"", 0
+
+    def next_kind(self) -> int:
+        self.count += 1
+        return self._take(1)[0]
+
+    def index(self, thing: str, count: int) -> int:
+        index = int.from_bytes(self._take(4), "little")
+        if index >= count:
+            raise RejectedError(f"the instance has no {thing} {index}")
+        return index
+
+    def floats(self, count: int) -> NDArray[np.float64]:
+        values = np.frombuffer(self._take(8 * count), "<f8")
+        if not np.isfinite(values).all():
+            raise RejectedError("a multiplier is not a finite number")
+        return values
+
+    def move(self, link_count: int) -> tuple[NDArray[np.int64], int]:
+        """An amount for each link, and the power of two that they are in."""
+        exponent = int.from_bytes(self._take(2), "little", signed=True)
+        if not LEAST_EXPONENT <= exponent <= GREATEST_EXPONENT:
+            raise RejectedError(f"the exponent {exponent} is outside {LEAST_EXPONENT}..{GREATEST_EXPONENT}")
+        mask = self._take((link_count + 7) // 8)
+        self._fill(LONGEST_VARINT * link_count)
+        amounts = np.zeros(link_count, np.int64)
+        self._place = _read_varints(mask, self._buffer, self._place, amounts)
+        if self._place < 0:
+            raise RejectedError(f"a number breaks off, or is longer than {LONGEST_VARINT} bytes")
+        return amounts, exponent
+
+    def expect_end(self) -> None:
+        if self._fill(1):
+            raise RejectedError("there are steps after the end of the tree")
+
+    def _take(self, size: int) -> bytes:
+        if not self._fill(size):
+            raise RejectedError("a branch is missing: the steps end before the tree does")
+        self._place += size
+        return self._buffer[self._place - size : self._place]
+
+    def _fill(self, size: int) -> bool:
+        """Have so many bytes at hand, if the section has them."""
+        if len(self._buffer) - self._place >= size:
+            return True
+        buffer = bytearray(self._buffer[self._place :])
+        while len(buffer) < 2 * size and (chunk := next(self._chunks, None)) is not None:
+            buffer += chunk
+        self._buffer, self._place = bytes(buffer), 0
+        return len(buffer) >= size
+
+
+@compiled
+def _read_varints(mask: bytes, data: bytes, place: int, amounts: NDArray[np.int64]) -> int:
+    """A zigzag varint from `data[place:]` for each bit of the mask. Returns where they end, or -1."""
+    for link in range(len(amounts)):
+        code, length, more = 0, 0, mask[link >> 3] >> (link & 7) & 1 == 1
+        while more:
+            if place == len(data) or length == LONGEST_VARINT:
+                return -1
+            code |= (data[place] & 127) << 7 * length
+            more, place, length = data[place] >= 128, place + 1, length + 1
+        amounts[link] = (code >> 1) ^ -(code & 1)
+    return place
+
+
+def _read(file: BinaryIO, size: int) -> bytes:
+    data = file.read(size)
+    if len(data) < size:
+        raise RejectedError(_DAMAGED)
+    return data
+
+
+def _member(claim: Any, key: str, kind: type, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:
+    if not isinstance(claim, dict) or type(claim.get(key)) is not kind or not is_valid(claim[key]):
+        raise RejectedError(f'{_DAMAGED}: its claim has no valid "{key}"')
+    return claim[key]
+
+
+def _is_above(parts: list[Any], floor: int) -> bool:
+    numerals = len(parts) == 2 and all(isinstance(part, str) and _NUMERAL.fullmatch(part) for part in parts)
+    return numerals and int(parts[1]) > 0 and floor < _ratio(parts) < LARGEST_NUMBER
+
+
+def _ratio(parts: list[str]) -> Fraction:
+    return Fraction(int(parts[0]), int(parts[1]))

@@ -1,0 +1,96 @@
+"""The check of a certificate: it hands the claim to `qccp_bnb.checker`, and words the answer."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bounds.constants import float_above
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.verification.case import Case, Finding, shown
+
+if TYPE_CHECKING:
+    from qccp_bnb.checker.reading import Certificate
+
+PROGRESS_SECONDS = 0.1
+
+
+class _StoppedError(Exception):
+    """The deadline has expired."""
+
+
+def check_readable(path: object) -> None:
+    """Before any check, so that a slip in the name is never taken for a verdict."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
+        raise InputError(f"certificate: expected the path of a file, not {quoted(path)}")
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            raise InputError(f"{path}: cannot read: it is a folder, pipe or device; name the certificate's file")
+        Path(path).open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
+
+
+def check_certificate(case: Case) -> Finding | None:
+    """That the cover is optimal, or that there is none. A proof that fails does not show the claim to be false."""
+    claim, path = case.claim, case.certificate
+    if path is None or claim is None or not case.passes_plain_checks:
+        return None
+    if case.cover is None and claim.status != "infeasible":
+        return Finding("not_decided", "the result has no cover, and does not say that there is none")
+    from qccp_bnb.checker.reading import Certificate, NewerVersionError, RejectedError  # loads Numba
+
+    try:
+        with Path(path).open("rb") as file:
+            return _follow(case, Certificate(file), claim.options)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
+    except NewerVersionError as error:
+        raise InputError(f"{path}: {error}; upgrade qccp_bnb") from error
+    except RejectedError as error:
+        return _rejected(str(error))
+    except _StoppedError as error:
+        return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
+
+
+def _follow(case: Case, certificate: Certificate, options: Mapping[str, Any]) -> Finding:
+    from qccp_bnb.checker import check_infeasible, check_optimal
+
+    if certificate.instance != fingerprint(case.instance):
+        return _rejected("it is for another instance, or for the same arcs in another order")
+    if _in_force(certificate.options) != _in_force(options):
+        return _rejected(f"it is for the options {quoted(certificate.options)}, and the result is not")
+    if case.cover is None:
+        check_infeasible(case.instance.problem, certificate, _watch(case))
+        return Finding("confirmed", "the certificate proves that there is no cover", proves=True)
+    objective, case.epsilon = check_optimal(case.instance.problem, case.cover, certificate, _watch(case))
+    assert objective == case.cost
+    margin = f" - epsilon, where epsilon = {float_above(case.epsilon):.3g}" if case.epsilon else " (epsilon = 0)"
+    message = f"the certificate proves that no cover costs less than {shown(objective)}{margin}"
+    return Finding("confirmed", message, proves=True)
+
+
+def _watch(case: Case) -> Callable[[float], None]:
+    next_news = 0.0
+
+    def watch(share: float) -> None:
+        nonlocal next_news
+        if case.deadline.expired:
+            raise _StoppedError(f"{int(100 * share)}%")
+        if case.progress and (seconds := case.deadline.elapsed) >= next_news:
+            next_news = seconds + PROGRESS_SECONDS
+            case.progress({"seconds": seconds, "checked": share})
+
+    return watch
+
+
+def _in_force(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value}
+
+
+def _rejected(reason: str) -> Finding:
+    return Finding("not_decided", f"the certificate is rejected: {reason}")
