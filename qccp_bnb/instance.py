@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Instance:
     problem: Problem = field(repr=False)
     coordinates: FloatArray | None = field(default=None, repr=False)
     """One (x, y) a node, for pictures."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The options that made this problem out of its source, such as {"cost": "angle"}. Results record them."""
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
         """A cover as cycles of labels."""

@@ -136,6 +136,7 @@ class BaselineRun:
             tolerance=self._gap() if self.optimal else None,
             note=self._note(stop_reason),
             short_nodes=self._short_nodes,
+            options=dict(self._instance.options),
             history=history,
         )
 

@@ -126,5 +126,6 @@ def _result(
         tolerance=float_above(incumbent.tolerance) if status == "optimal" else None,
         note=describe_shortage(instance, short) if short else None,
         short_nodes=[instance.nodes[node] for node in short.nodes] if short else None,
+        options=dict(instance.options),
         history=history.finish(state),
     )
