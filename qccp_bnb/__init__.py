@@ -15,9 +15,10 @@ if TYPE_CHECKING:
     from qccp_bnb.instance import Instance
     from qccp_bnb.result import Result
     from qccp_bnb.solver import solve
+    from qccp_bnb.studies import study
     from qccp_bnb.verification import verify
 
-__all__ = ["InputError", "Instance", "Result", "bound", "read", "solve", "solve_baseline", "verify"]
+__all__ = ["InputError", "Instance", "Result", "bound", "read", "solve", "solve_baseline", "study", "verify"]
 
 _HOMES = {
     "InputError": "errors",
@@ -27,6 +28,7 @@ _HOMES = {
     "read": "formats",
     "solve": "solver",
     "solve_baseline": "baseline",
+    "study": "studies",
     "verify": "verification",
 }
 

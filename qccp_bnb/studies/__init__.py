@@ -1,0 +1,80 @@
+"""Comparing bounds inside a search: a race, and all bounds on the same nodes. See docs/study.md."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from bounds.deadline import Deadline
+from bounds.node_bound import NodeBound
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import read
+from qccp_bnb.instance import Instance
+from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.studies.contenders import contenders
+from qccp_bnb.studies.folder import Folder
+from qccp_bnb.studies.names import distinct
+from qccp_bnb.studies.options import Options
+from qccp_bnb.studies.results import Study
+from qccp_bnb.studies.schedule import Progress, Schedule
+
+__all__ = ["Study", "study"]
+
+Source: TypeAlias = Instance | str | os.PathLike[str]
+
+
+def study(
+    instances: Source | Iterable[Source],
+    bounds: str | NodeBound | Iterable[str | NodeBound] | Mapping[str, str | NodeBound] = "lbb1,skew,gl",
+    *,
+    out: str | os.PathLike[str] | None = None,
+    time_limit: float | None = Options.time_limit,
+    node_limit: int | None = Options.node_limit,
+    extras: bool = Options.extras,
+    start: str = Options.start,
+    samples: int = Options.samples,
+    depths: int = Options.depths,
+    sample_from: str = Options.sample_from,
+    seed: int = Options.seed,
+    progress: Progress | None = None,
+) -> Study:
+    """Race the bounds on each instance, and evaluate them all on the same sample of search nodes.
+
+    `instances` are instances or files. `bounds` are names of `bound --method` and `NodeBound`s of your own, or a
+    mapping from labels to either. `out` is a folder for the tables, the figures and the report; finished steps
+    are kept there, and are not run again. The other arguments are the flags of the `study` command.
+
+    After Ctrl-C the study holds what was finished, and `interrupted` is true.
+    """
+    options = Options(time_limit, node_limit, extras, start, samples, depths, sample_from, seed)
+    sources = _sources(instances)
+    named = _named([source if isinstance(source, Instance) else read(source) for source in sources])
+    field = contenders(bounds)
+    folder = (
+        None if out is None else Folder(out, [Path(each) for each in sources if not isinstance(each, Instance)])
+    )
+
+    interrupt = Deadline()
+    with cancel_on_interrupt(interrupt):
+        result = Schedule(named, field, options, folder, interrupt, progress).run()
+        if folder:
+            folder.write_tables(result)
+            folder.write_report(result)
+    return result
+
+
+def _sources(instances: Any) -> list[Source]:
+    several = isinstance(instances, Iterable) and not isinstance(instances, str)
+    sources = list(instances) if several else [instances]
+    if not sources:
+        raise InputError("instances: expected at least one")
+    for source in sources:
+        if not isinstance(source, Instance | str | os.PathLike):
+            raise InputError(f"instances: expected instances or file names, not {type(source).__name__}")
+    return sources
+
+
+def _named(instances: list[Instance]) -> list[Instance]:
+    names = distinct(instance.name or "instance" for instance in instances)
+    return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]

@@ -1,0 +1,100 @@
+"""The bounds of a study, each as a `NodeBound`."""
+
+import hashlib
+import inspect
+import math
+import pickle
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from bounds.methods import METHODS
+from bounds.node_bound import Node, NodeBound
+from bounds.problem import Problem
+from bounds.result import BoundMethod
+from qccp_bnb.bounding import loaded_method
+from qccp_bnb.errors import InputError
+from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.studies.names import distinct
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    bound: str | NodeBound
+    identity: str | None
+    """What ties stored runs to this bound. None if nothing can, so that its runs are never stored."""
+
+    @property
+    def has_compiled_search(self) -> bool:
+        """Whether `solve` searches with it by other means than a `NodeBound`."""
+        return isinstance(self.bound, str) and self.bound in NODE_BOUNDS and NODE_BOUNDS[self.bound].load is None
+
+    def load(self) -> NodeBound:
+        """With its compiled code loaded, so that this counts against neither its time nor its limit."""
+        warm_up()
+        if not isinstance(self.bound, str):
+            return self.bound
+        if self.bound in NODE_BOUNDS and (load := NODE_BOUNDS[self.bound].load):
+            warm_up(self.bound)
+            return load()
+        return partial(FromScratch, method=loaded_method(self.bound))
+
+
+class FromScratch:
+    """A method of `bound --method` as a `NodeBound`: it takes each node for a new problem."""
+
+    def __init__(self, problem: Problem, *, method: BoundMethod) -> None:
+        self._method = method
+
+    def __call__(self, node: Node) -> float:
+        result = self._method(node.problem, deadline=node.deadline)
+        if result.infeasible:
+            return math.inf
+        return -math.inf if result.value is None else result.value
+
+
+def contenders(bounds: object) -> list[Contender]:
+    """The `bounds` argument of `study`, checked."""
+    if isinstance(bounds, Mapping):
+        found = [replace(contender(bound), name=str(label)) for label, bound in bounds.items()]
+    else:
+        if isinstance(bounds, str):
+            bounds = list(METHODS) if bounds == "all" else [name.strip() for name in bounds.split(",")]
+        listed = list(bounds) if isinstance(bounds, Iterable) else [bounds]
+        found = [contender(bound) for place, bound in enumerate(listed) if bound not in listed[:place]]
+    if not found:
+        raise InputError("bounds: expected at least one")
+    names = distinct(each.name for each in found)
+    return [replace(each, name=name) for each, name in zip(found, names, strict=True)]
+
+
+def contender(bound: object) -> Contender:
+    if isinstance(bound, str):
+        if bound not in METHODS and bound not in NODE_BOUNDS:
+            raise InputError(f"there is no bound {bound!r}; choose from {', '.join(METHODS)}, or all")
+        return Contender(bound, bound, bound)
+    if not callable(bound):
+        raise InputError(f"bounds: expected names and node bounds, not {type(bound).__name__}")
+    code = bound.func if isinstance(bound, partial) else bound
+    return Contender(getattr(code, "__name__", type(code).__name__), bound, _identity(bound, code))
+
+
+def cold_form(bound: NodeBound) -> NodeBound | None:
+    """The same bound with no warm starts, if it takes the keyword `warm`."""
+    try:
+        has_switch = "warm" in inspect.signature(bound).parameters
+    except (TypeError, ValueError):
+        return None
+    return partial(bound, warm=False) if has_switch else None  # type: ignore[call-arg]
+
+
+def _identity(bound: object, code: object) -> str | None:
+    """A digest of the bound's name and arguments, and of the whole file that defines it."""
+    file = getattr(inspect.getmodule(code), "__file__", None)
+    try:
+        return hashlib.sha256(pickle.dumps(bound) + Path(file).read_bytes()).hexdigest() if file else None
+    except Exception:  # pickling runs the user's code, which may raise anything
+        return None

@@ -1,0 +1,137 @@
+"""How the figures look: a page wide, legible in grey and to the colour-blind, with the user's text as text."""
+
+import functools
+import io
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import font_manager, style, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from qccp_bnb.studies.names import shortened
+
+PAGE_INCHES = 7.0
+PANEL_INCHES = 1.75
+COLUMNS = 3
+DOTS_AN_INCH = 200
+LONGEST_LABEL = 34
+
+_FONT = "DejaVu Sans"  # it comes with matplotlib
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's
+_MARKERS = "os^DvP<X>"
+_SETTINGS = {
+    "text.parse_math": False,
+    "font.family": _FONT,
+    "font.size": 7.5,
+    "axes.titlesize": 7.5,
+    "figure.labelsize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.8,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+
+
+@contextmanager
+def paper_style() -> Iterator[None]:
+    """Whatever the user's own settings are. They are back afterwards."""
+    with style.context(["default", _SETTINGS]):
+        yield
+
+
+class Pens:
+    """Each bound's colour and marker, the same in every figure."""
+
+    def __init__(self, bounds: Sequence[str]) -> None:
+        self.bounds = list(bounds)
+
+    def pen(self, bound: str) -> dict[str, Any]:
+        place = self.bounds.index(bound)
+        return {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+
+    def mark(self, axes: Axes, bound: str, x: Any, y: Any, limited: bool = False, **more: Any) -> None:
+        """Markers with no line. Those that a limit has touched are hollow."""
+        face = "white" if limited else None
+        axes.plot(x, y, linestyle="none", clip_on=False, markerfacecolor=face, **self.pen(bound), **more)
+
+    def legend(self, figure: Figure, shown: set[str], limited: bool, lines: dict[str, Any] | None = None) -> None:
+        entries = [(label(bound), self.pen(bound)) for bound in self.bounds if bound in shown]
+        entries += [(name, {"color": "0.3", "linestyle": dashes}) for name, dashes in (lines or {}).items()]
+        if limited:
+            entries.append(("hit a limit", {"color": "0.3", "marker": "o", "mfc": "white", "linestyle": "none"}))
+        columns = max(1, min(len(entries), 105 // (8 + max(len(name) for name, _ in entries))))
+        handles = [Line2D([], [], **pen) for _, pen in entries]
+        legend = figure.legend(handles, [" "] * len(entries), loc="outside upper center", ncols=columns)
+        for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(name)  # given at once, a name that starts with "_" would be left out
+
+
+def panels(instances: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, dict[str, Axes]]:
+    """A figure with a panel for each instance."""
+    columns = min(COLUMNS, len(instances))
+    rows = -(-len(instances) // columns)
+    figure = Figure((PAGE_INCHES, 0.6 + rows * PANEL_INCHES + (0.8 if columns < COLUMNS else 0)))
+    axes = {name: figure.add_subplot(rows, columns, place + 1) for place, name in enumerate(instances)}
+    for name, panel in axes.items():
+        panel.set_title(label(name))
+    figure.supxlabel(x_label)
+    figure.supylabel(y_label)
+    return figure, axes
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    """Make the axis "x" or "y" logarithmic, from one power of ten to another, once its data are there."""
+    axis: Axis = getattr(axes, f"{which}axis")
+    least, most = axis.get_minpos(), axis.get_data_interval()[1]
+    if not 0 < least <= most:
+        return
+    limits = 10.0 ** math.floor(math.log10(least)), 10.0 ** (math.floor(math.log10(most)) + 1)
+    axes.set(**{f"{which}lim": limits})
+    axes.set(**{f"{which}scale": "log"})
+    axis.set_major_locator(ticker.LogLocator(numticks=5))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _plain(value)))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def label(name: str) -> str:
+    """A name that fits, with the letters that the font lacks spelt out."""
+    letters = (letter if ord(letter) in _letters() else ascii(letter)[1:-1] for letter in name)
+    return shortened("".join(letters), LONGEST_LABEL)
+
+
+def rendered(figure: Figure) -> tuple[bytes, bytes]:
+    """As PNG and as PDF."""
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", dpi=DOTS_AN_INCH)
+    figure.set_layout_engine("none")  # laying it out again would take as long as drawing it
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return png.getvalue(), pdf.getvalue()
+
+
+def _plain(value: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= size:
+            return f"{value / size:g}{suffix}"
+    return f"{value:g}"
+
+
+@functools.cache
+def _letters() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont(_FONT)).get_charmap())

@@ -1,0 +1,105 @@
+"""What a study finds. The attributes of a row are the columns of its CSV file; docs/study.md explains each."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from qccp_bnb.studies.options import Options
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRow:
+    """One bound's race on one instance."""
+
+    instance: str
+    bound: str
+    status: str
+    stop_reason: str
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    root_bound: float | None
+    root_gap: float | None
+    search_nodes: int
+    seconds: float
+    seconds_per_node: float | None
+    bound_seconds: float | None
+    iterations: int | None
+    start_objective: float | None
+    optimum: float | None
+    optimum_status: str
+    valid: bool
+    note: str | None
+
+    @property
+    def limited(self) -> bool:
+        return self.stop_reason != "proved"
+
+    @property
+    def root_limited(self) -> bool:
+        """Whether the root gap may be too large, as the root was cut short; or the optimum is not proved."""
+        cut_short = self.stop_reason in ("time_limit", "interrupted") and self.search_nodes <= 1
+        return cut_short or self.optimum_status in ("feasible", "unknown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeRow:
+    """One bound on one sampled node."""
+
+    instance: str
+    node: int
+    depth: int
+    bound: str
+    stop_reason: str
+    value: float | None
+    infeasible: bool
+    optimum: float | None
+    optimum_status: str
+    gap: float | None
+    pruned: bool
+    trivial_bound: float
+    gap_closed: float | None
+    gap_closed_per_second: float | None
+    seconds: float | None
+    iterations: int | None
+    cold_seconds: float | None
+    cold_iterations: int | None
+    live_transitions: int
+    valid: bool
+
+    @property
+    def limited(self) -> bool:
+        return self.stop_reason != "finished" or self.optimum_status in ("feasible", "unknown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistoryRow:
+    """One moment of a race."""
+
+    instance: str
+    bound: str
+    seconds: float
+    search_nodes: int
+    objective: float | None
+    lower_bound: float | None
+
+
+@dataclass(kw_only=True)
+class Study:
+    """Attributes are the keys of the JSON."""
+
+    instances: list[str]
+    bounds: list[str]
+    options: Options
+    interrupted: bool = False
+    steps_run: int = 0
+    steps_kept: int = 0
+    """Those that an earlier study in the same folder had finished."""
+    notes: list[str] = field(default_factory=list)
+    runs: list[RunRow] = field(default_factory=list, repr=False)
+    nodes: list[NodeRow] = field(default_factory=list, repr=False)
+    history: list[HistoryRow] = field(default_factory=list, repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **asdict(self)}

@@ -1,0 +1,160 @@
+"""The steps of a study in their order, each taken from the store or else run."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from bounds.problem import Cover
+from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.instance import Instance
+from qccp_bnb.search.limits import Snapshot
+from qccp_bnb.studies.contenders import Contender
+from qccp_bnb.studies.folder import Folder
+from qccp_bnb.studies.options import Options
+from qccp_bnb.studies.results import Study
+from qccp_bnb.studies.scoring import Scorer
+from qccp_bnb.studies.steps.evaluation import evaluations
+from qccp_bnb.studies.steps.sample import optima, sample
+from qccp_bnb.studies.steps.searches import Bench, race, reference
+from qccp_bnb.studies.store import Record, digest
+
+Progress: TypeAlias = Callable[[dict[str, Any]], None]
+"""Called as each step starts, with its `number` of all `steps`, its kind (`step`), its `instance` and its `bound`.
+During a search it is called again, with the keys of `solve`'s progress too."""
+
+
+class Schedule:
+    """A step's key has the options that it uses, and a digest of each record that it builds on."""
+
+    def __init__(
+        self,
+        instances: list[Instance],
+        field: list[Contender],
+        options: Options,
+        folder: Folder | None,
+        interrupt: Deadline,
+        progress: Progress | None,
+    ) -> None:
+        self._instances = instances
+        self._field = field
+        self._options = options
+        self._folder = folder
+        self._interrupt = interrupt
+        self._progress = progress
+        self._steps = len(instances) * (1 + len(field) + (2 + len(field) if options.samples else 0))
+        self._current: dict[str, Any] = {}
+        self._study = Study(
+            instances=[each.name for each in instances], bounds=[each.name for each in field], options=options
+        )
+
+    def run(self) -> Study:
+        for instance in self._instances:
+            self._run_instance(Bench(instance, self._options, self._interrupt, self._watch))
+        study = self._study
+        study.interrupted = self._interrupt.cancelled
+        study.notes += self._warnings()
+        return study
+
+    def _run_instance(self, bench: Bench) -> None:
+        options, study = self._options, self._study
+        key = {"instance": fingerprint(bench.instance), "time_limit": options.time_limit, "seed": options.seed}
+        solved = self._step(bench, "reference", key, partial(reference, bench))
+        if solved is None:
+            return
+        if solved["stop_reason"] != "proved":
+            self._note(bench, "the default search did not finish, so gaps are to the best cover that it found")
+        scorer, key = Scorer(bench.instance, solved, options.start), {**key, "reference": digest(solved)}
+
+        start = _cover(solved, options.start)
+        race_key = {**key, "node_limit": options.node_limit, "extras": options.extras, "start": options.start}
+        for each in self._field:
+            if record := self._step(bench, "race", race_key, partial(race, bench, each, start), each):
+                study.runs.append(scorer.run_row(each.name, record))
+                study.history += scorer.history_rows(each.name, record)
+        if options.samples:
+            self._run_same_nodes(bench, key, solved, scorer)
+
+    def _run_same_nodes(self, bench: Bench, key: Record, solved: Record, scorer: Scorer) -> None:
+        options = self._options
+        key = {**key, "samples": options.samples, "depths": options.depths, "sample_from": options.sample_from}
+        drawn = self._step(bench, "sample", key, partial(sample, bench, _cover(solved, "best")))
+        if drawn is None:
+            return
+        if drawn["stop_reason"] != "proved":
+            count, reason = drawn["search_nodes"], drawn["stop_reason"].replace("_", " ")
+            self._note(bench, f"the sample is from the first {count:,} nodes of a search ({reason})")
+        nodes, key = drawn["nodes"], {**key, "sample": digest(drawn)}
+        best = self._step(bench, "optima", key, partial(optima, bench, nodes, solved))
+        if best is None:
+            return
+        for each in self._field:
+            if record := self._step(bench, "nodes", key, partial(evaluations, bench, each, nodes), each):
+                self._study.nodes += scorer.node_rows(each.name, drawn, best, record)
+
+    def _step(
+        self, bench: Bench, kind: str, key: Record, run: Callable[[], Record], contender: Contender | None = None
+    ) -> Record | None:
+        """None if Ctrl-C came first. A race that it cuts short is shown, though never stored."""
+        study, folder = self._study, self._folder
+        key = {"step": kind, "bound": contender and contender.identity, **key}
+        store = folder.store if folder and (contender is None or contender.identity) else None
+        if store and (record := store.load(key)):
+            study.steps_kept += 1
+            return record
+        if self._interrupt.cancelled:
+            return None
+        if folder and study.runs:
+            folder.write_tables(study)  # in case the process is killed
+        self._current = {
+            "number": study.steps_run + study.steps_kept + 1,
+            "steps": self._steps,
+            "step": kind,
+            "instance": bench.instance.name,
+            "bound": contender and contender.name,
+        }
+        self._watch(None)
+        record = run()
+        if self._interrupt.cancelled:
+            return {**record, "stop_reason": "interrupted"} if kind == "race" else None
+        study.steps_run += 1
+        if store:
+            store.save(key, record)
+        return record
+
+    def _watch(self, state: Snapshot | None) -> None:
+        if self._progress:
+            self._progress({**self._current, **(asdict(state) if state else {})})
+
+    def _note(self, bench: Bench, text: str) -> None:
+        self._study.notes.append(f"{bench.instance.name}: {text}")
+
+    def _warnings(self) -> list[str]:
+        study = self._study
+        wrong = {row.bound for row in study.runs if not row.valid} | {
+            row.bound for row in study.nodes if not row.valid
+        }
+        notes = [
+            f"{bound} is not a lower bound: it exceeds the cost of a cover; see the rows where valid is False"
+            for bound in study.bounds
+            if bound in wrong
+        ]
+        notes += [
+            f"{row.instance}: {row.bound}: {row.note}" for row in study.runs if row.stop_reason == "memory_limit"
+        ]
+        if self._folder:
+            notes += [f"state/{path.name} was damaged, and was not used" for path in self._folder.store.damaged]
+            notes += [
+                f"the runs of {each.name} are not kept for a later study; define it at the top level of a file"
+                for each in self._field
+                if each.identity is None
+            ]
+        return notes
+
+
+def _cover(solved: Record, which: str) -> Cover | None:
+    arcs = solved["covers"][which]
+    return None if arcs is None else np.array(arcs, np.int64)

@@ -1,0 +1,109 @@
+"""Drawing nodes by depth from one search, and solving each of them."""
+
+import base64
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError
+from bounds.node_bound import Node
+from bounds.problem import BoolArray, Cover
+from qccp_bnb.errors import InputError
+from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.limits import Limits
+from qccp_bnb.studies.contenders import contender
+from qccp_bnb.studies.steps.searches import VALUE_ONLY, Bench, default_search, found_cover
+from qccp_bnb.studies.store import Record
+
+SAMPLED_SEARCH_NODES = 2000
+"""The sampled search ends here. More would reach deeper into a hard instance's tree, and take longer."""
+
+
+class Reservoirs:
+    """Watches a search, and keeps `size` of its nodes at each depth, each with the same chance (Algorithm R)."""
+
+    def __init__(self, size: int, seed: int) -> None:
+        self._size = size
+        self._rng = np.random.default_rng(seed)
+        self._seen: Counter[int] = Counter()
+        self._kept: defaultdict[int, list[Record]] = defaultdict(list)
+        self._previous: str | None = None
+
+    def observe(self, depth: int, node: Node) -> None:
+        entry = {"depth": depth, "live": pack(node.live), "previous": self._previous}
+        self._previous = pack(node.live)
+        self._seen[depth] += 1
+        kept = self._kept[depth]
+        if len(kept) < self._size:
+            kept.append(entry)
+        elif (place := self._rng.integers(self._seen[depth])) < self._size:
+            kept[place] = entry
+
+    def nodes(self, depth_count: int) -> list[Record]:
+        """Those of so many depths, evenly spread from the root to the deepest."""
+        depths = sorted(self._kept)
+        places = np.linspace(0, len(depths) - 1, min(depth_count, len(depths))).round().astype(int)
+        return [entry for place in places for entry in self._kept[depths[place]]]
+
+
+def sample(bench: Bench, best: Cover | None) -> Record:
+    """Each node has its `depth`, its `live` transitions, and those of the node that was bounded just before it.
+
+    Nothing is eliminated, so a node holds exactly the covers that its branching decisions allow.
+    """
+    options = bench.options
+    reservoirs = Reservoirs(options.samples, options.seed)
+    settings = Settings(
+        name=options.sample_from,
+        node_bound=contender(options.sample_from).load(),
+        start=best,
+        heuristics=False,
+        rules=replace(VALUE_ONLY, observe=reservoirs.observe),
+    )
+    limits = Limits(bench.deadline(), SAMPLED_SEARCH_NODES)
+    try:
+        result = run_search(bench.instance, settings, limits, progress=bench.watch)
+    except ModelTooLargeError as error:
+        raise InputError(f"{bench.instance.name}: {error}; sample from another bound") from error
+    nodes = reservoirs.nodes(options.depths)
+    return {"stop_reason": result.stop_reason, "search_nodes": result.search_nodes, "nodes": nodes}
+
+
+def optima(bench: Bench, nodes: list[Record], reference: Record) -> Record:
+    """For each node the `status` and the best `cover` of the default search. The root's are the reference's."""
+    problem, solved = bench.instance.problem, {}
+    for number, share in in_turn(nodes, bench):
+        if nodes[number]["depth"] == 0:
+            solved[number] = {"status": reference["status"], "cover": reference["covers"]["best"]}
+            continue
+        live = unpack(nodes[number]["live"], problem.transition_count)
+        subproblem = replace(bench.instance, problem=problem.restrict(live))
+        result = default_search(subproblem, bench.options.seed, share)
+        cover = found_cover(subproblem, result)
+        solved[number] = {"status": result.status, "cover": None if cover is None else cover.tolist()}
+    return {"nodes": [solved[number] for number in sorted(solved)]}
+
+
+def in_turn(nodes: list[Record], bench: Bench) -> Iterator[tuple[int, partial[Deadline]]]:
+    """Each node's number, and what makes deadlines for an even share of the step's remaining time.
+
+    The deepest go first: they are quick, and leave their time to the others. After Ctrl-C there are no more.
+    """
+    step = bench.deadline()
+    for number in reversed(range(len(nodes))):
+        if not step.cancelled:
+            yield number, partial(Deadline, step.remaining / (number + 1), step)
+
+
+def pack(live: BoolArray) -> str:
+    return base64.b64encode(zlib.compress(np.packbits(live).tobytes())).decode()
+
+
+def unpack(text: str, transition_count: int) -> BoolArray:
+    packed = np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8)
+    return np.unpackbits(packed, count=transition_count).view(np.bool_)

@@ -1,0 +1,121 @@
+"""The searches of a study: the default one, for reference, and those that a bound under study drives."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError
+from bounds.node_bound import Evaluation, Node, NodeBound
+from bounds.problem import Cover, Problem
+from qccp_bnb.instance import Instance
+from qccp_bnb.result import Result
+from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.limits import Limits, Snapshot
+from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
+from qccp_bnb.search.node_expander import NodeRules
+from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.studies.contenders import Contender
+from qccp_bnb.studies.options import Options
+from qccp_bnb.studies.store import Record
+
+VALUE_ONLY = NodeRules(eliminate=False, follow_arc_values=False)
+"""The rules under which the search sees nothing of a bound but its value."""
+
+_RESULT_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "root_bound", "search_nodes", "seconds")
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What every step on one instance works with."""
+
+    instance: Instance
+    options: Options
+    interrupt: Deadline
+    watch: Callable[[Snapshot], None] | None = None
+
+    def deadline(self) -> Deadline:
+        """The time limit of one step, from now."""
+        return Deadline(self.options.time_limit, self.interrupt)
+
+
+def reference(bench: Bench) -> Record:
+    """The default search's best cover, and the cover that it has after its root."""
+    best = default_search(bench.instance, bench.options.seed, bench.deadline, watch=bench.watch)
+    rounded = default_search(bench.instance, bench.options.seed, bench.deadline, nodes=1)
+    covers = {"best": found_cover(bench.instance, best), "rounded": found_cover(bench.instance, rounded)}
+    arcs = {name: None if cover is None else cover.tolist() for name, cover in covers.items()}
+    return {**_outcome(best), "covers": arcs}
+
+
+def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
+    """One bound's search. Heuristics are off, as they would spend the time on a bound of their own."""
+    options, node_bound = bench.options, contender.load()
+    meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
+    rules = NodeRules() if options.extras else VALUE_ONLY
+    settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=False, rules=rules)
+    limits = Limits(bench.deadline(), options.node_limit)
+    try:
+        result = run_search(bench.instance, settings, limits, progress=bench.watch)
+    except ModelTooLargeError as error:
+        result = Result(
+            status="unknown", stop_reason="memory_limit", seconds=limits.deadline.elapsed, note=str(error)
+        )
+    return {
+        **_outcome(result),
+        "bound_seconds": meter.seconds if meter else None,
+        "iterations": meter.iterations if meter else None,
+        "note": result.note,
+        "history": result.history,
+    }
+
+
+def default_search(
+    instance: Instance,
+    seed: int,
+    deadline: Callable[[], Deadline],
+    nodes: int | None = None,
+    watch: Callable[[Snapshot], None] | None = None,
+) -> Result:
+    """As `solve` on one thread. The `deadline` is set once the kernels are loaded."""
+    name = choose_bound(instance.problem)
+    warm_up(name)
+    load = NODE_BOUNDS[name].load
+    settings = Settings(name=name, node_bound=load() if load else None, seed=seed, weak_sum_shortcut=True)
+    return run_search(instance, settings, Limits(deadline(), nodes), progress=watch)
+
+
+def found_cover(instance: Instance, result: Result) -> Cover | None:
+    return None if result.cycles is None else instance.cover(result.cycles)
+
+
+def _outcome(result: Result) -> Record:
+    return {key: getattr(result, key) for key in _RESULT_KEYS}
+
+
+class _Meter:
+    """A `NodeBound` that adds up the time and the LP iterations of another.
+
+    It keeps the iterations from the search, which would end a plunge sooner for a bound that reports many.
+    """
+
+    def __init__(self, bound: NodeBound) -> None:
+        self._bound = bound
+        self.seconds = 0.0
+        self.iterations: int | None = None
+
+    def __call__(self, problem: Problem, /) -> Callable[[Node], float | Evaluation]:
+        started = time.perf_counter()
+        evaluate = self._bound(problem)
+        self.seconds += time.perf_counter() - started
+
+        def metered(node: Node) -> float | Evaluation:
+            started = time.perf_counter()
+            answer = evaluate(node)
+            self.seconds += time.perf_counter() - started
+            if not isinstance(answer, Evaluation):
+                return answer
+            self.iterations = (self.iterations or 0) + int(answer.iterations)
+            return replace(answer, iterations=0)
+
+        return metered

@@ -1,0 +1,70 @@
+"""The finished steps of a study, one file each.
+
+A step's key holds all that its outcome depends on, and its file is named after the key. So a step is found again
+only by a study that would have run the very same step, and no study overwrites what another has stored.
+"""
+
+import functools
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import bounds
+import qccp_bnb
+from qccp_bnb.output import write_json
+
+FORMAT_VERSION = 1
+
+Record: TypeAlias = dict[str, Any]
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.damaged: list[Path] = []
+        """The files that were found, but did not hold what was written."""
+
+    def load(self, key: Record) -> Record | None:
+        path = self._path(key)
+        try:
+            document = json.loads(path.read_bytes())
+            if document == _document(key, document["record"]):
+                return document["record"]
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, KeyError, TypeError, RecursionError):
+            pass
+        self.damaged.append(path)
+        return None
+
+    def save(self, key: Record, record: Record) -> None:
+        write_json(self._path(key), _document(key, record))
+
+    def _path(self, key: Record) -> Path:
+        return self._folder / f"{key['step']}-{digest([FORMAT_VERSION, _code_digest(), key])[:24]}.json"
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def _document(key: Record, record: Record) -> Record:
+    return {
+        "format_version": FORMAT_VERSION,
+        "code": _code_digest(),
+        "key": key,
+        "record": record,
+        "checksum": digest(record),
+    }
+
+
+@functools.cache
+def _code_digest() -> str:
+    """Of the sources of the bounds, the search and the study, which whoever studies bounds is likely to edit."""
+    package = Path(qccp_bnb.__file__).parent
+    sha = hashlib.sha256()
+    for folder in (Path(bounds.__file__).parent, package / "search", package / "studies" / "steps"):
+        for path in sorted(folder.rglob("[!.]*.py")):
+            sha.update(path.read_bytes())
+    return sha.hexdigest()
