@@ -2,7 +2,14 @@
 
 import argparse
 
-from qccp_bnb.cli.options import add_instance, add_printing, add_time_limit, whole_number
+from qccp_bnb.cli.options import (
+    add_instance,
+    add_printing,
+    add_time_limit,
+    input_files,
+    read_instance,
+    whole_number,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +34,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.milp_progress import show_milp_progress
 
-    check_outputs([arguments.file], arguments.output, arguments.write_model)
-    instance = qccp_bnb.read(arguments.file)
+    check_outputs(input_files(arguments), arguments.output, arguments.write_model)
+    instance = read_instance(arguments)
     with ProgressDisplay(quiet=arguments.quiet) as display:
         result = qccp_bnb.solve_baseline(
             instance,

@@ -47,13 +47,12 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bound_table import print_bound_table
     from qccp_bnb.display.console import ProgressDisplay
-    from qccp_bnb.formats import read
     from qccp_bnb.interrupts import cancel_on_interrupt
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
         raise InputError("--details adds to the JSON output; give --json too")
-    instance = read(arguments.file)
+    instance = options.read_instance(arguments)
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt), ProgressDisplay(quiet=arguments.quiet) as display:

@@ -34,13 +34,12 @@ def execute(arguments: argparse.Namespace) -> int:
     from bounds.linearization.report import linearize
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.linearization import print_report
-    from qccp_bnb.formats import read
     from qccp_bnb.formats.limits import LARGEST_COST
     from qccp_bnb.interrupts import cancel_on_interrupt
 
     if (arguments.tolerance or 0) > LARGEST_COST:
         raise InputError(f"argument --tolerance: expected a number up to {LARGEST_COST:g}")
-    instance = read(arguments.file)
+    instance = options.read_instance(arguments)
     deadline = Deadline(arguments.time_limit)
     with cancel_on_interrupt(deadline), ProgressDisplay(quiet=arguments.quiet) as progress:
         report = linearize(

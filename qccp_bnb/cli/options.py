@@ -2,7 +2,16 @@
 
 import argparse
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from qccp_bnb.display.text import printable
+from qccp_bnb.formats.options import CHOICES, FORBIDDEN, OPTION_NAMES
+
+if TYPE_CHECKING:
+    from qccp_bnb.formats.reading import Reading
+    from qccp_bnb.instance import Instance
 
 ANSWERED = 0
 NOT_CONFIRMED = 1
@@ -11,7 +20,77 @@ INTERRUPTED = 130
 
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the instance: JSON or a matrix file, plain or gzipped")
+    parser.add_argument(
+        "file", metavar="FILE", help="the instance: JSON, CSV, TSPLIB, .aqtsp or matrices; may be gzipped"
+    )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """A flag for each field of `ReadOptions`."""
+    add = parser.add_argument_group("reading the instance").add_argument
+    add("--cost", choices=CHOICES["cost"], help="what a turn costs, for a set of points")
+    add(
+        "--unlisted",
+        type=_unlisted,
+        metavar="COST",
+        help=f"what a transition costs that a table does not list (default: {FORBIDDEN})",
+    )
+    add("--reload-costs", metavar="TABLE", help="what a change of colour costs, for a table of coloured arcs")
+    add("--symmetric-reloads", action="store_true", help="each reload cost also holds for the change back")
+    add("--undirected", action="store_true", help="each row of arcs or transitions also holds in reverse")
+    add(
+        "--columns",
+        metavar="A,B",
+        help="what a table's columns are: in order, as in from,via,to,cost or -,x,y; or by name, as in x=East,y=North",
+    )
+    add("--decimal", choices=CHOICES["decimal"], help="the decimal mark, where a number could be read in two ways")
+    add("--labels", choices=CHOICES["labels"], help="whether 'Depot' and 'depot' in a table are two nodes or one")
+    add("--encoding", metavar="NAME", help="such as cp1250 (default: told from the content)")
+
+
+def read_instance(
+    arguments: argparse.Namespace, path: str | None = None, *, result: str | None = None
+) -> "Instance":
+    """The instance that the arguments name. `result` is a file whose recorded options fill in for absent flags.
+
+    A command that takes several files gives each as `path`. A flag then counts for the files that it suits.
+    """
+    from qccp_bnb.formats.results import recorded_options
+
+    if path is None:
+        return read_with_details(arguments, recorded_options(result)).instance
+    return _read(path, {}, _flags(arguments)).instance
+
+
+def read_with_details(arguments: argparse.Namespace, defaults: Mapping[str, Any]) -> "Reading":
+    """`defaults` fill in for absent flags, where the format has a use for them."""
+    return _read(arguments.file, _flags(arguments), defaults)
+
+
+def input_files(arguments: argparse.Namespace) -> list[str]:
+    """The files that the instance is read from, which no output may overwrite."""
+    return [path for path in (arguments.file, arguments.reload_costs) if path is not None]
+
+
+def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in OPTION_NAMES}
+
+
+def _read(path: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Reading":
+    from qccp_bnb.formats.reading import read_file
+
+    reading = read_file(path, given, defaults)
+    for guess in reading.guesses:  # even with --quiet, which is about progress
+        print(printable(f"note: {path}: {guess}"), file=sys.stderr)
+    return reading
+
+
+def _unlisted(text: str) -> float | str:
+    try:
+        return FORBIDDEN if text == FORBIDDEN else int(text) if text.lstrip("+-").isdecimal() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a cost or {FORBIDDEN}, not {text!r}") from None
 
 
 def add_printing(parser: argparse.ArgumentParser) -> None:

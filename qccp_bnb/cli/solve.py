@@ -2,7 +2,15 @@
 
 import argparse
 
-from qccp_bnb.cli.options import add_instance, add_printing, add_time_limit, non_negative, whole_number
+from qccp_bnb.cli.options import (
+    add_instance,
+    add_printing,
+    add_time_limit,
+    input_files,
+    non_negative,
+    read_instance,
+    whole_number,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,9 +35,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING, show_search_progress
 
-    check_outputs([arguments.file], arguments.output, arguments.certificate)
+    check_outputs(input_files(arguments), arguments.output, arguments.certificate)
     check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
-    instance = qccp_bnb.read(arguments.file)
+    instance = read_instance(arguments)
 
     from qccp_bnb.search.warm_up import on_first_compilation  # after reading, so that bad input is quick
 

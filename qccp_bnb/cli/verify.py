@@ -11,6 +11,7 @@ from qccp_bnb.cli.options import (
     add_instance,
     add_printing,
     add_time_limit,
+    read_instance,
     whole_number,
 )
 
@@ -36,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.verdict import print_verification, show_verify_progress
     from qccp_bnb.output import json_text
 
-    instance = qccp_bnb.read(arguments.file)
+    instance = read_instance(arguments, result=arguments.result)
     with ProgressDisplay(quiet=arguments.quiet) as display:
         found = qccp_bnb.verify(
             instance,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from qccp_bnb.display.console import console
-from qccp_bnb.display.text import number, percent, printable
+from qccp_bnb.display.text import number, options_text, percent, printable
 from qccp_bnb.instance import Label
 from qccp_bnb.result import Result
 
@@ -34,6 +34,8 @@ def print_summary(result: Result) -> None:
         }
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")
+    if result.options:
+        rows["options"] = printable(options_text(result.options))
     if result.note:
         rows["note"] = printable(result.note)
     for name, value in rows.items():

@@ -1,31 +1,18 @@
-"""Reading and writing instances. A file's format is told by its content, never by its name."""
+"""Reading and writing instances. Names are imported on first use, so that `--help` can list the options quickly."""
 
-import os
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from qccp_bnb.errors import InputError
-from qccp_bnb.formats import instance_json, matrix
-from qccp_bnb.formats.instance_json import write
-from qccp_bnb.formats.source import open_source, quoted
-from qccp_bnb.instance import Instance
+if TYPE_CHECKING:
+    from qccp_bnb.formats.instance_json import write
+    from qccp_bnb.formats.reading import read
 
 __all__ = ["read", "write"]
 
-_FORMATS = (instance_json, matrix)
-"""Each has `recognises(source)` and `parse(source)`. The first that recognises a file reads it."""
+_HOMES = {"read": "reading", "write": "instance_json"}
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
-    """The instance in a file: instance JSON or a matrix file, plain or gzipped.
-
-    Raises InputError, naming the file and the place, if there is none.
-    """
-    with open_source(path) as source:
-        for file_format in _FORMATS:
-            if file_format.recognises(source):
-                instance: Instance = file_format.parse(source)
-                return instance
-        raise InputError(
-            f"not an instance: it starts with {quoted(source.first_line)}, where instance JSON starts with "
-            "'{' and a matrix file with the number of nodes, alone on its line"
-            + matrix.qaplib_hint(source.first_line)
-        )
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -13,6 +13,8 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.numerals import number_text
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
 from qccp_bnb.instance import Instance, Label
@@ -27,7 +29,8 @@ def recognises(source: Source) -> bool:
     return source.first_line.startswith(("{", "[", "//", "/*"))  # the parser says that JSON has no comments
 
 
-def parse(source: Source) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Instance:
+    source.format = "instance JSON"
     document = load_object(source, FORMAT_VERSION)
     _check_keys(document)
     name = source.name if document.get("name") is None else document["name"]
@@ -201,11 +204,11 @@ def _members(instance: Instance) -> Iterator[str]:
         if np.shape(instance.coordinates) != (len(labels), 2):
             raise InputError("the coordinates must be one (x, y) a node")
         points = np.asarray(instance.coordinates).tolist()
-        yield _rows("coordinates", (f"{_number_text(x)}, {_number_text(y)}" for x, y in points))
+        yield _rows("coordinates", (f"{number_text(x)}, {number_text(y)}" for x, y in points))
     arcs = zip(tails, heads, problem.arc_cost.tolist(), strict=True)
-    yield _rows("arcs", (f"{i}, {j}, {_number_text(linear)}" if linear else f"{i}, {j}" for i, j, linear in arcs))
+    yield _rows("arcs", (f"{i}, {j}, {number_text(linear)}" if linear else f"{i}, {j}" for i, j, linear in arcs))
     yield f'  "default_transition_cost": {default}'
-    texts = ("null" if value == math.inf else _number_text(value) for value in cost.tolist())
+    texts = ("null" if value == math.inf else number_text(value) for value in cost.tolist())
     listed = zip(first.tolist(), second.tolist(), texts, strict=True)
     yield _rows("transitions", (f"{tails[e]}, {heads[e]}, {heads[f]}, {text}" for e, f, text in listed))
 
@@ -231,8 +234,3 @@ def _label_text(label: Label) -> str:
     if isinstance(label, bool) or not isinstance(label, str | int | np.integer):
         raise InputError(f"JSON labels are strings or integers, and {quoted(label)} is neither; relabel the nodes")
     return json.dumps(label, ensure_ascii=False) if isinstance(label, str) else str(int(label))
-
-
-def _number_text(value: float) -> str:
-    value = limits.checked_number(value)
-    return str(int(value)) if value.is_integer() and abs(value) <= 2**53 else repr(value)

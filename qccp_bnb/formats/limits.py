@@ -9,6 +9,8 @@ MOST_NODES = 1_000_000
 MOST_ARCS = 5_000_000
 MOST_TRANSITIONS = 20_000_000
 """About 2 GB while the problem is built. A complete graph on 272 nodes just fits."""
+MOST_POINTS = 272
+"""Of a point set, which stands for the complete graph."""
 MOST_FACILITIES = 1000
 LARGEST_COST = 1e100
 """Leaves room for sums and products of costs to stay finite."""

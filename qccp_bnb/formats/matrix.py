@@ -18,6 +18,7 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.instance import Instance
 
@@ -45,7 +46,8 @@ def recognises(source: Source) -> bool:
     return NUMERAL.fullmatch(source.first_line) is not None
 
 
-def parse(source: Source) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Instance:
+    source.format = "matrix"
     lines = source.lines()
     node_count = _count(lines, "nodes", 1)
     arc_count = _count(lines, "arcs", 0)

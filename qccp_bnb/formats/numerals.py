@@ -18,3 +18,9 @@ def parse_numeral(text: str) -> float:
     if abs(value) >= 2**53 and (digits := text.lstrip("+-0")).isdigit():
         checked_number(int(digits))
     return value
+
+
+def number_text(value: float) -> str:
+    """The shortest text that `parse_numeral` turns back into the same float."""
+    value = checked_number(value)
+    return str(int(value)) if value.is_integer() and abs(value) <= 2**53 else repr(value)

@@ -4,17 +4,20 @@ import math
 import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, get_args
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.cycle_text import parse_cycles, without_return
-from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
+from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
 
+_RECORDED = [name for name in OPTION_NAMES if name != "reload_costs"]
 _LIST_OF_LISTS = re.compile(r"\[\s*(\[|$)")
 
 
@@ -44,6 +47,21 @@ def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[L
             raise InputError('it has no "cycles"; name a result that holds a cover')
         cycles: list[list[Label]] = _field(document, "cycles")
         return cycles
+
+
+def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
+    """The options with which a result's instance was read. None for cycles as text, or a pipe, which reads once.
+
+    A result is never trusted to name another file, so the table of reload costs is not among them.
+    """
+    if path is None or not Path(path).is_file():
+        return {}
+    with open_source(path) as source:
+        options = load(source).get("options") if source.first_line.startswith("{") else None
+        if not isinstance(options, dict):
+            return {}
+        with located('"options"'):
+            return ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
 
 
 def _load(source: Source) -> dict[str, Any]:

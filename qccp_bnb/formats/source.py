@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,63 +14,119 @@ from typing import Any
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.code_pages import checked_encoding, guess_code_page
 
 _HEAD_BYTES = 1 << 16
 """How much of a file is looked at to tell its format."""
 _BLOCK_BYTES = 1 << 18
 _GZIP_MAGIC = b"\x1f\x8b"
-_ARCHIVE_MAGIC = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_UNPACK = "archive, and only gzip is unpacked; unpack it first"
+_ARCHIVE_MAGIC = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"BZh9": f"a bzip2 {_UNPACK}",
+    b"\xfd7zXZ": f"an xz {_UNPACK}",
+    b"\x28\xb5\x2f\xfd": f"a zstd {_UNPACK}",
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _UNDECODED = re.compile(r"[\udc80-\udcff]")
 _COMMENT_MARKS = ("#", "%")
 
 
 class Source:
-    """The text of an open file, to be read once: whole, or line by line."""
+    """The text of an open file, to be read once: whole, in blocks, or line by line."""
 
-    def __init__(self, name: str, stream: "_Replayed") -> None:
+    def __init__(self, name: str, stream: "_Replayed", gzipped: bool, encoding: str | None) -> None:
         self.name = name
         """The file's name with no folder and no suffix."""
+        self.gzipped = gzipped
+        self.format = "text"
+        self.details: dict[str, str] = {}
+        self.guesses: list[str] = []
+        """These three are filled in by the reader, for `Reading`."""
+        self.ends_a_line = False
+        """Whether the last line that was read had its line end."""
         self._stream = stream
-        self._encoding = json.detect_encoding(stream.head)  # by byte-order mark, or the zeros of UTF-16 and -32
-        head = stream.head.decode(self._encoding, errors="replace").lstrip("\ufeff")
         for magic, kind in _ARCHIVE_MAGIC.items():
             if stream.head.startswith(magic):
-                raise InputError(f"this is a {kind} archive, and only gzip is unpacked; unpack it first")
+                raise InputError(f"this is {kind}")
+        self.encoding = json.detect_encoding(stream.head)  # by byte-order mark, or the zeros of UTF-16 and -32
+        self._is_settled = self.encoding != "utf-8" or encoding is not None
+        if encoding is not None and (named := checked_encoding(encoding)) and self.encoding == "utf-8":
+            self.encoding = named
+        self._settle_encoding(stream.head)
+        head = stream.head.decode(self.encoding, errors="replace").lstrip("\ufeff")
         if _CONTROL.search(head):
             raise InputError("this is a binary file, and not text; save it as plain text")
         if not head.strip() and len(stream.head) < _HEAD_BYTES:
             raise InputError("the file is empty")
-        self.first_line = next((line.strip() for line in head.splitlines() if _has_content(line)), "")
+        self.head = head.replace("\r\n", "\n").replace("\r", "\n")
+        """The start of the text, to tell the format by."""
+        self.first_line = next((line.strip() for line in head.splitlines() if has_content(line)), "")
         """The first that is neither blank nor a comment."""
 
-    def text(self) -> str:
+    def hold(self) -> None:
+        """Take in the whole file before it is read: its size is then checked, and all of it tells the encoding."""
         self._stream.most_bytes = limits.MOST_HELD_BYTES
-        file = self._decoded()
-        text = "".join(iter(lambda: file.read(_BLOCK_BYTES), ""))
-        _check_decoded(text, 1)
-        return text.lstrip("\ufeff")
+        held = io.BytesIO()
+        shutil.copyfileobj(self._stream, held, _BLOCK_BYTES)
+        data = held.getvalue()
+        self._settle_encoding(data)
+        self._stream = _Replayed(io.BytesIO(data))
+
+    def text(self) -> str:
+        self.hold()
+        return "".join(block for _, block in self.blocks())
+
+    def blocks(self) -> Iterator[tuple[int, str]]:
+        """The text in pieces, each with the number of the line that it starts in."""
+        file, number = self._decoded(), 1
+        block = file.read(_BLOCK_BYTES).lstrip("\ufeff")
+        while block:
+            self._check_decoded(block, number)
+            yield number, block
+            number += block.count("\n")
+            block = file.read(_BLOCK_BYTES)
 
     def lines(self, *, comments: bool = False) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, with its number and its line end; comment lines only if asked for."""
         file = self._decoded()
         for number, line in enumerate(iter(lambda: file.readline(limits.LONGEST_LINE + 1), ""), 1):
-            if len(line) > limits.LONGEST_LINE:
-                raise InputError(f"line {number} is longer than the limit of {limits.LONGEST_LINE:,} characters")
+            check_line_length(line, number)
             limits.check_count(number, "lines", limits.MOST_LINES)
-            if _has_content(line):
-                _check_decoded(line, number)
+            line = line.lstrip("\ufeff")
+            if has_content(line):
+                self._check_decoded(line, number)
+                self.ends_a_line = line.endswith("\n")
                 yield number, line
-            elif comments and not line.isspace():
+            elif comments and line.strip():
                 yield number, line
 
+    def _settle_encoding(self, data: bytes) -> None:
+        if not self._is_settled and (code_page := guess_code_page(data)):
+            self.encoding = code_page
+            self.guesses[:] = [
+                f"the text is not UTF-8, and was read as {code_page}; if labels look wrong, add --encoding"
+            ]
+
     def _decoded(self) -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BufferedReader(self._stream, _BLOCK_BYTES), self._encoding, "surrogateescape")
+        return io.TextIOWrapper(io.BufferedReader(self._stream, _BLOCK_BYTES), self.encoding, "surrogateescape")
+
+    def _check_decoded(self, text: str, first_line: int) -> None:
+        if not text.isascii() and (found := _UNDECODED.search(text)):
+            line = first_line + text.count("\n", 0, found.start())
+            raise InputError(
+                f"line {line}: the byte 0x{ord(found[0]) & 0xFF:02X} is not {self.encoding.upper()}; "
+                "save the file as UTF-8, or name its encoding with --encoding"
+            )
 
 
 @contextmanager
-def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
-    """Open a text file, plain or gzipped. Each InputError that is raised in the block gains the file's name."""
+def open_source(path: str | os.PathLike[str], encoding: str | None = None) -> Iterator[Source]:
+    """Open a text file, plain or gzipped. Each InputError that is raised in the block gains the file's name.
+
+    A byte-order mark overrules `encoding`.
+    """
     if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
         raise InputError(f"expected the path of a file, not {quoted(path)}")
     with located(str(path)), _as_input_error():
@@ -77,9 +134,9 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
             raise InputError("cannot read: it is a folder; name a file")
         with Path(path).open("rb") as file:
             stream = _Replayed(file)
-            if stream.head.startswith(_GZIP_MAGIC):
+            if gzipped := stream.head.startswith(_GZIP_MAGIC):
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
-            yield Source(Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem, stream)
+            yield Source(Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem, stream, gzipped, encoding)
 
 
 @contextmanager
@@ -121,16 +178,14 @@ class _Replayed(io.RawIOBase):
         return len(block)
 
 
-def _has_content(line: str) -> bool:
+def has_content(line: str) -> bool:
     start = line[:80].lstrip() or line.lstrip()  # a row of Q is long, and need not be copied
     return bool(start) and not start.startswith(_COMMENT_MARKS)
 
 
-def _check_decoded(text: str, first_line: int) -> None:
-    if not text.isascii() and (found := _UNDECODED.search(text)):
-        line = first_line + text.count("\n", 0, found.start())
-        byte = ord(found[0]) & 0xFF
-        raise InputError(f"line {line}: the byte 0x{byte:02X} is not UTF-8; save the file as UTF-8")
+def check_line_length(line: str, number: int) -> None:
+    if len(line) > limits.LONGEST_LINE:
+        raise InputError(f"line {number} is longer than the limit of {limits.LONGEST_LINE:,} characters")
 
 
 @contextmanager

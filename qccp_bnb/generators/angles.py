@@ -3,6 +3,7 @@
 import numpy as np
 
 from bounds.problem import FloatArray
+from qccp_bnb.formats.turn_costs import RHO, angle_cost, angle_distance_cost
 from qccp_bnb.generators.arguments import random_stream, real, whole
 from qccp_bnb.generators.graphs import Digraph, counted_arcs
 from qccp_bnb.instance import Instance
@@ -14,24 +15,22 @@ _GRID_SIDE = 501
 def angle(nodes: int = 20, density: float = 1.0, *, seed: int = 0) -> Instance:
     """Random points, where a turn by α radians costs round(1000 α). A U-turn is allowed, and has α = π."""
     graph, points = _points_and_arcs(nodes, density, seed)
-    cost = np.rint(1000 * turning_angles(graph, points))
+    cost = angle_cost(*_turns(graph, points))
     return graph.instance(f"angle-n{nodes}-p{density}-s{seed}", cost, points)
 
 
-def angle_distance(nodes: int = 20, density: float = 0.3, *, seed: int = 0, rho: float = 40.0) -> Instance:
+def angle_distance(nodes: int = 20, density: float = 0.3, *, seed: int = 0, rho: float = RHO) -> Instance:
     """Random points, with Q(e, f) = ⌈(ρ α + (d(e) + d(f)) / 2) / 10⌉ for a turn by α and arcs of length d."""
     rho = real("rho", rho, 0, 1e12)
     graph, points = _points_and_arcs(nodes, density, seed)
-    length = np.sqrt(((points[graph.head] - points[graph.tail]) ** 2).sum(axis=1))
-    cost = np.ceil((rho * turning_angles(graph, points) + (length[graph.first] + length[graph.second]) / 2) / 10)
+    cost = angle_distance_cost(*_turns(graph, points), rho)
     return graph.instance(f"angle-distance-n{nodes}-p{density}-s{seed}", cost, points)
 
 
-def turning_angles(graph: Digraph, points: FloatArray) -> FloatArray:
-    """The change of direction in each transition, from 0 (straight on) to π."""
-    x, y = (points[graph.head] - points[graph.tail]).T
-    e, f = graph.first, graph.second
-    return np.arctan2(np.abs(x[e] * y[f] - y[e] * x[f]), x[e] * x[f] + y[e] * y[f])
+def _turns(graph: Digraph, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The vectors of the two arcs of each transition."""
+    vectors = points[graph.head] - points[graph.tail]
+    return vectors[graph.first], vectors[graph.second]
 
 
 def _points_and_arcs(nodes: int, density: float, seed: int) -> tuple[Digraph, FloatArray]:

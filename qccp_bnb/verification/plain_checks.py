@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.options import OPTION_NAMES, flag
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.result import relative_gap
 from qccp_bnb.verification.case import Case, Finding, shown
@@ -13,8 +14,23 @@ GAP_AGREEMENT = 1e-4
 
 
 def check_options(case: Case) -> Finding | None:
-    """A result for a changed problem says nothing about this one, and this one nothing about it."""
-    changed = {name: value for name, value in case.claim.options.items() if value} if case.claim else {}
+    """A result for a changed problem says nothing about this one, and this one nothing about it.
+
+    An option of reading that this instance has no use for is no obstacle: its file may hold the very same costs.
+    """
+    claimed, applied = case.claim.options if case.claim else {}, case.instance.options
+    for name in ("cost", "unlisted"):
+        if name in claimed and name in applied and claimed[name] != applied[name]:
+            return Finding(
+                "not_decided",
+                f"the result is for {flag(name)} {quoted(claimed[name])}, and the instance was read with "
+                f"{quoted(applied[name])}",
+            )
+    changed = {
+        name: value
+        for name, value in claimed.items()
+        if value and name not in OPTION_NAMES and value != applied.get(name)
+    }
     if not changed:
         return None
     return Finding("not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied")

@@ -50,7 +50,7 @@ PACKED = gzip.compress(MATRIX.encode())
         (lzma.compress(b"3"), "xz archive"),
         (PACKED[:-3], "cut short or damaged"),
         (PACKED[:-8] + bytes(8), "cut short or damaged"),
-        (EXAMPLE.replace('"c"', '"é"').encode("cp1252"), "line 3: the byte 0xE9 is not UTF-8"),
+        (EXAMPLE.replace('"c"', '"café"').encode() + b"\xe9 ", "line 8: the byte 0xE9 is not UTF-8"),
         (EXAMPLE.encode("utf-16")[:-1], "UTF-8"),
         (b"from,via,to\n", "not an instance: it starts with 'from,via,to'"),
     ],

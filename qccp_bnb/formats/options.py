@@ -1,0 +1,73 @@
+"""What a file does not say itself. Each option is a keyword of `read` and a flag of every command."""
+
+import os
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+from qccp_bnb.errors import InputError
+
+CHOICES = {
+    "cost": ("angle", "angle-distance"),
+    "decimal": ("point", "comma"),
+    "labels": ("exact", "loose"),
+}
+FORBIDDEN = "forbidden"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None, or False, where an option is not given. See docs/formats.md."""
+
+    cost: str | None = None
+    unlisted: float | str | None = None
+    reload_costs: str | os.PathLike[str] | None = None
+    symmetric_reloads: bool = False
+    undirected: bool = False
+    columns: str | None = None
+    decimal: str | None = None
+    labels: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
+                raise InputError(f"{name}: expected {' or '.join(CHOICES[name])}, not {value!r:.70}")
+            if name in _KINDS and not isinstance(value, _KINDS[name][0]):
+                raise InputError(f"{name}: expected {_KINDS[name][1]}, not {value!r:.70}")
+        if self.unlisted is not None:
+            unlisted_cost(self.unlisted)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """The options that are set, of these or else of all."""
+        values = {name: getattr(self, name) for name in names or OPTION_NAMES}
+        return {name: value for name, value in values.items() if value is not None and value is not False}
+
+
+OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
+
+_KINDS: dict[str, tuple[Any, str]] = {
+    "reload_costs": (str | os.PathLike, "the path of a file"),
+    "symmetric_reloads": (bool, "True or False"),
+    "undirected": (bool, "True or False"),
+    "columns": (str, "text such as 'from,via,to,cost'"),
+    "encoding": (str, "a name such as 'cp1252'"),
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def unlisted_cost(unlisted: object) -> float:
+    """What a transition that is not listed costs: infinity if it is forbidden, which is the default."""
+    from qccp_bnb.formats.limits import checked_number  # NumPy is too slow to import for --help
+
+    if unlisted is None or (isinstance(unlisted, str) and unlisted == FORBIDDEN):
+        return float("inf")
+    if isinstance(unlisted, bool) or not isinstance(unlisted, Real):
+        raise InputError(f"unlisted: expected a cost or {FORBIDDEN!r}, not {unlisted!r:.70}")
+    try:
+        return checked_number(unlisted)  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(f"unlisted: {error}") from None
