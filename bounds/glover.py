@@ -15,7 +15,9 @@ from scipy import sparse
 from bounds.assignment_bound import assignment_bound, assignment_rows
 from bounds.best_bound import BestBound
 from bounds.deadline import Deadline
+from bounds.gilmore_lawler.greatest import greatest_row_costs
 from bounds.gilmore_lawler.subproblems import Subproblems
+from bounds.highs import Algorithm
 from bounds.linear_model import LinearModel, solve_relaxation
 from bounds.memory import require_memory
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
@@ -24,6 +26,9 @@ from bounds.round_down import add_down, half_down
 
 __all__ = ["glover_bound", "glover_model"]
 
+INTERIOR_POINT_ARCS = 2500
+"""From about this many arcs the interior point method is faster on this LP than the dual simplex."""
+
 
 def glover_bound(
     problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None
@@ -31,7 +36,7 @@ def glover_bound(
     """The paper's v_MILP (Section 7): the LP relaxation of Glover's model on the symmetric form (Q + Qᵀ)/2.
 
     It is at least the Gilmore-Lawler bound, which is its first iterate and what a run that is cut short
-    returns. It costs an assignment problem for each arc, for q_max, and an LP with 2m columns and 2n + m rows.
+    returns. It costs one LP with 2m columns and 2n + m rows.
     Raises `ModelTooLargeError` if that would not fit in memory.
     """
     deadline = deadline or Deadline()
@@ -42,7 +47,8 @@ def glover_bound(
     best.offer(math.inf if gilmore_lawler is None else gilmore_lawler.value)
     if gilmore_lawler is None or deadline.expired:
         return best.result(converged=False)
-    relaxation = solve_relaxation(_model(best.problem, least, deadline), deadline, "dual")
+    algorithm: Algorithm = "interior-vertex" if problem.arc_count >= INTERIOR_POINT_ARCS else "dual"
+    relaxation = solve_relaxation(_model(best.problem, least, deadline), deadline, algorithm)
     best.offer(relaxation.value)
     return best.result(converged=relaxation.converged)
 
@@ -72,7 +78,7 @@ def _model(problem: Problem, least: FloatArray, deadline: Deadline) -> LinearMod
     least = np.where(usable, least, 0.0)
     pairs, diagonal = _symmetric_form(problem, usable)
     ceiling = _row_ceilings(problem, pairs)
-    greatest = _greatest_row_costs(problem, pairs, usable, ceiling, deadline)
+    greatest = greatest_row_costs(problem, pairs, usable, ceiling, deadline)
     # Rounding down the coefficients of x only loosens a row.
     own = add_down(add_down(diagonal, greatest), -least)
     cost_rows = pairs + sparse.diags_array(own)
@@ -118,22 +124,6 @@ def _row_ceilings(problem: Problem, pairs: sparse.csr_array) -> FloatArray:
     dearest = np.zeros((2, problem.arc_count))
     np.maximum.at(dearest, (follows.astype(np.int64), entries.row), entries.data)
     return 0.0 - add_down(-dearest[0], -dearest[1])
-
-
-def _greatest_row_costs(
-    problem: Problem, pairs: sparse.csr_array, usable: BoolArray, ceiling: FloatArray, deadline: Deadline
-) -> FloatArray:
-    """q_max(e), the greatest S(e, :) x over the covers without e, rounded up; 0 if e is in every cover."""
-    greatest, free = ceiling.copy(), np.where(usable, 0.0, np.inf)
-    for arc in np.flatnonzero(ceiling > 0):
-        if deadline.expired:
-            break
-        row = slice(pairs.indptr[arc], pairs.indptr[arc + 1])
-        cost = free.copy()
-        cost[pairs.indices[row]], cost[arc] = -pairs.data[row], np.inf
-        found = assignment_bound(problem, cost)
-        greatest[arc] = 0.0 if found is None else min(0.0 - found.value, ceiling[arc])
-    return greatest
 
 
 def _forbidding_rows(

@@ -28,6 +28,9 @@ LP_PRECISION = 1e-7
 MOST_REFINEMENTS = 3
 """Each gains about seven digits, so this covers the range of a float."""
 
+TIE = 1e-12
+"""Two bounds that are this close, relatively, differ only in their margins for rounding."""
+
 
 class Step(NamedTuple):
     """On every cover, the costs that went in come to at least `gain` plus the `residual` costs."""
@@ -123,7 +126,8 @@ def with_fallback(
     if first.value is None:
         return first
     second = slow(problem, deadline=deadline, progress=report)
-    behind = not second.converged and second.value is not None and second.value < first.value
+    clearly_below = first.value - TIE * abs(first.value)
+    behind = not second.converged and second.value is not None and second.value < clearly_below
     return replace(first if behind else second, seconds=first.seconds + second.seconds, converged=second.converged)
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.lagrangian import lagrangian, proves_empty
+from bounds.lagrangian import lagrangian
+from bounds.lbb.multipliers import best_multipliers
 from bounds.links import Links, split_links
-from bounds.node_bound import Node
 from bounds.problem import FloatArray, Problem
-from bounds.transition_lp import TransitionBound
+from bounds.transition_lp import cost_unit
 
 
 class SkewStart(NamedTuple):
@@ -24,16 +24,13 @@ class SkewStart(NamedTuple):
 
 
 def skew_start(problem: Problem, deadline: Deadline) -> SkewStart:
-    links, live = split_links(problem), np.ones(problem.transition_count, np.bool_)
-    if (np.diff(problem.node_start) == 0).any():
+    links = split_links(problem)
+    found = best_multipliers(problem, links, cost_unit(links.cost), deadline)
+    if found is None:
         return SkewStart(math.inf, links, None)
-    multipliers, arc_values = np.zeros(len(links.arc)), None
-    if not deadline.expired:
-        found = TransitionBound(problem, skew=True)(Node(problem, live, math.inf, deadline))
-        if found.ray is not None and any(proves_empty(links, live, sign * found.ray) for sign in (1.0, -1.0)):
-            return SkewStart(math.inf, links, None)
-        if found.multipliers is not None:
-            multipliers, arc_values = found.multipliers, found.arc_values
     reduced = np.empty(problem.transition_count)
-    value = lagrangian(links, live, multipliers, reduced)
+    value = lagrangian(links, np.ones(len(reduced), np.bool_), found.values, reduced)
+    if found.solution is None:
+        return SkewStart(value, links._replace(cost=reduced), None)
+    arc_values = np.bincount(problem.transition_first, found.solution, problem.arc_count).astype(np.float64)
     return SkewStart(value, links._replace(cost=reduced), arc_values)

@@ -23,6 +23,13 @@ def gl(problem: Problem, *, deadline: Deadline | None = None, progress: Progress
 
     The vector is z. The residual, (Q + Qᵀ)/2 − Diag(z), has negative entries, but no cover pays less than 0 of it.
     """
+    return classical_gl(problem, deadline=deadline, progress=progress, constant_value=False)
+
+
+def classical_gl(
+    problem: Problem, *, deadline: Deadline | None, progress: Progress | None, constant_value: bool
+) -> BoundResult:
+    """`gl`. With `constant_value` the vector is z less its reduced costs, which prices all covers alike."""
     best = BestBound(problem, progress)
     live = np.ones(problem.transition_count, np.bool_)
     z, finished = Subproblems(best.problem).solve(live, deadline or Deadline())
@@ -30,7 +37,8 @@ def gl(problem: Problem, *, deadline: Deadline | None = None, progress: Progress
     best.offer(math.inf if bound is None else bound.value)
     if bound is None:
         return best.result(converged=True)
-    vector = np.where(z < np.inf, z, bound.potential)  # any number is right for an arc that is in no cover
+    # Any number is right for an arc that is in no cover.
+    vector = np.where(constant_value | (z == np.inf), bound.potential, z)
     residual = _symmetric_residual(best.problem, vector)
     return restore_constants(best, replace(best.result(converged=finished), vector=vector, residual=residual))
 

@@ -15,7 +15,7 @@ from scipy import sparse
 from bounds.assignment_bound import bound_from_duals
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
-from bounds.gilmore_lawler.forms import gl
+from bounds.gilmore_lawler.forms import classical_gl
 from bounds.lagrangian import ROUNDING
 from bounds.lbb.pairs import exact_share, gilmore_lawler_matrix
 from bounds.linear_cover import CostGraph, Shortage, cheapest_cover
@@ -87,7 +87,7 @@ def _reformulate(
         return _RowLinearizer(own, share, interior) if in_time else None
 
     steps = partial(linearization_bound, set_up=set_up, repeat=stop or StoppingRule())
-    return with_fallback(problem, gl, steps, deadline, progress)
+    return with_fallback(problem, partial(classical_gl, constant_value=True), steps, deadline, progress)
 
 
 class _Tangent(NamedTuple):

@@ -8,15 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from bounds.deadline import Deadline
-from bounds.highs import Algorithm, LinearProgram
-from bounds.lagrangian import lagrangian, proves_empty
-from bounds.lbb.no_cover import shortfall_duals
+from bounds.lagrangian import lagrangian
+from bounds.lbb.multipliers import best_multipliers
 from bounds.links import Links, plain_links, split_links
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, Problem
-from bounds.reformulation import NO_COVER, NO_TIME, Step, linearization_bound
+from bounds.reformulation import NO_COVER, Step, linearization_bound
 from bounds.result import BoundResult, Progress
-from bounds.transition_lp import INTERIOR_POINT_ARCS, LARGEST_COST, transition_rows
 
 __all__ = ["lbb1", "skew"]
 
@@ -46,27 +44,16 @@ class _TransitionLinearizer:
 
     def step(self, cost: FloatArray, unit: float, deadline: Deadline) -> Step:
         problem, links = self._problem, self._links._replace(cost=cost)
-        nodes, live = problem.node_count, np.ones(len(cost), np.bool_)
-        matrix, sums = transition_rows(links)
-        program = LinearProgram(np.minimum(cost, LARGEST_COST * unit) / unit, matrix, sums, sums)
-        program.set_options(presolve="off")  # it finds nothing to remove, and loses the duals of a stopped run
-        algorithm: Algorithm = "interior-vertex" if problem.arc_count >= INTERIOR_POINT_ARCS else "dual"
-        solution = program.solve(deadline, algorithm)
-        if solution.outcome not in ("optimal", "stopped"):
-            if proves_empty(links, live, shortfall_duals(matrix, sums, deadline)[nodes:]):
-                return NO_COVER
-            if deadline.expired:
-                return NO_TIME
-            program.forget_basis()
-            solution = program.solve(deadline, "primal")
-
-        multipliers, reduced = solution.row_dual[nodes:] * unit, np.empty(len(cost))
-        gain = lagrangian(links, live, multipliers, reduced)
-        shifted = cost + (multipliers[links.first] - multipliers[links.second])
-        least = np.minimum.reduceat(shifted, problem.node_start[:-1])
-        return Step(
-            gain, least[problem.arc_head], reduced, solution.outcome == "optimal", reduced @ solution.primal
-        )
+        found = best_multipliers(problem, links, unit, deadline)
+        if found is None:
+            return NO_COVER
+        reduced = np.empty(len(cost))
+        gain = lagrangian(links, np.ones(len(cost), np.bool_), found.values, reduced)
+        shifted = cost + (found.values[links.first] - found.values[links.second])
+        vector = np.minimum.reduceat(shifted, problem.node_start[:-1])[problem.arc_head]
+        if found.solution is None:
+            return Step(gain, vector, reduced, solved=False)
+        return Step(gain, vector, reduced, gap=reduced @ found.solution)
 
     def matrix(self, cost: FloatArray) -> sparse.csr_array:
         problem = self._problem

@@ -89,7 +89,9 @@ def test_a_model_that_is_too_large_does_not_cost_the_other_answers(capsys, path,
 def test_ctrl_c_prints_what_is_known(tmp_path):
     problem = random_problem(0, "integer", nodes=22, density=0.5, loops=0, forbidden=0)
     write(as_instance(problem), tmp_path / "slow.json")
-    process = start_python("-m", "qccp_bnb", "bound", tmp_path / "slow.json", "--method", "lbb1,lbb3,gl", "--json")
+    arguments = "-m", "qccp_bnb", "bound", tmp_path / "slow.json", "--method", "lbb1,lbb3,gl", "--json"
+    # A shell's background jobs inherit an ignored SIGINT.
+    process = start_python(*arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     while "lbb3" not in (line := process.stderr.readline()):
         assert line
     process.send_signal(signal.SIGINT)
