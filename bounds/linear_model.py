@@ -65,9 +65,10 @@ def solve_relaxation(model: LinearModel, deadline: Deadline, algorithm: Algorith
     cost = np.minimum(model.cost * column_scale, LARGEST_COST * unit) / unit
 
     program = LinearProgram(cost, matrix, *sides, upper=upper)
+    program.set_options(presolve="off")  # it saves little, and loses the duals of a stopped run
     solution = program.solve(deadline, algorithm)
     if solution.outcome not in ("optimal", "stopped"):
-        # Neither presolve nor the interior point method leaves a ray. The least total violation of the rows
+        # The interior point method leaves no ray. The least total violation of the rows
         # has one for its duals: they give a positive bound at zero costs.
         count = matrix.shape[0]
         elastic = sparse.hstack([matrix, sparse.eye_array(count), -sparse.eye_array(count)])
@@ -77,7 +78,6 @@ def solve_relaxation(model: LinearModel, deadline: Deadline, algorithm: Algorith
         if dual_bound(model._replace(cost=np.zeros(len(cost))), ray / row_scale) > 0:
             return Relaxation(math.inf, True)
         program.forget_basis()
-        program.set_options(presolve="off")
         solution = program.solve(deadline, "primal")
     return Relaxation(dual_bound(model, solution.row_dual * unit / row_scale), solution.outcome == "optimal")
 

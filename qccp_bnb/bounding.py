@@ -1,7 +1,6 @@
 """One lower bound on an instance, by name."""
 
 import functools
-import numbers
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from bounds.result import BoundMethod, BoundResult
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.keyword_checks import check_time_limit
 
 __all__ = ["bound"]
 
@@ -27,8 +27,7 @@ def bound(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
-        raise InputError(f"time_limit must be a number of seconds that is 0 or more, not {time_limit!r}")
+    check_time_limit(time_limit)
     function = loaded_method(method, condition)
     deadline = Deadline(time_limit)
     with cancel_on_interrupt(deadline):  # HiGHS does not see Ctrl-C, but it watches the deadline

@@ -1,10 +1,14 @@
 """The reformulation based bound (Section 5)."""
 
+from functools import partial
+
 from bounds.deadline import Deadline
+from bounds.gilmore_lawler.forms import classical_gl
 from bounds.lbb.conditions import CONDITIONS
+from bounds.lbb.incident import lbb1
 from bounds.lbb.program import Formulation
 from bounds.problem import Problem
-from bounds.reformulation import StoppingRule, linearization_bound
+from bounds.reformulation import StoppingRule, linearization_bound, with_fallback
 from bounds.result import BoundResult, Progress
 
 __all__ = ["rbb"]
@@ -22,11 +26,15 @@ def rbb(
     """RBB: Algorithm 1, each step one LP for the best Q^η = ηQ + (1 − η)Qᵀ and the best Q̂ ≤ Q^η together.
 
     `condition` is the kind of Q̂, a key of `bounds.lbb.conditions.CONDITIONS`. Later steps depend on which optimal
-    solution a step takes: an `interior` one, or else a vertex.
+    solution a step takes: an `interior` one, or else a vertex. A run that is cut short in its first step returns
+    LBB1, or GL with that condition.
     """
     if condition not in CONDITIONS:
         raise ValueError(f"there is no condition {condition!r}; choose from {', '.join(CONDITIONS)}")
     formulation = Formulation(
         "RBB", condition, representation="best", algorithm="interior" if interior else "interior-vertex"
     )
-    return linearization_bound(problem, formulation.set_up, deadline, progress, stop or StoppingRule())
+    formulation.require_memory(problem)
+    quick = partial(classical_gl, constant_value=True) if condition == "gilmore-lawler" else lbb1
+    steps = partial(linearization_bound, set_up=formulation.set_up, repeat=stop or StoppingRule())
+    return with_fallback(problem, quick, steps, deadline, progress)

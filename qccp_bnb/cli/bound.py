@@ -11,10 +11,12 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.output import json_text
 
 if TYPE_CHECKING:
+    from scipy import sparse
+
     from bounds.deadline import Deadline
     from bounds.problem import Problem
     from bounds.result import BoundResult
-    from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.bound_progress import BoundProgress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "generalized-weak-sum or gilmore-lawler",
     )
     parser.add_argument(
-        "--details", action="store_true", help="with --json, add each method's iterates and linearization vector"
+        "--details", action="store_true", help="with --json, add each method's iterates, vector and residual"
     )
     options.add_printing(parser)
 
@@ -45,8 +47,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from bounds.deadline import Deadline
     from qccp_bnb.bounding import check_condition
+    from qccp_bnb.display.bound_progress import bound_progress
     from qccp_bnb.display.bound_table import print_bound_table
-    from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.interrupts import cancel_on_interrupt
 
     check_condition(arguments.condition, arguments.method)
@@ -55,13 +57,14 @@ def execute(arguments: argparse.Namespace) -> int:
     instance = options.read_instance(arguments)
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
-    with cancel_on_interrupt(interrupt), ProgressDisplay(quiet=arguments.quiet) as display:
+    with cancel_on_interrupt(interrupt), bound_progress(quiet=arguments.quiet) as progress:
         for name in arguments.method:
-            entries[name] = _run(name, instance.problem, arguments, interrupt, display)
+            entries[name] = _run(name, instance.problem, arguments, interrupt, progress)
 
     refusals = [entry["refused"] for entry in entries.values() if "refused" in entry]
     if len(refusals) == len(entries):
-        raise InputError(f"{arguments.file}: {refusals[0]}; choose a smaller model, such as --method skew")
+        cure = "free some memory" if "gl" in entries else "choose a smaller model, such as --method ascent or gl"
+        raise InputError(f"{arguments.file}: {'; '.join(dict.fromkeys(refusals))}; {cure}")
     if arguments.json:
         sys.stdout.write(json_text(entries))
     else:
@@ -72,27 +75,24 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _run(
-    name: str, problem: Problem, arguments: argparse.Namespace, interrupt: Deadline, display: ProgressDisplay
+    name: str, problem: Problem, arguments: argparse.Namespace, interrupt: Deadline, progress: BoundProgress
 ) -> dict[str, Any]:
     """One method's entry in the JSON output."""
     from bounds.deadline import Deadline
     from bounds.memory import ModelTooLargeError
     from qccp_bnb.bounding import loaded_method
-    from qccp_bnb.display.bound_table import bound_text
 
     not_run = {"value": None, "seconds": 0.0, "converged": False}
     if interrupt.cancelled:
         return not_run
-    display.show({"method": name, "bound": "-"}, news=True)
+    progress.begin(name)
     method = loaded_method(name, arguments.condition if name == "rbb" else None)
     try:
-        result = method(
-            problem,
-            deadline=Deadline(arguments.time_limit, interrupt),
-            progress=lambda value: display.show({"method": name, "bound": bound_text(value)}),
-        )
+        result = method(problem, deadline=Deadline(arguments.time_limit, interrupt), progress=progress.improve)
     except ModelTooLargeError as error:
         return {**not_run, "refused": str(error)}
+    except MemoryError:
+        return {**not_run, "refused": f"{name} ran out of memory"}
     return _entry(result, arguments.details)
 
 
@@ -103,7 +103,14 @@ def _entry(result: BoundResult, details: bool) -> dict[str, Any]:
     if details:
         entry["iterates"] = list(result.iterates)
         entry["vector"] = None if result.vector is None else result.vector.tolist()
+        entry["residual"] = None if result.residual is None else _non_zeros(result.residual)
     return entry
+
+
+def _non_zeros(matrix: sparse.csr_array) -> dict[str, list[Any]]:
+    entries = matrix.tocoo()
+    entries.eliminate_zeros()
+    return {"row": entries.row.tolist(), "column": entries.col.tolist(), "value": entries.data.tolist()}
 
 
 def _method_names(text: str) -> list[str]:
