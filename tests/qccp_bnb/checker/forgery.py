@@ -1,0 +1,110 @@
+"""Taking certificates apart and putting them together, by docs/certificates.md alone."""
+
+import json
+import struct
+import zlib
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+import qccp_bnb
+from qccp_bnb.formats.fingerprint import fingerprint
+
+FIRST_LINE = b"qccp-certificate 1\n"
+SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN = (bytes([kind]) for kind in range(1, 8))
+
+
+@dataclass
+class Proof:
+    sections: list
+    """Each is [leaf, steps], and each step is its bytes."""
+    claim: dict
+
+    def claiming(self, threshold=None, **members):
+        changed = {} if threshold is None else {"threshold": ratio(threshold)}
+        sections = [[leaf, list(steps)] for leaf, steps in self.sections]
+        return Proof(sections, {**self.claim, **changed, **members})
+
+    def to_bytes(self):
+        packed = [(leaf, zlib.compress(b"".join(steps), 1)) for leaf, steps in self.sections]
+        return framed(packed, json.dumps({"sections": len(packed), **self.claim}).encode())
+
+    def kinds(self):
+        return {step[:1] for _, steps in self.sections for step in steps}
+
+
+def framed(packed_sections, claim):
+    sections = b"".join(struct.pack("<QQ", leaf, len(data)) + data for leaf, data in packed_sections)
+    return FIRST_LINE + sections + claim + struct.pack("<Q", len(claim))
+
+
+def ratio(value):
+    return [str(part) for part in Fraction(value).as_integer_ratio()]
+
+
+def link_count(problem):
+    arcs = set(zip(problem.arc_tail.tolist(), problem.arc_head.tolist(), strict=True))
+    return len(arcs) + sum(tail != head and (head, tail) in arcs for tail, head in arcs)
+
+
+def written(instance, threshold, *sections):
+    """A proof for whole costs, from sections that are each a leaf and its steps."""
+    claim = {"instance": fingerprint(instance), "options": {}, "step": ratio(1), "grid": -16}
+    return Proof(list(sections), claim).claiming(threshold)
+
+
+def vector(kind, values):
+    return kind + np.asarray(values, "<f8").tobytes()
+
+
+def branch(kind, index):
+    return kind + struct.pack("<I", index)
+
+
+def move(exponent, amounts):
+    varints = bytearray()
+    for amount in filter(None, map(int, amounts)):
+        code = 2 * amount if amount > 0 else -2 * amount - 1
+        while code >= 128:
+            varints.append(code % 128 + 128)
+            code //= 128
+        varints.append(code)
+    mask = np.packbits(np.asarray(amounts) != 0, bitorder="little").tobytes()
+    return MOVE + struct.pack("<h", exponent) + mask + varints
+
+
+def parsed(data, problem):
+    end = len(data) - 8 - struct.unpack("<Q", data[-8:])[0]
+    claim, place, sections = json.loads(data[end:-8]), len(FIRST_LINE), []
+    while place < end:
+        leaf, length = struct.unpack_from("<QQ", data, place)
+        place += 16 + length
+        sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), link_count(problem)))])
+    assert claim.pop("sections") == len(sections)
+    return Proof(sections, claim)
+
+
+def _steps(data, links):
+    sizes = {SET: 8 * links, RAY: 8 * links, MOVE: 2 + (links + 7) // 8, BRANCH_ARC: 4, BRANCH_LINK: 4}
+    start = 0
+    while start < len(data):
+        kind = data[start : start + 1]
+        stop = start + 1 + sizes.get(kind, 0)
+        varints = int.from_bytes(data[start + 3 : stop]).bit_count() if kind == MOVE else 0
+        while varints:
+            varints, stop = varints - (data[stop] < 128), stop + 1
+        yield data[start:stop]
+        start = stop
+
+
+def solved(instance, path, **options):
+    result = qccp_bnb.solve(instance, certificate=path, **{"threads": 1, **options})
+    return result, parsed(path.read_bytes(), instance.problem)
+
+
+def judged(instance, claim, proof, path):
+    """What `verify` finds, given a `Proof` or its bytes."""
+    path.unlink(missing_ok=True)  # some file systems flush a file that is overwritten
+    path.write_bytes(proof if isinstance(proof, bytes) else proof.to_bytes())
+    return qccp_bnb.verify(instance, claim, certificate=path)

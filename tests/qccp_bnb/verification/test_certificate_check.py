@@ -1,0 +1,102 @@
+"""`verify --certificate`, as a user meets it. tests/qccp_bnb/checker has the mathematics."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+import qccp_bnb
+from tests.commands import run_command
+from tests.qccp_bnb.verification.test_verify import INFEASIBLE, RING, SQUARE, WORSE, failed_checks
+
+STORED = Path(__file__).parent.parent / "checker" / "version_1"
+
+
+@pytest.fixture
+def verify(tmp_path, capsys):
+    """Solves the square, and then verifies its result, or another one, with its certificate, or another one."""
+    instance, saved, proof = (tmp_path / name for name in ("i.json", "r.json", "proof.cert"))
+    instance.write_text(json.dumps(SQUARE))
+    assert run_command(capsys, "solve", instance, "--output", saved, "--certificate", proof).status == 0
+
+    def command(*flags, result=None, certificate=proof):
+        if result is not None:
+            saved.write_text(result if isinstance(result, str) else json.dumps(result))
+        return run_command(capsys, "verify", instance, saved, "--certificate", certificate, "--quiet", *flags)
+
+    return command
+
+
+def stored(name):
+    return STORED / f"{name}.json", STORED / f"{name}.result.json", "--certificate", STORED / f"{name}.cert"
+
+
+@pytest.mark.parametrize("result", [None, "c d a b", {"status": "feasible", "cycles": RING}])
+def test_a_certificate_proves_the_cover_optimal_in_any_form(verify, result):
+    done = verify(result=result)
+    assert done.status == 0 and "no cover costs less than 10" in done.out and "proves nothing" not in done.out
+    found = verify("--json", result=result).json
+    assert (found["proved"], found["lower_bound"], found["epsilon"]) == (True, 10, 0)
+
+
+def test_epsilon_is_printed_with_fractional_costs(capsys):
+    epsilon = run_command(capsys, "verify", *stored("fractional"), "--json").json["epsilon"]
+    assert epsilon > 0 and f"epsilon = {epsilon:.3g}" in run_command(capsys, "verify", *stored("fractional")).out
+
+
+def test_a_certificate_proves_that_there_is_no_cover(capsys):
+    done = run_command(capsys, "verify", *stored("no-cover"))
+    assert done.status == 0 and "proves that there is no cover" in done.out
+    assert failed_checks(run_command(capsys, "verify", *stored("no-cover"), "--value", 3, "--json")) == {
+        "value": "refuted"
+    }
+
+
+@pytest.mark.parametrize("result", [WORSE, INFEASIBLE])
+def test_a_rejected_certificate_leaves_the_claim_to_resolving(verify, result):
+    done = verify("--json", result=result)
+    assert (done.status, failed_checks(done)) == (1, {"certificate": "not_decided"})
+    assert failed_checks(verify("--json", "--resolve", result=result))["resolve"] == "refuted"
+
+
+def test_a_certificate_excuses_nothing_else(verify):
+    assert failed_checks(verify("--json", result={"cycles": RING, "objective": 9})) == {"cost": "refuted"}
+    assert verify(result={"status": "unknown", "lower_bound": 3}).status == 1
+
+
+@pytest.mark.parametrize(("value", "status", "words"), [(10, 0, "is 10"), (9, 1, "too low"), (11, 1, "too high")])
+def test_an_accepted_certificate_settles_a_value(verify, value, status, words):
+    done = verify("--value", value)
+    assert done.status == status and words in done.out and "CP-SAT" not in done.out
+
+
+def test_a_time_out_is_never_a_pass(verify):
+    done = verify("--time-limit", 0)
+    assert done.status == 1 and "square: not decided" in done.out and "time limit" in done.out
+
+
+def test_ctrl_c_is_not_decided():
+    instance, result, _, certificate = stored("whole")
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        found = qccp_bnb.verify(
+            qccp_bnb.read(instance),
+            result,
+            certificate=certificate,
+            progress=lambda _: signal.raise_signal(signal.SIGINT),
+        )
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (found.verdict, found.interrupted) == ("not_decided", True)
+
+
+def test_bad_input_is_no_verdict(verify, tmp_path, capsys):
+    (tmp_path / "new").write_bytes((tmp_path / "proof.cert").read_bytes().replace(b"cate 1\n", b"cate 2\n"))
+    for name, words in {"missing": "No such file", ".": "folder", "new": "upgrade"}.items():
+        done = verify(certificate=tmp_path / name)
+        assert (done.status, done.out) == (2, "") and words in done.err
+    done = run_command(capsys, "verify", tmp_path / "i.json", "--certificate", tmp_path / "proof.cert")
+    assert done.status == 2 and "against a result" in done.err
+    with pytest.raises(qccp_bnb.InputError, match="certificate"):
+        qccp_bnb.verify(qccp_bnb.read(tmp_path / "i.json"), RING, certificate=True)
