@@ -20,10 +20,12 @@ PANEL_INCHES = 1.75
 COLUMNS = 3
 DOTS_AN_INCH = 200
 LONGEST_LABEL = 34
+LEGEND_LETTERS = 100
 
 _FONT = "DejaVu Sans"  # it comes with matplotlib
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's
-_MARKERS = "os^DvP<X>"
+_MARKERS = {"o": 5.0, "s": 3.1, "^": 4.0, "D": 3.0, "v": 4.0, "P": 4.5, "<": 4.0, "X": 4.5, ">": 4.0}
+"""With their sizes. Equal bounds are common, and the first then shows round the second."""
 _SETTINGS = {
     "text.parse_math": False,
     "font.family": _FONT,
@@ -64,19 +66,21 @@ class Pens:
 
     def pen(self, bound: str) -> dict[str, Any]:
         place = self.bounds.index(bound)
-        return {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+        marker, size = list(_MARKERS.items())[place % len(_MARKERS)]
+        return {"color": _COLOURS[place % len(_COLOURS)], "marker": marker, "markersize": size}
 
     def mark(self, axes: Axes, bound: str, x: Any, y: Any, limited: bool = False, **more: Any) -> None:
         """Markers with no line. Those that a limit has touched are hollow."""
         face = "white" if limited else None
-        axes.plot(x, y, linestyle="none", clip_on=False, markerfacecolor=face, **self.pen(bound), **more)
+        axes.plot(x, y, linestyle="none", clip_on=False, markerfacecolor=face, **self.pen(bound) | more)
 
     def legend(self, figure: Figure, shown: set[str], limited: bool, lines: dict[str, Any] | None = None) -> None:
         entries = [(label(bound), self.pen(bound)) for bound in self.bounds if bound in shown]
         entries += [(name, {"color": "0.3", "linestyle": dashes}) for name, dashes in (lines or {}).items()]
         if limited:
             entries.append(("hit a limit", {"color": "0.3", "marker": "o", "mfc": "white", "linestyle": "none"}))
-        columns = max(1, min(len(entries), 105 // (8 + max(len(name) for name, _ in entries))))
+        widths = [len(name) + 8 for name, _ in entries]  # in letters, with the line and the space around it
+        columns = len(entries) if sum(widths) <= LEGEND_LETTERS else LEGEND_LETTERS // max(widths)
         handles = [Line2D([], [], **pen) for _, pen in entries]
         legend = figure.legend(handles, [" "] * len(entries), loc="outside upper center", ncols=columns)
         for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
@@ -97,15 +101,15 @@ def panels(instances: Sequence[str], x_label: str, y_label: str) -> tuple[Figure
 
 
 def logarithmic(axes: Axes, which: str) -> None:
-    """Make the axis "x" or "y" logarithmic, from one power of ten to another, once its data are there."""
+    """Make the axis "x" or "y" logarithmic, with plain numbers on it, once its data are there."""
     axis: Axis = getattr(axes, f"{which}axis")
     least, most = axis.get_minpos(), axis.get_data_interval()[1]
     if not 0 < least <= most:
         return
-    limits = 10.0 ** math.floor(math.log10(least)), 10.0 ** (math.floor(math.log10(most)) + 1)
-    axes.set(**{f"{which}lim": limits})
+    room = max(1.4, math.sqrt(12 * least / most))  # over a power of ten in all, so that it has two ticks
+    axes.set(**{f"{which}lim": (least / room, most * room)})
     axes.set(**{f"{which}scale": "log"})
-    axis.set_major_locator(ticker.LogLocator(numticks=5))
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if most * room**2 < 100 * least else (1,), numticks=6))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _plain(value)))
     axis.set_minor_locator(ticker.NullLocator())
 

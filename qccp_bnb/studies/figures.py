@@ -136,7 +136,8 @@ def warm_cold(study: Study, pens: Pens) -> Figure | None:
     for axes, (column, (title, scale, shift)) in zip(figure.subplots(1, 2), columns.items(), strict=True):
         every = []
         for bound, rows in by_bound.items():
-            cold, warm = ([scale * getattr(row, key) + shift for row in rows] for key in (f"cold_{column}", column))
+            cold = [scale * (getattr(row, f"cold_{column}") or 0) + shift for row in rows]
+            warm = [scale * (getattr(row, column) or 0) + shift for row in rows]
             pens.mark(axes, bound, cold, warm, markersize=2.6, alpha=0.5, markeredgewidth=0)
             every += cold + warm
         axes.plot([min(every), max(every)], [min(every), max(every)], color="0.3", linestyle=":")
@@ -164,7 +165,7 @@ FIGURES = {
         "same-nodes",
         "The mean share of the gap above the trivial bound that each bound closes, over its mean time. "
         "A bound that closes none has no marker.",
-        partial(by_depth, measure="closed_per_second", title="Gaps closed per second"),
+        partial(by_depth, measure="closed_per_second", title="Share of the gap closed, per second"),
     ),
     "warm-cold": Drawing(
         "warm-cold", "Each marker is one sampled node. Below the dotted line the warm start gains.", warm_cold

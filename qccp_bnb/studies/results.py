@@ -65,6 +65,7 @@ class NodeRow:
     iterations: int | None
     cold_seconds: float | None
     cold_iterations: int | None
+    after_parent: bool
     live_transitions: int
     valid: bool
 

@@ -69,12 +69,17 @@ class Schedule:
             self._note(bench, "the default search did not finish, so gaps are to the best cover that it found")
         scorer, key = Scorer(bench.instance, solved, options.start), {**key, "reference": digest(solved)}
 
-        start = _cover(solved, options.start)
+        start, needless = _cover(solved, options.start), False
         race_key = {**key, "node_limit": options.node_limit, "extras": options.extras, "start": options.start}
         for each in self._field:
             if record := self._step(bench, "race", race_key, partial(race, bench, each, start), each):
                 study.runs.append(scorer.run_row(each.name, record))
                 study.history += scorer.history_rows(each.name, record)
+                needless = record["stop_reason"] == "proved" and not record["search_nodes"]
+        if needless:
+            self._note(
+                bench, "no bound was needed: the graph has no cover, or the start costs what every cover pays"
+            )
         if options.samples:
             self._run_same_nodes(bench, key, solved, scorer)
 

@@ -34,11 +34,12 @@ class Scorer:
     def run_row(self, bound: str, race: Record) -> RunRow:
         best, nodes = self._best, race["search_nodes"]
         root, lower = (None if race[key] is None else Fraction(race[key]) for key in ("root_bound", "lower_bound"))
-        too_high = race["status"] == "infeasible" or any(self._exceeds(each, best) for each in (root, lower))
+        called_empty = race["root_called_empty"] or race["status"] == "infeasible"
+        too_high = called_empty or any(self._exceeds(each, best) for each in (root, lower))
         return RunRow(
             instance=self._name,
             bound=bound,
-            **{key: value for key, value in race.items() if key != "history"},
+            **{key: value for key, value in race.items() if key not in ("history", "root_called_empty")},
             root_gap=self._gap(root, best),
             seconds_per_node=race["seconds"] / nodes if nodes else None,
             start_objective=_plain(self._start),
@@ -89,6 +90,7 @@ class Scorer:
             iterations=measured.get("iterations"),
             cold_seconds=measured.get("cold_seconds"),
             cold_iterations=measured.get("cold_iterations"),
+            after_parent=node["after_parent"],
             live_transitions=int(live.sum()),
             valid=optimum is None or not (infeasible or self._exceeds(value, optimum)),
         )

@@ -67,6 +67,15 @@ def warm_and_cold(rows: Iterable[NodeRow]) -> list[NodeRow]:
     return [row for row in rows if row.cold_seconds is not None]
 
 
+def mean_iterations(rows: Sequence[NodeRow]) -> list[float | None]:
+    """Cold, warm, and warm after the node's parent."""
+    return [
+        mean(row.cold_iterations for row in rows),
+        mean(row.iterations for row in rows),
+        mean(row.iterations for row in rows if row.after_parent),
+    ]
+
+
 def tables(study: Study) -> dict[str, Table]:
     """Those that have rows, by the part of the study that they sum up."""
     race = Table(
@@ -84,8 +93,9 @@ def tables(study: Study) -> dict[str, Table]:
     )
     warm = Table(
         "Warm against cold",
-        "Mean LP iterations and time for a sampled node: from the basis of the node before it, and from none.",
-        ["bound", "warm iter.", "cold iter.", "warm ms", "cold ms"],
+        "Mean LP iterations and time for a sampled node: cold, and warm from the basis of the node before it. "
+        "After parent is the warm iterations where that node was its parent.",
+        ["bound", "cold iter.", "warm iter.", "after parent", "cold ms", "warm ms"],
         _groups(warm_and_cold(study.nodes), _warm_cells),
     )
     every = {"race": race, "same-nodes": same_nodes, "warm-cold": warm}
@@ -148,8 +158,11 @@ def _node_cells(rows: list[NodeRow]) -> list[str]:
 
 
 def _warm_cells(rows: list[NodeRow]) -> list[str]:
-    scales = {"iterations": 1, "cold_iterations": 1, "seconds": 1000, "cold_seconds": 1000}
-    return [figures(mean(getattr(row, column) for row in rows), scale) for column, scale in scales.items()]
+    return [
+        *map(figures, mean_iterations(rows)),
+        figures(mean(row.cold_seconds for row in rows), 1000),
+        figures(mean(row.seconds for row in rows), 1000),
+    ]
 
 
 def _share(gap: float | None) -> str:

@@ -32,11 +32,15 @@ class Reservoirs:
         self._rng = np.random.default_rng(seed)
         self._seen: Counter[int] = Counter()
         self._kept: defaultdict[int, list[Record]] = defaultdict(list)
-        self._previous: str | None = None
+        self._previous: tuple[int, BoolArray] | None = None
 
     def observe(self, depth: int, node: Node) -> None:
-        entry = {"depth": depth, "live": pack(node.live), "previous": self._previous}
-        self._previous = pack(node.live)
+        entry = {"depth": depth, "live": pack(node.live), "previous": None, "after_parent": False}
+        if self._previous:
+            last_depth, last_live = self._previous
+            entry["previous"] = pack(last_live)
+            entry["after_parent"] = last_depth == depth - 1 and not (node.live & ~last_live).any()
+        self._previous = depth, node.live.copy()
         self._seen[depth] += 1
         kept = self._kept[depth]
         if len(kept) < self._size:

@@ -1,5 +1,6 @@
 """The searches of a study: the default one, for reference, and those that a bound under study drives."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -65,6 +66,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
         **_outcome(result),
         "bound_seconds": meter.seconds if meter else None,
         "iterations": meter.iterations if meter else None,
+        "root_called_empty": meter is not None and meter.first_value == math.inf,
         "note": result.note,
         "history": result.history,
     }
@@ -103,6 +105,7 @@ class _Meter:
         self._bound = bound
         self.seconds = 0.0
         self.iterations: int | None = None
+        self.first_value: float | None = None
 
     def __call__(self, problem: Problem, /) -> Callable[[Node], float | Evaluation]:
         started = time.perf_counter()
@@ -113,6 +116,8 @@ class _Meter:
             started = time.perf_counter()
             answer = evaluate(node)
             self.seconds += time.perf_counter() - started
+            if self.first_value is None:
+                self.first_value = answer.value if isinstance(answer, Evaluation) else answer
             if not isinstance(answer, Evaluation):
                 return answer
             self.iterations = (self.iterations or 0) + int(answer.iterations)
