@@ -62,8 +62,11 @@ class Problem:
         if not np.isfinite(linear).all() or not (cost > -np.inf).all():
             raise ValueError("an arc cost must be finite, and a transition cost finite or +inf (forbidden)")
 
-        order = np.lexsort((second, first, head[first]))
-        first, second, cost = first[order], second[order], cost[order]
+        key = np.argsort(np.argsort(head, kind="stable"))[first] * len(tail) + second
+        if (key[1:] < key[:-1]).any():
+            order = np.argsort(key)
+            first, second, cost = first[order], second[order], cost[order]
+        del key
         if ((first[1:] == first[:-1]) & (second[1:] == second[:-1])).any():
             raise ValueError("a transition is listed twice")
         is_loop = tail == head

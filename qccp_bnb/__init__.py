@@ -11,25 +11,51 @@ if TYPE_CHECKING:
     from qccp_bnb.baseline import solve_baseline
     from qccp_bnb.bounding import bound
     from qccp_bnb.errors import InputError
-    from qccp_bnb.formats import read
+    from qccp_bnb.formats.arrays import from_arcs, from_points
+    from qccp_bnb.formats.networkx_graphs import from_networkx, to_networkx
+    from qccp_bnb.formats.reading import read
+    from qccp_bnb.formats.writing import write
     from qccp_bnb.instance import Instance
+    from qccp_bnb.pictures import plot
     from qccp_bnb.result import Result
     from qccp_bnb.solver import solve
     from qccp_bnb.studies import study
     from qccp_bnb.verification import verify
 
-__all__ = ["InputError", "Instance", "Result", "bound", "read", "solve", "solve_baseline", "study", "verify"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "bound",
+    "from_arcs",
+    "from_networkx",
+    "from_points",
+    "plot",
+    "read",
+    "solve",
+    "solve_baseline",
+    "study",
+    "to_networkx",
+    "verify",
+    "write",
+]
 
 _HOMES = {
     "InputError": "errors",
     "Instance": "instance",
     "Result": "result",
     "bound": "bounding",
-    "read": "formats",
+    "from_arcs": "formats.arrays",
+    "from_networkx": "formats.networkx_graphs",
+    "from_points": "formats.arrays",
+    "plot": "pictures",
+    "read": "formats.reading",
     "solve": "solver",
     "solve_baseline": "baseline",
     "study": "studies",
+    "to_networkx": "formats.networkx_graphs",
     "verify": "verification",
+    "write": "formats.writing",
 }
 
 

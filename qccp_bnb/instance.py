@@ -34,7 +34,7 @@ class Instance:
         successor = np.full(len(self.nodes), -1)
         for cycle in cycles:
             for label in cycle:
-                if isinstance(label, bool) or not isinstance(label, Hashable) or label not in number:
+                if not self._is_node(label, number):
                     raise InputError(f"the instance has no node {label!r}")
             for label, following in zip(cycle, [*cycle[1:], *cycle[:1]], strict=True):
                 if successor[number[label]] >= 0:
@@ -53,6 +53,13 @@ class Instance:
             via = successor[tail]
             raise InputError(f"the transition {self._path(tail, via, successor[via])} is forbidden")
         return cover
+
+    def _is_node(self, label: Any, number: dict[Label, int]) -> bool:
+        """Python takes True for 1, and a cover must not."""
+        try:
+            return isinstance(label, bool) == isinstance(self.nodes[number[label]], bool)
+        except (KeyError, TypeError):
+            return False
 
     def _path(self, *nodes: int | np.integer) -> str:
         return " -> ".join(repr(self.nodes[node]) for node in nodes)

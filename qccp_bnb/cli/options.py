@@ -42,7 +42,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--columns",
         metavar="A,B",
-        help="what a table's columns are: in order, as in from,via,to,cost or -,x,y; or by name, as in x=East,y=North",
+        help="what a table's columns are: in order, as in skip,x,y; or by heading, as in x=East,y=North",
     )
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark, where a number could be read in two ways")
     add("--labels", choices=CHOICES["labels"], help="whether 'Depot' and 'depot' in a table are two nodes or one")

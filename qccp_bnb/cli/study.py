@@ -3,7 +3,15 @@
 import argparse
 import sys
 
-from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, add_printing, add_time_limit, whole_number
+from qccp_bnb.cli.options import (
+    ANSWERED,
+    INTERRUPTED,
+    add_printing,
+    add_reading,
+    add_time_limit,
+    read_instance,
+    whole_number,
+)
 from qccp_bnb.output import json_text
 
 _SETTINGS = ("time_limit", "node_limit", "extras", "start", "samples", "depths", "sample_from", "seed")
@@ -43,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sample-from", metavar="NAME", help="the bound of the sampled search (default: lbb1)")
     parser.add_argument("--seed", type=whole_number(0), metavar="N", help="of the sample and the default search")
     add_printing(parser)
+    add_reading(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -53,6 +62,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.search.warm_up import on_first_compilation
 
     given = {name: getattr(arguments, name) for name in _SETTINGS if getattr(arguments, name) is not None}
+    given["reader"] = lambda path: read_instance(arguments, path)
     with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
         progress = show_study_progress(display)
         study = qccp_bnb.study(arguments.files, arguments.bounds, out=arguments.out, progress=progress, **given)

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qccp_bnb.formats.instance_json import write
     from qccp_bnb.formats.reading import read
+    from qccp_bnb.formats.writing import write
 
 __all__ = ["read", "write"]
 
-_HOMES = {"read": "reading", "write": "instance_json"}
+_HOMES = {"read": "reading", "write": "writing"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,10 +1,9 @@
 """The instance JSON: nodes, arcs and transitions by label. See docs/formats.md."""
 
 import difflib
-import gzip
 import json
 import math
-import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -13,20 +12,21 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.listing import listed_problem
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.output import atomic_file
 
 FORMAT_VERSION = 1
 
 _KEYS = ("format_version", "name", "nodes", "arcs", "transitions", "default_transition_cost", "coordinates")
 
 
-def recognises(source: Source) -> bool:
-    return source.first_line.startswith(("{", "[", "//", "/*"))  # the parser says that JSON has no comments
+def recognises(source: Source, options: ReadOptions) -> bool:
+    """The parser says that JSON has no comments. A table's title or first label may start with a bracket too."""
+    return re.match(r"""\{|//|/\*|\[\s*(?:$|[\[\]{"0-9-])""", source.first_line) is not None
 
 
 def parse(source: Source, options: ReadOptions) -> Instance:
@@ -45,14 +45,11 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     return Instance(name, tuple(graph.node), graph.problem(default), _coordinates(document, len(graph.node)))
 
 
-def write(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Save an instance as JSON, whole or not at all, gzipped if `path` ends in .gz. `read` restores it."""
-    with located(f"{path}: cannot write"):
-        # backslashreplace spells a lone surrogate as JSON does.
-        data = ("{\n" + ",\n".join(_members(instance)) + "\n}\n").encode(errors="backslashreplace")
-        limits.check_count(len(data), "bytes of JSON", limits.MOST_HELD_BYTES)
-    with atomic_file(path) as file:
-        file.write(gzip.compress(data, 6, mtime=0) if str(path).lower().endswith(".gz") else data)
+def text(instance: Instance) -> Iterator[str]:
+    for place, member in enumerate(_members(instance)):
+        yield ",\n" if place else "{\n"
+        yield member
+    yield "\n}\n"
 
 
 class _Graph:
@@ -93,13 +90,8 @@ class _Graph:
         tail, head = np.array(list(self._arc), np.int64).reshape(-1, 2).T
         keys = np.fromiter(self._transition_cost, np.int64)
         cost = np.fromiter(self._transition_cost.values(), np.float64)
-        if default < math.inf:
-            limits.check_pairs(len(self.node), tail, head)
-            first, second = consecutive_pairs(len(self.node), tail, head)
-            unlisted = np.setdiff1d(first * len(tail) + second, keys, assume_unique=True)
-            keys, cost = np.append(keys, unlisted), np.append(cost, np.full(len(unlisted), default))
         first, second = np.divmod(keys, max(len(tail), 1))
-        return Problem.build(len(self.node), tail, head, self._arc_cost, first, second, cost)
+        return listed_problem(len(self.node), tail, head, self._arc_cost, first, second, cost, default)
 
     def _find(self, label: Any) -> int:
         if is_label(label) and label in self.node:

@@ -11,6 +11,8 @@ MOST_TRANSITIONS = 20_000_000
 """About 2 GB while the problem is built. A complete graph on 272 nodes just fits."""
 MOST_POINTS = 272
 """Of a point set, which stands for the complete graph."""
+MOST_COLOURS = 2000
+"""The table of reload costs is held whole."""
 MOST_FACILITIES = 1000
 LARGEST_COST = 1e100
 """Leaves room for sums and products of costs to stay finite."""
@@ -22,6 +24,8 @@ MOST_STREAMED_BYTES = 8_000_000_000
 """Unpacked, for a file that is read line by line."""
 MOST_MATRIX_ROWS = 22_000
 """Nodes, and arcs, of a matrix file. At 16 characters a number, Q then nearly fills the size above."""
+MOST_HELD_LINES = 21_000_000
+"""Of a table or an .aqtsp file, which has a line for each transition."""
 MOST_LINES = 3_000_000
 LONGEST_LINE = 16_000_000
 

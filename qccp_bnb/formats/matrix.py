@@ -42,7 +42,7 @@ class _Matrix(NamedTuple):
         return f"line {self.line_of_row[self.row[entry]]}, column {self.column[entry] + 1}"
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: Source, options: ReadOptions) -> bool:
     return NUMERAL.fullmatch(source.first_line) is not None
 
 

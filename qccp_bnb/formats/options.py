@@ -13,6 +13,8 @@ CHOICES = {
     "labels": ("exact", "loose"),
 }
 FORBIDDEN = "forbidden"
+FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
+"""Of those that can be written."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,3 +73,9 @@ def unlisted_cost(unlisted: object) -> float:
         return checked_number(unlisted)  # type: ignore[arg-type]
     except InputError as error:
         raise InputError(f"unlisted: {error}") from None
+
+
+def recorded_unlisted(unlisted: object) -> float | str:
+    """The rule for unlisted transitions, as a result holds it."""
+    cost = unlisted_cost(unlisted)
+    return FORBIDDEN if cost == float("inf") else int(cost) if cost.is_integer() and abs(cost) < 2**53 else cost

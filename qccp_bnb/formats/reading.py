@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import instance_json, matrix, tsplib
+from qccp_bnb.formats import aqtsp, instance_json, matrix, tables, tsplib
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions, flag
 from qccp_bnb.formats.source import open_source, quoted
 from qccp_bnb.instance import Instance
 
-_FORMATS = (instance_json, tsplib, matrix)
-"""Each has `recognises(source)` and `parse(source, options)`. The first that recognises a file reads it."""
+_FORMATS = (instance_json, tsplib, aqtsp, matrix, tables)
+"""Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
 
 
 class Reading(NamedTuple):
@@ -48,12 +48,12 @@ def read_file(
     asked = ReadOptions(**given).given()
     options = replace(ReadOptions(**(defaults or {})), **asked)
     with open_source(path, options.encoding) as source:
-        file_format = next((each for each in _FORMATS if each.recognises(source)), None)
+        file_format = next((each for each in _FORMATS if each.recognises(source, options)), None)
         if file_format is None:
             raise InputError(
-                f"not an instance: it starts with {quoted(source.first_line)}, where JSON starts with '{{', a table "
-                "with a header such as from,via,to,cost, a TSPLIB file with NAME:, and a matrix or .aqtsp file "
-                "with the number of nodes, alone on its line" + matrix.qaplib_hint(source.first_line)
+                f"not an instance: it starts with {quoted(source.first_line)}, where JSON starts with '{{', a "
+                "table with a header such as from,via,to,cost, a TSPLIB file with NAME:, and a matrix or .aqtsp "
+                "file with the number of nodes, alone on its line" + matrix.qaplib_hint(source.first_line)
             )
         instance: Instance = file_format.parse(source, options)
         instance.options.update(options.given("encoding"))

@@ -24,11 +24,7 @@ _LIST_OF_LISTS = re.compile(r"\[\s*(\[|$)")
 def read_result(path: str | os.PathLike[str]) -> Result:
     """The result in a JSON file. It needs `status` and `stop_reason`; unknown keys are passed over."""
     with open_source(path) as source:
-        document = _load(source)
-        for key in ("status", "stop_reason"):
-            if document.get(key) is None:
-                raise InputError(f'"{key}" is missing; expected a result, as `solve --output` writes it')
-        return Result(**{key: _field(document, key) for key in _FIELDS if document.get(key) is not None})
+        return _result(_load(source))
 
 
 def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[Label]]:
@@ -37,16 +33,39 @@ def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[L
     Whether they make a cover is for `Instance.cover` to say: a label that names no node is returned as it is.
     """
     with open_source(path) as source:
-        if _LIST_OF_LISTS.match(source.first_line):
-            listed = _field({"cycles": load(source)}, "cycles")
-            return [without_return(cycle) for cycle in listed]
-        if not source.first_line.startswith("{"):
-            return parse_cycles(source, instance.nodes)
-        document = _load(source)
-        if document.get("cycles") is None:
-            raise InputError('it has no "cycles"; name a result that holds a cover')
-        cycles: list[list[Label]] = _field(document, "cycles")
-        return cycles
+        found = _document_or_cycles(source, instance)
+        return _cycles(found) if isinstance(found, dict) else found
+
+
+def read_answer(path: str | os.PathLike[str], instance: Instance) -> Result | list[list[Label]]:
+    """The whole result if the file holds one, and otherwise its cycles."""
+    with open_source(path) as source:
+        found = _document_or_cycles(source, instance)
+        if not isinstance(found, dict):
+            return found
+        return _cycles(found) if found.get("stop_reason") is None else _result(found)
+
+
+def _document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | list[list[Label]]:
+    if _LIST_OF_LISTS.match(source.first_line):
+        return [without_return(cycle) for cycle in _field({"cycles": load(source)}, "cycles")]
+    if source.first_line.startswith("{"):
+        return _load(source)
+    return parse_cycles(source, instance.nodes)
+
+
+def _cycles(document: dict[str, Any]) -> list[list[Label]]:
+    if document.get("cycles") is None:
+        raise InputError('it has no "cycles"; name a result that holds a cover')
+    cycles: list[list[Label]] = _field(document, "cycles")
+    return cycles
+
+
+def _result(document: dict[str, Any]) -> Result:
+    for key in ("status", "stop_reason"):
+        if document.get(key) is None:
+            raise InputError(f'"{key}" is missing; expected a result, as `solve --output` writes it')
+    return Result(**{key: _field(document, key) for key in _FIELDS if document.get(key) is not None})
 
 
 def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:

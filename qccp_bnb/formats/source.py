@@ -46,7 +46,10 @@ class Source:
         """These three are filled in by the reader, for `Reading`."""
         self.ends_a_line = False
         """Whether the last line that was read had its line end."""
+        self.code_page: str | None = None
+        """The encoding, if it had to be guessed."""
         self._stream = stream
+        self._held_lines = 0
         for magic, kind in _ARCHIVE_MAGIC.items():
             if stream.head.startswith(magic):
                 raise InputError(f"this is {kind}")
@@ -72,27 +75,32 @@ class Source:
         shutil.copyfileobj(self._stream, held, _BLOCK_BYTES)
         data = held.getvalue()
         self._settle_encoding(data)
+        self._held_lines = max(data.count(b"\n"), data.count(b"\r"))
         self._stream = _Replayed(io.BytesIO(data))
 
     def text(self) -> str:
         self.hold()
-        return "".join(block for _, block in self.blocks())
+        text = self._decoded().read()
+        self._check_decoded(text, 1)
+        return text.lstrip("\ufeff")
 
     def blocks(self) -> Iterator[tuple[int, str]]:
-        """The text in pieces, each with the number of the line that it starts in."""
+        """The text in pieces of whole lines, each with the number of its first line."""
         file, number = self._decoded(), 1
-        block = file.read(_BLOCK_BYTES).lstrip("\ufeff")
-        while block:
+        limits.check_count(self._held_lines, "lines", limits.MOST_HELD_LINES)
+        while block := file.read(_BLOCK_BYTES):
+            rest = file.readline(limits.LONGEST_LINE + 1)
+            _check_length(rest, number + block.count("\n"))
+            block = (block + rest).lstrip("\ufeff")
             self._check_decoded(block, number)
             yield number, block
             number += block.count("\n")
-            block = file.read(_BLOCK_BYTES)
 
     def lines(self, *, comments: bool = False) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, with its number and its line end; comment lines only if asked for."""
         file = self._decoded()
         for number, line in enumerate(iter(lambda: file.readline(limits.LONGEST_LINE + 1), ""), 1):
-            check_line_length(line, number)
+            _check_length(line, number)
             limits.check_count(number, "lines", limits.MOST_LINES)
             line = line.lstrip("\ufeff")
             if has_content(line):
@@ -104,7 +112,7 @@ class Source:
 
     def _settle_encoding(self, data: bytes) -> None:
         if not self._is_settled and (code_page := guess_code_page(data)):
-            self.encoding = code_page
+            self.encoding = self.code_page = code_page
             self.guesses[:] = [
                 f"the text is not UTF-8, and was read as {code_page}; if labels look wrong, add --encoding"
             ]
@@ -183,7 +191,7 @@ def has_content(line: str) -> bool:
     return bool(start) and not start.startswith(_COMMENT_MARKS)
 
 
-def check_line_length(line: str, number: int) -> None:
+def _check_length(line: str, number: int) -> None:
     if len(line) > limits.LONGEST_LINE:
         raise InputError(f"line {number} is longer than the limit of {limits.LONGEST_LINE:,} characters")
 

@@ -22,7 +22,7 @@ _ACCEPTED = {
 """The values under which the coordinates are those of a plane, and are the whole problem."""
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: Source, options: ReadOptions) -> bool:
     return _MARK.search(source.head) is not None
 
 
@@ -40,7 +40,7 @@ def parse(source: Source, options: ReadOptions) -> Instance:
             if label in points:
                 raise InputError(f"node {label} is listed twice; give each point its own number")
             points[label] = point
-            check_point_count(len(points))
+            check_point_count(len(points), at_least=True)
     else:
         if not source.ends_a_line:
             source.guesses.append("the file ends with no EOF and no line end; check that it is not cut short")
@@ -61,10 +61,14 @@ def text(instance: Instance) -> Iterator[str]:
     assert instance.coordinates is not None
     yield f"NAME: {' '.join(instance.name.split())}\nTYPE: TSP\nDIMENSION: {len(instance.nodes)}\n"
     yield "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
-    numbered = all(type(label) is int and 0 <= label < 10**18 for label in instance.nodes)
+    numbered = keeps_labels(instance)
     for node, (x, y) in enumerate(instance.coordinates.tolist()):
         yield f"{instance.nodes[node] if numbered else node + 1} {number_text(x)} {number_text(y)}\n"
     yield "EOF\n"
+
+
+def keeps_labels(instance: Instance) -> bool:
+    return all(type(label) is int and 0 <= label < 10**18 for label in instance.nodes)
 
 
 def _header(lines: Iterator[tuple[int, str]]) -> dict[str, str]:

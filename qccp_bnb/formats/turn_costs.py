@@ -32,11 +32,12 @@ def angle_distance_cost(before: FloatArray, after: FloatArray, rho: float = RHO)
 TURN_COSTS: dict[str, TurnCost] = {"angle": angle_cost, "angle-distance": angle_distance_cost}
 
 
-def check_point_count(count: int) -> None:
+def check_point_count(count: int, *, at_least: bool = False) -> None:
     if count > limits.MOST_POINTS:
+        size = "the" if at_least or count >= 10**18 else f"{count:,}"
         raise InputError(
-            f"{min(count, 10**18):,} points are more than the limit of {limits.MOST_POINTS}, past which the complete "
-            f"graph has over {limits.MOST_TRANSITIONS:,} transitions; use fewer points, or list the arcs"
+            f"{size} points are more than the limit of {limits.MOST_POINTS}, past which the complete graph has "
+            f"over {limits.MOST_TRANSITIONS:,} transitions; use fewer points, or list the arcs"
         )
 
 
@@ -56,6 +57,22 @@ def point_instance(name: str, labels: Sequence[Label], points: FloatArray, cost:
     # These are in the order that `Problem.build` would give them, and it would copy them several times.
     problem = Problem(len(points), tail, head, np.zeros(len(tail)), first, second, costs)
     return Instance(name, tuple(labels), problem, points, options)
+
+
+def matching_cost(instance: Instance) -> str | None:
+    """The cost under which the instance's coordinates give exactly its problem, if there is one."""
+    problem, points, n = instance.problem, instance.coordinates, len(instance.nodes)
+    if points is None or problem.transition_count != n * (n - 1) ** 2 or problem.arc_cost.any():
+        return None
+    tail, head = problem.arc_tail, problem.arc_head
+    if (points[tail] == points[head]).all(axis=1).any():
+        return None
+    via, source, target = problem.transition_node, tail[problem.transition_first], head[problem.transition_second]
+    place = (via * (n - 1) + source - (source > via)) * (n - 1) + target - (target > via)
+    for name, turn_cost in TURN_COSTS.items():
+        if np.array_equal(_complete_costs(points, turn_cost)[place], problem.transition_cost):
+            return name
+    return None
 
 
 def check_directions(labels: Sequence[Label], points: FloatArray, tail: IntArray, head: IntArray) -> None:

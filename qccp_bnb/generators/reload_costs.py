@@ -2,12 +2,10 @@
 
 import numpy as np
 
+from qccp_bnb.formats import limits
 from qccp_bnb.generators.arguments import LARGEST_WHOLE_COST, cost_range, random_stream, whole
 from qccp_bnb.generators.graphs import independent_arcs
 from qccp_bnb.instance import Instance
-
-_MOST_COLOURS = 2000
-"""The table of reload costs is held whole."""
 
 
 def reload(
@@ -26,7 +24,7 @@ def reload(
     `u_turn_cost`, if given, is what going straight back costs, whatever the colours.
     """
     rng, costs = random_stream(seed), cost_range(min_cost, max_cost)
-    colours = whole("the number of colours", colours, 1, _MOST_COLOURS)
+    colours = whole("the number of colours", colours, 1, limits.MOST_COLOURS)
     graph = independent_arcs(nodes, density, rng)
     colour = rng.integers(colours, size=len(graph.tail))
     change = np.triu(rng.integers(*costs, (colours, colours)), 1)

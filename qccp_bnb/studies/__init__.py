@@ -1,7 +1,7 @@
 """Comparing bounds inside a search: a race, and all bounds on the same nodes. See docs/study.md."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -37,19 +37,21 @@ def study(
     depths: int = Options.depths,
     sample_from: str = Options.sample_from,
     seed: int = Options.seed,
+    reader: Callable[[Any], Instance] = read,
     progress: Progress | None = None,
 ) -> Study:
     """Race the bounds on each instance, and evaluate them all on the same sample of search nodes.
 
     `instances` are instances or files. `bounds` are names of `bound --method` and `NodeBound`s of your own, or a
     mapping from labels to either. `out` is a folder for the tables, the figures and the report; finished steps
-    are kept there, and are not run again. The other arguments are the flags of the `study` command.
+    are kept there, and are not run again. `reader` turns each file into an instance. The other arguments are the
+    flags of the `study` command.
 
     After Ctrl-C the study holds what was finished, and `interrupted` is true.
     """
     options = Options(time_limit, node_limit, extras, start, samples, depths, sample_from, seed)
     sources = _sources(instances)
-    named = _named([source if isinstance(source, Instance) else read(source) for source in sources])
+    named = _named([source if isinstance(source, Instance) else reader(source) for source in sources])
     field = contenders(bounds)
     folder = (
         None if out is None else Folder(out, [Path(each) for each in sources if not isinstance(each, Instance)])

@@ -52,7 +52,7 @@ PACKED = gzip.compress(MATRIX.encode())
         (PACKED[:-8] + bytes(8), "cut short or damaged"),
         (EXAMPLE.replace('"c"', '"café"').encode() + b"\xe9 ", "line 8: the byte 0xE9 is not UTF-8"),
         (EXAMPLE.encode("utf-16")[:-1], "UTF-8"),
-        (b"from,via,to\n", "not an instance: it starts with 'from,via,to'"),
+        (b"Dear reader\n", "not an instance: it starts with 'Dear reader'"),
     ],
     ids=range(10),
 )

@@ -1,0 +1,41 @@
+"""What `info` prints."""
+
+from typing import Any
+
+from rich.text import Text
+
+from qccp_bnb.display.console import console
+from qccp_bnb.display.text import number, options_text, printable
+
+
+def print_description(facts: dict[str, Any]) -> None:
+    out = console()
+    packing = ", gzipped" if facts["gzipped"] else ""
+    out.print(printable(f"{facts['instance']}: {facts['format']}, {facts['encoding']}{packing}"), soft_wrap=True)
+    labels = ", ".join(map(str, facts["first_labels"])) + (
+        ", ..." if facts["nodes"] > len(facts["first_labels"]) else ""
+    )
+    rows = {
+        **facts["details"],
+        "options": options_text(facts["options"]),
+        "nodes": f"{facts['nodes']:,}{', with coordinates' if facts['coordinates'] else ''}: {labels}",
+        "arcs": f"{facts['arcs']:,}" + (f" (loops: {facts['loops']:,})" if facts["loops"] else ""),
+        "transitions": f"{facts['transitions']:,} allowed (U-turns: {facts['u_turns']:,}), "
+        f"{facts['forbidden_transitions']:,} forbidden",
+        "costs": _costs(facts),
+    }
+    if stranded := facts["stranded_nodes"]:
+        rows["no cover"] = f"no allowed transition passes through {', '.join(map(repr, stranded))}"
+    for name, value in rows.items():
+        if value:
+            out.print(Text.assemble((f"  {name:<12}", "dim"), printable(value)), soft_wrap=True)
+
+
+def _costs(facts: dict[str, Any]) -> str:
+    if facts["integer_costs"] is None:
+        return "none yet; add --cost angle or --cost angle-distance"
+    parts = ["integer" if facts["integer_costs"] else "fractional"]
+    for things in ("arc", "transition"):
+        if span := facts[f"{things}_costs"]:
+            parts.append(f"{things}s {' to '.join(dict.fromkeys(map(number, span)))}")
+    return "; ".join(parts)

@@ -1,0 +1,124 @@
+"""Instances from arrays: points, or arcs with the paper's matrix Q."""
+
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.listing import first_repeat, listed_problem
+from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, numbering, plain_label
+from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.formats.turn_costs import TURN_COSTS, check_point_count, point_instance
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.keyword_checks import check_choice
+
+
+def from_points(
+    points: Any, cost: str = "angle", *, labels: Iterable[Label] | None = None, name: str = "points"
+) -> Instance:
+    """The complete digraph on points in the plane, where a turn costs "angle" or "angle-distance".
+
+    `points` is a mapping from labels to (x, y), or an array or list of (x, y), labelled from 0 or by `labels`.
+    """
+    check_choice("cost", cost, tuple(TURN_COSTS))
+    if isinstance(points, Mapping):
+        if labels is not None:
+            raise InputError("labels: the keys of the points are their labels; leave one out")
+        labels, points = list(points), list(points.values())
+    if not np.iterable(points) or not isinstance(points, Sized) or isinstance(points, str):
+        raise InputError(
+            f"points: expected a list of (x, y), or a mapping from labels to them, not {quoted(points)}"
+        )
+    check_point_count(len(points))
+    nodes = list(numbering(range(len(points)) if labels is None else labels, "labels"))
+    if len(nodes) != len(points):
+        raise InputError(f"labels: there are {len(nodes)} for {len(points)} points")
+    return point_instance(name, nodes, coordinate_array(nodes, _rows(points)), cost)
+
+
+def from_arcs(
+    arcs: Iterable[Sequence[Label]], q: Any, *, nodes: Iterable[Label] | None = None, name: str = "arcs"
+) -> Instance:
+    """Minimise xᵀQx over the cycle covers x of these (tail, head) pairs. `q` is dense, or SciPy sparse.
+
+    q[e, f] is the cost of arc f straight after arc e, and q[e, e] the cost of arc e. Infinity forbids. Any other
+    non-zero is an error. The nodes are those of the arcs, in the order in which they appear, unless given.
+    """
+    labels, tail, head = _graph(arcs, nodes)
+    row, column, value = _nonzeros(q, len(tail))
+    diagonal = row == column
+    if (stray := (head[row] != tail[column]) & ~diagonal).any():
+        at = stray.argmax()
+        e, f = (f"arc {arc} {quoted((labels[tail[arc]], labels[head[arc]]))}" for arc in (row[at], column[at]))
+        fits_transposed = ((head[column] == tail[row]) | diagonal).all()
+        cure = "pass q.T, as the row is the earlier arc" if fits_transposed else "make it 0"
+        raise InputError(f"q[{row[at]}, {column[at]}] is {value[at]:g}, but {f} does not follow {e}; {cure}")
+
+    arc_cost = np.zeros(len(tail))
+    arc_cost[row[diagonal]] = value[diagonal]
+    closed = np.isinf(arc_cost)  # the arc keeps its number, and loses its transitions
+    listed = row[~diagonal], column[~diagonal], value[~diagonal]
+    problem = listed_problem(len(labels), tail, head, np.where(closed, 0.0, arc_cost), *listed, 0.0)
+    if closed.any():
+        problem = problem.restrict(~(closed[problem.transition_first] | closed[problem.transition_second]))
+    return Instance(name, tuple(labels), problem)
+
+
+def _rows(table: Any) -> Any:
+    """Iterating over a data frame would give its headings."""
+    return np.asarray(table) if hasattr(table, "__array__") else table
+
+
+def _graph(
+    arcs: Iterable[Sequence[Label]], nodes: Iterable[Label] | None
+) -> tuple[list[Label], IntArray, IntArray]:
+    if isinstance(arcs, str) or not np.iterable(arcs):
+        raise InputError(f"arcs: expected a list of (tail, head), not {quoted(arcs)}")
+    number = {} if nodes is None else numbering(nodes, "nodes")
+    ends = []
+    for place, arc in enumerate(_rows(arcs)):
+        limits.check_count(place + 1, "arcs", limits.MOST_ARCS)
+        if not isinstance(arc, tuple | list | np.ndarray) or not np.iterable(arc) or len(arc) != 2:
+            raise InputError(f"arc {place}: expected (tail, head), not {quoted(arc)}")
+        for label in map(plain_label, arc):
+            if nodes is not None and label not in number:
+                raise InputError(f"arc {place}: there is no node {quoted(label)}; add it to the nodes")
+            ends.append(number.setdefault(label, len(number)))
+    if not number:
+        raise InputError("there are no nodes")
+    tail, head = np.array(ends, np.int64).reshape(-1, 2).T
+    if repeat := first_repeat(tail * len(number) + head):
+        raise InputError(f"arc {repeat[1]} is also arc {repeat[0]}; keep one")
+    return list(number), tail, head
+
+
+def _nonzeros(q: Any, size: int) -> tuple[IntArray, IntArray, FloatArray]:
+    if not sparse.issparse(q):
+        q = np.asarray(q) if hasattr(q, "__array__") else np.array(q, object)  # objects keep large integers exact
+    if q.shape != (size, size) and (size or q.size):
+        raise InputError(f"q: expected {size} x {size}, a row and a column for each arc, not the shape {q.shape}")
+    if q.dtype.kind not in "biufO":
+        raise InputError(f"q: expected real numbers, not {q.dtype}")
+    if sparse.issparse(q):
+        limits.check_count(q.nnz, "non-zeros in q", limits.MOST_TRANSITIONS + size)
+        q = q.tocoo(copy=True)
+        q.sum_duplicates()
+        q.eliminate_zeros()
+        row, column, value = q.row, q.col, q.data
+    else:
+        q = q.reshape(size, size)
+        is_set = q != 0 if q.dtype == object else q
+        limits.check_count(np.count_nonzero(is_set), "non-zeros in q", limits.MOST_TRANSITIONS + size)
+        row, column = np.nonzero(is_set)
+        value = q[row, column]
+
+    is_plain = np.full(len(value), False) if value.dtype == object else np.abs(value.astype(np.float64)) < 2**53
+    costs = np.where(is_plain, value, 0).astype(np.float64)
+    for at in np.flatnonzero(~is_plain):
+        with located(f"q[{row[at]}, {column[at]}]"):
+            costs[at] = finite_or_forbidden(value[at])
+    return row.astype(np.int64), column.astype(np.int64), costs

@@ -1,0 +1,25 @@
+"""Tables, as spreadsheets save them: of transitions, of arcs, or of points. The header says which."""
+
+from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.source import Source
+from qccp_bnb.formats.tables.arcs import arc_instance
+from qccp_bnb.formats.tables.header import find_header, looks_like_a_table
+from qccp_bnb.formats.tables.points import point_set
+from qccp_bnb.formats.tables.rows import read_table
+from qccp_bnb.formats.tables.transitions import transition_instance
+from qccp_bnb.instance import Instance
+
+_KINDS = {"transitions": transition_instance, "arcs": arc_instance, "points": point_set}
+
+
+def recognises(source: Source, options: ReadOptions) -> bool:
+    return looks_like_a_table(source, options)
+
+
+def parse(source: Source, options: ReadOptions) -> Instance:
+    source.hold()
+    header = find_header(source, options)
+    source.format = f"CSV {header.kind}"
+    instance = _KINDS[header.kind](read_table(source, header, options), options)
+    instance.options.update(options.given("columns", "decimal", "labels"))
+    return instance

@@ -1,0 +1,64 @@
+"""A table of arcs: from, to, and perhaps a cost and a colour. A change of colour costs what a second table says."""
+
+from pathlib import Path
+
+import numpy as np
+
+from bounds.problem import Problem
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.listing import every_transition
+from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
+from qccp_bnb.formats.tables.figures import is_figure, read_figures
+from qccp_bnb.formats.tables.names import read_names
+from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.rows import Table
+from qccp_bnb.instance import Instance
+
+
+def arc_instance(table: Table, options: ReadOptions) -> Instance:
+    _check_columns(table, options)
+    cost = read_figures(table, {"cost": {}}, options.decimal).get("cost", np.zeros(len(table.line)))
+    nodes, (tail, head) = read_names([table.columns["from"], table.columns["to"]], options.labels)
+    n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
+    if "colour" in table.columns:
+        colours, (colour,) = read_names([table.columns["colour"]], options.labels)
+    check_once(tail * n + head, table.line, "arc", "keep one, as there are no parallel arcs")
+    if options.undirected:
+        rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], table.line, "--undirected")
+        pairs = (tail, head), (head, tail), (cost, cost), (colour, colour)
+        tail, head, cost, colour = (np.append(old, new[rows]) for old, new in pairs)
+
+    first, second = every_transition(n, tail, head)
+    applied, turn_cost = options.given("undirected"), np.zeros(len(first))
+    if colours is not None and options.reload_costs is not None:
+        turn_cost = read_reload_costs(table.source, colours, options)[colour[first], colour[second]]
+        applied |= {"reload_costs": Path(options.reload_costs).name, **options.given("symmetric_reloads")}
+        applied["unlisted"] = recorded_unlisted(options.unlisted)
+    problem = Problem.build(n, tail, head, cost, first, second, turn_cost)
+    return Instance(table.source.name, tuple(nodes), problem, None, applied)
+
+
+def _check_columns(table: Table, options: ReadOptions) -> None:
+    """An arc needs neither a cost nor a colour, so a heading that is not understood must not pass for none."""
+    place = f"line {table.header.line}: " if table.header.line else ""
+    if "colour" in table.columns and options.reload_costs is None:
+        raise InputError(
+            f"{place}the arcs have colours, in {table.columns['colour'].heading}; name the table of what a change "
+            "costs with --reload-costs, or pass over the colours with --columns"
+        )
+    if options.columns is not None and "=" not in options.columns:
+        return
+    for other in table.others:
+        is_numeric = all(is_figure(text) for text in other.texts if text.strip())
+        is_index = other.texts in ([str(row + start) for row in range(len(other.code))] for start in (0, 1))
+        if "cost" not in table.columns and is_numeric and not is_index:
+            raise InputError(
+                f"{place}no column is called cost, and {other.heading} holds numbers; add --columns cost=HEADING, "
+                "or list the columns in order, as in --columns from,to,skip"
+            )
+        if "colour" not in table.columns and not is_index:
+            table.source.guesses.append(
+                f"{other.heading} was ignored, so transitions are free; if it is the via or the colour, "
+                "say so with --columns"
+            )

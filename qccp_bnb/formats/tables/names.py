@@ -1,0 +1,74 @@
+"""Labels in a table, where a slip of the hand would otherwise make a new node."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from bounds.problem import IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.formats.tables.rows import Column
+from qccp_bnb.instance import Label
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_WHOLE_NUMBER = re.compile(r"0*([0-9]{1,18}?)(?:[.,]0*)?")
+_FORMULA = re.compile(r"'*[-=+@＝＋－＠]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\xad\u200e\u200f"))
+
+
+def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label], list[IntArray]]:
+    """The labels in these columns, and for each column the index of each row's label.
+
+    Labels are integers, in rising order, if all of them are; and otherwise strings, in the order of the file.
+    `rule` says whether labels that look alike are one ("loose") or two ("exact"). None refuses them.
+    """
+    cells = []
+    for side, column in enumerate(columns):
+        limits.check_count(len(column.texts), "nodes", limits.MOST_NODES)
+        rows = np.flatnonzero(np.diff(np.maximum.accumulate(column.code), prepend=-1)).tolist()
+        cells += [(row, side, code) for code, row in enumerate(rows)]
+
+    index: dict[str, int] = {}
+    firsts: list[tuple[str, Column, int]] = []
+    indexes = [np.empty(len(column.texts), np.int64) for column in columns]
+    for _, side, code in sorted(cells):
+        column = columns[side]
+        if not (text := cell_text(column.texts[code])):
+            raise InputError(f"{column.place(code)}: the cell is empty; fill it in, or remove the row")
+        indexes[side][code] = found = index.setdefault(text if rule == "exact" else loose(text), len(index))
+        if found == len(firsts):
+            firsts.append((text, column, code))
+        elif rule is None and text != firsts[found][0]:
+            earlier, there, its_code = firsts[found]
+            raise InputError(
+                f"{column.place(code)}: {quoted(text)} is nearly {quoted(earlier)} in {there.place(its_code)}; "
+                "add --labels loose if they are the same, or --labels exact if they are not"
+            )
+
+    texts = [text for text, _, _ in firsts]
+    labels: list[Label] = list(texts)
+    if all(map(_INTEGER.fullmatch, texts)):
+        rank = np.argsort(np.argsort([int(text) for text in texts]))
+        labels, indexes = sorted(map(int, texts)), [rank[each] for each in indexes]
+    return labels, [each[column.code] for each, column in zip(indexes, columns, strict=True)]
+
+
+def cell_text(cell: str) -> str:
+    """Without stray spaces, or the apostrophe that keeps a spreadsheet from running it."""
+    text = cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def guarded(text: str) -> str:
+    """A cell that a spreadsheet shows as this text, and never runs. `cell_text` undoes it."""
+    return "'" + text if _FORMULA.match(text) and not _INTEGER.fullmatch(text) else text
+
+
+def loose(text: str) -> str:
+    """The same for labels that differ only in letter case, in spaces, or in how a whole number is written."""
+    if found := _WHOLE_NUMBER.fullmatch(text):
+        return found[1]
+    return " ".join(text.casefold().split())

@@ -1,0 +1,114 @@
+"""The table of reload costs: a square with the colours along two sides, or rows of from, to and cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.options import ReadOptions, unlisted_cost
+from qccp_bnb.formats.source import Source, open_source, quoted
+from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
+from qccp_bnb.formats.tables.header import SEPARATORS, Header, named_header, top_rows
+from qccp_bnb.formats.tables.names import cell_text, loose, read_names
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.rows import Column, read_table
+from qccp_bnb.instance import Label
+
+_Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
+"""The table's colours; and for each entry the colour before, the colour after, the cost and the line."""
+
+
+def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
+    """What it costs to follow an arc of `colours[s]` by one of `colours[t]`, at [s, t]."""
+    assert options.reload_costs is not None
+    limits.check_count(len(colours), "colours", limits.MOST_COLOURS)
+    with open_source(options.reload_costs, options.encoding or arcs.code_page) as source:
+        source.hold()
+        header = named_header(source)
+        is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
+        entries = _rows(source, header, options) if header and is_rows else _square(source, colours, options)
+        costs = _costs(entries, colours, options)
+    arcs.guesses += [f"{options.reload_costs}: {guess}" for guess in source.guesses]
+    arcs.details["colours"] = f"{len(colours):,}"
+    return costs
+
+
+def _rows(source: Source, header: Header, options: ReadOptions) -> _Entries:
+    table = read_table(source, header, options)
+    names, (before, after) = read_names([table.columns["from"], table.columns["to"]], options.labels)
+    return names, before, after, read_figures(table, {"cost": FORBIDDING}, options.decimal)["cost"], table.line
+
+
+def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _Entries:
+    """The row is the colour before, and the column the colour after. An empty cell is not listed."""
+    header = _square_header(source, colours)
+    table = read_table(source, header, ReadOptions(labels="exact"))  # '#ff0000' is a likely colour
+    roles = list(header.column)[1:]
+    headings = [header.headings[header.column[role]] for role in roles]
+    top = Column("the header", headings, np.arange(len(roles)), np.full(len(roles), header.line))
+    names, (across, down) = read_names([top, table.columns["from"]], options.labels)
+    if not sorted(across.tolist()) == sorted(down.tolist()) == list(range(len(names))):
+        raise InputError(
+            f"line {header.line}: a square of reload costs has each colour once along the top and once down the "
+            "side; mend it, or use rows under the header from,to,cost"
+        )
+    figures = read_figures(table, dict.fromkeys(roles, FORBIDDING | {"": np.nan}), options.decimal)
+    square = np.column_stack([figures[role] for role in roles])
+    row, column = np.nonzero(~np.isnan(square))
+    return names, down[row], across[column], square[row, column], table.line[row]
+
+
+def _square_header(source: Source, colours: Sequence[Label]) -> Header:
+    """The first row that names the most colours."""
+    known = {loose(str(colour)) for colour in colours}
+    rows = [(separator, *row) for separator in SEPARATORS for row in top_rows(source, separator)]
+    named = [len(known & {loose(cell_text(cell)) for cell in cells[1:]}) for _, _, cells in rows]
+    if not any(named):
+        raise InputError(
+            "expected reload costs: rows under the header from,to,cost, or a square with the colours, such as "
+            f"{quoted(colours[0])}, along the top and down the side"
+        )
+    best = max(range(len(rows)), key=lambda at: (named[at], rows[at][0] != " "))
+    separator, line, cells = rows[best]
+    places = [place for place, cell in enumerate(cells) if cell and place]
+    limits.check_count(len(places), "colours", limits.MOST_COLOURS)
+    return Header("reloads", separator, line, cells, {"from": places[0] - 1} | {str(at): at for at in places})
+
+
+def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
+    names, before, after, cost, line = entries
+    keys, reverse_keys = before * len(names) + after, after * len(names) + before
+    check_once(keys, line, "change of colour")
+    changes = before != after
+    if options.symmetric_reloads and len(keys):
+        rows = lacking_reverse(keys, reverse_keys, [cost], line, "--symmetric-reloads")
+        before, after, cost = (np.append(a, b[rows]) for a, b in ((before, after), (after, before), (cost, cost)))
+    elif options.unlisted is None and changes.any() and not np.isin(reverse_keys[changes], keys).any():
+        raise InputError(
+            "each change of colour is given in one direction only; add --symmetric-reloads if the way back costs "
+            "the same, or --unlisted forbidden if it is not allowed"
+        )
+    colour = _matched(names, colours, options)
+    is_used = (colour[before] >= 0) & (colour[after] >= 0)
+    costs = np.where(np.eye(len(colours), dtype=bool), 0.0, unlisted_cost(options.unlisted))
+    costs[colour[before[is_used]], colour[after[is_used]]] = cost[is_used]
+    return costs
+
+
+def _matched(names: Sequence[Label], colours: Sequence[Label], options: ReadOptions) -> IntArray:
+    """For each of the table's names, its place in `colours`, or -1."""
+
+    def key(label: Label) -> str:
+        return str(label) if options.labels == "exact" else loose(str(label))
+
+    place = {key(colour): at for at, colour in enumerate(colours)}
+    matched = np.array([place.get(key(name), -1) for name in names], np.int64)
+    missing = np.setdiff1d(np.arange(len(colours)), matched)
+    if len(missing) and options.unlisted is None:
+        raise InputError(
+            f"the colour {quoted(colours[missing[0]])} of the arcs is not in this table; add it, or say with "
+            "--unlisted what a change to or from it costs"
+        )
+    return matched

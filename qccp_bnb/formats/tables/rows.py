@@ -1,0 +1,158 @@
+"""The rows under a header, held by column: each different cell once, and an index for each row."""
+
+import csv
+import io
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain, count
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.problem import IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.tables.header import SEPARATORS, Header, cell_reader, is_comment
+from qccp_bnb.formats.turn_costs import check_point_count
+
+_BATCH_CELLS = 2000
+_LAST_ROW = "\udcff"
+"""Follows the file's own rows. No text holds it, and a quote that is never closed swallows it."""
+
+
+class Column(NamedTuple):
+    heading: str
+    texts: list[str]
+    """The different cells, in the order in which they first appear."""
+    code: IntArray
+    """For each row, the place of its cell in `texts`."""
+    line: IntArray
+    """Of each row."""
+
+    def place(self, text: int) -> str:
+        """Where a cell first appears."""
+        return f"line {self.line[np.argmax(self.code == text)]}, {self.heading}"
+
+
+class Table(NamedTuple):
+    source: Source
+    header: Header
+    columns: dict[str, Column]
+    """By role."""
+    others: list[Column]
+    """Of those that have no role, the first rows."""
+    line: IntArray
+
+
+def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
+    _check_above(header)
+    places = range(len(header.headings))
+    used = set(header.column.values())
+    numbering: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
+    codes, lines = [array("q") for _ in places], array("q")
+    for batch in _batches(source, header, lines):
+        _check_row_count(header.kind, len(lines))
+        is_early = len(lines) - len(batch) <= limits.MOST_POINTS
+        for place in places if is_early else used:
+            codes[place].extend(map(numbering[place].__getitem__, map(itemgetter(place), batch)))
+    if not lines:
+        raise InputError(f"line {header.line}: there are no rows under this header")
+
+    line = np.frombuffer(lines, np.int64)
+    columns = [
+        Column(_heading(header, place), list(numbering[place]), np.frombuffer(codes[place], np.int64), line)
+        for place in places
+    ]
+    others = [columns[place] for place in places if place not in used and "".join(columns[place].texts).strip()]
+    if options.labels is None:
+        _check_marked_rows(columns[0])
+    source.details["separator"] = SEPARATORS[header.separator]
+    source.details["columns"] = ", ".join(f"{role}: {columns[at].heading}" for role, at in header.column.items())
+    if others:
+        source.details["ignored"] = ", ".join(column.heading for column in others)
+    return Table(source, header, {role: columns[place] for role, place in header.column.items()}, others, line)
+
+
+def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[list[list[str]]]:
+    """Rows that are as wide as the header. Their line numbers are added to `lines`."""
+    text = chain.from_iterable(io.StringIO(block) for _, block in source.blocks())
+    for _ in zip(range(header.line), text, strict=False):
+        pass
+    reader = cell_reader(chain(text, [_LAST_ROW]), header.separator)
+    filled = [place for place, heading in enumerate(header.headings, 1) if heading]
+    width, key = len(header.headings), min(header.column.values())
+    used_width = max(*filled, 0, max(header.column.values()) + 1)
+    batch: list[list[str]] = []
+    ended = header.line
+    try:
+        for cells in reader:
+            line, ended = ended + 1, header.line + reader.line_num
+            is_usual = len(cells) == used_width == width and ended == line and cells[key].strip()
+            if not is_usual or cells[0].startswith(("#", "%")):
+                if cells and cells[-1].rstrip().endswith(_LAST_ROW):
+                    if ended > line:
+                        raise InputError(f"line {line}: a quote opens here and is never closed")
+                    break
+                if not _is_data(source, header, cells, used_width, line, ended):
+                    continue
+                cells = [*cells, *[""] * width][:width]
+            batch.append(cells)
+            lines.append(line)
+            if len(batch) * width >= _BATCH_CELLS:
+                yield batch
+                batch = []
+    except csv.Error as error:
+        raise InputError(f"line {ended + 1}: not CSV ({error}); is a quote never closed?") from None
+    yield batch
+
+
+def _is_data(source: Source, header: Header, cells: list[str], width: int, line: int, ended: int) -> bool:
+    if not "".join(cells).strip(" \t\n\xa0\x1a") or is_comment(cells):
+        return False
+    if "".join(cells[width:]).strip():
+        cure = "put a cell that holds the separator in quotes"
+        if header.separator == ",":
+            cure += ", or use semicolons between numbers with decimal commas"
+        raise InputError(f"line {line}: {quoted(cells)} has more than the {width} columns of the table; {cure}")
+    if header.separator == " " and len(cells) < width:
+        raise InputError(f"line {line}: {quoted(cells)} has fewer than the {width} columns of the table")
+    if ended > line and not any("one cell" in guess for guess in source.guesses):
+        source.guesses.append(f"lines {line} to {ended} were read as one row, as quotes make one cell of them")
+    return True
+
+
+def _check_above(header: Header) -> None:
+    """Sorting a sheet can carry its header down among the rows."""
+    figures = [place for role, place in header.column.items() if role in ("cost", "x", "y")]
+    for line, cells in header.above:
+        is_full = all(place < len(cells) and cells[place] for place in header.column.values())
+        if is_full and not is_comment(cells) and all(cells[at].lstrip("+-.,")[:1].isdigit() for at in figures):
+            raise InputError(
+                f"line {line}: {quoted(cells)} looks like data, and is above the table; "
+                "move it under the header, or start it with '# '"
+            )
+
+
+def _check_marked_rows(column: Column) -> None:
+    marked = [text.startswith(("#", "%")) for text in column.texts]
+    if any(marked) and not all(marked):
+        text = marked.index(True)
+        raise InputError(
+            f"{column.place(text)}: {quoted(column.texts[text])} could be a label or start a comment; "
+            "add --labels exact for a label, or put a space after the mark for a comment"
+        )
+
+
+def _check_row_count(kind: str, rows: int) -> None:
+    if kind == "points":
+        check_point_count(rows, at_least=True)
+    elif kind == "arcs":
+        limits.check_count(rows, "arcs", limits.MOST_ARCS)
+
+
+def _heading(header: Header, place: int) -> str:
+    return f"column {quoted(header.headings[place]) if header.headings[place] else place + 1}"

@@ -1,0 +1,51 @@
+"""A table of transitions: from, via, to and cost. The arcs are those that its rows use."""
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.listing import listed_problem
+from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
+from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
+from qccp_bnb.formats.tables.names import read_names
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.rows import Table
+from qccp_bnb.instance import Instance
+
+
+def transition_instance(table: Table, options: ReadOptions) -> Instance:
+    if "cost" not in table.columns:
+        raise InputError(f"line {table.header.line}: no column is called cost; name it with --columns cost=HEADING")
+    figures = read_figures(table, {"cost": FORBIDDING, "arc_cost": {"": np.nan}}, options.decimal)
+    nodes, (i, j, k) = read_names([table.columns[role] for role in ("from", "via", "to")], options.labels)
+    n, cost, line = len(nodes), figures["cost"], table.line
+    keys = (j * n + i) * n + k
+    check_once(keys, line, "transition")
+    priced_arcs = i * n + j
+    if options.undirected:
+        rows = lacking_reverse(keys, (j * n + k) * n + i, [cost], line, "--undirected")
+        i, j, k, cost = (np.append(old, new[rows]) for old, new in ((i, k), (j, j), (k, i), (cost, cost)))
+
+    arcs = np.union1d(np.unique(i * n + j), np.unique(j * n + k))
+    first, second = np.searchsorted(arcs, i * n + j), np.searchsorted(arcs, j * n + k)
+    tail, head = np.divmod(arcs, n)
+    arc_cost = np.zeros(len(arcs))
+    if "arc_cost" in figures:
+        priced, stated = np.searchsorted(arcs, priced_arcs), figures["arc_cost"]
+        if options.undirected:
+            back = np.searchsorted(arcs, head[priced] * n + tail[priced])
+            priced, stated, line = np.append(priced, back), np.tile(stated, 2), np.tile(line, 2)
+        _set_arc_costs(arc_cost, priced, stated, line)
+    problem = listed_problem(n, tail, head, arc_cost, first, second, cost, unlisted_cost(options.unlisted))
+    applied = {"unlisted": recorded_unlisted(options.unlisted), **options.given("undirected")}
+    return Instance(table.source.name, tuple(nodes), problem, None, applied)
+
+
+def _set_arc_costs(arc_cost: FloatArray, arc: IntArray, stated: FloatArray, line: IntArray) -> None:
+    """An arc's cost may be repeated in each row that starts with it, or left empty in all but one."""
+    rows = np.flatnonzero(~np.isnan(stated))
+    arc_cost[arc[rows]] = stated[rows]
+    if (differs := arc_cost[arc[rows]] != stated[rows]).any():
+        row = rows[differs.argmax()]
+        other = rows[(arc[rows] == arc[row]) & (stated[rows] != stated[row])][0]
+        raise InputError(f"line {line[other]}: this arc has another arc_cost in line {line[row]}; make them agree")

@@ -1,0 +1,46 @@
+"""The lower bound and the best cover over time."""
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from qccp_bnb.display.text import number
+from qccp_bnb.errors import InputError
+from qccp_bnb.pictures.style import BLUE, VERMILION, as_text
+from qccp_bnb.result import Result
+
+LOGARITHMIC_SPAN = 30
+"""Time is on a logarithmic axis if the run is this many times longer than the wait for its first figure."""
+
+
+def draw_progress(axes: Axes, name: str, result: Result) -> None:
+    keys = ("seconds", "objective", "lower_bound")
+    entries = np.array([[entry.get(key) for key in keys] for entry in result.history], np.float64)
+    entries = entries[np.isfinite(entries[:, 0]) & np.isfinite(entries[:, 1:]).any(axis=1)]
+    if not len(entries):
+        raise InputError("the result's history has no cover and no bound, so there is no progress to draw")
+    seconds, objective, bound = entries[np.argsort(entries[:, 0], kind="stable")].T
+
+    axes.fill_between(seconds, bound, objective, step="post", color="0.93", linewidth=0)
+    series = ("best cover", objective, VERMILION, 7.0), ("lower bound", bound, BLUE, 4.0)
+    for meaning, values, colour, dot in series:
+        if np.isfinite(values[-1]):
+            meaning += f", {number(values[-1], 8)} at the end"
+        if np.isfinite(values).any():
+            axes.step(
+                seconds, values, where="post", color=colour, label=meaning, marker="o", ms=dot, markevery=[-1]
+            )
+
+    if 0 < LOGARITHMIC_SPAN * seconds[0] < seconds[-1]:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    else:
+        axes.set_xlim(left=0)
+    axes.set(xlabel="seconds", ylabel="cost", axisbelow=True)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.9", linewidth=0.5)
+    axes.legend(frameon=False)
+    ending = result.status if result.stop_reason == "proved" else result.stop_reason.replace("_", " ")
+    nodes = f"{result.search_nodes:,} search node{'' if result.search_nodes == 1 else 's'}"
+    axes.title.set(**as_text(f"{name:.50}: {ending}, after {nodes}", 120))
