@@ -46,7 +46,7 @@ def solve_with_cpsat(
         translated = _translate(model, at_most, deadline)
         if deadline.expired:
             return
-        parameters.max_time_in_seconds = deadline.remaining
+        # It gets no time limit, and is stopped by `follow`: by its own clock it gives up well before the limit.
         # The bound in the final response is 0, not -inf, if the run ends early. Those that come here are proved.
         solver.best_bound_callback = lambda bound: post(Update(min(bound, at_most + 1)))
         status = solver.solve(translated, _Solutions(post))

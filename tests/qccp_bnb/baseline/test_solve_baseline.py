@@ -10,6 +10,7 @@ import numpy as np
 import psutil
 import pytest
 from hypothesis import given, settings
+from ortools.sat.python import cp_model
 
 import qccp_bnb
 from bounds.problem import Problem
@@ -126,6 +127,20 @@ def test_a_time_limit_leaves_only_true_claims(solver, model, seconds):
     result = qccp_bnb.solve_baseline(instance, solver=solver, model=model, time_limit=seconds, threads=1)
     assert result.stop_reason == "time_limit" and result.status == ("feasible" if result.cycles else "unknown")
     assert result.cycles is None or result.lower_bound < result.objective
+
+
+def test_cpsat_gets_no_time_limit_of_its_own(monkeypatch):
+    """With one it ends as soon as it expects to overrun, which loses time and looks like a gap it cannot close."""
+    solve, limits = cp_model.CpSolver.solve, []
+
+    def watched(solver, *arguments):
+        limits.append(solver.parameters.max_time_in_seconds)
+        return solve(solver, *arguments)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", watched)
+    problem = random_problem(1, "integer", nodes=6, density=1.0)
+    assert qccp_bnb.solve_baseline(as_instance(problem), time_limit=100, threads=1).objective == optimum(problem)
+    assert limits == [float("inf")]
 
 
 def test_a_model_too_large_is_a_memory_limit(monkeypatch):
