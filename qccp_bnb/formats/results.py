@@ -33,20 +33,21 @@ def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[L
     Whether they make a cover is for `Instance.cover` to say: a label that names no node is returned as it is.
     """
     with open_source(path) as source:
-        found = _document_or_cycles(source, instance)
+        found = document_or_cycles(source, instance)
         return _cycles(found) if isinstance(found, dict) else found
 
 
 def read_answer(path: str | os.PathLike[str], instance: Instance) -> Result | list[list[Label]]:
     """The whole result if the file holds one, and otherwise its cycles."""
     with open_source(path) as source:
-        found = _document_or_cycles(source, instance)
+        found = document_or_cycles(source, instance)
         if not isinstance(found, dict):
             return found
         return _cycles(found) if found.get("stop_reason") is None else _result(found)
 
 
-def _document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | list[list[Label]]:
+def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | list[list[Label]]:
+    """The object in a JSON file, with its keys unchecked; or the cycles in a list of lists, or in text."""
     if _LIST_OF_LISTS.match(source.first_line):
         return [without_return(cycle) for cycle in _field({"cycles": load(source)}, "cycles")]
     if source.first_line.startswith("{"):

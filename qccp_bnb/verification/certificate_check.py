@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from bounds.constants import float_above
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.verification.case import Case, Finding, shown
 
@@ -46,7 +47,7 @@ def check_certificate(case: Case) -> Finding | None:
 
     try:
         with Path(path).open("rb") as file:
-            return _follow(case, Certificate(file), claim.options)
+            return _follow(case, Certificate(file))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     except NewerVersionError as error:
@@ -57,13 +58,13 @@ def check_certificate(case: Case) -> Finding | None:
         return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
 
 
-def _follow(case: Case, certificate: Certificate, options: Mapping[str, Any]) -> Finding:
+def _follow(case: Case, certificate: Certificate) -> Finding:
     from qccp_bnb.checker import check_infeasible, check_optimal
 
     if certificate.instance != fingerprint(case.instance):
         return _rejected("it is for another instance, or for the same arcs in another order")
-    if _in_force(certificate.options) != _in_force(options):
-        return _rejected(f"it is for the options {quoted(certificate.options)}, and the result is not")
+    if _in_force(certificate.options) != _in_force(case.instance.options):
+        return _rejected(f"it is for the options {quoted(certificate.options)}, and the instance is not")
     if case.cover is None:
         check_infeasible(case.instance.problem, certificate, _watch(case))
         return Finding("confirmed", "the certificate proves that there is no cover", proves=True)
@@ -89,7 +90,8 @@ def _watch(case: Case) -> Callable[[float], None]:
 
 
 def _in_force(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value}
+    """The options of reading are left out, as the fingerprint has all that they change."""
+    return {name: value for name, value in options.items() if value and name not in OPTION_NAMES}
 
 
 def _rejected(reason: str) -> Finding:

@@ -8,11 +8,10 @@ from numbers import Integral, Real
 from typing import Any, TypeAlias, cast, get_args
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.cycle_text import parse_cycles
+from qccp_bnb.formats.results import document_or_cycles
 from qccp_bnb.formats.source import open_source, quoted
-from qccp_bnb.formats.strict_json import load_object
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import FORMAT_VERSION, Result, Status
+from qccp_bnb.result import Result, Status
 
 Claimed: TypeAlias = Result | Mapping[str, Any] | Sequence[Sequence[Label]] | str | os.PathLike[str]
 
@@ -40,9 +39,8 @@ def as_claim(claimed: Claimed, instance: Instance) -> Claim:
     if not isinstance(claimed, str | os.PathLike):
         return _from_keys({"cycles": claimed})
     with open_source(claimed) as source:
-        if source.first_line.startswith("{"):
-            return _from_keys(load_object(source, FORMAT_VERSION))
-        return Claim(cycles=parse_cycles(source, instance.nodes))
+        found = document_or_cycles(source, instance)
+        return _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
 
 
 def exact_number(name: str, value: Any) -> Fraction | None:

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -69,6 +70,17 @@ def test_a_certificate_excuses_nothing_else(verify):
 def test_an_accepted_certificate_settles_a_value(verify, value, status, words):
     done = verify("--value", value)
     assert done.status == status and words in done.out and "CP-SAT" not in done.out
+
+
+def test_a_certificate_is_tied_to_the_costs_and_not_to_the_file_that_gave_them(tmp_path):
+    points, proof = tmp_path / "points.tsp", tmp_path / "proof.cert"
+    rows = "".join(f"{node} {node * node % 7} {node**3 % 11}\n" for node in range(1, 7))
+    points.write_text(f"TYPE: TSP\nDIMENSION: 6\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{rows}EOF\n")
+    instance = qccp_bnb.read(points, cost="angle")
+    result = qccp_bnb.solve(instance, threads=1, certificate=proof)
+    assert qccp_bnb.verify(instance, result.cycles, certificate=proof).proved
+    assert qccp_bnb.verify(replace(instance, options={}), result, certificate=proof).proved
+    assert not qccp_bnb.verify(qccp_bnb.read(points, cost="angle-distance"), result.cycles, certificate=proof)
 
 
 def test_a_time_out_is_never_a_pass(verify):

@@ -47,7 +47,10 @@ def failed_checks(done):
     return {check["name"]: check["verdict"] for check in done.json["checks"] if check["verdict"] != "confirmed"}
 
 
-@pytest.mark.parametrize("result", [OPTIMAL, WORSE, "a b\nc -> d -> c\n", {"cycles": PAIRS, "objective": 15.0}])
+@pytest.mark.parametrize(
+    "result",
+    [OPTIMAL, WORSE, "a b\nc -> d -> c\n", {"cycles": PAIRS, "objective": 15.0}, PAIRS, json.dumps(RING, indent=2)],
+)
 def test_a_cover_at_its_cost_passes_but_proves_nothing(verify, result):
     done = verify(result)
     assert done.status == 0 and "proves nothing about optimality" in done.out
@@ -140,7 +143,8 @@ def test_a_time_out_is_never_a_pass(verify, arguments):
         (None, [], "nothing to verify"),
         (None, ["--resolve"], "nothing to verify"),
         (None, ["--value", "nan"], "finite"),
-        (SQUARE, [], 'no "status"'),
+        (SQUARE, [], "this is an instance"),
+        ({"objective": 10}, [], 'no "status"'),
         ({**OPTIMAL, "objective": "10"}, [], '"objective"'),
         ({**OPTIMAL, "status": "best"}, [], '"status"'),
         ({**OPTIMAL, "cycles": ["abcd"]}, [], '"cycles"'),
