@@ -16,6 +16,8 @@ from qccp_bnb.result import Result, Status
 Claimed: TypeAlias = Result | Mapping[str, Any] | Sequence[Sequence[Label]] | str | os.PathLike[str]
 
 _NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance")
+_WRAPPERS = ("```", "//", "/*")
+"""What a pasted result may begin with. Read as a cycle, it would refute a claim that may well be true."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,11 @@ def as_claim(claimed: Claimed, instance: Instance) -> Claim:
         return _from_keys({"cycles": claimed})
     with open_source(claimed) as source:
         found = document_or_cycles(source, instance)
-        return _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
+        if isinstance(found, dict):
+            return _from_keys(found)
+        if source.first_line.startswith(_WRAPPERS) and found[0][0] not in instance.nodes:
+            raise InputError(f"{quoted(source.first_line)} is neither JSON nor a cycle; take the line out")
+        return Claim(cycles=found)
 
 
 def exact_number(name: str, value: Any) -> Fraction | None:

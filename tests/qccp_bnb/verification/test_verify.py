@@ -145,6 +145,8 @@ def test_a_time_out_is_never_a_pass(verify, arguments):
         (None, ["--value", "nan"], "finite"),
         (SQUARE, [], "this is an instance"),
         ({"objective": 10}, [], 'no "status"'),
+        (f"```json\n{json.dumps(OPTIMAL)}\n```", [], "neither JSON nor a cycle"),
+        (f"// pasted\n{json.dumps(OPTIMAL)}", [], "neither JSON nor a cycle"),
         ({**OPTIMAL, "objective": "10"}, [], '"objective"'),
         ({**OPTIMAL, "status": "best"}, [], '"status"'),
         ({**OPTIMAL, "cycles": ["abcd"]}, [], '"cycles"'),
