@@ -36,6 +36,8 @@ class Relaxation(NamedTuple):
     value: float
     """A bound on the model; infinite if it is proved to have no solution."""
     converged: bool
+    duals: FloatArray | None = None
+    """The y that gives a finite bound."""
 
 
 def dual_bound(model: LinearModel, duals: FloatArray) -> float:
@@ -79,7 +81,8 @@ def solve_relaxation(model: LinearModel, deadline: Deadline, algorithm: Algorith
             return Relaxation(math.inf, True)
         program.forget_basis()
         solution = program.solve(deadline, "primal")
-    return Relaxation(dual_bound(model, solution.row_dual * unit / row_scale), solution.outcome == "optimal")
+    duals = solution.row_dual * unit / row_scale
+    return Relaxation(dual_bound(model, duals), solution.outcome == "optimal", duals)
 
 
 def _power_of_two(sizes: FloatArray) -> FloatArray:

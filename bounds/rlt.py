@@ -10,6 +10,7 @@ and can always be completed, so it is left out. On grids this leaves a small par
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -18,12 +19,13 @@ from scipy.sparse.csgraph import connected_components
 from bounds.assignment_bound import assignment_rows
 from bounds.best_bound import BestBound
 from bounds.deadline import Deadline
+from bounds.lbb.incident import skew
 from bounds.linear_model import LinearModel, solve_relaxation
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, IntArray, Problem
+from bounds.reformulation import restore_constants
 from bounds.result import BoundResult, Progress
 from bounds.round_down import add_down
-from bounds.skew_start import skew_start
 
 __all__ = ["rlt1"]
 
@@ -39,12 +41,34 @@ def rlt1(problem: Problem, *, deadline: Deadline | None = None, progress: Progre
     best = BestBound(problem, progress)
     products = _Products(best.problem)
     require_memory("RLT1", *products.size())
-    best.offer(skew_start(best.problem, deadline).value if len(products.arcs) else math.inf)
-    if best.value == math.inf or deadline.expired:
-        return best.result(converged=False)
-    relaxation = solve_relaxation(products.model(), deadline, "interior")
-    best.offer(relaxation.value)
-    return best.result(converged=relaxation.converged)
+    quick = skew(best.problem, deadline=deadline)
+    best.offer(math.inf if quick.value is None else quick.value)
+    vector, residual, converged = quick.vector, quick.residual, False
+    if best.value < math.inf and not deadline.expired:
+        model, columns = products.model()
+        relaxation = solve_relaxation(model, deadline, "interior")
+        if relaxation.duals is not None and relaxation.value > best.value:
+            vector, residual = _linearization(best.problem, model, columns, relaxation.duals, relaxation.value)
+        best.offer(relaxation.value)
+        converged = relaxation.converged
+    if best.value == math.inf:
+        return best.result(converged=True)
+    return restore_constants(best, replace(best.result(converged=converged), vector=vector, residual=residual))
+
+
+def _linearization(
+    problem: Problem, model: LinearModel, columns: tuple[IntArray, IntArray], duals: FloatArray, value: float
+) -> tuple[FloatArray, sparse.csr_array]:
+    """A vector that prices every cover at `value`, and the reduced costs as the residual.
+
+    The interior point method leaves some reduced costs just below 0. `value` has paid for them, and the diagonal
+    gets that back.
+    """
+    nodes, count = problem.node_count, problem.arc_count
+    paid = (duals[: 2 * nodes].sum() - value) / nodes
+    vector = duals[problem.arc_tail] + duals[nodes + problem.arc_head] - paid
+    reduced = model.cost - model.matrix.T @ duals + paid * (columns[0] == columns[1])
+    return vector, sparse.csr_array((reduced, columns), shape=(count, count))
 
 
 class _Products:
@@ -67,8 +91,11 @@ class _Products:
         rows, pairs = int(arcs @ (self._meet @ sides)), int(arcs @ (self._meet @ arcs)) // 2
         return rows + 2 * self._problem.node_count, pairs + len(self.arcs), 4 * pairs + rows + 2 * len(self.arcs)
 
-    def model(self) -> LinearModel:
-        """Columns x, then y(e, f) for e < f; the rows of a cover, then one for each arc e and side."""
+    def model(self) -> tuple[LinearModel, tuple[IntArray, IntArray]]:
+        """The LP, and the (e, f) of each of its columns, which are x(e) = y(e, e) and then y(e, f) for e < f.
+
+        Its rows are those of a cover, then one for each arc e and side.
+        """
         problem, count, side_count = self._problem, len(self.arcs), 2 * self._problem.node_count
         one, other, pair_cost = self._pairs()
         arc, side = (places.astype(np.int64) for places in (self._arc_in @ self._meet @ self._side_in.T).nonzero())
@@ -83,7 +110,8 @@ class _Products:
         own_cost = np.where(is_loop, self._cost_of_following(np.arange(count), np.arange(count)), 0.0)
         cost = np.concatenate([add_down(problem.arc_cost[self.arcs], own_cost), pair_cost])
         right = np.repeat([1.0, 0.0], [side_count, len(row_keys)])
-        return LinearModel(cost, matrix, right, right, np.ones(len(cost)), np.arange(len(cost)) < count)
+        model = LinearModel(cost, matrix, right, right, np.ones(len(cost)), np.arange(len(cost)) < count)
+        return model, (np.append(self.arcs, self.arcs[one]), np.append(self.arcs, self.arcs[other]))
 
     def _pairs(self) -> tuple[IntArray, IntArray, FloatArray]:
         """The pairs e < f that can be in one cover, as places in `arcs`, and Q(e, f) + Q(f, e)."""

@@ -16,6 +16,7 @@ from bounds.best_bound import BestBound
 from bounds.column_generation.heuristic import BeamSearch
 from bounds.column_generation.master import Master
 from bounds.column_generation.pricing import ExactPricing, cycles_among
+from bounds.column_generation.skew_start import SkewStart, skew_start
 from bounds.deadline import Deadline
 from bounds.lagrangian import ROUNDING
 from bounds.linear_cover import LinearCover, cheapest_cover
@@ -23,7 +24,6 @@ from bounds.memory import require_memory
 from bounds.problem import IntArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.round_down import sum_down
-from bounds.skew_start import SkewStart, skew_start
 
 __all__ = ["column_generation"]
 

@@ -29,9 +29,9 @@ class _Rows(NamedTuple):
 def greatest_row_costs(
     problem: Problem, pairs: sparse.csr_array, usable: BoolArray, ceiling: FloatArray, deadline: Deadline
 ) -> FloatArray:
-    """q_max for S = `pairs` ≥ 0 and the covers by `usable` arcs, rounded up; 0 for an arc that is in every cover.
+    """q_max over the covers by `usable` arcs, rounded up; 0 for an arc that is in every cover.
 
-    An arc that the deadline cuts off keeps its `ceiling`.
+    `pairs` is S ≥ 0, with entries only between usable arcs. An arc that the deadline cuts off keeps its `ceiling`.
     """
     found = perfect_matching(problem, usable)
     if found is None:

@@ -86,8 +86,8 @@ def _run(
     if interrupt.cancelled:
         return not_run
     progress.begin(name)
-    method = loaded_method(name, arguments.condition if name == "rbb" else None)
     try:
+        method = loaded_method(name, arguments.condition if name == "rbb" else None)
         result = method(problem, deadline=Deadline(arguments.time_limit, interrupt), progress=progress.improve)
     except ModelTooLargeError as error:
         return {**not_run, "refused": str(error)}

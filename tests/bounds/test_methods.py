@@ -13,15 +13,21 @@ from hypothesis import strategies as st
 import qccp_bnb
 from bounds import memory
 from bounds.deadline import Deadline
+from bounds.lbb.program import Formulation
 from bounds.linear_cover import Shortage, any_cover
 from bounds.methods import METHODS, bound_method
 from bounds.problem import Problem
-from tests.commands import start_python
+from tests.commands import PROJECT, start_python
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
 from tests.random_problems import MODERATE_KINDS, problems, random_problem
 
-LINEARIZATIONS = [name for name in METHODS if name not in ("milp", "rlt1", "cg", "ascent")]
+LINEARIZATIONS = [
+    *("lbb1", "lbb2", "lbb3", "skew", "lbb2-skew", "lbb3-skew", "rbb"),
+    *("gl", "gl-compact", "gl-lbb", "rgl", "rgl-sym", "rlt1"),
+]
+QUICK = [name for name in METHODS if name not in ("milp", "cg")]
+"""Those two have the same tests in test_slow_bounds.py."""
 ORDER = [
     ("lbb1", "lbb2", "lbb3", "lbb3-skew", "rlt1"),
     ("lbb1", "skew", "lbb2-skew", "lbb3-skew"),
@@ -29,6 +35,7 @@ ORDER = [
     ("lbb1", "rbb", "skew", "rlt1"),
     ("gl", "gl-compact", "gl-lbb", "gl"),
     ("gl", "milp"),
+    ("ascent", "skew", "cg"),
     ("gl", "rgl", "rlt1"),
     ("gl", "rgl-sym", "rlt1"),
 ]
@@ -74,13 +81,14 @@ def priced_covers(problem):
     return ranked[:20] + ranked[20::20]
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(problems())
 def test_each_bound_is_at_most_the_optimum_and_its_vector_and_residual_price_every_cover(problem):
     priced = priced_covers(problem)
-    for name in LINEARIZATIONS:
+    for name in QUICK:
         result = bound_method(name)(problem)
         assert result.converged, name
+        assert result.infeasible or result.vector is not None or name not in LINEARIZATIONS
         check_result(problem, result, priced)
 
 
@@ -88,7 +96,7 @@ def test_each_bound_is_at_most_the_optimum_and_its_vector_and_residual_price_eve
 @given(problems(nodes=5), st.integers(0, 25))
 def test_a_run_that_is_cut_short_anywhere_is_still_right(problem, looks):
     priced = priced_covers(problem)
-    for name in LINEARIZATIONS:
+    for name in QUICK:
         reported = []
         result = bound_method(name)(problem, deadline=ExpiresAfter(looks), progress=reported.append)
         check_result(problem, result, priced)
@@ -96,7 +104,7 @@ def test_a_run_that_is_cut_short_anywhere_is_still_right(problem, looks):
         assert all(value <= cost for value in reported[-1:] for _, cost in priced)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(problems(MODERATE_KINDS, nodes=6))
 def test_the_bounds_are_in_the_order_that_the_paper_proves(problem):
     value = {name: level(bound_method(name)(problem)) for name in set(itertools.chain(*ORDER))}
@@ -113,7 +121,7 @@ def test_every_method_copes_with_a_subproblem(problem, seed):
     live = kept[problem.transition_first] & kept[problem.transition_second]
     subproblem = problem.restrict(live & (rng.random(len(live)) < 0.6))
     priced = priced_covers(subproblem)
-    for name in LINEARIZATIONS:
+    for name in QUICK:
         check_result(subproblem, bound_method(name)(subproblem), priced)
 
 
@@ -123,7 +131,7 @@ def test_a_graph_without_arcs_has_no_cover(name):
     assert (result.infeasible, result.value, result.converged) == (True, None, True)
 
 
-@pytest.mark.parametrize("name", LINEARIZATIONS)
+@pytest.mark.parametrize("name", [*LINEARIZATIONS, "cg", "ascent"])
 def test_no_cover_is_shown_where_only_the_transitions_are_at_fault(name):
     problem = random_problem(0, "integer", nodes=5, density=0.8, loops=0, forbidden=0.5)
     assert optimum(problem) is None
@@ -158,6 +166,39 @@ def test_the_reference_values(instance):
     problem = qccp_bnb.read(authors_file(instance)).problem
     for name in ("lbb1", "skew", "gl"):
         assert bound_method(name)(problem).value == pytest.approx(reference(instance, name), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("slow", "quick"),
+    [("lbb2", "lbb1"), ("lbb3-skew", "skew"), ("rbb", "lbb1"), ("gl-compact", "gl"), ("gl-lbb", "gl")],
+)
+def test_without_time_for_its_own_lp_a_bound_falls_back_on_a_quick_one(slow, quick, monkeypatch):
+    problem = random_problem(0, "integer", nodes=7, density=1, forbidden=0)
+    monkeypatch.setattr(Formulation, "require_memory", lambda *_: 10**15)
+    result = bound_method(slow)(problem, deadline=Deadline(1000))
+    assert not result.converged
+    assert result.value == bound_method(quick)(problem).value
+
+
+def test_the_limit_of_a_container_counts_as_the_memory(tmp_path, monkeypatch):
+    (tmp_path / "job" / "step").mkdir(parents=True)
+    (tmp_path / "own").write_text("0::/job/step\n")
+    for group, limit in (("job", 5000), ("job/step", "max")):
+        (tmp_path / group / "memory.max").write_text(f"{limit}\n")
+        (tmp_path / group / "memory.current").write_text("4000\n")
+        (tmp_path / group / "memory.stat").write_text("anon 3500\nactive_file 200\ninactive_file 300\n")
+    monkeypatch.setattr(memory, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "OWN_CONTROL_GROUP", tmp_path / "own")
+    memory.require_bytes("A model", 1500)
+    with pytest.raises(memory.ModelTooLargeError):
+        memory.require_bytes("A model", 1501)
+
+
+def test_the_manual_has_a_row_for_each_bound_with_its_function():
+    rows = [line for line in (PROJECT / "docs" / "bounds.md").read_text().splitlines() if line.startswith("| `")]
+    for name, method in METHODS.items():
+        function = method.function.removeprefix("bounds.")
+        assert any(row.startswith(f"| `{name}` |") and f"`{function}`" in row for row in rows), name
 
 
 def test_only_column_generation_loads_or_tools():

@@ -1,18 +1,21 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import qccp_bnb
+from bounds.constants import take_out_constants
 from bounds.gilmore_lawler.forms import gl
 from bounds.gilmore_lawler.reformulated import rgl, rgl_sym
 from bounds.lbb.conditions import CONDITIONS
 from bounds.lbb.incident import lbb1
 from bounds.lbb.reformulated import rbb
 from bounds.reformulation import StoppingRule
-from tests.bounds.test_methods import check_result, level, priced_covers
+from tests.bounds.test_methods import ExpiresAfter, check_result, level, priced_covers
 from tests.public_data import authors_file, reference
 from tests.random_problems import MODERATE_KINDS, problems, random_problem
 
@@ -34,6 +37,61 @@ def test_algorithm_1_is_right_with_any_condition_and_any_kind_of_solution(proble
 def test_the_search_for_eta_finds_what_the_lp_of_the_paper_does(problem):
     by_lp = rbb(problem, condition="gilmore-lawler", stop=ONE_STEP)
     assert level(rgl(problem, stop=ONE_STEP)) == pytest.approx(level(by_lp), abs=1e-3)
+
+
+def paper_step(problem, q, condition, eta):
+    """r_k for the matrix q: max 1ᵀy with [Uᵀ, Vᵀ]y ≤ p and p in τ(Q^η), one inequality at a time."""
+    tail, head, arcs, nodes = problem.arc_tail, problem.arc_head, range(len(q)), range(problem.node_count)
+    rows = []
+    for e, f in itertools.product(arcs, arcs):
+        if condition == "gilmore-lawler":
+            terms = [("B", e, tail[f]), ("C", e, head[f])] + [("t", e)] * (e == f)
+        else:
+            terms = [("b", e), ("c", f)] * int(head[e] == tail[f])
+        rows.append(({**dict.fromkeys(terms, 1), "eta": q[f, e] - q[e, f]}, q[f, e]))
+    for e in arcs:
+        p = (
+            [("t", e), *itertools.product("BC", [e], nodes)]
+            if condition == "gilmore-lawler"
+            else [("b", e), ("c", e)]
+        )
+        rows.append(({("out", tail[e]): 1, ("in", head[e]): 1, **dict.fromkeys(p, -1)}, 0))
+    names = list(dict.fromkeys(name for row, _ in rows for name in row))
+    objective = [-(name[0] in ("out", "in")) for name in names]
+    limits = [eta if name == "eta" else (None, None) for name in names]
+    matrix = [[row.get(name, 0) for name in names] for row, _ in rows]
+    return -linprog(objective, matrix, [side for _, side in rows], bounds=limits).fun
+
+
+@pytest.mark.parametrize(
+    ("method", "condition", "eta"),
+    [(rgl, "gilmore-lawler", (0, 1)), (rgl_sym, "gilmore-lawler", (0.5, 0.5)), (rbb, "incident-weak-sum", (0, 1))],
+    ids=["rgl", "rgl-sym", "rbb"],
+)
+@settings(max_examples=6)
+@given(problems(MODERATE_KINDS, nodes=5, density=1, loops=0, forbidden=0, linear=False), st.booleans())
+def test_each_step_gains_what_the_lp_of_the_paper_does_on_the_last_residual(
+    method, condition, eta, problem, interior
+):
+    problem, _ = take_out_constants(problem)
+    q, total = np.zeros((problem.arc_count,) * 2), 0.0
+    q[problem.transition_first, problem.transition_second] = problem.transition_cost
+    for steps in (1, 2, 3):
+        result = method(problem, interior=interior, stop=StoppingRule(max_iterations=steps))
+        if result.converged:
+            break
+        assert result.value == pytest.approx(total + paper_step(problem, q, condition, eta), abs=1e-3)
+        if len(result.iterates) < steps or result.value <= total + 1e-3:
+            break
+        q, total = result.residual.toarray(), result.value
+
+
+@settings(max_examples=25)
+@given(problems(MODERATE_KINDS), st.integers(0, 6))
+def test_the_vector_of_rgl_is_constant_also_if_the_run_is_cut_short(problem, looks):
+    result = rgl(problem, deadline=ExpiresAfter(looks))
+    for cover, _ in priced_covers(problem):
+        assert result.vector[cover].sum() == pytest.approx(result.value, abs=1e-9)
 
 
 @settings(max_examples=25)

@@ -22,25 +22,13 @@ from bounds.links import split_links
 from bounds.memory import ModelTooLargeError
 from bounds.problem import Problem, consecutive_pairs
 from bounds.rlt import rlt1
+from tests.bounds.test_methods import ExpiresAfter
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
 from tests.random_problems import MODERATE_KINDS, problems, random_problem
 
 METHODS = {"milp": glover_bound, "rlt1": rlt1, "cg": column_generation}
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
-
-
-class Countdown(Deadline):
-    """Expires once it has been looked at so many times, so that a run can be cut at any point."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def remaining(self):
-        self.looks -= 1
-        return np.inf if self.looks >= 0 else 0.0
 
 
 def cost_matrix(problem):
@@ -123,7 +111,7 @@ def test_a_bound_is_at_most_the_optimum_of_any_subproblem(method, problem, share
 @each_method
 def test_a_run_that_is_cut_at_any_point_gives_a_bound(method):
     problem = random_problem(3, "negative", nodes=7, density=1.0, forbidden=0.1)
-    results = [method(problem, deadline=Countdown(looks)) for looks in (0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 10**9)]
+    results = [method(problem, deadline=ExpiresAfter(looks)) for looks in (0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 10**9)]
     assert max(result.value for result in results) <= optimum(problem)
     assert not results[0].converged and results[-1].converged
     assert all(result.value == pytest.approx(results[-1].value) for result in results if result.converged)

@@ -2,7 +2,9 @@
 
 import json
 import signal
+import time
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -10,6 +12,7 @@ import qccp_bnb
 from bounds import memory
 from bounds.lbb.incident import lbb1
 from bounds.methods import METHODS
+from qccp_bnb.display import bound_progress, console
 from qccp_bnb.formats import write
 from tests.commands import run_command, start_python
 from tests.enumeration import covers, optimum
@@ -39,11 +42,36 @@ def test_the_default_is_a_table_of_the_cheap_bounds(capsys, path):
     assert all(float(row.split()[1]) <= optimum(PROBLEM) for row in rows)
 
 
-def test_details_give_the_vector_and_the_iterates(capsys, path):
+def test_details_give_the_iterates_the_vector_and_the_residual(capsys, path):
     arguments = "--method", "rbb", "--condition", "gilmore-lawler", "--details", "--json"
     entry = run_command(capsys, "bound", path, *arguments).json["rbb"]
     assert entry["iterates"][0] < lbb1(PROBLEM).value and entry["iterates"][-1] == entry["value"]
-    assert sum(entry["vector"][arc] for arc in next(covers(PROBLEM))[0]) == pytest.approx(entry["value"])
+    cover, cost = next(covers(PROBLEM))
+    assert sum(entry["vector"][arc] for arc in cover) == pytest.approx(entry["value"])
+    entries = zip(*(entry["residual"][key] for key in ("row", "column", "value")), strict=True)
+    assert entry["value"] + sum(value for e, f, value in entries if e in cover and f in cover) == pytest.approx(
+        cost
+    )
+
+
+def test_redirected_progress_goes_on_while_a_method_has_no_news(capsys, monkeypatch):
+    monkeypatch.setattr(console, "PLAIN_LINE_SECONDS", 0.0)
+    monkeypatch.setattr(bound_progress, "BEAT_SECONDS", 0.001)
+    shown = ""
+    with bound_progress.bound_progress(quiet=False) as progress:
+        progress.begin("rlt1")
+        progress.improve(12.5)
+        for _ in range(3000):
+            if (shown := shown + capsys.readouterr().err).count("method rlt1  bound 12.5") > 2:
+                return
+            time.sleep(0.01)
+    pytest.fail(f"the figures were not repeated: {shown}")
+
+
+def test_running_out_of_memory_does_not_cost_the_other_answers(capsys, path, monkeypatch):
+    monkeypatch.setattr("bounds.rlt._Products.model", Mock(side_effect=MemoryError))
+    run = run_command(capsys, "bound", path, "--method", "gl,rlt1")
+    assert run.status == 0 and "rlt1 ran out of memory" in run.out and "converged" in run.out
 
 
 def test_no_time_gives_a_valid_bound_or_none_from_every_method(capsys, path):

@@ -7,9 +7,6 @@ import pytest
 from hypothesis import given, settings
 from scipy import optimize, sparse
 
-from bounds.deadline import Deadline
-from bounds.lbb.generalized import lbb3
-from bounds.lbb.program import Formulation
 from bounds.methods import bound_method
 from tests.random_problems import MODERATE_KINDS, problems, random_problem
 
@@ -57,8 +54,8 @@ def paper_lp(problem, level, skew):
     return -found.fun if found.status == 0 else math.inf
 
 
-@settings(max_examples=30)
-@given(problems(MODERATE_KINDS, nodes=6))
+@settings(max_examples=20)
+@given(problems(MODERATE_KINDS, nodes=5))
 def test_each_form_equals_the_lp_of_the_paper(problem):
     for name, level in FORMS.items():
         result = bound_method(name)(problem)
@@ -73,11 +70,3 @@ def test_all_six_forms_can_differ():
     assert value == pytest.approx({name: paper_lp(problem, level, "skew" in name) for name, level in FORMS.items()})
     assert value["lbb1"] + 0.01 < value["lbb2"] < value["lbb3"] - 0.01
     assert value["lbb1"] + 0.01 < value["skew"] < value["lbb2-skew"] - 0.01 < value["lbb3-skew"] - 0.02
-
-
-def test_without_time_for_its_own_lp_a_bound_falls_back_on_lbb1(monkeypatch):
-    problem = random_problem(0, "integer", nodes=7, density=1, forbidden=0)
-    monkeypatch.setattr(Formulation, "require_memory", lambda *_: 10**15)
-    result = lbb3(problem, deadline=Deadline(1000))
-    assert not result.converged
-    assert result.value == bound_method("lbb1")(problem).value

@@ -1,4 +1,4 @@
-"""The skew bound, as the quick first step of the two slow bounds that dominate it: RLT1 and column generation."""
+"""The skew bound, as the first step of column generation, which dominates it."""
 
 import math
 from typing import NamedTuple
