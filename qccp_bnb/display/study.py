@@ -49,7 +49,7 @@ def print_study(study: Study, folder: str) -> None:
             out.print(note, style="dim")
         out.print()
     for note in [INTERRUPTED] * study.interrupted + study.notes:
-        out.print(printable(note), style="yellow", soft_wrap=True)
+        out.print(printable(note), style="yellow")
     if study.steps_kept:
         out.print(f"Steps kept from an earlier study: {study.steps_kept}. Run now: {study.steps_run}.")
     out.print(f"Report: {printable(Path(folder) / 'report.html')}", soft_wrap=True)

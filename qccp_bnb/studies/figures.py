@@ -72,6 +72,7 @@ def race(study: Study, pens: Pens) -> Figure | None:
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
         if is_gap:
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
             axes.set_xlim(_from_zero(run.root_gap and 100 * run.root_gap for run in study.runs))
         else:
             logarithmic(axes, "x")

@@ -63,6 +63,7 @@ class NodeRow:
     gap_closed_per_second: float | None
     seconds: float | None
     iterations: int | None
+    cold_stop_reason: str | None
     cold_seconds: float | None
     cold_iterations: int | None
     after_parent: bool

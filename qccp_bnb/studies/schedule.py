@@ -61,7 +61,8 @@ class Schedule:
 
     def _run_instance(self, bench: Bench) -> None:
         options, study = self._options, self._study
-        key = {"instance": fingerprint(bench.instance), "time_limit": options.time_limit, "seed": options.seed}
+        problem = digest([fingerprint(bench.instance), bench.instance.options])
+        key = {"instance": problem, "time_limit": options.time_limit, "seed": options.seed}
         solved = self._step(bench, "reference", key, partial(reference, bench))
         if solved is None:
             return
@@ -151,6 +152,8 @@ class Schedule:
             f"{row.instance}: {row.bound}: {row.note}" for row in study.runs if row.stop_reason == "memory_limit"
         ]
         if self._folder:
+            if self._folder.store.outdated:
+                notes.append("the package's code has changed since an earlier study here, whose runs were not used")
             notes += [f"state/{path.name} was damaged, and was not used" for path in self._folder.store.damaged]
             notes += [
                 f"the runs of {each.name} are not kept for a later study; define it at the top level of a file"

@@ -88,6 +88,7 @@ class Scorer:
             gap_closed_per_second=closed / seconds if closed is not None and seconds else None,
             seconds=seconds,
             iterations=measured.get("iterations"),
+            cold_stop_reason=measured.get("cold_stop_reason"),
             cold_seconds=measured.get("cold_seconds"),
             cold_iterations=measured.get("cold_iterations"),
             after_parent=node["after_parent"],

@@ -24,6 +24,8 @@ class Store:
         self._folder = folder
         self.damaged: list[Path] = []
         """The files that were found, but did not hold what was written."""
+        self.outdated = 0
+        """How many of the steps that were looked for had been stored only by other code."""
 
     def load(self, key: Record) -> Record | None:
         path = self._path(key)
@@ -32,6 +34,7 @@ class Store:
             if document == _document(key, document["record"]):
                 return document["record"]
         except FileNotFoundError:
+            self.outdated += any(self._folder.glob(f"{_stem(key)}-*.json"))
             return None
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
             pass
@@ -42,11 +45,15 @@ class Store:
         write_json(self._path(key), _document(key, record))
 
     def _path(self, key: Record) -> Path:
-        return self._folder / f"{key['step']}-{digest([FORMAT_VERSION, _code_digest(), key])[:24]}.json"
+        return self._folder / f"{_stem(key)}-{digest([FORMAT_VERSION, _code_digest()])[:8]}.json"
 
 
 def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def _stem(key: Record) -> str:
+    return f"{key['step']}-{digest(key)[:20]}"
 
 
 def _document(key: Record, record: Record) -> Record:

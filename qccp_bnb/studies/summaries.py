@@ -67,13 +67,11 @@ def warm_and_cold(rows: Iterable[NodeRow]) -> list[NodeRow]:
     return [row for row in rows if row.cold_seconds is not None]
 
 
-def mean_iterations(rows: Sequence[NodeRow]) -> list[float | None]:
-    """Cold, warm, and warm after the node's parent."""
-    return [
-        mean(row.cold_iterations for row in rows),
-        mean(row.iterations for row in rows),
-        mean(row.iterations for row in rows if row.after_parent),
-    ]
+def warm_share(rows: Sequence[NodeRow], *, after_parent: bool) -> float | None:
+    """Warm iterations over cold, for the nodes that came straight after their parent, or for the others."""
+    chosen = [row for row in warm_and_cold(rows) if row.after_parent == after_parent]
+    cold = sum(row.cold_iterations or 0 for row in chosen)
+    return sum(row.iterations or 0 for row in chosen) / cold if cold else None
 
 
 def tables(study: Study) -> dict[str, Table]:
@@ -94,9 +92,9 @@ def tables(study: Study) -> dict[str, Table]:
     warm = Table(
         "Warm against cold",
         "Mean LP iterations and time for a sampled node: cold, and warm from the basis of the node before it. "
-        "After parent is the warm iterations where that node was its parent.",
-        ["bound", "cold iter.", "warm iter.", "after parent", "cold ms", "warm ms"],
-        _groups(warm_and_cold(study.nodes), _warm_cells),
+        "The shares are warm iterations over cold, where that node was its parent and where it was not.",
+        ["bound", "cold iter.", "warm iter.", "after parent", "after jump", "cold ms", "warm ms"],
+        _groups([row for row in study.nodes if row.cold_stop_reason], _warm_cells),
     )
     every = {"race": race, "same-nodes": same_nodes, "warm-cold": warm}
     return {part: table for part, table in every.items() if table.groups}
@@ -122,6 +120,10 @@ def figures(value: float | None, scale: float = 1.0) -> str:
         return "-"
     value *= scale
     return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}" if abs(value) >= 0.1 else f"{value:.3f}"
+
+
+def whole_percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.0%}"
 
 
 def _groups(rows: Sequence[Row], cells: Callable[[list[Row]], list[str]]) -> dict[str, list[list[str]]]:
@@ -150,19 +152,23 @@ def _node_cells(rows: list[NodeRow]) -> list[str]:
     return [
         str(len(rows)),
         _marked(_share(means.gap), means.limited) if all(row.valid for row in rows) else "INVALID",
-        _marked(f"{means.pruned:.0%}", any(row.stop_reason != "finished" for row in rows)),
-        _marked("-" if means.closed is None else f"{means.closed:.0%}", means.limited),
+        _marked(whole_percent(means.pruned), any(row.stop_reason != "finished" for row in rows)),
+        _marked(whole_percent(means.closed), means.limited),
         figures(means.seconds, 1000),
         _marked(figures(means.closed_per_second), means.limited),
     ]
 
 
 def _warm_cells(rows: list[NodeRow]) -> list[str]:
-    return [
-        *map(figures, mean_iterations(rows)),
-        figures(mean(row.cold_seconds for row in rows), 1000),
-        figures(mean(row.seconds for row in rows), 1000),
+    timed = warm_and_cold(rows)
+    cells = [
+        figures(mean(row.cold_iterations for row in timed)),
+        figures(mean(row.iterations for row in timed)),
+        *(whole_percent(warm_share(timed, after_parent=after)) for after in (True, False)),
+        figures(mean(row.cold_seconds for row in timed), 1000),
+        figures(mean(row.seconds for row in timed), 1000),
     ]
+    return [_marked(cell, len(timed) < len(rows)) for cell in cells]
 
 
 def _share(gap: float | None) -> str:

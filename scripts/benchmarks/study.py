@@ -15,7 +15,7 @@ from qccp_bnb.output import atomic_file
 from qccp_bnb.studies import Study
 from qccp_bnb.studies.figures import FIGURES
 from qccp_bnb.studies.results import NodeRow, RunRow
-from qccp_bnb.studies.summaries import MARK, averages, grouped, mean_iterations, warm_and_cold
+from qccp_bnb.studies.summaries import MARK, averages, grouped, mean, warm_and_cold, warm_share, whole_percent
 from scripts.benchmarks.harness import markdown_table
 
 BOUNDS = ("lbb1", "skew", "gl")
@@ -24,8 +24,8 @@ DOCS_FIGURES = Path(__file__).resolve().parents[2] / "docs" / "figures"
 NODE_LIMIT = 5000
 """A limit on nodes and none on time, so that all counts and gaps repeat on a slower machine."""
 
-PALETTE = 48
-"""Colours kept in a figure of the docs, which makes its file a third as large."""
+PALETTE = 256
+"""Colours kept in a figure of the docs, which makes its file less than half as large."""
 
 
 def main(argv: list[str]) -> None:
@@ -59,7 +59,9 @@ def main(argv: list[str]) -> None:
 
 
 def _races(plain: Study, extras: Study) -> str:
-    header = ["Instance", *(f"{what} {bound}" for what in ("Root gap", "Nodes", "With extras") for bound in BOUNDS)]
+    header = ["Instance"]
+    for title in ("Gap", "Nodes", "With extras"):
+        header += [f"{title}: {BOUNDS[0]}", *BOUNDS[1:]]
     with_extras = grouped(extras.runs, "instance")
     rows = [
         [instance, *(f"{run.root_gap:.1%}" for run in runs), *map(_nodes, runs + with_extras[instance])]
@@ -73,7 +75,18 @@ def _nodes(run: RunRow) -> str:
 
 
 def _same_nodes(study: Study) -> str:
-    header = ["Family", "Bound", "Nodes", "Gap", "Pruned", "Gap closed", "Cold", "Warm", "After parent"]
+    header = [
+        "Family",
+        "Bound",
+        "Nodes",
+        "Gap",
+        "Pruned",
+        "Gap closed",
+        "Cold",
+        "Warm",
+        "After parent",
+        "After jump",
+    ]
     rows = []
     for family in ("erdos-renyi", "manhattan", "reload"):
         of_family = [row for row in study.nodes if row.instance.startswith(family)]
@@ -82,9 +95,11 @@ def _same_nodes(study: Study) -> str:
 
 
 def _means(rows: Sequence[NodeRow]) -> list[object]:
-    means = averages(rows)
-    shares = f"{means.gap:.1%}", f"{means.pruned:.0%}", f"{means.closed:.0%}"
-    return [len(rows), *shares, *(f"{each:.0f}" for each in mean_iterations(warm_and_cold(rows)))]
+    means, timed = averages(rows), warm_and_cold(rows)
+    cold, warm = mean(row.cold_iterations for row in timed), mean(row.iterations for row in timed)
+    shares = [whole_percent(warm_share(rows, after_parent=after)) for after in (True, False)]
+    strength = f"{means.gap:.1%}", whole_percent(means.pruned), whole_percent(means.closed)
+    return [len(rows), *strength, f"{cold:.0f}", f"{warm:.0f}", *shares]
 
 
 def _copy_small(source: Path, target: Path) -> None:

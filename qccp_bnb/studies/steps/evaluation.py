@@ -29,7 +29,7 @@ def evaluations(bench: Bench, contender: Contender, nodes: list[Record]) -> Reco
     measured = {}
     for number, share in in_turn(nodes, bench):
         try:
-            measured[number] = {"stop_reason": "time_limit"} if share().expired else trial.run(nodes[number], share)
+            measured[number] = {"stop_reason": "time_limit"} if share.expired else trial.run(nodes[number], share)
         except ModelTooLargeError:
             measured[number] = {"stop_reason": "memory_limit"}
     return {"nodes": [measured[number] for number in sorted(measured)]}
@@ -46,23 +46,24 @@ class _Trial:
         self._evaluate: Evaluate | None = None
         self._evaluate_cold: Evaluate | None = None
 
-    def run(self, node: Record, deadline: Callable[[], Deadline]) -> Record:
-        if node["previous"] is None:  # the root is the first thing that a model sees
-            return self._measure(self._bound(self._problem), node["live"], deadline())
+    def run(self, node: Record, deadline: Deadline) -> Record:
+        live, previous = node["live"], node["previous"]
+        if previous is None:  # the root is the first thing that a model sees
+            return self._measure(self._bound(self._problem), live, deadline)
         self._evaluate = self._evaluate or self._bound(self._problem)
         if self._cold_bound is None:
-            return self._measure(self._evaluate, node["live"], deadline())
+            return self._measure(self._evaluate, live, deadline)
 
         # Warm is from the basis that the search would have had: that of the node before.
-        before = self._measure(self._evaluate, node["previous"], deadline())
-        warm = self._measure(self._evaluate, node["live"], deadline())
+        before = self._measure(self._evaluate, previous, Deadline(deadline.remaining / 2, deadline))
+        warm = self._measure(self._evaluate, live, deadline)
         if self._evaluate_cold is None:
             self._evaluate_cold = self._cold_bound(self._problem)
-            self._measure(self._evaluate_cold, node["previous"], deadline())  # a first LP may use another method
-        cold = self._measure(self._evaluate_cold, node["live"], deadline())
+            self._measure(self._evaluate_cold, previous, deadline)  # a first LP may use another method
+        cold = self._measure(self._evaluate_cold, live, deadline)
         if any(each["stop_reason"] != "finished" for each in (before, warm, cold)):
-            return warm
-        return {**warm, "cold_seconds": cold["seconds"], "cold_iterations": cold["iterations"]}
+            return {**warm, "cold_stop_reason": "time_limit"}
+        return {**warm, **{f"cold_{key}": cold[key] for key in ("stop_reason", "seconds", "iterations")}}
 
     def _measure(self, evaluate: Evaluate, packed: str, deadline: Deadline) -> Record:
         problem, links = self._problem, self._links

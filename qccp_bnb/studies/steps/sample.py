@@ -5,7 +5,6 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.search.assembly import Settings, run_search
 from qccp_bnb.search.limits import Limits
 from qccp_bnb.studies.contenders import contender
-from qccp_bnb.studies.steps.searches import VALUE_ONLY, Bench, default_search, found_cover
+from qccp_bnb.studies.steps.searches import VALUE_ONLY, Bench, default_search, found_cover, load_default_search
 from qccp_bnb.studies.store import Record
 
 SAMPLED_SEARCH_NODES = 2000
@@ -80,6 +79,7 @@ def sample(bench: Bench, best: Cover | None) -> Record:
 
 def optima(bench: Bench, nodes: list[Record], reference: Record) -> Record:
     """For each node the `status` and the best `cover` of the default search. The root's are the reference's."""
+    load_default_search()
     problem, solved = bench.instance.problem, {}
     for number, share in in_turn(nodes, bench):
         if nodes[number]["depth"] == 0:
@@ -93,15 +93,15 @@ def optima(bench: Bench, nodes: list[Record], reference: Record) -> Record:
     return {"nodes": [solved[number] for number in sorted(solved)]}
 
 
-def in_turn(nodes: list[Record], bench: Bench) -> Iterator[tuple[int, partial[Deadline]]]:
-    """Each node's number, and what makes deadlines for an even share of the step's remaining time.
+def in_turn(nodes: list[Record], bench: Bench) -> Iterator[tuple[int, Deadline]]:
+    """Each node's number, and a deadline for an even share of the step's remaining time.
 
     The deepest go first: they are quick, and leave their time to the others. After Ctrl-C there are no more.
     """
     step = bench.deadline()
     for number in reversed(range(len(nodes))):
         if not step.cancelled:
-            yield number, partial(Deadline, step.remaining / (number + 1), step)
+            yield number, Deadline(step.remaining / (number + 1), step)
 
 
 def pack(live: BoolArray) -> str:

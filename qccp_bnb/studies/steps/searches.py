@@ -42,8 +42,9 @@ class Bench:
 
 def reference(bench: Bench) -> Record:
     """The default search's best cover, and the cover that it has after its root."""
-    best = default_search(bench.instance, bench.options.seed, bench.deadline, watch=bench.watch)
-    rounded = default_search(bench.instance, bench.options.seed, bench.deadline, nodes=1)
+    load_default_search()
+    best = default_search(bench.instance, bench.options.seed, bench.deadline(), watch=bench.watch)
+    rounded = default_search(bench.instance, bench.options.seed, bench.deadline(), nodes=1)
     covers = {"best": found_cover(bench.instance, best), "rounded": found_cover(bench.instance, rounded)}
     arcs = {name: None if cover is None else cover.tolist() for name, cover in covers.items()}
     return {**_outcome(best), "covers": arcs}
@@ -72,19 +73,24 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     }
 
 
+def load_default_search() -> None:
+    """Compile or load the kernels of both bounds that it chooses from, before any clock starts."""
+    warm_up("ascent")
+    warm_up("skew")
+
+
 def default_search(
     instance: Instance,
     seed: int,
-    deadline: Callable[[], Deadline],
+    deadline: Deadline,
     nodes: int | None = None,
     watch: Callable[[Snapshot], None] | None = None,
 ) -> Result:
-    """As `solve` on one thread. The `deadline` is set once the kernels are loaded."""
+    """As `solve` on one thread."""
     name = choose_bound(instance.problem)
-    warm_up(name)
     load = NODE_BOUNDS[name].load
     settings = Settings(name=name, node_bound=load() if load else None, seed=seed, weak_sum_shortcut=True)
-    return run_search(instance, settings, Limits(deadline(), nodes), progress=watch)
+    return run_search(instance, settings, Limits(deadline, nodes), progress=watch)
 
 
 def found_cover(instance: Instance, result: Result) -> Cover | None:

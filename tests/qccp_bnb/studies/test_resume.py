@@ -86,6 +86,7 @@ def test_steps_belong_to_the_costs_of_an_instance_and_not_to_its_name(branching,
     assert started == [] and {each.instance for each in renamed.runs} == {"other"}
     dearer = replace(branching.problem, arc_cost=branching.problem.arc_cost + 1)
     assert run(replace(branching, problem=dearer), tmp_path)[1] == EVERY_STEP
+    assert run(replace(branching, options={"cost": "angle"}), tmp_path)[1] == EVERY_STEP
 
 
 @pytest.mark.parametrize(("name", "other"), [("FORMAT_VERSION", 2), ("_code_digest", lambda: "edited")])
@@ -93,7 +94,8 @@ def test_steps_of_another_version_are_left_alone(branching, tmp_path, monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(store, name, other)
         run(branching, tmp_path)
-    assert run(branching, tmp_path)[1] == EVERY_STEP
+    study, started = run(branching, tmp_path)
+    assert started == EVERY_STEP and "code has changed" in study.notes[0]
     assert len(list((tmp_path / "state").iterdir())) == 2 * len(EVERY_STEP)
 
 

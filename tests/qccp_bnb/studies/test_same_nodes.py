@@ -13,7 +13,7 @@ from bounds.deadline import Deadline
 from bounds.node_bound import Node
 from qccp_bnb.generators import erdos_renyi
 from qccp_bnb.studies.steps.sample import Reservoirs, unpack
-from qccp_bnb.studies.summaries import averages, grouped, mean_iterations, warm_and_cold
+from qccp_bnb.studies.summaries import averages, grouped, tables, warm_and_cold, warm_share
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems
 
@@ -102,13 +102,12 @@ def test_warm_starts_save_iterations_where_a_bound_has_them(branching):
     assert not warm_and_cold(by_bound.pop("milp"))
     for rows in by_bound.values():
         assert warm_and_cold(rows) == [row for row in rows if row.depth > 0]
-        cold, warm, after_parent = mean_iterations(warm_and_cold(rows))
-        assert max(warm, after_parent) < cold
+        assert 0 < warm_share(rows, after_parent=True) < 0.6
         assert {row.after_parent for row in rows[1:]} == {True, False}
 
 
 def test_nodes_that_run_out_of_time_are_marked_and_kept(branching):
-    def slow(problem):
+    def slow(problem, warm=True):
         def evaluate(node):
             while not node.deadline.expired:
                 pass
@@ -116,6 +115,6 @@ def test_nodes_that_run_out_of_time_are_marked_and_kept(branching):
 
         return evaluate
 
-    by_bound = grouped(qccp_bnb.study(branching, [slow], node_limit=0, time_limit=0.5, depths=3).nodes, "bound")
-    assert len(by_bound["slow"]) > 1 and {row.stop_reason for row in by_bound["slow"]} == {"time_limit"}
-    assert averages(by_bound["slow"]).limited
+    study = qccp_bnb.study(branching, [slow], node_limit=0, time_limit=1, samples=1, depths=3)
+    assert [row.stop_reason for row in study.nodes] == ["time_limit"] * 3 and averages(study.nodes).limited
+    assert tables(study)["warm-cold"].groups == {branching.name: [["slow", *["-*"] * 6]]}
