@@ -17,6 +17,8 @@ _CLEAR_LEAD = 0.02
 _SAMPLE_BYTES = 1 << 18
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+_KANA = re.compile(rb"(?:[\x82\x83][\x40-\xfc]){2}")
+"""In cp932 the second byte of a letter may be an ASCII one."""
 _UTF8_LETTER = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]|[\xc3-\xc5][\x80-\xbf][a-z]")
 
 
@@ -35,7 +37,8 @@ def guess_code_page(data: bytes) -> str | None:
         return None
     start = max(high.start() - 30, 0)
     words = b" ".join(dict.fromkeys(_WORD.findall(data, start, start + _SAMPLE_BYTES)))
-    is_latin = len(re.findall(rb"[A-Za-z]", words)) >= len(_HIGH_BYTE.findall(words))
+    high_bytes = len(_HIGH_BYTE.findall(words))
+    is_latin = len(re.findall(rb"[A-Za-z]", words)) + 2 >= high_bytes and not _KANA.search(words)
     if is_latin and _UTF8_LETTER.search(words):
         return None
 
@@ -46,7 +49,7 @@ def guess_code_page(data: bytes) -> str | None:
     for found in chardet.detect_all(words, ignore_threshold=True, include_encodings=names):
         if found["encoding"] and (name := codecs.lookup(found["encoding"]).name) in confidence:
             confidence[name] = found["confidence"]
-    confidence[_WESTERN] += _CLEAR_LEAD
+    confidence[_WESTERN] += _CLEAR_LEAD if is_latin else 0.0
     return next((name for name in sorted(names, key=lambda name: -confidence[name]) if _decodes(data, name)), None)
 
 

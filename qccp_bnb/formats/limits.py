@@ -19,13 +19,17 @@ LARGEST_COST = 1e100
 
 MOST_NESTING = 32
 MOST_HELD_BYTES = 256_000_000
-"""Unpacked, for a file that is parsed whole, which takes about ten times its size."""
+"""Unpacked, for a file that is parsed whole, which takes about fifteen times its size."""
 MOST_STREAMED_BYTES = 8_000_000_000
 """Unpacked, for a file that is read line by line."""
 MOST_MATRIX_ROWS = 22_000
 """Nodes, and arcs, of a matrix file. At 16 characters a number, Q then nearly fills the size above."""
 MOST_HELD_LINES = 21_000_000
 """Of a table or an .aqtsp file, which has a line for each transition."""
+MOST_COLUMNS = 16_384
+"""As many as a spreadsheet has."""
+MOST_CELLS = 128_000_000
+"""Rows times columns. Short rows count in full."""
 MOST_LINES = 3_000_000
 LONGEST_LINE = 16_000_000
 

@@ -33,7 +33,7 @@ def _of_cycles(cycles: list[list[int]]) -> FloatArray:
     cycles = sorted(cycles, key=len, reverse=True)
     radii = [0.5 / math.sin(math.pi / len(cycle)) if len(cycle) > 1 else 0.0 for cycle in cycles]
     sides = [2 * radius + 1.0 for radius in radii]
-    width = max(sides[0], 1.15 * math.hypot(*sides))
+    width = max(sides[0], 1.35 * math.hypot(*sides))
     points = np.empty((sum(map(len, cycles)), 2))
     left, top, row_height = 0.0, 0.0, sides[0]
     for cycle, radius, side in zip(cycles, radii, sides, strict=True):

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from bounds.problem import FloatArray
 from qccp_bnb.display.text import number
 from qccp_bnb.errors import InputError
 from qccp_bnb.pictures.style import BLUE, VERMILION, as_text
@@ -11,6 +12,8 @@ from qccp_bnb.result import Result
 
 LOGARITHMIC_SPAN = 30
 """Time is on a logarithmic axis if the run is this many times longer than the wait for its first figure."""
+EARLY_SHARE = 0.25
+"""Figures from this first share of the time may leave the picture. They are often far off, and would flatten it."""
 
 
 def draw_progress(axes: Axes, name: str, result: Result) -> None:
@@ -36,6 +39,7 @@ def draw_progress(axes: Axes, name: str, result: Result) -> None:
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     else:
         axes.set_xlim(left=0)
+    _zoom(axes, seconds, objective, bound)
     axes.set(xlabel="seconds", ylabel="cost", axisbelow=True)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)
@@ -44,3 +48,16 @@ def draw_progress(axes: Axes, name: str, result: Result) -> None:
     ending = result.status if result.stop_reason == "proved" else result.stop_reason.replace("_", " ")
     nodes = f"{result.search_nodes:,} search node{'' if result.search_nodes == 1 else 's'}"
     axes.title.set(**as_text(f"{name:.50}: {ending}, after {nodes}", 120))
+
+
+def _zoom(axes: Axes, seconds: FloatArray, objective: FloatArray, bound: FloatArray) -> None:
+    """Show a few times the gap that is left once the early part is over."""
+    gaps = np.flatnonzero(objective > bound)
+    if len(gaps):
+        at = gaps[max(np.searchsorted(seconds[gaps], EARLY_SHARE * seconds[-1]) - 1, 0)]
+        gap, (low, high) = objective[at] - bound[at], axes.get_ylim()
+        axes.set_ylim(max(low, bound[at] - 0.5 * gap), min(high, objective[at] + 1.5 * gap))
+        low, high = axes.get_ylim()
+        first = seconds[np.argmax((objective <= high) | (bound >= low))]
+        if axes.get_xscale() == "log":
+            axes.set_xlim(left=max(axes.get_xlim()[0], first / 2))

@@ -23,7 +23,8 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
     n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
     if "colour" in table.columns:
         colours, (colour,) = read_names([table.columns["colour"]], options.labels)
-    check_once(tail * n + head, table.line, "arc", "keep one, as there are no parallel arcs")
+    cure = f"if {table.others[0].heading} is the via, say so with --columns; or " if table.others else ""
+    check_once(tail * n + head, table.line, "arc", cure + "keep one, as there are no parallel arcs")
     if options.undirected:
         rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], table.line, "--undirected")
         pairs = (tail, head), (head, tail), (cost, cost), (colour, colour)

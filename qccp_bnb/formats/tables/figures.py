@@ -15,6 +15,7 @@ from qccp_bnb.formats.tables.rows import Column, Table
 FORBIDDING = dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞", "null"), math.inf)
 
 _GROUP_MARKS = " '’\xa0\u202f\u2009"
+_LONGEST_AMOUNT = 200
 _CURRENCY = re.compile(r"^([-+]?)\s*([$€£¥])\s*|\s*([$€£¥])$")
 _UNDECIDED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """1.234 is a little over one, or a little over a thousand."""
@@ -60,7 +61,7 @@ def read_figures(
 
 def _bare(text: str, currencies: set[str]) -> str:
     text = text.strip()
-    if text.isascii() and "$" not in text:
+    if (text.isascii() and "$" not in text) or len(text) > _LONGEST_AMOUNT:
         return text
     text = text.replace("−", "-")
     if found := _CURRENCY.search(text):

@@ -18,9 +18,9 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "spa
 _MOST_TITLE_ROWS = 100
 
 _NAMES = {
-    "from": ("from", "source", "origin", "tail", "start", "i"),
-    "via": ("via", "through"),
-    "to": ("to", "target", "destination", "head", "end", "k", "j"),
+    "from": ("from", "source", "origin", "tail", "start", "previous", "prev", "i"),
+    "via": ("via", "through", "middle", "current"),
+    "to": ("to", "target", "destination", "head", "end", "next", "k", "j"),
     "cost": (
         "cost",
         "costs",
@@ -194,8 +194,13 @@ def _header_by_order(source: Source, roles: list[str]) -> Header:
     above = [row for row in top_rows(source, separator) if row[0] < line]
     figures = [cells[column[role]] for role in ("cost", "x", "y") if role in column]
     has_words = any(figures) and not any(re.search(r"(?i)[0-9∞]|^(forbidden|inf|null)", cell) for cell in figures)
-    if has_words or _kind(_roles(cells, {})):
+    is_named = _kind(_roles(cells, {})) is not None
+    if has_words and not is_named:
+        source.guesses.append(f"line {line}, {quoted(cells)}, was passed over as a header")
+    if has_words or is_named:
         return Header(kind, separator, line, cells, column, above)
+    if titles := [row for row in above if not is_comment(row[1])]:
+        source.guesses.append(f"line {titles[-1][0]}, {quoted(titles[-1][1])}, was passed over as a title")
     if not figures:
         source.guesses.append(f"line {line}, {quoted(cells)}, was read as data; if it is a header, remove it")
     return Header(kind, separator, line - 1, [""] * len(roles), column, above)

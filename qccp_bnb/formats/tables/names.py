@@ -15,7 +15,9 @@ from qccp_bnb.instance import Label
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHOLE_NUMBER = re.compile(r"0*([0-9]{1,18}?)(?:[.,]0*)?")
-_FORMULA = re.compile(r"'*[-=+@＝＋－＠]")
+_FORMULA = r"""(?=['"\s]*[-=+@＝＋－＠])"""
+_UNGUARDED, _GUARDED = re.compile(f"(^|;){_FORMULA}"), re.compile(f"(^|;)'{_FORMULA}")
+"""Some spreadsheets start a new cell at a semicolon."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\xad\u200e\u200f"))
 
 
@@ -59,16 +61,15 @@ def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label]
 def cell_text(cell: str) -> str:
     """Without stray spaces, or the apostrophe that keeps a spreadsheet from running it."""
     text = cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARDED.sub(r"\1", text) if "'" in text else text
 
 
 def guarded(text: str) -> str:
     """A cell that a spreadsheet shows as this text, and never runs. `cell_text` undoes it."""
-    return "'" + text if _FORMULA.match(text) and not _INTEGER.fullmatch(text) else text
+    return text if _INTEGER.fullmatch(text) else _UNGUARDED.sub(r"\1'", text)
 
 
 def loose(text: str) -> str:
-    """The same for labels that differ only in letter case, in spaces, or in how a whole number is written."""
-    if found := _WHOLE_NUMBER.fullmatch(text):
-        return found[1]
-    return " ".join(text.casefold().split())
+    """The same for labels that differ only in case, width, spaces, a last stop, or how an integer is written."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return found[1] if (found := _WHOLE_NUMBER.fullmatch(text)) else text.rstrip(".,;") or text

@@ -45,15 +45,22 @@ def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _
     """The row is the colour before, and the column the colour after. An empty cell is not listed."""
     header = _square_header(source, colours)
     table = read_table(source, header, ReadOptions(labels="exact"))  # '#ff0000' is a likely colour
-    roles = list(header.column)[1:]
-    headings = [header.headings[header.column[role]] for role in roles]
-    top = Column("the header", headings, np.arange(len(roles)), np.full(len(roles), header.line))
-    names, (across, down) = read_names([top, table.columns["from"]], options.labels)
-    if not sorted(across.tolist()) == sorted(down.tolist()) == list(range(len(names))):
-        raise InputError(
-            f"line {header.line}: a square of reload costs has each colour once along the top and once down the "
-            "side; mend it, or use rows under the header from,to,cost"
-        )
+    side, rule = table.columns["from"], options.labels or "loose"
+    wanted = {loose(cell_text(str(name))) for name in (*side.texts, *colours)}
+    heading = {role: header.headings[place] for role, place in header.column.items() if role != "from"}
+    roles = [role for role in heading if loose(cell_text(heading[role])) in wanted]
+    top = Column(
+        "the header", [heading[role] for role in roles], np.arange(len(roles)), np.full(len(roles), header.line)
+    )
+    names, (across, down) = read_names([top, side], rule)
+    for where, found in (("along the top", across), ("down the side", down)):
+        if (times := np.bincount(found, minlength=len(names))).min() != 1 or times.max() != 1:
+            odd = np.argmax(times != 1)
+            raise InputError(
+                f"line {header.line}: the colour {quoted(names[odd])} is {times[odd]} times {where} of this "
+                "square, and should be there once; mend it, or use rows under the header from,to,cost"
+            )
+    limits.check_count(len(names), "colours", limits.MOST_COLOURS)
     figures = read_figures(table, dict.fromkeys(roles, FORBIDDING | {"": np.nan}), options.decimal)
     square = np.column_stack([figures[role] for role in roles])
     row, column = np.nonzero(~np.isnan(square))
@@ -61,20 +68,25 @@ def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _
 
 
 def _square_header(source: Source, colours: Sequence[Label]) -> Header:
-    """The first row that names the most colours."""
+    """The first row that names the most colours. The side is the first column that names one under it."""
     known = {loose(str(colour)) for colour in colours}
-    rows = [(separator, *row) for separator in SEPARATORS for row in top_rows(source, separator)]
-    named = [len(known & {loose(cell_text(cell)) for cell in cells[1:]}) for _, _, cells in rows]
-    if not any(named):
+    found = []
+    for separator in SEPARATORS:
+        rows = top_rows(source, separator)
+        names = [[loose(cell_text(cell)) for cell in cells] for _, cells in rows]
+        for at, (line, cells) in enumerate(rows):
+            sides = (place for place, name in enumerate(names[at]) if name not in known)
+            below = names[at + 1 :]
+            if len(cells) <= limits.MOST_COLUMNS and (named := known.intersection(names[at])):
+                side = next((p for p in sides if any(row[p] in known for row in below if p < len(row))), 0)
+                column = {"from": side} | {str(p): p for p, cell in enumerate(cells) if cell and p != side}
+                found.append((len(named), Header("reloads", separator, line, cells, column)))
+    if not found:
         raise InputError(
             "expected reload costs: rows under the header from,to,cost, or a square with the colours, such as "
             f"{quoted(colours[0])}, along the top and down the side"
         )
-    best = max(range(len(rows)), key=lambda at: (named[at], rows[at][0] != " "))
-    separator, line, cells = rows[best]
-    places = [place for place, cell in enumerate(cells) if cell and place]
-    limits.check_count(len(places), "colours", limits.MOST_COLOURS)
-    return Header("reloads", separator, line, cells, {"from": places[0] - 1} | {str(at): at for at in places})
+    return max(found, key=lambda each: each[0])[1]
 
 
 def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions) -> FloatArray:

@@ -49,6 +49,7 @@ class Table(NamedTuple):
 
 
 def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
+    limits.check_count(len(header.headings), "columns", limits.MOST_COLUMNS)
     _check_above(header)
     places = range(len(header.headings))
     used = set(header.column.values())
@@ -56,6 +57,7 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     codes, lines = [array("q") for _ in places], array("q")
     for batch in _batches(source, header, lines):
         _check_row_count(header.kind, len(lines))
+        limits.check_count(len(lines) * len(places), "cells", limits.MOST_CELLS)
         is_early = len(lines) - len(batch) <= limits.MOST_POINTS
         for place in places if is_early else used:
             codes[place].extend(map(numbering[place].__getitem__, map(itemgetter(place), batch)))

@@ -56,7 +56,6 @@ def _label_cells(instance: Instance) -> list[str]:
         is_kept = text.isprintable() and cell_text(text) == str(label) and text[:2] not in ("#", "%", "# ", "% ")
         if not text or not is_kept:
             raise InputError(f"the label {quoted(label)} would not be read back from a table; use JSON")
-        # A spreadsheet may split at semicolons, and take what follows one for a formula.
         cell = '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"') else text
         if cell in cells:
             raise InputError(

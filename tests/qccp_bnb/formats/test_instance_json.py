@@ -137,6 +137,6 @@ def test_what_could_not_be_read_back_is_not_written(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=r"cannot write.*labels"):
             write(replace(instance, nodes=nodes), path)
     monkeypatch.setattr(limits, "MOST_HELD_BYTES", 100)
-    with pytest.raises(InputError, match="more than the limit"):
+    with pytest.raises(InputError, match="larger than the limit"):
         write(instance, path)
     assert path.read_text() == EXAMPLE
