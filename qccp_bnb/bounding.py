@@ -1,6 +1,7 @@
 """One lower bound on an instance, by name."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -44,8 +45,8 @@ def loaded_method(name: str, condition: str | None = None) -> BoundMethod:
     except ValueError as error:
         raise InputError(str(error)) from None
     check_condition(condition, [name])
-    _load(function)
-    options = {} if condition is None else {"condition": condition}
+    _load(name)
+    options: dict[str, Any] = {} if condition is None else {"condition": condition}
     return functools.partial(function, **options)
 
 
@@ -60,8 +61,8 @@ def check_condition(condition: str | None, methods: list[str]) -> None:
 
 
 @functools.cache
-def _load(function: BoundMethod) -> None:
+def _load(name: str) -> None:
     """Run the method once on a complete graph of four nodes."""
     tail, head = np.nonzero(1 - np.eye(4))
     first, second = consecutive_pairs(4, tail, head)
-    function(Problem.build(4, tail, head, 0.0, first, second, np.arange(len(first)) ** 2 % 11))
+    bound_method(name)(Problem.build(4, tail, head, 0.0, first, second, np.arange(len(first)) ** 2 % 11))

@@ -53,7 +53,7 @@ class _TransitionLinearizer:
         vector = np.minimum.reduceat(shifted, problem.node_start[:-1])[problem.arc_head]
         if found.solution is None:
             return Step(gain, vector, reduced, solved=False)
-        return Step(gain, vector, reduced, gap=reduced @ found.solution)
+        return Step(gain, vector, reduced, gap=float(reduced @ found.solution))
 
     def matrix(self, cost: FloatArray) -> sparse.csr_array:
         problem = self._problem
