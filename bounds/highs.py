@@ -65,7 +65,7 @@ class LinearProgram:
         upper: ArrayLike = math.inf,
         integer: BoolArray | None = None,
     ) -> None:
-        columns = sparse.csc_array(matrix, dtype=np.float64)
+        columns = sparse.csc_array(matrix, dtype=np.float64, copy=True)  # the next two work in place
         columns.sum_duplicates()
         columns.eliminate_zeros()
         rows, count = columns.shape

@@ -11,6 +11,7 @@ from bounds.lbb.incident import lbb1, skew
 from bounds.links import plain_links, split_links
 from bounds.transition_lp import transition_rows
 from tests.bounds.test_methods import level
+from tests.enumeration import optimum
 from tests.random_problems import MODERATE_KINDS, problems, random_problem
 
 
@@ -44,3 +45,9 @@ def test_with_no_time_for_the_lp_the_bound_is_that_of_the_ascent(monkeypatch):
     monkeypatch.setattr(multipliers, "SECONDS_PER_COLUMN", math.inf)
     rough = skew(problem)
     assert not rough.converged and 0.98 * exact < rough.value <= exact
+
+
+def test_no_cover_is_proved_where_loops_leave_zeros_in_the_matrix():
+    problem = random_problem(126, "integer", nodes=5)
+    assert (problem.arc_tail == problem.arc_head).any() and optimum(problem) is None
+    assert lbb1(problem).infeasible and skew(problem).infeasible
