@@ -37,6 +37,8 @@ def solve_with_cpsat(
     parameters.cp_model_presolve = bool(reach < PRESOLVE_SAFE_SUM)
     parameters.linearization_level = 2  # or it leaves the LP nearly unused
     parameters.cut_level = 0  # its general cuts cost these models more than they give
+    if threads == 1:
+        parameters.cp_model_probing_level = 0  # with it, one worker takes about twice as long
     if 1 < threads < FULL_PORTFOLIO_WORKERS:
         parameters.subsolvers.extend(
             ["max_lp", "reduced_costs", "pseudo_costs", "quick_restart", "core", "default_lp"]
