@@ -107,6 +107,13 @@ def test_with_whole_costs_no_epsilon_is_allowed(path):
     assert_rejected(judged(instance, sample().runner_up, solved(instance, path)[1], path), "room for a cover")
 
 
+@pytest.mark.parametrize(("gap", "accepted"), [(Fraction(9, 10**13), True), (Fraction(11, 10**13), False)])
+def test_epsilon_is_at_most_1e_minus_12_of_the_cost(gap, accepted, path):
+    instance = as_instance(Problem.build(1, [0], [0], 0.0, [0], [0], 0.5))
+    proof = written(instance, (1 - gap) / 2).claiming(step=ratio(2**-80), grid=-80)
+    assert judged(instance, [[0]], proof, path).proved == accepted
+
+
 def test_a_feasible_problem_is_not_called_infeasible(path):
     case = sample()
     assert_rejected(judged(case.instance, INFEASIBLE, case.proof, path), "not that there is none")
