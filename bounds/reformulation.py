@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from bounds.best_bound import BestBound
+from bounds.constants import cost_ceiling
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
 from bounds.problem import FloatArray, Problem
@@ -138,7 +139,7 @@ def _take_steps(
     folded = best.problem.folded_cost
     unit, smallest_cost = cost_unit(folded), float(folded.min(where=folded > 0, initial=math.inf))
     total, vector, residual = 0.0, np.zeros(best.problem.arc_count), linearizer.cost
-    kept = vector, residual
+    kept, ceiling = (vector, residual), cost_ceiling(best.problem)
     iterations = refinements = 0
     while not deadline.expired:
         step = linearizer.step(residual, unit, deadline)
@@ -147,6 +148,9 @@ def _take_steps(
         if not math.isfinite(step.gain):
             break
         total, vector, residual = sum_down(np.array([total, step.gain])), vector + step.vector, step.residual
+        if repeat and total > ceiling:  # with no cover the steps can go on gaining for ever
+            best.offer(math.inf)
+            break
         if total >= best.value:
             kept = vector, residual
         best.offer(total)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from bounds.assignment_bound import bound_from_duals
+from bounds.constants import cost_ceiling
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
 from bounds.gilmore_lawler.forms import classical_gl
@@ -38,6 +39,10 @@ PAIRS_BETWEEN_CLOCK_CHECKS = 100_000
 
 SHARE_PRECISION = 1e-6
 """The search for η ends when no η could gain this share more. Each digit costs about one more try a step."""
+
+LARGEST_ENTRY = 2.0**10
+"""In a residual, as a multiple of the dearest cover. Only pairs that are in no cover get there, but those can grow
+by a share each step. Higher costs the other entries their precision; much lower weakens the bound."""
 
 MOST_SHARES = 30
 """A guard against rounding noise, for steps that have next to nothing to gain."""
@@ -108,6 +113,7 @@ class _RowLinearizer:
     def __init__(self, problem: Problem, share: float | None, interior: bool) -> None:
         self._problem, self._share, self._interior = problem, share, interior
         self.cost = gilmore_lawler_matrix(problem)
+        self._largest = LARGEST_ENTRY * cost_ceiling(problem)
         out_arc = np.argsort(problem.arc_tail, kind="stable")
         self._in_arc = np.argsort(problem.arc_head, kind="stable")
         out_start = np.searchsorted(problem.arc_tail[out_arc], np.arange(problem.node_count + 1))
@@ -141,6 +147,7 @@ class _RowLinearizer:
             residual *= 1 - ROUNDING
         else:
             np.fill_diagonal(residual, add_down(residual.diagonal(), bound.reduced_cost))
+        np.minimum(residual, self._largest, out=residual, where=residual < np.inf)
         return Step(bound.value, bound.potential, residual)
 
     def _best_share(self, cost: FloatArray, deadline: Deadline) -> float:

@@ -118,6 +118,12 @@ def test_a_negative_first_step_is_no_reason_to_stop():
     assert np.array(lowered.iterates) + 8000 == pytest.approx(rgl(DENSE).iterates)
 
 
+def test_a_bound_that_rises_past_every_cover_shows_that_there_is_none():
+    problem = random_problem(1239, nodes=5)
+    assert not priced_covers(problem) and not gl(problem).infeasible
+    assert rgl(problem).infeasible and rgl_sym(problem).infeasible
+
+
 def test_the_stopping_rule_is_kept():
     few, coarse = rgl(DENSE, stop=StoppingRule(max_iterations=3)), rgl(DENSE, stop=StoppingRule(tolerance=0.01))
     assert (len(few.iterates), few.converged, coarse.converged) == (3, False, True)
