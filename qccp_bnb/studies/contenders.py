@@ -1,13 +1,10 @@
 """The bounds of a study, each as a `NodeBound`."""
 
-import hashlib
 import inspect
 import math
-import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 from bounds.methods import METHODS
 from bounds.node_bound import Node, NodeBound
@@ -17,6 +14,7 @@ from qccp_bnb.bounding import loaded_method
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.studies.identity import definition, identity
 from qccp_bnb.studies.names import distinct
 
 
@@ -78,8 +76,8 @@ def contender(bound: object) -> Contender:
         return Contender(bound, bound, bound)
     if not callable(bound):
         raise InputError(f"bounds: expected names and node bounds, not {type(bound).__name__}")
-    code = bound.func if isinstance(bound, partial) else bound
-    return Contender(getattr(code, "__name__", type(code).__name__), bound, _identity(bound, code))
+    code = definition(bound)
+    return Contender(getattr(code, "__name__", type(code).__name__), bound, identity(bound))
 
 
 def cold_form(bound: NodeBound) -> NodeBound | None:
@@ -89,12 +87,3 @@ def cold_form(bound: NodeBound) -> NodeBound | None:
     except (TypeError, ValueError):
         return None
     return partial(bound, warm=False) if has_switch else None  # type: ignore[call-arg]
-
-
-def _identity(bound: object, code: object) -> str | None:
-    """A digest of the bound's name and arguments, and of the whole file that defines it."""
-    file = getattr(inspect.getmodule(code), "__file__", None)
-    try:
-        return hashlib.sha256(pickle.dumps(bound) + Path(file).read_bytes()).hexdigest() if file else None
-    except Exception:  # pickling runs the user's code, which may raise anything
-        return None

@@ -92,7 +92,7 @@ class Schedule:
             return
         if drawn["stop_reason"] != "proved":
             count, reason = drawn["search_nodes"], drawn["stop_reason"].replace("_", " ")
-            self._note(bench, f"the sample is from the first {count:,} nodes of a search ({reason})")
+            self._note(bench, f"the sampled search ended at its {reason}, after node {count:,}")
         nodes, key = drawn["nodes"], {**key, "sample": digest(drawn)}
         best = self._step(bench, "optima", key, partial(optima, bench, nodes, solved))
         if best is None:

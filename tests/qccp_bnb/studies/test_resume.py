@@ -114,18 +114,22 @@ def test_a_damaged_step_is_run_again_with_all_that_builds_on_it(branching, tmp_p
     assert started == EVERY_STEP and path.name in study.notes[0]
 
 
-def test_the_runs_of_an_own_bound_are_kept_until_its_file_or_its_arguments_change(branching, tmp_path, monkeypatch):
-    def steps(factor, **arguments):
-        path = tmp_path / "my_bound.py"
-        path.write_text(f"def flat(problem, level=0):\n    return lambda node: level * {factor}\n")
-        module = importlib.util.module_from_spec(importlib.util.spec_from_file_location("my_bound", path))
-        monkeypatch.setitem(sys.modules, "my_bound", module)
-        exec(path.read_text(), vars(module))
+def test_the_runs_of_an_own_bound_are_kept_until_anything_in_it_changes(branching, tmp_path, monkeypatch):
+    path = tmp_path / "my_bound.py"
+    module = importlib.util.module_from_spec(importlib.util.spec_from_file_location("my_bound", path))
+    monkeypatch.setitem(sys.modules, "my_bound", module)
+
+    def steps(*, written, loaded, setting=0, **arguments):
+        source = "def flat(problem, level=0):\n    return lambda node: level * {} + SETTING\n"
+        path.write_text(source.format(written))
+        exec(source.format(loaded), vars(module))
+        module.SETTING = setting
         return run(branching, tmp_path / "out", [partial(module.flat, **arguments)])[1]
 
-    steps(1)
-    assert steps(1) == []
-    assert steps(2) == steps(2, level=1) == ["race flat", "nodes flat"]
+    steps(written=1, loaded=1)
+    assert steps(written=1, loaded=1) == []
+    for change in ({"loaded": 1}, {}, {"setting": 1}, {"level": 1}):
+        assert steps(**{"written": 2, "loaded": 2, **change}) == ["race flat", "nodes flat"]
 
 
 def test_the_runs_of_a_bound_that_cannot_be_recognised_are_never_kept(branching, tmp_path):
