@@ -72,5 +72,7 @@ def _temporary_beside(target: Path) -> Path:
 def _as_input_error(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:
+        raise  # the reader has had enough, which is no fault of the path
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from error

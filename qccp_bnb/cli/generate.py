@@ -65,16 +65,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
             family.add_argument("--from", dest="qaplib", required=True, metavar="FILE", help="a QAPLIB file")
         seeds = "has no effect: nothing here is random" if name == "qap" else "the random seed (default: 0)"
         family.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help=seeds)
-        family.add_argument("--output", required=True, metavar="FILE", help="the JSON to write; .gz packs it")
+        family.add_argument(
+            "--output", required=True, metavar="FILE", help="as for convert; .json keeps everything"
+        )
         add_printing(family)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from qccp_bnb.formats import write
+    from qccp_bnb.formats.writing import format_of_suffix, left_out, write
 
     check_writable(arguments.output, *([arguments.qaplib] if arguments.family == "qap" else []))
     instance = _generate(arguments)
     write(instance, arguments.output)
+    for what in left_out(instance, format_of_suffix(arguments.output) or "json"):
+        print(f"note: this format leaves out {what}", file=sys.stderr)
     problem = instance.problem
     sizes = {"nodes": problem.node_count, "arcs": problem.arc_count, "transitions": problem.transition_count}
     if arguments.json:

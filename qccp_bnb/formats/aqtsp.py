@@ -61,7 +61,8 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     j, i, k = np.nonzero(is_allowed.transpose(1, 0, 2))
     first, second, cost = arc[i, j], arc[j, k], cube[i, j, k]
     del i, j, k, cube, pieces
-    problem = Problem.build(n, *np.nonzero(is_arc), 0.0, first, second, cost)
+    tail, head = np.nonzero(is_arc)
+    problem = Problem.build(n, tail, head, 0.0, first, second, cost)
     return Instance(source.name, tuple(range(1, n + 1)), problem, None, options.given("decimal"))
 
 

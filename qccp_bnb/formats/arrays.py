@@ -112,7 +112,7 @@ def _nonzeros(q: Any, size: int) -> tuple[IntArray, IntArray, FloatArray]:
     else:
         q = q.reshape(size, size)
         is_set = q != 0 if q.dtype == object else q
-        limits.check_count(np.count_nonzero(is_set), "non-zeros in q", limits.MOST_TRANSITIONS + size)
+        limits.check_count(int(np.count_nonzero(is_set)), "non-zeros in q", limits.MOST_TRANSITIONS + size)
         row, column = np.nonzero(is_set)
         value = q[row, column]
 

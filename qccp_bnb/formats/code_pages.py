@@ -18,7 +18,7 @@ _SAMPLE_BYTES = 1 << 18
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _KANA = re.compile(rb"(?:[\x82\x83][\x40-\xfc]){2}")
-"""In cp932 the second byte of a letter may be an ASCII one."""
+"""Two in a row, in cp932. Their second bytes may be ASCII letters, which would pass for Latin text."""
 _UTF8_LETTER = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]|[\xc3-\xc5][\x80-\xbf][a-z]")
 
 
@@ -37,8 +37,10 @@ def guess_code_page(data: bytes) -> str | None:
         return None
     start = max(high.start() - 30, 0)
     words = b" ".join(dict.fromkeys(_WORD.findall(data, start, start + _SAMPLE_BYTES)))
+    if _KANA.search(words) and _decodes(data, "cp932"):
+        return "cp932"
     high_bytes = len(_HIGH_BYTE.findall(words))
-    is_latin = len(re.findall(rb"[A-Za-z]", words)) + 2 >= high_bytes and not _KANA.search(words)
+    is_latin = len(re.findall(rb"[A-Za-z]", words)) + 2 >= high_bytes
     if is_latin and _UTF8_LETTER.search(words):
         return None
 

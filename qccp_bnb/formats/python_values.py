@@ -22,7 +22,10 @@ def finite(value: Any) -> float:
         return limits.checked_number(int(value))
     if not isinstance(value, Real | Decimal):
         raise InputError(f"expected a number, not {quoted(value)}")
-    return limits.checked_number(value if value != value or abs(value) > limits.LARGEST_COST else float(value))  # type: ignore[arg-type]
+    number: Any = value  # a huge fraction would overflow in `float`, and is refused as it is
+    return limits.checked_number(
+        number if number == number and abs(number) > limits.LARGEST_COST else float(number)
+    )
 
 
 def finite_or_forbidden(value: Any) -> float:

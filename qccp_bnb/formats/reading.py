@@ -1,6 +1,7 @@
 """Reading an instance. A file's format is told by its content, never by its name."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -33,12 +34,16 @@ def read(path: str | os.PathLike[str], **options: Any) -> Instance:
 
     The keywords are named after the flags: `cost` ("angle" or "angle-distance") prices points; `unlisted`,
     `reload_costs`, `symmetric_reloads` and `undirected` complete a table; `columns`, `decimal`, `labels` and
-    `encoding` settle what a file leaves open. Raises InputError, naming the file and the place.
+    `encoding` settle what a file leaves open. What had to be guessed, such as a code page, is a UserWarning.
+    Raises InputError, naming the file and the place.
     """
     for name in options:
         if name not in OPTION_NAMES:
             raise TypeError(f"read() has no option {name!r}; its options are {', '.join(OPTION_NAMES)}")
-    return read_file(path, options).instance
+    reading = read_file(path, options)
+    for guess in reading.guesses:
+        warnings.warn(f"{path}: {guess}", stacklevel=2)
+    return reading.instance
 
 
 def read_file(

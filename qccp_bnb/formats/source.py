@@ -53,7 +53,7 @@ class Source:
         for magic, kind in _ARCHIVE_MAGIC.items():
             if stream.head.startswith(magic):
                 raise InputError(f"this is {kind}")
-        self.encoding = json.detect_encoding(stream.head)  # by byte-order mark, or the zeros of UTF-16 and -32
+        self.encoding: str = json.detect_encoding(stream.head)  # by byte-order mark, or the zeros of UTF-16
         self._is_settled = self.encoding != "utf-8" or encoding is not None
         if encoding is not None and (named := checked_encoding(encoding)) and self.encoding == "utf-8":
             self.encoding = named

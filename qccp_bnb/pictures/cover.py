@@ -37,7 +37,15 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
         curves = _curves(points, problem.arc_head[cover], size)
         _draw_arcs(axes, curves, colours.tolist(), size)
         drawn = curves.reshape(-1, 2)
-    axes.scatter(*points.T, s=30 * size**2, c=colours.tolist(), edgecolors="white", linewidths=0.7 * size, zorder=3)
+    axes.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=30 * size**2,
+        c=colours.tolist(),
+        edgecolors="white",
+        linewidths=0.7 * size,
+        zorder=3,
+    )
     if problem.node_count <= MOST_LABELS:
         draw_labels(axes, instance.nodes, points, drawn, size)
 

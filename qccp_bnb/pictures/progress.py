@@ -13,7 +13,7 @@ from qccp_bnb.result import Result
 LOGARITHMIC_SPAN = 30
 """Time is on a logarithmic axis if the run is this many times longer than the wait for its first figure."""
 EARLY_SHARE = 0.25
-"""Figures from this first share of the time may leave the picture. They are often far off, and would flatten it."""
+"""Of the time from the first cover on. Figures until then may leave the picture, which they would flatten."""
 
 
 def draw_progress(axes: Axes, name: str, result: Result) -> None:
@@ -54,7 +54,8 @@ def _zoom(axes: Axes, seconds: FloatArray, objective: FloatArray, bound: FloatAr
     """Show a few times the gap that is left once the early part is over."""
     gaps = np.flatnonzero(objective > bound)
     if len(gaps):
-        at = gaps[max(np.searchsorted(seconds[gaps], EARLY_SHARE * seconds[-1]) - 1, 0)]
+        early = seconds[gaps[0]] + EARLY_SHARE * (seconds[-1] - seconds[gaps[0]])
+        at = gaps[max(np.searchsorted(seconds[gaps], early) - 1, 0)]
         gap, (low, high) = objective[at] - bound[at], axes.get_ylim()
         axes.set_ylim(max(low, bound[at] - 0.5 * gap), min(high, objective[at] + 1.5 * gap))
         low, high = axes.get_ylim()

@@ -11,7 +11,7 @@ from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
 from qccp_bnb.formats.tables.figures import is_figure, read_figures
 from qccp_bnb.formats.tables.names import read_names
 from qccp_bnb.formats.tables.reloads import read_reload_costs
-from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
 from qccp_bnb.instance import Instance
 
@@ -23,12 +23,10 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
     n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
     if "colour" in table.columns:
         colours, (colour,) = read_names([table.columns["colour"]], options.labels)
-    cure = f"if {table.others[0].heading} is the via, say so with --columns; or " if table.others else ""
-    check_once(tail * n + head, table.line, "arc", cure + "keep one, as there are no parallel arcs")
+    check_once(tail * n + head, table.line, "arc", "keep one, as there are no parallel arcs")
     if options.undirected:
         rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], table.line, "--undirected")
-        pairs = (tail, head), (head, tail), (cost, cost), (colour, colour)
-        tail, head, cost, colour = (np.append(old, new[rows]) for old, new in pairs)
+        tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
 
     first, second = every_transition(n, tail, head)
     applied, turn_cost = options.given("undirected"), np.zeros(len(first))
@@ -50,9 +48,15 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
         )
     if options.columns is not None and "=" not in options.columns:
         return
+    ends = {text.strip() for role in ("from", "to") for text in table.columns[role].texts}
     for other in table.others:
         is_numeric = all(is_figure(text) for text in other.texts if text.strip())
         is_index = other.texts in ([str(row + start) for row in range(len(other.code))] for start in (0, 1))
+        if not is_index and all(text.strip() in ends for text in other.texts):
+            raise InputError(
+                f"{place}{other.heading} holds nodes; if it is the via, add --columns via=HEADING, and otherwise "
+                "list the columns in order, as in --columns from,to,skip"
+            )
         if "cost" not in table.columns and is_numeric and not is_index:
             raise InputError(
                 f"{place}no column is called cost, and {other.heading} holds numbers; add --columns cost=HEADING, "
@@ -60,6 +64,5 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
             )
         if "colour" not in table.columns and not is_index:
             table.source.guesses.append(
-                f"{other.heading} was ignored, so transitions are free; if it is the via or the colour, "
-                "say so with --columns"
+                f"{other.heading} was ignored; if it is the colour, add --columns colour=HEADING"
             )

@@ -54,7 +54,8 @@ def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label]
     labels: list[Label] = list(texts)
     if all(map(_INTEGER.fullmatch, texts)):
         rank = np.argsort(np.argsort([int(text) for text in texts]))
-        labels, indexes = sorted(map(int, texts)), [rank[each] for each in indexes]
+        labels[:] = sorted(map(int, texts))
+        indexes = [rank[each] for each in indexes]
     return labels, [each[column.code] for each, column in zip(indexes, columns, strict=True)]
 
 

@@ -12,7 +12,7 @@ from qccp_bnb.formats.source import Source, open_source, quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.header import SEPARATORS, Header, named_header, top_rows
 from qccp_bnb.formats.tables.names import cell_text, loose, read_names
-from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Column, read_table
 from qccp_bnb.instance import Label
 
@@ -96,7 +96,7 @@ def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions) ->
     changes = before != after
     if options.symmetric_reloads and len(keys):
         rows = lacking_reverse(keys, reverse_keys, [cost], line, "--symmetric-reloads")
-        before, after, cost = (np.append(a, b[rows]) for a, b in ((before, after), (after, before), (cost, cost)))
+        before, after, cost = with_reverses(rows, (before, after), (after, before), (cost, cost))
     elif options.unlisted is None and changes.any() and not np.isin(reverse_keys[changes], keys).any():
         raise InputError(
             "each change of colour is given in one direction only; add --symmetric-reloads if the way back costs "

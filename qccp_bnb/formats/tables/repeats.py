@@ -14,6 +14,11 @@ def check_once(keys: IntArray, line: IntArray, thing: str, cure: str = "keep one
         raise InputError(f"line {line[repeat[1]]}: this {thing} is also in line {line[repeat[0]]}; {cure}")
 
 
+def with_reverses(rows: IntArray, *pairs: tuple[np.ndarray, np.ndarray]) -> list[np.ndarray]:
+    """Each pair is a column and what it holds in a reversed row. The columns gain the reverses of these rows."""
+    return [np.append(column, reverse[rows]) for column, reverse in pairs]
+
+
 def lacking_reverse(
     keys: IntArray, reverse_keys: IntArray, values: Sequence[np.ndarray], line: IntArray, flag: str
 ) -> IntArray:

@@ -8,7 +8,7 @@ from qccp_bnb.formats.listing import listed_problem
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.names import read_names
-from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse
+from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
 from qccp_bnb.instance import Instance
 
@@ -24,7 +24,7 @@ def transition_instance(table: Table, options: ReadOptions) -> Instance:
     priced_arcs = i * n + j
     if options.undirected:
         rows = lacking_reverse(keys, (j * n + k) * n + i, [cost], line, "--undirected")
-        i, j, k, cost = (np.append(old, new[rows]) for old, new in ((i, k), (j, j), (k, i), (cost, cost)))
+        i, j, k, cost = with_reverses(rows, (i, k), (j, j), (k, i), (cost, cost))
 
     arcs = np.union1d(np.unique(i * n + j), np.unique(j * n + k))
     first, second = np.searchsorted(arcs, i * n + j), np.searchsorted(arcs, j * n + k)

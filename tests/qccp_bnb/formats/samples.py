@@ -43,3 +43,12 @@ def matrix_text(problem, *, numbered, transposed, cell=lambda value: f"{value:16
     q = q[np.ix_(order, order)]
     rows = [[problem.node_count], [problem.arc_count], *adjacency.tolist(), *(q.T if transposed else q).tolist()]
     return "".join("".join(map(cell, row)) + "\r\n" for row in rows)
+
+
+def labelled_costs(instance):
+    """As `costs`, by label, so that the order of the nodes does not matter either."""
+    _, arcs, turns = costs(instance.problem)
+    return set(instance.nodes), *(
+        {tuple(instance.nodes[node] for node in path): cost for path, cost in priced.items()}
+        for priced in (arcs, turns)
+    )

@@ -131,7 +131,7 @@ def test_writing_and_reading_changes_nothing(tmp_path_factory, problem, names, f
 
 
 def test_what_could_not_be_read_back_is_not_written(tmp_path, monkeypatch):
-    path = saved(tmp_path, EXAMPLE)
+    path = saved(tmp_path, EXAMPLE, "sample.json")
     instance = read(path)
     for nodes in [("a", "b", (1, 2)), ("a", "b", True), ("a", "a", "c"), ("a", "b")]:
         with pytest.raises(InputError, match=r"cannot write.*labels"):

@@ -6,6 +6,7 @@ import json
 import lzma
 import os
 import random
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,10 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.qaplib import read_qaplib
 from qccp_bnb.formats.results import read_cycles, read_result
 from qccp_bnb.generators import erdos_renyi
+from tests.commands import PROJECT
 from tests.qccp_bnb.formats.samples import EXAMPLE, MATRIX, QAPLIB, RESULT, costs, matrix_text, saved
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(sample.txt|reloads.csv):UserWarning")
 
 
 @pytest.mark.parametrize("text", [EXAMPLE.replace('"a"', '"Zürich"'), MATRIX], ids=["json", "matrix"])
@@ -90,6 +94,13 @@ def test_limits_count_what_is_unpacked(tmp_path, monkeypatch, limit, text):
 
 
 _FIXED_WIDTH = matrix_text(erdos_renyi(3, 1.0).problem, numbered=True, transposed=True)
+_RELOADS = PROJECT / "instances" / "freight-reloads.csv"
+
+
+def _with_reloads(path):
+    return read(PROJECT / "instances" / "freight.csv", reload_costs=path)
+
+
 READERS = {
     "json": (read, EXAMPLE),
     "matrix": (read, MATRIX),
@@ -97,10 +108,25 @@ READERS = {
     "result": (read_result, RESULT),
     "cycles": (lambda path: read_cycles(path, erdos_renyi(3)), '# cover\n0 -> "1" -> 0\n[2]\n'),
     "qaplib": (read_qaplib, QAPLIB),
+    "aqtsp": (read, "3\n5\n-1\n-1\n0\n2.5\n7\n"),
+    "tsplib": (
+        partial(read, cost="angle"),
+        "NAME: a\nDIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n",
+    ),
+    "points": (partial(read, cost="angle-distance"), 'Title\nOrt;x;y\nKöln;0;1,5\n"b";1.000;2\nc;3;4\n'),
+    "bare points": (partial(read, cost="angle"), "0 1\n2 3.5\n4 1\n"),
+    "transitions": (
+        partial(read, undirected=True),
+        "from,via,to,cost,arc_cost\na,b,c,1,2\nb,c,a,inf,\nc,c,c,2,1\n",
+    ),
+    "no header": (partial(read, columns="from,via,to,cost", unlisted=1), "1\t2\t3\t4\n2\t3\t1\t0.5\n"),
+    "arcs": (partial(read, reload_costs=_RELOADS), "from,to,carrier,cost\na,b,rail,1\nb,a,truck,2\n"),
+    "reload square": (_with_reloads, _RELOADS.read_text()),
+    "reload rows": (_with_reloads, "from,to,cost\nrail,truck,1\ntruck,rail,2\nbarge,rail,3\n"),
 }
 PIECES = [b"", b"\xff", b"\0", b"\xef\xbb\xbf", b"9" * 5000]
 PIECES += [
-    piece.encode() for piece in [*"01-.,e#\"'\\[]{}: \n\r\x0c\u2028²", "Inf", "NaN", "null", "true", "1e400"]
+    piece.encode() for piece in [*"01-.,e#\"'\\[]{}:;\t$é \n\r\x0c\u2028²", "Inf", "NaN", "null", "true", "1e400"]
 ]
 FUZZ_ROUNDS = int(os.environ.get("QCCP_FUZZ_ROUNDS", "400"))
 
