@@ -37,7 +37,7 @@ def from_points(
     nodes = list(numbering(range(len(points)) if labels is None else labels, "labels"))
     if len(nodes) != len(points):
         raise InputError(f"labels: there are {len(nodes)} for {len(points)} points")
-    return point_instance(name, nodes, coordinate_array(nodes, _rows(points)), cost)
+    return point_instance(str(name), nodes, coordinate_array(nodes, _rows(points)), cost)
 
 
 def from_arcs(
@@ -65,7 +65,7 @@ def from_arcs(
     problem = listed_problem(len(labels), tail, head, np.where(closed, 0.0, arc_cost), *listed, 0.0)
     if closed.any():
         problem = problem.restrict(~(closed[problem.transition_first] | closed[problem.transition_second]))
-    return Instance(name, tuple(labels), problem)
+    return Instance(str(name), tuple(labels), problem)
 
 
 def _rows(table: Any) -> Any:

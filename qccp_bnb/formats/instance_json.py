@@ -21,12 +21,13 @@ from qccp_bnb.instance import Instance, Label
 
 FORMAT_VERSION = 1
 
+_START = re.compile(r"""\{(?![\w ]+\})|//|/\*|\[\s*(?:$|[\[\]{"]|[-0-9.]+\s*(?:,|$|\]$))""")
 _KEYS = ("format_version", "name", "nodes", "arcs", "transitions", "default_transition_cost", "coordinates")
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
     """The parser says that JSON has no comments. A table's title or first label may start with a bracket too."""
-    return re.match(r"""\{|//|/\*|\[\s*(?:$|[\[\]{"0-9-])""", source.first_line) is not None
+    return _START.match(source.first_line) is not None
 
 
 def parse(source: Source, options: ReadOptions) -> Instance:

@@ -63,7 +63,7 @@ def from_networkx(
             costs[place] = _priced(transition_cost, arcs[e][0], arcs[e][1], arcs[f][1])
     linear = [0.0 if arc_cost is None else _arc_cost(arc_cost, *arc) for arc in arcs]
     problem = Problem.build(len(nodes), tail, head, linear, first, second, costs)
-    return Instance(name or str(graph.name or "graph"), tuple(map(plain_label, nodes)), problem, points, options)
+    return Instance(str(name or graph.name or "graph"), tuple(map(plain_label, nodes)), problem, points, options)
 
 
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:

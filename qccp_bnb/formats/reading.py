@@ -12,7 +12,7 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions, flag
 from qccp_bnb.formats.source import open_source, quoted
 from qccp_bnb.instance import Instance
 
-_FORMATS = (instance_json, tsplib, aqtsp, matrix, tables)
+_FORMATS = (instance_json, tsplib, tables, aqtsp, matrix)
 """Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
 
 

@@ -12,7 +12,7 @@ from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.turn_costs import check_point_count, point_instance
 from qccp_bnb.instance import Instance
 
-_MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|(?:DIMENSION|EDGE_WEIGHT_TYPE) *:)")
+_MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE *:)")
 _KEYWORD = re.compile(r"([A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
 _ACCEPTED = {
     "TYPE": ("TSP", "ATSP", "QTSP", "AQTSP"),

@@ -44,6 +44,8 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {quoted(path)}")
     to = to or format_of_suffix(path) or "json"
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")

@@ -64,7 +64,7 @@ def plot(
 
 
 def picture_kind(output: str | os.PathLike[str]) -> str:
-    kind = Path(output).suffix.lower()[1:]
+    kind = Path(str(output)).suffix.lower()[1:]
     if kind not in _METADATA:
         raise InputError(f"{output}: the name of a picture ends in .png, .svg or .pdf")
     return kind

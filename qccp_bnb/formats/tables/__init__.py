@@ -1,18 +1,26 @@
 """Tables, as spreadsheets save them: of transitions, of arcs, or of points. The header says which."""
 
+import re
+
+from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.arcs import arc_instance
-from qccp_bnb.formats.tables.header import find_header, looks_like_a_table
+from qccp_bnb.formats.tables.header import find_header, looks_like_a_table, named_header
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import read_table
 from qccp_bnb.formats.tables.transitions import transition_instance
 from qccp_bnb.instance import Instance
 
+_WORD_OUTSIDE_COMMENTS = re.compile(r"(?im)^[^#%\n]*[a-dghj-mo-z]")
+"""Any letter that is not in 1e5 or Inf."""
 _KINDS = {"transitions": transition_instance, "arcs": arc_instance, "points": point_set}
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
+    """Under a lone number, which starts other formats, only a header shows that the number is a title."""
+    if NUMERAL.fullmatch(source.first_line):
+        return _WORD_OUTSIDE_COMMENTS.search(source.head) is not None and named_header(source) is not None
     return looks_like_a_table(source, options)
 
 

@@ -51,7 +51,8 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
     ends = {text.strip() for role in ("from", "to") for text in table.columns[role].texts}
     for other in table.others:
         is_numeric = all(is_figure(text) for text in other.texts if text.strip())
-        is_index = other.texts in ([str(row + start) for row in range(len(other.code))] for start in (0, 1))
+        numberings = ([str(row + start) for row in range(len(other.code))] for start in (0, 1))
+        is_index = other is table.leading and other.texts in numberings
         if not is_index and all(text.strip() in ends for text in other.texts):
             raise InputError(
                 f"{place}{other.heading} holds nodes; if it is the via, add --columns via=HEADING, and otherwise "

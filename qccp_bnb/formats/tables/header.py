@@ -207,11 +207,15 @@ def _header_by_order(source: Source, roles: list[str]) -> Header:
 
 
 def _bare_points(source: Source, options: ReadOptions) -> Header | None:
-    """With a cost for points, rows of two numbers need no header."""
-    grid = _grid(source, SEPARATORS, 2) if options.cost else None
-    if grid is None or not all(_FIGURE.fullmatch(cell) for cell in grid[1][0][1][:2]):
-        return None
-    return _header_by_order(source, ["x", "y"])
+    """With a cost for points, rows of two numbers need no header, even after a word or the row's number."""
+    for roles in (["x", "y"], ["label", "x", "y"]) if options.cost else ():
+        _, rows = _grid(source, SEPARATORS, len(roles)) or ("", [])
+        if rows and all(map(_FIGURE.fullmatch, rows[0][1][len(roles) - 2 : len(roles)])):
+            firsts = [cells[0] for _, cells in rows]
+            is_numbered = firsts in ([str(row + start) for row in range(len(rows))] for start in (0, 1))
+            if len(roles) == 2 or is_numbered or not any(map(_FIGURE.fullmatch, firsts)):
+                return _header_by_order(source, roles)
+    return None
 
 
 def _grid(

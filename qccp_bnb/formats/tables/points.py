@@ -34,10 +34,11 @@ def point_set(table: Table, options: ReadOptions) -> Instance:
 
 
 def _column_of_names(table: Table) -> Column | None:
-    """Whatever its heading, the first column with different words in every row."""
+    """Whatever its heading, the first column with different words in every row, or a leading one of integers."""
     for column in table.others:
         texts = [text.strip() for text in column.texts]
-        if len(texts) == len(table.line) and all(texts) and not all(map(is_figure, texts)):
+        is_numbering = column is table.leading and all(map(str.isdecimal, texts))
+        if len(texts) == len(table.line) and all(texts) and (is_numbering or not all(map(is_figure, texts))):
             table.source.details["columns"] += f", label: {column.heading}"
             table.source.details["ignored"] = ", ".join(each.heading for each in table.others if each is not column)
             return column

@@ -45,6 +45,8 @@ class Table(NamedTuple):
     """By role."""
     others: list[Column]
     """Of those that have no role, the first rows."""
+    leading: Column | None
+    """The one of them that is left of every role, where row numbers and identifiers are."""
     line: IntArray
 
 
@@ -76,7 +78,9 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     source.details["columns"] = ", ".join(f"{role}: {columns[at].heading}" for role, at in header.column.items())
     if others:
         source.details["ignored"] = ", ".join(column.heading for column in others)
-    return Table(source, header, {role: columns[place] for role, place in header.column.items()}, others, line)
+    by_role = {role: columns[place] for role, place in header.column.items()}
+    leading = next((other for other in others[:1] if any(other is each for each in columns[: min(used)])), None)
+    return Table(source, header, by_role, others, leading, line)
 
 
 def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[list[list[str]]]:
@@ -113,7 +117,10 @@ def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[li
 
 
 def _is_data(source: Source, header: Header, cells: list[str], width: int, line: int, ended: int) -> bool:
-    if not "".join(cells).strip(" \t\n\xa0\x1a") or is_comment(cells):
+    if not "".join(cells).strip(" \t\n\xa0\x1a"):
+        return False
+    if is_comment(cells):
+        source.details.setdefault("comments", f"from line {line}")
         return False
     if "".join(cells[width:]).strip():
         cure = "put a cell that holds the separator in quotes"

@@ -114,6 +114,7 @@ def test_unlisted_transitions_are_forbidden_unless_given_a_cost(tmp_path):
         (TRIANGLE.replace("from,via,to,cost", "Von,Über,to,Preis"), {"columns": "from=von,via=Über,cost=Preis"}),
         (TRIANGLE.replace("from,via,to,cost", "Von,Über,Nach,Preis"), {"columns": "from,via,to,cost"}),
         (TRIANGLE.replace("from,via,to,cost\n", ""), {"columns": "from,via,to,cost"}),
+        *((f"{title}\n{TRIANGLE}", {}) for title in ["2024", "[2024] costs", "{Draft} costs", "Dimension: 3"]),
         (TRIANGLE.replace("c,a,b", "C,A.,b"), {"labels": "loose"}),
         (TRIANGLE.replace("2.5", "€ 2.50") + "# a,c,b,1\n", {}),
     ],
@@ -185,6 +186,8 @@ def test_numbers_are_read_one_way_or_refused(tmp_path, separator, cells, decimal
             {},
             "line 3: this arc has another arc_cost in line 2",
         ),
+        ("5,1,2\n7,3,4\n", {"cost": "angle"}, "no header"),
+        ("from,to,km\na,b,1\nb,a,2\n", {}, "column 'km' holds numbers"),
         ("x,y,z\n0,0,0\n1,1,1\n", {"cost": "angle"}, "have a z"),
         ("name,x,y\na,0,0\na,1,1\n", {"cost": "angle"}, "line 3: this label is also in line 2"),
         ("name,x,y\na,0,1\nb,1,1\nTotal,1,2\n", {"cost": "angle"}, "line 4: 'Total' adds up"),
@@ -208,7 +211,10 @@ def test_points_find_their_labels(tmp_path):
     for text, nodes in [
         ("Ort;Y;X\nUlm;2;1\nHof;4;3\n", ("Ulm", "Hof")),
         ("id,x,y\n9,1,2\n4,3,4\n", (9, 4)),
-        (",x,y\n0,1,2\n1,3,4\n", (1, 2)),
+        ("Nr,x,y\n10,1,2\n20,3,4\n", (10, 20)),
+        ("x,y,load\n1,2,7\n3,4,8\n", (1, 2)),
+        ("Ulm,1,2\nHof,3,4\n", ("Ulm", "Hof")),
+        ("0 1 2\n1 3 4\n", (0, 1)),
         ("1,2\n3,4\n", (1, 2)),
         ("1.0e+00 2.0e+00\n3.0e+00 4.0e+00\n", (1, 2)),
     ]:
