@@ -111,7 +111,9 @@ def test_a_bound_is_at_most_the_optimum_of_any_subproblem(method, problem, share
 @each_method
 def test_a_run_that_is_cut_at_any_point_gives_a_bound(method):
     problem = random_problem(3, "negative", nodes=7, density=1.0, forbidden=0.1)
-    results = [method(problem, deadline=ExpiresAfter(looks)) for looks in (0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 10**9)]
+    results = [
+        method(problem, deadline=ExpiresAfter(looks)) for looks in (0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 10**9)
+    ]
     assert max(result.value for result in results) <= optimum(problem)
     assert not results[0].converged and results[-1].converged
     assert all(result.value == pytest.approx(results[-1].value) for result in results if result.converged)
