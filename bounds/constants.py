@@ -7,20 +7,28 @@ from fractions import Fraction
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, exact_sum
+from bounds.round_down import add_down
 
 
-def take_out_constants(problem: Problem) -> tuple[Problem, Fraction]:
+def take_out_constants(problem: Problem, *, evenly: bool = False) -> tuple[Problem, Fraction]:
     """A problem with no negative cost, and an offset, such that each cover costs offset + its new cost.
 
     The least transition cost at each node goes, then the least arc cost out of and into each node. This moves
     every bound of the paper by exactly the offset. Where a float subtraction is inexact it is rounded down,
     so a bound on the new problem is always a bound on the old.
+
+    With `evenly` all arcs lose the same amount, so that a reversible problem stays reversible.
     """
     count = problem.node_count
     transition_cost, at_nodes = _lower(problem.transition_cost, problem.transition_node, count)
-    arc_cost, at_tails = _lower(problem.arc_cost, problem.arc_tail, count)
-    arc_cost, at_heads = _lower(arc_cost, problem.arc_head, count)
-    return replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), at_nodes + at_tails + at_heads
+    if evenly:
+        arc_cost, on_arcs = _lower(problem.arc_cost, np.zeros_like(problem.arc_tail), 1)
+        on_arcs *= count
+    else:
+        arc_cost, at_tails = _lower(problem.arc_cost, problem.arc_tail, count)
+        arc_cost, at_heads = _lower(arc_cost, problem.arc_head, count)
+        on_arcs = at_tails + at_heads
+    return replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), at_nodes + on_arcs
 
 
 def cost_ceiling(problem: Problem) -> float:
@@ -44,10 +52,4 @@ def float_above(value: Fraction) -> float:
 def _lower(cost: FloatArray, group: IntArray, group_count: int) -> tuple[FloatArray, Fraction]:
     least = np.full(group_count, np.inf)
     np.minimum.at(least, group, cost)
-    taken = least[group]
-    difference = cost - taken
-    # Knuth's two-sum gives the rounding error of the difference exactly.
-    taken_as_computed = cost - difference
-    error = (cost - (difference + taken_as_computed)) + (taken_as_computed - taken)
-    lowered = np.where(error < 0, np.nextafter(difference, -np.inf), difference)
-    return lowered, exact_sum(least[np.isfinite(least)].tolist())
+    return add_down(cost, -least[group]), exact_sum(least[np.isfinite(least)].tolist())

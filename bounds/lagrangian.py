@@ -23,6 +23,9 @@ def lagrangian(links: Links, live: BoolArray, multipliers: FloatArray, reduced: 
     Both err downwards: no cover costs less than the value plus the reduced costs of its transitions.
     """
     total, lost, size = 0.0, 0.0, 0.0
+    at_end = np.empty(len(links.end_node))
+    for link in range(len(multipliers)):
+        at_end[2 * link], at_end[2 * link + 1] = multipliers[link], -multipliers[link]
     for node in range(len(links.node_start) - 1):
         start, stop = links.node_start[node], links.node_start[node + 1]
         least = np.inf
@@ -30,7 +33,7 @@ def lagrangian(links: Links, live: BoolArray, multipliers: FloatArray, reduced: 
             reduced[transition] = np.inf
             if live[transition]:
                 cost = links.cost[transition]
-                shift = multipliers[links.first[transition]] - multipliers[links.second[transition]]
+                shift = at_end[links.first_end[transition]] + at_end[links.second_end[transition]]
                 reduced[transition] = cost + shift - ROUNDING * (abs(cost) + abs(shift))
                 least = min(least, reduced[transition])
         if least == np.inf:
@@ -53,22 +56,22 @@ def eliminate(links: Links, live: BoolArray, reduced: FloatArray, slack: float) 
     costs are added to its own. On split links these three are at different nodes, except that a U-turn has
     one neighbour and a loop none. Returns False if a node is left with no transition.
     """
-    least_at_tail, least_at_head = np.empty(len(links.arc)), np.empty(len(links.arc))
+    least = np.empty(len(links.end_node))
     limit = min(slack * (1 + ROUNDING), np.finfo(np.float64).max)
     changed = True
     while changed:
         changed = False
-        _least_at_ends(links, live, reduced, least_at_tail, least_at_head)
+        _least_at_ends(links, live, reduced, least)
         for node in range(len(links.node_start) - 1):
             kept = 0
             for transition in range(links.node_start[node], links.node_start[node + 1]):
                 if live[transition]:
-                    first, second = links.first[transition], links.second[transition]
+                    before, after = links.first_end[transition] ^ 1, links.second_end[transition] ^ 1
                     cost = reduced[transition]
-                    if first != second:
-                        cost += least_at_tail[first]
-                    if links.tail[first] != links.head[second]:
-                        cost += least_at_head[second]
+                    if links.end_node[before] != node:
+                        cost += least[before]
+                    if links.end_node[after] != links.end_node[before]:
+                        cost += least[after]
                     if cost > limit:
                         live[transition], changed = False, True
                     else:
@@ -95,13 +98,10 @@ def proves_empty(links: Links, live: BoolArray, ray: FloatArray) -> bool:
 
 
 @inner
-def _least_at_ends(
-    links: Links, live: BoolArray, reduced: FloatArray, at_tail: FloatArray, at_head: FloatArray
-) -> None:
-    for link in range(len(at_tail)):
-        at_tail[link], at_head[link] = np.inf, np.inf
+def _least_at_ends(links: Links, live: BoolArray, reduced: FloatArray, least: FloatArray) -> None:
+    for end in range(len(least)):
+        least[end] = np.inf
     for transition in range(len(live)):
         if live[transition]:
-            first, second = links.first[transition], links.second[transition]
-            at_head[first] = min(at_head[first], reduced[transition])
-            at_tail[second] = min(at_tail[second], reduced[transition])
+            for end in (links.first_end[transition], links.second_end[transition]):
+                least[end] = min(least[end], reduced[transition])

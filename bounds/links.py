@@ -1,45 +1,138 @@
 """Links: the things that carry a multiplier.
 
 For LBB1 the links are the arcs. The skew extension says that the two U-turns of a 2-cycle are used together,
-which is the same as giving each 2-cycle a private copy of its two arcs, with no other transitions.
+which is the same as giving each 2-cycle a private copy of its two arcs, with no other transitions. Where every
+cycle costs the same reversed, an arc and its reverse can share one link, so that no cycle is searched twice.
+
+Link k has two *ends*: 2k at its head, where λ(k) is added to a transition's cost, and 2k + 1 at its tail, where it
+is taken off. A cover is one transition at each node such that each link is used at both ends or at neither.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bounds.problem import FloatArray, IntArray, Problem
+from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
 
 class Links(NamedTuple):
-    """A problem's transitions, in their order, as pairs of links."""
+    """Transitions as pairs of links, node by node. Unless `undirected`, they are the problem's, in its order."""
 
     node_start: IntArray
     first: IntArray
     second: IntArray
     cost: FloatArray
-    """Of each transition, with the cost of its first arc folded in."""
+    """Of each transition, with arc costs folded in."""
     arc: IntArray
-    """The arc that each link is a copy of. Link e is arc e; the private copies follow, in arc order."""
+    """The arc that each link is a copy of, in arc order. The private copies come last."""
     tail: IntArray
     head: IntArray
+    first_end: NDArray[np.int32]
+    second_end: NDArray[np.int32]
+    """Of each transition, at its node."""
+    end_node: IntArray
+    undirected: bool
+
+
+def make_links(
+    node_start: IntArray,
+    first_end: IntArray,
+    second_end: IntArray,
+    cost: FloatArray,
+    arc: IntArray,
+    tail: IntArray,
+    head: IntArray,
+) -> Links:
+    """Directed links, with the fields that follow from these."""
+    ends = first_end.astype(np.int32), second_end.astype(np.int32)
+    end_node = np.stack([head, tail], axis=1).ravel()
+    return Links(node_start, first_end >> 1, second_end >> 1, cost, arc, tail, head, *ends, end_node, False)
+
+
+def only(links: Links, transitions: IntArray) -> Links:
+    """The same links with only these transitions, which must be in rising order."""
+    by_transition = ("first", "second", "cost", "first_end", "second_end")
+    kept = {name: getattr(links, name)[transitions] for name in by_transition}
+    return links._replace(node_start=np.searchsorted(transitions, links.node_start), **kept)
 
 
 def plain_links(problem: Problem) -> Links:
     """One link an arc."""
-    return _links(problem, problem.transition_first, problem.transition_second, np.arange(problem.arc_count))
+    return _directed(problem, problem.transition_first, problem.transition_second, np.arange(problem.arc_count))
 
 
 def split_links(problem: Problem) -> Links:
     """One link an arc, and a second for each arc that has a reverse, which only the U-turns use."""
-    first, second = problem.transition_first, problem.transition_second
+    arcs = np.arange(problem.arc_count)
+    return _directed(problem, *_split(problem, problem.transition_first, problem.transition_second, arcs, arcs))
+
+
+def is_reversible(problem: Problem) -> bool:
+    """Whether each arc and each allowed transition has a reverse of exactly the same cost."""
+    reverse = _reverse_or_loop(problem)
+    if (reverse < 0).any() or (problem.arc_cost[reverse] != problem.arc_cost).any():
+        return False
+    for start in range(0, problem.transition_count, 1 << 16):  # in parts, to fail early and to stay in the cache
+        part = slice(start, start + (1 << 16))
+        mirror = problem.find_transitions(
+            reverse[problem.transition_second[part]], reverse[problem.transition_first[part]]
+        )
+        if mirror.min() < 0 or (problem.transition_cost[mirror] != problem.transition_cost[part]).any():
+            return False
+    return True
+
+
+def edge_links(problem: Problem) -> Links:
+    """For a reversible problem: one link for each arc (i, j) with i ≤ j and its reverse, and the private copies.
+
+    Of a transition (i, j, k) and its reverse only the one with i ≤ k is kept. It pays half of each of its arcs.
+    """
+    tail, head = problem.arc_tail, problem.arc_head
+    kept = np.flatnonzero(tail[problem.transition_first] <= head[problem.transition_second])
+    first_arc, second_arc = problem.transition_first[kept], problem.transition_second[kept]
+    half = np.where(problem.arc_cost / 2 * 2 > problem.arc_cost, 0.0, problem.arc_cost / 2)  # subnormals round
+    cost = problem.transition_cost[kept] + (half[first_arc] + half[second_arc])
+    rising = tail <= head
+    edge = (np.cumsum(rising) - 1)[np.where(rising, np.arange(len(tail)), problem.reverse_arc)]
+    first, second, arc = _split(problem, first_arc, second_arc, edge, np.flatnonzero(rising))
+    first_end = 2 * first + (head[arc][first] != head[first_arc])
+    second_end = 2 * second + (tail[arc][second] == tail[second_arc])
+    node_start = np.searchsorted(kept, problem.node_start)
+    return make_links(node_start, first_end, second_end, cost, arc, tail[arc], head[arc])._replace(undirected=True)
+
+
+def single_cover(problem: Problem, links: Links, live: BoolArray) -> Cover:
+    """The cover of a subproblem with one transition left at each node. Undirected cycles are given a direction."""
+    before, after = (links.end_node[ends[live] ^ 1].tolist() for ends in (links.first_end, links.second_end))
+    assert len(after) == problem.node_count
+    if links.undirected:
+        done = [False] * len(after)
+        for node in range(len(after)):
+            while not done[node]:
+                done[node], following = True, after[node]
+                if before[following] != node:
+                    before[following], after[following] = after[following], before[following]
+                node = following
+    return problem.find_arcs(np.arange(problem.node_count), np.array(after))
+
+
+def _split(
+    problem: Problem, first: IntArray, second: IntArray, link_of_arc: IntArray, arc_of_link: IntArray
+) -> tuple[IntArray, IntArray, IntArray]:
+    """The links of the transitions with these arcs, and the arc of each link, once U-turns have their own."""
     has_reverse = problem.reverse_arc >= 0
-    copy = problem.arc_count + np.cumsum(has_reverse) - 1
-    u_turn = problem.reverse_arc[first] == second
-    arc = np.concatenate([np.arange(problem.arc_count), np.flatnonzero(has_reverse)])
-    return _links(problem, np.where(u_turn, copy[first], first), np.where(u_turn, copy[second], second), arc)
+    copy = len(arc_of_link) + np.cumsum(has_reverse) - 1
+    u_turn = np.flatnonzero(problem.reverse_arc[first] == second)
+    first_link, second_link = link_of_arc[first], link_of_arc[second]
+    first_link[u_turn], second_link[u_turn] = copy[first[u_turn]], copy[second[u_turn]]
+    return first_link, second_link, np.concatenate([arc_of_link, np.flatnonzero(has_reverse)])
 
 
-def _links(problem: Problem, first: IntArray, second: IntArray, arc: IntArray) -> Links:
+def _directed(problem: Problem, first: IntArray, second: IntArray, arc: IntArray) -> Links:
     tail, head = problem.arc_tail[arc], problem.arc_head[arc]
-    return Links(problem.node_start, first, second, problem.folded_cost, arc, tail, head)
+    return make_links(problem.node_start, 2 * first, 2 * second + 1, problem.folded_cost, arc, tail, head)
+
+
+def _reverse_or_loop(problem: Problem) -> IntArray:
+    return np.where(problem.arc_tail == problem.arc_head, np.arange(problem.arc_count), problem.reverse_arc)

@@ -35,6 +35,8 @@ class Problem:
     transition_first: IntArray
     transition_second: IntArray
     transition_cost: FloatArray
+    is_tour: bool = False
+    """Whether only a single cycle counts as a cover. A bound that ignores this is still a bound."""
 
     @classmethod
     def build(
@@ -135,6 +137,8 @@ class Problem:
             return None
         transitions = self.cover_transitions(cover)
         if (np.sort(self.arc_head[cover]) != nodes).any() or transitions.min() < 0:
+            return None
+        if self.is_tour and len(self.cycles(cover)) > 1:
             return None
         return exact_sum(self.arc_cost[cover].tolist() + self.transition_cost[transitions].tolist())
 

@@ -52,6 +52,8 @@ class Instance:
             tail = transitions.argmin()
             via = successor[tail]
             raise InputError(f"the transition {self._path(tail, via, successor[via])} is forbidden")
+        if self.problem.is_tour and (count := len(self.problem.cycles(cover))) > 1:
+            raise InputError(f"a tour is one cycle, and these are {count}")
         return cover
 
     def _is_node(self, label: Any, number: dict[Label, int]) -> bool:

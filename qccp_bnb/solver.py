@@ -16,11 +16,13 @@ from qccp_bnb.instance import Instance, Label
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
+from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
-from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.assembly import run_search
 from qccp_bnb.search.certificate import CertificateWriter
 from qccp_bnb.search.limits import Limits
-from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
+from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.settings import Settings, named_settings
 from qccp_bnb.search.warm_up import warm_up
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -30,6 +32,8 @@ def solve(
     instance: Instance,
     *,
     bound: str | NodeBound = "auto",
+    tour: bool = False,
+    no_u_turns: bool = False,
     time_limit: float | None = None,
     node_limit: int | None = None,
     gap: float | None = None,
@@ -41,7 +45,8 @@ def solve(
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
-    `bound` is "auto", "ascent", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for each
+    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `tour` asks for one
+    cycle through all nodes, and `no_u_turns` for a cover with no 2-cycle. `threads` is one for each
     core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a result,
     its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
     is called up to ten times a second with an entry like those of `Result.history`, and `open_nodes`.
@@ -50,6 +55,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
     check_time_limit(time_limit)
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
@@ -78,13 +84,12 @@ def solve(
 def _settings(instance: Instance, bound: str | NodeBound) -> Settings:
     """Also compiles or loads the kernels, which `seconds` and the time limit leave out."""
     if callable(bound):
-        warm_up()
-        return Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
-    check_choice("bound", bound, ("auto", *NODE_BOUNDS))
-    name = choose_bound(instance.problem) if bound == "auto" else bound
-    warm_up(name)
-    load = NODE_BOUNDS[name].load
-    return Settings(name=name, node_bound=load() if load else None, weak_sum_shortcut=bound == "auto")
+        settings = Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
+    else:
+        check_choice("bound", bound, ("auto", *NODE_BOUNDS))
+        settings = named_settings(instance.problem, bound)
+    warm_up(settings.kernels)
+    return settings
 
 
 def _start_cover(instance: Instance, start: Result | Sequence[Sequence[Label]] | FilePath | None) -> Cover | None:

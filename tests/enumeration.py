@@ -13,10 +13,16 @@ def covers(problem):
     linear = [Fraction(cost) for cost in problem.arc_cost.tolist()]
     leaving = [[arc for arc in range(len(tail)) if tail[arc] == node] for node in range(problem.node_count)]
 
+    def is_one_cycle(chosen):
+        node, length = head[chosen[0]], 1
+        while node != 0:
+            node, length = head[chosen[node]], length + 1
+        return length == problem.node_count
+
     def extend(chosen, entered):
         if len(chosen) == problem.node_count:
             turns = [(arc, chosen[head[arc]]) for arc in chosen]
-            if all(pair in turn for pair in turns):
+            if all(pair in turn for pair in turns) and (not problem.is_tour or is_one_cycle(chosen)):
                 yield np.array(chosen), sum(turn[pair] + linear[pair[0]] for pair in turns)
             return
         for arc in leaving[len(chosen)]:

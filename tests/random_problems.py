@@ -44,6 +44,22 @@ def random_problem(seed, kind=None, *, nodes=None, density=None, loops=None, for
     return Problem.build(nodes, tail, head, arc_cost, first, second, cost)
 
 
+def made_reversible(problem):
+    """The arcs (i, j) with i ≤ j and their reverses. A transition costs what it or its reverse did, if either."""
+    tail, head = problem.arc_tail.tolist(), problem.arc_head.tolist()
+    arcs = {(i, j): cost for i, j, cost in zip(tail, head, problem.arc_cost, strict=True) if i <= j}
+    arcs |= {(j, i): cost for (i, j), cost in arcs.items()}
+    turns = {}
+    for e, f, cost in zip(
+        problem.transition_first, problem.transition_second, problem.transition_cost, strict=True
+    ):
+        turns[tail[e], head[e], head[f]] = turns[head[f], head[e], tail[e]] = cost
+    tail, head = np.array(list(arcs), np.int64).reshape(-1, 2).T
+    first, second = consecutive_pairs(problem.node_count, tail, head)
+    cost = [turns.get(path, np.inf) for path in zip(tail[first], head[first], head[second], strict=True)]
+    return Problem.build(problem.node_count, tail, head, list(arcs.values()), first, second, cost)
+
+
 def as_instance(problem, name="test"):
     return Instance(name, tuple(range(problem.node_count)), problem)
 

@@ -6,6 +6,9 @@ one cell. Nodes of like size make a *group*, one node a lane, and their blocks a
 shape. So a pass over a group treats LANES nodes at once and never mixes lanes, and data crosses between nodes
 only by `partner`, which joins the two ends of a link.
 
+With undirected links any two links can make a transition, so a block has rows alone, and a cell for each row with
+each later one.
+
 Costs are whole numbers of a small unit, rounded down, and only ever changed by exact integer arithmetic.
 """
 
@@ -122,6 +125,38 @@ def set_group(groups: Int32Array, index: int, group: Group) -> None:
 @inner
 def slot_stop(group: Group) -> int:
     return group.first_slot + group.rows + group.columns + group.solos
+
+
+@inner
+def is_triangle(group: Group) -> bool:
+    return group.columns == 0
+
+
+@inner
+def first_mate(group: Group, row: int) -> int:
+    """A row has a cell with each slot from this one up to the solos."""
+    return row + 1 if is_triangle(group) else group.first_slot + group.rows
+
+
+@inner
+def row_start(group: Group, rank: int) -> int:
+    """The first cell of a group's row with this rank; of its solos, if that is past the last row."""
+    if is_triangle(group):
+        return group.first_cell + rank * (2 * group.rows - rank - 1) // 2
+    return group.first_cell + rank * group.columns
+
+
+@inner
+def cell_stop(group: Group) -> int:
+    return row_start(group, group.rows) + group.solos
+
+
+@inner
+def cell_of(group: Group, vector: int, later_vector: int) -> int:
+    """The vector of cells of two vectors of slots, or of a solo given twice."""
+    if vector == later_vector:
+        return cell_stop(group) - (slot_stop(group) - vector)
+    return row_start(group, vector - group.first_slot) + later_vector - first_mate(group, vector)
 
 
 @inner

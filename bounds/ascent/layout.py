@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bounds.ascent.blocks import DEAD, Blocks, Group, Int32Array, group_at, set_group
+from bounds.ascent.blocks import DEAD, Blocks, Group, Int32Array, cell_stop, set_group
 from bounds.ascent.vectors import LANES, lane_numbers, load, store
 from bounds.compiled import inner
 
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     """-1 for an end with no slot."""
     side_size: Int32Array
     last_end: Int32Array
-    """By side: the end that was listed there last."""
+    """By side: the end that was listed there last. With undirected links the columns' holds the one before."""
     next_slot: Int32Array
     """By side: where its next end goes, or -1 if its node is left out."""
     settled: Int32Array
@@ -30,6 +30,7 @@ class Layout(NamedTuple):
     sorted_nodes: Int32Array
     class_start: Int32Array
     groups: Int32Array
+    undirected: bool
 
 
 class Plan(NamedTuple):
@@ -49,6 +50,8 @@ def list_node(layout: Layout, place: int, node: int) -> None:
 
 @inner
 def list_end(layout: Layout, place: int, end: int, side: int) -> None:
+    if layout.undirected and side % SIDES == 0:
+        layout.last_end[side + 1] = layout.last_end[side]
     layout.ends[place], layout.side_of_end[end], layout.last_end[side] = end, side, end
     layout.side_size[side] += 1
 
@@ -67,14 +70,17 @@ def plan_groups(layout: Layout, node_count: int, end_count: int) -> Plan:
             rows = max(rows, min(size[side], size[side + 1]))
             columns = max(columns, size[side], size[side + 1])
             solos = max(solos, size[side + 2])
+        if layout.undirected:
+            rows, columns = columns, 0
         for place in range(first, stop):
             side, slot = SIDES * layout.sorted_nodes[place], slots * LANES + place - first
-            turned = int(size[side] > size[side + 1])  # the longer side makes the columns, to pad less
+            turned = int(size[side] > size[side + 1] and columns > 0)  # the longer side as columns pads less
             layout.next_slot[side + turned] = slot
             layout.next_slot[side + 1 - turned] = slot + rows * LANES
             layout.next_slot[side + 2] = slot + (rows + columns) * LANES
-        set_group(layout.groups, index, Group(slots, cells, rows, columns, solos))
-        slots, cells = slots + rows + columns + solos, cells + rows * columns + solos
+        group = Group(slots, cells, rows, columns, solos)
+        set_group(layout.groups, index, group)
+        slots, cells = slots + rows + columns + solos, cell_stop(group)
     return Plan(end_count, kept, group_count, slots, cells)
 
 
@@ -105,16 +111,6 @@ def place_slots(layout: Layout, plan: Plan, blocks: Blocks) -> None:
 
 
 @inner
-def cell_of(blocks: Blocks, group_index: int, slot: int, other_slot: int) -> int:
-    """The place in `cost` of the cell of two slots of one node, or of a solo given twice."""
-    group = group_at(blocks.groups, group_index)
-    row = min(slot, other_slot) // LANES - group.first_slot
-    column = max(slot, other_slot) // LANES - group.first_slot - group.rows
-    within = (group.rows - 1 if slot == other_slot else row) * group.columns + column
-    return (group.first_cell + within) * LANES + slot % LANES
-
-
-@inner
 def _sort_open_nodes(layout: Layout, node_count: int) -> int:
     """A counting sort by number of slots, largest first, so that the last group's spare lanes are cheap."""
     start = layout.class_start
@@ -125,7 +121,7 @@ def _sort_open_nodes(layout: Layout, node_count: int) -> int:
         node = layout.nodes[place]
         if _is_settled(layout, node):
             for side in range(SIDES * node, SIDES * (node + 1)):
-                layout.settled[side] = layout.last_end[side] if layout.side_size[side] else -1
+                layout.settled[side] = layout.last_end[side] if _is_taken(layout, side) else -1
                 layout.next_slot[side] = -1
         else:
             layout.nodes[kept] = node
@@ -146,13 +142,22 @@ def _size_class(layout: Layout, node: int) -> int:
 
 
 @inner
+def _is_taken(layout: Layout, side: int) -> bool:
+    """Whether `last_end` has an end for this side."""
+    if layout.undirected and side % SIDES == 1:
+        return layout.side_size[side - 1] > 1
+    return layout.side_size[side] > 0
+
+
+@inner
 def _is_settled(layout: Layout, node: int) -> bool:
     """Whether the node has one transition, whose links have no rival at their other ends either."""
     for side in range(SIDES * node, SIDES * (node + 1)):
-        if layout.side_size[side]:
-            if not _has_no_rival(layout, side):
+        if _is_taken(layout, side):
+            end = layout.last_end[side]
+            if not _has_no_rival(layout, layout.side_of_end[end]):
                 return False
-            other_side = layout.side_of_end[layout.last_end[side] ^ 1]
+            other_side = layout.side_of_end[end ^ 1]
             if other_side >= 0 and not _has_no_rival(layout, other_side):
                 return False
     return True
@@ -161,5 +166,6 @@ def _is_settled(layout: Layout, node: int) -> bool:
 @inner
 def _has_no_rival(layout: Layout, side: int) -> bool:
     size, rows = layout.side_size, side - side % SIDES
-    rivals = size[rows] + size[rows + 1] if side == rows + 2 else size[rows + 2]
-    return size[side] == 1 and rivals == 0
+    if side == rows + 2:
+        return size[side] == 1 and size[rows] + size[rows + 1] == 0
+    return size[side] == 1 + layout.undirected and size[rows + 2] == 0

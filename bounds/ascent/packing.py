@@ -2,8 +2,19 @@
 
 from typing import NamedTuple
 
-from bounds.ascent.blocks import CAP, DEAD, Blocks, Int32Array, group_at, side_of, slot_stop
-from bounds.ascent.layout import SIDES, Layout, Plan, cell_of, list_end, list_node, place_slots, plan_groups
+from bounds.ascent.blocks import (
+    CAP,
+    DEAD,
+    Blocks,
+    Int32Array,
+    cell_of,
+    first_mate,
+    group_at,
+    row_start,
+    side_of,
+    slot_stop,
+)
+from bounds.ascent.layout import SIDES, Layout, Plan, list_end, list_node, place_slots, plan_groups
 from bounds.ascent.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.compiled import inner
 from bounds.links import Links
@@ -19,7 +30,9 @@ class Origins(NamedTuple):
     """By listed end."""
     share: Int32Array
     """By listed end: a row's and a column's shares add up to the place of their cell."""
-    share_by_slot: Int32Array
+    row_share: Int32Array
+    column_share: Int32Array
+    """By new slot. In a triangle a slot is the row of some cells and the column of others."""
     of_node: Int32Array
     """By node: its place in `node` and `floor`."""
 
@@ -35,9 +48,10 @@ def plan_from_list(links: Links, live: BoolArray, layout: Layout) -> Plan:
         for transition in range(links.node_start[node], links.node_start[node + 1]):
             if live[transition]:
                 ends = _ends_of(links, transition)
-                for side in range(2):
-                    if layout.side_of_end[ends[side]] < 0:
-                        list_end(layout, end_count, ends[side], SIDES * node + (2 if ends[0] == ends[1] else side))
+                for place in range(2):
+                    if layout.side_of_end[ends[place]] < 0:
+                        side = 2 if ends[0] == ends[1] else 0 if links.undirected else place
+                        list_end(layout, end_count, ends[place], SIDES * node + side)
                         end_count += 1
     return plan_groups(layout, node_count, end_count)
 
@@ -59,7 +73,7 @@ def fill_from_list(
         for transition in range(links.node_start[node], links.node_start[node + 1]):
             if live[transition]:
                 one, other = _ends_of(links, transition)
-                cell = cell_of(blocks, place // LANES, layout.slot_of_end[one], layout.slot_of_end[other])
+                cell = _place_of_cell(blocks, place // LANES, layout.slot_of_end[one], layout.slot_of_end[other])
                 blocks.cost[cell] = int(min(reduced[transition] / unit, CAP))
 
 
@@ -75,12 +89,11 @@ def plan_from_blocks(blocks: Blocks, layout: Layout, origins: Origins) -> Plan:
     for index in range(blocks.group_count):
         group = group_at(blocks.groups, index)
         for vector in range(group.first_slot, slot_stop(group)):
-            side, rank = side_of(group, vector), vector - group.first_slot
-            share = rank - group.rows  # a column's
-            if side != 1:
-                share = group.first_cell + (
-                    rank * group.columns if side == 0 else (group.rows - 1) * group.columns + share
-                )
+            side, share = side_of(group, vector), vector  # a column's is its slot
+            if side == 0:
+                share = row_start(group, vector - group.first_slot) - first_mate(group, vector)
+            elif side == 2:
+                share = cell_of(group, vector, vector)
             lanes = lane_bits(
                 (load(blocks.least, vector) < DEAD) | (gather(blocks.least, load(blocks.partner, vector)) < DEAD)
             )
@@ -92,7 +105,7 @@ def plan_from_blocks(blocks: Blocks, layout: Layout, origins: Origins) -> Plan:
                 list_end(layout, end_count, end, SIDES * blocks.node[index * LANES + lane] + side)
                 if blocks.partner[slot] == slot:
                     layout.side_of_end[end ^ 1] = layout.slot_of_end[end ^ 1] = -1
-                origins.slot[end_count], origins.share[end_count] = slot, share * LANES + (0 if side == 1 else lane)
+                origins.slot[end_count], origins.share[end_count] = slot, share * LANES + (0 if side == 0 else lane)
                 end_count += 1
     return plan_groups(layout, node_count, end_count)
 
@@ -101,14 +114,16 @@ def plan_from_blocks(blocks: Blocks, layout: Layout, origins: Origins) -> Plan:
 def fill_from_blocks(old: Blocks, layout: Layout, origins: Origins, plan: Plan, new: Blocks) -> None:
     """Write the planned blocks, with what the old ones hold."""
     place_slots(layout, plan, new)
-    share = origins.share_by_slot
+    row_share, column_share = origins.row_share, origins.column_share
     for vector in range(new.slot_count):
-        store(share, vector, _NOWHERE)
+        store(row_share, vector, _NOWHERE)
+        store(column_share, vector, _NOWHERE)
     for place in range(plan.end_count):
         slot, old_slot = layout.slot_of_end[layout.ends[place]], origins.slot[place]
         if slot >= 0:
             new.moved[slot], new.least[slot] = old.moved[old_slot], old.least[old_slot]
-            share[slot] = origins.share[place]
+            row_share[slot] = origins.share[place]
+            column_share[slot] = old_slot if layout.undirected else origins.share[place]
     for place in range(len(new.node)):
         new.floor[place] = old.floor[origins.of_node[new.node[place]]] if place < plan.node_count else 0
     for index in range(new.group_count):
@@ -116,12 +131,12 @@ def fill_from_blocks(old: Blocks, layout: Layout, origins: Origins, plan: Plan, 
         first_column, cell = group.first_slot + group.rows, group.first_cell
         first_solo = first_column + group.columns
         for row in range(group.first_slot, first_column):
-            for column in range(first_column, first_solo):
-                source = load(share, row) + load(share, column)
+            for column in range(first_mate(group, row), first_solo):
+                source = load(row_share, row) + load(column_share, column)
                 store(new.cost, cell, where(source < 0, DEAD, gather(old.cost, maximum(source, 0))))
                 cell += 1
         for solo in range(first_solo, slot_stop(group)):
-            source = load(share, solo)
+            source = load(row_share, solo)
             store(new.cost, cell, where(source < 0, DEAD, gather(old.cost, maximum(source, 0))))
             cell += 1
 
@@ -153,18 +168,26 @@ def unpack(
                 elif min(slot_of_end[one], slot_of_end[other]) < 0:
                     live[transition] = False
                 else:
-                    cell = cell_of(blocks, place_of_node[node] // LANES, slot_of_end[one], slot_of_end[other])
+                    cell = _place_of_cell(
+                        blocks, place_of_node[node] // LANES, slot_of_end[one], slot_of_end[other]
+                    )
                     live[transition] = blocks.cost[cell] < DEAD
 
 
 @inner
 def _ends_of(links: Links, transition: int) -> tuple[int, int]:
     """The ends of a transition's two slots; a solo has the same one twice."""
-    first, second = links.first[transition], links.second[transition]
-    if links.tail[first] != links.head[second]:
-        return 2 * first, 2 * second + 1
-    end = 2 * first if first <= second else 2 * second + 1  # of a 2-cycle's two links, only the lower moves
-    return end, end
+    first, second = links.first_end[transition] + 0, links.second_end[transition] + 0
+    if links.end_node[first ^ 1] != links.end_node[second ^ 1]:
+        return first, second
+    return min(first, second), min(first, second)  # of a 2-cycle's two links, only the lower moves
+
+
+@inner
+def _place_of_cell(blocks: Blocks, group_index: int, slot: int, other_slot: int) -> int:
+    """The place in `cost` of the cell of two slots of one node, or of a solo given twice."""
+    group = group_at(blocks.groups, group_index)
+    return cell_of(group, min(slot, other_slot) // LANES, max(slot, other_slot) // LANES) * LANES + slot % LANES
 
 
 @inner

@@ -6,7 +6,17 @@ cover's cost changes, and the sum of the nodes' least cells is a bound whatever 
 
 from typing import NamedTuple
 
-from bounds.ascent.blocks import CAP, DEAD, QUANTUM_BITS, Blocks, Float32Array, Int32Array, group_at, slot_stop
+from bounds.ascent.blocks import (
+    CAP,
+    DEAD,
+    QUANTUM_BITS,
+    Blocks,
+    Float32Array,
+    Int32Array,
+    first_mate,
+    group_at,
+    slot_stop,
+)
 from bounds.ascent.vectors import (
     LANES,
     Vector,
@@ -97,19 +107,19 @@ def _reprice(blocks: Blocks, by_slot: Int32Array, shift: bool, limit: int) -> in
         group, old_floor = group_at(blocks.groups, index), load(blocks.floor, index)
         first_column = group.first_slot + group.rows
         first_solo = first_column + group.columns
-        for column in range(first_column, first_solo):
-            store(least, column, DEAD)
+        for slot in range(group.first_slot, first_solo):
+            store(least, slot, DEAD)
         cell = group.first_cell
         floor = where(load(blocks.node, index) < 0, 0, ints(DEAD))
         for row in range(group.first_slot, first_column):
             of_row, row_least = load(by_slot, row), ints(DEAD)
-            for column in range(first_column, first_solo):
+            for column in range(first_mate(group, row), first_solo):
                 value = _new_cost(load(cost, cell), old_floor, of_row + load(by_slot, column), shift, limit)
                 store(cost, cell, value)
                 store(least, column, minimum(load(least, column), value))
                 row_least = minimum(row_least, value)
                 cell += 1
-            store(least, row, row_least)
+            store(least, row, minimum(load(least, row), row_least))
             floor = minimum(floor, row_least)
         for solo in range(first_solo, slot_stop(group)):
             value = _new_cost(load(cost, cell), old_floor, load(by_slot, solo), shift, limit)

@@ -78,6 +78,17 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
         last_gain = ascent.soft_rise
 
 
+def quick_multipliers(packed: PackedProblem, ceiling: float, deadline: Deadline) -> Round:
+    """The best round of a quick anneal, with the work of all."""
+    best, work = None, 0
+    for step in anneal(packed, ceiling, QUICK):
+        best, work = step if best is None or step.bound >= best.bound else best, work + step.work
+        if deadline.expired:
+            break
+    assert best is not None
+    return best._replace(work=work)
+
+
 def ascent_bound(
     problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None
 ) -> BoundResult:

@@ -10,7 +10,7 @@ Nothing here is trusted. It only proposes multipliers, which `repricing` applies
 
 from typing import NamedTuple
 
-from bounds.ascent.blocks import DEAD, Blocks, Float32Array, group_at, slot_stop
+from bounds.ascent.blocks import DEAD, Blocks, Float32Array, cell_stop, first_mate, group_at, slot_stop
 from bounds.ascent.vectors import (
     Vector,
     bits_of,
@@ -57,7 +57,7 @@ def weigh(blocks: Blocks, smoothing: Smoothing, halving: float) -> None:
     rate = floats(-1.0 / halving)
     for index in range(blocks.group_count):
         group, floor = group_at(blocks.groups, index), load(blocks.floor, index)
-        for cell in range(group.first_cell, group.first_cell + group.rows * group.columns + group.solos):
+        for cell in range(group.first_cell, cell_stop(group)):
             cost = load(blocks.cost, cell)
             weight = _exp2(maximum(floats(cost - floor) * rate, -DEEPEST_WEIGHT))
             store(smoothing.weight, cell, where(cost < DEAD, weight, 0.0))
@@ -76,18 +76,18 @@ def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
         group = group_at(blocks.groups, index)
         first_column = group.first_slot + group.rows
         first_solo = first_column + group.columns
-        for column in range(first_column, first_solo):
-            store(mass, column, 0.0)
+        for slot in range(group.first_slot, first_solo):
+            store(mass, slot, 0.0)
         cell = group.first_cell
         node_mass = node_top = where(load(blocks.node, index) < 0, floats(1.0), 0.0)
         for row in range(group.first_slot, first_column):
             row_scale, row_mass, row_top = load(scale, row), floats(0.0), floats(0.0)
-            for column in range(first_column, first_solo):
+            for column in range(first_mate(group, row), first_solo):
                 term = load(weight, cell) * load(scale, column)
                 row_mass, row_top = row_mass + term, maximum(row_top, term)
                 store(mass, column, load(mass, column) + term * row_scale)
                 cell += 1
-            store(mass, row, row_mass * row_scale)
+            store(mass, row, load(mass, row) + row_mass * row_scale)
             node_mass, node_top = node_mass + row_mass * row_scale, maximum(node_top, row_top * row_scale)
         for solo in range(first_solo, slot_stop(group)):
             term = load(weight, cell) * load(scale, solo)

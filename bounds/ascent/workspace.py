@@ -28,8 +28,8 @@ def new_workspace(links: Links, slot_count: int, cell_count: int) -> Workspace:
     slots, sides = slot_count * LANES, SIDES * nodes
     layout_sizes = [nodes, ends, ends, ends, sides, sides, sides, sides, nodes, SIZE_CLASSES + 1, nodes + LANES]
     return Workspace(
-        Layout(*(aligned(size, np.int32) for size in layout_sizes)),
-        Origins(*(aligned(size, np.int32) for size in (ends, ends, slots, nodes))),
+        Layout._make([*(aligned(size, np.int32) for size in layout_sizes), links.undirected]),
+        Origins(*(aligned(size, np.int32) for size in (ends, ends, slots, slots, nodes))),
         Smoothing(*(aligned(size, np.float32) for size in [cell_count * LANES] + [slots] * 5)),
         Repricing(aligned(slots, np.int32), aligned(slots, np.int32)),
     )

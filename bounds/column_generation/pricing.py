@@ -15,8 +15,8 @@ from bounds.cpsat import solve_with_cpsat
 from bounds.deadline import Deadline
 from bounds.highs import LinearProgram
 from bounds.lagrangian import eliminate, lagrangian
-from bounds.links import Links
-from bounds.problem import BoolArray, FloatArray, IntArray
+from bounds.links import Links, make_links, only
+from bounds.problem import FloatArray, IntArray
 from bounds.round_down import sum_down
 from bounds.transition_lp import LARGEST_COST, TYPICAL_COST, transition_rows
 from bounds.transition_milp import transition_model
@@ -59,7 +59,7 @@ class ExactPricing:
         step = math.ldexp(1.0, max(math.frexp(slack)[1] - GRID_BITS, -1074))
         # Rounding down takes up to a step from each node. Known cycles, which cost the slack, must not pass.
         at_most = math.floor((slack - len(prices) * tolerance) / step) - len(prices)
-        model = transition_model(_only(self._skipping._replace(cost=reduced), live))
+        model = transition_model(only(self._skipping._replace(cost=reduced), np.flatnonzero(live)))
         model = model._replace(cost=np.floor(model.cost / step))
         bound, cycles, proved = 0.0, [], False
         with closing(solve_with_cpsat(model, deadline, at_most=at_most)) as updates:
@@ -97,19 +97,12 @@ def _with_skips(links: Links) -> Links:
     """The skips come first among the links, and first among each node's transitions."""
     count = len(links.node_start) - 1
     nodes, places = np.arange(count), links.node_start[:-1]
-    return Links(
+    return make_links(
         node_start=links.node_start + np.arange(count + 1),
-        first=np.insert(links.first + count, places, nodes),
-        second=np.insert(links.second + count, places, nodes),
+        first_end=np.insert(links.first_end + 2 * count, places, 2 * nodes),
+        second_end=np.insert(links.second_end + 2 * count, places, 2 * nodes + 1),
         cost=np.insert(links.cost, places, 0.0),
         arc=np.concatenate([nodes, links.arc + count]),
         tail=np.concatenate([nodes, links.tail]),
         head=np.concatenate([nodes, links.head]),
-    )
-
-
-def _only(links: Links, live: BoolArray) -> Links:
-    node_start = np.concatenate([[0], np.cumsum(live)])[links.node_start]
-    return links._replace(
-        node_start=node_start, first=links.first[live], second=links.second[live], cost=links.cost[live]
     )

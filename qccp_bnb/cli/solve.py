@@ -16,7 +16,10 @@ from qccp_bnb.cli.options import (
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument(
-        "--bound", default="auto", metavar="NAME", help="at each node: auto (the default), ascent, lbb1, skew or gl"
+        "--bound",
+        default="auto",
+        metavar="NAME",
+        help="at each node: auto (the default), ascent, cuts, lbb1, skew or gl",
     )
     add_time_limit(parser)
     parser.add_argument("--node-limit", type=whole_number(0), metavar="N", help="stop after this many nodes")

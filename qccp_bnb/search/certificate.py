@@ -50,17 +50,22 @@ class CertificateWriter:
     def record(self, subproblem: Subproblem, expansion: Expansion) -> None:
         """Write the expansion's section, and number the branches that it left open."""
         assert expansion.proof is not None
+        if subproblem.leaf == 0 and self._sections:
+            self._start_again()
         self._write(struct.pack("<QQ", subproblem.leaf, len(expansion.proof)) + expansion.proof)
         self._sections += 1
         for branch in expansion.open:
             branch.leaf, self._leaves = self._leaves, self._leaves + 1
 
-    def finish(self, instance: Instance, incumbent: Incumbent, options: dict[str, Any]) -> None:
+    def finish(
+        self, instance: Instance, incumbent: Incumbent, options: dict[str, Any], *, undirected: bool
+    ) -> None:
         """State what has been proved. It comes last, as only the final cover settles it."""
         grid = incumbent.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
         claim = {
             "instance": fingerprint(instance),
             "options": options,
+            "undirected": undirected,
             "sections": self._sections,
             "threshold": _ratio(incumbent.threshold),
             "step": _ratio(incumbent.step.step),
@@ -74,9 +79,15 @@ class CertificateWriter:
         except InputError as error:
             self._give_up(str(error))
 
-    def _write(self, data: bytes) -> None:
+    def _start_again(self) -> None:
+        self._leaves, self._sections = 1, 0
+        self._write(b"", after=len(FIRST_LINE))
+
+    def _write(self, data: bytes, after: int | None = None) -> None:
         try:
             if self.failure is None:
+                if after is not None:
+                    self._file.truncate(self._file.seek(after))
                 self._file.write(data)
         except OSError as error:
             self._give_up(f"{self._path}: cannot write: {error.strerror or error}")

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bounds.constants import float_below
+from bounds.cuts.relaxation import starting_point
 from bounds.deadline import Deadline
 from bounds.links import Links
+from bounds.problem import FloatArray
 from qccp_bnb.result import StopReason, plain_number
+from qccp_bnb.search.cutting.trial import CutTrial
 from qccp_bnb.search.frontier import Frontier
 from qccp_bnb.search.heuristics import Heuristics
 from qccp_bnb.search.limits import Limits, Snapshot
@@ -31,12 +34,19 @@ class Tools(NamedTuple):
 
     expander: Expander
     improver: AscentExpander
+    cutter: Expander | None = None
+    """For subproblems that have a `point`."""
+
+    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
+        expander = self.cutter if self.cutter and subproblem.point else self.expander
+        return expander.expand(subproblem, incumbent, budget)
 
 
 class _Job(NamedTuple):
     subproblem: Subproblem | None
-    """None for a heuristic."""
+    """None for a heuristic, and for the trial of cuts."""
     nodes: int
+    is_trial: bool = False
 
 
 @dataclass
@@ -50,14 +60,18 @@ class Search:
     heuristics: Heuristics | None = None
     watch: Callable[[Snapshot], None] | None = None
     record: Callable[[Subproblem, Expansion], None] | None = None
-    """Called with each expansion, before any of its open branches is expanded."""
+    """Called with each expansion, before any of its open branches is expanded. A second root starts anew."""
+    trial: CutTrial | None = None
 
     def __post_init__(self) -> None:
         self.root = Subproblem(0.0, np.packbits(np.ones(len(self.links.first), np.bool_)))
         self.frontier = Frontier()
         self.root_bound: float | None = None
         self.nodes = 0
+        self.uses_cuts = False
         self._work = 0
+        self._floor = 0.0  # a bound from outside the frontier
+        self._root_multipliers: FloatArray | None = None
         self._open_root = True
         self._running: list[_Job] = []
 
@@ -76,10 +90,17 @@ class Search:
                     self.watch(state)
                 if reason := reason or self.limits.reached(state):
                     jobs.cancel()
-                while not reason and workers.has_room and self._start_job(workers, jobs):
+                restart = self._cuts_win()
+                if restart and not workers.running:
+                    self._restart_with_cuts()
+                    continue
+                while not reason and not restart and workers.has_room and self._start_job(workers, jobs):
                     pass
                 if not workers.running:
-                    return reason if reason and len(self.frontier) else "proved"
+                    if not len(self.frontier):
+                        return "proved"
+                    assert reason
+                    return reason
                 if finished := workers.next_finished():
                     self._finish_job(*finished)
         finally:
@@ -94,6 +115,7 @@ class Search:
     def snapshot(self) -> Snapshot:
         in_hand = [job.subproblem.bound for job in self._running if job.subproblem]
         least = 0.0 if self._open_root else min([self.frontier.least_bound, *in_hand])
+        least = max(least, self._floor)
         price = self.incumbent.price
         objective = None if price is None else plain_number(price)
         lower_bound = objective
@@ -120,19 +142,48 @@ class Search:
             if nodes <= 0:
                 return False
             nodes = math.ceil(nodes / workers.count)
+        if self.trial and self.trial.is_due(self._work) and self._root_multipliers is not None:
+            self.trial.started = True
+            root = replace(self.root, point=starting_point(self.links, self._root_multipliers))
+            job = _Job(None, 1, is_trial=True)
+            self._running.append(job)
+            workers.start(lambda tools: tools.expand(root, incumbent, Budget(0, 1, deadline)), job)
+            return True
+        if self.trial and self.trial.insists and self.trial.started:
+            return False
+
         subproblem = self.frontier.pop()
         budget = Budget(min(max(int(BURST_SHARE * self._work), SHORTEST_BURST), LONGEST_BURST), nodes, deadline)
         job = _Job(subproblem, nodes)
         self._running.append(job)
-        workers.start(lambda tools: tools.expander.expand(subproblem, incumbent, budget), job)
+        workers.start(lambda tools: tools.expand(subproblem, incumbent, budget), job)
         return True
 
     def _finish_job(self, job: _Job, expansion: Expansion) -> None:
         self._running = [other for other in self._running if other is not job]
         if job.subproblem:
             self._merge(job.subproblem, expansion)
+        elif job.is_trial and self.trial:
+            self.trial.root = expansion
+            self.nodes += expansion.nodes
+            self._floor = min([each.bound for each in expansion.open], default=math.inf)
+            if self._improve(expansion.incumbent) and self.heuristics:
+                self.heuristics.take_heart()
         elif self.heuristics:
             self.heuristics.report(expansion, improved=self._improve(expansion.incumbent))
+
+    def _cuts_win(self) -> bool:
+        if not self.trial or self.root_bound is None or not (len(self.frontier) or self._running):
+            return False
+        return self.trial.wins(self.root_bound, self.incumbent.cutoff, self.nodes)
+
+    def _restart_with_cuts(self) -> None:
+        assert self.trial and self.trial.root
+        expansion, self.trial, self.frontier = self.trial.root, None, Frontier()
+        self.root_bound, self.uses_cuts = expansion.root_bound, True
+        if self.record:
+            self.record(self.root, expansion)
+        self._queue(expansion.open)
 
     def _merge(self, subproblem: Subproblem, expansion: Expansion) -> None:
         self.nodes += expansion.nodes
@@ -142,7 +193,7 @@ class Search:
         improved = self._improve(expansion.incumbent)
         self._queue(expansion.open)
         if subproblem is self.root:
-            self.root_bound = expansion.root_bound
+            self.root_bound, self._root_multipliers = expansion.root_bound, expansion.multipliers
             if self.heuristics and len(self.frontier):
                 self._improve(self.heuristics.start(self.incumbent, expansion.multipliers))
         elif improved and self.heuristics:

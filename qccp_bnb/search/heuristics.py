@@ -10,8 +10,7 @@ from bounds.problem import FloatArray
 from qccp_bnb.search import neighbourhood
 from qccp_bnb.search.neighbourhood import Neighbourhoods
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.proof import ProofLog
-from qccp_bnb.search.rounding import arc_regret, round_to_cover
+from qccp_bnb.search.rounding import arc_regret, one_way, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion
 from qccp_bnb.search.subtree.expander import AscentExpander
 
@@ -33,6 +32,7 @@ class Heuristics:
         self._links = links
         self._rng = np.random.default_rng(seed)
         self._neighbourhoods: Neighbourhoods | None = None
+        self._multipliers = np.zeros(0)
         self._eagerness = 0.0
         self._steady_work = 0
 
@@ -41,9 +41,10 @@ class Heuristics:
         problem, links = self._objective.reduced, self._links
         multipliers = np.zeros(len(links.arc)) if multipliers is None else multipliers
         regret = arc_regret(problem, links, multipliers)
-        self._neighbourhoods = Neighbourhoods(problem, regret, multipliers, self._rng)
+        self._multipliers = multipliers
+        self._neighbourhoods = Neighbourhoods(problem, links, regret, self._rng)
         self.take_heart()
-        cover = round_to_cover(problem, regret)
+        cover = round_to_cover(problem, one_way(problem, regret, self._rng) if links.undirected else regret)
         return incumbent if cover is None else self._objective.offer(incumbent, cover)
 
     def take_heart(self) -> None:
@@ -60,9 +61,9 @@ class Heuristics:
         if self._eagerness <= 0 and self._steady_work >= STEADY_SHARE * search_work:
             return None
         self._eagerness -= neighbourhoods.share
-        subproblem = neighbourhoods.around(incumbent.cover)
+        links = neighbourhoods.around(incumbent.cover)
         budget = Budget(ATTEMPT_WORK, neighbourhood.NODES, deadline)
-        return lambda improver: improver.search(subproblem, incumbent, budget, ProofLog(False), hand_back=False)
+        return lambda improver: improver.improve(links, self._multipliers, incumbent, budget)
 
     def report(self, attempt: Expansion, *, improved: bool) -> None:
         assert self._neighbourhoods is not None

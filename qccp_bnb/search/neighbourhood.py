@@ -3,8 +3,8 @@
 import numpy as np
 
 from bounds.compiled import compiled
+from bounds.links import Links, only
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
-from qccp_bnb.search.subproblem import Subproblem
 
 FIRST_SIZE = 20
 """Nodes that are freed at first."""
@@ -19,11 +19,11 @@ NODES = 150
 class Neighbourhoods:
     """Makes neighbourhoods of a size that can just be searched in NODES nodes."""
 
-    def __init__(
-        self, problem: Problem, regret: FloatArray, multipliers: FloatArray, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, problem: Problem, links: Links, regret: FloatArray, rng: np.random.Generator) -> None:
         self._problem = problem
-        self._multipliers = multipliers
+        self._links = links
+        self._cover: Cover | None = None
+        self._in_cover = np.zeros(0, np.int64)
         self._rng = rng
         self._size = float(FIRST_SIZE)
         # Clusters grow along arcs, either way round, and sooner along those that the relaxation likes.
@@ -41,8 +41,8 @@ class Neighbourhoods:
         """Of the nodes, in the next neighbourhood. At 1 the search itself is as quick."""
         return self._size / self._problem.node_count
 
-    def around(self, cover: Cover) -> Subproblem:
-        """The covers that differ from this one only in the arcs out of a random cluster of nodes."""
+    def around(self, cover: Cover) -> Links:
+        """The transitions of the covers that differ from this one only around a random cluster of nodes."""
         problem = self._problem
         length = self._length * self._rng.uniform(0.2, 1.0, len(self._length))
         free = _nearest(
@@ -50,13 +50,47 @@ class Neighbourhoods:
         )
         vacated = np.zeros_like(free)
         vacated[problem.arc_head[cover[free]]] = True
+        if self._links.undirected:
+            free = vacated = free | vacated
+        if cover is not self._cover:
+            self._cover, self._in_cover = cover, _transitions_of(self._links, problem.arc_head[cover])
         allowed = free[problem.arc_tail] & vacated[problem.arc_head]
         allowed[cover] = True
-        live = allowed[problem.transition_first] & allowed[problem.transition_second]
-        return Subproblem(0.0, np.packbits(live), multipliers=self._multipliers)
+        if self._links.undirected:
+            allowed[problem.reverse_arc[cover][problem.reverse_arc[cover] >= 0]] = True
+        return only(self._links, _allowed(self._links, allowed[self._links.arc], free | vacated, self._in_cover))
 
     def adapt(self, finished: bool) -> None:
         self._size = max(self._size * GROWTH if finished else self._size / GROWTH, 4)
+
+
+@compiled
+def _transitions_of(links: Links, successor: IntArray) -> IntArray:
+    """A cover's transition at each node."""
+    found = np.full(len(successor), 0)
+    for before, node in enumerate(successor):
+        for transition in range(links.node_start[node], links.node_start[node + 1]):
+            one = links.end_node[links.first_end[transition] ^ 1]
+            other = links.end_node[links.second_end[transition] ^ 1]
+            if (one, other) == (before, successor[node]) or (
+                links.undirected and (other, one) == (before, successor[node])
+            ):
+                found[node] = transition
+    return found
+
+
+@compiled
+def _allowed(links: Links, by_link: BoolArray, touched: BoolArray, in_cover: IntArray) -> IntArray:
+    """The transitions of two allowed links at the nodes that are touched, and the cover's at the others."""
+    found, count = np.empty(len(links.cost) + 1, np.int64), 0
+    for node in range(len(touched)):
+        if not touched[node]:
+            found[count], count = in_cover[node], count + 1
+            continue
+        for transition in range(links.node_start[node], links.node_start[node + 1]):
+            found[count] = transition
+            count += by_link[links.first_end[transition] >> 1] & by_link[links.second_end[transition] >> 1]
+    return found[:count]
 
 
 @compiled

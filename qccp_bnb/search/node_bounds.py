@@ -17,7 +17,7 @@ FEW_CELLS = 2_000_000
 
 class NamedBound(NamedTuple):
     load: Callable[[], NodeBound] | None
-    """Imports only what the bound needs. None for the ascent, which has a compiled search of its own."""
+    """Imports only what the bound needs. None for the ascent and the cuts, which search in their own ways."""
     certifiable: bool
     """Whether all its pruning is by multipliers, which a certificate can hold."""
 
@@ -36,6 +36,7 @@ def _gilmore_lawler() -> NodeBound:
 
 NODE_BOUNDS = {
     "ascent": NamedBound(None, certifiable=True),
+    "cuts": NamedBound(None, certifiable=True),
     "lbb1": NamedBound(partial(_transition_bound, skew=False), certifiable=True),
     "skew": NamedBound(partial(_transition_bound, skew=True), certifiable=True),
     "gl": NamedBound(_gilmore_lawler, certifiable=False),

@@ -13,11 +13,14 @@ from bounds.node_bound import Evaluation, Node
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.search import pseudo_costs
+from qccp_bnb.search.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
+from qccp_bnb.search.plunge import plunge
 from qccp_bnb.search.proof import ProofLog
-from qccp_bnb.search.propagation import contested_arcs, propagate, single_cover, with_arc, without_arc
+from qccp_bnb.search.propagation import contested_arcs, propagate, with_arc, without_arc
 from qccp_bnb.search.rounding import round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
+from qccp_bnb.search.tours import subtour_arcs
 
 NODE_WORK = 1_000_000
 ITERATION_WORK_A_TRANSITION = 10
@@ -75,23 +78,11 @@ class NodeExpander:
         self._reduced = np.empty(self._problem.transition_count)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
-        """Follow the `used` branches down until one is closed or the budget is spent."""
-        expansion, log = Expansion(incumbent), ProofLog(self._certify)
-        while children := self._expand_node(subproblem, expansion, budget, log):
-            subproblem, *siblings = children
-            expansion.open[:0] = siblings
-            spent = expansion.work >= budget.work or expansion.nodes >= budget.nodes or budget.deadline.expired
-            if spent or subproblem.depth <= 1:  # heuristics come straight after the root
-                expansion.open.insert(0, subproblem)
-                break
-        log.leave_open(len(expansion.open))
-        expansion.proof = log.section()
-        return expansion
+        return plunge(self._expand_node, subproblem, incumbent, budget, ProofLog(self._certify))
 
     def _expand_node(
         self, subproblem: Subproblem, expansion: Expansion, budget: Budget, log: ProofLog
     ) -> list[Subproblem]:
-        """The node's `used` and `unused` branches, or nothing if it is closed."""
         problem, is_root = self._problem, subproblem.depth == 0
         live = subproblem.live(problem.transition_count)
         expansion.nodes += 1
@@ -116,14 +107,15 @@ class NodeExpander:
             self._round(live, values, expansion)
         if bound <= expansion.incumbent.cutoff:
             bound = max(bound, subproblem.bound, self._eliminate(evaluation, live, expansion.incumbent.cutoff))
-        if bound <= expansion.incumbent.cutoff:
-            candidates = np.flatnonzero(contested_arcs(problem, live))
-            if len(candidates):
-                return self._branch(
-                    Subproblem(bound, subproblem.packed_live, subproblem.depth), live, candidates, values, log
-                )
-            expansion.incumbent = self._objective.offer(expansion.incumbent, single_cover(problem, live))
-        log.close()
+        if bound > expansion.incumbent.cutoff:
+            log.close()
+        elif not (contested := contested_arcs(problem, live)).any():
+            close_leaf(self._objective, self._links, live, expansion, log)
+        elif not close_if_disconnected(self._objective, self._links, live, log):
+            if problem.is_tour and values is not None:
+                contested = subtour_arcs(problem, values, contested)
+            parent = Subproblem(bound, subproblem.packed_live, subproblem.depth)
+            return self._branch(parent, live, np.flatnonzero(contested), values, log)
         return []
 
     def _evaluation(self, node: Node, depth: int) -> Evaluation:
@@ -170,7 +162,7 @@ class NodeExpander:
                 share = np.where(share > 0.5, 0.5, ARC_VALUE_TOLERANCE)  # an assignment: split on one of its arcs
         best = int(np.argmax(pseudo_costs.score(self._pseudo_costs, candidates, share)))
         arc, value = int(candidates[best]), float(share[best])
-        log.branch(arc)
+        log.branch_on_arc(arc)
         return [
             Subproblem(
                 parent.bound, np.packbits(fix(problem, live, arc)), parent.depth + 1, Fixing(arc, used, moved)

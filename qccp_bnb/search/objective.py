@@ -1,5 +1,6 @@
 """What a cover costs, and how much cheaper the next one has to be."""
 
+import copy
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -54,6 +55,13 @@ class Objective:
         self._exact_step = exact_step(problem)
         self._integral = self._exact_step.step.denominator == 1
         self._step = self._exact_step if self._integral else cost_step(problem)
+
+    def reversible(self) -> "Objective":
+        """The same, reduced so that a reversible problem stays reversible."""
+        other = copy.copy(self)
+        if self.problem.arc_cost.any():
+            other.reduced, other.offset = take_out_constants(self.problem, evenly=True)
+        return other
 
     def no_incumbent(self) -> Incumbent:
         """A target that every cover meets."""

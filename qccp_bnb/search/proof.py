@@ -3,9 +3,12 @@
 import struct
 import zlib
 
+import numpy as np
+
+from bounds.cuts.inequalities import Cuts
 from bounds.problem import FloatArray
 
-SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN = range(1, 8)
+SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = range(1, 10)
 
 
 class ProofLog:
@@ -21,11 +24,23 @@ class ProofLog:
     def ray(self, ray: FloatArray) -> None:
         self._add_vector(RAY, ray)
 
-    def branch(self, arc: int) -> None:
+    def cuts(self, cuts: Cuts) -> None:
+        if self.wanted and len(cuts.weight):
+            self.add(struct.pack("<BII", CUTS, len(cuts.weight), len(cuts.members)))
+            numbers = np.append(2 * np.diff(cuts.start) + cuts.is_subtour, cuts.members)
+            self.add(cuts.weight.astype("<f8").tobytes() + numbers.astype("<u4").tobytes())
+
+    def branch_on_link(self, link: int) -> None:
+        self.add(struct.pack("<BI", BRANCH_LINK, link))
+
+    def branch_on_arc(self, arc: int) -> None:
         self.add(struct.pack("<BI", BRANCH_ARC, arc))
 
     def close(self) -> None:
         self.add(bytes([CLOSE]))
+
+    def disconnected(self) -> None:
+        self.add(bytes([DISCONNECTED]))
 
     def leave_open(self, count: int) -> None:
         self.add(bytes([OPEN]) * count)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bounds.lagrangian import eliminate
 from bounds.links import Links
-from bounds.problem import BoolArray, Cover, Problem
+from bounds.problem import BoolArray, IntArray, Problem
 
 
 def with_arc(problem: Problem, live: BoolArray, arc: int) -> BoolArray:
@@ -18,6 +18,21 @@ def with_arc(problem: Problem, live: BoolArray, arc: int) -> BoolArray:
 
 def without_arc(problem: Problem, live: BoolArray, arc: int) -> BoolArray:
     return live & (problem.transition_first != arc) & (problem.transition_second != arc)
+
+
+def with_link(links: Links, live: BoolArray, link: int | IntArray) -> BoolArray:
+    """The live transitions of the covers that use a link, or each of several."""
+    wanted = np.zeros((len(links.arc), 2), np.int8)
+    wanted[link] = 1
+    by_end = wanted.ravel()
+    by_node = np.bincount(links.end_node, by_end, len(links.node_start) - 1)
+    return live & (
+        by_end[links.first_end] + by_end[links.second_end] == np.repeat(by_node, np.diff(links.node_start))
+    )
+
+
+def without_link(links: Links, live: BoolArray, link: int) -> BoolArray:
+    return live & (links.first != link) & (links.second != link)
 
 
 def propagate(links: Links, live: BoolArray) -> bool:
@@ -34,8 +49,8 @@ def contested_arcs(problem: Problem, live: BoolArray) -> BoolArray:
     return usable & ((leaving[problem.arc_tail] > 1) | (entering[problem.arc_head] > 1))
 
 
-def single_cover(problem: Problem, live: BoolArray) -> Cover:
-    """The cover of a subproblem that has one transition left at each node."""
-    cover = problem.transition_second[live]
-    assert len(cover) == problem.node_count
-    return cover
+def contested_links(links: Links, live: BoolArray) -> IntArray:
+    """After `propagate`: the links that some of a node's live transitions have, but not all."""
+    ends = np.concatenate([links.first_end[live], links.second_end[live]])
+    of_end, of_node = np.bincount(ends, minlength=len(links.end_node)), np.bincount(links.end_node[ends]) // 2
+    return np.flatnonzero(((of_end > 0) & (of_end < of_node[links.end_node])).reshape(-1, 2).any(axis=1))

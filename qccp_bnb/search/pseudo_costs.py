@@ -41,3 +41,13 @@ def score(table: FloatArray, link: Any, value: Any) -> Any:
             relative_gain = table[_GAIN, used, link] / all_gain * all_count
             product = product * (relative_gain + 1) / (table[_COUNT, used, link] + 1)
     return product
+
+
+def balanced_score(table: FloatArray, link: Any, value: Any) -> Any:
+    """Without the extra x, for a search whose covers come from elsewhere."""
+    return score(table, link, value) / value
+
+
+def is_known(table: FloatArray, link: Any) -> Any:
+    """Whether both branches have been seen."""
+    return table[_COUNT][:, link].min(axis=0) > 0

@@ -46,11 +46,11 @@ def describe_shortage(instance: Instance, short: ShortNodes) -> str:
     nodes, neighbours = ([instance.nodes[node] for node in group] for group in (short.nodes, short.neighbours))
     arc = "arc" if short.graph_alone else "usable arc"
     if not neighbours:
-        text = f"no {arc} {'leaves' if short.outgoing else 'enters'} node {_listed(nodes)}"
+        text = f"no {arc} {'leaves' if short.outgoing else 'enters'} node {listed(nodes)}"
     else:
         way, end = ("out of", "leads to") if short.outgoing else ("into", "comes from")
-        text = f"every {arc} {way} the {len(nodes)} nodes {_listed(nodes)}"
-        text += f" {end} one of only {len(neighbours)}: {_listed(neighbours)}"
+        text = f"every {arc} {way} the {len(nodes)} nodes {listed(nodes)}"
+        text += f" {end} one of only {len(neighbours)}: {listed(neighbours)}"
     return (
         text
         if short.graph_alone
@@ -58,7 +58,7 @@ def describe_shortage(instance: Instance, short: ShortNodes) -> str:
     )
 
 
-def _listed(labels: list[Label]) -> str:
+def listed(labels: list[Label]) -> str:
     shown = ", ".join(map(repr, labels[:MOST_LABELS_IN_A_NOTE]))
     return shown + (
         f" and {len(labels) - MOST_LABELS_IN_A_NOTE} more" if len(labels) > MOST_LABELS_IN_A_NOTE else ""

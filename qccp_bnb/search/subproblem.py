@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.cuts.relaxation import Point
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.objective import Incumbent
@@ -32,6 +33,8 @@ class Subproblem:
     multipliers: FloatArray | None = None
     halving: float | None = None
     """The ascent's temperature, as the cost that halves a probability."""
+    point: Point | None = None
+    """The warm start of branch-and-cut, which two branches share."""
     leaf: int = 0
     """Its number among the open leaves of the certificate."""
 
@@ -41,7 +44,10 @@ class Subproblem:
     @property
     def size(self) -> int:
         """About the bytes that it takes."""
-        return 600 + self.packed_live.nbytes + (0 if self.multipliers is None else self.multipliers.nbytes)
+        hints = (0 if self.multipliers is None else self.multipliers.nbytes) + (
+            self.point.size if self.point else 0
+        )
+        return 600 + self.packed_live.nbytes + hints
 
 
 class Budget(NamedTuple):

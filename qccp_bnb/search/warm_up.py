@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from bounds.cuts.relaxation import CutRelaxation, starting_point
 from bounds.deadline import Deadline
 from bounds.links import split_links
 from bounds.node_bound import Node
@@ -34,11 +35,13 @@ def warm_up(bound: str = "ascent") -> None:
     assignment = solve_weak_sum(problem, links)
     assert assignment is not None
     regret = arc_regret(problem, links, assignment.multipliers)
-    Neighbourhoods(problem, regret, assignment.multipliers, np.random.default_rng(0)).around(assignment.cover)
+    Neighbourhoods(problem, links, regret, np.random.default_rng(0)).around(assignment.cover)
     expander = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False)
     budget = Budget(1, 1, Deadline())
     root = expander.expand(Subproblem(0.0, np.packbits(live)), incumbent, budget)
     expander.expand(root.open[0], incumbent, budget)
+    if bound == "cuts":
+        CutRelaxation(links).after(2, live, starting_point(links, assignment.multipliers), separate=True)
     if load := NODE_BOUNDS[bound].load:
         load()(problem)(Node(problem, live, incumbent.cutoff, budget.deadline))
 

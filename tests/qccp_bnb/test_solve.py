@@ -10,11 +10,11 @@ from hypothesis import given, settings
 import qccp_bnb
 from bounds.problem import Problem
 from qccp_bnb.result import plain_number
-from tests.enumeration import optimum
+from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
-from tests.random_problems import COST_KINDS, as_instance, problems, random_problem
+from tests.random_problems import COST_KINDS, as_instance, made_reversible, problems, random_problem
 
-BOUNDS = ["auto", "ascent", "lbb1", "skew", "gl"]
+BOUNDS = ["auto", "ascent", "cuts", "lbb1", "skew", "gl"]
 WHOLE_KINDS = ("integer", "ties", "negative", "huge", "big-m")
 
 
@@ -44,13 +44,43 @@ def test_every_bound_agrees_with_enumeration(bound, kind):
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)
-def test_the_ascent_and_the_lp_agree_where_the_search_is_deep(kind):
-    for seed in range(3):
-        problem = random_problem(seed, kind, nodes=18, density=0.35, forbidden=0.1 * seed)
-        ascent, skew = solve(problem, bound="ascent"), solve(problem, bound="skew")
-        assert ascent.status == skew.status
-        if ascent.status == "optimal":
-            assert abs(ascent.objective - skew.objective) <= 2 * max(ascent.tolerance, skew.tolerance)
+@pytest.mark.parametrize("bound", ["ascent", "cuts"])
+def test_the_search_of_reversible_costs_agrees_with_enumeration(bound, kind):
+    for seed in range(30):
+        problem = made_reversible(random_problem(seed, kind))
+        assert_is_the_optimum(problem, solve(problem, bound=bound), optimum(problem))
+
+
+@pytest.mark.parametrize("kind", COST_KINDS)
+@pytest.mark.parametrize("bound", BOUNDS)
+def test_tours_agree_with_enumeration(bound, kind):
+    for seed in range(16):
+        problem = random_problem(seed + 100 * list(COST_KINDS).index(kind), kind)
+        problem = made_reversible(problem) if seed % 2 else problem
+        tours = replace(problem, is_tour=True)
+        result = solve(problem, bound=bound, tour=True)
+        assert_is_the_optimum(tours, result, optimum(tours))
+        assert result.options == {"tour": True}
+
+
+@settings(max_examples=100)
+@given(problem=problems())
+def test_no_u_turns_forbids_two_cycles_and_nothing_else(problem):
+    allowed = [cost for cover, cost in covers(problem) if 2 not in map(len, problem.cycles(cover))]
+    assert_is_the_optimum(problem, solve(problem, no_u_turns=True), min(allowed, default=None))
+
+
+@pytest.mark.parametrize(("reversible", "tour"), [(False, False), (True, False), (False, True), (True, True)])
+@pytest.mark.parametrize("kind", COST_KINDS)
+def test_three_searches_agree_where_enumeration_cannot_go(kind, reversible, tour):
+    for seed in range(2):
+        problem = random_problem(seed, kind, nodes=14, density=0.5, forbidden=0.1 * seed, loops=0.2 * seed)
+        problem = made_reversible(problem) if reversible else problem
+        skew, *others = (solve(problem, bound=bound, tour=tour) for bound in ("skew", "ascent", "cuts"))
+        for other in others:
+            assert other.status == skew.status
+            if other.status == "optimal":
+                assert abs(other.objective - skew.objective) <= 2 * max(other.tolerance, skew.tolerance)
 
 
 @settings(max_examples=40)

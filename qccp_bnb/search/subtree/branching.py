@@ -1,7 +1,20 @@
 """Choosing a link to branch on, and fixing it, in packed blocks."""
 
-from bounds.ascent.blocks import DEAD, Blocks, Float32Array, group_at, group_of_slot, side_of, slot_stop
-from bounds.ascent.vectors import LANES, ints, lane_bits, lane_numbers, load, lowest_lane, where
+from bounds.ascent.blocks import (
+    DEAD,
+    Blocks,
+    Float32Array,
+    Group,
+    Int32Array,
+    cell_of,
+    first_mate,
+    group_at,
+    group_of_slot,
+    is_triangle,
+    side_of,
+    slot_stop,
+)
+from bounds.ascent.vectors import LANES, Vector, ints, lane_bits, lane_numbers, load, lowest_lane, store, where
 from bounds.compiled import inner
 from bounds.problem import FloatArray
 from qccp_bnb.search import pseudo_costs
@@ -30,29 +43,39 @@ def best_scored_slot(blocks: Blocks, probability: Float32Array, table: FloatArra
 
 
 @inner
-def likeliest_contested_slot(blocks: Blocks, probability: Float32Array) -> int:
-    """The most likely live slot that has a live rival; -1 if each node has one transition left."""
+def likeliest_contested_slot(blocks: Blocks, probability: Float32Array, scratch: Int32Array) -> int:
+    """The most likely slot that is in some of its node's live cells, but not all; -1 if each node has one."""
     best, best_value = -1, -1.0
     for index in range(blocks.group_count):
         group = group_at(blocks.groups, index)
-        rows = columns = solos = ints(0)
+        cells = count_live_cells(blocks, group, scratch)
         for vector in range(group.first_slot, slot_stop(group)):
-            live, side = where(load(blocks.least, vector) < DEAD, ints(1), 0), side_of(group, vector)
-            rows, columns, solos = (
-                rows + live * int(side == 0),
-                columns + live * int(side == 1),
-                solos + live * int(side == 2),
-            )
-        for vector in range(group.first_slot, slot_stop(group)):
-            side = side_of(group, vector)
-            contestants = solos + rows * int(side != 1) + columns * int(side != 0)
-            lanes = lane_bits((contestants > 1) & (load(blocks.least, vector) < DEAD))
+            lanes = lane_bits((load(scratch, vector) > 0) & (load(scratch, vector) < cells))
             while lanes:
                 slot = vector * LANES + lowest_lane(lanes)
                 lanes &= lanes - 1
                 if best < 0 or probability[slot] > best_value:
                     best, best_value = slot, probability[slot]
     return best
+
+
+@inner
+def count_live_cells(blocks: Blocks, group: Group, by_slot: Int32Array) -> Vector:
+    """Returns each node's number, and writes each slot's."""
+    cell, cells, first_solo = group.first_cell, ints(0), slot_stop(group) - group.solos
+    for vector in range(group.first_slot, first_solo):
+        store(by_slot, vector, 0)
+    for row in range(group.first_slot, group.first_slot + group.rows):
+        for column in range(first_mate(group, row), first_solo):
+            live = where(load(blocks.cost, cell) < DEAD, ints(1), 0)
+            store(by_slot, row, load(by_slot, row) + live)
+            store(by_slot, column, load(by_slot, column) + live)
+            cell, cells = cell + 1, cells + live
+    for solo in range(first_solo, slot_stop(group)):
+        live = where(load(blocks.cost, cell) < DEAD, ints(1), 0)
+        store(by_slot, solo, live)
+        cell, cells = cell + 1, cells + live
+    return cells
 
 
 @inner
@@ -73,6 +96,12 @@ def rule_in(blocks: Blocks, slot: int) -> None:
         group = group_of_slot(blocks, own)
         own_side = side_of(group, own // LANES)
         for vector in range(group.first_slot, slot_stop(group)):
+            if vector == own // LANES:
+                continue
             side = side_of(group, vector)
-            if vector != own // LANES and (side == own_side or max(side, own_side) == 2):
+            if max(side, own_side) == 2 or (side == own_side and not is_triangle(group)):
                 rule_out(blocks, vector * LANES + own % LANES)
+            elif is_triangle(group):
+                for mate in range(vector + 1, group.first_slot + group.rows):
+                    if mate != own // LANES:
+                        blocks.cost[cell_of(group, vector, mate) * LANES + own % LANES] = DEAD

@@ -17,9 +17,10 @@ from bounds.ascent.repricing import eliminate, live_slot_count
 from bounds.ascent.workspace import Workspace
 from bounds.compiled import inner, kernel
 from bounds.problem import FloatArray
-from qccp_bnb.search import pseudo_costs
+from qccp_bnb.search import proof, pseudo_costs
 from qccp_bnb.search.subtree import branching, temperature
 from qccp_bnb.search.subtree.proof_steps import StepBuffer, log_branch, log_close, log_move
+from qccp_bnb.search.subtree.subtours import FIXED, NONE, Cycles, subtour_slot
 
 LEVEL = np.dtype(
     [
@@ -53,6 +54,7 @@ class Stack(NamedTuple):
     levels: NDArray[Any]
     tally: NDArray[Any]
     """One record."""
+    cycles: Cycles
 
 
 class Goal(NamedTuple):
@@ -80,7 +82,7 @@ def descend(stack: Stack, workspace: Workspace, table: FloatArray, pace: Pace, g
         if level.halving < temperature.FEWEST_UNITS and tally.nodes:
             return CRAMPED
 
-        slot = -1
+        slot = NONE
         if level.bound <= goal.limit:
             parent_bound = level.bound
             tally.nodes += 1
@@ -88,10 +90,12 @@ def descend(stack: Stack, workspace: Workspace, table: FloatArray, pace: Pace, g
             if level.link >= 0:
                 gain = (min(level.bound, goal.limit) - parent_bound) * goal.unit
                 _learn(table, level.link, level.used, gain, level.distance)
-        if level.bound <= goal.limit:
+        if level.bound <= goal.limit and len(stack.cycles.degree):
+            slot = subtour_slot(blocks, workspace, stack.cycles)
+        if level.bound <= goal.limit and slot == NONE:
             slot = _choose_slot(level, blocks, workspace, table, goal)
-        if level.bound > goal.limit:
-            log_close(log)
+        if level.bound > goal.limit or slot == FIXED:
+            log_close(log, proof.DISCONNECTED if slot == FIXED else proof.CLOSE)
             tally.height -= 1
         elif slot < 0:
             return COVER
@@ -136,7 +140,7 @@ def _choose_slot(level: Any, blocks: Blocks, workspace: Workspace, table: FloatA
     while level.bound <= goal.limit and count != live_slot_count(blocks):
         count = live_slot_count(blocks)
         level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)
-    return branching.likeliest_contested_slot(blocks, workspace.smoothing.probability)
+    return branching.likeliest_contested_slot(blocks, workspace.smoothing.probability, workspace.repricing.penalty)
 
 
 @inner

@@ -7,17 +7,18 @@ import numpy as np
 
 from bounds.ascent.ascend import Pace
 from bounds.ascent.packed import PackedProblem
-from bounds.ascent.root import QUICK, anneal
+from bounds.ascent.root import quick_multipliers
 from bounds.ascent.vectors import LANES
 from bounds.ascent.workspace import aligned
 from bounds.links import Links
 from bounds.problem import FloatArray
+from qccp_bnb.search.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof import ProofLog
-from qccp_bnb.search.propagation import single_cover
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
 from qccp_bnb.search.subtree.depth_first import COVER, CRAMPED, LEVEL, MOST_STAGES, TALLY, Goal, Stack, descend
 from qccp_bnb.search.subtree.proof_steps import StepBuffer, most_move_bytes
+from qccp_bnb.search.subtree.subtours import new_cycles
 from qccp_bnb.search.subtree.temperature import first_halving
 
 SLICE_WORK = 20_000_000
@@ -40,6 +41,7 @@ class AscentExpander:
         self._certify = certify
         self._packed = PackedProblem(links)
         self._levels = np.zeros(2 * objective.problem.node_count + 2, LEVEL)
+        self._cycles = new_cycles(links, objective.problem.is_tour)
         count = len(links.arc)
         room = PROOF_BUFFER_BYTES + MOST_STAGES * most_move_bytes(count) + 8 if certify else 0
         by_link = aligned(-(-count // LANES) * LANES, np.int32)
@@ -50,11 +52,17 @@ class AscentExpander:
         if subproblem.multipliers is None:
             expansion = self._bound_root(subproblem, incumbent, budget, log)
         else:
-            expansion = self.search(subproblem, incumbent, budget, log)
+            expansion = self._search(subproblem, incumbent, budget, log)
         expansion.proof = log.section()
         return expansion
 
-    def search(
+    def improve(self, links: Links, multipliers: FloatArray, incumbent: Incumbent, budget: Budget) -> Expansion:
+        """Look for a better cover among a few of the transitions. Only for an expander that does nothing else."""
+        self._packed.links = links
+        everything = Subproblem(0.0, np.packbits(np.ones(len(links.cost), np.bool_)), multipliers=multipliers)
+        return self._search(everything, incumbent, budget, ProofLog(False), hand_back=False)
+
+    def _search(
         self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget, log: ProofLog, hand_back: bool = True
     ) -> Expansion:
         """Search below a subproblem that has multipliers. A heuristic has no use for the branches left open."""
@@ -73,7 +81,7 @@ class AscentExpander:
         packed.pack(halving)
         fixing = subproblem.fixing or Fixing(-1, False, 0.0)
         self._levels[0] = (0, 0, halving / packed.unit, packed.plan.end_count, subproblem.depth, *fixing)
-        stack = Stack(packed.memory, self._levels, np.array([(1, 0, 0)], TALLY))
+        stack = Stack(packed.memory, self._levels, np.array([(1, 0, 0)], TALLY), self._cycles)
         self._descend(stack, base, expansion, budget, log)
 
         height, expansion.nodes, work = stack.tally[0].tolist()
@@ -104,9 +112,8 @@ class AscentExpander:
             if reason == COVER:
                 tally["height"] -= 1
                 live, _ = packed.unpack(stack.levels[tally["height"]]["start"])
-                expansion.incumbent = self._objective.offer(incumbent, single_cover(self._objective.reduced, live))
+                close_leaf(self._objective, packed.links, live, expansion, log)
                 expansion.work += 100_000
-                log.close()
             spent = tally["work"] >= budget.work or tally["nodes"] >= budget.nodes or budget.deadline.expired
             if spent or reason == CRAMPED or tally["height"] == 0:
                 return
@@ -120,13 +127,8 @@ class AscentExpander:
 
     def _bound_root(self, root: Subproblem, incumbent: Incumbent, budget: Budget, log: ProofLog) -> Expansion:
         """Find multipliers and stop there, so that heuristics can use them before the first burst."""
-        best, work = None, 0
-        for step in anneal(self._packed, self._objective.no_incumbent().cutoff, QUICK):
-            best, work = step if best is None or step.bound >= best.bound else best, work + step.work
-            if budget.deadline.expired:
-                break
-        assert best is not None
+        best = quick_multipliers(self._packed, self._objective.no_incumbent().cutoff, budget.deadline)
         log.set_multipliers(best.multipliers)
         log.leave_open(1)
         again = Subproblem(max(root.bound, best.bound), root.packed_live, multipliers=best.multipliers)
-        return Expansion(incumbent, [again], 1, work, root_bound=best.bound, multipliers=best.multipliers)
+        return Expansion(incumbent, [again], 1, best.work, root_bound=best.bound, multipliers=best.multipliers)

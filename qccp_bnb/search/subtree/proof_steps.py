@@ -30,9 +30,9 @@ def most_move_bytes(link_count: int) -> int:
 
 
 @inner
-def log_close(buffer: StepBuffer) -> None:
+def log_close(buffer: StepBuffer, step: int) -> None:
     if len(buffer.steps):
-        buffer.size[0] = _put(buffer.steps, buffer.size[0], proof.CLOSE, 1)
+        buffer.size[0] = _put(buffer.steps, buffer.size[0], step, 1)
 
 
 @inner

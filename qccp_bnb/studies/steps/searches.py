@@ -11,10 +11,10 @@ from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import Cover, Problem
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import Result
-from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.assembly import run_search
 from qccp_bnb.search.limits import Limits, Snapshot
-from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
 from qccp_bnb.search.node_expander import NodeRules
+from qccp_bnb.search.settings import Settings, named_settings
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.options import Options
@@ -74,8 +74,8 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
 
 
 def load_default_search() -> None:
-    """Compile or load the kernels of both bounds that it chooses from, before any clock starts."""
-    warm_up("ascent")
+    """Compile or load the kernels of all bounds that it chooses from, before any clock starts."""
+    warm_up("cuts")
     warm_up("skew")
 
 
@@ -87,9 +87,7 @@ def default_search(
     watch: Callable[[Snapshot], None] | None = None,
 ) -> Result:
     """As `solve` on one thread."""
-    name = choose_bound(instance.problem)
-    load = NODE_BOUNDS[name].load
-    settings = Settings(name=name, node_bound=load() if load else None, seed=seed, weak_sum_shortcut=True)
+    settings = replace(named_settings(instance.problem, "auto"), seed=seed)
     return run_search(instance, settings, Limits(deadline, nodes), progress=watch)
 
 

@@ -1,13 +1,16 @@
 """With no heuristic and a start that is only just beaten, the optimum must survive every rule that prunes."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 
 from bounds.deadline import Deadline
 from qccp_bnb.search import driver
-from qccp_bnb.search.assembly import Settings, run_search
+from qccp_bnb.search.assembly import run_search
 from qccp_bnb.search.limits import Limits
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.settings import named_settings
 from tests.enumeration import covers
 from tests.random_problems import as_instance, problems
 
@@ -19,8 +22,7 @@ from tests.random_problems import as_instance, problems
 def test_the_optimum_is_found_from_the_second_best_cover(name, burst, problem):
     ranked = sorted(covers(problem), key=lambda pair: pair[1])
     start = next((cover for cover, cost in ranked if cost > ranked[0][1]), None)
-    load = NODE_BOUNDS[name].load
-    chosen = Settings(name=name, node_bound=load and load(), start=start, heuristics=False)
+    chosen = replace(named_settings(problem, name), start=start, heuristics=False)
     instance = as_instance(problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(driver, "SHORTEST_BURST", burst)

@@ -38,3 +38,11 @@ def test_forbidden_transitions_and_near_misses_do_not_fool_the_shortcut(problem,
     problem = as_weak_sum(problem, seed)
     problem.transition_cost[-1:] += nudge
     assert qccp_bnb.solve(as_instance(problem), threads=1).objective == optimum(problem)
+
+
+def test_a_graph_in_two_parts_has_a_cover_but_no_tour():
+    tail, head = np.array([[0, 1, 2, 3, 4, 5, 6, 0], [1, 2, 0, 4, 5, 6, 3, 3]])
+    instance = as_instance(Problem.build(7, tail, head, 1.0, *consecutive_pairs(7, tail, head), 0.0))
+    result = qccp_bnb.solve(instance, tour=True)
+    assert (result.status, result.search_nodes, result.short_nodes) == ("infeasible", 0, [0, 1, 2])
+    assert qccp_bnb.solve(instance).objective == 7

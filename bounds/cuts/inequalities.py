@@ -1,0 +1,129 @@
+"""Cuts, and the bound that their weights give.
+
+A *term* is some ends at one node. It is 1 for a transition that has an odd number of them, and else 0; or the other
+way round, if it is *flipped*. A cut says that the terms add up to at least its *need*. There are two kinds.
+
+Odd cycles (Barahona and Mahjoub, 1986). The terms name each link an even number of times, and an odd number of
+them are flipped. A cover uses both ends of a link or neither, so its terms add up to an odd number: at least 1.
+
+Subtours. Leave out some nodes, but fewer than half. Each other node has
+a term with its ends of the links to those. A tour has a stretch of two or more nodes that are not left out, and the
+terms of its first and last are 1: the need is 2.
+
+With a weight μ ≥ 0 on each cut, no cover costs less than Σ μ · need + L(λ), at costs less Σ μ · term.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.compiled import compiled
+from bounds.lagrangian import ROUNDING, lagrangian, tighten
+from bounds.links import Links
+from bounds.problem import BoolArray, FloatArray, IntArray
+
+WEIGHT_BITS = 24
+"""Weights are whole multiples of one power of two, below 2**24 of it, so that their sums are exact."""
+
+
+class Cuts(NamedTuple):
+    start: IntArray
+    """The members of cut k are those from `start[k]` up to `start[k + 1]`."""
+    members: NDArray[np.int32]
+    """Of an odd cycle: twice each end, plus 1 to flip its term, which is a run of ends at one node.
+    Of a subtour: the nodes that are left out."""
+    is_subtour: BoolArray
+    weight: FloatArray
+
+    @property
+    def need(self) -> IntArray:
+        return 1 + self.is_subtour
+
+
+class Terms(NamedTuple):
+    """Cuts written out: `members` as for odd cycles."""
+
+    start: IntArray
+    members: NDArray[np.int32]
+
+
+def no_cuts() -> Cuts:
+    return Cuts(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.bool_), np.zeros(0))
+
+
+def joined(cuts: Cuts, more: Cuts) -> Cuts:
+    return Cuts(
+        np.concatenate([cuts.start, cuts.start[-1] + more.start[1:]]),
+        np.concatenate([cuts.members, more.members]),
+        np.concatenate([cuts.is_subtour, more.is_subtour]),
+        np.concatenate([cuts.weight, more.weight]),
+    )
+
+
+def weighted(cuts: Cuts, weight: FloatArray) -> Cuts:
+    """The cuts with these weights, rounded for exact sums, and without those whose weight is not positive."""
+    unit = math.ldexp(1.0, max(math.frexp(weight.max(initial=0.0))[1] - WEIGHT_BITS, -1000))
+    weight = np.floor(weight / unit) * unit
+    kept, length = weight > 0, np.diff(cuts.start)
+    start = np.append(0, np.cumsum(length[kept]))
+    return Cuts(start, cuts.members[np.repeat(kept, length)], cuts.is_subtour[kept], weight[kept])
+
+
+def terms_of(links: Links, cuts: Cuts) -> Terms:
+    if not cuts.is_subtour.any():
+        return Terms(cuts.start, cuts.members)
+    ends = np.argsort(links.end_node, kind="stable").astype(np.int32)
+    near, far = links.end_node[ends], links.end_node[ends ^ 1]
+    members = np.split(cuts.members, cuts.start[1:-1])
+    for cut in np.flatnonzero(cuts.is_subtour):
+        left_out = np.zeros(len(links.node_start) - 1, np.bool_)
+        left_out[members[cut]] = True
+        members[cut] = 2 * ends[left_out[far] & ~left_out[near]]
+    return Terms(np.cumsum([0, *map(len, members)]), np.concatenate(members))
+
+
+def bound_with_cuts(
+    links: Links, live: BoolArray, multipliers: FloatArray, cuts: Cuts, reduced: FloatArray
+) -> float:
+    """As `lagrangian.lagrangian`, for costs that are not negative, with cuts that `weighted` has rounded."""
+    return _plus_needs(lagrangian(_discounted(links, cuts), live, multipliers, reduced), cuts)
+
+
+def tighten_with_cuts(
+    links: Links, live: BoolArray, multipliers: FloatArray, cuts: Cuts, cutoff: float, reduced: FloatArray
+) -> float:
+    """Likewise for `lagrangian.tighten`."""
+    room = math.nextafter(cutoff - float((cuts.weight * cuts.need).sum()), math.inf)
+    return _plus_needs(tighten(_discounted(links, cuts), live, multipliers, room, reduced), cuts)
+
+
+def _plus_needs(bound: float, cuts: Cuts) -> float:
+    return bound if bound == math.inf else math.nextafter(bound + float((cuts.weight * cuts.need).sum()), -math.inf)
+
+
+def _discounted(links: Links, cuts: Cuts) -> Links:
+    # L(λ) allows for rounding by the size of what it is given, which may be far below the cost.
+    return links._replace(cost=links.cost * (1 - ROUNDING) - _discount(links, terms_of(links, cuts), cuts.weight))
+
+
+@compiled
+def _discount(links: Links, terms: Terms, weight: FloatArray) -> FloatArray:
+    """Σ μ · term, for each transition."""
+    discount, named = np.zeros(len(links.cost)), np.full(len(links.end_node), 0)
+    for cut in range(len(weight)):
+        first, flipped, stop = terms.start[cut], 0, terms.start[cut + 1]
+        for place in range(terms.start[cut], stop):
+            end, node = terms.members[place] >> 1, links.end_node[terms.members[place] >> 1]
+            named[end] ^= 1
+            flipped ^= terms.members[place] & 1
+            if place + 1 < stop and links.end_node[terms.members[place + 1] >> 1] == node:
+                continue
+            for transition in range(links.node_start[node], links.node_start[node + 1]):
+                term = named[links.first_end[transition]] ^ named[links.second_end[transition]] ^ flipped
+                discount[transition] += weight[cut] * term
+            for done in range(first, place + 1):
+                named[terms.members[done] >> 1] = 0
+            first, flipped = place + 1, 0
+    return discount
