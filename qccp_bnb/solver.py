@@ -21,6 +21,7 @@ from qccp_bnb.result import Result
 from qccp_bnb.search.assembly import run_search
 from qccp_bnb.search.certificate import CertificateWriter
 from qccp_bnb.search.limits import Limits
+from qccp_bnb.search.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.settings import Settings, named_settings
 from qccp_bnb.search.warm_up import warm_up
@@ -37,6 +38,7 @@ def solve(
     time_limit: float | None = None,
     node_limit: int | None = None,
     gap: float | None = None,
+    memory_limit: int | str | None = None,
     threads: int | None = None,
     seed: int = 0,
     start: Result | Sequence[Sequence[Label]] | FilePath | None = None,
@@ -60,13 +62,14 @@ def solve(
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
     _check_number("seed", seed, Integral)
+    memory = None if memory_limit is None else MemoryLimit(parse_size(memory_limit))
     threads, cover = thread_count(threads), _start_cover(instance, start)
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
     settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover)
 
-    limits = Limits(Deadline(time_limit), node_limit, gap)
+    limits = Limits(Deadline(time_limit), node_limit, gap, memory)
     watch = None if progress is None else lambda state: progress(asdict(state))
     try:
         with cancel_on_interrupt(limits.deadline):

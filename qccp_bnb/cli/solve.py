@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     parser.add_argument("--node-limit", type=whole_number(0), metavar="N", help="stop after this many nodes")
     parser.add_argument("--gap", type=non_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
+    parser.add_argument("--memory-limit", metavar="SIZE", help="for the whole process, such as 800MB or 2GiB")
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
     parser.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help="of the heuristics")
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
@@ -51,6 +52,7 @@ def execute(arguments: argparse.Namespace) -> int:
             time_limit=arguments.time_limit,
             node_limit=arguments.node_limit,
             gap=arguments.gap,
+            memory_limit=arguments.memory_limit,
             threads=arguments.threads,
             seed=arguments.seed,
             start=arguments.start,

@@ -70,6 +70,7 @@ def _result(
     instance: Instance, search: Search, reason: StopReason, method: str, shortcut: Shortcut | None, history: History
 ) -> Result:
     state, incumbent, root = search.snapshot(), search.incumbent, search.root_bound
+    memory = search.limits.memory
     found, proved = incumbent.cover is not None, reason == "proved"
     status: Status = ("optimal" if proved else "feasible") if found else ("infeasible" if proved else "unknown")
     if root is not None and (status == "infeasible" or not math.isfinite(root)):
@@ -86,7 +87,7 @@ def _result(
         instance=instance.name,
         method=(shortcut and shortcut.method) or method,
         tolerance=float_above(incumbent.tolerance) if status == "optimal" else None,
-        note=shortcut.note if shortcut else None,
+        note=memory.complaint() if memory and reason == "memory_limit" else shortcut.note if shortcut else None,
         short_nodes=shortcut.short_nodes if shortcut else None,
         options=dict(instance.options),
         history=history.finish(state),

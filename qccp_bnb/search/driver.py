@@ -16,6 +16,7 @@ from qccp_bnb.result import StopReason, plain_number
 from qccp_bnb.search.cutting.trial import CutTrial
 from qccp_bnb.search.frontier import Frontier
 from qccp_bnb.search.heuristics import Heuristics
+from qccp_bnb.search.ladder import Ladder
 from qccp_bnb.search.limits import Limits, Snapshot
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.subproblem import Budget, Expander, Expansion, Subproblem
@@ -47,6 +48,7 @@ class _Job(NamedTuple):
     """None for a heuristic, and for the trial of cuts."""
     nodes: int
     is_trial: bool = False
+    is_rung: bool = False
 
 
 @dataclass
@@ -66,6 +68,7 @@ class Search:
     def __post_init__(self) -> None:
         self.root = Subproblem(0.0, np.packbits(np.ones(len(self.links.first), np.bool_)))
         self.frontier = Frontier()
+        self.ladder = Ladder()
         self.root_bound: float | None = None
         self.nodes = 0
         self.uses_cuts = False
@@ -86,6 +89,8 @@ class Search:
         try:
             while True:
                 state = self.snapshot()
+                if self.limits.memory:
+                    self.limits.memory.regulate(self.frontier, state.seconds)
                 if self.watch:
                     self.watch(state)
                 if reason := reason or self.limits.reached(state):
@@ -115,7 +120,7 @@ class Search:
     def snapshot(self) -> Snapshot:
         in_hand = [job.subproblem.bound for job in self._running if job.subproblem]
         least = 0.0 if self._open_root else min([self.frontier.least_bound, *in_hand])
-        least = max(least, self._floor)
+        least = max(least, self._floor, self.ladder.reached)
         price = self.incumbent.price
         objective = None if price is None else plain_number(price)
         lower_bound = objective
@@ -152,8 +157,19 @@ class Search:
         if self.trial and self.trial.insists and self.trial.started:
             return False
 
-        subproblem = self.frontier.pop()
         budget = Budget(min(max(int(BURST_SHARE * self._work), SHORTEST_BURST), LONGEST_BURST), nodes, deadline)
+        if self.ladder.needs_rung:
+            root = replace(self.root, multipliers=self._root_multipliers)
+            if self.uses_cuts and root.multipliers is not None:
+                root.point = starting_point(self.links, root.multipliers)
+            self.ladder.begin_rung(root, max(self.frontier.least_bound, self.ladder.reached), incumbent)
+        if step := self.ladder.take(incumbent, budget.work):
+            job = _Job(None, 0, is_rung=True)
+            self._running.append(job)
+            workers.start(lambda tools: tools.expand(*step, budget._replace(nodes=NO_LIMIT)), job)
+            return True
+
+        subproblem = self.frontier.pop()
         job = _Job(subproblem, nodes)
         self._running.append(job)
         workers.start(lambda tools: tools.expand(subproblem, incumbent, budget), job)
@@ -163,6 +179,9 @@ class Search:
         self._running = [other for other in self._running if other is not job]
         if job.subproblem:
             self._merge(job.subproblem, expansion)
+        elif job.is_rung:
+            self._improve(expansion.incumbent)
+            self.ladder.report(expansion)
         elif job.is_trial and self.trial:
             self.trial.root = expansion
             self.nodes += expansion.nodes
@@ -179,7 +198,8 @@ class Search:
 
     def _restart_with_cuts(self) -> None:
         assert self.trial and self.trial.root
-        expansion, self.trial, self.frontier = self.trial.root, None, Frontier()
+        expansion, self.trial = self.trial.root, None
+        self.frontier.clear()
         self.root_bound, self.uses_cuts = expansion.root_bound, True
         if self.record:
             self.record(self.root, expansion)
@@ -188,6 +208,8 @@ class Search:
     def _merge(self, subproblem: Subproblem, expansion: Expansion) -> None:
         self.nodes += expansion.nodes
         self._work += expansion.work
+        if self.frontier.is_depth_first:
+            self.ladder.earn(expansion.work)
         if self.record:
             self.record(subproblem, expansion)
         improved = self._improve(expansion.incumbent)

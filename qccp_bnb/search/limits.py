@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bounds.deadline import Deadline
 from qccp_bnb.result import StopReason, relative_gap
+from qccp_bnb.search.memory_limit import MemoryLimit
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Limits:
     deadline: Deadline
     nodes: int | None = None
     gap: float | None = None
+    memory: MemoryLimit | None = None
 
     def reached(self, state: Snapshot) -> StopReason | None:
         if self.deadline.expired:
@@ -34,4 +36,6 @@ class Limits:
             return "node_limit"
         if self.gap is not None and state.gap is not None and state.gap <= self.gap:
             return "gap_limit"
+        if self.memory and self.memory.exceeded:
+            return "memory_limit"
         return None
