@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from bounds.deadline import Deadline
 from bounds.linear_model import LinearModel
 from bounds.mip_updates import Update, Updates, follow
-from bounds.problem import FloatArray
+from bounds.problem import FloatArray, Problem
 
 FULL_PORTFOLIO_WORKERS = 8
 """From this many workers CP-SAT's own choice of strategies includes the one that leans on the LP."""
@@ -22,11 +22,12 @@ PRESOLVE_SAFE_SUM = 2.0**30
 
 
 def solve_with_cpsat(
-    model: LinearModel, deadline: Deadline, threads: int = 1, at_most: float = math.inf
+    model: LinearModel, deadline: Deadline, threads: int = 1, at_most: float = math.inf, tour: Problem | None = None
 ) -> Updates:
     """Minimise over whole numbers in all columns, looking only for solutions that cost `at_most` so much.
 
     Every number in the model must be whole, so that CP-SAT rounds nothing and its bounds are exact.
+    With `tour`, the first columns are that problem's arcs, and those that are no loops must form one cycle.
     """
     solver = cp_model.CpSolver()
     parameters = solver.parameters
@@ -46,6 +47,8 @@ def solve_with_cpsat(
 
     def run(post: Callable[[Update], None]) -> None:
         translated = _translate(model, at_most, deadline)
+        if tour is not None:
+            _add_circuit(translated.proto, tour)
         if deadline.expired:
             return
         # It gets no time limit, and is stopped by `follow`: by its own clock it gives up well before the limit.
@@ -100,6 +103,16 @@ def _translate(model: LinearModel, at_most: float, deadline: Deadline) -> Any:
     if at_most < math.inf:
         proto.objective.domain.extend(_whole(np.array([-math.inf, at_most])))
     return translated
+
+
+def _add_circuit(proto: Any, problem: Problem) -> None:
+    """Loops are left out, as CP-SAT takes one to mean that the cycle may skip its node."""
+    arcs = np.flatnonzero(problem.arc_tail != problem.arc_head)
+    if len(arcs):
+        circuit = proto.constraints.add().circuit
+        circuit.tails.extend(problem.arc_tail[arcs].tolist())
+        circuit.heads.extend(problem.arc_head[arcs].tolist())
+        circuit.literals.extend(arcs.tolist())
 
 
 def _whole(values: FloatArray) -> list[int]:

@@ -1,8 +1,11 @@
 """The options that narrow which covers count: `tour` and `no_u_turns`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.options import flag
 from qccp_bnb.instance import Instance
 
 RESTRICTIONS = ("tour", "no_u_turns")
@@ -27,3 +30,27 @@ def restricted(instance: Instance, *, tour: bool = False, no_u_turns: bool = Fal
     gone |= (first == second) & (tour and problem.node_count > 1)
     options |= dict.fromkeys(["tour"] * tour + ["no_u_turns"] * (no_u_turns and not implied), True)
     return replace(instance, problem=replace(problem.restrict(~gone), is_tour=tour), options=options)
+
+
+def restricted_as_recorded(
+    instance: Instance, recorded: Mapping[str, Any] | None, *, tour: bool = False, no_u_turns: bool = False
+) -> Instance:
+    """The instance that a result is about. `recorded` is its options, or None if it has no such key.
+
+    An option that the result was made without is an error: its claim would be judged for another problem.
+    """
+    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    if recorded is None:
+        return instance
+    made_with = {name: False if recorded.get(name) is None else recorded[name] for name in RESTRICTIONS}
+    try:
+        instance = restricted(instance, **made_with)
+    except InputError as error:
+        raise InputError(f"the result's options: {error}") from None
+    for name in RESTRICTIONS:
+        if instance.options.get(name) and not made_with[name]:
+            raise InputError(
+                f"the result was made without {flag(name)}, so it answers another question; "
+                f"leave {flag(name)} out, or solve again with it"
+            )
+    return instance

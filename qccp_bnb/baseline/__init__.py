@@ -7,7 +7,7 @@ from contextlib import closing
 from bounds.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
-from qccp_bnb.baseline.models import MODELS
+from qccp_bnb.baseline.models import MODELS, with_node_order
 from qccp_bnb.baseline.mps import write_mps
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
@@ -15,6 +15,7 @@ from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
+from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
 
 __all__ = ["solve_baseline"]
@@ -27,6 +28,8 @@ def solve_baseline(
     *,
     solver: str = "cpsat",
     model: str = "transition",
+    tour: bool = False,
+    no_u_turns: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     write_model: str | os.PathLike[str] | None = None,
@@ -37,10 +40,12 @@ def solve_baseline(
     `solver` is "cpsat" or "highs", and `model` is "transition" or "glover". `threads` is one for each core if
     None. `write_model` names an MPS file to save first, outside the time limit. `progress` is called now and
     then with an entry like those of `Result.history`. At the time limit or Ctrl-C the result holds what is known.
+    `tour` and `no_u_turns` are those of `solve`.
     """
     check_choice("solver", solver, _SOLVERS)
     check_choice("model", model, tuple(MODELS))
     check_time_limit(time_limit)
+    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
     run = BaselineRun(instance, solver, model, thread_count(threads))
     if write_model is not None:
         _write_model(instance, model, write_model)
@@ -65,4 +70,8 @@ def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -
         built = MODELS[model].build(problem, Deadline())
     except ModelTooLargeError as error:
         raise InputError(f"{path}: cannot write: {error}") from error
-    write_mps(path, built, float(offset), MODELS[model].names(problem))
+    names = MODELS[model].names(problem)
+    if problem.is_tour:
+        built = with_node_order(built, problem)
+        names += [f"u_{node}" for node in range(problem.node_count)]
+    write_mps(path, built, float(offset), names)

@@ -11,7 +11,7 @@ from bounds.deadline import Deadline
 from bounds.glover import glover_model
 from bounds.linear_model import LinearModel
 from bounds.links import split_links
-from bounds.problem import Cover, Problem
+from bounds.problem import Cover, FloatArray, IntArray, Problem
 from bounds.transition_milp import transition_model
 
 
@@ -29,16 +29,49 @@ class Formulation(NamedTuple):
         return self.build(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), deadline)
 
 
-def without_covers(model: LinearModel, covers: list[Cover]) -> LinearModel:
-    """The model with a row Σ x(e) ≤ n − 1 over the arcs of each of the covers."""
-    if not covers:
+def with_arc_limits(model: LinearModel, limits: list[tuple[IntArray, int]]) -> LinearModel:
+    """The model with a row Σ x(e) ≤ k for each pair of some arcs and a number k."""
+    if not limits:
         return model
-    count, nodes = len(covers), len(covers[0])
-    entries = np.ones(count * nodes), (np.repeat(np.arange(count), nodes), np.concatenate(covers))
+    arcs, most = zip(*limits, strict=True)
+    rows = np.repeat(np.arange(len(limits)), [len(each) for each in arcs])
+    matrix = sparse.csc_array((np.ones(len(rows)), (rows, np.concatenate(arcs))), (len(limits), len(model.cost)))
+    return _with_rows(model, matrix, np.array(most, float))
+
+
+def subtour_limits(problem: Problem, cover: Cover) -> list[tuple[IntArray, int]]:
+    """For each cycle of a cover that is no tour: a tour has fewer arcs among its nodes than there are nodes."""
+    return [
+        (np.flatnonzero(np.isin(problem.arc_tail, cycle) & np.isin(problem.arc_head, cycle)), len(cycle) - 1)
+        for cycle in problem.cycles(cover)
+    ]
+
+
+def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
+    """The model for tours, with a last column u for each node (Miller, Tucker and Zemlin, 1960).
+
+    u(i) − u(j) + (n − 1) x(i, j) ≤ n − 2 makes u rise along each arc that avoids node 0, so no cycle avoids it.
+    """
+    count, columns = problem.node_count, len(model.cost)
+    arcs = np.flatnonzero((problem.arc_tail != 0) & (problem.arc_head != 0))
+    places = np.concatenate([columns + problem.arc_tail[arcs], columns + problem.arc_head[arcs], arcs])
+    entries = np.repeat([1.0, -1.0, count - 1.0], len(arcs)), (np.tile(np.arange(len(arcs)), 3), places)
+    wider = model._replace(
+        cost=np.append(model.cost, np.zeros(count)),
+        matrix=sparse.hstack([model.matrix, sparse.csc_array((model.matrix.shape[0], count))], "csc"),
+        upper=np.append(model.upper, np.full(count, max(count - 2.0, 0.0))),
+        integer=np.append(model.integer, np.zeros(count, np.bool_)),
+    )
+    return _with_rows(
+        wider, sparse.csc_array(entries, (len(arcs), columns + count)), np.full(len(arcs), count - 2.0)
+    )
+
+
+def _with_rows(model: LinearModel, rows: sparse.csc_array, upper: FloatArray) -> LinearModel:
     return model._replace(
-        matrix=sparse.vstack([model.matrix, sparse.csc_array(entries, shape=(count, len(model.cost)))], "csc"),
-        row_lower=np.append(model.row_lower, np.full(count, -np.inf)),
-        row_upper=np.append(model.row_upper, np.full(count, nodes - 1.0)),
+        matrix=sparse.vstack([model.matrix, rows], "csc"),
+        row_lower=np.append(model.row_lower, np.full(len(upper), -np.inf)),
+        row_upper=np.append(model.row_upper, upper),
     )
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Generator
 from contextlib import closing
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from bounds.linear_cover import Shortage, any_cover
 from bounds.linear_model import LinearModel
 from bounds.memory import ModelTooLargeError
 from bounds.mip_updates import Updates
-from bounds.problem import Cover, FloatArray, Problem
-from qccp_bnb.baseline.models import MODELS, without_covers
+from bounds.problem import Cover, FloatArray, IntArray, Problem
+from qccp_bnb.baseline.models import MODELS, subtour_limits, with_arc_limits
 from qccp_bnb.baseline.whole_costs import WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result, Status, StopReason, plain_number
@@ -47,7 +48,7 @@ class BaselineRun:
         self.too_large: str | None = None
         """The size of the model, if it does not fit in memory."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
-        self._solve, self._formulation = _load_solver(solver), MODELS[model]
+        self._solve, self._formulation = _load_solver(solver, instance.problem), MODELS[model]
         self._most_steps = MOST_STEPS[solver, model]
         self._whole_input = exact_step(instance.problem).step.denominator == 1
         self._tidied = tidy_decimals(instance.problem)
@@ -87,22 +88,27 @@ class BaselineRun:
         if isinstance(graph, Shortage):
             self.infeasible, self._short_nodes = True, [self._instance.nodes[node] for node in graph.nodes]
             return
-        excluded: list[Cover] = []
-        while len(excluded) < MOST_SOLVES:
+        limits: list[tuple[IntArray, int]] = []
+        excluded = 0
+        while excluded < MOST_SOLVES:
             whole = whole_costs(self._tidied.problem, self._most_steps, self._best)
             self._floor, self._rounded = whole.offset, whole.rounded
             self._raise_bound(whole.offset)
             if self.optimal or deadline.expired:
                 return
             try:
-                model = without_covers(self._formulation.build_whole(whole.problem, deadline), excluded)
+                model = with_arc_limits(self._formulation.build_whole(whole.problem, deadline), limits)
             except ModelTooLargeError as error:
                 self.too_large = str(error)
                 return
             last = yield from self._solve_once(whole, model, deadline)
             if last is None or self.optimal:
                 return
-            excluded.append(last)
+            if problem.is_tour and len(problem.cycles(last)) > 1:
+                limits += subtour_limits(problem, last)
+            else:
+                limits.append((last, problem.node_count - 1))
+                excluded += 1
 
     def snapshot(self, deadline: Deadline) -> dict[str, float | None]:
         """What is known, as an entry of `Result.history`."""
@@ -205,12 +211,15 @@ def _cover(problem: Problem, solution: FloatArray) -> Cover:
     return cover
 
 
-def _load_solver(name: str) -> Callable[[LinearModel, Deadline, int, float], Updates]:
-    """OR-Tools is slow to import, so only the solver that is asked for is."""
+def _load_solver(name: str, problem: Problem) -> Callable[[LinearModel, Deadline, int, float], Updates]:
+    """OR-Tools is slow to import, so only the solver that is asked for is.
+
+    CP-SAT has a constraint for tours. HiGHS solves covers, and is given rows against their cycles in rounds.
+    """
     if name == "cpsat":
         from bounds.cpsat import solve_with_cpsat
 
-        return solve_with_cpsat
+        return partial(solve_with_cpsat, tour=problem if problem.is_tour else None)
     from qccp_bnb.baseline.highs_mip import solve_with_highs
 
     return solve_with_highs

@@ -5,15 +5,18 @@ import argparse
 from qccp_bnb.cli.options import (
     add_instance,
     add_printing,
+    add_restrictions,
     add_time_limit,
     input_files,
     read_instance,
+    restrictions,
     whole_number,
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
+    add_restrictions(parser)
     parser.add_argument("--solver", choices=("cpsat", "highs"), default="cpsat", help="default: %(default)s")
     parser.add_argument(
         "--model",
@@ -41,6 +44,7 @@ def execute(arguments: argparse.Namespace) -> int:
             instance,
             solver=arguments.solver,
             model=arguments.model,
+            **restrictions(arguments),
             time_limit=arguments.time_limit,
             threads=arguments.threads,
             write_model=arguments.write_model,

@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     cheap = [name for name, method in METHODS.items() if method.cheap]
     options.add_instance(parser)
+    options.add_restrictions(parser)
     parser.add_argument(
         "--method",
         type=_method_names,
@@ -50,11 +51,12 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.bound_progress import bound_progress
     from qccp_bnb.display.bound_table import print_bound_table
     from qccp_bnb.interrupts import cancel_on_interrupt
+    from qccp_bnb.restrictions import restricted
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
         raise InputError("--details adds to the JSON output; give --json too")
-    instance = options.read_instance(arguments)
+    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments))
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt), bound_progress(quiet=arguments.quiet) as progress:

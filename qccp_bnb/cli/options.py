@@ -93,6 +93,16 @@ def _unlisted(text: str) -> float | str:
         raise argparse.ArgumentTypeError(f"expected a cost or {FORBIDDEN}, not {text!r}") from None
 
 
+def add_restrictions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--tour", action="store_true", help="only one cycle through all nodes counts as a cover")
+    parser.add_argument("--no-u-turns", action="store_true", help="forbid cycles of two nodes")
+
+
+def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those flags as keyword arguments."""
+    return {"tour": arguments.tour, "no_u_turns": arguments.no_u_turns}
+
+
 def add_printing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
     parser.add_argument("--quiet", action="store_true", help="show no progress")

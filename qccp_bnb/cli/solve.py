@@ -5,16 +5,19 @@ import argparse
 from qccp_bnb.cli.options import (
     add_instance,
     add_printing,
+    add_restrictions,
     add_time_limit,
     input_files,
     non_negative,
     read_instance,
+    restrictions,
     whole_number,
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
+    add_restrictions(parser)
     parser.add_argument(
         "--bound",
         default="auto",
@@ -49,6 +52,7 @@ def execute(arguments: argparse.Namespace) -> int:
         result = qccp_bnb.solve(
             instance,
             bound=arguments.bound,
+            **restrictions(arguments),
             time_limit=arguments.time_limit,
             node_limit=arguments.node_limit,
             gap=arguments.gap,

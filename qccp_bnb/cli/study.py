@@ -8,8 +8,10 @@ from qccp_bnb.cli.options import (
     INTERRUPTED,
     add_printing,
     add_reading,
+    add_restrictions,
     add_time_limit,
     read_instance,
+    restrictions,
     whole_number,
 )
 from qccp_bnb.output import json_text
@@ -50,6 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--sample-from", metavar="NAME", help="the bound of the sampled search (default: lbb1)")
     parser.add_argument("--seed", type=whole_number(0), metavar="N", help="of the sample and the default search")
+    add_restrictions(parser)
     add_printing(parser)
     add_reading(parser)
 
@@ -59,10 +62,11 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING
     from qccp_bnb.display.study import print_study, show_study_progress
+    from qccp_bnb.restrictions import restricted
     from qccp_bnb.search.warm_up import on_first_compilation
 
     given = {name: getattr(arguments, name) for name in _SETTINGS if getattr(arguments, name) is not None}
-    given["reader"] = lambda path: read_instance(arguments, path)
+    given["reader"] = lambda path: restricted(read_instance(arguments, path), **restrictions(arguments))
     with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
         progress = show_study_progress(display)
         study = qccp_bnb.study(arguments.files, arguments.bounds, out=arguments.out, progress=progress, **given)

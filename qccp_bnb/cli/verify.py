@@ -10,14 +10,17 @@ from qccp_bnb.cli.options import (
     NOT_CONFIRMED,
     add_instance,
     add_printing,
+    add_restrictions,
     add_time_limit,
     read_instance,
+    restrictions,
     whole_number,
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
+    add_restrictions(parser)
     parser.add_argument("result", nargs="?", metavar="RESULT", help="a result JSON, or text with one cycle a line")
     parser.add_argument("--certificate", metavar="F", help="check the proof that 'solve --certificate' saved")
     parser.add_argument(
@@ -45,6 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
             certificate=arguments.certificate,
             resolve=arguments.resolve,
             value=arguments.value,
+            **restrictions(arguments),
             time_limit=arguments.time_limit,
             threads=arguments.threads,
             progress=show_verify_progress(display),

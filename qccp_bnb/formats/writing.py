@@ -51,6 +51,8 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
     most, size = limits.MOST_STREAMED_BYTES if to == "matrix" else limits.MOST_HELD_BYTES, 0
     with atomic_file(path) as file, located(f"{path}: cannot write"):
+        if instance.problem.is_tour:
+            raise InputError("no format says that a tour is sought; save the plain instance, and solve with --tour")
         if holds_points(to) and matching_cost(instance) is None:
             raise InputError("this format holds points alone, and no --cost gives this instance's costs; use JSON")
         is_packed = str(path).lower().endswith(".gz")

@@ -9,6 +9,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_time_limit, thread_count
+from qccp_bnb.restrictions import restricted_as_recorded
 from qccp_bnb.result import plain_number
 from qccp_bnb.verification.case import Case, Finding
 from qccp_bnb.verification.certificate_check import check_certificate, check_readable
@@ -47,6 +48,8 @@ def verify(
     certificate: str | os.PathLike[str] | None = None,
     resolve: bool = False,
     value: float | None = None,
+    tour: bool = False,
+    no_u_turns: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
@@ -57,6 +60,7 @@ def verify(
     text. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
     there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
     What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
+    `tour` and `no_u_turns` are those of `solve`. They also hold if the result records them.
 
     `threads` and `progress` are those of `solve_baseline`. While a certificate is checked, `progress` gets
     `seconds` and `checked`, the share that is done.
@@ -68,9 +72,12 @@ def verify(
     if result is None and value is None:
         raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
     check_time_limit(time_limit)
+    claim = None if result is None else as_claim(result, instance)
     case = Case(
-        instance=instance,
-        claim=None if result is None else as_claim(result, instance),
+        instance=restricted_as_recorded(
+            instance, claim.options if claim else None, tour=tour, no_u_turns=no_u_turns
+        ),
+        claim=claim,
         certificate=certificate,
         resolve=resolve,
         value=exact_number("value", value),

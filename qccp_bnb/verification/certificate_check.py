@@ -61,10 +61,11 @@ def check_certificate(case: Case) -> Finding | None:
 def _follow(case: Case, certificate: Certificate) -> Finding:
     from qccp_bnb.checker import check_infeasible, check_optimal
 
+    its, ours = _in_force(certificate.options), _in_force(case.instance.options)
+    if its != ours:
+        return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if certificate.instance != fingerprint(case.instance):
         return _rejected("it is for another instance, or for the same arcs in another order")
-    if _in_force(certificate.options) != _in_force(case.instance.options):
-        return _rejected(f"it is for the options {quoted(certificate.options)}, and the instance is not")
     if case.cover is None:
         check_infeasible(case.instance.problem, certificate, _watch(case))
         return Finding("confirmed", "the certificate proves that there is no cover", proves=True)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias, cast, get_args
@@ -29,7 +29,7 @@ class Claim:
     root_bound: Fraction | None = None
     gap: Fraction | None = None
     tolerance: Fraction | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] | None = None
 
 
 def as_claim(claimed: Claimed, instance: Instance) -> Claim:
@@ -58,14 +58,14 @@ def exact_number(name: str, value: Any) -> Fraction | None:
 
 
 def _from_keys(keys: Mapping[str, Any]) -> Claim:
-    status, cycles, options = keys.get("status"), keys.get("cycles"), keys.get("options") or {}
+    status, cycles, options = keys.get("status"), keys.get("cycles"), keys.get("options")
     if status is None and cycles is None:
         raise InputError('there is no "status" and no "cycles"; expected a result, as `solve --output` writes it')
     if status is not None and status not in get_args(Status):
         raise InputError(f'"status": expected one of {", ".join(get_args(Status))}, not {quoted(status)}')
     if cycles is not None and not (_is_list(cycles) and all(map(_is_list, cycles))):
         raise InputError(f'"cycles": expected a list of cycles, each a list of labels, not {quoted(cycles)}')
-    if not isinstance(options, Mapping):
+    if options is not None and not isinstance(options, Mapping):
         raise InputError(f'"options": expected an object, not {quoted(options)}')
     numbers = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
     return Claim(status=status, cycles=cycles, options=options, **numbers)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import OPTION_NAMES, flag
 from qccp_bnb.formats.source import quoted
+from qccp_bnb.restrictions import RESTRICTIONS
 from qccp_bnb.result import relative_gap
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
@@ -12,13 +13,16 @@ from qccp_bnb.verification.claim import Claim
 GAP_AGREEMENT = 1e-4
 """A gap is often written as a percentage with two decimals."""
 
+_RULES = {"tour": "only a single cycle counts as a cover", "no_u_turns": "U-turns are forbidden"}
+
 
 def check_options(case: Case) -> Finding | None:
     """A result for a changed problem says nothing about this one, and this one nothing about it.
 
     An option of reading that this instance has no use for is no obstacle: its file may hold the very same costs.
+    The restrictions have been applied by now, perhaps with no flag from the user, and so they are stated.
     """
-    claimed, applied = case.claim.options if case.claim else {}, case.instance.options
+    claimed, applied = (case.claim and case.claim.options) or {}, case.instance.options
     for name in ("cost", "unlisted"):
         if name in claimed and name in applied and claimed[name] != applied[name]:
             return Finding(
@@ -29,11 +33,14 @@ def check_options(case: Case) -> Finding | None:
     changed = {
         name: value
         for name, value in claimed.items()
-        if value and name not in OPTION_NAMES and value != applied.get(name)
+        if value and name not in (*OPTION_NAMES, *RESTRICTIONS) and value != applied.get(name)
     }
-    if not changed:
-        return None
-    return Finding("not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied")
+    if changed:
+        return Finding(
+            "not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied"
+        )
+    rules = [f"{words} ({flag(name)})" for name, words in _RULES.items() if applied.get(name)]
+    return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
 
 
 def check_cover(case: Case) -> Finding | None:
