@@ -1,11 +1,14 @@
 """Checking a certificate, in integer arithmetic, with no solver and no code from the search or the bounds.
 
-docs/certificates.md gives the argument. The files, in reading order:
+docs/certificates.md gives the argument. Where `is_tour` is set, only a single cycle counts as a cover.
+The files, in reading order:
 
     __init__     from "every cover costs more than T" to the claim
     model        links, and exact costs
     walk         the tree of steps, which must leave out no cover
     tightening   the bound and the elimination
+    cuts         which cuts are valid, and what they add to the bound
+    connection   when a branch can hold no tour
     grid         numbers as integers
     reading      the bytes of the file. Whatever it returns, the rest accepts nothing false.
 """
@@ -47,13 +50,13 @@ def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, wat
         raise RejectedError(f"it leaves room for a cover that is cheaper than this one by {float(epsilon):.6g}")
     if threshold >= objective:
         raise RejectedError("it says that every cover costs more than this one does")
-    _check_threshold(build_model(problem), certificate, watch)
+    _check_threshold(build_model(problem, certificate.undirected), certificate, watch)
     return Optimality(objective, epsilon)
 
 
 def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) -> None:
     """Raise `RejectedError` unless it is proved that there is no cover."""
-    model = build_model(problem)
+    model = build_model(problem, certificate.undirected)
     if certificate.threshold < model.ceiling:
         raise RejectedError("it only says that there is no cheap cover, and not that there is none")
     _check_threshold(model, certificate, watch)

@@ -1,4 +1,8 @@
-"""The instance as the checker sees it: transitions between links, with exact costs."""
+"""The instance as the checker sees it: transitions between the ends of links, with exact costs.
+
+Link k has the end 2k at its head, and 2k + 1 at its tail. A cover has one transition at each node, and uses both
+ends of a link or neither.
+"""
 
 import math
 from fractions import Fraction
@@ -16,7 +20,10 @@ Integers: TypeAlias = NDArray[Any]
 
 
 class Arrays(Protocol):
-    """All that is read of an instance. No two arcs have the same ends, and only allowed transitions are listed."""
+    """All that is read of an instance. No two arcs have the same ends, and only allowed transitions are listed.
+
+    Those are sorted by the node between their arcs.
+    """
 
     @property
     def node_count(self) -> int: ...
@@ -32,6 +39,8 @@ class Arrays(Protocol):
     def transition_second(self) -> Indexes: ...
     @property
     def transition_cost(self) -> Floats: ...
+    @property
+    def is_tour(self) -> bool: ...
 
 
 class Graph(NamedTuple):
@@ -40,12 +49,14 @@ class Graph(NamedTuple):
     """This and the next three are by transition."""
     first: Indexes
     second: Indexes
+    """Its two ends."""
     neighbours: Indexes
     """How many other transitions of a cover share a link with it: 0 for a loop, 1 for a U-turn, and else 2."""
     arc: Indexes
-    """This and the next two are by link."""
-    tail: Indexes
-    head: Indexes
+    """By link."""
+    end_node: Indexes
+    undirected: bool
+    is_tour: bool
 
 
 class Model(NamedTuple):
@@ -60,15 +71,27 @@ class Model(NamedTuple):
     """No cover costs more."""
 
 
-def build_model(problem: Arrays) -> Model:
-    graph, tail, head = _graph(problem), problem.arc_tail, problem.arc_head
-    exponent = common_exponent(problem.arc_cost, problem.transition_cost)
-    cheapest_out = np.full(graph.node_count, np.inf)
-    np.minimum.at(cheapest_out, tail, problem.arc_cost)
-    toll = integers(np.where(cheapest_out < np.inf, cheapest_out, 0.0), exponent)
-    of_arc = integers(problem.arc_cost, exponent) - toll[tail] + toll[head]
-    cost = integers(problem.transition_cost, exponent) + of_arc[problem.transition_first]
+def build_model(problem: Arrays, undirected: bool) -> Model:
+    """If `undirected`, a transition (i, j, k) with i ≤ k stands for its reverse too."""
+    tail, head = problem.arc_tail, problem.arc_head
+    first, second, turn_cost = problem.transition_first, problem.transition_second, problem.transition_cost
+    exponent = common_exponent(problem.arc_cost, turn_cost) - 1  # so that halves are whole
+    reverse = _find(tail * problem.node_count + head, head * problem.node_count + tail)
+    if undirected:
+        _check_reversible(problem, reverse)
+        kept = tail[first] <= head[second]
+        first, second, turn_cost = first[kept], second[kept], turn_cost[kept]
+        half = integers(problem.arc_cost, exponent + 1)
+        cost = integers(turn_cost, exponent) + half[first] + half[second]
+    else:
+        cheapest_out = np.full(problem.node_count, np.inf)
+        np.minimum.at(cheapest_out, tail, problem.arc_cost)
+        toll = integers(np.where(cheapest_out < np.inf, cheapest_out, 0.0), exponent)
+        cost = (
+            integers(turn_cost, exponent) + (integers(problem.arc_cost, exponent) - toll[tail] + toll[head])[first]
+        )
 
+    graph = _graph(problem, first, second, reverse, undirected)
     least, most = (
         least_by_node(graph.node_count, graph.node, cost),
         -least_by_node(graph.node_count, graph.node, -cost),
@@ -79,17 +102,45 @@ def build_model(problem: Arrays) -> Model:
     return Model(graph, len(tail), cost - least[graph.node], exponent, least.sum() * unit, most.sum() * unit)
 
 
-def _graph(problem: Arrays) -> Graph:
-    count, tail, head = problem.node_count, problem.arc_tail, problem.arc_head
-    first, second = problem.transition_first, problem.transition_second
-    has_reverse = (tail != head) & np.isin(head * count + tail, tail * count + head)
-    second_link = len(tail) + np.cumsum(has_reverse) - 1
-    arc = np.append(np.arange(len(tail)), np.flatnonzero(has_reverse))
+def _graph(problem: Arrays, first: Indexes, second: Indexes, reverse: Indexes, undirected: bool) -> Graph:
+    """`first` and `second` are the arcs of the transitions."""
+    tail, head = problem.arc_tail, problem.arc_head
+    has_link, has_copy = (tail <= head) | (not undirected), (tail != head) & (reverse >= 0)
+    arc = np.append(np.flatnonzero(has_link), np.flatnonzero(has_copy))
+    link, copy = np.cumsum(has_link) - 1, has_link.sum() + np.cumsum(has_copy) - 1
+    at_head = np.where(has_link, 2 * link, 2 * link[reverse] + 1)
     is_loop = first == second
     is_u_turn = ~is_loop & (tail[first] == head[second])
-    links = [np.where(is_u_turn, second_link[arcs], arcs) for arcs in (first, second)]
+    arriving, leaving = (np.where(is_u_turn, 2 * copy[arcs], at_head[arcs]) for arcs in (first, second))
     neighbours = np.where(is_loop, 0, np.where(is_u_turn, 1, 2))
-    return Graph(count, head[first], links[0], links[1], neighbours, arc, tail[arc], head[arc])
+    end_node = np.stack([head[arc], tail[arc]], axis=1).ravel()
+    return Graph(
+        problem.node_count,
+        head[first],
+        arriving,
+        leaving ^ 1,
+        neighbours,
+        arc,
+        end_node,
+        undirected,
+        problem.is_tour,
+    )
+
+
+def _check_reversible(problem: Arrays, reverse: Indexes) -> None:
+    """`reverse` is by arc. A loop is its own."""
+    first, second, count = problem.transition_first, problem.transition_second, len(reverse)
+    mirror = _find(first * count + second, reverse[second] * count + reverse[first])
+    for other, cost in ((reverse, problem.arc_cost), (mirror, problem.transition_cost)):
+        if (other < 0).any() or (cost[other] != cost).any():
+            raise RejectedError("it takes a cycle to cost the same in reverse, which is not so in this instance")
+
+
+def _find(keys: Indexes, wanted: Indexes) -> Indexes:
+    """The place of each wanted key, or -1. There are as many of them as keys."""
+    order = np.argsort(keys)
+    place = order[np.searchsorted(keys[order], wanted) % max(len(keys), 1)]
+    return np.where(keys[place] == wanted, place, -1)
 
 
 def cover_costs(problem: Arrays, cover: Indexes) -> list[Fraction]:
@@ -103,6 +154,13 @@ def cover_costs(problem: Arrays, cover: Indexes) -> list[Fraction]:
     ):
         if sorted(nodes.tolist()) != list(range(problem.node_count)):
             raise RejectedError("the arcs are no cover")
+    if problem.is_tour:
+        following = dict(zip(problem.arc_tail[used].tolist(), problem.arc_head[used].tolist(), strict=True))
+        node = 0
+        while node in following:
+            node = following.pop(node)
+        if following:
+            raise RejectedError("the arcs are no tour")
     return [*map(Fraction, problem.arc_cost[used].tolist() + problem.transition_cost[turns].tolist())]
 
 

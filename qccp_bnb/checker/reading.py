@@ -7,7 +7,7 @@ import struct
 import zlib
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ LARGEST_NUMBER = 10**300
 LONGEST_CLAIM = 1 << 16
 LONGEST_VARINT = 5
 CHUNK_BYTES = 1 << 16
+CUT_NUMBERS, CUT_NUMBERS_A_LINK = 1 << 16, 256
+"""The limit on the cuts and members of one step, which are held together: so many, and so many more a link."""
 
 _SECTION_HEAD, _LENGTH = struct.Struct("<QQ"), struct.Struct("<Q")
 _NUMERAL = re.compile(r"-?[0-9]{1,1000}")
@@ -34,6 +36,16 @@ class RejectedError(Exception):
 
 class NewerVersionError(RejectedError):
     """The certificate may be right, but is from a later release."""
+
+
+class Cuts(NamedTuple):
+    """As they were read: not yet known to be valid."""
+
+    weight: NDArray[np.float64]
+    is_subtour: NDArray[np.bool_]
+    start: NDArray[np.int64]
+    """The members of cut k are those from `start[k]` up to `start[k + 1]`."""
+    members: NDArray[np.int64]
 
 
 class Certificate:
@@ -57,6 +69,7 @@ class Certificate:
             raise RejectedError(f"{_DAMAGED}: its claim is not JSON") from None
         self.instance: str = _member(claim, "instance", str)
         self.options: dict[str, Any] = _member(claim, "options", dict)
+        self.undirected: bool = _member(claim, "undirected", bool)
         self.section_count: int = _member(claim, "sections", int)
         self.grid: int = _member(claim, "grid", int, lambda grid: abs(grid) <= 2000)
         self.threshold = _ratio(_member(claim, "threshold", list, lambda parts: _is_above(parts, -LARGEST_NUMBER)))
@@ -125,7 +138,7 @@ class Steps:
     def floats(self, count: int) -> NDArray[np.float64]:
         values = np.frombuffer(self._take(8 * count), "<f8")
         if not np.isfinite(values).all():
-            raise RejectedError("a multiplier is not a finite number")
+            raise RejectedError("a multiplier or weight is not a finite number")
         return values
 
     def move(self, link_count: int) -> tuple[NDArray[np.int64], int]:
@@ -141,9 +154,22 @@ class Steps:
             raise RejectedError(f"a number breaks off, or is longer than {LONGEST_VARINT} bytes")
         return amounts, exponent
 
+    def cuts(self, link_count: int) -> Cuts:
+        count, member_count = self._numbers(2).tolist()
+        if count + member_count > (limit := CUT_NUMBERS + CUT_NUMBERS_A_LINK * link_count):
+            raise RejectedError(f"a step has more cuts and members than the limit of {limit}")
+        weight, code = self.floats(count), self._numbers(count)
+        start = np.append(0, np.cumsum(code >> 1))
+        if start[-1] != member_count:
+            raise RejectedError("the lengths of the cuts do not add up to their members")
+        return Cuts(weight, code & 1 == 1, start, self._numbers(member_count))
+
     def expect_end(self) -> None:
         if self._fill(1):
             raise RejectedError("there are steps after the end of the tree")
+
+    def _numbers(self, count: int) -> NDArray[np.int64]:
+        return np.frombuffer(self._take(4 * count), "<u4").astype(np.int64)
 
     def _take(self, size: int) -> bytes:
         if not self._fill(size):

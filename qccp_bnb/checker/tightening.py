@@ -6,7 +6,7 @@ from qccp_bnb.checker.compiled import compiled
 from qccp_bnb.checker.model import Graph, Indexes, Integers
 
 INT64_ROOM = 1 << 60
-"""No value below exceeds 5 times the room in size, and int64 holds nearly 8 times this."""
+"""No value below exceeds 6 times the room in size, and int64 holds nearly 8 times this."""
 
 
 @compiled
@@ -18,15 +18,17 @@ def tighten(
     None is left if the subproblem is refuted. The costs and the threshold must be at most `room` in size.
     Raises OverflowError if a multiplier, or a partial sum of the slack, is not.
     """
-    for multiplier in multipliers:
+    at_end = np.empty(2 * len(multipliers), cost.dtype)
+    for link, multiplier in enumerate(multipliers):
         if not -room <= multiplier <= room:
             raise OverflowError
+        at_end[2 * link], at_end[2 * link + 1] = multiplier, -multiplier
     node, first, second, neighbours = graph.node, graph.first, graph.second, graph.neighbours
     live, price = live.copy(), np.empty(len(live), cost.dtype)
     while True:
         least = np.full(graph.node_count, 4 * room, cost.dtype)  # above any price
         for place, transition in enumerate(live):
-            price[place] = cost[transition] + multipliers[first[transition]] - multipliers[second[transition]]
+            price[place] = cost[transition] + at_end[first[transition]] + at_end[second[transition]]
             least[node[transition]] = min(least[node[transition]], price[place])
         if least.max() == 4 * room:
             return live[:0]
@@ -39,21 +41,20 @@ def tighten(
         if slack < 0:
             return live[:0]
 
-        # The least reduced cost with each link as first, and as second. slack + 1 stands for more, or for none.
-        as_first = np.full(len(multipliers), slack + 1, cost.dtype)
-        as_second = as_first.copy()
+        # The least reduced cost with each end. slack + 1 stands for more, or for none.
+        with_end = np.full(len(at_end), slack + 1, cost.dtype)
         for place, transition in enumerate(live):
             reduced = price[place] = min(price[place] - least[node[transition]], slack + 1)
-            as_first[first[transition]] = min(as_first[first[transition]], reduced)
-            as_second[second[transition]] = min(as_second[second[transition]], reduced)
+            with_end[first[transition]] = min(with_end[first[transition]], reduced)
+            with_end[second[transition]] = min(with_end[second[transition]], reduced)
 
         kept = 0
         for place, transition in enumerate(live):
             added = price[place]
             if neighbours[transition] >= 1:
-                added += as_second[first[transition]]
+                added += with_end[first[transition] ^ 1]
             if neighbours[transition] == 2:
-                added += as_first[second[transition]]
+                added += with_end[second[transition] ^ 1]
             if added <= slack:
                 live[kept] = transition
                 kept += 1

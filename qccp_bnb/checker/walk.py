@@ -11,6 +11,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qccp_bnb.checker.connection import reaches_all
+from qccp_bnb.checker.cuts import check_cuts
 from qccp_bnb.checker.grid import Grid
 from qccp_bnb.checker.model import Indexes, Integers, Model, common_exponent, integers, least_by_node
 from qccp_bnb.checker.reading import Certificate, RejectedError, Steps
@@ -76,18 +78,19 @@ class Walk:
         floats, graph, live = steps.floats(self._link_count), self._graph, now.live
         if len(live):  # it has been tightened, so each node has a live transition
             ray = integers(floats, common_exponent(floats))
-            prices = ray[graph.first[live]] - ray[graph.second[live]]
+            at_end = np.stack([ray, -ray], axis=1).ravel()
+            prices = at_end[graph.first[live]] + at_end[graph.second[live]]
             if least_by_node(graph.node_count, graph.node[live], prices).sum() <= 0:
                 raise NotRefutedError("the ray does not show that the branch has no cover")
         return []
 
     def _branch_on_arc(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         arc = steps.index("arc", self._arc_count)
-        return self._branches(now, self._graph.arc == arc, arc)
+        return self._branches(now, self._graph.arc == arc)
 
     def _branch_on_link(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         link = steps.index("link", self._link_count)
-        return self._branches(now, np.arange(self._link_count) == link, link)
+        return self._branches(now, np.arange(self._link_count) == link)
 
     def _close(self, _: Steps, now: Subproblem) -> list[Subproblem]:
         if len(now.live):
@@ -98,6 +101,18 @@ class Walk:
         self._add_leaf(now)
         return []
 
+    def _cuts(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
+        cuts = steps.cuts(self._link_count)
+        check_cuts(self._graph, cuts)
+        return [now._replace(live=self._grid.tighten(now.live, now.multipliers, cuts)) if len(now.live) else now]
+
+    def _disconnected(self, _: Steps, now: Subproblem) -> list[Subproblem]:
+        if not self._graph.is_tour:
+            raise RejectedError("a branch is closed as disconnected, which rules out only tours")
+        if len(now.live) and reaches_all(self._graph, now.live, True) and reaches_all(self._graph, now.live, False):
+            raise NotRefutedError("a branch is closed as disconnected, but it is connected")
+        return []
+
     STEPS: ClassVar[dict[int, Callable[["Walk", Steps, Subproblem], list[Subproblem]]]] = {
         1: _set,
         2: _move,
@@ -106,16 +121,19 @@ class Walk:
         5: _branch_on_link,
         6: _close,
         7: _leave_open,
+        8: _cuts,
+        9: _disconnected,
     }
 
-    def _branches(self, now: Subproblem, chosen: NDArray[np.bool_], link: int) -> list[Subproblem]:
-        """The covers that use one of the chosen links, all of which have the ends of `link`; and the others."""
+    def _branches(self, now: Subproblem, chosen: NDArray[np.bool_]) -> list[Subproblem]:
+        """The covers that use one of the chosen links, all of which join the same two nodes; and the others."""
         graph, live = self._graph, now.live
         if not len(live):
             return [now, now]
-        node, is_first, is_second = graph.node[live], chosen[graph.first[live]], chosen[graph.second[live]]
-        used = (is_first | (node != graph.head[link])) & (is_second | (node != graph.tail[link]))
-        return [self._tightened(live[kept], now.multipliers) for kept in (used, ~(is_first | is_second))]
+        node, (head, tail) = graph.node[live], graph.end_node.reshape(-1, 2)[chosen.argmax()]
+        has_one = chosen[graph.first[live] >> 1] | chosen[graph.second[live] >> 1]
+        used = has_one | ((node != head) & (node != tail))
+        return [self._tightened(live[kept], now.multipliers) for kept in (used, ~has_one)]
 
     def _tightened(self, live: Indexes, multipliers: Integers) -> Subproblem:
         return Subproblem(self._grid.tighten(live, multipliers), multipliers)

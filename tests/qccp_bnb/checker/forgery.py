@@ -12,7 +12,7 @@ import qccp_bnb
 from qccp_bnb.formats.fingerprint import fingerprint
 
 FIRST_LINE = b"qccp-certificate 1\n"
-SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN = (bytes([kind]) for kind in range(1, 8))
+SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = (bytes([kind]) for kind in range(1, 10))
 
 
 @dataclass
@@ -43,14 +43,21 @@ def ratio(value):
     return [str(part) for part in Fraction(value).as_integer_ratio()]
 
 
-def link_count(problem):
+def link_count(problem, undirected=False):
     arcs = set(zip(problem.arc_tail.tolist(), problem.arc_head.tolist(), strict=True))
-    return len(arcs) + sum(tail != head and (head, tail) in arcs for tail, head in arcs)
+    copies = sum(tail != head and (head, tail) in arcs for tail, head in arcs)
+    return copies + sum(tail <= head or not undirected for tail, head in arcs)
 
 
 def written(instance, threshold, *sections):
     """A proof for whole costs, from sections that are each a leaf and its steps."""
-    claim = {"instance": fingerprint(instance), "options": {}, "step": ratio(1), "grid": -16}
+    claim = {
+        "instance": fingerprint(instance),
+        "options": instance.options,
+        "undirected": False,
+        "step": ratio(1),
+        "grid": -16,
+    }
     return Proof(list(sections), claim).claiming(threshold)
 
 
@@ -74,13 +81,24 @@ def move(exponent, amounts):
     return MOVE + struct.pack("<h", exponent) + mask + varints
 
 
+def cuts(*listed):
+    """Each is a weight, whether it is a subtour cut, and its members."""
+    members = [member for _, _, of_cut in listed for member in of_cut]
+    codes = [2 * len(of_cut) + is_subtour for _, is_subtour, of_cut in listed]
+    weights = [weight for weight, _, _ in listed]
+    return CUTS + struct.pack(
+        f"<II{len(listed)}d{len(codes + members)}I", len(listed), len(members), *weights, *codes, *members
+    )
+
+
 def parsed(data, problem):
     end = len(data) - 8 - struct.unpack("<Q", data[-8:])[0]
     claim, place, sections = json.loads(data[end:-8]), len(FIRST_LINE), []
+    links = link_count(problem, claim["undirected"])
     while place < end:
         leaf, length = struct.unpack_from("<QQ", data, place)
         place += 16 + length
-        sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), link_count(problem)))])
+        sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), links))])
     assert claim.pop("sections") == len(sections)
     return Proof(sections, claim)
 
@@ -91,6 +109,9 @@ def _steps(data, links):
     while start < len(data):
         kind = data[start : start + 1]
         stop = start + 1 + sizes.get(kind, 0)
+        if kind == CUTS:
+            count, members = struct.unpack_from("<II", data, stop)
+            stop += 8 + 12 * count + 4 * members
         varints = int.from_bytes(data[start + 3 : stop]).bit_count() if kind == MOVE else 0
         while varints:
             varints, stop = varints - (data[stop] < 128), stop + 1

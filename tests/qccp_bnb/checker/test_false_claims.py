@@ -317,6 +317,7 @@ def test_damaged_steps_are_named(path):
         {"grid": 1.5},
         {"grid": True},
         {"options": None},
+        {"undirected": 1},
         {"instance": 7},
         {"sections": 10**18},
         {"sections": -1},

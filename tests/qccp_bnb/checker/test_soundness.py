@@ -1,6 +1,7 @@
 """No step loses a cover that meets the threshold, whatever the certificate says."""
 
 import ast
+import itertools
 import math
 from fractions import Fraction
 from pathlib import Path
@@ -18,36 +19,53 @@ from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.checker.tightening import INT64_ROOM, tighten
 from tests.commands import start_python
 from tests.enumeration import covers
-from tests.random_problems import problems, random_problem
+from tests.random_problems import made_reversible, problems, random_problem
 
 seeds = st.integers(0, 2**32)
 
 
-@settings(max_examples=60)
-@given(problems())
-def test_the_model_prices_each_cover_exactly_and_its_links_cancel(problem):
-    model = build_model(problem)
-    for cover, cost in list(covers(problem))[:20]:
-        turns = problem.cover_transitions(cover)
+def modelled(problem, undirected):
+    """The problem, made reversible if need be, and its model."""
+    problem = made_reversible(problem) if undirected else problem
+    return problem, build_model(problem, undirected)
+
+
+def transitions_of(problem, graph, cover):
+    """The model's transitions of a cover, found by the three nodes of each."""
+    paths = zip(graph.end_node[graph.first ^ 1], graph.node, graph.end_node[graph.second ^ 1], strict=True)
+    number = {path: transition for transition, path in enumerate(paths)}
+    after = problem.arc_head[cover]
+    paths = [(node, after[node], after[after[node]]) for node in range(problem.node_count)]
+    return np.array([number[min(path, path[::-1]) if graph.undirected else path] for path in paths])
+
+
+@settings(max_examples=100)
+@given(problems(), st.booleans())
+def test_the_model_prices_each_cover_exactly_and_its_links_cancel(problem, undirected):
+    problem, model = modelled(problem, undirected)
+    for cover, cost in itertools.islice(covers(problem), 20):
+        turns = transitions_of(problem, model.graph, cover)
         assert model.offset + model.cost[turns].sum() * Fraction(2) ** model.exponent == cost <= model.ceiling
-        assert sorted(model.graph.first[turns]) == sorted(model.graph.second[turns])
+        ends = np.append(model.graph.first[turns], model.graph.second[turns])
+        assert sorted(set(ends)) == sorted(ends ^ 1)
         assert sum(cover_costs(problem, cover)) == cost
 
 
 @settings(max_examples=200)
-@given(problems(), seeds)
-def test_tightening_keeps_each_cover_that_meets_the_threshold(problem, seed):
+@given(problems(), seeds, st.booleans())
+def test_tightening_keeps_each_cover_that_meets_the_threshold(problem, seed, undirected):
     """The threshold is the cost of a cover, so that rounding the wrong way would lose it."""
+    problem, model = modelled(problem, undirected)
     rng, ranked = np.random.default_rng(seed), sorted(covers(problem), key=lambda found: found[1])
     if not ranked:
         return
-    ranked, model = ranked[: rng.integers(1, 4)], build_model(problem)
+    ranked = ranked[: rng.integers(1, 4)]
     threshold = ranked[-1][1]
     size = float(threshold - model.offset) or 1.0
-    needed = {turn for cover, _ in ranked for turn in problem.cover_transitions(cover).tolist()}
+    needed = {turn for cover, _ in ranked for turn in transitions_of(problem, model.graph, cover).tolist()}
     hint = math.frexp(size)[1] - int(rng.choice([-4, 0, 8, 48]))
     for grid in (quick_grid(model, threshold, hint), exact_grid(model, threshold)):
-        live = np.arange(problem.transition_count)
+        live = np.arange(len(model.cost))
         for scale in (0, 0.01, 0.1, 1):
             live = grid.tighten(live, grid.from_floats(rng.uniform(-size, size, len(model.graph.arc)) * scale))
             assert needed <= set(live.tolist())
@@ -56,7 +74,7 @@ def test_tightening_keeps_each_cover_that_meets_the_threshold(problem, seed):
 @settings(max_examples=150)
 @given(problems(), seeds)
 def test_at_the_edge_of_int64_tightening_is_exact_or_gives_up(problem, seed):
-    rng, graph = np.random.default_rng(seed), build_model(problem).graph
+    rng, graph = np.random.default_rng(seed), build_model(problem, False).graph
     edges = np.array([0, 0, 0, 0, 1, INT64_ROOM // 4, INT64_ROOM - 1, INT64_ROOM])
     cost, live = rng.choice(edges, len(graph.node)), np.arange(len(graph.node))
     multipliers = rng.choice(np.append(edges, -edges), len(graph.arc)) * (rng.random(len(graph.arc)) < 0.2)
@@ -71,7 +89,7 @@ def test_at_the_edge_of_int64_tightening_is_exact_or_gives_up(problem, seed):
 
 @pytest.mark.parametrize("multiplier", [INT64_ROOM + 1, -INT64_ROOM - 1, -(2**63), 2**63 - 1])
 def test_a_multiplier_beyond_the_room_is_refused(multiplier):
-    graph = build_model(Problem.build(1, [0], [0], 0.0, [0], [0], 0.0)).graph
+    graph = build_model(Problem.build(1, [0], [0], 0.0, [0], [0], 0.0), False).graph
     with pytest.raises(OverflowError):
         tighten(graph, np.zeros(1, np.int64), 0, INT64_ROOM, np.arange(1), np.array([multiplier]))
 
@@ -79,7 +97,7 @@ def test_a_multiplier_beyond_the_room_is_refused(multiplier):
 def test_a_sum_that_would_wrap_around_is_refused():
     """Each of 16 loops costs 2^60, and in int64 they would add up to 0."""
     loops = np.arange(16)
-    graph = build_model(Problem.build(16, loops, loops, 0.0, loops, loops, 0.0)).graph
+    graph = build_model(Problem.build(16, loops, loops, 0.0, loops, loops, 0.0), False).graph
     with pytest.raises(OverflowError):
         tighten(graph, np.full(16, INT64_ROOM), 0, INT64_ROOM, loops, np.zeros(16, np.int64))
 

@@ -10,16 +10,18 @@ import pytest
 
 import qccp_bnb
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb import checker
+from qccp_bnb import checker, generators
 from qccp_bnb.checker import reading
+from qccp_bnb.restrictions import restricted
 from qccp_bnb.search import driver
+from qccp_bnb.search.cutting import trial
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
-from tests.qccp_bnb.checker.forgery import parsed, solved
-from tests.random_problems import COST_KINDS, as_instance, random_problem
+from tests.qccp_bnb.checker.forgery import CUTS, DISCONNECTED, parsed, solved
+from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
 
 STORED = Path(__file__).parent / "version_1"
-BOUNDS = ("auto", "ascent", "lbb1", "skew")
+BOUNDS = ("auto", "ascent", "cuts", "lbb1", "skew")
 
 
 def certified(problem, path, **options):
@@ -32,7 +34,8 @@ def certified(problem, path, **options):
 
 
 def assert_agrees_with_enumeration(problem, path, **options):
-    (result, found), best = certified(problem, path, **options), optimum(problem)
+    result, found = certified(problem, path, **options)
+    best = optimum(restricted(as_instance(problem), **result.options).problem)
     assert result.status == ("infeasible" if best is None else "optimal")
     if best is not None:
         assert found.lower_bound <= best or (found.epsilon == 0 and found.lower_bound == float(best))
@@ -48,7 +51,7 @@ def complete_bipartite(left, right):
 
 @pytest.mark.parametrize("kind", COST_KINDS)
 def test_small_problems_with_each_bound_thread_count_and_start(kind, path):
-    settings = itertools.product(range(3), BOUNDS, (1, 2), (False, True))
+    settings = itertools.product(range(2), BOUNDS, (1, 2), (False, True))
     statuses = set()
     for seed, (_, bound, threads, with_start) in enumerate(settings, 100 * list(COST_KINDS).index(kind)):
         problem = random_problem(seed, kind)
@@ -64,6 +67,57 @@ def test_a_search_in_many_sections(kind, bound, threads, path, monkeypatch):
     monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
     problem = random_problem(5, kind, nodes=11, density=0.6, loops=0.1, forbidden=0.1)
     certified(problem, path, bound=bound, threads=threads)
+
+
+@pytest.mark.parametrize("kind", COST_KINDS)
+def test_small_reversible_problems_and_tours(kind, path):
+    shapes = [(True, {}), (True, {"tour": True}), (False, {"tour": True}), (True, {"no_u_turns": True})]
+    for seed, ((reversible, rule), bound, threads) in enumerate(
+        itertools.product(shapes, BOUNDS, (1, 2)), 100 * list(COST_KINDS).index(kind)
+    ):
+        problem = made_reversible(random_problem(seed, kind)) if reversible else random_problem(seed, kind)
+        assert_agrees_with_enumeration(problem, path, bound=bound, threads=threads, **rule)
+
+
+def clustered(seed, kind, reversible):
+    """Cheap transitions within groups of four nodes, so that the best covers are no tours."""
+    problem = random_problem(seed, kind, nodes=12, density=0.6, loops=0.1, forbidden=0.1)
+    crosses = (problem.arc_tail // 4 != problem.arc_head // 4)[problem.transition_first]
+    problem = replace(problem, transition_cost=problem.transition_cost + crosses * np.ptp(problem.transition_cost))
+    return made_reversible(problem) if reversible else problem
+
+
+@pytest.mark.parametrize("reversible", [False, True])
+@pytest.mark.parametrize(("bound", "step"), [("ascent", DISCONNECTED), ("skew", DISCONNECTED), ("cuts", CUTS)])
+def test_tours_that_need_a_search(bound, step, reversible, path, monkeypatch):
+    monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
+    kinds = set()
+    for seed, kind in enumerate(COST_KINDS):
+        problem = clustered(seed, kind, reversible)
+        certified(problem, path, bound=bound, tour=True, threads=1 + seed % 2)
+        proof = parsed(path.read_bytes(), problem)
+        kinds |= proof.kinds()
+        assert proof.claim["undirected"] == (reversible and bound != "skew")
+    assert step in kinds
+
+
+@pytest.mark.parametrize("reversible", [False, True])
+def test_covers_that_need_odd_cycles(reversible, path):
+    kinds = set()
+    for seed, kind in enumerate(COST_KINDS):
+        problem = random_problem(seed, kind, nodes=16, density=0.4, loops=0.1, forbidden=0.1)
+        problem = made_reversible(problem) if reversible else problem
+        certified(problem, path, bound="cuts", threads=1 + seed % 2)
+        kinds |= parsed(path.read_bytes(), problem).kinds()
+    assert CUTS in kinds
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_that_starts_again_with_cuts(threads, path, monkeypatch):
+    monkeypatch.setattr(trial, "WORK_A_TRANSITION", 1)
+    monkeypatch.setattr(trial, "NODE_COST_RATIO", 2.0)
+    result, _ = certified(generators.manhattan((5, 5, 6), seed=2).problem, path, threads=threads)
+    assert result.method == "cuts" or threads > 1  # a second thread may finish before the trial does
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)
@@ -104,6 +158,7 @@ def test_costs_at_the_ends_of_the_range(lowest, highest, needs_long_integers, pa
 @pytest.mark.parametrize("kind", COST_KINDS)
 def test_python_integers_accept_what_int64_does(kind, path, monkeypatch):
     monkeypatch.setattr(checker, "quick_grid", lambda model, threshold, _: checker.exact_grid(model, threshold))
+    certified(clustered(0, kind, reversible=True), path, bound="cuts", tour=True)
     for seed in range(3):
         certified(random_problem(seed, kind, nodes=8, density=0.7), path)
 
@@ -136,8 +191,8 @@ def test_the_proof_for_20_and_21_nodes_is_one_ray(path):
 def test_stored_certificates_of_version_1_stay_valid():
     """Never write these files again: users keep theirs too. Between them they have every kind of step."""
     kinds = set()
-    for name in ("whole", "fractional", "no-cover"):
+    for name in ("whole", "fractional", "no-cover", "undirected", "odd-cycles", "tour", "subtours"):
         instance, certificate = qccp_bnb.read(STORED / f"{name}.json"), STORED / f"{name}.cert"
         assert qccp_bnb.verify(instance, STORED / f"{name}.result.json", certificate=certificate).proved
         kinds |= parsed(certificate.read_bytes(), instance.problem).kinds()
-    assert len(kinds) == 7
+    assert len(kinds) == 9
