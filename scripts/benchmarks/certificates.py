@@ -10,9 +10,12 @@ import numpy as np
 
 import qccp_bnb
 from bounds.problem import Problem, consecutive_pairs
+from qccp_bnb import generators
+from qccp_bnb.restrictions import restricted
 from scripts.benchmarks.harness import markdown_table, public_instance, timed
 
 INSTANCES = ["ER_3", "ER_12", "ER_13", "ER_5", "REL_51", "MH_10", "ER_13+fractions", "bipartite"]
+INSTANCES += ["PointSet_40_1", "PointSet_30_1+tour", "grid+cuts"]
 
 MOST_WRITING_RATIO, MOST_CHECKING_RATIO = 2, 20
 """The targets, as multiples of the time to solve with no certificate."""
@@ -24,7 +27,8 @@ def main(argv: list[str]) -> None:
         "instances",
         nargs="*",
         default=INSTANCES,
-        help="names or files; NAME+fractions adds a random fraction to each cost; bipartite has 20 + 21 nodes",
+        help="names or files; bipartite has 20 + 21 nodes, and grid 8 x 8 x 8. NAME+fractions adds a random "
+        "fraction to each cost, NAME+tour asks for a tour, and NAME+cuts uses that bound",
     )
     parser.add_argument("--bound", default="auto")
     parser.add_argument("--repeats", type=int, default=5)
@@ -47,7 +51,7 @@ def main(argv: list[str]) -> None:
 
 
 def _row(name: str, bound: str, repeats: int, path: Path) -> list[object]:
-    instance = _instance(name)
+    instance, bound = _instance(name.removesuffix("+cuts")), "cuts" if name.endswith("+cuts") else bound
     rounds = [_round(instance, bound, path) for _ in range(1 + repeats)][1:]  # the first loads the kernels
     nodes, solving, writing, checking = map(statistics.median, zip(*rounds, strict=True))
     met = writing <= MOST_WRITING_RATIO * solving and checking <= MOST_CHECKING_RATIO * solving
@@ -75,6 +79,10 @@ def _round(instance: qccp_bnb.Instance, bound: str, path: Path) -> tuple[int, fl
 
 
 def _instance(name: str) -> qccp_bnb.Instance:
+    if name.endswith("+tour"):
+        return restricted(_instance(name.removesuffix("+tour")), tour=True)
+    if name == "grid":
+        return generators.manhattan((8, 8, 8), seed=0)
     if name == "bipartite":
         side = np.arange(41) < 20
         tail, head = np.nonzero(side[:, None] != side)

@@ -14,15 +14,18 @@ PUBLIC_DATA = Path(__file__).resolve().parents[3] / "shared"
 
 
 def public_file(name: str) -> Path:
-    """The file of one of the paper's instances, such as ER_1; or `name` itself, if that is a file."""
-    path = Path(name) if Path(name).is_file() else PUBLIC_DATA / "data" / "authors" / f"{name}.txt.gz"
-    if not path.is_file():
-        raise SystemExit(f"{path} is missing: the public instances belong in ../shared beside the project")
-    return path
+    """The file of a public instance, such as ER_1 or PointSet_30_1; or `name` itself, if that is a file."""
+    places = (f"authors/{name}.txt.gz", f"points/{name}.tsp", f"aqtsp/{name}.aqtsp")
+    for path in (Path(name), *(PUBLIC_DATA / "data" / place for place in places)):
+        if path.is_file():
+            return path
+    raise SystemExit(f"{name} is missing: the public instances belong in ../shared beside the project")
 
 
 def public_instance(name: str) -> qccp_bnb.Instance:
-    return qccp_bnb.read(public_file(name))
+    """A TSPLIB point set is priced by angle."""
+    path = public_file(name)
+    return qccp_bnb.read(path, cost="angle") if path.suffix == ".tsp" else qccp_bnb.read(path)
 
 
 def timed(call: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:

@@ -205,7 +205,8 @@ def test_undirected_branching_proves_the_optimum_and_no_more(kind, path):
         problem = made_reversible(random_problem(seed, "integer", nodes=3, density=0.9, loops=0.7, forbidden=0.0))
         instance, steps = as_instance(problem), [CLOSE]
         count = problem.arc_count if kind == BRANCH_ARC else link_count(problem, undirected=True)
-        for index in range(min(count, 7)):  # these settle the cover, and more would pass the limit of 2n + 2
+        # Seven settle the cover, and more would pass the limit of 2n + 2.
+        for index in range(count)[:7] if kind == BRANCH_ARC else range(count)[-7:]:
             steps = [branch(kind, index), *steps, *steps]
         ranked = sorted(covers(problem), key=lambda found: found[1])
         for cover, cost in ranked:
