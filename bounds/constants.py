@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, exact_sum
-from bounds.round_down import add_down
 
 
 def take_out_constants(problem: Problem, *, evenly: bool = False) -> tuple[Problem, Fraction]:
@@ -50,6 +49,8 @@ def float_above(value: Fraction) -> float:
 
 
 def _lower(cost: FloatArray, group: IntArray, group_count: int) -> tuple[FloatArray, Fraction]:
+    from bounds.round_down import add_down  # loads Numba, which `verify` does without for a plain cover
+
     least = np.full(group_count, np.inf)
     np.minimum.at(least, group, cost)
     return add_down(cost, -least[group]), exact_sum(least[np.isfinite(least)].tolist())
