@@ -27,7 +27,7 @@ def _row(name: str, time_limit: float, model: str) -> list[object]:
     for one, other in ((ours, theirs), (theirs, ours)):
         if one.objective is not None and (other.status == "infeasible" or _is_above(other, one.objective)):
             raise SystemExit(f"{name}: {other.method} rules out the tour that {one.method} found")
-    proved = tuple(result.stop_reason == "proved" for result in (ours, theirs))
+    proved = ours.stop_reason == "proved", theirs.stop_reason == "proved"
     ratio = f"{theirs.seconds / ours.seconds:,.1f}"
     ratios = {(True, True): ratio, (True, False): f"more than {ratio}", (False, True): f"less than {ratio}"}
     return [
