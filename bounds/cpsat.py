@@ -38,6 +38,10 @@ def solve_with_cpsat(
     parameters.cp_model_presolve = bool(reach < PRESOLVE_SAFE_SUM)
     parameters.linearization_level = 2  # or it leaves the LP nearly unused
     parameters.cut_level = 0  # its general cuts cost these models more than they give
+    if tour is not None:  # the circuit's subtour cuts, and none of the general ones
+        parameters.cut_level, parameters.add_lp_constraints_lazily = 1, False
+        for kind in ("mir", "cg", "zero_half", "clique", "rlt"):
+            setattr(parameters, f"add_{kind}_cuts", False)
     if threads == 1:
         parameters.cp_model_probing_level = 0  # with it, one worker takes about twice as long
     if 1 < threads < FULL_PORTFOLIO_WORKERS:

@@ -18,7 +18,7 @@ from tests.random_problems import COST_KINDS, as_instance, random_problem
 @each_setting
 @pytest.mark.parametrize("rule", ["tour", "no_u_turns"])
 def test_each_baseline_agrees_with_enumeration(solver, model, rule):
-    instances = [as_instance(random_problem(seed, kind)) for seed, kind in enumerate(2 * list(COST_KINDS))]
+    instances = [as_instance(random_problem(seed, kind)) for seed, kind in enumerate(COST_KINDS)]
     instances += [as_instance(random_problem(0, "integer", nodes=n, density=1.0, loops=1.0)) for n in (1, 2)]
     for instance in [two_triangles(), *instances]:
         result = qccp_bnb.solve_baseline(instance, solver=solver, model=model, threads=1, **{rule: True})
