@@ -28,3 +28,17 @@ def cancel_on_interrupt(deadline: Deadline) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def cancel_on_termination(deadline: Deadline) -> Iterator[None]:
+    """Likewise for SIGTERM, with which a batch system ends a job. A second one changes nothing."""
+    ours = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    if not ours or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda *_: deadline.cancel())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

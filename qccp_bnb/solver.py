@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from numbers import Integral, Real
 from typing import TypeAlias
@@ -13,13 +14,15 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.results import read_cycles
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.interrupts import cancel_on_interrupt, cancel_on_termination
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
-from qccp_bnb.search.assembly import run_search
+from qccp_bnb.search.assembly import run_search, with_notes
 from qccp_bnb.search.certificate import CertificateWriter
+from qccp_bnb.search.checkpoint.journal import JournalledCertificate
+from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
 from qccp_bnb.search.limits import Limits
 from qccp_bnb.search.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
@@ -43,6 +46,9 @@ def solve(
     seed: int = 0,
     start: Result | Sequence[Sequence[Label]] | FilePath | None = None,
     certificate: FilePath | None = None,
+    checkpoint: FilePath | None = None,
+    checkpoint_interval: float | None = None,
+    resume: FilePath | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
@@ -53,6 +59,9 @@ def solve(
     its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
     is called up to ten times a second with an entry like those of `Result.history`, and `open_nodes`.
 
+    `memory_limit` is for the whole process: bytes, or text such as "2GB". `checkpoint` names a file to save the
+    search in, every `checkpoint_interval` seconds and when it stops; `resume` carries such a file on.
+
     At a limit or Ctrl-C the result holds the best cover and a true lower bound.
     """
     if not isinstance(instance, Instance):
@@ -61,27 +70,34 @@ def solve(
     check_time_limit(time_limit)
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
+    _check_number("checkpoint_interval", checkpoint_interval, Real)
     _check_number("seed", seed, Integral)
     memory = None if memory_limit is None else MemoryLimit(parse_size(memory_limit))
     threads, cover = thread_count(threads), _start_cover(instance, start)
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
+    checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
     settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover)
 
-    limits = Limits(Deadline(time_limit), node_limit, gap, memory)
     watch = None if progress is None else lambda state: progress(asdict(state))
-    try:
-        with cancel_on_interrupt(limits.deadline):
-            if certificate is None:
-                return run_search(instance, settings, limits, None, watch)
-            with CertificateWriter(certificate) as writer:
-                result = run_search(instance, settings, limits, writer, watch)
-    except ModelTooLargeError as error:
-        raise InputError(f"{instance.name}: {error}; try another bound") from error
-    if writer.failure is None:
-        return result
-    return replace(result, note="; ".join(filter(None, [result.note, writer.failure])))
+    with ExitStack() as stack:
+        writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
+        limits = Limits(Deadline(time_limit), node_limit, gap, memory)
+        stack.enter_context(cancel_on_interrupt(limits.deadline))
+        if checkpoints:
+            stack.enter_context(cancel_on_termination(limits.deadline))
+        try:
+            result = run_search(instance, settings, limits, writer, watch, checkpoints)
+        except ModelTooLargeError as error:
+            raise InputError(f"{instance.name}: {error}; try another bound") from error
+    return with_notes(result, writer.failure if writer else None)
+
+
+def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWriter:
+    if checkpoints is None:
+        return CertificateWriter(path)
+    return JournalledCertificate(path, checkpoints.path, checkpoints.saved)
 
 
 def _settings(instance: Instance, bound: str | NodeBound) -> Settings:

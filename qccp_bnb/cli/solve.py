@@ -33,6 +33,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
     parser.add_argument("--output", metavar="RESULT", help="save the result as JSON")
     parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
+    add = parser.add_argument_group("long runs").add_argument
+    add("--checkpoint", metavar="F", help="save the search here, at intervals and when it stops")
+    add("--checkpoint-interval", type=non_negative, metavar="S", help="seconds between saves (default: 60)")
+    add(
+        "--resume", metavar="F", help="carry on from a checkpoint, and save to it unless --checkpoint names another"
+    )
     add_printing(parser)
 
 
@@ -40,15 +46,21 @@ def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
     from qccp_bnb.cli.reporting import check_outputs, report
     from qccp_bnb.display.console import ProgressDisplay
-    from qccp_bnb.display.search_progress import COMPILING, show_search_progress
+    from qccp_bnb.display.search_progress import COMPILING, show_messages, show_search_progress
 
     check_outputs(input_files(arguments), arguments.output, arguments.certificate)
     check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
+    for checkpoint in filter(None, (arguments.checkpoint, arguments.resume)):
+        check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output)
     instance = read_instance(arguments)
 
     from qccp_bnb.search.warm_up import on_first_compilation  # after reading, so that bad input is quick
 
-    with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
+    with (
+        ProgressDisplay(quiet=arguments.quiet) as display,
+        on_first_compilation(lambda: display.say(COMPILING)),
+        show_messages(display),
+    ):
         result = qccp_bnb.solve(
             instance,
             bound=arguments.bound,
@@ -61,6 +73,9 @@ def execute(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             start=arguments.start,
             certificate=arguments.certificate,
+            checkpoint=arguments.checkpoint,
+            checkpoint_interval=arguments.checkpoint_interval,
+            resume=arguments.resume,
             progress=show_search_progress(display),
         )
     return report(result, arguments)

@@ -3,6 +3,7 @@
 import json
 import os
 import struct
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from fractions import Fraction
 from typing import Any, Self
@@ -51,7 +52,8 @@ class CertificateWriter:
         """Write the expansion's section, and number the branches that it left open."""
         assert expansion.proof is not None
         if subproblem.leaf == 0 and self._sections:
-            self._start_again()
+            self._leaves, self._sections = 1, 0
+            self._drop_sections()
         self._write(struct.pack("<QQ", subproblem.leaf, len(expansion.proof)) + expansion.proof)
         self._sections += 1
         for branch in expansion.open:
@@ -72,23 +74,26 @@ class CertificateWriter:
             "grid": grid.numerator.bit_length() - grid.denominator.bit_length() - 1,
         }
         text = json.dumps(claim).encode()
-        self._write(text + struct.pack("<Q", len(text)))
         self._finished = True
         try:
-            self._files.close()
+            self._end_with(text + struct.pack("<Q", len(text)))
         except InputError as error:
             self._give_up(str(error))
 
-    def _start_again(self) -> None:
-        self._leaves, self._sections = 1, 0
-        self._write(b"", after=len(FIRST_LINE))
+    def _end_with(self, claim: bytes) -> None:
+        self._write(claim)
+        self._files.close()
 
-    def _write(self, data: bytes, after: int | None = None) -> None:
+    def _drop_sections(self) -> None:
+        self._unless_failed(lambda: self._file.truncate(self._file.seek(len(FIRST_LINE))))
+
+    def _write(self, data: bytes) -> None:
+        self._unless_failed(lambda: self._file.write(data))
+
+    def _unless_failed(self, write: Callable[[], object]) -> None:
         try:
             if self.failure is None:
-                if after is not None:
-                    self._file.truncate(self._file.seek(after))
-                self._file.write(data)
+                write()
         except OSError as error:
             self._give_up(f"{self._path}: cannot write: {error.strerror or error}")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict
+from typing import TypeAlias
 
 from qccp_bnb.search.limits import Snapshot
 
@@ -11,10 +11,15 @@ SPACING = 1.05
 
 PROGRESS_SECONDS = 0.1
 
+KEYS = ("seconds", "search_nodes", "objective", "lower_bound")
+
+Entries: TypeAlias = list[dict[str, float | None]]
+
 
 class History:
-    def __init__(self, progress: Callable[[Snapshot], None] | None) -> None:
+    def __init__(self, progress: Callable[[Snapshot], None] | None, earlier: Entries) -> None:
         self._progress = progress
+        self._earlier = earlier
         self._states: list[Snapshot] = []
         self._shown = -math.inf
 
@@ -31,9 +36,6 @@ class History:
             self._shown = state.seconds
             self._progress(state)
 
-    def finish(self, state: Snapshot) -> list[dict[str, float | None]]:
+    def finish(self, state: Snapshot) -> Entries:
         """The entries of `Result.history`, ending with this state."""
-        return [
-            {key: value for key, value in asdict(each).items() if key != "open_nodes"}
-            for each in [*self._states, state]
-        ]
+        return self._earlier + [{key: getattr(each, key) for key in KEYS} for each in [*self._states, state]]

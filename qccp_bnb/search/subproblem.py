@@ -57,6 +57,8 @@ class Budget(NamedTuple):
     """In passes over one vector of cells, about a nanosecond each. One node is expanded whatever it takes."""
     nodes: int
     deadline: Deadline
+    until_better: bool = False
+    """Whether to return as soon as there is a better cover, which other workers should hear of."""
 
 
 @dataclass

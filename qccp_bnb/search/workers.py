@@ -1,58 +1,120 @@
-"""Running expansions on one thread or several."""
+"""Running tasks on one thread or several."""
 
-import threading
+import queue
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Generic, TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple, Protocol
 
-from qccp_bnb.search.subproblem import Expansion
-
-Tools = TypeVar("Tools")
-Tag = TypeVar("Tag")
+from bounds.deadline import Deadline
+from qccp_bnb.search.tools import Task, Tools
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""
 
 
-class Workers(Generic[Tools, Tag]):
-    """Each worker makes its own tools, once. With one worker, jobs run in the caller's thread."""
+class Job(NamedTuple):
+    task: Task
+    finish: Callable[[Any], None]
+    """Takes the task's answer, in the driver's thread."""
+    is_local: bool = False
+    """Whether the task must run in this process."""
 
-    def __init__(self, count: int, make_tools: Callable[[], Tools]) -> None:
-        self.count = count
-        self._make_tools = make_tools
-        self._idle_tools: list[Tools] = []
-        self._lock = threading.Lock()
-        self._pool = ThreadPoolExecutor(count, "qccp") if count > 1 else None
-        self.running: dict[Future[Expansion], Tag] = {}
+
+class Workers(Protocol):
+    """Threads, or a cluster. Each job that is started comes back from `collect` once, unless they are stopped."""
+
+    deadline: Deadline
+    """Of tasks in this process."""
+    trouble: str | None
+    """Why they cannot go on."""
 
     @property
-    def has_room(self) -> bool:
-        return len(self.running) < self.count
+    def count(self) -> int: ...
 
-    def start(self, job: Callable[[Tools], Expansion], tag: Tag) -> None:
+    @property
+    def is_busy(self) -> bool: ...
+
+    def has_room(self, *, local: bool) -> bool: ...
+
+    def burst(self, usual: int, waiting: int) -> int:
+        """The work for one task, given that for a thread and the number of subproblems in the frontier."""
+
+    def start(self, job: Job) -> None: ...
+
+    def collect(self) -> list[tuple[Job, Any]]:
+        """Jobs that have ended, with their answers; or none, after a short wait."""
+
+    def announce_cover(self) -> None:
+        """The tasks in hand have an incumbent that is out of date."""
+
+    def stop(self) -> None:
+        """Have the tasks in hand end soon."""
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    """Each makes its own tools, once. With one thread, and unless `in_background`, jobs run in the caller's."""
+
+    trouble: str | None = None
+
+    def __init__(
+        self, count: int, make_tools: Callable[[], Tools], deadline: Deadline, *, in_background: bool = False
+    ) -> None:
+        self.count = count
+        self.deadline = Deadline(parent=deadline)
+        self._make_tools = make_tools
+        self._idle_tools: list[Tools] = []
+        self._pool = ThreadPoolExecutor(count, "qccp") if count > 1 or in_background else None
+        self._ended: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
+        self._running = 0
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running > 0
+
+    def has_room(self, *, local: bool) -> bool:
+        return self._running < self.count
+
+    def burst(self, usual: int, waiting: int) -> int:
+        return usual
+
+    def start(self, job: Job) -> None:
+        self._running += 1
         if self._pool:
-            future = self._pool.submit(self._run, job)
+            self.submit(job.task).add_done_callback(lambda future: self._ended.put((job, future)))
         else:
-            future = Future()
-            future.set_result(self._run(job))
-        self.running[future] = tag
+            self._ended.put((job, self._run(job.task)))
 
-    def next_finished(self) -> tuple[Tag, Expansion] | None:
-        """A job that has ended, or None after a short wait."""
-        done = wait(self.running, WAIT_SECONDS, FIRST_COMPLETED).done if self._pool else self.running
-        for future in done:
-            return self.running.pop(future), future.result()
-        return None
+    def submit(self, task: Task) -> Future[Any]:
+        assert self._pool
+        return self._pool.submit(self._run, task)
+
+    def collect(self) -> list[tuple[Job, Any]]:
+        try:
+            job, answer = self._ended.get(timeout=WAIT_SECONDS)
+        except queue.Empty:
+            return []
+        self._running -= 1
+        return [(job, answer.result() if self._pool else answer)]
+
+    def announce_cover(self) -> None:
+        """A thread's burst is too short for that to matter."""
+
+    def stop(self) -> None:
+        self.deadline.cancel()
 
     def close(self) -> None:
+        self.stop()
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def _run(self, job: Callable[[Tools], Expansion]) -> Expansion:
-        with self._lock:
-            tools = self._idle_tools.pop() if self._idle_tools else None
-        tools = self._make_tools() if tools is None else tools
+    def _run(self, task: Task) -> Any:
         try:
-            return job(tools)
+            tools = self._idle_tools.pop()
+        except IndexError:
+            tools = self._make_tools()
+        try:
+            return task(tools, self.deadline)
         finally:
             self._idle_tools.append(tools)

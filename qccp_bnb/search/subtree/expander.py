@@ -115,7 +115,8 @@ class AscentExpander:
                 close_leaf(self._objective, packed.links, live, expansion, log)
                 expansion.work += 100_000
             spent = tally["work"] >= budget.work or tally["nodes"] >= budget.nodes or budget.deadline.expired
-            if spent or reason == CRAMPED or tally["height"] == 0:
+            has_news = budget.until_better and expansion.incumbent is not incumbent
+            if spent or has_news or reason == CRAMPED or tally["height"] == 0:
                 return
 
     def _open(self, level: np.void, base: float, parent: Subproblem) -> Subproblem:

@@ -7,13 +7,7 @@ from hypothesis import strategies as st
 import qccp_bnb
 from qccp_bnb.search import driver, frontier
 from tests.enumeration import optimum
-from tests.random_problems import as_instance, problems, random_problem
-
-
-@pytest.fixture(scope="module")
-def hard():
-    instance = as_instance(random_problem(3, "integer", nodes=34, density=0.3, forbidden=0.0, linear=False))
-    return instance, qccp_bnb.solve(instance, threads=1)
+from tests.random_problems import as_instance, problems
 
 
 @pytest.mark.parametrize("bound", ["ascent", "skew", "gl"])
@@ -70,7 +64,7 @@ def test_short_bursts_and_a_full_queue_change_nothing(hard, monkeypatch):
     instance, solved = hard
     monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
     monkeypatch.setattr(driver, "BURST_SHARE", 0.001)
-    monkeypatch.setattr(driver, "Frontier", lambda: frontier.Frontier(50_000))
+    monkeypatch.setattr(frontier, "QUEUE_BYTES", 50_000)
     result = qccp_bnb.solve(instance, threads=2)
     assert (result.status, result.objective) == ("optimal", solved.objective)
 

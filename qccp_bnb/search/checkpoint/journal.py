@@ -1,0 +1,89 @@
+"""A certificate that spans runs: its sections so far are kept in a file beside the checkpoint."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.output import atomic_file
+from qccp_bnb.search.certificate import FIRST_LINE, CertificateWriter
+from qccp_bnb.search.checkpoint.container import pieces
+from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
+
+
+def journal_path(checkpoint: str | os.PathLike[str]) -> Path:
+    return Path(f"{os.fspath(checkpoint)}.proof")
+
+
+class JournalledCertificate(CertificateWriter):
+    """The journal only grows, so the stretch that the last checkpoint names survives a kill at any moment."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], checkpoint: str | os.PathLike[str], saved: Checkpoint | None
+    ) -> None:
+        super().__init__(path)
+        self._journal = journal_path(checkpoint)
+        self._saved = saved
+        self._start = self._end = 0
+        self._digest = hashlib.sha256()
+
+    def __enter__(self) -> Self:
+        try:
+            source = self._saved and self._take_up(self._saved)
+            if source and source.resolve() != self._journal.resolve():
+                with atomic_file(self._journal) as copy, source.open("rb") as file:
+                    copy.writelines(pieces(file, self._end))
+            self._file = self._journal.open("r+b" if source else "w+b")
+            self._file.truncate(self._file.seek(self._end))
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot keep the proof so far: {error.strerror}") from error
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._finished:
+            self._give_up("the search ended without a proof; resume it with the same --certificate")
+        with suppress(OSError):
+            self._file.close()
+
+    def mark(self) -> dict[str, Any]:
+        """Put the sections so far on the disk, and return what a checkpoint needs to find them."""
+        try:
+            if self.failure is None:
+                self._file.flush()
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            self._give_up(f"{self._journal}: cannot write: {error.strerror or error}")
+        if self.failure:
+            raise InputError(f"{self._journal}: cannot write the proof so far")
+        counts = {"start": self._start, "end": self._end, "leaves": self._leaves, "sections": self._sections}
+        return {**counts, "sha256": self._digest.hexdigest()}
+
+    def _take_up(self, saved: Checkpoint) -> Path:
+        source, mark = journal_path(saved.path), saved.header["certificate"]
+        with refusing(saved.path), source.open("rb") as file:
+            self._start, self._end = int(mark["start"]), int(mark["end"])
+            self._leaves, self._sections, expected = int(mark["leaves"]), int(mark["sections"]), mark["sha256"]
+            file.seek(self._start)
+            for piece in pieces(file, self._end - self._start):
+                self._digest.update(piece)
+        if self._digest.hexdigest() != expected:
+            raise InputError(f"{source}: the proof so far is damaged, or is not that of {saved.path}")
+        return source
+
+    def _write(self, data: bytes) -> None:
+        super()._write(data)
+        self._digest.update(data)
+        self._end += len(data)
+
+    def _drop_sections(self) -> None:
+        self._start, self._digest = self._end, hashlib.sha256()
+
+    def _end_with(self, claim: bytes) -> None:
+        if self.failure is None:
+            with atomic_file(self._path) as certificate:
+                self._file.seek(self._start)
+                certificate.write(FIRST_LINE)
+                certificate.writelines(pieces(self._file, self._end - self._start))
+                certificate.write(claim)

@@ -1,0 +1,122 @@
+"""Which file is resumed and which is written, and when."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.instance import Instance
+from qccp_bnb.output import check_writable, remove_leftovers
+from qccp_bnb.search.checkpoint.container import write_container
+from qccp_bnb.search.checkpoint.contents import Checkpoint, essentials, identity, read_checkpoint
+from qccp_bnb.search.checkpoint.hints import hints
+from qccp_bnb.search.checkpoint.journal import journal_path
+from qccp_bnb.search.history import History
+from qccp_bnb.search.limits import Snapshot
+from qccp_bnb.search.state import SearchState
+from qccp_bnb.search.tools import Toolmaker
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+INTERVAL_SECONDS = 60.0
+"""The default. No work is handed out while the file is written."""
+
+MOST_SAVING_SHARE = 0.02
+"""Of the time. The default interval grows so that saving a large queue takes no more."""
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    path: FilePath
+    interval: float | None
+    saved: Checkpoint | None
+    """What to carry on from."""
+
+
+def plan_checkpoints(
+    instance: Instance,
+    checkpoint: FilePath | None,
+    resume: FilePath | None,
+    interval: float | None,
+    certificate: FilePath | None,
+) -> Checkpoints | None:
+    """Check the arguments of `solve`, and read the checkpoint. No file but the one resumed is ever replaced."""
+    for name, value in (("checkpoint", checkpoint), ("resume", resume)):
+        if not isinstance(value, str | os.PathLike | None):
+            raise InputError(f"{name}: expected a file name, not {value!r}")
+    path = resume if checkpoint is None else checkpoint
+    if path is None:
+        if interval is not None:
+            raise InputError("checkpoint_interval: there is no checkpoint to write; name one")
+        return None
+    in_place = resume is not None and Path(resume).resolve() == Path(path).resolve()
+    is_first_run = in_place and checkpoint is not None and _is_vacant(path)
+    saved = None if resume is None or is_first_run else read_checkpoint(resume, instance)
+    check_writable(path)
+    if not in_place and not _is_vacant(path):
+        raise InputError(f"{path}: the file exists; carry it on with --resume, remove it, or choose another name")
+    if certificate is not None:
+        check_writable(
+            certificate, *(each for name in (path, resume or path) for each in (name, journal_path(name)))
+        )
+    if saved and certificate is not None and not saved.header.get("certificate"):
+        raise InputError(f"{resume}: the search was begun without --certificate, so its proof so far is not kept")
+    if saved and certificate is None and in_place and saved.header.get("certificate"):
+        raise InputError(
+            f"{resume}: the search was begun with --certificate; give that again, "
+            "or name another --checkpoint to go on without one"
+        )
+    remove_leftovers(path)
+    return Checkpoints(path, interval, saved)
+
+
+def _is_vacant(path: FilePath) -> bool:
+    return not os.path.exists(path) or (Path(path).is_file() and Path(path).stat().st_size == 0)  # noqa: PTH110
+
+
+@dataclass
+class Saver:
+    """A failure to save does not end the search: the last checkpoint stays, and the next interval tries again."""
+
+    plan: Checkpoints
+    instance: Instance
+    state: SearchState
+    tools: Toolmaker
+    history: History
+    mark_certificate: Callable[[], dict[str, Any]] | None
+
+    def __post_init__(self) -> None:
+        self.failure: str | None = None
+        """Why the latest attempt failed."""
+        self._identity = identity(self.instance)
+        self._schedule(0.0)
+
+    def watch(self, now: Snapshot) -> None:
+        if time.perf_counter() >= self._due:
+            self.save(now)
+
+    def save(self, now: Snapshot) -> None:
+        started, state = time.perf_counter(), self.state
+        subproblems = state.open_subproblems() if state.root_is_done else []
+        header, blocks = essentials(state, subproblems)
+        hint_header, hint_blocks = hints(state, subproblems, self.tools)
+        header |= {**self._identity, "seconds": now.seconds, "history": self.history.finish(now), **hint_header}
+        try:
+            header["certificate"] = self.mark_certificate() if self.mark_certificate else None
+            write_container(self.plan.path, header, blocks | hint_blocks)
+            self.failure = None
+        except InputError as error:
+            kept = "" if _is_vacant(self.plan.path) else ", and the last good one is kept"
+            failure = f"the checkpoint was not saved{kept}: {error}"
+            if failure != self.failure:
+                logging.getLogger(__name__).warning(failure)
+            self.failure = failure
+        self._schedule(time.perf_counter() - started)
+
+    def _schedule(self, saving_seconds: float) -> None:
+        default = max(INTERVAL_SECONDS, saving_seconds / MOST_SAVING_SHARE)
+        self._due = time.perf_counter() + (default if self.plan.interval is None else self.plan.interval)
