@@ -19,9 +19,9 @@ class Pace(NamedTuple):
     """The share of the difference in log odds by which a link is pushed. Much more, and neighbours overshoot."""
     momentum: float = 0.78
     """The share of its last move that a link repeats. More crosses long paths faster, and swings longer."""
-    fewest_sweeps: int = 5
-    most_sweeps: int = 30
-    patience: float = 8.0
+    fewest_sweeps: int = 8
+    most_sweeps: int = 40
+    patience: float = 16.0
     """It gives up once this many times the last two sweeps' gain would not reach the target."""
 
 

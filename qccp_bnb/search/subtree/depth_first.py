@@ -121,6 +121,8 @@ def _raise_bound(level: Any, blocks: Blocks, workspace: Workspace, pace: Pace, g
             level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)
         if stage == 0:
             entropy = ascent.entropy
+            if goal.limit - level.bound > temperature.REGAINED * halving * entropy:
+                break
         elif not temperature.worth_cooling(halving, slack, goal.limit - level.bound, goal.resolution):
             break
         halving *= temperature.COOLING

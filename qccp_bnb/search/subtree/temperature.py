@@ -18,8 +18,11 @@ INERTIA = 0.75
 MOST_LAG = 4.0
 """How much hotter than it should be the temperature may stay, when the slack collapses."""
 
-COOLING = 0.28
+COOLING = 0.35
 """Of each ascent at a node, against the one before it. A second, colder one halves the nodes on sparse graphs."""
+
+REGAINED = 0.4
+"""A second ascent is skipped unless this share of the first one's loss would close the node."""
 
 FEWEST_UNITS = 2048.0
 """A halving of fewer units than this is too coarse for the ascent."""
