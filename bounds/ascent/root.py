@@ -51,12 +51,13 @@ class Round(NamedTuple):
 def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:
     """Yield L(λ) and λ after each ascent, on a problem with no negative cost, until L settles or passes the cutoff.
 
-    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers.
+    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers. The links must be
+    split, or undirected: blocks hold a U-turn apart from the other transitions.
     """
     links = packed.links
     live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))
     typical = _typical_cost(links.cost)
-    halving = typical / 8
+    halving, least = typical / 8, max(float(links.cost[links.cost > 0].min(initial=typical)), SMALLEST_UNIT * 2**40)
     bound, work, rounds_here, last_gain, settled = packed.bound(live, multipliers, math.inf), 0, 0, math.inf, False
     for remaining in reversed(range(MOST_ROUNDS)):
         last = settled or bound > cutoff or remaining == 0
@@ -73,7 +74,7 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
             halving, rounds_here = halving * HEATING, 0
         elif ascent.soft_rise < 0.02 * ascent.entropy + 0.01 or rounds_here >= effort.rounds_a_temperature:
             loss = halving * ascent.entropy
-            settled = loss <= effort.precision * max(bound, typical / 16)
+            settled = loss <= effort.precision * max(bound, least / 4)
             halving, rounds_here = max(halving * COOLING, SMALLEST_UNIT * 2**20), 0
         last_gain = ascent.soft_rise
 

@@ -1,6 +1,8 @@
 """When to look for a better cover instead of searching, and how."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from bounds.problem import FloatArray
 from qccp_bnb.search import neighbourhood
 from qccp_bnb.search.neighbourhood import Neighbourhoods
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.rounding import arc_regret, one_way, round_to_cover
+from qccp_bnb.search.rounding import arc_regret, likely_gap, one_way, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion
 from qccp_bnb.search.subtree.expander import AscentExpander
 
@@ -24,6 +26,11 @@ ATTEMPT_WORK = 200_000_000
 """The most for one neighbourhood."""
 
 
+USELESS_GAP, AIM_GROWTH, AIM_NODES = 10.0, 3.0, 300
+"""A cover this many times further above the root than the aim says nothing of the costs that matter, as where it
+pays a huge penalty. Then the whole problem is searched under the aim, for so many nodes, and the aim grows."""
+
+
 class Heuristics:
     """Rounds the root's relaxation, then searches neighbourhoods of the best cover. Nothing here prunes."""
 
@@ -35,6 +42,8 @@ class Heuristics:
         self._multipliers = np.zeros(0)
         self._eagerness = 0.0
         self._steady_work = 0
+        self._root_bound, self._aim = 0.0, math.inf
+        self.work = 0
 
     def start(self, incumbent: Incumbent, multipliers: FloatArray | None) -> Incumbent:
         """Take the root's multipliers, if it has any, and round them to a cover."""
@@ -42,6 +51,7 @@ class Heuristics:
         multipliers = np.zeros(len(links.arc)) if multipliers is None else multipliers
         regret = arc_regret(problem, links, multipliers)
         self._multipliers = multipliers
+        self._root_bound, self._aim = likely_gap(links, multipliers)
         self._neighbourhoods = Neighbourhoods(problem, links, regret, self._rng)
         self.take_heart()
         cover = round_to_cover(problem, one_way(problem, regret, self._rng) if links.undirected else regret)
@@ -56,6 +66,11 @@ class Heuristics:
     ) -> Callable[[AscentExpander], Expansion] | None:
         """A job for a worker, if it is the heuristics' turn."""
         neighbourhoods = self._neighbourhoods
+        if incumbent.cutoff - self._root_bound > USELESS_GAP * self._aim:
+            aimed = replace(incumbent, cutoff=self._root_bound + self._aim, resolution=self._aim / 1024)
+            self._aim *= AIM_GROWTH
+            budget = Budget(ATTEMPT_WORK, AIM_NODES, deadline)
+            return lambda improver: improver.improve(self._links, self._multipliers, aimed, budget)
         if neighbourhoods is None or incumbent.cover is None or neighbourhoods.share >= 1:
             return None
         if self._eagerness <= 0 and self._steady_work >= STEADY_SHARE * search_work:
@@ -68,6 +83,7 @@ class Heuristics:
     def report(self, attempt: Expansion, *, improved: bool) -> None:
         assert self._neighbourhoods is not None
         self._neighbourhoods.adapt(finished=attempt.nodes < neighbourhood.NODES and attempt.work < ATTEMPT_WORK)
+        self.work += attempt.work
         if self._eagerness <= 0:
             self._steady_work += attempt.work
         if improved:

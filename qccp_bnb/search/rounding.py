@@ -30,6 +30,13 @@ def arc_regret(problem: Problem, links: Links, multipliers: FloatArray) -> Float
     return regret
 
 
+def likely_gap(links: Links, multipliers: FloatArray) -> tuple[float, float]:
+    """L(λ), and a guess at how far above it good covers are: half of it, or the least cost that there is."""
+    count = len(links.cost)
+    bound = lagrangian(links, np.ones(count, np.bool_), multipliers, np.empty(count))
+    return bound, max(bound / 2, float(links.cost[links.cost > 0].min(initial=np.inf)))
+
+
 def one_way(problem: Problem, regret: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Make one of each two opposite arcs dear. An assignment would take a cheap pair as a 2-cycle."""
     draw = rng.random(problem.arc_count)

@@ -17,6 +17,9 @@ MOST_TOUR_TRANSITIONS = 200_000
 WORK_A_TRANSITION = 120_000
 """The trial waits until the search has done this much, a few times what the trial will take."""
 
+LONGEST_WAIT = 1_000_000_000
+"""On a graph so large that this matters, the search has no chance without cuts, and their dive finds far better covers."""
+
 NODE_COST_RATIO = 1000.0
 """A node with cuts takes as long as about this many of the ascent."""
 
@@ -38,7 +41,7 @@ class CutTrial:
         self.started = False
         self.root: Expansion | None = None
         self.insists = insist
-        self._wait = 0 if insist else WORK_A_TRANSITION * len(links.cost)
+        self._wait = 0 if insist else min(WORK_A_TRANSITION * len(links.cost), LONGEST_WAIT)
 
     def is_due(self, work: int) -> bool:
         return not self.started and work >= self._wait

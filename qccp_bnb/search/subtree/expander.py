@@ -69,7 +69,7 @@ class AscentExpander:
         assert subproblem.multipliers is not None
         packed = self._packed
         live = subproblem.live(len(packed.links.first))
-        expansion = Expansion(incumbent, nodes=1, work=8 * len(live) + 50_000)
+        expansion = Expansion(incumbent, nodes=1, work=8 * len(live) + 30 * len(subproblem.multipliers) + 50_000)
         base = packed.bound(live, subproblem.multipliers, incumbent.cutoff)
         log.set_multipliers(subproblem.multipliers)
         if base > incumbent.cutoff:
