@@ -57,7 +57,8 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
     links = packed.links
     live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))
     typical = _typical_cost(links.cost)
-    halving, least = typical / 8, max(float(links.cost[links.cost > 0].min(initial=typical)), SMALLEST_UNIT * 2**40)
+    least = max(float(links.cost[links.cost > 0].min(initial=typical)), SMALLEST_UNIT * 2**40)
+    halving = typical / 8
     bound, work, rounds_here, last_gain, settled = packed.bound(live, multipliers, math.inf), 0, 0, math.inf, False
     for remaining in reversed(range(MOST_ROUNDS)):
         last = settled or bound > cutoff or remaining == 0

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from scripts import benchmarks
 
-DEFAULT_SUITE = "peers"
+DEFAULT_SUITE = "highs"
 
 
 def main(argv: list[str]) -> None:

@@ -1,10 +1,16 @@
 """What the benchmark suites share: public instances, a stopwatch and tables."""
 
+import contextlib
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
+
+import psutil
 
 import qccp_bnb
 
@@ -45,3 +51,27 @@ def geometric_mean(ratios: Iterable[float]) -> float:
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines: list[Sequence[object]] = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def print_row(cells: Sequence[object]) -> None:
+    """One more row of a `markdown_table`, at once, so that a long run that is cut short still tells something."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def figure(value: float) -> str:
+    """Three digits, or all that are before the point."""
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
+
+
+def run_command(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a whole `python -m qccp_bnb` command."""
+    command, started = [sys.executable, "-m", "qccp_bnb", *map(str, arguments), "--quiet"], time.perf_counter()
+    peak = 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, env={**os.environ, **(env or {})}) as process:
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.01)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}")
+    return time.perf_counter() - started, peak / 1e6

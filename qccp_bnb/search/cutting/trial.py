@@ -18,7 +18,7 @@ WORK_A_TRANSITION = 120_000
 """The trial waits until the search has done this much, a few times what the trial will take."""
 
 LONGEST_WAIT = 1_000_000_000
-"""On a graph so large that this matters, the search has no chance without cuts, and their dive finds far better covers."""
+"""On a graph so large that this matters, only cuts have a chance, and their dive finds far better covers."""
 
 NODE_COST_RATIO = 1000.0
 """A node with cuts takes as long as about this many of the ascent."""
