@@ -63,7 +63,7 @@ def starting_point(links: Links, multipliers: FloatArray) -> Point:
     sample = reduced[(reduced > 0) & (reduced < np.inf)]
     scale = DUAL_SCALE * float(np.quantile(sample, 0.6)) if len(sample) else 1.0
     share, nowhere = np.zeros(len(reduced), np.float32), np.full(len(multipliers), -1, np.float32)
-    return Point(multipliers, no_cuts(), share, nowhere, min(max(scale, 2.0**-900), 2.0**900), bound, bound)
+    return Point(multipliers, no_cuts(), share, nowhere, min(max(scale, 2.0**-900), 2.0**800), bound, bound)
 
 
 class CutRelaxation:
