@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from functools import partial
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -27,7 +28,12 @@ from qccp_bnb.search.limits import Limits
 from qccp_bnb.search.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.settings import Settings, named_settings
+from qccp_bnb.search.tools import Toolmaker
 from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.search.workers import Workers
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -49,6 +55,8 @@ def solve(
     checkpoint: FilePath | None = None,
     checkpoint_interval: float | None = None,
     resume: FilePath | None = None,
+    scheduler: "str | Client | None" = None,
+    worker_wait: float = 30.0,
     progress: Callable[[dict[str, float | None]], None] | None = None,
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
@@ -57,10 +65,13 @@ def solve(
     cycle through all nodes, and `no_u_turns` for a cover with no 2-cycle. `threads` is one for each
     core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a result,
     its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
-    is called up to ten times a second with an entry like those of `Result.history`, and `open_nodes`.
+    is called up to ten times a second with an entry like those of `Result.history`, with `open_nodes` and
+    the estimates `share_done` and `seconds_left`.
 
     `memory_limit` is for the whole process: bytes, or text such as "2GB". `checkpoint` names a file to save the
     search in, every `checkpoint_interval` seconds and when it stops; `resume` carries such a file on.
+    `scheduler` is the address of a Dask scheduler, or a `Client`, whose workers then search in place of threads;
+    the search stops once there has been none for `worker_wait` seconds.
 
     At a limit or Ctrl-C the result holds the best cover and a true lower bound.
     """
@@ -71,27 +82,38 @@ def solve(
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
     _check_number("checkpoint_interval", checkpoint_interval, Real)
+    _check_number("worker_wait", worker_wait, Real)
     _check_number("seed", seed, Integral)
+    if scheduler is not None and threads is not None:
+        raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
     memory = None if memory_limit is None else MemoryLimit(parse_size(memory_limit))
     threads, cover = thread_count(threads), _start_cover(instance, start)
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
     checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
-    settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover)
+    settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover, forecast=True)
 
     watch = None if progress is None else lambda state: progress(asdict(state))
     with ExitStack() as stack:
+        cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
         writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
         limits = Limits(Deadline(time_limit), node_limit, gap, memory)
         stack.enter_context(cancel_on_interrupt(limits.deadline))
         if checkpoints:
             stack.enter_context(cancel_on_termination(limits.deadline))
         try:
-            result = run_search(instance, settings, limits, writer, watch, checkpoints)
+            result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
     return with_notes(result, writer.failure if writer else None)
+
+
+def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[Toolmaker, Deadline], Workers]:
+    from qccp_bnb.search.cluster.connection import connected  # first, as it says so if Dask is missing
+    from qccp_bnb.search.cluster.pool import ClusterWorkers
+
+    return partial(ClusterWorkers, stack.enter_context(connected(scheduler)), wait)
 
 
 def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWriter:

@@ -39,6 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--resume", metavar="F", help="carry on from a checkpoint, and save to it unless --checkpoint names another"
     )
+    add("--scheduler", metavar="ADDRESS", help="search on the workers of this Dask scheduler, in place of threads")
+    add("--worker-wait", type=non_negative, default=30.0, metavar="S", help="stop after this long with no worker")
     add_printing(parser)
 
 
@@ -76,6 +78,8 @@ def execute(arguments: argparse.Namespace) -> int:
             checkpoint=arguments.checkpoint,
             checkpoint_interval=arguments.checkpoint_interval,
             resume=arguments.resume,
+            scheduler=arguments.scheduler,
+            worker_wait=arguments.worker_wait,
             progress=show_search_progress(display),
         )
     return report(result, arguments)

@@ -10,6 +10,8 @@ from qccp_bnb.result import relative_gap
 
 COMPILING = "Compiling the search for this processor. This happens once; later runs use the cache."
 
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
+
 
 @contextmanager
 def show_messages(display: ProgressDisplay) -> Iterator[None]:
@@ -42,7 +44,20 @@ def show_search_progress(display: ProgressDisplay) -> Callable[[dict[str, float 
             "nodes/s": f"{nodes / max(state['seconds'] or 0, 1e-9):,.0f}",
             "open": f"{state['open_nodes']:,}",
         }
+        if (share := state["share_done"]) is not None:
+            figures |= {"done": f"~{rough_percent(share)}", "left": rough_time(state["seconds_left"])}
         display.show(figures, news=objective != last_objective)
         last_objective = objective
 
     return show
+
+
+def rough_percent(share: float) -> str:
+    return f"{min(100 * share, 99):.0f}%" if share >= 0.01 else f"{100 * share:.1g}%"
+
+
+def rough_time(seconds: float | None) -> str:
+    if seconds is None:
+        return "?"
+    unit, length = next((each for each in _UNITS if seconds >= 2 * each[1]), ("s", 1))
+    return f"~{float(f'{max(seconds / length, 1):.2g}'):,.0f} {unit}"

@@ -19,6 +19,7 @@ from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.cutting.trial import CutTrial
 from qccp_bnb.search.driver import Search
+from qccp_bnb.search.forecast import Forecast
 from qccp_bnb.search.heuristics import Heuristics
 from qccp_bnb.search.history import History
 from qccp_bnb.search.limits import Limits, Snapshot
@@ -58,10 +59,11 @@ def run_search(
             saver.watch(now)
 
     heuristics = Heuristics(state.objective, state.links, settings.seed) if settings.heuristics else None
+    forecast = Forecast(state, settings.seed) if settings.forecast else None
     workers = cluster(tools, limits.deadline) if cluster else Threads(settings.threads, tools, limits.deadline)
     with closing(workers):
         record = certificate.record if certificate else None
-        search = Search(state, limits, workers, heuristics, record, _trial(settings, state))
+        search = Search(state, limits, workers, heuristics, record, _trial(settings, state), forecast)
         if shortcut:
             search.settle_root(shortcut.expansion)
         reason = search.run(watch)

@@ -7,6 +7,7 @@ from functools import partial
 
 from qccp_bnb.result import StopReason
 from qccp_bnb.search.cutting.trial import CutTrial
+from qccp_bnb.search.forecast import Depths, Forecast
 from qccp_bnb.search.heuristics import Heuristics
 from qccp_bnb.search.ladder import Ladder
 from qccp_bnb.search.limits import Limits, Snapshot
@@ -32,6 +33,7 @@ class Search:
     record: Callable[[Subproblem, Expansion], None] | None = None
     """Called with each expansion, before any of its open branches is expanded. A second root starts anew."""
     trial: CutTrial | None = None
+    forecast: Forecast | None = None
 
     def __post_init__(self) -> None:
         self._ladder = Ladder()
@@ -72,7 +74,8 @@ class Search:
     def snapshot(self) -> Snapshot:
         state = self.state
         seconds = state.earlier_seconds + self.limits.deadline.elapsed
-        return Snapshot(seconds, state.nodes, state.open_count, *state.figures())
+        outlook = self.forecast.outlook(seconds) if self.forecast else (None, None)
+        return Snapshot(seconds, state.nodes, state.open_count, *state.figures(), *outlook)
 
     def _next_job(self) -> Job | None:
         state, workers = self.state, self.workers
@@ -92,6 +95,8 @@ class Search:
         if self.trial and self.trial.insists and self.trial.started:
             return None
 
+        if self.forecast and (sounding := self.forecast.next_sounding()):
+            return Job(sounding, self._finish_sounding)
         usual = min(max(int(BURST_SHARE * state.work), SHORTEST_BURST), LONGEST_BURST)
         work = workers.burst(usual, len(state.frontier)) if usual == LONGEST_BURST else usual
         if job := self._ladder_job(work):
@@ -122,7 +127,7 @@ class Search:
 
     def _improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):
-            self.workers.announce_cover()
+            self.workers.announce_cover(self.state.incumbent)
             if self.heuristics:
                 self.heuristics.take_heart()
 
@@ -141,7 +146,7 @@ class Search:
             improved = state.improve(expansion.incumbent)
             heuristics.report(expansion, improved=improved)
             if improved:
-                self.workers.announce_cover()
+                self.workers.announce_cover(state.incumbent)
 
         return Job(lambda tools, _: attempt(tools.improver), finish, is_local=True)
 
@@ -156,6 +161,11 @@ class Search:
         self._improve(expansion.incumbent)
         self._ladder.report(expansion)
         self.state.floor = max(self.state.floor, self._ladder.reached)
+
+    def _finish_sounding(self, depths: Depths) -> None:
+        assert self.forecast
+        self.forecast.report(depths)
+        self._improve(depths.incumbent)
 
     def _finish_trial(self, expansion: Expansion) -> None:
         assert self.trial
@@ -175,6 +185,8 @@ class Search:
         assert self.trial and self.trial.root
         state, expansion, self.trial = self.state, self.trial.root, None
         state.abandon_tree()
+        if self.forecast:
+            self.forecast.start_again()
         state.root_bound, state.uses_cuts = expansion.root_bound, True
         if self.record:
             self.record(state.root, expansion)

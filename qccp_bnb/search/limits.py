@@ -16,6 +16,9 @@ class Snapshot:
     open_nodes: int
     objective: float | None
     lower_bound: float | None
+    share_done: float | None = None
+    seconds_left: float | None = None
+    """Both are estimates."""
 
     @property
     def gap(self) -> float | None:

@@ -24,6 +24,8 @@ class Settings:
     cuts: Literal["never", "on trial", "always"] = "never"
     """Only with the ascent."""
     heuristics: bool = True
+    forecast: bool = False
+    """Whether to spend a little of the work on estimating how much is left."""
     rules: NodeRules = field(default_factory=NodeRules)
 
     @property

@@ -56,6 +56,24 @@ Task: TypeAlias = Callable[[Tools, Deadline], Any]
 """When the deadline expires it returns soon, with an answer that is true as far as it goes."""
 
 
+class Toolbox:
+    """Lends each thread a set of tools, and makes one only if all are in use."""
+
+    def __init__(self, make_tools: Callable[[], Tools]) -> None:
+        self._make_tools = make_tools
+        self._idle: list[Tools] = []
+
+    def run(self, task: Task, deadline: Deadline) -> Any:
+        try:
+            tools = self._idle.pop()
+        except IndexError:
+            tools = self._make_tools()
+        try:
+            return task(tools, deadline)
+        finally:
+            self._idle.append(tools)
+
+
 @dataclass(slots=True)
 class Burst:
     """The task of expanding a subproblem."""

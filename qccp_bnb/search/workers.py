@@ -6,7 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
 from bounds.deadline import Deadline
-from qccp_bnb.search.tools import Task, Tools
+from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.tools import Task, Toolbox, Tools
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""
@@ -44,8 +45,8 @@ class Workers(Protocol):
     def collect(self) -> list[tuple[Job, Any]]:
         """Jobs that have ended, with their answers; or none, after a short wait."""
 
-    def announce_cover(self) -> None:
-        """The tasks in hand have an incumbent that is out of date."""
+    def announce_cover(self, incumbent: Incumbent) -> None:
+        """There is a better one than the tasks in hand were given."""
 
     def stop(self) -> None:
         """Have the tasks in hand end soon."""
@@ -54,7 +55,7 @@ class Workers(Protocol):
 
 
 class Threads:
-    """Each makes its own tools, once. With one thread, and unless `in_background`, jobs run in the caller's."""
+    """With one thread, and unless `in_background`, jobs run in the caller's."""
 
     trouble: str | None = None
 
@@ -63,8 +64,7 @@ class Threads:
     ) -> None:
         self.count = count
         self.deadline = Deadline(parent=deadline)
-        self._make_tools = make_tools
-        self._idle_tools: list[Tools] = []
+        self._toolbox = Toolbox(make_tools)
         self._pool = ThreadPoolExecutor(count, "qccp") if count > 1 or in_background else None
         self._ended: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
         self._running = 0
@@ -84,11 +84,11 @@ class Threads:
         if self._pool:
             self.submit(job.task).add_done_callback(lambda future: self._ended.put((job, future)))
         else:
-            self._ended.put((job, self._run(job.task)))
+            self._ended.put((job, self._toolbox.run(job.task, self.deadline)))
 
     def submit(self, task: Task) -> Future[Any]:
         assert self._pool
-        return self._pool.submit(self._run, task)
+        return self._pool.submit(self._toolbox.run, task, self.deadline)
 
     def collect(self) -> list[tuple[Job, Any]]:
         try:
@@ -98,7 +98,7 @@ class Threads:
         self._running -= 1
         return [(job, answer.result() if self._pool else answer)]
 
-    def announce_cover(self) -> None:
+    def announce_cover(self, incumbent: Incumbent) -> None:
         """A thread's burst is too short for that to matter."""
 
     def stop(self) -> None:
@@ -108,13 +108,3 @@ class Threads:
         self.stop()
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
-
-    def _run(self, task: Task) -> Any:
-        try:
-            tools = self._idle_tools.pop()
-        except IndexError:
-            tools = self._make_tools()
-        try:
-            return task(tools, self.deadline)
-        finally:
-            self._idle_tools.append(tools)

@@ -1,0 +1,88 @@
+"""What runs on a worker. The driver names these functions, so `prepare` must keep its name and first argument."""
+
+import functools
+import hashlib
+import pickle
+import zlib
+from importlib import metadata
+from pathlib import Path
+
+import bounds
+from bounds.deadline import Deadline
+from bounds.problem import FloatArray
+from qccp_bnb import search
+from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.tools import Burst, Task, Toolbox, Toolmaker
+from qccp_bnb.search.warm_up import warm_up
+
+MOST_SEARCHES = 8
+"""A driver that is killed cannot say that its search is over, so a worker keeps only the latest few."""
+
+
+class _Search:
+    def __init__(self, toolmaker: Toolmaker) -> None:
+        self.tables = toolmaker.tables
+        self.toolbox = Toolbox(toolmaker)
+        self.incumbent: Incumbent | None = None
+        self.deadline = Deadline()
+        self.until_news = Deadline(parent=self.deadline)
+
+
+_searches: dict[str, _Search] = {}
+
+
+@functools.cache
+def release() -> str:
+    """The version, and a digest of the sources that search, as two checkouts of one version may differ."""
+    digest = hashlib.sha256()
+    for package in (bounds, search):
+        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    try:
+        version = metadata.version("qccp-bnb")
+    except metadata.PackageNotFoundError:
+        version = "(not installed)"
+    return f"{version} with sources {digest.hexdigest()[:8]}"
+
+
+def prepare(wanted: str, token: str, packed: bytes, tables: dict[str, FloatArray]) -> str:
+    """Take the instance and load the kernels, if this is the wanted release. Returns the release."""
+    if release() == wanted:
+        toolmaker: Toolmaker = pickle.loads(zlib.decompress(packed))
+        toolmaker.tables = tables
+        warm_up(toolmaker.settings.kernels)
+        _searches[token] = _Search(toolmaker)
+        for old in list(_searches)[:-MOST_SEARCHES]:
+            forget(old)
+    return release()
+
+
+def run(token: str, task: Task, with_tables: bool) -> bytes | None:
+    """The pickled answer and pseudo-costs; or None if this worker has not been prepared."""
+    known = _searches.get(token)
+    if known is None:
+        return None
+    deadline = known.deadline
+    if isinstance(task, Burst) and task.until_better:
+        deadline = known.until_news
+        task.incumbent = task.incumbent.better(known.incumbent or task.incumbent)
+    answer = known.toolbox.run(task, deadline)
+    return pickle.dumps((answer, known.tables if with_tables else None), pickle.HIGHEST_PROTOCOL)
+
+
+def take_cover(token: str, incumbent: Incumbent) -> None:
+    """Long bursts in hand return at once, and those that wait will start with this incumbent."""
+    if known := _searches.get(token):
+        known.incumbent = incumbent
+        outdated, known.until_news = known.until_news, Deadline(parent=known.deadline)
+        outdated.cancel()
+
+
+def stop(token: str) -> None:
+    if known := _searches.get(token):
+        known.deadline.cancel()
+
+
+def forget(token: str) -> None:
+    stop(token)
+    _searches.pop(token, None)

@@ -1,0 +1,90 @@
+"""Dask workers against threads, and what a task costs the driver and the scheduler."""
+
+import argparse
+import time
+from typing import Any
+from unittest import mock
+
+import psutil
+
+import qccp_bnb
+from scripts.benchmarks.harness import markdown_table, public_instance
+from scripts.benchmarks.loopback_cluster import LoopbackCluster
+
+WARM_UP_SECONDS, COST_SECONDS = 3, 20
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark cluster", description=__doc__)
+    parser.add_argument("instance", nargs="?", default="ER_7", help="for the race; a name or a file")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--time-limit", type=float, default=65, help="for each side of the race")
+    parser.add_argument("--cost-on", default="ER_10", metavar="INSTANCE", help="for the cost of a task")
+    arguments = parser.parse_args(argv)
+
+    from distributed import Client
+
+    with LoopbackCluster() as cluster, Client(cluster.address, set_as_default=False) as client:
+        for _ in range(arguments.workers):
+            cluster.add_worker()
+        client.wait_for_workers(arguments.workers, timeout=60)
+        race(public_instance(arguments.instance), client, arguments.workers, arguments.time_limit)
+        task_cost(public_instance(arguments.cost_on), client, psutil.Process(cluster.scheduler.pid))
+
+
+def race(instance: qccp_bnb.Instance, client: Any, count: int, seconds: float) -> None:
+    qccp_bnb.solve(instance, threads=count, time_limit=WARM_UP_SECONDS)  # compiles, so that workers only load
+    qccp_bnb.solve(instance, scheduler=client, time_limit=WARM_UP_SECONDS)
+    threads = qccp_bnb.solve(instance, threads=count, time_limit=seconds)
+    workers = qccp_bnb.solve(instance, scheduler=client, time_limit=seconds)
+    rows = [
+        [
+            f"{count} {name}",
+            each.status,
+            each.objective,
+            f"{each.seconds:.1f}",
+            each.search_nodes,
+            f"{rate(each):,.0f}",
+        ]
+        for name, each in (("threads", threads), ("workers", workers))
+    ]
+    print(markdown_table([instance.name, "Status", "Objective", "Seconds", "Nodes", "Nodes a second"], rows))
+    print(f"\nWorkers reach {rate(workers) / rate(threads):.0%} of the threads' nodes a second.")
+    if threads.status == workers.status == "optimal":
+        print(f"By the time to the proof, they reach {threads.seconds / workers.seconds:.0%} of their speed.")
+
+
+def rate(result: qccp_bnb.Result) -> float:
+    return result.search_nodes / result.seconds
+
+
+def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Process) -> None:
+    """Processor time over the second half of a run. Tasks are cut short so that there are many, as in a large
+    cluster; each still hands back a stack of branches. The heuristics, on their own thread, are left out."""
+    from qccp_bnb.search.cluster import pool
+
+    marks: list[tuple[float, float, int]] = []
+    with (
+        mock.patch.object(
+            pool.ClusterWorkers, "start", autospec=True, side_effect=pool.ClusterWorkers.start
+        ) as start,
+        mock.patch.object(pool, "LEAST_TASK", 0),
+        mock.patch("qccp_bnb.search.heuristics.Heuristics.next_attempt", return_value=None),
+    ):
+
+        def mark(_: object) -> None:
+            marks.append((time.process_time(), sum(scheduler.cpu_times()[:2]), start.call_count))
+
+        qccp_bnb.solve(instance, scheduler=client, time_limit=COST_SECONDS, progress=mark)
+    driver_seconds, scheduler_seconds, tasks = (
+        last - first for first, last in zip(marks[len(marks) // 2], marks[-1], strict=True)
+    )
+    rows = [
+        [name, f"{1000 * seconds / tasks:.1f}", f"{tasks / seconds:,.0f}"]
+        for name, seconds in (("Driver", driver_seconds), ("Scheduler", scheduler_seconds))
+    ]
+    print("\n" + markdown_table([f"{instance.name}, {tasks} tasks", "ms a task", "Tasks a second at most"], rows))
+    asked = 1e9 / pool.TASK_A_THREAD
+    print(
+        f"\nA large cluster asks for about {asked:.0f} a second: tasks of {1000 / asked:.0f} s for 1,000 threads."
+    )
