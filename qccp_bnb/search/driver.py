@@ -98,7 +98,7 @@ class Search:
         if self.forecast and (sounding := self.forecast.next_sounding()):
             return Job(sounding, self._finish_sounding)
         usual = min(max(int(BURST_SHARE * state.work), SHORTEST_BURST), LONGEST_BURST)
-        work = workers.burst(usual, len(state.frontier)) if usual == LONGEST_BURST else usual
+        work = workers.burst(usual, state.work, len(state.frontier))
         if job := self._ladder_job(work):
             return job
         self._promised_nodes += nodes

@@ -37,8 +37,8 @@ class Workers(Protocol):
 
     def has_room(self, *, local: bool) -> bool: ...
 
-    def burst(self, usual: int, waiting: int) -> int:
-        """The work for one task, given that for a thread and the number of subproblems in the frontier."""
+    def burst(self, usual: int, done: int, waiting: int) -> int:
+        """The work for one task, given that for a thread, the work done so far, and the size of the frontier."""
 
     def start(self, job: Job) -> None: ...
 
@@ -76,7 +76,7 @@ class Threads:
     def has_room(self, *, local: bool) -> bool:
         return self._running < self.count
 
-    def burst(self, usual: int, waiting: int) -> int:
+    def burst(self, usual: int, done: int, waiting: int) -> int:
         return usual
 
     def start(self, job: Job) -> None:

@@ -12,6 +12,7 @@ from scripts.benchmarks.harness import markdown_table, public_instance
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 
 WARM_UP_SECONDS, COST_SECONDS = 3, 20
+SHORT_TASK, SMALL_QUEUE = 50_000_000, 10_000_000
 
 
 def main(argv: list[str]) -> None:
@@ -60,15 +61,18 @@ def rate(result: qccp_bnb.Result) -> float:
 
 def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Process) -> None:
     """Processor time over the second half of a run. Tasks are cut short so that there are many, as in a large
-    cluster; each still hands back a stack of branches. The heuristics, on their own thread, are left out."""
-    from qccp_bnb.search.cluster import pool
+    cluster; and the queue is full, as in a long run. Heuristics, on their own thread, are left out."""
+    from qccp_bnb.search import driver, frontier
+    from qccp_bnb.search.cluster import pool, sizing
 
     marks: list[tuple[float, float, int]] = []
     with (
         mock.patch.object(
-            pool.ClusterWorkers, "start", autospec=True, side_effect=pool.ClusterWorkers.start
+            pool.ClusterWorkers, "_send", autospec=True, side_effect=pool.ClusterWorkers._send
         ) as start,
-        mock.patch.object(pool, "LEAST_TASK", 0),
+        mock.patch.object(sizing, "LEAST_TASK", SHORT_TASK),
+        mock.patch.object(driver, "LONGEST_BURST", SHORT_TASK // 2),
+        mock.patch.object(frontier, "QUEUE_BYTES", SMALL_QUEUE),
         mock.patch("qccp_bnb.search.heuristics.Heuristics.next_attempt", return_value=None),
     ):
 
@@ -84,7 +88,7 @@ def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Proces
         for name, seconds in (("Driver", driver_seconds), ("Scheduler", scheduler_seconds))
     ]
     print("\n" + markdown_table([f"{instance.name}, {tasks} tasks", "ms a task", "Tasks a second at most"], rows))
-    asked = 1e9 / pool.TASK_A_THREAD
+    asked = 1e9 / sizing.TASK_A_THREAD
     print(
         f"\nA large cluster asks for about {asked:.0f} a second: tasks of {1000 / asked:.0f} s for 1,000 threads."
     )

@@ -6,12 +6,14 @@ import pickle
 import zlib
 from importlib import metadata
 from pathlib import Path
+from typing import TypeGuard
 
 import bounds
 from bounds.deadline import Deadline
 from bounds.problem import FloatArray
 from qccp_bnb import search
 from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.subproblem import Expansion
 from qccp_bnb.search.tools import Burst, Task, Toolbox, Toolmaker
 from qccp_bnb.search.warm_up import warm_up
 
@@ -26,6 +28,18 @@ class _Search:
         self.incumbent: Incumbent | None = None
         self.deadline = Deadline()
         self.until_news = Deadline(parent=self.deadline)
+
+    def expand_all(self, bursts: list[Burst]) -> list[Expansion]:
+        """They share the work of one, though each gets its part. After any news the rest get a node each."""
+        deadline, whole, spent, has_news = self.until_news, bursts[0].work, 0, False
+        expansions = []
+        for burst in bursts:
+            burst.incumbent = burst.incumbent.better(self.incumbent or burst.incumbent)
+            burst.work = 1 if has_news or deadline.expired else max(whole - spent, whole // len(bursts))
+            expansions.append(expansion := self.toolbox.run(burst, deadline))
+            spent += expansion.work
+            has_news = has_news or expansion.incumbent is not burst.incumbent
+        return expansions
 
 
 _searches: dict[str, _Search] = {}
@@ -57,17 +71,21 @@ def prepare(wanted: str, token: str, packed: bytes, tables: dict[str, FloatArray
     return release()
 
 
-def run(token: str, task: Task, with_tables: bool) -> bytes | None:
-    """The pickled answer and pseudo-costs; or None if this worker has not been prepared."""
+def is_long(task: Task) -> TypeGuard[Burst]:
+    """Only such tasks are sent together, and called back."""
+    return isinstance(task, Burst) and task.until_better
+
+
+def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | None:
+    """The pickled answers and pseudo-costs; or None if this worker has not been prepared."""
     known = _searches.get(token)
     if known is None:
         return None
-    deadline = known.deadline
-    if isinstance(task, Burst) and task.until_better:
-        deadline = known.until_news
-        task.incumbent = task.incumbent.better(known.incumbent or task.incumbent)
-    answer = known.toolbox.run(task, deadline)
-    return pickle.dumps((answer, known.tables if with_tables else None), pickle.HIGHEST_PROTOCOL)
+    if bursts := list(filter(is_long, tasks)):
+        answers = known.expand_all(bursts)
+    else:
+        answers = [known.toolbox.run(task, known.deadline) for task in tasks]
+    return pickle.dumps((answers, known.tables if with_tables else None), pickle.HIGHEST_PROTOCOL)
 
 
 def take_cover(token: str, incumbent: Incumbent) -> None:

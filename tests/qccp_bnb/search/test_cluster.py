@@ -11,7 +11,7 @@ import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search import driver, history
 from qccp_bnb.search.checkpoint.container import read_container
-from qccp_bnb.search.cluster import connection, pool
+from qccp_bnb.search.cluster import connection, pool, sizing
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
 
@@ -37,8 +37,8 @@ def many_tasks(monkeypatch):
     monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
     monkeypatch.setattr(driver, "SHORTEST_BURST", 2_000_000)
     monkeypatch.setattr(driver, "LONGEST_BURST", 2_000_000)
-    monkeypatch.setattr(pool, "LEAST_TASK", 4_000_000)
-    monkeypatch.setattr(pool, "TASK_A_THREAD", 0)
+    monkeypatch.setattr(sizing, "LEAST_TASK", 6_000_000)
+    monkeypatch.setattr(sizing, "TASK_A_THREAD", 0)
 
 
 def once_past(nodes, action):
@@ -119,6 +119,13 @@ def test_no_workers_or_another_release_is_an_error(shared, hard, tmp_path):
     with pytest.raises(qccp_bnb.InputError, match=r"the worker at .* has qccp_bnb .*; it needs qccp_bnb"):
         qccp_bnb.solve(hard[0], scheduler=client)
     kill_workers(cluster)
+
+
+def test_small_subproblems_are_sent_together_while_there_are_enough():
+    sizes, done = sizing.Sizing(), 10**12
+    sizes.learn(sizing.LEAST_TASK // 10)
+    assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.bursts == 10
+    assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.bursts == 1
 
 
 def test_an_unreachable_scheduler_is_named(capsys, monkeypatch):

@@ -1,0 +1,34 @@
+"""How much work goes into one task, so that sending it costs little beside doing it."""
+
+import math
+
+LEAST_TASK, TASK_A_THREAD = 500_000_000, 20_000_000
+"""A task's work grows with the cluster, so that about 50 tasks end each second however large it is."""
+
+ROUND_SHARE = 0.3
+"""One task for each thread adds at most this share to the work done so far."""
+
+MOST_BURSTS = 64
+"""In one task."""
+
+INERTIA = 0.9
+"""Of the running mean of a burst's work."""
+
+
+class Sizing:
+    """Most subproblems are closed long before a task's work is spent, so a task has as many as it should take."""
+
+    def __init__(self) -> None:
+        self.bursts = 1
+        """For the task that is being filled."""
+        self._mean_work = math.inf
+
+    def work(self, usual: int, done: int, waiting: int, threads: int) -> int:
+        """Short while the search is young, and while there are too few subproblems to go round."""
+        work = min(max(LEAST_TASK, TASK_A_THREAD * threads), int(ROUND_SHARE * done / threads))
+        self.bursts = max(min(math.ceil(work / self._mean_work), waiting // (2 * threads), MOST_BURSTS), 1)
+        return usual if waiting < threads else max(usual, work)
+
+    def learn(self, work: int) -> None:
+        mean = self._mean_work
+        self._mean_work = max(work, 1) if mean == math.inf else INERTIA * mean + (1 - INERTIA) * max(work, 1)
