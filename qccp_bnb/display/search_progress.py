@@ -45,7 +45,7 @@ def show_search_progress(display: ProgressDisplay) -> Callable[[dict[str, float 
             "open": f"{state['open_nodes']:,}",
         }
         if (share := state["share_done"]) is not None:
-            figures |= {"done": f"~{rough_percent(share)}", "left": rough_time(state["seconds_left"])}
+            figures |= {"done": rough_percent(share), "left": rough_time(state["seconds_left"])}
         display.show(figures, news=objective != last_objective)
         last_objective = objective
 
@@ -53,7 +53,9 @@ def show_search_progress(display: ProgressDisplay) -> Callable[[dict[str, float 
 
 
 def rough_percent(share: float) -> str:
-    return f"{min(100 * share, 99):.0f}%" if share >= 0.01 else f"{100 * share:.1g}%"
+    if share >= 0.01:
+        return f"~{min(100 * share, 99):.0f}%"
+    return f"~{100 * share:.1g}%" if share >= 1e-6 else "<0.0001%"
 
 
 def rough_time(seconds: float | None) -> str:

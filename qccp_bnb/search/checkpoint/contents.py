@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -73,7 +74,7 @@ class Checkpoint:
             state.nodes, state.earlier_seconds = int(_number(header["search_nodes"])), _number(header["seconds"])
             if header["root_is_done"] is not True:
                 return []
-            shift = Fraction(header["offset"]) - state.objective.offset
+            shift = _ratio(header["offset"]) - state.objective.offset
 
             def moved(bound: float) -> float:
                 return float_below(Fraction(_number(bound)) + shift)
@@ -98,9 +99,9 @@ class Checkpoint:
         if (np.sort(problem.arc_head[cover]) != nodes).any():
             raise ValueError("its cover does not enter each node")
         incumbent = objective.offer(incumbent, self.instance.cover(self.instance.cycles(cover)))
-        if incumbent.price != Fraction(header["price"]):
+        if incumbent.price != _ratio(header["price"]):
             raise ValueError(f"its cover costs {incumbent.price}, and not {header['price']}")
-        if incumbent.threshold > Fraction(header["threshold"]):
+        if incumbent.threshold > _ratio(header["threshold"]):
             raise ValueError("it has pruned more than its cover allows")
         return incumbent
 
@@ -136,6 +137,12 @@ def refusing(path: str | os.PathLike[str], passing: type[Exception] | tuple[()] 
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
         reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path}: the checkpoint is not valid: {reason}") from error
+
+
+def _ratio(value: Any) -> Fraction:
+    if not isinstance(value, str) or not re.fullmatch(r"-?\d+(/\d+)?", value):
+        raise ValueError(f"expected a ratio, not {value!r}")
+    return Fraction(value)
 
 
 def _number(value: Any) -> float:

@@ -68,7 +68,8 @@ class JournalledCertificate(CertificateWriter):
             file.seek(self._start)
             for piece in pieces(file, self._end - self._start):
                 self._digest.update(piece)
-        if self._digest.hexdigest() != expected:
+            is_whole = file.tell() == self._end
+        if not is_whole or self._digest.hexdigest() != expected:
             raise InputError(f"{source}: the proof so far is damaged, or is not that of {saved.path}")
         return source
 

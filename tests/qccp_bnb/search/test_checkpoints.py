@@ -194,6 +194,7 @@ def test_any_damage_is_refused_and_the_file_left(hard, saved):
         (lambda header, _: header["cover"].reverse(), "not an arc out of each node"),
         (lambda header, _: header.update(cover=[10**6] * 34), "not an arc out of each node"),
         (lambda header, _: header.update(seconds="long"), "expected a number"),
+        (lambda header, _: header.update(offset=1e308), "expected a ratio"),
         (lambda header, _: header.pop("offset"), "'offset' is missing"),
         (lambda _, blocks: blocks["live"].pop(), "not valid"),
         (lambda _, blocks: blocks["live"].append(blocks["live"].pop()[1:]), "a bit for each transition"),

@@ -49,4 +49,5 @@ def test_the_share_done_follows_the_search_and_a_run_can_be_repeated(hard, monke
 def test_estimates_are_shown_roughly():
     times = [rough_time(seconds) for seconds in (None, 0.01, 47.3, 1000, 10**6, 10**12)]
     assert times == ["?", "~1 s", "~47 s", "~17 min", "~12 days", "~32,000 years"]
-    assert [rough_percent(share) for share in (0.00004, 0.374, 0.9999)] == ["0.004%", "37%", "99%"]
+    shares = [rough_percent(share) for share in (1e-9, 0.00004, 0.374, 0.9999)]
+    assert shares == ["<0.0001%", "~0.004%", "~37%", "~99%"]
