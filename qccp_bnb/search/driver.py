@@ -9,7 +9,7 @@ from qccp_bnb.result import StopReason
 from qccp_bnb.search.cutting.trial import CutTrial
 from qccp_bnb.search.forecast import Depths, Forecast
 from qccp_bnb.search.heuristics import Heuristics
-from qccp_bnb.search.ladder import Ladder
+from qccp_bnb.search.ladder import LADDER_START, Ladder
 from qccp_bnb.search.limits import Limits, Snapshot
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.state import SearchState
@@ -17,7 +17,7 @@ from qccp_bnb.search.subproblem import Expansion, Subproblem
 from qccp_bnb.search.tools import NO_LIMIT, Burst
 from qccp_bnb.search.workers import Job, Workers
 
-SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 3_000_000, 100_000_000, 0.02
+SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 8_000_000, 100_000_000, 0.02
 """A burst's work is this share of all work so far, within these limits. Short bursts keep the order close to
 best-first and pass covers on quickly; long ones spread the cost of handing branches back."""
 
@@ -79,7 +79,7 @@ class Search:
 
     def _next_job(self) -> Job | None:
         state, workers = self.state, self.workers
-        if workers.has_room(local=True) and (job := self._heuristic_job()):
+        if workers.has_room(local=True) and not self._trial_is_due() and (job := self._heuristic_job()):
             return job
         if not workers.has_room(local=False):
             return None
@@ -88,7 +88,7 @@ class Search:
             nodes = math.ceil((self.limits.nodes - state.nodes - self._promised_nodes) / workers.count)
             if nodes <= 0:
                 return None
-        if self.trial and self.trial.is_due(state.work) and state.root_multipliers is not None:
+        if self.trial and self._trial_is_due():
             self.trial.started = True
             self._promised_nodes += 1
             return Job(Burst(state.fresh_root(with_cuts=True), state.incumbent, 0, 1), self._finish_trial)
@@ -114,7 +114,7 @@ class Search:
         state = self.state
         state.nodes += expansion.nodes
         state.work += expansion.work
-        if state.frontier.is_depth_first:
+        if state.frontier.is_depth_first or (self.heuristics and state.work > LADDER_START):
             self._ladder.earn(expansion.work)
         if self.record:
             self.record(subproblem, expansion)
@@ -166,6 +166,10 @@ class Search:
         assert self.forecast
         self.forecast.report(depths)
         self._improve(depths.incumbent)
+
+    def _trial_is_due(self) -> bool:
+        work = self.state.work + (self.heuristics.work if self.heuristics else 0)
+        return self.trial is not None and self.trial.is_due(work) and self.state.root_multipliers is not None
 
     def _finish_trial(self, expansion: Expansion) -> None:
         assert self.trial

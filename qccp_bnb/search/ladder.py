@@ -1,8 +1,9 @@
-"""Raising the lower bound once the queue is full, by iterative deepening (Korf, 1985).
+"""Raising the lower bound of a long search, by iterative deepening (Korf, 1985).
 
-A depth-first search leaves its least bound where it is for hours. So a small share of the work goes to searching
-the whole problem again under a low cutoff, a *rung*. That takes next to no memory, and when it ends, every cover
-at or below the rung has been seen. Nothing is pruned with the result, so no proof depends on it.
+Bursts of depth-first search raise the queue's least bound slowly, and once the queue is full, not at all. So a small
+share of the work goes to searching the whole problem again under a low cutoff, a *rung*. That takes next to no
+memory, and when it ends, every cover at or below the rung has been seen. Nothing is pruned with the result, so no
+proof depends on it.
 """
 
 import math
@@ -13,7 +14,10 @@ from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expansion, Subproblem
 
 LADDER_SHARE = 0.04
-"""Of the work that is done depth-first. Twice as much brings each bound in half the time."""
+"""Of the work. Twice as much brings each bound in half the time."""
+
+LADDER_START = 1_000_000_000
+"""A search that ends within this much work, a second or two, is spared the ladder."""
 
 GROWTH = 1.4
 """Each rung should take this many times the work of the last. Less repeats more; more makes rises rare."""
@@ -34,7 +38,7 @@ class Ladder:
         self._work = self._last_work = 0
 
     def earn(self, work: int) -> None:
-        """The search has done this much depth-first."""
+        """The search has done this much."""
         self._credit += LADDER_SHARE * work
 
     @property
