@@ -69,7 +69,7 @@ class AscentExpander:
         assert subproblem.multipliers is not None
         packed = self._packed
         live = subproblem.live(len(packed.links.first))
-        expansion = Expansion(incumbent, nodes=1, work=8 * len(live) + 30 * len(subproblem.multipliers) + 50_000)
+        expansion = Expansion(incumbent, nodes=1, work=8 * len(live) + 100 * len(subproblem.multipliers) + 50_000)
         base = packed.bound(live, subproblem.multipliers, incumbent.cutoff)
         log.set_multipliers(subproblem.multipliers)
         if base > incumbent.cutoff:
@@ -113,7 +113,7 @@ class AscentExpander:
                 tally["height"] -= 1
                 live, _ = packed.unpack(stack.levels[tally["height"]]["start"])
                 close_leaf(self._objective, packed.links, live, expansion, log)
-                expansion.work += 100_000
+                expansion.work += 100_000 + 1000 * self._objective.problem.node_count
             spent = tally["work"] >= budget.work or tally["nodes"] >= budget.nodes or budget.deadline.expired
             has_news = budget.until_better and expansion.incumbent is not incumbent
             if spent or has_news or reason == CRAMPED or tally["height"] == 0:
