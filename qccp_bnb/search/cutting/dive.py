@@ -7,6 +7,7 @@ from bounds.deadline import Deadline
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray, Cover, Problem
 from qccp_bnb.search.propagation import contested_links, propagate, with_link, without_link
+from qccp_bnb.search.rounding import round_to_cover
 
 SURE = 0.9
 """A dive fixes all links above this value at once."""
@@ -37,14 +38,22 @@ def dive(
         count = int((values > SURE).sum()) + 1 + problem.node_count // NODES_A_LEAP
         narrowed = _with_as_many(links, live, likeliest[:count])
         if narrowed is None:
-            return None
+            return _rounded(problem, relaxation, point)
         live = narrowed
-        point = relaxation.after(ROUNDS, live, point, separate=True)
+        before, point = point, relaxation.after(ROUNDS, live, point, separate=True)
         if point.bound > cutoff or deadline.expired:
-            return None
+            return _rounded(problem, relaxation, before)
         if (cover := integral_cover(problem, links, point)) is not None:
             return cover
     return single_cover(problem, links, live)
+
+
+def _rounded(problem: Problem, relaxation: CutRelaxation, point: Point) -> Cover | None:
+    """What a dive that went wrong is still good for."""
+    links = relaxation.links
+    if links.undirected:  # an assignment would take each likely edge as a 2-cycle
+        return None
+    return round_to_cover(problem, 1 - np.bincount(links.arc, relaxation.link_values(point), problem.arc_count))
 
 
 def _with_as_many(links: Links, live: BoolArray, wanted: np.ndarray) -> BoolArray | None:
