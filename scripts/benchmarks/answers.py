@@ -7,6 +7,7 @@ from multiprocessing.connection import Connection
 
 from qccp_bnb import generators
 from qccp_bnb.result import relative_gap
+from qccp_bnb.search.warm_up import warm_up
 from scripts.benchmarks.contenders import PEERS, Outcome, check_agreement, ours
 from scripts.benchmarks.harness import markdown_table, print_row, public_instance
 
@@ -49,7 +50,7 @@ def _in_a_process(name: str, solver: str, time_limit: float) -> Outcome | None:
 def _solve(name: str, solver: str, time_limit: float, sender: Connection) -> None:
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     instance = generators.manhattan((17, 17, 17)) if name == GRID else public_instance(name)
-    SOLVERS[solver](generators.manhattan((4, 4, 4)), 1.0)  # loads or compiles what it needs
+    warm_up("cuts")
     sender.send("started")
     sender.send(SOLVERS[solver](instance, time_limit))
 

@@ -16,7 +16,7 @@ def main(argv: list[str]) -> None:
     commands = {
         "A small instance, compiling": SMALL,
         "A small instance again": SMALL,
-        "MH_10, compiling the cuts too": public_file("MH_10"),
+        "MH_18, compiling the cuts": public_file("MH_18"),
         "ER_7": public_file("ER_7"),
     }
     print(markdown_table(["Whole command", "Seconds", "Peak MB"], []))

@@ -8,11 +8,11 @@ from bounds.links import Links
 from bounds.problem import Problem
 from qccp_bnb.search.subproblem import Expansion
 
-FEWEST_NODES, MOST_TRANSITIONS_A_NODE = 50, 32
+FEWEST_NODES, MOST_TRANSITIONS_A_NODE = 150, 32
 """`auto` tries cuts only on graphs this large and sparse."""
 
-MOST_TOUR_TRANSITIONS = 200_000
-"""Subtour cuts can be worth a great deal on any graph, so with tours only the size of the trial is a limit."""
+FEWEST_TOUR_NODES, MOST_TOUR_TRANSITIONS = 20, 200_000
+"""Subtour cuts can be worth a great deal on any graph, so with tours density is no limit."""
 
 WORK_A_TRANSITION = 120_000
 """The trial waits until the search has done this much, a few times what the trial will take."""
@@ -26,7 +26,7 @@ NODE_COST_RATIO = 1000.0
 
 def cuts_may_pay(problem: Problem) -> bool:
     if problem.is_tour:
-        return problem.transition_count <= MOST_TOUR_TRANSITIONS
+        return problem.node_count >= FEWEST_TOUR_NODES and problem.transition_count <= MOST_TOUR_TRANSITIONS
     return problem.node_count >= max(FEWEST_NODES, problem.transition_count / MOST_TRANSITIONS_A_NODE)
 
 
