@@ -8,6 +8,7 @@ from unittest import mock
 import psutil
 
 import qccp_bnb
+from qccp_bnb.generators import erdos_renyi
 from scripts.benchmarks.harness import markdown_table, public_instance
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 
@@ -17,11 +18,14 @@ SHORT_TASK, SMALL_QUEUE = 50_000_000, 10_000_000
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark cluster", description=__doc__)
-    parser.add_argument("instance", nargs="?", default="ER_7", help="for the race; a name or a file")
+    parser.add_argument("instance", nargs="?", help="for the race: a name or a file (default: a generated one)")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=65, help="for each side of the race")
+    parser.add_argument("--time-limit", type=float, default=70, help="for each side of the race")
     parser.add_argument("--cost-on", default="ER_10", metavar="INSTANCE", help="for the cost of a task")
     arguments = parser.parse_args(argv)
+
+    # The default is sized to take two threads about a minute.
+    instance = public_instance(arguments.instance) if arguments.instance else erdos_renyi(45, 0.5, seed=1)
 
     from distributed import Client
 
@@ -29,7 +33,7 @@ def main(argv: list[str]) -> None:
         for _ in range(arguments.workers):
             cluster.add_worker()
         client.wait_for_workers(arguments.workers, timeout=60)
-        race(public_instance(arguments.instance), client, arguments.workers, arguments.time_limit)
+        race(instance, client, arguments.workers, arguments.time_limit)
         task_cost(public_instance(arguments.cost_on), client, psutil.Process(cluster.scheduler.pid))
 
 
