@@ -53,7 +53,8 @@ def _rounded(problem: Problem, relaxation: CutRelaxation, point: Point) -> Cover
     links = relaxation.links
     if links.undirected:  # an assignment would take each likely edge as a 2-cycle
         return None
-    return round_to_cover(problem, 1 - np.bincount(links.arc, relaxation.link_values(point), problem.arc_count))
+    values = np.bincount(links.arc, relaxation.link_values(point), problem.arc_count).astype(np.float64)
+    return round_to_cover(problem, 1 - values)
 
 
 def _with_as_many(links: Links, live: BoolArray, wanted: np.ndarray) -> BoolArray | None:
