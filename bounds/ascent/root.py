@@ -51,8 +51,8 @@ class Round(NamedTuple):
 def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:
     """Yield L(λ) and λ after each ascent, on a problem with no negative cost, until L settles or passes the cutoff.
 
-    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers. The links must be
-    split, or undirected: blocks hold a U-turn apart from the other transitions.
+    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers. The links must
+    be split, or undirected: blocks hold a U-turn apart from the other transitions.
     """
     links = packed.links
     live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))

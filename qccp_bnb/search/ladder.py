@@ -1,9 +1,9 @@
 """Raising the lower bound of a long search, by iterative deepening (Korf, 1985).
 
-Bursts of depth-first search raise the queue's least bound slowly, and once the queue is full, not at all. So a small
-share of the work goes to searching the whole problem again under a low cutoff, a *rung*. That takes next to no
-memory, and when it ends, every cover at or below the rung has been seen. Nothing is pruned with the result, so no
-proof depends on it.
+Bursts of depth-first search raise the queue's least bound slowly, and once the queue is full, not at all. So a
+small share of the work goes to searching the whole problem again under a low cutoff, a *rung*. That takes next to
+no memory, and when it ends, every cover at or below the rung has been seen. Nothing is pruned with the result, so
+no proof depends on it.
 """
 
 import math

@@ -3,7 +3,9 @@ from hypothesis import given, settings
 
 import qccp_bnb
 from bounds.ascent.root import ascent_bound
+from bounds.constants import take_out_constants
 from bounds.deadline import Deadline
+from bounds.lbb.incident import skew
 from tests.enumeration import optimum
 from tests.public_data import authors_file, reference
 from tests.random_problems import problems, random_problem
@@ -28,3 +30,9 @@ def test_it_gives_a_bound_with_no_time_at_all():
     found = ascent_bound(problem, deadline=Deadline(0))
     assert not found.converged
     assert found.value <= optimum(problem)
+
+
+@pytest.mark.parametrize("seed", [25, 187])
+def test_it_cools_far_enough_where_most_costs_are_huge_penalties(seed):
+    problem, _ = take_out_constants(random_problem(seed, "big-m", nodes=13))
+    assert ascent_bound(problem).value == pytest.approx(skew(problem).value, rel=1e-3)

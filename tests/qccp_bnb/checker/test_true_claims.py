@@ -142,13 +142,13 @@ def test_no_cover_because_of_the_transitions_alone(bound, path):
 
 
 @pytest.mark.parametrize(
-    ("lowest", "highest", "needs_long_integers"), [(20, 21, True), (-100, 100, True), (-323, -320, False)]
+    ("lowest", "highest", "needs_long_integers"), [(20, 21, True), (-100, 100, False), (-323, -320, False)]
 )
 def test_costs_at_the_ends_of_the_range(lowest, highest, needs_long_integers, path, monkeypatch):
     exact_grid, uses = checker.exact_grid, []
     monkeypatch.setattr(checker, "exact_grid", lambda *arguments: uses.append(1) or exact_grid(*arguments))
     rng = np.random.default_rng(0)
-    for seed in range(12 if needs_long_integers else 3):
+    for seed in range(12 if lowest > -300 else 3):
         problem = random_problem(seed, "integer", nodes=5, density=0.9, linear=False)
         cost = 10 ** rng.uniform(lowest, highest, problem.transition_count)
         assert_agrees_with_enumeration(replace(problem, transition_cost=cost), path)

@@ -76,3 +76,9 @@ def test_short_bursts_and_a_full_queue_change_nothing(hard, monkeypatch):
 def test_a_bad_argument_is_named(hard, bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         qccp_bnb.solve(hard[0], **bad)
+
+
+def test_a_cover_that_pays_a_huge_penalty_is_left_behind_before_the_search_begins():
+    instance = as_instance(random_problem(1, "big-m", nodes=20, density=0.5))
+    assert qccp_bnb.solve(instance, threads=1, node_limit=1).objective > 1e9
+    assert qccp_bnb.solve(instance, threads=1, node_limit=2).objective < 1e9
