@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import qccp_bnb
 from qccp_bnb.search import driver, frontier
 from tests.enumeration import optimum
-from tests.random_problems import as_instance, problems
+from tests.random_problems import as_instance, problems, random_problem
 
 
 @pytest.mark.parametrize("bound", ["ascent", "skew", "gl"])
