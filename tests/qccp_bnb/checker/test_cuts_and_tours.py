@@ -32,7 +32,12 @@ from tests.qccp_bnb.checker.forgery import (
     solved,
     written,
 )
-from tests.qccp_bnb.checker.test_false_claims import INFEASIBLE, NO_COVER_COSTS_MORE, assert_rejected, mutate_steps
+from tests.qccp_bnb.checker.mutations import mutate_steps
+from tests.qccp_bnb.checker.samples import (
+    INFEASIBLE,
+    NO_COVER_COSTS_MORE,
+    assert_rejected,
+)
 from tests.qccp_bnb.checker.test_soundness import modelled, seeds, transitions_of
 from tests.random_problems import as_instance, made_reversible, problems, random_problem
 
