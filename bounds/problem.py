@@ -38,6 +38,12 @@ class Problem:
     is_tour: bool = False
     """Whether only a single cycle counts as a cover. A bound that ignores this is still a bound."""
 
+    def __post_init__(self) -> None:
+        """A strided or read-only array is copied, as Numba would compile each kernel once more for it."""
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray) and not value.flags.carray:
+                object.__setattr__(self, name, value.copy())
+
     @classmethod
     def build(
         cls,
