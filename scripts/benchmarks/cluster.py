@@ -9,7 +9,7 @@ import psutil
 
 import qccp_bnb
 from qccp_bnb.generators import erdos_renyi
-from scripts.benchmarks.harness import markdown_table, public_instance
+from scripts.benchmarks.harness import figure, markdown_table, print_row, public_instance
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 
 WARM_UP_SECONDS, COST_SECONDS = 3, 20
@@ -20,7 +20,8 @@ def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark cluster", description=__doc__)
     parser.add_argument("instance", nargs="?", help="for the race: a name or a file (default: a generated one)")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=70, help="for each side of the race")
+    parser.add_argument("--time-limit", type=float, default=120, help="for each run of the race")
+    parser.add_argument("--rounds", type=int, default=3, help="of the race")
     parser.add_argument("--cost-on", default="ER_10", metavar="INSTANCE", help="for the cost of a task")
     arguments = parser.parse_args(argv)
 
@@ -33,34 +34,29 @@ def main(argv: list[str]) -> None:
         for _ in range(arguments.workers):
             cluster.add_worker()
         client.wait_for_workers(arguments.workers, timeout=60)
-        race(instance, client, arguments.workers, arguments.time_limit)
+        race(instance, client, arguments.workers, arguments.time_limit, arguments.rounds)
         task_cost(public_instance(arguments.cost_on), client, psutil.Process(cluster.scheduler.pid))
 
 
-def race(instance: qccp_bnb.Instance, client: Any, count: int, seconds: float) -> None:
-    qccp_bnb.solve(instance, threads=count, time_limit=WARM_UP_SECONDS)  # compiles, so that workers only load
-    qccp_bnb.solve(instance, scheduler=client, time_limit=WARM_UP_SECONDS)
-    threads = qccp_bnb.solve(instance, threads=count, time_limit=seconds)
-    workers = qccp_bnb.solve(instance, scheduler=client, time_limit=seconds)
-    rows = [
-        [
-            f"{count} {name}",
-            each.status,
-            each.objective,
-            f"{each.seconds:.1f}",
-            each.search_nodes,
-            f"{rate(each):,.0f}",
-        ]
-        for name, each in (("threads", threads), ("workers", workers))
-    ]
-    print(markdown_table([instance.name, "Status", "Objective", "Seconds", "Nodes", "Nodes a second"], rows))
-    print(f"\nWorkers reach {rate(workers) / rate(threads):.0%} of the threads' nodes a second.")
-    if threads.status == workers.status == "optimal":
-        print(f"By the time to the proof, they reach {threads.seconds / workers.seconds:.0%} of their speed.")
-
-
-def rate(result: qccp_bnb.Result) -> float:
-    return result.search_nodes / result.seconds
+def race(instance: qccp_bnb.Instance, client: Any, count: int, seconds: float, rounds: int) -> None:
+    """The two take turns, as the size of the tree and the machine's speed both vary from run to run."""
+    sides: dict[str, dict[str, Any]] = {"threads": {"threads": count}, "workers": {"scheduler": client}}
+    for options in sides.values():  # the threads compile, so that the workers only load
+        qccp_bnb.solve(instance, time_limit=WARM_UP_SECONDS, **options)
+    print(markdown_table([instance.name, "Status", "Objective", "Seconds", "Nodes", "Cores busy"], []))
+    runs: dict[str, list[qccp_bnb.Result]] = {side: [] for side in sides}
+    for seed in range(rounds):
+        for side, options in sides.items():
+            psutil.cpu_percent(percpu=True)
+            runs[side].append(run := qccp_bnb.solve(instance, time_limit=seconds, seed=seed, **options))
+            busy = sum(psutil.cpu_percent(percpu=True)) / 100
+            figures = figure(run.seconds), f"{run.search_nodes:,}", figure(busy)
+            print_row([f"{count} {side}", run.status, run.objective, *figures])
+    times = {side: sum(run.seconds for run in each) for side, each in runs.items()}
+    rates = {side: sum(run.search_nodes for run in each) / times[side] for side, each in runs.items()}
+    print(f"\nWorkers reach {rates['workers'] / rates['threads']:.0%} of the threads' nodes a second.")
+    if all(run.status == "optimal" for each in runs.values() for run in each):
+        print(f"By the time to the proof, they reach {times['threads'] / times['workers']:.0%} of their speed.")
 
 
 def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Process) -> None:
