@@ -13,6 +13,11 @@ PROJECT = Path(__file__).resolve().parents[2]
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _START_SECONDS = 60
+_NO_MONITORING = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+}
+"""As docs/cluster.md advises."""
 
 
 class LoopbackCluster:
@@ -43,7 +48,8 @@ class LoopbackCluster:
         return self._start(sources, "worker", self.address, "--nthreads", "1", "--no-nanny", "--memory-limit", "0")
 
     def _start(self, sources: Path, *arguments: str) -> subprocess.Popen[bytes]:
-        environment = {**os.environ, "PYTHONPATH": str(sources), "DASK_TEMPORARY_DIRECTORY": self._folder.name}
+        places = {"PYTHONPATH": str(sources), "DASK_TEMPORARY_DIRECTORY": self._folder.name}
+        environment = {**os.environ, **_NO_MONITORING, **places}
         command = [sys.executable, "-m", "dask", *arguments, *_LOOPBACK]
         silent = subprocess.DEVNULL
         process = subprocess.Popen(command, env=environment, cwd=self._folder.name, stdout=silent, stderr=silent)

@@ -2,7 +2,7 @@
 
 import math
 
-LEAST_TASK, TASK_A_THREAD = 500_000_000, 20_000_000
+LEAST_TASK, TASK_A_THREAD = 1_500_000_000, 20_000_000
 """A task's work grows with the cluster, so that about 50 tasks end each second however large it is."""
 
 ROUND_SHARE = 0.3
