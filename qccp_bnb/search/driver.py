@@ -183,7 +183,9 @@ class Search:
         state = self.state
         if not self.trial or state.root_bound is None or not state.open_count:
             return False
-        return self.trial.wins(state.root_bound, state.incumbent.cutoff, state.nodes)
+        work_left = (self.forecast.work_left if self.forecast else None) or 0.0
+        nodes = state.nodes * max(1.0, work_left / max(state.work, 1))
+        return self.trial.wins(state.root_bound, state.incumbent.cutoff, nodes)
 
     def _restart_with_cuts(self) -> None:
         assert self.trial and self.trial.root

@@ -127,13 +127,16 @@ class Forecast:
         """The tree has been given up for another."""
         self._left, self._trust, self._due = None, 0, self._state.work
 
+    @property
+    def work_left(self) -> float | None:
+        return self._expected(self._state.work, self._state.incumbent.cutoff)
+
     def outlook(self, seconds: float) -> tuple[float | None, float | None]:
         """The share of the work that is done, and the seconds that the rest will take."""
         state, marks = self._state, self._marks
         if not marks or seconds - marks[-1][0] >= max(1.0, (seconds - state.earlier_seconds) / (10 * RATE_MARKS)):
             marks.append((seconds, state.work))
-        left = self._expected(state.work, state.incumbent.cutoff)
-        if left is None:
+        if (left := self.work_left) is None:
             return None, None
         since, work_then = marks[0]
         seconds_left = left * (seconds - since) / (state.work - work_then) if state.work > work_then else None

@@ -34,7 +34,8 @@ class CutTrial:
     """Bounds the root with cuts, once, and holds that back until the search without them has proved slower.
 
     A tree grows exponentially with its gap. So cuts that close a share φ of it turn N nodes into N to the power
-    of 1 − φ, and pay once N to the power of φ exceeds their cost. N is at least the nodes searched so far.
+    of 1 − φ, and pay once N to the power of φ exceeds their cost. N is the nodes searched so far, or those that
+    the forecast leaves if they are more. A poor cover makes φ look small, but it makes that forecast large.
     """
 
     def __init__(self, links: Links, *, insist: bool) -> None:
@@ -46,7 +47,7 @@ class CutTrial:
     def is_due(self, work: int) -> bool:
         return not self.started and work >= self._wait
 
-    def wins(self, plain_bound: float, cutoff: float, nodes: int) -> bool:
+    def wins(self, plain_bound: float, cutoff: float, nodes: float) -> bool:
         if self.root is None:
             return False
         if self.insists or not self.root.open or self.root.open[0].bound > cutoff:
