@@ -17,42 +17,54 @@ Runs = dict[str, dict[str, Outcome]]
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark peers", description=__doc__)
+    parser.add_argument("instances", nargs="*", help="run only these public instances")
     parser.add_argument("--series", nargs="*", default=list(SERIES), choices=list(SERIES), metavar="NAME")
     parser.add_argument("--time-limit", type=float, default=300.0, metavar="S")
     parser.add_argument(
         "--impatient", action="store_true", help="drop a peer from a series at its own first time-out"
     )
-    parser.add_argument("--figure", type=Path, metavar="FILE", help="save the cactus plot")
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--best-only", action="store_true", help="stop a peer once it cannot be the best")
+    either.add_argument("--figure", type=Path, metavar="FILE", help="save the cactus plot")
     arguments = parser.parse_args(argv)
+    known = [name for series in arguments.series for name in SERIES[series]]
+    if unknown := [name for name in arguments.instances if name not in known]:
+        parser.error(f"not in the chosen series: {', '.join(unknown)}")
     print(markdown_table(["Instance", *(f"{name} (s)" for name in (OURS, *PEERS)), "Against the best"], []))
     runs: Runs = {}
     for series in arguments.series:
-        runs |= _run_series(SERIES[series], arguments.time_limit, arguments.impatient)
+        names = [name for name in SERIES[series] if name in (arguments.instances or known)]
+        runs |= _run_series(names, arguments.time_limit, arguments.impatient, arguments.best_only)
     _print_summary(runs)
     if arguments.figure:
         _draw_cactus(runs, arguments.figure)
 
 
-def _run_series(names: list[str], time_limit: float, impatient: bool) -> Runs:
+def _run_series(names: list[str], time_limit: float, impatient: bool, best_only: bool) -> Runs:
     """Until every peer has timed out."""
     runs, peers = {}, list(PEERS)
     for name in names:
         instance = public_instance(name)
         run = runs[name] = {OURS: ours(instance, time_limit)}
-        run |= {peer: PEERS[peer](instance, time_limit) for peer in peers}
+        limits = {OURS: time_limit}
+        for peer in peers:
+            limits[peer] = (best_only and _best_peer(run)) or time_limit
+            run[peer] = PEERS[peer](instance, limits[peer])
         check_agreement(name, list(run.values()))
         best = _best_peer(run)
         ratio = figure((best or time_limit) / run[OURS].seconds) if run[OURS].proved else "-"
-        times = [_time(run[solver], time_limit) if solver in run else "-" for solver in (OURS, *PEERS)]
+        times = [_time(run[solver], limits[solver]) if solver in run else "-" for solver in (OURS, *PEERS)]
         print_row([name, *times, ratio if best or ratio == "-" else f"over {ratio}"])
         if best is None:
             break
-        peers = [peer for peer in peers if run[peer].proved or not impatient]
+        if impatient:
+            peers = [peer for peer in peers if run[peer].proved or limits[peer] < time_limit]
+        peers.sort(key=lambda peer: (not run[peer].proved, run[peer].seconds))
     return runs
 
 
 def _time(outcome: Outcome, time_limit: float) -> str:
-    return figure(outcome.seconds) if outcome.proved else f"over {time_limit:g}"
+    return figure(outcome.seconds) if outcome.proved else f"over {figure(time_limit)}"
 
 
 def _best_peer(run: dict[str, Outcome]) -> float | None:
