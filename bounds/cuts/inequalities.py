@@ -62,6 +62,13 @@ def joined(cuts: Cuts, more: Cuts) -> Cuts:
     )
 
 
+def first_cuts(cuts: Cuts, most: int) -> Cuts:
+    """As many from the front as keep the number of cuts and members together within `most`."""
+    count = int(np.searchsorted(cuts.start + np.arange(len(cuts.start)), most, side="right")) - 1
+    start = cuts.start[: count + 1]
+    return Cuts(start, cuts.members[: start[-1]], cuts.is_subtour[:count], cuts.weight[:count])
+
+
 def weighted(cuts: Cuts, weight: FloatArray) -> Cuts:
     """The cuts with these weights, rounded for exact sums, and without those whose weight is not positive."""
     unit = math.ldexp(1.0, max(math.frexp(weight.max(initial=0.0))[1] - WEIGHT_BITS, -1000))

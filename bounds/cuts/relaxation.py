@@ -9,7 +9,16 @@ import numpy as np
 from bounds.ascent.blocks import Float32Array
 from bounds.ascent.vectors import LANES
 from bounds.ascent.workspace import aligned
-from bounds.cuts.inequalities import Cuts, bound_with_cuts, joined, no_cuts, terms_of, tighten_with_cuts, weighted
+from bounds.cuts.inequalities import (
+    Cuts,
+    bound_with_cuts,
+    first_cuts,
+    joined,
+    no_cuts,
+    terms_of,
+    tighten_with_cuts,
+    weighted,
+)
 from bounds.cuts.odd_cycles import FRACTIONAL, violated_odd_cycles
 from bounds.cuts.primal_dual import Dual, Primal, iterate
 from bounds.cuts.rows import Masks, Rows, build_rows, lay_out
@@ -32,6 +41,9 @@ SEPARATION_SHARE = 1.5
 
 CHANGE = 0.05
 """No cut is sought through a link until it has moved this far since the last try."""
+
+MOST_NUMBERS, MOST_NUMBERS_A_LINK = 1 << 16, 256
+"""Of cuts and their members together. A certificate allows no more in one step."""
 
 DEAREST = 1e6
 """In typical reduced costs. Dead transitions cost this much, and no live one more."""
@@ -153,7 +165,8 @@ class CutRelaxation:
             self.work += 1_000_000
         separated_at = point.separated_at.copy()
         separated_at[sources[:tried]] = used[sources[:tried]]
-        return point._replace(cuts=joined(point.cuts, cuts), separated_at=separated_at)
+        cuts = first_cuts(joined(point.cuts, cuts), MOST_NUMBERS + MOST_NUMBERS_A_LINK * len(used))
+        return point._replace(cuts=cuts, separated_at=separated_at)
 
 
 def _new_dual(rows: Rows, weight: FloatArray) -> Dual:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import qccp_bnb
+from bounds.cuts import relaxation
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import checker, generators
 from qccp_bnb.checker import reading
@@ -110,6 +111,17 @@ def test_covers_that_need_odd_cycles(reversible, path):
         certified(problem, path, bound="cuts", threads=1 + seed % 2)
         kinds |= parsed(path.read_bytes(), problem).kinds()
     assert CUTS in kinds
+
+
+def test_the_search_keeps_its_cuts_within_the_limit_of_the_checker(path, monkeypatch):
+    assert relaxation.MOST_NUMBERS <= reading.CUT_NUMBERS
+    assert relaxation.MOST_NUMBERS_A_LINK <= reading.CUT_NUMBERS_A_LINK
+    for module, name in ((relaxation, "MOST_NUMBERS"), (reading, "CUT_NUMBERS")):
+        monkeypatch.setattr(module, name, 200)
+        monkeypatch.setattr(module, name + "_A_LINK", 0)
+    problem = generators.manhattan((3, 4, 5), seed=2).problem
+    certified(problem, path, bound="cuts", threads=1)
+    assert CUTS in parsed(path.read_bytes(), problem).kinds()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
