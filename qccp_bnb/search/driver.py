@@ -139,7 +139,11 @@ class Search:
     def _heuristic_job(self) -> Job | None:
         heuristics, state = self.heuristics, self.state
         work = state.work - self._earlier_work
-        if not heuristics or not (attempt := heuristics.next_attempt(state.incumbent, work, self.workers.deadline)):
+        if not heuristics:
+            return None
+        if guess := heuristics.next_guess(state.incumbent, work, self.workers.deadline):
+            return Job(lambda *_: guess(), self._finish_guess, is_local=True)
+        if not (attempt := heuristics.next_attempt(state.incumbent, work, self.workers.deadline)):
             return None
 
         def finish(expansion: Expansion) -> None:
@@ -149,6 +153,11 @@ class Search:
                 self.workers.announce_cover(state.incumbent)
 
         return Job(lambda tools, _: attempt(tools.improver), finish, is_local=True)
+
+    def _finish_guess(self, answer: Expansion) -> None:
+        assert self.heuristics
+        self._improve(answer.incumbent)
+        self.heuristics.report_guess(answer, self.state.incumbent)
 
     def _ladder_job(self, work: int) -> Job | None:
         ladder, state = self._ladder, self.state

@@ -10,6 +10,7 @@ from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.search import neighbourhood
+from qccp_bnb.search.guessing import Guesses
 from qccp_bnb.search.neighbourhood import Neighbourhoods
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.rounding import arc_regret, likely_gap, one_way, round_to_cover
@@ -32,13 +33,14 @@ pays a huge penalty. Then the whole problem is searched under the aim, for so ma
 
 
 class Heuristics:
-    """Rounds the root's relaxation, then searches neighbourhoods of the best cover. Nothing here prunes."""
+    """Rounds the root's relaxation, searches neighbourhoods of the best cover, and guesses. Nothing here prunes."""
 
     def __init__(self, objective: Objective, links: Links, seed: int) -> None:
         self._objective = objective
         self._links = links
         self._rng = np.random.default_rng(seed)
         self._neighbourhoods: Neighbourhoods | None = None
+        self._guesses = Guesses(objective, links, seed)
         self._multipliers = np.zeros(0)
         self._eagerness = 0.0
         self._steady_work = 0
@@ -88,3 +90,21 @@ class Heuristics:
             self._steady_work += attempt.work
         if improved:
             self.take_heart()
+
+    def next_guess(
+        self, incumbent: Incumbent, search_work: int, deadline: Deadline
+    ) -> Callable[[], Expansion] | None:
+        """A job for a worker, if a guess is due. The best cover sets its temperature, so there must be one."""
+        neighbourhoods, gap = self._neighbourhoods, incumbent.cutoff - self._root_bound
+        if neighbourhoods is None or incumbent.cover is None or not 0 < gap <= USELESS_GAP * self._aim:
+            return None
+        is_polishing = self._eagerness > 0 and neighbourhoods.share < 1
+        if is_polishing or not self._guesses.is_due(search_work):
+            return None
+        return self._guesses.next_guess(self._multipliers, gap, search_work, deadline)
+
+    def report_guess(self, answer: Expansion, best: Incumbent) -> None:
+        """`best` has seen the answer."""
+        self._guesses.report(answer, best, best.cutoff - self._root_bound)
+        if answer.incumbent is not best:
+            self._steady_work += answer.work

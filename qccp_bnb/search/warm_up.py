@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from bounds.beliefs import guess_cover
 from bounds.cuts.relaxation import CutRelaxation, starting_point
 from bounds.deadline import Deadline
 from bounds.links import split_links
@@ -36,6 +37,7 @@ def warm_up(bound: str = "ascent") -> None:
     assert assignment is not None
     regret = arc_regret(problem, links, assignment.multipliers)
     Neighbourhoods(problem, links, regret, np.random.default_rng(0)).around(assignment.cover)
+    guess_cover(links, np.ones(len(live)), 1, np.random.default_rng(0), Deadline())
     expander = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False)
     budget = Budget(1, 1, Deadline())
     root = expander.expand(Subproblem(0.0, np.packbits(live)), incumbent, budget)
