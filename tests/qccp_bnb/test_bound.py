@@ -118,8 +118,7 @@ def test_ctrl_c_prints_what_is_known(tmp_path):
     problem = random_problem(0, "integer", nodes=22, density=0.5, loops=0, forbidden=0)
     write(as_instance(problem), tmp_path / "slow.json")
     arguments = "-m", "qccp_bnb", "bound", tmp_path / "slow.json", "--method", "lbb1,lbb3,gl", "--json"
-    # A shell's background jobs inherit an ignored SIGINT.
-    process = start_python(*arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = start_python(*arguments)
     while "lbb3" not in (line := process.stderr.readline()):
         assert line
     process.send_signal(signal.SIGINT)

@@ -217,11 +217,7 @@ def test_ctrl_c_gives_the_best_cover_so_far(solver):
         if entry["objective"] is not None and signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             signal.raise_signal(signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it
-    try:
-        result = qccp_bnb.solve_baseline(instance, solver=solver, model="glover", threads=1, progress=interrupt)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    result = qccp_bnb.solve_baseline(instance, solver=solver, model="glover", threads=1, progress=interrupt)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
     assert instance.problem.price(instance.cover(result.cycles)) == result.objective > result.lower_bound
 

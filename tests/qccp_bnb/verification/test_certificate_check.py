@@ -90,16 +90,12 @@ def test_a_time_out_is_never_a_pass(verify):
 
 def test_ctrl_c_is_not_decided():
     instance, result, _, certificate = stored("whole")
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        found = qccp_bnb.verify(
-            qccp_bnb.read(instance),
-            result,
-            certificate=certificate,
-            progress=lambda _: signal.raise_signal(signal.SIGINT),
-        )
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    found = qccp_bnb.verify(
+        qccp_bnb.read(instance),
+        result,
+        certificate=certificate,
+        progress=lambda _: signal.raise_signal(signal.SIGINT),
+    )
     assert (found.verdict, found.interrupted) == ("not_decided", True)
 
 

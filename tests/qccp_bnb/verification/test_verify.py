@@ -192,11 +192,7 @@ def test_ctrl_c_is_not_decided():
         if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             signal.raise_signal(signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        found = qccp_bnb.verify(instance, value=1700, threads=1, progress=interrupt)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    found = qccp_bnb.verify(instance, value=1700, threads=1, progress=interrupt)
     assert (found.verdict, found.interrupted) == ("not_decided", True)
 
 
