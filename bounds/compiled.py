@@ -3,10 +3,10 @@
 import functools
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,7 +14,8 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
-_OWN_PACKAGES = ("bounds", "qccp_bnb")
+_HOME = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(r"^(?:from|import) ((?:bounds|qccp_bnb)[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
@@ -50,21 +51,32 @@ def _cached(function: Function, **options: bool) -> Function:
 @functools.cache
 def _fingerprint(module_name: str) -> str:
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for name in sorted(_imported_modules(module_name, set())):
-        digest.update(Path(cast(str, sys.modules[name].__file__)).read_bytes())
+    for path in sorted(source_files(module_name)):
+        digest.update(_source(path))
     return digest.hexdigest()[:10]
 
 
-def _imported_modules(name: str, found: set[str]) -> set[str]:
-    found.add(name)
-    for value in list(vars(sys.modules[name]).values()):
-        source = _home_module(value)
-        if source.partition(".")[0] in _OWN_PACKAGES and source not in found:
-            _imported_modules(source, found)
+def source_files(module_name: str) -> set[Path]:
+    """Of a module, and of all that it imports from our packages as it loads, directly or not.
+
+    The text is searched, and not the module's names, as a constant does not know where it came from.
+    """
+    found, waiting = set(), [Path(cast(str, sys.modules[module_name].__file__))]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            waiting += _imported_files(path)
     return found
 
 
-def _home_module(value: object) -> str:
-    if isinstance(value, ModuleType):
-        return "" if hasattr(value, "__path__") else value.__name__  # a package's members depend on import order
-    return (getattr(value, "__module__", None) or "") if callable(value) else ""
+@functools.cache
+def _imported_files(path: Path) -> list[Path]:
+    files = []
+    for module, members in _IMPORT.findall(_source(path).decode()):
+        place = _HOME.joinpath(*module.split("."))
+        files += [place.with_suffix(".py"), place / "__init__.py"]
+        files += [place / f"{name}.py" for name in re.findall(r"\w+", members)] if place.is_dir() else []
+    return [file for file in files if file.is_file()]
+
+
+_source = functools.cache(Path.read_bytes)
