@@ -16,22 +16,20 @@ from bounds.linear_model import LinearModel
 from bounds.memory import ModelTooLargeError
 from bounds.mip_updates import Updates
 from bounds.problem import Cover, FloatArray, IntArray, Problem
+from bounds.tolerance import Tolerance
 from qccp_bnb.baseline.models import MODELS, subtour_limits, with_arc_limits
-from qccp_bnb.baseline.whole_costs import WholeCosts, tidy_decimals, whole_costs
+from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result, Status, StopReason, plain_number
 
 MOST_STEPS = {
-    ("cpsat", "transition"): 2.0**36,
+    ("cpsat", "transition"): 2.0**44,
     ("cpsat", "glover"): 2.0**32,
     ("highs", "transition"): 2.0**32,
     ("highs", "glover"): 2.0**17,
 }
 """The largest whole cost that each is given. More rounds less, but CP-SAT's sums must fit in 64 bits, and HiGHS
 must tell one step from none: in Glover's model, which has costs in its rows, to a relative tolerance of 1e-6."""
-
-FRACTIONAL_TOLERANCE = Fraction(1, 10**7)
-"""With fractional costs, the gap that counts as closed, as a share of the cost above what every cover pays."""
 
 MOST_SOLVES = 12
 """Where rounding leaves a gap, the cover is excluded and the model solved again. Each time costs a full solve."""
@@ -49,14 +47,13 @@ class BaselineRun:
         """The size of the model, if it does not fit in memory."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
         self._solve, self._formulation = _load_solver(solver, instance.problem), MODELS[model]
-        self._most_steps = MOST_STEPS[solver, model]
-        self._whole_input = exact_step(instance.problem).step.denominator == 1
+        self._most_steps = min(MOST_STEPS[solver, model], _room_for_sums(instance.problem))
+        self._tolerance = Tolerance(instance.problem)
         self._tidied = tidy_decimals(instance.problem)
         self._lattice = exact_step(self._tidied.problem)
-        # These three are in the costs of the tidied problem.
+        # These two are in the costs of the tidied problem.
         self._best: Fraction | None = None
         self._lower: Fraction | None = None
-        self._floor = Fraction(0)
         self._rounded = False
         self._short_nodes: list[Label] | None = None
         self._load_kernels()
@@ -66,14 +63,13 @@ class BaselineRun:
         if self._lower is None or self.infeasible:
             return None
         lower = self._lower if self._best is None else min(self._lower, self._best)
-        return lower * self._tidied.unit - self._tidied.noise
+        bound = lower * self._tidied.unit - self._tidied.noise
+        return bound if self.objective is None else self.objective - self._tolerance.gap(self.objective, bound)
 
     @property
     def optimal(self) -> bool:
-        if self._best is None or self._lower is None:
-            return False
-        allowed = 0 if self._whole_input else FRACTIONAL_TOLERANCE * (self._best - self._floor)
-        return self._best - self._lower <= allowed
+        objective, lower = self.objective, self.lower_bound
+        return objective is not None and lower is not None and self._tolerance.proves_optimal(objective, lower)
 
     def offer(self, cover: Cover) -> None:
         """Keep a cover if it is one, and the best so far. Its cost is computed here, whatever the solver says."""
@@ -92,7 +88,7 @@ class BaselineRun:
         excluded = 0
         while excluded < MOST_SOLVES:
             whole = whole_costs(self._tidied.problem, self._most_steps, self._best)
-            self._floor, self._rounded = whole.offset, whole.rounded
+            self._rounded = whole.rounded
             self._raise_bound(whole.offset)
             if self.optimal or deadline.expired:
                 return
@@ -102,9 +98,14 @@ class BaselineRun:
                 self.too_large = str(error)
                 return
             last = yield from self._solve_once(whole, model, deadline)
-            if last is None or self.optimal:
+            if self.optimal:
                 return
-            if problem.is_tour and len(problem.cycles(last)) > 1:
+            if self._tidied.noise and self._best is not None and (self._lower or 0) >= self._best:
+                self._use_exact_costs()
+                limits = []
+            elif last is None:
+                return
+            elif problem.is_tour and len(problem.cycles(last)) > 1:
                 limits += subtour_limits(problem, last)
             else:
                 limits.append((last, problem.node_count - 1))
@@ -115,7 +116,7 @@ class BaselineRun:
         lower, lower_bound = self.lower_bound, None
         if lower is not None:
             lower_bound = (
-                plain_number(lower) if lower == self.objective or self._whole_input else float_below(lower)
+                plain_number(lower) if lower == self.objective or lower.denominator == 1 else float_below(lower)
             )
         objective = None if self.objective is None else plain_number(self.objective)
         return {
@@ -171,6 +172,12 @@ class BaselineRun:
                 yield
         return last
 
+    def _use_exact_costs(self) -> None:
+        """Under a large constant, what tidying has rounded away is more than the tolerance."""
+        problem = self._instance.problem
+        self._best, self._lower = self.objective, self.lower_bound
+        self._tidied, self._lattice = Tidied(problem, Fraction(1), Fraction(0)), exact_step(problem)
+
     def _raise_bound(self, bound: Fraction) -> None:
         """Take a bound on the covers that are not excluded. None of the others is cheaper than the best."""
         bound = self._lattice.round_up(bound)
@@ -202,6 +209,12 @@ class BaselineRun:
         loop = Problem.build(1, [0], [0], 0.0, [0], [0], 0.0)
         any_cover(loop, loop.usable_arcs())
         self._formulation.build(loop, Deadline())
+
+
+def _room_for_sums(problem: Problem) -> float:
+    """The largest power of two of which all columns' costs fit in 64 bits, and a cover's in a float."""
+    columns = problem.arc_count + problem.transition_count
+    return 2.0 ** min(60 - columns.bit_length(), 51 - problem.node_count.bit_length())
 
 
 def _cover(problem: Problem, solution: FloatArray) -> Cover:

@@ -19,12 +19,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qccp_bnb.checker.grid import exact_grid, quick_grid
-from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, noise
+from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, floor_of, noise
 from qccp_bnb.checker.reading import Certificate, RejectedError
 from qccp_bnb.checker.walk import NotRefutedError, Walk
 
-LARGEST_EPSILON = Fraction(1, 10**12)
-"""With fractional costs, as a share of the sum of the sizes of the cover's costs."""
+TOLERANCE = Fraction(1, 10**11)
+"""Unless covers differ by whole numbers: the largest ε, as a share of the cost above what every cover pays."""
+
+NEAR_MISS = Fraction(1, 10**12)
+"""Steps whose threshold is too low by this share of the sizes of the cover's costs are tried at a higher one."""
 
 
 class Optimality(NamedTuple):
@@ -42,16 +45,28 @@ def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, wat
     """Raise `RejectedError` unless the cover, given as the arc out of each node, is proved optimal."""
     costs = cover_costs(problem, cover)
     objective, threshold, step = sum(costs, Fraction(0)), certificate.threshold, certificate.step
+    floor, is_whole = floor_of(problem)
     off_step = noise(problem, step)
     first_multiple = (math.floor((threshold - off_step) / step) + 1) * step
-    epsilon = max(objective - max(first_multiple - off_step, threshold), Fraction(0))
-    is_whole = not (problem.arc_cost % 1).any() and not (problem.transition_cost % 1).any()
-    if epsilon > (0 if is_whole else LARGEST_EPSILON * sum(map(abs, costs))):
-        raise RejectedError(f"it leaves room for a cover that is cheaper than this one by {float(epsilon):.6g}")
+    epsilon = max(objective - max(first_multiple - off_step, threshold, floor), Fraction(0))
+    epsilon, allowed = (
+        (Fraction(math.floor(epsilon)), 0) if is_whole else (epsilon, TOLERANCE * (objective - floor))
+    )
+    too_low = RejectedError(f"it leaves room for a cover that is cheaper than this one by {float(epsilon):.6g}")
+    if epsilon > max(allowed, 0 if is_whole else NEAR_MISS * sum(map(abs, costs))):
+        raise too_low
     if threshold >= objective:
         raise RejectedError("it says that every cover costs more than this one does")
-    _check_threshold(build_model(problem, certificate.undirected), certificate, watch)
-    return Optimality(objective, epsilon)
+    model = build_model(problem, certificate.undirected)
+    if epsilon <= allowed:
+        _check_threshold(model, threshold, certificate.grid, certificate, watch)
+        return Optimality(objective, epsilon)
+    finer = min(certificate.grid, math.frexp(allowed / (256 * problem.node_count))[1])
+    try:
+        _check_threshold(model, objective - allowed, finer, certificate, watch)
+    except NotRefutedError:
+        raise too_low from None
+    return Optimality(objective, Fraction(allowed))
 
 
 def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) -> None:
@@ -59,13 +74,13 @@ def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) ->
     model = build_model(problem, certificate.undirected)
     if certificate.threshold < model.ceiling:
         raise RejectedError("it only says that there is no cheap cover, and not that there is none")
-    _check_threshold(model, certificate, watch)
+    _check_threshold(model, certificate.threshold, certificate.grid, certificate, watch)
 
 
-def _check_threshold(model: Model, certificate: Certificate, watch: Watch) -> None:
+def _check_threshold(model: Model, threshold: Fraction, hint: int, certificate: Certificate, watch: Watch) -> None:
     """That every cover costs more than the threshold. Either walk is a whole proof; the first is far quicker."""
     certificate.check_sections(lambda: watch(0.0))
-    grid = quick_grid(model, certificate.threshold, certificate.grid)
+    grid = quick_grid(model, threshold, hint)
     try:
         return Walk(model, grid, watch).check(certificate)
     except OverflowError:
@@ -73,4 +88,4 @@ def _check_threshold(model: Model, certificate: Certificate, watch: Watch) -> No
     except NotRefutedError:
         if not grid.is_coarse:
             raise
-    return Walk(model, exact_grid(model, certificate.threshold), watch).check(certificate)
+    return Walk(model, exact_grid(model, threshold), watch).check(certificate)

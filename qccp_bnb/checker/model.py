@@ -164,6 +164,24 @@ def cover_costs(problem: Arrays, cover: Indexes) -> list[Fraction]:
     return [*map(Fraction, problem.arc_cost[used].tolist() + problem.transition_cost[turns].tolist())]
 
 
+def floor_of(problem: Arrays) -> tuple[Fraction, bool]:
+    """What every cover pays, and whether the costs of covers are sure to differ by whole numbers."""
+    count, exponent = problem.node_count, common_exponent(problem.arc_cost, problem.transition_cost)
+    node, least_turn = problem.arc_head[problem.transition_first], np.full(count, np.inf)
+    np.minimum.at(least_turn, node, problem.transition_cost)
+    least_turn[least_turn == np.inf] = 0.0
+    floor, arcs = integers(least_turn, exponent).sum(), integers(problem.arc_cost, exponent)
+    is_whole = True
+    for ends in (problem.arc_tail, problem.arc_head):
+        least = least_by_node(count, ends, arcs)
+        floor, arcs = floor + least[least != math.inf].sum(), arcs - least[ends]
+        is_whole &= not (arcs % (1 << -exponent)).any()
+    # fmod is exact. Its results lie between -1 and 1, so two that differ by a whole number differ by 0 or 1.
+    part, least_part = np.fmod(problem.transition_cost, 1), np.fmod(least_turn, 1)[node]
+    is_whole &= bool(((part == least_part) | ((part - 1 == least_part) & (part == least_part + 1))).all())
+    return floor * Fraction(2) ** exponent, is_whole
+
+
 def noise(problem: Arrays, step: Fraction) -> Fraction:
     """How far a cover's cost can be from a multiple of the step. It has n arcs and n transitions."""
     total = Fraction(0)

@@ -142,7 +142,7 @@ def _result(
         seconds=last.seconds,
         instance=instance.name,
         method=(shortcut and shortcut.method) or method,
-        tolerance=float_above(incumbent.tolerance) if status == "optimal" else None,
+        tolerance=float_above(state.objective.gap(incumbent)) if status == "optimal" else None,
         note=shortcut.note if shortcut else None,
         short_nodes=shortcut.short_nodes if shortcut else None,
         options=dict(instance.options),

@@ -10,9 +10,10 @@ import numpy as np
 from bounds.constants import cost_ceiling, float_above, take_out_constants
 from bounds.cost_step import CostStep, cost_step, exact_step
 from bounds.problem import Cover, Problem, exact_sum
+from bounds.tolerance import TOLERANCE, Tolerance
 
-RELATIVE_TOLERANCE = Fraction(1, 10**12)
-"""With fractional costs, the share of a cover's cost that is too small a saving to search for."""
+AIM = TOLERANCE / 10
+"""The share of a cover's excess that is too small a saving to search for. The rule allows more."""
 
 STEP_MARGIN = Fraction(1, 64)
 """The share of a step by which the search looks further than it must, to leave a checker room for rounding."""
@@ -35,12 +36,10 @@ class Incumbent:
     """The price less the threshold: no smaller difference in cost matters."""
 
     @property
-    def tolerance(self) -> Fraction:
-        """How much cheaper than this one a cover can be, once all are shown to cost more than the threshold."""
-        assert self.price is not None
+    def least(self) -> Fraction:
+        """What a cover costs at least, once all are shown to cost more than the threshold."""
         step, noise = self.step
-        least = (math.floor((self.threshold - noise) / step) + 1) * step - noise
-        return max(self.price - max(least, self.threshold), Fraction(0))
+        return max((math.floor((self.threshold - noise) / step) + 1) * step - noise, self.threshold)
 
     def better(self, other: "Incumbent") -> "Incumbent":
         return other if other.price is not None and (self.price is None or other.price < self.price) else self
@@ -52,6 +51,7 @@ class Objective:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.reduced, self.offset = take_out_constants(problem)
+        self.tolerance = Tolerance(problem)
         self._exact_step = exact_step(problem)
         self._integral = self._exact_step.step.denominator == 1
         self._step = self._exact_step if self._integral else cost_step(problem)
@@ -77,10 +77,10 @@ class Objective:
         price = self.problem.price(cover)
         if price is None or (incumbent.price is not None and price >= incumbent.price):
             return incumbent
-        tolerance = self._tolerance(cover, price)
-        step = self._step if 2 * self._step.noise <= tolerance else self._exact_step
+        aim = self._aim(cover, price)
+        step = self._step if 2 * self._step.noise <= aim else self._exact_step
         saving = step.step - 2 * step.noise
-        saving, margin = (saving, saving * STEP_MARGIN) if saving >= tolerance else (tolerance, tolerance / 2)
+        saving, margin = (saving, saving * STEP_MARGIN) if saving >= aim else (aim, aim / 2)
         threshold = price - saving
         cutoff = float_above(threshold + margin - self.offset)
         return Incumbent(cover, price, threshold, margin, step, cutoff, float_above(saving))
@@ -89,10 +89,17 @@ class Objective:
         """A bound on the reduced problem as one on the user's, raised to the next cost that a cover can have."""
         return self._step.round_up(Fraction(bound) + self.offset)
 
-    def _tolerance(self, cover: Cover, price: Fraction) -> Fraction:
-        """Follows the size of the cover's own costs, and shrinks with any constant that all covers pay."""
+    def gap(self, incumbent: Incumbent) -> Fraction:
+        """By how much the incumbent can be beaten, once the search is over."""
+        assert incumbent.price is not None
+        return self.tolerance.gap(incumbent.price, incumbent.least)
+
+    def _aim(self, cover: Cover, price: Fraction) -> Fraction:
+        """The saving that is not searched for, where no step in the costs rules it out. Within the tolerance."""
         if self._integral:
             return Fraction(0)
         problem = self.problem
         costs = np.concatenate([problem.arc_cost[cover], problem.transition_cost[problem.cover_transitions(cover)]])
-        return RELATIVE_TOLERANCE * min(exact_sum(np.abs(costs).tolist()), price - self.offset)
+        # A huge reward that no cover earns would swell the excess, but not the sizes of the cover's own costs.
+        aim = AIM * min(exact_sum(np.abs(costs).tolist()), price - self.offset)
+        return min(aim, Fraction(1, 2) if self.tolerance.is_whole else self.tolerance.at(price))

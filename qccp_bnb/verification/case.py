@@ -8,27 +8,27 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
-from bounds.cost_step import cost_step
 from bounds.deadline import Deadline
-from bounds.problem import Cover
+from bounds.problem import Cover, exact_sum
+from bounds.tolerance import Tolerance
 from qccp_bnb.display.text import number
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import plain_number
-from qccp_bnb.verification.claim import Claim
+from qccp_bnb.verification.claim import Claim, Rounded
 from qccp_bnb.verification.report import Verdict
 
 if TYPE_CHECKING:
     from qccp_bnb.baseline.run import BaselineRun
 
-AGREEMENT = Fraction(1, 10**9)
-"""Two costs agree if they are this close, relatively: room for another program's rounding, and for ten digits."""
+LARGEST_STATED_TOLERANCE = Fraction(1, 10**6)
+"""As a share of the objective, the most of its gap that a result's own `tolerance` explains. It proves nothing."""
 
-LARGEST_TOLERANCE = Fraction(1, 10**6)
-"""Relatively, the most that a result's own `tolerance` is believed. With integer costs it is not at all."""
+Comparison: TypeAlias = Literal["equal", "above", "below", "too close"]
+"""The last: not equal, but no further off than adding the costs up in floats can lead."""
+
+TOO_CLOSE = "which is too close to tell from rounding; give the exact sum"
 
 
 class Finding(NamedTuple):
@@ -74,33 +74,42 @@ class Case:
     def why_stopped(self) -> str:
         return "interrupted" if self.deadline.cancelled else "the time limit was reached"
 
-    def allowance(self, value: Fraction) -> Fraction:
-        """How far a number near `value` may be off and still mean the same cost. Never enough to mean another."""
-        size, step = self._size(value), self._step
-        is_meaningful = step.denominator == 1 or step > size * Fraction(2) ** -45
-        allowance = min(AGREEMENT * size, step / 4) if is_meaningful else AGREEMENT * size
-        return max(allowance, Fraction(math.ulp(value)) / 2)  # an integer may have had to fit in a float
+    @cached_property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.instance.problem)
 
-    def optimality_allowance(self, value: Fraction) -> Fraction:
-        """How far the optimum may be below a cover that is called optimal."""
-        if self._step.denominator == 1:
-            return Fraction(1, 4)
-        stated = self.claim.tolerance if self.claim and self.claim.tolerance else Fraction(0)
-        return self.allowance(value) + max(Fraction(0), min(stated, LARGEST_TOLERANCE * self._size(value)))
+    def compare(self, written: Fraction, cost: Fraction) -> Comparison:
+        """A number from the claim against an exact cost or bound."""
+        size, distance = self._size(cost), abs(written - cost)
+        is_its_float = isinstance(written, Rounded) and float(written) == float(cost)
+        if is_its_float or distance <= self.tolerance.rounding(cost, size):
+            return "equal"
+        adds_up_exactly = self.tolerance.is_whole and cost.denominator == 1 and size <= 2**53
+        if not adds_up_exactly and distance <= self.instance.problem.node_count * Fraction(math.ulp(size)):
+            return "too close"
+        return "above" if written > cost else "below"
 
-    def _size(self, value: Fraction) -> Fraction:
+    def beats_the_cover(self, other: Cover) -> bool:
+        """By more than the tolerance, both as the costs were read and as they were written: 0.1 + 0.2 ties 0.3."""
+        assert self.cover is not None and self.cost is not None
+        allowed, terms = self.tolerance.at(self.cost), (self._terms(self.cover), self._terms(other))
+        savings = (
+            sum(map(reading, terms[0])) - sum(map(reading, terms[1]))
+            for reading in (Fraction, lambda term: Fraction(term if term.is_integer() else repr(term)))
+        )
+        return all(saving > allowed for saving in savings)
+
+    def _terms(self, cover: Cover) -> list[float]:
+        problem = self.instance.problem
+        return problem.arc_cost[cover].tolist() + problem.transition_cost[problem.cover_transitions(cover)].tolist()
+
+    def _size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""
         cover = self.cover if self.cover is not None or self.run is None else self.run.cover
-        if cover is None:
-            return abs(value)
-        problem = self.instance.problem
-        terms = np.append(problem.arc_cost[cover], problem.transition_cost[problem.cover_transitions(cover)])
-        return max(abs(value), Fraction(float(np.abs(terms).sum())))
-
-    @cached_property
-    def _step(self) -> Fraction:
-        return cost_step(self.instance.problem).step
+        return abs(cost) if cover is None else max(abs(cost), exact_sum(map(abs, self._terms(cover))))
 
 
 def shown(value: Fraction) -> str:
-    return number(plain_number(value), 15)
+    """With enough digits to tell it from any other float."""
+    plain = plain_number(value)
+    return number(plain, 15) if float(number(plain, 15)) == plain else repr(plain)

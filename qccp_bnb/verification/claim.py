@@ -20,6 +20,10 @@ _WRAPPERS = ("```", "//", "/*")
 """What a pasted result may begin with. Read as a cycle, it would refute a claim that may well be true."""
 
 
+class Rounded(Fraction):
+    """A number that came as a float, and so stands for all that round to it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Claim:
     status: Status | None = None
@@ -54,7 +58,7 @@ def exact_number(name: str, value: Any) -> Fraction | None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise InputError(f"{name}: expected a finite number, not {quoted(value)}")
-    return Fraction(int(value)) if isinstance(value, Integral) else Fraction(float(value))
+    return Fraction(int(value)) if isinstance(value, Integral) else Rounded(float(value))
 
 
 def _from_keys(keys: Mapping[str, Any]) -> Claim:

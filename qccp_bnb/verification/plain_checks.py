@@ -1,13 +1,14 @@
 """The checks that need no solver. Each returns None where it does not apply."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import OPTION_NAMES, flag
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.restrictions import RESTRICTIONS
 from qccp_bnb.result import relative_gap
-from qccp_bnb.verification.case import Case, Finding, shown
+from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 
 GAP_AGREEMENT = 1e-4
@@ -66,7 +67,10 @@ def check_cost(case: Case) -> Finding | None:
     claimed = case.claim.objective
     if claimed is None:
         return Finding("confirmed", f"the cover costs {shown(case.cost)}; no cost was claimed")
-    if abs(claimed - case.cost) > case.allowance(case.cost):
+    comparison = case.compare(claimed, case.cost)
+    if comparison == "too close":
+        return Finding("not_decided", f"the cover costs {shown(case.cost)}, against {shown(claimed)}, {TOO_CLOSE}")
+    if comparison != "equal":
         return Finding("refuted", f"the cover costs {shown(case.cost)}, and not {shown(claimed)} as claimed")
     return Finding("confirmed", f"the cover costs {shown(case.cost)}, as claimed")
 
@@ -102,14 +106,15 @@ def _contradictions(case: Case, claim: Claim) -> Iterator[str]:
     if objective is None:
         return
     for name, bound in (("lower bound", claim.lower_bound), ("root bound", claim.root_bound)):
-        if bound is not None and bound > objective + case.allowance(objective):
+        if bound is not None and case.compare(bound, objective) == "above":
             yield f"the {name} {shown(bound)} is above the objective {shown(objective)}"
     if claim.lower_bound is None:
         return
-    allowed = max(case.allowance(objective), case.optimality_allowance(objective))
-    if claim.status == "optimal" and claim.lower_bound < objective - allowed:
+    stated = Fraction(0) if case.tolerance.is_whole else max(claim.tolerance or Fraction(0), Fraction(0))
+    stated = min(stated, LARGEST_STATED_TOLERANCE * max(abs(objective), objective - case.tolerance.floor))
+    is_open = case.compare(claim.lower_bound + stated, objective) == "below"
+    if claim.status == "optimal" and is_open:
         yield f"the status is optimal, but the lower bound {shown(claim.lower_bound)} is below {shown(objective)}"
     gap = relative_gap(float(objective), float(claim.lower_bound))
-    is_open = objective - claim.lower_bound > allowed or gap == 0
-    if claim.gap is not None and gap is not None and is_open and abs(claim.gap - gap) > GAP_AGREEMENT:
+    if claim.gap is not None and gap is not None and (is_open or gap == 0) and abs(claim.gap - gap) > GAP_AGREEMENT:
         yield f"the gap is {gap:.6g}, and not {float(claim.gap):.6g}"

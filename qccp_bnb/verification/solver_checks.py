@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from bounds.deadline import Deadline
-from qccp_bnb.verification.case import Case, Finding, shown
+from qccp_bnb.verification.case import TOO_CLOSE, Case, Finding, shown
 
 if TYPE_CHECKING:
     from qccp_bnb.baseline.run import BaselineRun
@@ -29,12 +29,17 @@ def check_by_resolving(case: Case) -> Finding | None:
             return Finding("refuted", f"the cover is not optimal: {_best_cover(run)}, against {shown(case.cost)}")
         fault = "the instance is feasible" if claim.status == "infeasible" else "the lower bound is too high"
         return Finding("refuted", f"{fault}: {_best_cover(run)}")
-    if case.cost is not None and run.optimal:
-        return Finding("confirmed", f"CP-SAT proves that no cover is cheaper{_up_to(run, case.cost)}", proves=True)
+    if case.cost is not None and run.lower_bound is not None:
+        if case.tolerance.proves_optimal(case.cost, run.lower_bound):
+            message = f"CP-SAT proves that no cover is cheaper{_up_to(run, case.cost)}"
+            return Finding("confirmed", message, proves=True)
+        if run.optimal:
+            message = f"{_best_cover(run)}, against {shown(case.cost)}, but only by the rounding in the costs"
+            return Finding("not_decided", message)
     if claim.status == "infeasible" and run.infeasible:
         return Finding("confirmed", "there is no cover, as claimed", proves=True)
     bound = claim.lower_bound if case.cost is None and claim.status != "infeasible" else None
-    if bound is not None and (run.infeasible or _reaches(run, bound - case.allowance(bound))):
+    if bound is not None and (run.infeasible or _reaches(case, run, bound)):
         return Finding("confirmed", f"CP-SAT proves the lower bound {shown(bound)}")
     return _not_decided(case, run)
 
@@ -55,7 +60,9 @@ def check_value(case: Case) -> Finding | None:
     if run.lower_bound is not None and _exceeds(case, run, value):
         known = _best_cover(run) if run.optimal else f"no cover costs less than {shown(run.lower_bound)}"
         return Finding("refuted", f"{shown(value)} is too low: {known}")
-    if run.optimal and run.objective is not None and abs(run.objective - value) <= case.allowance(value):
+    if run.optimal and run.objective is not None:
+        if case.compare(value, run.objective) != "equal":
+            return Finding("not_decided", f"{_best_cover(run)}, against {shown(value)}, {TOO_CLOSE}")
         message = f"a cover costs {shown(run.objective)}, and CP-SAT proves that none is cheaper"
         return Finding("confirmed", message + _up_to(run, run.objective), proves=True)
     return _not_decided(case, run)
@@ -65,7 +72,10 @@ def _value_by_certificate(case: Case, value: Fraction) -> Finding:
     """The optimum is known, so no solver is needed."""
     if case.cost is None:
         return Finding("refuted", f"the optimum is not {shown(value)}: there is no cover at all")
-    if abs(value - case.cost) <= case.allowance(value):
+    comparison = case.compare(value, case.cost)
+    if comparison == "too close":
+        return Finding("not_decided", f"the optimum is {shown(case.cost)}, against {shown(value)}, {TOO_CLOSE}")
+    if comparison == "equal":
         return Finding("confirmed", f"the optimum is {shown(case.cost)}, by the certificate", proves=True)
     side = "high" if value > case.cost else "low"
     return Finding("refuted", f"{shown(value)} is too {side}: the result's cover is optimal, at {shown(case.cost)}")
@@ -107,24 +117,24 @@ def _solved(case: Case) -> BaselineRun:
 
 
 def _refutes_result(case: Case, run: BaselineRun) -> bool:
-    if run.objective is None or case.claim is None:
+    if run.cover is None or case.claim is None:
         return False
     if case.cost is not None:
-        return run.objective < case.cost - case.optimality_allowance(case.cost)
+        return case.beats_the_cover(run.cover)
     bound = case.claim.lower_bound
     return case.claim.status == "infeasible" or (bound is not None and _undercuts(case, run, bound))
 
 
 def _undercuts(case: Case, run: BaselineRun, value: Fraction) -> bool:
-    return run.objective is not None and run.objective < value - case.allowance(value)
+    return run.objective is not None and case.compare(value, run.objective) == "above"
 
 
 def _exceeds(case: Case, run: BaselineRun, value: Fraction) -> bool:
-    return run.lower_bound is not None and run.lower_bound > value + case.allowance(value)
+    return run.lower_bound is not None and case.compare(value, run.lower_bound) == "below"
 
 
-def _reaches(run: BaselineRun, value: Fraction) -> bool:
-    return run.lower_bound is not None and run.lower_bound >= value
+def _reaches(case: Case, run: BaselineRun, value: Fraction) -> bool:
+    return run.lower_bound is not None and case.compare(value, run.lower_bound) in ("below", "equal")
 
 
 def _best_cover(run: BaselineRun) -> str:

@@ -70,10 +70,10 @@ class Checkpoint:
         """Fill in the state, and return the open subproblems, which are yet to be added to it."""
         header = self.header
         with refusing(self.path):
-            state.improve(self._incumbent(state.objective))
+            state.improve(saved := self._incumbent(state.objective))
             state.nodes, state.earlier_seconds = int(_number(header["search_nodes"])), _number(header["seconds"])
-            if header["root_is_done"] is not True:
-                return []
+            if header["root_is_done"] is not True or saved.threshold > _ratio(header["threshold"]):
+                return []  # what was pruned by a looser tolerance than today's is searched again
             shift = _ratio(header["offset"]) - state.objective.offset
 
             def moved(bound: float) -> float:
@@ -88,7 +88,7 @@ class Checkpoint:
             return [Subproblem(moved(bound), live, leaf=int(leaf)) for bound, live, leaf in rows]
 
     def _incumbent(self, objective: Objective) -> Incumbent:
-        """The cover is checked and priced from the instance, and must justify what has been pruned."""
+        """The cover is checked and priced from the instance."""
         header, problem, incumbent = self.header, self.instance.problem, objective.no_incumbent()
         if header["cover"] is None:
             return incumbent
@@ -101,8 +101,6 @@ class Checkpoint:
         incumbent = objective.offer(incumbent, self.instance.cover(self.instance.cycles(cover)))
         if incumbent.price != _ratio(header["price"]):
             raise ValueError(f"its cover costs {incumbent.price}, and not {header['price']}")
-        if incumbent.threshold > _ratio(header["threshold"]):
-            raise ValueError("it has pruned more than its cover allows")
         return incumbent
 
 

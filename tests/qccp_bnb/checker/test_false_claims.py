@@ -60,11 +60,15 @@ def test_with_whole_costs_no_epsilon_is_allowed(path):
     assert_rejected(judged(instance, sample().runner_up, solved(instance, path)[1], path), "room for a cover")
 
 
-@pytest.mark.parametrize(("gap", "accepted"), [(Fraction(9, 10**13), True), (Fraction(11, 10**13), False)])
-def test_epsilon_is_at_most_1e_minus_12_of_the_cost(gap, accepted, path):
-    instance = as_instance(Problem.build(1, [0], [0], 0.0, [0], [0], 0.5))
-    proof = written(instance, (1 - gap) / 2).claiming(step=ratio(2**-80), grid=-80)
-    assert judged(instance, [[0]], proof, path).proved == accepted
+@pytest.mark.parametrize(("saving", "accepted"), [(0.9e-11, True), (1.1e-11, False)])
+def test_a_cover_may_be_beaten_by_1e_minus_11_of_its_excess(saving, accepted, path):
+    """Two loops, or a 2-cycle. The floor is 0, so the loops' excess is their cost."""
+    costs = [0.5, 0.0, 0.0, 0.5 * (1 - saving)]
+    instance = as_instance(Problem.build(2, [0, 1, 0, 1], [0, 1, 1, 0], 0.0, [0, 1, 3, 2], [0, 1, 2, 3], costs))
+    tight = solved(instance, path)[1].claiming(
+        Fraction(costs[3]) - Fraction(1, 2**60), step=ratio(2**-80), grid=-80
+    )
+    assert judged(instance, [[0], [1]], tight, path).proved == accepted
 
 
 def test_a_feasible_problem_is_not_called_infeasible(path):

@@ -190,7 +190,6 @@ def test_any_damage_is_refused_and_the_file_left(hard, saved):
     ("change", "complaint"),
     [
         (lambda header, _: header.update(price="1"), "its cover costs"),
-        (lambda header, _: header.update(threshold="-5"), "pruned more"),
         (lambda header, _: header["cover"].reverse(), "not an arc out of each node"),
         (lambda header, _: header.update(cover=[10**6] * 34), "not an arc out of each node"),
         (lambda header, _: header.update(seconds="long"), "expected a number"),
@@ -207,6 +206,14 @@ def test_a_right_checksum_does_not_make_the_contents_trusted(hard, saved, change
     write_container(saved, header, blocks)
     with pytest.raises(qccp_bnb.InputError, match=complaint):
         qccp_bnb.solve(hard[0], resume=saved)
+
+
+def test_a_checkpoint_that_has_pruned_more_than_its_cover_allows_is_searched_again(hard, saved):
+    header, blocks = read_container(saved)
+    blocks["live"] = [row & 0 for row in blocks["live"]]
+    write_container(saved, {**header, "threshold": "-5"}, blocks)
+    result = qccp_bnb.solve(hard[0], resume=saved, threads=1)
+    assert result.objective == hard[1].objective and result.search_nodes > hard[1].search_nodes / 4
 
 
 def test_a_checkpoint_is_tied_to_its_problem_and_never_overwritten(hard, saved):
