@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiled import compiled
+from bounds.compiling.decorators import compiled
 from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray

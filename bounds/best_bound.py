@@ -4,7 +4,7 @@ import math
 import time
 from fractions import Fraction
 
-from bounds.constants import float_below, take_out_constants
+from bounds.costs.constants import float_below, take_out_constants
 from bounds.problem import Problem
 from bounds.result import BoundResult, Progress
 

@@ -13,12 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from bounds.assignment_bound import assignment_bound, assignment_rows
+from bounds.backends.highs import Algorithm
+from bounds.backends.linear_model import LinearModel, solve_relaxation
 from bounds.best_bound import BestBound
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.greatest import greatest_row_costs
 from bounds.gilmore_lawler.subproblems import Subproblems
-from bounds.highs import Algorithm
-from bounds.linear_model import LinearModel, solve_relaxation
 from bounds.memory import require_memory
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 from bounds.result import BoundResult, Progress

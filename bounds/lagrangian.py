@@ -8,12 +8,10 @@ any λ. What a transition costs above its node's least is its *reduced cost*.
 
 import numpy as np
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
-
-ROUNDING = 2.0**-50
-"""Eight times the relative error of one float operation: what is taken off to stay below an exact value."""
+from bounds.round_down import ROUNDING
 
 
 @compiled

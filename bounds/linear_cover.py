@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
 

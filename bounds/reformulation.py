@@ -14,14 +14,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
+from bounds.backends.scaling import cost_unit
 from bounds.best_bound import BestBound
-from bounds.constants import cost_ceiling
+from bounds.costs.constants import cost_ceiling
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
 from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.round_down import sum_down
-from bounds.transition_lp import cost_unit
 
 LP_PRECISION = 1e-7
 """An LP whose duality gap is larger, relative to the bound, is solved again on its residual, scaled to the gap."""

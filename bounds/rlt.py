@@ -17,10 +17,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from bounds.assignment_bound import assignment_rows
+from bounds.backends.linear_model import LinearModel, solve_relaxation
 from bounds.best_bound import BestBound
 from bounds.deadline import Deadline
 from bounds.lbb.incident import skew
-from bounds.linear_model import LinearModel, solve_relaxation
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, IntArray, Problem
 from bounds.reformulation import restore_constants

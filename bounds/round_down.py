@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from bounds.compiled import inner
+from bounds.compiling.decorators import inner
 from bounds.problem import FloatArray
+
+ROUNDING = 2.0**-50
+"""Eight times the relative error of one float operation: what is taken off to stay below an exact value."""
 
 
 def add_down(left: FloatArray, right: FloatArray | float) -> FloatArray:

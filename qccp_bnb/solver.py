@@ -20,15 +20,15 @@ from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
-from qccp_bnb.search.assembly import run_search, with_notes
-from qccp_bnb.search.certificate import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
-from qccp_bnb.search.limits import Limits
-from qccp_bnb.search.memory_limit import MemoryLimit, parse_size
+from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.monitoring.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.proof.certificate import CertificateWriter
+from qccp_bnb.search.run import run_search, with_notes
 from qccp_bnb.search.settings import Settings, named_settings
-from qccp_bnb.search.tools import Toolmaker
+from qccp_bnb.search.tasks import Toolmaker
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.search.workers import Workers
 

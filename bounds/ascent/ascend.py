@@ -6,7 +6,7 @@ from bounds.ascent.blocks import Blocks
 from bounds.ascent.repricing import round_multipliers, shift_costs
 from bounds.ascent.sweeps import move, sweep, weigh
 from bounds.ascent.workspace import Workspace
-from bounds.compiled import inner
+from bounds.compiling.decorators import inner
 
 SLOT_WORK = 8
 """Work is counted in vectors of cells passed over, about a nanosecond each. A vector of slots takes this many."""

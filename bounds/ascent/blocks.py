@@ -17,8 +17,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.ascent.vectors import LANES, load, store
-from bounds.compiled import inner
+from bounds.compiling.decorators import inner
+from bounds.compiling.vectors import LANES, load, store
 
 Int32Array: TypeAlias = NDArray[np.int32]
 Float32Array: TypeAlias = NDArray[np.float32]

@@ -10,9 +10,9 @@ from bounds.ascent.ascend import Ascent, Pace, ascend
 from bounds.ascent.blocks import QUANTUM_BITS, Int32Array, blocks_in, new_blocks, packed_size
 from bounds.ascent.layout import Plan
 from bounds.ascent.repricing import EMPTY
-from bounds.ascent.vectors import LANES
 from bounds.ascent.workspace import Workspace, aligned, new_workspace
-from bounds.compiled import kernel
+from bounds.compiling.decorators import kernel
+from bounds.compiling.vectors import LANES
 from bounds.links import Links
 from bounds.memory import require_bytes
 from bounds.problem import BoolArray, FloatArray

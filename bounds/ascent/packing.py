@@ -15,8 +15,8 @@ from bounds.ascent.blocks import (
     slot_stop,
 )
 from bounds.ascent.layout import SIDES, Layout, Plan, list_end, list_node, place_slots, plan_groups
-from bounds.ascent.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
-from bounds.compiled import inner
+from bounds.compiling.decorators import inner
+from bounds.compiling.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 

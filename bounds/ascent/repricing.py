@@ -17,7 +17,8 @@ from bounds.ascent.blocks import (
     group_at,
     slot_stop,
 )
-from bounds.ascent.vectors import (
+from bounds.compiling.decorators import inner
+from bounds.compiling.vectors import (
     LANES,
     Vector,
     gather,
@@ -31,7 +32,6 @@ from bounds.ascent.vectors import (
     total,
     where,
 )
-from bounds.compiled import inner
 
 EMPTY = 1 << 60
 """The rise of the bound when a node has no live cell."""

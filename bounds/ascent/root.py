@@ -9,7 +9,7 @@ import numpy as np
 
 from bounds.ascent.ascend import Pace
 from bounds.ascent.packed import SMALLEST_UNIT, PackedProblem
-from bounds.constants import cost_ceiling, float_below, take_out_constants
+from bounds.costs.constants import cost_ceiling, float_below, take_out_constants
 from bounds.deadline import Deadline
 from bounds.links import split_links
 from bounds.problem import FloatArray, Problem

@@ -11,7 +11,8 @@ Nothing here is trusted. It only proposes multipliers, which `repricing` applies
 from typing import NamedTuple
 
 from bounds.ascent.blocks import DEAD, Blocks, Float32Array, cell_stop, first_mate, group_at, slot_stop
-from bounds.ascent.vectors import (
+from bounds.compiling.decorators import inner
+from bounds.compiling.vectors import (
     Vector,
     bits_of,
     floats,
@@ -25,7 +26,6 @@ from bounds.ascent.vectors import (
     total,
     where,
 )
-from bounds.compiled import inner
 
 # Costs and multipliers are counted here in halvings of a weight. The two limits keep a weight times two
 # scales within float32.

@@ -18,12 +18,11 @@ from bounds.column_generation.master import Master
 from bounds.column_generation.pricing import ExactPricing, cycles_among
 from bounds.column_generation.skew_start import SkewStart, skew_start
 from bounds.deadline import Deadline
-from bounds.lagrangian import ROUNDING
 from bounds.linear_cover import LinearCover, cheapest_cover
 from bounds.memory import require_memory
 from bounds.problem import IntArray, Problem
 from bounds.result import BoundResult, Progress
-from bounds.round_down import sum_down
+from bounds.round_down import ROUNDING, sum_down
 
 __all__ = ["column_generation"]
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from bounds.backends.highs import LinearProgram
+from bounds.backends.scaling import LARGEST_COST, TYPICAL_COST, cost_unit
 from bounds.deadline import Deadline
-from bounds.highs import LinearProgram
 from bounds.links import Links
 from bounds.problem import FloatArray, IntArray
-from bounds.transition_lp import LARGEST_COST, TYPICAL_COST, cost_unit
 
 FIRST_BOX = 2.0**-7
 """As a share of a typical reduced cost. A small box keeps pricing easy, but has to be doubled more often."""

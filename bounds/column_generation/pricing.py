@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.cpsat import solve_with_cpsat
+from bounds.backends.cpsat import solve_with_cpsat
+from bounds.backends.highs import LinearProgram
+from bounds.backends.scaling import LARGEST_COST, TYPICAL_COST
 from bounds.deadline import Deadline
-from bounds.highs import LinearProgram
 from bounds.lagrangian import eliminate, lagrangian
 from bounds.links import Links, make_links, only
 from bounds.problem import FloatArray, IntArray
 from bounds.round_down import sum_down
-from bounds.transition_lp import LARGEST_COST, TYPICAL_COST, transition_rows
-from bounds.transition_milp import transition_model
+from bounds.transition_model.lp import transition_rows
+from bounds.transition_model.milp import transition_model
 
 GRID_BITS = 30
 """CP-SAT's costs are rounded down to multiples of 2^-30 of the gap to be closed. Finer loses less of the bound."""

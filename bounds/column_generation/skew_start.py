@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bounds.backends.scaling import cost_unit
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian
 from bounds.lbb.multipliers import best_multipliers
 from bounds.links import Links, split_links
 from bounds.problem import FloatArray, Problem
-from bounds.transition_lp import cost_unit
 
 
 class SkewStart(NamedTuple):

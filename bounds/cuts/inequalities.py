@@ -19,10 +19,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.compiled import compiled
-from bounds.lagrangian import ROUNDING, lagrangian, tighten
+from bounds.compiling.decorators import compiled
+from bounds.lagrangian import lagrangian, tighten
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
+from bounds.round_down import ROUNDING
 
 WEIGHT_BITS = 24
 """Weights are whole multiples of one power of two, below 2**24 of it, so that their sums are exact."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.cuts.inequalities import Cuts
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray

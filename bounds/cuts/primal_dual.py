@@ -8,8 +8,8 @@ Nothing here is trusted: it only proposes multipliers and weights.
 from typing import NamedTuple
 
 from bounds.ascent.blocks import Float32Array
-from bounds.ascent.vectors import floats, lanes_of, load, maximum, store, total, where
-from bounds.compiled import inner, kernel
+from bounds.compiling.decorators import inner, kernel
+from bounds.compiling.vectors import floats, lanes_of, load, maximum, store, total, where
 from bounds.cuts.rows import Rows
 from bounds.problem import IntArray
 

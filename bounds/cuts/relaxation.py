@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.ascent.blocks import Float32Array
-from bounds.ascent.vectors import LANES
 from bounds.ascent.workspace import aligned
+from bounds.compiling.vectors import LANES
 from bounds.cuts.inequalities import (
     Cuts,
     bound_with_cuts,

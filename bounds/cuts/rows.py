@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.ascent.vectors import LANES
-from bounds.compiled import inner, kernel
+from bounds.compiling.decorators import inner, kernel
+from bounds.compiling.vectors import LANES
 from bounds.cuts.inequalities import Terms
 from bounds.links import Links
 from bounds.problem import IntArray

@@ -6,7 +6,7 @@ is a cost that no later step can use. In the interior only the optimal covers ar
 
 import numpy as np
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.lbb.pairs import mix
 from bounds.linear_cover import CostGraph, assign
 from bounds.problem import FloatArray, IntArray

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Graph, Matching, bar, hold, perfect_matching
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiled import inner
+from bounds.compiling.decorators import inner
 from bounds.linear_cover import Shortage, any_cover
 from bounds.problem import BoolArray, IntArray, Problem
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from bounds.assignment_bound import AssignmentBound, assignment_bound, assignment_rows, bound_from_duals
+from bounds.backends.highs import LinearProgram
+from bounds.backends.scaling import LARGEST_COST, cost_unit
 from bounds.gilmore_lawler.subproblems import Subproblems
-from bounds.highs import LinearProgram
 from bounds.node_bound import Evaluation, Node
 from bounds.problem import FloatArray, Problem
-from bounds.transition_lp import LARGEST_COST, cost_unit
 
 DUALITY_GAP = 1e-12
 """HiGHS's duals are kept if their bound is this close, relatively, to the cost of its cover."""

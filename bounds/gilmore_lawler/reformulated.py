@@ -13,18 +13,17 @@ import numpy as np
 from scipy import sparse
 
 from bounds.assignment_bound import bound_from_duals
-from bounds.constants import cost_ceiling
+from bounds.costs.constants import cost_ceiling
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
 from bounds.gilmore_lawler.forms import classical_gl
-from bounds.lagrangian import ROUNDING
 from bounds.lbb.pairs import exact_share, gilmore_lawler_matrix
 from bounds.linear_cover import CostGraph, Shortage, cheapest_cover
 from bounds.memory import require_bytes
 from bounds.problem import FloatArray, IntArray, Problem
 from bounds.reformulation import NO_COVER, NO_TIME, Step, StoppingRule, linearization_bound, with_fallback
 from bounds.result import BoundResult, Progress
-from bounds.round_down import add_down
+from bounds.round_down import ROUNDING, add_down
 
 __all__ = ["rgl", "rgl_sym"]
 

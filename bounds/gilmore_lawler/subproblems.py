@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiled import compiled, inner
+from bounds.compiling.decorators import compiled, inner
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Graph, Matching, hold, perfect_matching
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem

@@ -14,13 +14,14 @@ from scipy import sparse
 
 from bounds.ascent.packed import PackedProblem
 from bounds.ascent.root import QUICK, anneal
+from bounds.backends.highs import Algorithm, LinearProgram, Solution
+from bounds.backends.scaling import LARGEST_COST
 from bounds.deadline import Deadline
-from bounds.highs import Algorithm, LinearProgram, Solution
 from bounds.lagrangian import lagrangian, proves_empty
 from bounds.lbb.no_cover import shortfall_duals
 from bounds.links import Links, split_links
 from bounds.problem import FloatArray, IntArray, Problem
-from bounds.transition_lp import INTERIOR_POINT_ARCS, LARGEST_COST, transition_rows
+from bounds.transition_model.lp import INTERIOR_POINT_ARCS, transition_rows
 
 COLUMNS_A_ROW = 2.5
 """In the first LP. Fewer make it quicker, but more likely to have no solution, and then the whole LP is solved."""

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from bounds.backends.highs import LinearProgram
 from bounds.deadline import Deadline
-from bounds.highs import LinearProgram
 from bounds.problem import FloatArray
 
 

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiled import compiled, inner
-from bounds.lagrangian import ROUNDING
+from bounds.compiling.decorators import compiled, inner
 from bounds.problem import FloatArray, IntArray, Problem
-from bounds.round_down import add_down, add_two_down
+from bounds.round_down import ROUNDING, add_down, add_two_down
 
 
 class Pairs(NamedTuple):

@@ -13,17 +13,16 @@ import numpy as np
 from scipy import sparse
 
 from bounds.assignment_bound import assignment_bound, assignment_rows, bound_from_duals
+from bounds.backends.highs import Algorithm, LinearProgram, Outcome
+from bounds.backends.scaling import LARGEST_COST
 from bounds.deadline import Deadline
-from bounds.highs import Algorithm, LinearProgram, Outcome
-from bounds.lagrangian import ROUNDING
 from bounds.lbb.conditions import CONDITIONS, Support
 from bounds.lbb.no_cover import shortfall_duals
 from bounds.lbb.pairs import Pairs, exact_share, mix_all, two_way
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, Problem
 from bounds.reformulation import NO_COVER, NO_TIME, Step
-from bounds.round_down import add_down
-from bounds.transition_lp import LARGEST_COST
+from bounds.round_down import ROUNDING, add_down
 
 SECONDS_PER_NONZERO = 1e-6
 """About what it takes to build an LP and for HiGHS to start on it, during which no deadline is seen. A model is

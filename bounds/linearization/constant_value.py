@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bounds.constants import float_above
+from bounds.costs.constants import float_above
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover, cheapest_cover
 from bounds.linearization.cost_matrix import check_deadline

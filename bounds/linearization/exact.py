@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.constants import float_above
+from bounds.costs.constants import float_above
 from bounds.problem import FloatArray
 
 ExactArray: TypeAlias = NDArray[Any]

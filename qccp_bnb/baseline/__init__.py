@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from contextlib import closing
 
-from bounds.constants import take_out_constants
+from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
 from qccp_bnb.baseline.models import MODELS, with_node_order

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from bounds.backends.highs import LinearProgram
+from bounds.backends.linear_model import LinearModel
+from bounds.backends.mip_updates import Update, Updates, follow
 from bounds.deadline import Deadline
-from bounds.highs import LinearProgram
-from bounds.linear_model import LinearModel
-from bounds.mip_updates import Update, Updates, follow
 
 LARGEST_COST_BITS = 20
 """Costs are divided by a power of two to stay below 2 to this power, above which HiGHS's LPs lose accuracy."""

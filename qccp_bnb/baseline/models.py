@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from bounds.backends.linear_model import LinearModel
 from bounds.deadline import Deadline
 from bounds.glover import glover_model
-from bounds.linear_model import LinearModel
 from bounds.links import split_links
 from bounds.problem import Cover, FloatArray, IntArray, Problem
-from bounds.transition_milp import transition_model
+from bounds.transition_model.milp import transition_model
 
 
 class Formulation(NamedTuple):

@@ -6,7 +6,7 @@ HiGHS has a writer, but it drops small coefficients, refuses large ones and roun
 import os
 from collections.abc import Iterator, Sequence
 
-from bounds.linear_model import LinearModel
+from bounds.backends.linear_model import LinearModel
 from qccp_bnb.output import atomic_file
 
 

@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from bounds.constants import float_above, float_below
-from bounds.cost_step import exact_step
+from bounds.backends.linear_model import LinearModel
+from bounds.backends.mip_updates import Updates
+from bounds.costs.constants import float_above, float_below
+from bounds.costs.step import exact_step
+from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
-from bounds.linear_model import LinearModel
 from bounds.memory import ModelTooLargeError
-from bounds.mip_updates import Updates
 from bounds.problem import Cover, FloatArray, IntArray, Problem
-from bounds.tolerance import Tolerance
 from qccp_bnb.baseline.models import MODELS, subtour_limits, with_arc_limits
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.instance import Instance, Label
@@ -230,7 +230,7 @@ def _load_solver(name: str, problem: Problem) -> Callable[[LinearModel, Deadline
     CP-SAT has a constraint for tours. HiGHS solves covers, and is given rows against their cycles in rounds.
     """
     if name == "cpsat":
-        from bounds.cpsat import solve_with_cpsat
+        from bounds.backends.cpsat import solve_with_cpsat
 
         return partial(solve_with_cpsat, tour=problem if problem.is_tour else None)
     from qccp_bnb.baseline.highs_mip import solve_with_highs

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.constants import float_above, take_out_constants
-from bounds.cost_step import cost_step, exact_step
+from bounds.costs.constants import float_above, take_out_constants
+from bounds.costs.step import cost_step, exact_step
 from bounds.problem import Problem
 
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import partial
 
 from qccp_bnb.result import StopReason
-from qccp_bnb.search.cutting.trial import CutTrial
-from qccp_bnb.search.forecast import Depths, Forecast
+from qccp_bnb.search.expanders.cuts.trial import CutTrial
 from qccp_bnb.search.heuristics import Heuristics
-from qccp_bnb.search.ladder import LADDER_START, Ladder
-from qccp_bnb.search.limits import Limits, Snapshot
+from qccp_bnb.search.iterative_deepening import LADDER_START, Ladder
+from qccp_bnb.search.monitoring.forecast import Depths, Forecast
+from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Expansion, Subproblem
-from qccp_bnb.search.tools import NO_LIMIT, Burst
+from qccp_bnb.search.tasks import NO_LIMIT, Burst
 from qccp_bnb.search.workers import Job, Workers
 
 SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 8_000_000, 100_000_000, 0.02

@@ -10,12 +10,12 @@ from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.search import neighbourhood
+from qccp_bnb.search.expanders.ascent.expander import AscentExpander
 from qccp_bnb.search.guessing import Guesses
 from qccp_bnb.search.neighbourhood import Neighbourhoods
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.rounding import arc_regret, likely_gap, one_way, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion
-from qccp_bnb.search.subtree.expander import AscentExpander
 
 STEADY_SHARE = 0.1
 """Heuristics get this share of the search's work whatever they find. It is lost once the optimum is in hand."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bounds.compiled import compiled
+from bounds.compiling.decorators import compiled
 from bounds.links import Links, only
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 

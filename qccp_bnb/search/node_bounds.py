@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.ascent.vectors import LANES
+from bounds.compiling.vectors import LANES
 from bounds.node_bound import NodeBound
 from bounds.problem import Problem
 
@@ -23,7 +23,7 @@ class NamedBound(NamedTuple):
 
 
 def _transition_bound(skew: bool) -> NodeBound:
-    from bounds.transition_lp import TransitionBound
+    from bounds.transition_model.lp import TransitionBound
 
     return partial(TransitionBound, skew=skew)
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.constants import cost_ceiling, float_above, take_out_constants
-from bounds.cost_step import CostStep, cost_step, exact_step
+from bounds.costs.constants import cost_ceiling, float_above, take_out_constants
+from bounds.costs.step import CostStep, cost_step, exact_step
+from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Cover, Problem, exact_sum
-from bounds.tolerance import TOLERANCE, Tolerance
 
 AIM = TOLERANCE / 10
 """The share of a cover's excess that is too small a saving to search for. The rule allows more."""

@@ -5,9 +5,9 @@ from typing import Literal
 
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover, Problem
-from qccp_bnb.search.cutting.trial import cuts_may_pay
+from qccp_bnb.search.expanders.cuts.trial import cuts_may_pay
+from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
-from qccp_bnb.search.node_expander import NodeRules
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bounds.constants import float_below
+from bounds.costs.constants import float_below
 from bounds.cuts.relaxation import starting_point
 from bounds.links import Links
 from bounds.problem import FloatArray

@@ -14,14 +14,14 @@ from bounds.deadline import Deadline
 from bounds.links import split_links
 from bounds.node_bound import Node
 from bounds.problem import Problem, consecutive_pairs
+from qccp_bnb.search.expanders.ascent.expander import AscentExpander
+from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.neighbourhood import Neighbourhoods
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.pseudo_costs import new_pseudo_costs
+from qccp_bnb.search.presolve.weak_sum import solve_weak_sum
 from qccp_bnb.search.rounding import arc_regret
 from qccp_bnb.search.subproblem import Budget, Subproblem
-from qccp_bnb.search.subtree.expander import AscentExpander
-from qccp_bnb.search.weak_sum import solve_weak_sum
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tools import Task, Toolbox, Tools
+from qccp_bnb.search.tasks import Task, Toolbox, Tools
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""

@@ -11,7 +11,7 @@ from bounds.deadline import Deadline
 from bounds.problem import Cover
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
-from qccp_bnb.search.limits import Snapshot
+from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.folder import Folder
 from qccp_bnb.studies.options import Options

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.constants import float_below
-from bounds.transition_lp import cost_unit
+from bounds.backends.scaling import cost_unit
+from bounds.costs.constants import float_below
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import plain_number
 from qccp_bnb.search.objective import Objective

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 
-from bounds.constants import float_above, float_below
+from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance

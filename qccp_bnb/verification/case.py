@@ -10,9 +10,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
+from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
-from bounds.tolerance import Tolerance
 from qccp_bnb.display.text import number
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import plain_number

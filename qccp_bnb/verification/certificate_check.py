@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bounds.constants import float_above
+from bounds.costs.constants import float_above
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.formats.options import OPTION_NAMES

@@ -15,8 +15,8 @@ from scipy import sparse
 
 import qccp_bnb
 from bounds.assignment_bound import assignment_rows
+from bounds.backends.highs import LinearProgram
 from bounds.deadline import Deadline
-from bounds.highs import LinearProgram
 from bounds.methods import METHODS
 from bounds.problem import Problem
 from qccp_bnb.cli.options import whole_number

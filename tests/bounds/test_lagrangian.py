@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bounds.constants import cost_ceiling, float_above, take_out_constants
+from bounds.costs.constants import cost_ceiling, float_above, take_out_constants
 from bounds.lagrangian import lagrangian, proves_empty, tighten
 from bounds.links import plain_links, split_links
-from tests.enumeration import covers
+from bounds.problem import Problem
+from tests.enumeration import covers, optimum
 from tests.random_problems import problems
 
 
@@ -61,3 +62,12 @@ def test_taking_constants_out_leaves_no_negative_cost_and_never_raises_a_cover(p
     for (_, cost), (_, lowered) in zip(covers(problem), covers(reduced), strict=True):
         assert 0 <= cost - (offset + lowered) <= largest * problem.node_count / 2**48
         assert lowered < cost_ceiling(reduced)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_bound_is_true_where_huge_costs_cancel_against_rounded_multipliers(seed):
+    """A ring has one cover. Its costs are the multipliers' differences, as floats, so each node's sum is 0."""
+    multipliers, nodes = np.random.default_rng(seed).uniform(-1, 1, 5) * 10.0 ** np.arange(0, 15, 3), np.arange(5)
+    after = (nodes + 1) % 5
+    problem = Problem.build(5, nodes, after, 0.0, nodes, after, multipliers[after] - multipliers)
+    assert lagrangian(split_links(problem), np.ones(5, np.bool_), multipliers, np.empty(5)) <= optimum(problem)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import qccp_bnb
-from bounds.constants import take_out_constants
+from bounds.costs.constants import take_out_constants
 from bounds.gilmore_lawler.forms import gl
 from bounds.gilmore_lawler.reformulated import rgl, rgl_sym
 from bounds.lbb.conditions import CONDITIONS

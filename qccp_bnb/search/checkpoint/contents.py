@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.constants import float_below
+from bounds.costs.constants import float_below
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
 from qccp_bnb.restrictions import RESTRICTIONS
 from qccp_bnb.search.checkpoint.container import Rows, read_container
-from qccp_bnb.search.history import KEYS, Entries
+from qccp_bnb.search.monitoring.history import KEYS, Entries
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Subproblem

@@ -15,7 +15,7 @@ from qccp_bnb.search.checkpoint.container import Rows
 from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
 from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Fixing, Subproblem
-from qccp_bnb.search.tools import Toolmaker
+from qccp_bnb.search.tasks import Toolmaker
 
 LAYOUT = 1
 

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.output import atomic_file
-from qccp_bnb.search.certificate import FIRST_LINE, CertificateWriter
 from qccp_bnb.search.checkpoint.container import pieces
 from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
+from qccp_bnb.search.proof.certificate import FIRST_LINE, CertificateWriter
 
 
 def journal_path(checkpoint: str | os.PathLike[str]) -> Path:

@@ -15,10 +15,10 @@ from qccp_bnb.search.checkpoint.container import write_container
 from qccp_bnb.search.checkpoint.contents import Checkpoint, essentials, identity, read_checkpoint
 from qccp_bnb.search.checkpoint.hints import hints
 from qccp_bnb.search.checkpoint.journal import journal_path
-from qccp_bnb.search.history import History
-from qccp_bnb.search.limits import Snapshot
+from qccp_bnb.search.monitoring.history import History
+from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.state import SearchState
-from qccp_bnb.search.tools import Toolmaker
+from qccp_bnb.search.tasks import Toolmaker
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

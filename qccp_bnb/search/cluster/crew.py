@@ -11,7 +11,7 @@ import cloudpickle
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection
-from qccp_bnb.search.tools import Toolmaker
+from qccp_bnb.search.tasks import Toolmaker
 
 
 class Crew:

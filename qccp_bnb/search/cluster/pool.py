@@ -17,7 +17,7 @@ from qccp_bnb.search.cluster.crew import Crew
 from qccp_bnb.search.cluster.remote import is_long
 from qccp_bnb.search.cluster.sizing import Sizing
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tools import Toolmaker
+from qccp_bnb.search.tasks import Toolmaker
 from qccp_bnb.search.workers import WAIT_SECONDS, Job, Threads
 
 NEWS_SECONDS = 0.2

@@ -14,7 +14,7 @@ from bounds.problem import FloatArray
 from qccp_bnb import search
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expansion
-from qccp_bnb.search.tools import Burst, Task, Toolbox, Toolmaker
+from qccp_bnb.search.tasks import Burst, Task, Toolbox, Toolmaker
 from qccp_bnb.search.warm_up import warm_up
 
 MOST_SEARCHES = 8

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bounds.constants import take_out_constants
+from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian, proves_empty
 from bounds.links import split_links
 from bounds.memory import ModelTooLargeError
 from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import Problem
-from qccp_bnb.search.node_expander import checked_evaluation
+from qccp_bnb.search.expanders.node_bound import checked_evaluation
 from qccp_bnb.studies.contenders import Contender, cold_form
 from qccp_bnb.studies.steps.sample import in_turn, unpack
 from qccp_bnb.studies.steps.searches import Bench

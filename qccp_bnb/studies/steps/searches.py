@@ -11,9 +11,9 @@ from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import Cover, Problem
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import Result
-from qccp_bnb.search.assembly import run_search
-from qccp_bnb.search.limits import Limits, Snapshot
-from qccp_bnb.search.node_expander import NodeRules
+from qccp_bnb.search.expanders.node_bound import NodeRules
+from qccp_bnb.search.monitoring.limits import Limits, Snapshot
+from qccp_bnb.search.run import run_search
 from qccp_bnb.search.settings import Settings, named_settings
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.contenders import Contender

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 
 import qccp_bnb
 from bounds.ascent.root import ascent_bound
-from bounds.constants import take_out_constants
+from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.lbb.incident import skew
 from tests.enumeration import optimum

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given, settings
 
 import qccp_bnb
-from bounds.constants import float_above, take_out_constants
+from bounds.costs.constants import float_above, take_out_constants
 from bounds.cuts.inequalities import terms_of
 from bounds.cuts.odd_cycles import violated_odd_cycles
 from bounds.cuts.relaxation import CutRelaxation, starting_point
 from bounds.cuts.subtours import violated_subtours
 from bounds.links import edge_links, split_links
 from qccp_bnb import generators
-from qccp_bnb.search.propagation import propagate
+from qccp_bnb.search.expanders.propagation import propagate
 from tests.enumeration import covers
 from tests.random_problems import made_reversible, problems, random_problem
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from scipy import sparse
 
-from bounds.constants import take_out_constants
+from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.gilmore_lawler.greatest import greatest_row_costs
 from bounds.problem import Problem, consecutive_pairs

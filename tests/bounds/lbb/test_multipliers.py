@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from bounds.lbb import multipliers
 from bounds.lbb.incident import lbb1, skew
 from bounds.links import plain_links, split_links
-from bounds.transition_lp import transition_rows
+from bounds.transition_model.lp import transition_rows
 from tests.bounds.test_methods import level
 from tests.enumeration import optimum
 from tests.random_problems import MODERATE_KINDS, problems, random_problem

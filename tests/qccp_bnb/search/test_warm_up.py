@@ -5,9 +5,9 @@ import sys
 
 import numpy as np
 import pytest
-from numba.core.dispatcher import Dispatcher
 
 import qccp_bnb
+from bounds.compiling.decorators import Deferred
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import generators
 from qccp_bnb.search.warm_up import warm_up
@@ -16,7 +16,7 @@ from tests.commands import PROJECT, start_python
 
 def loaded_kernels():
     modules = [module for name, module in sys.modules.items() if name.startswith(("bounds.", "qccp_bnb."))]
-    kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)}
+    kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Deferred)}
     return {f"{kernel.__name__}{signature}" for kernel in kernels for signature in kernel.signatures}
 
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qccp_bnb
+from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Problem
-from bounds.tolerance import TOLERANCE, Tolerance
 from qccp_bnb import checker
 from qccp_bnb.checker.model import floor_of
 from qccp_bnb.result import plain_number

@@ -1,0 +1,1 @@
+"""Numba: the decorators, the cache, and explicit vectors."""

@@ -1,0 +1,87 @@
+"""Marking functions for Numba, which is imported only when one of them first has to run compiled."""
+
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from bounds.compiling.cache_key import cache_key
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible."""
+    return cast(Function, Deferred(function, is_inner=False, creates_arrays=True))
+
+
+def kernel(function: Function) -> Function:
+    """As `compiled`, for a function that creates no array. It may take array views from `inner` functions."""
+    return cast(Function, Deferred(function, is_inner=False, creates_arrays=False))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls, and that creates no array.
+
+    It is built without reference counting, whose atomic operations would otherwise dominate small functions
+    over tuples of arrays. So it must not return an array to a `compiled` function, which would free it.
+    """
+    return cast(Function, Deferred(function, is_inner=True, creates_arrays=False))
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """Within the block, and in this thread, a function that is not loaded yet runs as plain Python.
+
+    The results are the same to the last bit. Functions that use `vectors` cannot run so.
+    """
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
+
+
+class Deferred:
+    """Stands in for a Numba dispatcher, to Python and to Numba alike."""
+
+    def __init__(self, function: Callable[..., Any], *, is_inner: bool, creates_arrays: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._is_inner, self._creates_arrays = function, is_inner, creates_arrays
+        self._dispatcher: Any = None
+        if not is_inner:  # now, while the source on the disk is the one that was imported
+            function.__qualname__ += "_" + cache_key(function.__module__)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._is_inner:
+            return self.py_func(*arguments)
+        if self._dispatcher is None and not _may_compile.get():
+            with np.errstate(all="ignore"):
+                return self.py_func(*arguments)
+        return self.dispatcher(*arguments)
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._dispatcher is None:
+            from bounds.compiling.dispatchers import cached_dispatcher, inner_dispatcher
+
+            function = self.py_func
+            made = (
+                inner_dispatcher(function) if self._is_inner else cached_dispatcher(function, self._creates_arrays)
+            )
+            self._dispatcher = self._dispatcher or made  # another thread may have been quicker
+        return self._dispatcher
+
+    @property
+    def signatures(self) -> list[Any]:
+        """Of what has been compiled, or loaded from the cache."""
+        return [] if self._dispatcher is None else self._dispatcher.signatures
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_

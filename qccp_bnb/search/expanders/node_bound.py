@@ -1,0 +1,172 @@
+"""Expanding a subproblem with a `NodeBound`: one node at a time, in a short plunge."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from bounds.lagrangian import lagrangian, proves_empty, tighten
+from bounds.links import Links
+from bounds.node_bound import Evaluation, Node
+from bounds.problem import BoolArray, FloatArray
+from bounds.round_down import ROUNDING
+from qccp_bnb.errors import InputError
+from qccp_bnb.search.expanders import pseudo_costs
+from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
+from qccp_bnb.search.expanders.plunge import plunge
+from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
+from qccp_bnb.search.objective import Incumbent, Objective
+from qccp_bnb.search.proof.log import ProofLog
+from qccp_bnb.search.rounding import round_to_cover
+from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
+from qccp_bnb.search.tours import subtour_arcs
+
+NODE_WORK = 1_000_000
+ITERATION_WORK_A_TRANSITION = 10
+"""A node's work, in the ascent's units of about a nanosecond: a flat part, and a part for each LP iteration."""
+
+ARC_VALUE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class NodeRules:
+    """What the search may do with the extras of an `Evaluation`. A study turns these off for a fair race."""
+
+    eliminate: bool = True
+    follow_arc_values: bool = True
+    """Whether branching and rounding use them. If not, all arcs out of a node count as equally likely."""
+    observe: Callable[[int, Node], None] | None = None
+    """Called with the depth and the node, before each evaluation."""
+
+
+def checked_evaluation(answer: object, arcs: int, links: int) -> Evaluation:
+    """What a node bound returned, as an `Evaluation`. Raises InputError if it is malformed."""
+    evaluation = Evaluation(value=float(answer)) if isinstance(answer, Real) else answer
+    if not isinstance(evaluation, Evaluation) or math.isnan(evaluation.value):
+        raise InputError(f"a node bound must return a number or an Evaluation, not {answer!r}")
+    for name, size in {"multipliers": links, "ray": links, "arc_values": arcs, "arc_reduced_cost": arcs}.items():
+        vector = getattr(evaluation, name)
+        if vector is None:
+            continue
+        shaped = isinstance(vector, np.ndarray) and vector.shape == (size,) and vector.dtype == np.float64
+        if not shaped or not (vector >= 0 if name == "arc_reduced_cost" else np.abs(vector) < 1e300).all():
+            raise InputError(f"a node bound's {name} must be a float array of {size} valid numbers")
+    return evaluation
+
+
+class NodeExpander:
+    """The `Expander` of `--bound lbb1`, `skew`, `gl`, and of a user's own bound."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        links: Links,
+        table: FloatArray,
+        evaluate: Callable[[Node], float | Evaluation],
+        rules: NodeRules,
+        *,
+        certify: bool,
+    ) -> None:
+        self._objective = objective
+        self._problem = objective.reduced
+        self._links = links
+        self._pseudo_costs = table
+        self._evaluate = evaluate
+        self._rules = rules
+        self._certify = certify
+        self._reduced = np.empty(self._problem.transition_count)
+
+    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
+        return plunge(self._expand_node, subproblem, incumbent, budget, ProofLog(self._certify))
+
+    def _expand_node(
+        self, subproblem: Subproblem, expansion: Expansion, budget: Budget, log: ProofLog
+    ) -> list[Subproblem]:
+        problem, is_root = self._problem, subproblem.depth == 0
+        live = subproblem.live(problem.transition_count)
+        expansion.nodes += 1
+        expansion.work += NODE_WORK
+        bound, evaluation = math.inf, Evaluation()
+        # The root is bounded as it stands and to the end, so that its bound is exactly the paper's.
+        if is_root or propagate(self._links, live):
+            node = Node(problem, live.copy(), math.inf if is_root else expansion.incumbent.cutoff, budget.deadline)
+            evaluation = self._evaluation(node, subproblem.depth)
+            expansion.work += ITERATION_WORK_A_TRANSITION * evaluation.iterations * len(live)
+            if evaluation.ray is not None and proves_empty(self._links, live, evaluation.ray):
+                self._learn(subproblem, math.inf, expansion.incumbent)
+                log.ray(evaluation.ray)
+                return []
+            bound = self._bound(evaluation, live, log)
+        if is_root:
+            expansion.root_bound, expansion.multipliers = bound, evaluation.multipliers
+        self._learn(subproblem, bound, expansion.incumbent)
+
+        values = evaluation.arc_values if self._rules.follow_arc_values else None
+        if bound <= expansion.incumbent.cutoff and values is not None:
+            self._round(live, values, expansion)
+        if bound <= expansion.incumbent.cutoff:
+            bound = max(bound, subproblem.bound, self._eliminate(evaluation, live, expansion.incumbent.cutoff))
+        if bound > expansion.incumbent.cutoff:
+            log.close()
+        elif not (contested := contested_arcs(problem, live)).any():
+            close_leaf(self._objective, self._links, live, expansion, log)
+        elif not close_if_disconnected(self._objective, self._links, live, log):
+            if problem.is_tour and values is not None:
+                contested = subtour_arcs(problem, values, contested)
+            parent = Subproblem(bound, subproblem.packed_live, subproblem.depth)
+            return self._branch(parent, live, np.flatnonzero(contested), values, log)
+        return []
+
+    def _evaluation(self, node: Node, depth: int) -> Evaluation:
+        if self._rules.observe:
+            self._rules.observe(depth, node)
+        return checked_evaluation(self._evaluate(node), self._problem.arc_count, len(self._links.arc))
+
+    def _bound(self, evaluation: Evaluation, live: BoolArray, log: ProofLog) -> float:
+        if evaluation.multipliers is None:
+            return evaluation.value
+        log.set_multipliers(evaluation.multipliers)
+        return max(evaluation.value, lagrangian(self._links, live, evaluation.multipliers, self._reduced))
+
+    def _eliminate(self, evaluation: Evaluation, live: BoolArray, cutoff: float) -> float:
+        """Narrow `live`, and return a bound on what is left."""
+        problem, reduced = self._problem, evaluation.arc_reduced_cost
+        if self._rules.eliminate and reduced is not None:
+            hopeless = reduced > (cutoff - evaluation.value) * (1 + ROUNDING)
+            live &= ~(hopeless[problem.transition_first] | hopeless[problem.transition_second])
+        if self._rules.eliminate and evaluation.multipliers is not None:
+            return tighten(self._links, live, evaluation.multipliers, cutoff, self._reduced)
+        return -math.inf if propagate(self._links, live) else math.inf
+
+    def _round(self, live: BoolArray, values: FloatArray, expansion: Expansion) -> None:
+        cover = round_to_cover(self._problem, np.where(self._problem.usable_arcs(live), 1 - values, np.inf))
+        if cover is not None:
+            expansion.incumbent = self._objective.offer(expansion.incumbent, cover)
+
+    def _learn(self, subproblem: Subproblem, bound: float, incumbent: Incumbent) -> None:
+        if fixing := subproblem.fixing:
+            gain = min(bound, incumbent.cutoff) - subproblem.bound
+            pseudo_costs.learn(self._pseudo_costs, fixing.link, int(fixing.used), gain, fixing.distance)
+
+    def _branch(
+        self, parent: Subproblem, live: BoolArray, candidates: np.ndarray, values: FloatArray | None, log: ProofLog
+    ) -> list[Subproblem]:
+        problem = self._problem
+        if values is None:
+            tail = problem.arc_tail[candidates]
+            share = 1 / np.maximum(np.bincount(tail)[tail], 2)
+        else:
+            share = np.clip(values[candidates], 0, 1)
+            if ((share < ARC_VALUE_TOLERANCE) | (share > 1 - ARC_VALUE_TOLERANCE)).all():
+                share = np.where(share > 0.5, 0.5, ARC_VALUE_TOLERANCE)  # an assignment: split on one of its arcs
+        best = int(np.argmax(pseudo_costs.score(self._pseudo_costs, candidates, share)))
+        arc, value = int(candidates[best]), float(share[best])
+        log.branch_on_arc(arc)
+        return [
+            Subproblem(
+                parent.bound, np.packbits(fix(problem, live, arc)), parent.depth + 1, Fixing(arc, used, moved)
+            )
+            for fix, used, moved in ((with_arc, True, 1 - value), (without_arc, False, value))
+        ]

@@ -1,0 +1,157 @@
+"""Estimating the work that is left, by random walks down the tree (Knuth, 1975).
+
+A *sounding* draws a few open subproblems, expands each for a short burst, draws a few of the branches that are
+left, and so on to the bottom (stochastic enumeration; Rubinstein, 2013). Each burst's work is divided by the
+chance of getting there. The sum is right on average whatever the chances are; it varies least if they follow the
+sizes of the subtrees, which grow about exponentially with the slack, the cutoff less the bound.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.state import SearchState
+from qccp_bnb.search.subproblem import Subproblem
+from qccp_bnb.search.tasks import Burst, Tools
+
+FIRST_WORK = 1_000_000_000
+"""A search that ends before this gets no estimate, and pays for none."""
+
+SHARE, FULL_SHARE_SOUNDINGS = 0.02, 50
+"""Of the work goes to soundings, and less and less after this many."""
+
+WALKERS = 2
+"""Subproblems that a sounding holds at a time."""
+
+LEAST_STEP, STEP_A_TRANSITION = 1_000_000, 100
+"""The work of one burst. In shorter ones, handing the branches back would count for too much."""
+
+RATE_MARKS = 20
+"""The speed is measured over this many spans of a second or more, so that it follows workers who come and go."""
+
+Walkers = list[tuple[Subproblem, float]]
+"""Each with the number of subproblems that it stands for."""
+
+
+class Depths(NamedTuple):
+    """What a sounding has found."""
+
+    incumbent: Incumbent
+    spent: int
+    estimate: float | None
+    """None if it was broken off."""
+
+
+def draw(walkers: Walkers, growth: float, rng: np.random.Generator) -> Walkers:
+    """At most `WALKERS` that on average stand for them all, by systematic resampling."""
+    if len(walkers) <= WALKERS:
+        return walkers
+    logs = np.array([math.log(weight) - growth * each.bound for each, weight in walkers])
+    chance = np.exp(logs - logs.max())
+    chance /= chance.sum()
+    places = np.searchsorted(np.cumsum(chance), (np.arange(WALKERS) + rng.random()) / WALKERS, side="right")
+    drawn = zip(*np.unique(np.minimum(places, len(walkers) - 1), return_counts=True), strict=True)
+    return [(walkers[at][0], float(walkers[at][1] * times / (WALKERS * chance[at]))) for at, times in drawn]
+
+
+@dataclass
+class Sounding:
+    """A task. It prunes nothing."""
+
+    walkers: Walkers
+    incumbent: Incumbent
+    growth: float
+    """The logarithm of a subtree's work rises by this much with each unit of slack."""
+    step: int
+    seed: int
+
+    def __call__(self, tools: Tools, deadline: Deadline) -> Depths:
+        walkers, best, rng = self.walkers, self.incumbent, np.random.default_rng(self.seed)
+        spent, estimate = 0, 0.0
+        while walkers and not deadline.expired:
+            branches: Walkers = []
+            for subproblem, weight in walkers:
+                expansion = Burst(subproblem, self.incumbent, self.step)(tools, deadline)
+                best = best.better(expansion.incumbent)
+                spent, estimate = spent + expansion.work, estimate + weight * expansion.work
+                branches += [(each, weight) for each in expansion.open if each.bound <= self.incumbent.cutoff]
+            walkers = draw(branches, self.growth, rng)
+        return Depths(best, spent, None if walkers or not math.isfinite(estimate) else estimate)
+
+
+class Forecast:
+    """A running mean of soundings, from which the work done since is taken off."""
+
+    def __init__(self, state: SearchState, seed: int) -> None:
+        self._state = state
+        self._rng = np.random.default_rng(seed)
+        self._soundings = self._trust = 0
+        self._due = state.work + FIRST_WORK
+        self._left: float | None = None
+        self._work, self._cutoff = state.work, state.incumbent.cutoff  # when `_left` held
+        self._sent: tuple[int, float] | None = None
+        self._marks: deque[tuple[float, int]] = deque(maxlen=RATE_MARKS)
+
+    def next_sounding(self) -> Sounding | None:
+        state = self._state
+        if self._sent or state.work < self._due or state.incumbent.cover is None:
+            return None
+        self._sent, growth = (state.work, state.incumbent.cutoff), self._growth()
+        walkers = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
+        step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
+        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)))
+
+    def report(self, depths: Depths) -> None:
+        assert self._sent
+        (work, cutoff), self._sent = self._sent, None
+        self._soundings += 1
+        self._due = work + int(depths.spent / SHARE * max(1, self._soundings / FULL_SHARE_SOUNDINGS))
+        if depths.estimate is None:
+            return
+        expected = self._expected(work, cutoff)
+        if expected is None or cutoff != self._cutoff:
+            self._trust = min(self._trust, 2)
+        self._trust += 1
+        # Late soundings count for more: branching has learned, and near the end old errors exceed what is left.
+        pace = (work - self._work) / max(min(expected or 0.0, depths.estimate), 1.0)
+        weight = min(max(2 / (self._trust + 1), pace), 1.0) if expected else 1.0
+        self._left = weight * depths.estimate + (1 - weight) * (expected or 0.0)
+        self._work, self._cutoff = work, cutoff
+
+    def start_again(self) -> None:
+        """The tree has been given up for another."""
+        self._left, self._trust, self._due = None, 0, self._state.work
+
+    @property
+    def work_left(self) -> float | None:
+        return self._expected(self._state.work, self._state.incumbent.cutoff)
+
+    def outlook(self, seconds: float) -> tuple[float | None, float | None]:
+        """The share of the work that is done, and the seconds that the rest will take."""
+        state, marks = self._state, self._marks
+        if not marks or seconds - marks[-1][0] >= max(1.0, (seconds - state.earlier_seconds) / (10 * RATE_MARKS)):
+            marks.append((seconds, state.work))
+        if (left := self.work_left) is None:
+            return None, None
+        since, work_then = marks[0]
+        seconds_left = left * (seconds - since) / (state.work - work_then) if state.work > work_then else None
+        return state.work / (state.work + left), seconds_left
+
+    def _expected(self, work: int, cutoff: float) -> float | None:
+        if not self._left:
+            return None
+        done = work - self._work
+        left = self._left - done if 2 * done < self._left else self._left**2 / (4 * done)  # never reaches 0
+        return left if cutoff == self._cutoff else left * math.exp(self._growth() * (cutoff - self._cutoff))
+
+    def _growth(self) -> float:
+        """As if the whole tree had grown from one burst at the root's slack."""
+        state = self._state
+        slack = state.incumbent.cutoff - (state.root_bound or 0.0)
+        bursts = (state.work + (self._left or 0.0)) / LEAST_STEP
+        return math.log(max(bursts, 2.0)) / max(slack, state.incumbent.resolution, 1e-290)

@@ -1,0 +1,1 @@
+"""Logging the steps of a proof, and writing them as a certificate."""

@@ -1,0 +1,150 @@
+"""Putting a search together from its parts, and running it to a result."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+
+from bounds.costs.constants import float_above, float_below
+from bounds.deadline import Deadline
+from bounds.links import edge_links, is_reversible, split_links
+from qccp_bnb.errors import InputError
+from qccp_bnb.instance import Instance
+from qccp_bnb.result import Result, Status, StopReason
+from qccp_bnb.search.checkpoint.contents import Checkpoint
+from qccp_bnb.search.checkpoint.hints import apply_hints
+from qccp_bnb.search.checkpoint.journal import JournalledCertificate
+from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
+from qccp_bnb.search.driver import Search
+from qccp_bnb.search.expanders.cuts.trial import CutTrial
+from qccp_bnb.search.heuristics import Heuristics
+from qccp_bnb.search.monitoring.forecast import Forecast
+from qccp_bnb.search.monitoring.history import History
+from qccp_bnb.search.monitoring.limits import Limits, Snapshot
+from qccp_bnb.search.objective import Objective
+from qccp_bnb.search.presolve.shortcuts import Shortcut, find_shortcut
+from qccp_bnb.search.proof.certificate import CertificateWriter
+from qccp_bnb.search.proof.log import ProofLog
+from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.state import SearchState
+from qccp_bnb.search.tasks import Toolmaker
+from qccp_bnb.search.workers import Threads, Workers
+
+
+def run_search(
+    instance: Instance,
+    settings: Settings,
+    limits: Limits,
+    certificate: CertificateWriter | None = None,
+    progress: Callable[[Snapshot], None] | None = None,
+    checkpoints: Checkpoints | None = None,
+    cluster: Callable[[Toolmaker, Deadline], Workers] | None = None,
+) -> Result:
+    certify, saved = certificate is not None, checkpoints.saved if checkpoints else None
+    state, shortcut = _first_state(instance, settings, saved, certify)
+    tools = Toolmaker(state.objective, state.links, settings, certify=certify)
+    saved = None if shortcut else saved
+    if saved:
+        _resume(saved, state, tools)
+        limits = replace(limits, nodes=None if limits.nodes is None else limits.nodes + state.nodes)
+
+    history = History(progress, saved.history() if saved else [])
+    mark = certificate.mark if isinstance(certificate, JournalledCertificate) else None
+    saver = Saver(checkpoints, instance, state, tools, history, mark) if checkpoints else None
+
+    def watch(now: Snapshot) -> None:
+        history.watch(now)
+        if saver:
+            saver.watch(now)
+
+    heuristics = Heuristics(state.objective, state.links, settings.seed) if settings.heuristics else None
+    forecast = Forecast(state, settings.seed) if settings.forecast else None
+    workers = cluster(tools, limits.deadline) if cluster else Threads(settings.threads, tools, limits.deadline)
+    with closing(workers):
+        record = certificate.record if certificate else None
+        search = Search(state, limits, workers, heuristics, record, _trial(settings, state), forecast)
+        if shortcut:
+            search.settle_root(shortcut.expansion)
+        reason = search.run(watch)
+        last = search.snapshot()
+        if saver:
+            saver.save(last)
+
+    result = _result(instance, state, last, reason, "cuts" if state.uses_cuts else settings.name, shortcut, history)
+    if certificate and reason == "proved":
+        certificate.finish(instance, state.incumbent, result.options, undirected=state.links.undirected)
+    memory = limits.memory.complaint() if limits.memory and reason == "memory_limit" else None
+    return with_notes(result, memory, workers.trouble, saver.failure if saver else None)
+
+
+def with_notes(result: Result, *notes: str | None) -> Result:
+    return replace(result, note="; ".join(filter(None, [result.note, *notes]))) if any(notes) else result
+
+
+def _first_state(
+    instance: Instance, settings: Settings, saved: Checkpoint | None, certify: bool
+) -> tuple[SearchState, Shortcut | None]:
+    objective = Objective(instance.problem)
+    links = split_links(objective.reduced)
+    shortcut = find_shortcut(instance, objective, links, ProofLog(certify), weak_sum=settings.weak_sum_shortcut)
+    if shortcut is None and (saved is None or saved.undirected):
+        if settings.node_bound is None and is_reversible(instance.problem):
+            objective = objective.reversible()
+            links = edge_links(objective.reduced)
+        elif saved:
+            raise InputError(
+                f"{saved.path}: the checkpoint is of an undirected search, which the bound {settings.name} "
+                "cannot carry on; use ascent or cuts"
+            )
+    incumbent = objective.no_incumbent()
+    if settings.start is not None:
+        incumbent = objective.offer(incumbent, settings.start)
+    return SearchState(objective, links, incumbent), shortcut
+
+
+def _resume(saved: Checkpoint, state: SearchState, tools: Toolmaker) -> None:
+    subproblems = saved.restore(state)
+    apply_hints(saved, state, subproblems, tools)
+    saved.blocks.clear()  # or no subproblem's memory would ever be freed
+    state.add(subproblems[::-1])
+
+
+def _trial(settings: Settings, state: SearchState) -> CutTrial | None:
+    """A resumed search that has got anywhere is given up for cuts only if they prove better."""
+    if settings.cuts == "never" or state.uses_cuts:
+        return None
+    return CutTrial(state.links, insist=settings.cuts == "always" and state.open_count <= 1)
+
+
+def _result(
+    instance: Instance,
+    state: SearchState,
+    last: Snapshot,
+    reason: StopReason,
+    method: str,
+    shortcut: Shortcut | None,
+    history: History,
+) -> Result:
+    incumbent, root = state.incumbent, state.root_bound
+    found, proved = incumbent.cover is not None, reason == "proved"
+    status: Status = ("optimal" if proved else "feasible") if found else ("infeasible" if proved else "unknown")
+    if root is not None and (status == "infeasible" or not math.isfinite(root)):
+        root = None
+    return Result(
+        status=status,
+        stop_reason=reason,
+        objective=last.objective,
+        lower_bound=last.lower_bound,
+        cycles=None if incumbent.cover is None else instance.cycles(incumbent.cover),
+        root_bound=None if root is None else float_below(Fraction(root) + state.objective.offset),
+        search_nodes=last.search_nodes,
+        seconds=last.seconds,
+        instance=instance.name,
+        method=(shortcut and shortcut.method) or method,
+        tolerance=float_above(state.objective.gap(incumbent)) if status == "optimal" else None,
+        note=shortcut.note if shortcut else None,
+        short_nodes=shortcut.short_nodes if shortcut else None,
+        options=dict(instance.options),
+        history=history.finish(last),
+    )

@@ -1,0 +1,89 @@
+"""What a worker searches with, and the tasks that it is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from bounds.deadline import Deadline
+from bounds.links import Links
+from qccp_bnb.search.expanders.ascent.expander import AscentExpander
+from qccp_bnb.search.expanders.cuts.expander import CutExpander
+from qccp_bnb.search.expanders.node_bound import NodeExpander
+from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
+from qccp_bnb.search.objective import Incumbent, Objective
+from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.subproblem import Budget, Expander, Expansion, Subproblem
+
+NO_LIMIT = 1 << 62
+
+
+class Tools(NamedTuple):
+    """Of one thread."""
+
+    expander: Expander
+    improver: AscentExpander
+    cutter: Expander | None = None
+    """For subproblems that have a `point`."""
+
+    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
+        expander = self.cutter if self.cutter and subproblem.point else self.expander
+        return expander.expand(subproblem, incumbent, budget)
+
+
+class Toolmaker:
+    """Makes each thread's tools, which share its tables of pseudo-costs. A cluster's workers each get a copy."""
+
+    def __init__(self, objective: Objective, links: Links, settings: Settings, *, certify: bool) -> None:
+        self.objective = objective
+        self.links = links
+        self.settings = settings
+        self.certify = certify
+        self.tables = {name: new_pseudo_costs(len(links.arc)) for name in ("plain", "cuts")}
+
+    def __call__(self) -> Tools:
+        objective, links, settings, certify = self.objective, self.links, self.settings, self.certify
+        table, cut_table = self.tables["plain"], self.tables["cuts"]
+        # Gains inside neighbourhoods are of another size, so the improver learns its own pseudo-costs.
+        improver = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False)
+        if settings.node_bound is None:
+            cutter = CutExpander(objective, links, cut_table, certify=certify) if settings.cuts != "never" else None
+            return Tools(AscentExpander(objective, links, table, certify=certify), improver, cutter)
+        evaluate = settings.node_bound(objective.reduced)
+        return Tools(NodeExpander(objective, links, table, evaluate, settings.rules, certify=certify), improver)
+
+
+Task: TypeAlias = Callable[[Tools, Deadline], Any]
+"""When the deadline expires it returns soon, with an answer that is true as far as it goes."""
+
+
+class Toolbox:
+    """Lends each thread a set of tools, and makes one only if all are in use."""
+
+    def __init__(self, make_tools: Callable[[], Tools]) -> None:
+        self._make_tools = make_tools
+        self._idle: list[Tools] = []
+
+    def run(self, task: Task, deadline: Deadline) -> Any:
+        try:
+            tools = self._idle.pop()
+        except IndexError:
+            tools = self._make_tools()
+        try:
+            return task(tools, deadline)
+        finally:
+            self._idle.append(tools)
+
+
+@dataclass(slots=True)
+class Burst:
+    """The task of expanding a subproblem."""
+
+    subproblem: Subproblem
+    incumbent: Incumbent
+    work: int
+    nodes: int = NO_LIMIT
+    until_better: bool = False
+
+    def __call__(self, tools: Tools, deadline: Deadline) -> Expansion:
+        budget = Budget(self.work, self.nodes, deadline, self.until_better)
+        return tools.expand(self.subproblem, self.incumbent, budget)

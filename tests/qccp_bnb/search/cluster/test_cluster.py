@@ -1,0 +1,154 @@
+"""With a real scheduler and real workers, each a process on the loopback address."""
+
+import shutil
+import socket
+import sys
+
+import pytest
+from distributed import Client
+
+import qccp_bnb
+from qccp_bnb import generators
+from qccp_bnb.search import driver
+from qccp_bnb.search.checkpoint.container import read_container
+from qccp_bnb.search.cluster import connection, pool, sizing
+from qccp_bnb.search.monitoring import history
+from scripts.benchmarks.loopback_cluster import LoopbackCluster
+from tests.commands import PROJECT, run_command
+
+
+@pytest.fixture(scope="module")
+def shared():
+    with LoopbackCluster() as cluster, Client(cluster.address, set_as_default=False) as client:
+        yield cluster, client
+
+
+@pytest.fixture
+def cluster(shared, hard):
+    """With one worker at least. `hard` has compiled the kernels."""
+    cluster, client = shared
+    if not any(process.poll() is None for process in cluster.processes[1:]):
+        cluster.add_worker()
+    client.wait_for_workers(1, timeout=60)
+    return cluster
+
+
+@pytest.fixture(autouse=True)
+def many_tasks(monkeypatch):
+    monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
+    monkeypatch.setattr(driver, "SHORTEST_BURST", 2_000_000)
+    monkeypatch.setattr(driver, "LONGEST_BURST", 2_000_000)
+    monkeypatch.setattr(sizing, "LEAST_TASK", 6_000_000)
+    monkeypatch.setattr(sizing, "TASK_A_THREAD", 0)
+
+
+def once_past(nodes, action):
+    done = []
+
+    def progress(entry):
+        if entry["search_nodes"] > nodes and not done:
+            done.append(action())
+
+    return progress
+
+
+def kill_workers(cluster):
+    for process in cluster.processes[1:]:
+        process.kill()
+        process.wait()
+
+
+def test_a_worker_killed_and_one_added_change_neither_the_optimum_nor_its_proof(cluster, hard, tmp_path):
+    instance, solved = hard
+    before = len(cluster.processes)
+    progress = once_past(100, lambda: (kill_workers(cluster), cluster.add_worker()))
+    result = qccp_bnb.solve(instance, scheduler=cluster.address, certificate=tmp_path / "proof", progress=progress)
+    assert len(cluster.processes) == before + 1
+    assert (result.status, result.objective) == ("optimal", solved.objective)
+    verification = qccp_bnb.verify(instance, result, certificate=tmp_path / "proof")
+    assert verification.confirmed and verification.proved
+
+
+@pytest.mark.parametrize("options", [{"bound": "cuts"}, {"bound": "skew"}, {"tour": True}], ids=str)
+def test_each_kind_of_subproblem_travels(cluster, shared, options):
+    instance = generators.erdos_renyi(12, 0.5, seed=1)
+    result = qccp_bnb.solve(instance, scheduler=shared[1], **options)
+    assert (result.status, result.objective) == ("optimal", qccp_bnb.solve(instance, **options).objective)
+    assert shared[1].status == "running"
+
+
+def test_a_checkpoint_passes_between_workers_and_threads(cluster, hard, tmp_path, monkeypatch):
+    (instance, solved), path = hard, tmp_path / "run.ck"
+    monkeypatch.setattr(pool, "TABLE_SECONDS", 0.0)
+    first = qccp_bnb.solve(instance, scheduler=cluster.address, checkpoint=path, node_limit=100)
+    assert (first.stop_reason, first.search_nodes) == ("node_limit", 100)
+    assert read_container(path)[1]["hint.pseudo_costs.plain"][0].any()
+    qccp_bnb.solve(instance, resume=path, node_limit=100, threads=2)
+    result = qccp_bnb.solve(instance, resume=path, scheduler=cluster.address)
+    assert (result.status, result.objective) == ("optimal", solved.objective)
+
+
+def test_losing_every_worker_or_the_scheduler_loses_no_subproblem(cluster, hard, tmp_path):
+    (instance, solved), path = hard, tmp_path / "run.ck"
+    progress = once_past(100, lambda: kill_workers(cluster))
+    result = qccp_bnb.solve(
+        instance, scheduler=cluster.address, checkpoint=path, worker_wait=0.5, progress=progress
+    )
+    assert result.stop_reason == "interrupted" and "no workers" in result.note
+    assert result.lower_bound <= solved.objective
+    with LoopbackCluster() as doomed, Client(doomed.address, set_as_default=False, timeout=2) as client:
+        doomed.add_worker()
+        client.wait_for_workers(1, timeout=60)
+        progress = once_past(result.search_nodes + 50, doomed.scheduler.kill)
+        result = qccp_bnb.solve(instance, scheduler=client, resume=path, worker_wait=0.5, progress=progress)
+    assert result.stop_reason == "interrupted" and "connection to the scheduler" in result.note
+    assert qccp_bnb.solve(instance, resume=path).objective == solved.objective
+
+
+def test_no_workers_or_another_release_is_an_error(shared, hard, tmp_path):
+    cluster, client = shared
+    kill_workers(cluster)
+    while client.nthreads():
+        pass
+    with pytest.raises(qccp_bnb.InputError, match=r"no workers for 0\.2 s"):
+        qccp_bnb.solve(hard[0], scheduler=client, worker_wait=0.2)
+
+    for package in ("qccp_bnb", "bounds"):
+        shutil.copytree(PROJECT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "bounds" / "newer.py").write_text("NEW = True\n")
+    cluster.add_worker(tmp_path)
+    with pytest.raises(qccp_bnb.InputError, match=r"the worker at .* has qccp_bnb .*; it needs qccp_bnb"):
+        qccp_bnb.solve(hard[0], scheduler=client)
+    kill_workers(cluster)
+
+
+def test_small_subproblems_are_sent_together_while_there_are_enough():
+    sizes, done = sizing.Sizing(), 10**12
+    sizes.learn(sizing.LEAST_TASK // 10)
+    assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.bursts == 10
+    assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.bursts == 1
+
+
+def test_an_unreachable_scheduler_is_named(capsys, monkeypatch):
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        run = run_command(capsys, "solve", PROJECT / "instances" / "delivery.json", "--scheduler", address)
+    assert run.status == 2 and f"cannot reach a Dask scheduler at {address}" in run.err
+
+
+@pytest.mark.parametrize(
+    "options", [{"scheduler": ""}, {"scheduler": 8786}, {"scheduler": "", "threads": 2}], ids=str
+)
+def test_a_bad_argument_is_named(hard, options):
+    with pytest.raises(qccp_bnb.InputError, match=f"^{list(options)[-1]}:"):
+        qccp_bnb.solve(hard[0], **options)
+
+
+def test_threads_need_no_dask_and_a_scheduler_asks_for_it(hard, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    monkeypatch.delitem(sys.modules, connection.__name__)
+    assert qccp_bnb.solve(hard[0], node_limit=5, threads=2).stop_reason == "node_limit"
+    with pytest.raises(qccp_bnb.InputError, match=r"extra \[cluster\]"):
+        qccp_bnb.solve(hard[0], scheduler="")

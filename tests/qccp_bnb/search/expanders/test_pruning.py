@@ -1,0 +1,31 @@
+"""With no heuristic and a start that is only just beaten, the optimum must survive every rule that prunes."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+from bounds.deadline import Deadline
+from qccp_bnb.search import driver
+from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.run import run_search
+from qccp_bnb.search.settings import named_settings
+from tests.enumeration import covers
+from tests.random_problems import as_instance, problems
+
+
+@pytest.mark.parametrize("burst", [1, driver.SHORTEST_BURST])
+@pytest.mark.parametrize("name", NODE_BOUNDS)
+@settings(max_examples=80)
+@given(problem=problems(nodes=6))
+def test_the_optimum_is_found_from_the_second_best_cover(name, burst, problem):
+    ranked = sorted(covers(problem), key=lambda pair: pair[1])
+    start = next((cover for cover, cost in ranked if cost > ranked[0][1]), None)
+    chosen = replace(named_settings(problem, name), start=start, heuristics=False)
+    instance = as_instance(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "SHORTEST_BURST", burst)
+        result = run_search(instance, chosen, Limits(Deadline()))
+    assert result.status == ("optimal" if ranked else "infeasible")
+    assert not ranked or problem.price(instance.cover(result.cycles)) - ranked[0][1] <= result.tolerance
