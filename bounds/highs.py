@@ -1,6 +1,7 @@
 """The one wrapper around HiGHS."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -10,10 +11,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bounds.deadline import Deadline
+from bounds.errors import SolverError
+from bounds.own_thread import OwnThread
 from bounds.problem import BoolArray, FloatArray, IntArray
 
 Algorithm: TypeAlias = Literal["dual", "primal", "interior", "interior-vertex"]
-Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped", "failed"]
+Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped", "undecided"]
 
 _ALGORITHM_OPTIONS: dict[Algorithm, dict[str, str | int]] = {
     "dual": {"solver": "simplex", "simplex_strategy": 1},
@@ -30,11 +33,11 @@ _OUTCOMES: dict[str, Outcome] = {
     "kInterrupt": "stopped",
     "kHighsInterrupt": "stopped",
     "kIterationLimit": "stopped",
+    "kUnboundedOrInfeasible": "undecided",
+    "kUnknown": "undecided",
+    "kModelEmpty": "undecided",
 }
-
-
-class HighsError(RuntimeError):
-    """HiGHS refused a call."""
+"""Any other status is an error."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class LinearProgram:
     """min cᵀx subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper, kept for warm starts.
 
     Runs on one thread, and belongs to one thread at a time. HiGHS's tolerances are absolute, so give it costs
-    of moderate size. A bound or cost may be one number for all rows or columns.
+    of moderate size. A bound or cost may be one number for all rows or columns. Errors raise `SolverError`.
     """
 
     def __init__(
@@ -77,6 +80,9 @@ class LinearProgram:
         by_column, minimise = 1, 1
         layout = (count, rows, columns.nnz, by_column, minimise, 0.0)
         _check(self.highs.passModel(*layout, *vectors, *_entries(columns), kinds), "the model")
+        # A thread keeps the thread count of its first run, and fails with any other; and users run HiGHS too.
+        # `resetGlobalScheduler` is no way out: it crashes a run of theirs that calls us from a callback.
+        self._thread = OwnThread()
         self._watched = [Deadline()]
         self._watch_deadline()
 
@@ -110,30 +116,44 @@ class LinearProgram:
         self, deadline: Deadline | None = None, algorithm: Algorithm = "dual", cutoff: float = math.inf
     ) -> Solution:
         """Solve from the last basis. The dual simplex method stops once its objective passes `cutoff`."""
+        deadline = deadline or Deadline()
         self.set_options(**_ALGORITHM_OPTIONS[algorithm], objective_bound=cutoff)
-        self.run(deadline or Deadline())
+        try:
+            outcome = self.run(deadline)
+        except SolverError:  # numerical trouble seldom strikes two methods
+            self.forget_basis()
+            self.set_options(**_ALGORITHM_OPTIONS["dual" if algorithm == "primal" else "primal"])
+            outcome = self.run(deadline)
         info, solution = self.highs.getInfo(), self.highs.getSolution()
         primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
         columns, rows = self.highs.getNumCol(), self.highs.getNumRow()
         return Solution(
-            _OUTCOMES.get(self.highs.getModelStatus().name, "failed"),
+            outcome,
             info.objective_function_value,
             primal if len(primal) == columns and np.isfinite(primal).all() else np.zeros(columns),
             dual if len(dual) == rows and np.isfinite(dual).all() else np.zeros(rows),
             max(info.simplex_iteration_count, 0) + max(info.ipm_iteration_count, 0),
         )
 
-    def run(self, deadline: Deadline) -> None:
+    def run(self, deadline: Deadline) -> Outcome:
         """Run HiGHS with its options as they stand, until it ends or the deadline expires."""
         self._watched[0] = deadline
         # HiGHS holds its limit against all runs of one object together.
         self.set_options(time_limit=self.highs.getRunTime() + deadline.remaining)
-        self.highs.run()
+        status, ending = self._call(self.highs.run), self.highs.getModelStatus().name
+        if status == highspy.HighsStatus.kError or ending not in _OUTCOMES:  # `ending` may be the last run's
+            raise SolverError(f"HiGHS failed: its run gave {status.name}, with the model status {ending}")
+        return _OUTCOMES[ending]
 
     def dual_ray(self) -> FloatArray | None:
         """Row multipliers that HiGHS believes to prove infeasibility, up to their sign."""
-        _, found, ray = self.highs.getDualRay()
+        status, found, ray = self._call(self.highs.getDualRay)  # it may solve again
+        _check(status, "to give a dual ray")
         return np.array(ray) if found and np.isfinite(ray).all() else None
+
+    def _call(self, method: Callable[[], Any]) -> Any:
+        self._watched[0] = deadline = Deadline(parent=self._watched[0])
+        return self._thread.call(method, deadline.cancel)
 
     def _watch_deadline(self) -> None:
         """HiGHS looks at its clock rarely and never sees Ctrl-C, but it does call back often."""
@@ -156,4 +176,4 @@ def _entries(columns: sparse.csc_array) -> tuple[Any, Any, Any]:
 
 def _check(status: Any, subject: str) -> None:
     if status == highspy.HighsStatus.kError:
-        raise HighsError(f"HiGHS refused {subject}")
+        raise SolverError(f"HiGHS refused {subject}")

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from bounds.deadline import Deadline
+from bounds.errors import SolverError
 from bounds.highs import LinearProgram
 from bounds.linear_model import LinearModel
 from bounds.mip_updates import Update, Updates, follow
@@ -37,7 +38,6 @@ def solve_with_highs(
     unit = 2.0 ** max(0, math.frexp(model.cost.max())[1] - LARGEST_COST_BITS)
 
     def run(post: Callable[[Update], None]) -> None:
-        # HiGHS fixes its number of threads at the first run in each thread, and this thread is new.
         program = LinearProgram(
             model.cost / unit, model.matrix, model.row_lower, model.row_upper, 0.0, model.upper, model.integer
         )
@@ -53,14 +53,15 @@ def solve_with_highs(
 
         highs.cbMipInterrupt.subscribe(lambda event: tell(event.data_out))
         highs.cbMipImprovingSolution.subscribe(lambda event: tell(event.data_out, event.data_out.mip_solution))
-        program.run(deadline)
-        status, info = highs.getModelStatus().name, highs.getInfo()
-        solution = highs.getSolution()
+        outcome = program.run(deadline)
+        info, solution = highs.getInfo(), highs.getSolution()
         values = np.array(solution.col_value) if solution.value_valid else None
-        if status in ("kOptimal", "kInfeasible"):
-            bound = round(info.mip_dual_bound * unit) if status == "kOptimal" else math.inf
+        if outcome in ("optimal", "infeasible"):
+            bound = round(info.mip_dual_bound * unit) if outcome == "optimal" else math.inf
             post(Update(bound, values, max(info.mip_node_count, 0), finished=True))
-        elif status in ("kTimeLimit", "kInterrupt", "kHighsInterrupt"):
+        elif outcome == "stopped":
             tell(info, values)
+        else:
+            raise SolverError(f"HiGHS failed: it ended with the model status {highs.getModelStatus().name}")
 
     return follow(run, deadline.cancel, deadline)

@@ -13,11 +13,13 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 from typing import NoReturn
 
+from bounds.errors import SolverError
 from qccp_bnb import cli
 from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
 from qccp_bnb.display.text import printable
 from qccp_bnb.errors import InputError
 
+SOLVER_FAILED = 70  # EX_SOFTWARE
 CLOSED_PIPE = 141  # as if ended by SIGPIPE
 
 
@@ -35,6 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
+    except SolverError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return SOLVER_FAILED
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED

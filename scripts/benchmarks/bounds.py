@@ -84,8 +84,7 @@ def paper_gl(problem: Problem, warm: bool) -> float:
 
 def _optimum(program: LinearProgram) -> float:
     """With HiGHS's own choices; NaN if there is none."""
-    program.run(Deadline())
-    optimal = program.highs.getModelStatus().name == "kOptimal"
+    optimal = program.run(Deadline()) == "optimal"
     return program.highs.getInfo().objective_function_value if optimal else math.nan
 
 
