@@ -15,7 +15,7 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.results import read_cycles
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.interrupts import cancel_on_interrupt, cancel_on_termination
+from qccp_bnb.interrupts import cancel_on_interrupt, termination_as_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
 from qccp_bnb.restrictions import restricted
@@ -99,9 +99,9 @@ def solve(
         cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
         writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
         limits = Limits(Deadline(time_limit), node_limit, gap, memory)
-        stack.enter_context(cancel_on_interrupt(limits.deadline))
         if checkpoints:
-            stack.enter_context(cancel_on_termination(limits.deadline))
+            stack.enter_context(termination_as_interrupt())
+        stack.enter_context(cancel_on_interrupt(limits.deadline))
         try:
             result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:

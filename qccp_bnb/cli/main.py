@@ -18,6 +18,7 @@ from qccp_bnb import cli
 from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
 from qccp_bnb.display.text import printable
 from qccp_bnb.errors import InputError
+from qccp_bnb.interrupts import termination_as_interrupt
 
 SOLVER_FAILED = 70  # EX_SOFTWARE
 CLOSED_PIPE = 141  # as if ended by SIGPIPE
@@ -31,9 +32,10 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     try:
-        arguments = _parser().parse_args(argv)
-        status: int = arguments.execute(arguments)
-        sys.stdout.flush()
+        with termination_as_interrupt():
+            arguments = _parser().parse_args(argv)
+            status: int = arguments.execute(arguments)
+            sys.stdout.flush()
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT

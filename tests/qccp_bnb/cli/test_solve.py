@@ -53,17 +53,22 @@ def test_bad_usage_gets_one_message_and_writes_nothing(capsys, tmp_path, monkeyp
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("bound", "threads"), [("auto", 1), ("auto", 2), ("skew", 2)])
-def test_ctrl_c_prints_and_saves_the_best_cover(tmp_path, bound, threads):
+@pytest.mark.parametrize(
+    ("bound", "threads", "number"),
+    [("auto", 1, signal.SIGINT), ("auto", 2, signal.SIGTERM), ("skew", 2, signal.SIGINT)],
+)
+def test_a_signal_saves_the_best_cover_and_no_part_of_a_certificate(tmp_path, bound, threads, number):
     write(as_instance(random_problem(0, "integer", nodes=75, density=0.25, forbidden=0.0)), tmp_path / "hard.json")
     options = ["--json", "--output", "result.json", "--bound", bound, "--threads", threads, "--time-limit", 200]
+    options += ["--certificate", "proof"]
     with start_python("-m", "qccp_bnb", "solve", "hard.json", *options, cwd=tmp_path) as process:
         for line in process.stderr:
             if "best cover" in line and line.split("best cover ")[1][0].isdigit():
                 break
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         result = json.loads(process.stdout.read())
     assert process.returncode == 130
     assert (result["status"], result["stop_reason"]) == ("feasible", "interrupted")
     assert result["lower_bound"] < result["objective"]
     assert json.loads((tmp_path / "result.json").read_text()) == result
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["hard.json", "result.json"]
