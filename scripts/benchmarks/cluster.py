@@ -63,13 +63,11 @@ def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Proces
     """Processor time over the second half of a run. Tasks are cut short so that there are many, as in a large
     cluster; and the queue is full, as in a long run. Heuristics, on their own thread, are left out."""
     from qccp_bnb.search import driver, frontier
-    from qccp_bnb.search.cluster import pool, sizing
+    from qccp_bnb.search.cluster import dispatch, sizing
 
     marks: list[tuple[float, float, int]] = []
     with (
-        mock.patch.object(
-            pool.ClusterWorkers, "_send", autospec=True, side_effect=pool.ClusterWorkers._send
-        ) as start,
+        mock.patch.object(dispatch.Dispatch, "add", autospec=True, side_effect=dispatch.Dispatch.add) as start,
         mock.patch.object(sizing, "LEAST_TASK", SHORT_TASK),
         mock.patch.object(driver, "LONGEST_BURST", SHORT_TASK // 2),
         mock.patch.object(frontier, "QUEUE_BYTES", SMALL_QUEUE),

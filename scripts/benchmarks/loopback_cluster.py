@@ -23,6 +23,9 @@ _NO_MONITORING = {
 class LoopbackCluster:
     """Within its block there is a scheduler at `address`. All its processes end with the block."""
 
+    def __init__(self, memory_limit: str = "auto") -> None:
+        self._memory_limit = memory_limit
+
     def __enter__(self) -> Self:
         self._folder = tempfile.TemporaryDirectory()
         self.processes: list[subprocess.Popen[bytes]] = []
@@ -44,8 +47,9 @@ class LoopbackCluster:
         self._folder.cleanup()
 
     def add_worker(self, sources: Path = PROJECT) -> subprocess.Popen[bytes]:
-        """With one thread, and no nanny to restart it."""
-        return self._start(sources, "worker", self.address, "--nthreads", "1", "--no-nanny", "--memory-limit", "0")
+        """With one thread, and no nanny to restart it. Dask pauses it at 80% of its memory limit."""
+        options = "--nthreads", "1", "--no-nanny", "--memory-limit", self._memory_limit
+        return self._start(sources, "worker", self.address, *options)
 
     def _start(self, sources: Path, *arguments: str) -> subprocess.Popen[bytes]:
         places = {"PYTHONPATH": str(sources), "DASK_TEMPORARY_DIRECTORY": self._folder.name}

@@ -1,12 +1,13 @@
 """Talking to a Dask scheduler, in ways that never hold the driver up."""
 
+import asyncio
 import pickle
-import queue
+import secrets
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Collection, Coroutine, Iterator
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
 
@@ -19,6 +20,9 @@ except ImportError as error:
 CONNECT_SECONDS = 10.0
 ROSTER_SECONDS = 0.5
 """Between two requests for the list of workers."""
+
+BROADCAST_SECONDS = 10.0
+"""After this, nobody waits for a stalled worker to confirm a broadcast."""
 
 FAREWELL_SECONDS = 2.0
 
@@ -62,60 +66,101 @@ def _packed(function: Callable[..., Any], *arguments: Any) -> bytes:
     return pickle.dumps(_Call(function, arguments), pickle.HIGHEST_PROTOCOL)
 
 
+class Roster(NamedTuple):
+    """The workers, as the scheduler last saw them."""
+
+    running: dict[str, int]
+    """The threads of each that takes tasks. One that Dask has paused for want of memory is not among them."""
+    present: frozenset[str]
+    holders: dict[str, str]
+    """The worker that has each unfinished call, by the call's key."""
+
+
+class Call(NamedTuple):
+    key: str
+    answer: Future[Any]
+    """Cancelled if the connection breaks, or to withdraw the call. It never ends if its workers have all gone."""
+
+
 class Connection:
-    """Whatever waits for the scheduler's reply does so in a thread of its own."""
+    """Whatever waits for a reply does so on the client's event loop, where it keeps nothing else waiting."""
 
     def __init__(self, client: Client) -> None:
         self.address = client.scheduler.address
-        self.roster: dict[str, int] = client.nthreads()
-        """The threads of each worker. It is replaced, never changed; and empty while the scheduler is silent."""
         self._client = client
+        self.roster = self._ask_roster()
+        """It is replaced, never changed; and empty while the scheduler is silent."""
         self._closed = threading.Event()
-        self._errands: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
-        self._messenger = threading.Thread(target=self._run_errands, name="qccp-messenger", daemon=True)
-        self._messenger.start()
+        self._broadcasts: list[Future[Any]] = []
         threading.Thread(target=self._follow_roster, name="qccp-roster", daemon=True).start()
 
     @property
     def is_lost(self) -> bool:
         return bool(self._client.status != "running")
 
-    def submit(self, worker: str, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        """The future is cancelled if the call cannot be sent. It never ends if the worker has gone."""
-        packed, executor = _packed(function, *arguments), self._client.get_executor(workers=[worker], pure=False)
+    def submit(self, workers: Collection[str], function: Callable[..., Any], *arguments: Any) -> Call:
+        """Dask chooses among the workers, and again if one dies. A call that cannot be sent is cancelled."""
+        key, packed = f"qccp_{function.__name__}-{secrets.token_hex(16)}", _packed(function, *arguments)
         try:
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
-                return executor.submit(pickle.loads, packed)
+                task = self._client.submit(pickle.loads, packed, key=key, workers=list(workers))
         except Exception:
             if not self.is_lost:
                 raise
-        future: Future[Any] = Future()
-        future.cancel()
-        return future
+            return Call(key, _cancelled())
+        return Call(key, self._start(_answer(task)))
 
-    def broadcast(self, workers: list[str], function: Callable[..., Any], *arguments: Any) -> None:
-        """Call a quick function on these workers, ahead of their tasks. It may fail to arrive."""
-        packed = _packed(function, *arguments)
-        if workers:
-            self._errands.put(lambda: self._client.run(pickle.loads, packed, workers=workers, on_error="ignore"))
+    def broadcast(self, workers: Collection[str], function: Callable[..., Any], *arguments: Any) -> None:
+        """Call a quick function on these workers, ahead of their tasks. It may be late, or fail to arrive."""
+        packed, addresses = _packed(function, *arguments), list(workers)
 
-    def cancel(self, future: Future[Any]) -> None:
-        self._errands.put(future.cancel)
+        async def tell() -> None:
+            with suppress(Exception):  # broadcasts only save time, and a lost scheduler shows in the roster
+                async with asyncio.timeout(BROADCAST_SECONDS):
+                    await self._client.run(pickle.loads, packed, workers=addresses, on_error="ignore")
+
+        if addresses and not self.is_lost:
+            self._broadcasts = [*(each for each in self._broadcasts if not each.done()), self._start(tell())]
 
     def close(self) -> None:
         self._closed.set()
-        self._errands.put(None)
-        self._messenger.join(FAREWELL_SECONDS)
+        for unconfirmed in wait(self._broadcasts, FAREWELL_SECONDS).not_done:
+            unconfirmed.cancel()
 
-    def _run_errands(self) -> None:
-        while errand := self._errands.get():
-            with suppress(Exception):  # errands only save time, and a lost scheduler shows in the roster
-                if not self.is_lost:
-                    errand()
+    def _start(self, work: Coroutine[Any, Any, Any]) -> Future[Any]:
+        try:
+            return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
+        except RuntimeError:  # the loop has been closed with its client
+            work.close()
+            return _cancelled()
 
     def _follow_roster(self) -> None:
         while not self._closed.wait(ROSTER_SECONDS):
-            try:
-                self.roster = {} if self.is_lost else self._client.nthreads()
-            except Exception:  # Dask has many for a connection that breaks
-                self.roster = {}
+            self.roster = self._ask_roster()
+
+    def _ask_roster(self) -> Roster:
+        client = self._client
+        with suppress(Exception):  # Dask has many for a connection that breaks
+            if not self.is_lost:
+                running = client.sync(client.scheduler.ncores_running)  # `client.nthreads()` lists paused ones too
+                held = client.processing()
+                holders = {key: worker for worker, keys in held.items() for key in keys}
+                return Roster(running, frozenset(held), holders)
+        return Roster({}, frozenset(), {})
+
+
+async def _answer(task: Any) -> Any:
+    try:
+        return await task
+    except (OSError, CancelledError):
+        if task.status == "error":  # the task's own, not the connection's
+            raise
+        raise asyncio.CancelledError from None
+    finally:
+        task.release()
+
+
+def _cancelled() -> Future[Any]:
+    future: Future[Any] = Future()
+    future.cancel()
+    return future

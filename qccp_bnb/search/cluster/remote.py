@@ -8,6 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import TypeGuard
 
+from distributed import get_worker
+
 import bounds
 from bounds.deadline import Deadline
 from bounds.problem import FloatArray
@@ -61,7 +63,7 @@ def release() -> str:
 
 def prepare(wanted: str, token: str, packed: bytes, tables: dict[str, FloatArray]) -> str:
     """Take the instance and load the kernels, if this is the wanted release. Returns the release."""
-    if release() == wanted:
+    if release() == wanted and token not in _searches:
         toolmaker: Toolmaker = pickle.loads(zlib.decompress(packed))
         toolmaker.tables = tables
         warm_up(toolmaker.settings.kernels)
@@ -76,11 +78,11 @@ def is_long(task: Task) -> TypeGuard[Burst]:
     return isinstance(task, Burst) and task.until_better
 
 
-def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | None:
-    """The pickled answers and pseudo-costs; or None if this worker has not been prepared."""
+def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | str:
+    """The pickled answers and pseudo-costs; or this worker's address, if it has not been prepared."""
     known = _searches.get(token)
     if known is None:
-        return None
+        return str(get_worker().address)
     if bursts := list(filter(is_long, tasks)):
         answers = known.expand_all(bursts)
     else:
@@ -91,7 +93,7 @@ def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | None:
 def take_cover(token: str, incumbent: Incumbent) -> None:
     """Long bursts in hand return at once, and those that wait will start with this incumbent."""
     if known := _searches.get(token):
-        known.incumbent = incumbent
+        known.incumbent = incumbent.better(known.incumbent or incumbent)  # broadcasts may overtake each other
         outdated, known.until_news = known.until_news, Deadline(parent=known.deadline)
         outdated.cancel()
 

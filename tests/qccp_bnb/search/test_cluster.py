@@ -1,24 +1,31 @@
 """With a real scheduler and real workers, each a process on the loopback address."""
 
 import shutil
+import signal
 import socket
 import sys
+import time
+from collections import Counter
+from contextlib import ExitStack
 
+import psutil
 import pytest
-from distributed import Client
+from distributed import Client, Event
 
 import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search import driver, history
 from qccp_bnb.search.checkpoint.container import read_container
-from qccp_bnb.search.cluster import connection, pool, sizing
+from qccp_bnb.search.cluster import connection, dispatch, pool, sizing
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
+
+MEMORY_LIMIT = 800_000_000
 
 
 @pytest.fixture(scope="module")
 def shared():
-    with LoopbackCluster() as cluster, Client(cluster.address, set_as_default=False) as client:
+    with LoopbackCluster(str(MEMORY_LIMIT)) as cluster, Client(cluster.address, set_as_default=False) as client:
         yield cluster, client
 
 
@@ -26,10 +33,21 @@ def shared():
 def cluster(shared, hard):
     """With one worker at least. `hard` has compiled the kernels."""
     cluster, client = shared
-    if not any(process.poll() is None for process in cluster.processes[1:]):
-        cluster.add_worker()
-    client.wait_for_workers(1, timeout=60)
+    staff(cluster, client, 1)
     return cluster
+
+
+@pytest.fixture
+def pair(shared, hard):
+    """The addresses of two workers."""
+    staff(*shared, 2)
+    return sorted(shared[1].nthreads())
+
+
+def staff(cluster, client, count):
+    for _ in range(count - sum(process.poll() is None for process in cluster.processes[1:])):
+        cluster.add_worker()
+    client.wait_for_workers(count, timeout=60)
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +75,103 @@ def kill_workers(cluster):
         process.wait()
 
 
+def wait_until(condition):
+    give_up = time.perf_counter() + 60
+    while not condition():
+        assert time.perf_counter() < give_up
+        time.sleep(0.02)
+
+
+def status(client, worker):
+    return client.scheduler_info()["workers"][worker]["status"]
+
+
+def pause(client, worker):
+    """Fill its memory until Dask pauses it. Each of these functions returns the cure."""
+
+    def fill(dask_worker):
+        dask_worker.ballast = b"x" * (int(0.9 * MEMORY_LIMIT) - psutil.Process().memory_info().rss)
+
+    def cure():
+        client.run(lambda dask_worker: delattr(dask_worker, "ballast"), workers=[worker])
+        wait_until(lambda: status(client, worker) == "running")
+
+    client.run(fill, workers=[worker])
+    wait_until(lambda: status(client, worker) == "paused")
+    return cure
+
+
+def freeze(client, worker):
+    """It answers nothing at all, yet the scheduler takes it to be running."""
+    process = psutil.Process(client.run(lambda: psutil.Process().pid, workers=[worker])[worker])
+    process.send_signal(signal.SIGSTOP)
+    return lambda: process.send_signal(signal.SIGCONT)
+
+
+def occupy(client, worker):
+    """Its only thread is taken by a task that is not ours."""
+    started, over = Event(client=client), Event(client=client)
+    task = client.submit(lambda: (started.set(), over.wait()), workers=[worker], pure=False, priority=1)
+    assert started.wait(60)
+    return lambda: (over.set(), task.result())
+
+
+def solve_with_mishap(client, instance, worker, mishap, **options):
+    """It strikes in mid-search, once the worker has answered a task, and lasts until the search has ended."""
+    cures = []
+
+    def progress(entry):
+        if not cures and entry["search_nodes"] > 100 and answers(client, worker) > before:
+            cures.append(mishap(client, worker))
+
+    before = answers(client, worker)
+    try:
+        result = qccp_bnb.solve(instance, scheduler=client, progress=progress, time_limit=120, **options)
+    finally:
+        for cure in cures:
+            cure()
+    assert cures
+    return result
+
+
+def answers(client, worker):
+    def count(dask_worker):
+        return sum(
+            entry[0].startswith("qccp_run") and entry[1] == "put-in-memory" for entry in dask_worker.state.log
+        )
+
+    return client.run(count, workers=[worker])[worker]
+
+
+@pytest.mark.parametrize("mishap", [pause, freeze, occupy])
+def test_one_of_two_workers_held_up_changes_neither_the_optimum_nor_its_proof(
+    shared, pair, hard, tmp_path, monkeypatch, mishap
+):
+    instance, solved = hard
+    monkeypatch.setattr(sizing, "LEAST_ALLOWANCE", 1000.0 if mishap is pause else 0.5)  # a pause needs no clock
+    monkeypatch.setattr(connection, "FAREWELL_SECONDS", 0.2)
+    result = solve_with_mishap(shared[1], instance, pair[0], mishap, certificate=tmp_path / "proof")
+    assert (result.status, result.objective) == ("optimal", solved.objective)
+    verification = qccp_bnb.verify(instance, result, certificate=tmp_path / "proof")
+    assert verification.confirmed and verification.proved
+
+
+def test_a_task_that_is_sent_again_is_answered_once(shared, pair, hard, tmp_path, monkeypatch):
+    (instance, solved), sent, submit = hard, Counter(), connection.Connection.submit
+
+    def count(self, workers, function, *arguments):
+        sent[function.__name__] += 1
+        return submit(self, workers, function, *arguments)
+
+    monkeypatch.setattr(connection.Connection, "submit", count)
+    monkeypatch.setattr(connection, "ROSTER_SECONDS", 0.1)
+    monkeypatch.setattr(sizing.Sizing, "allowance", 0.001)
+    result = qccp_bnb.solve(instance, scheduler=shared[1], certificate=tmp_path / "proof", time_limit=120)
+    assert (result.status, result.objective) == ("optimal", solved.objective)
+    assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
+    assert sent["prepare"] > len(pair)  # workers were doubted, and came back
+
+
 def test_a_worker_killed_and_one_added_change_neither_the_optimum_nor_its_proof(cluster, hard, tmp_path):
     instance, solved = hard
     before = len(cluster.processes)
@@ -78,13 +193,25 @@ def test_each_kind_of_subproblem_travels(cluster, shared, options):
 
 def test_a_checkpoint_passes_between_workers_and_threads(cluster, hard, tmp_path, monkeypatch):
     (instance, solved), path = hard, tmp_path / "run.ck"
-    monkeypatch.setattr(pool, "TABLE_SECONDS", 0.0)
+    monkeypatch.setattr(dispatch, "TABLE_SECONDS", 0.0)
     first = qccp_bnb.solve(instance, scheduler=cluster.address, checkpoint=path, node_limit=100)
     assert (first.stop_reason, first.search_nodes) == ("node_limit", 100)
     assert read_container(path)[1]["hint.pseudo_costs.plain"][0].any()
     qccp_bnb.solve(instance, resume=path, node_limit=100, threads=2)
     result = qccp_bnb.solve(instance, resume=path, scheduler=cluster.address)
     assert (result.status, result.objective) == ("optimal", solved.objective)
+
+
+def test_a_pause_of_every_worker_stops_the_search_and_is_named(cluster, shared, hard, monkeypatch):
+    (instance, solved), client = hard, shared[1]
+    worker, *others = sorted(client.nthreads())
+    monkeypatch.setattr(pool, "STOP_SECONDS", 0.1)
+    with ExitStack() as cures:
+        for other in others:
+            cures.callback(pause(client, other))
+        result = solve_with_mishap(client, instance, worker, pause, worker_wait=0.5)
+    assert result.stop_reason == "interrupted" and f"paused the one at {worker}" in result.note
+    assert result.lower_bound <= solved.objective
 
 
 def test_losing_every_worker_or_the_scheduler_loses_no_subproblem(cluster, hard, tmp_path):
@@ -126,6 +253,16 @@ def test_small_subproblems_are_sent_together_while_there_are_enough():
     sizes.learn(sizing.LEAST_TASK // 10)
     assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.bursts == 10
     assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.bursts == 1
+
+
+def test_a_task_is_allowed_longer_where_tasks_are_large_or_have_been_slow(monkeypatch):
+    large, slow = sizing.Sizing(), sizing.Sizing()
+    assert large.allowance == sizing.LEAST_ALLOWANCE
+    slow.learn_round_trip(1000.0)
+    assert slow.allowance > 100
+    monkeypatch.setattr(sizing, "LEAST_TASK", 20 * 10**9)
+    large.work(5, 10**15, waiting=1000, threads=2)
+    assert large.allowance > 40
 
 
 def test_an_unreachable_scheduler_is_named(capsys, monkeypatch):
