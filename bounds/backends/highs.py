@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from bounds.backends.errors import SolverError
 from bounds.backends.own_thread import OwnThread
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Algorithm: TypeAlias = Literal["dual", "primal", "interior", "interior-vertex"]
 Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped", "undecided"]
@@ -40,6 +42,15 @@ _OUTCOMES: dict[str, Outcome] = {
 """Any other status is an error."""
 
 
+class Entries(NamedTuple):
+    """A matrix, for callers that do without SciPy, which is slow to import. Entries in one place add up."""
+
+    row: IntArray
+    column: IntArray
+    value: FloatArray
+    shape: tuple[int, int]
+
+
 @dataclass(frozen=True)
 class Solution:
     """What HiGHS says. Unless it is optimal, `objective` is no bound and the vectors are only guesses."""
@@ -61,25 +72,22 @@ class LinearProgram:
     def __init__(
         self,
         cost: ArrayLike,
-        matrix: sparse.sparray,
+        matrix: "sparse.sparray | Entries",
         row_lower: ArrayLike,
         row_upper: ArrayLike,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
         integer: BoolArray | None = None,
     ) -> None:
-        columns = sparse.csc_array(matrix, dtype=np.float64, copy=True)  # the next two work in place
-        columns.sum_duplicates()
-        columns.eliminate_zeros()
-        rows, count = columns.shape
+        (rows, count), columns = matrix.shape, _by_column(matrix)
         self.highs = highspy.Highs()
         self.set_options(output_flag=False, threads=1)
         kinds = np.zeros(count, np.int32) if integer is None else integer.astype(np.int32)
         vectors = [_floats(values, count) for values in (cost, lower, upper)]
         vectors += [_floats(values, rows) for values in (row_lower, row_upper)]
         by_column, minimise = 1, 1
-        layout = (count, rows, columns.nnz, by_column, minimise, 0.0)
-        _check(self.highs.passModel(*layout, *vectors, *_entries(columns), kinds), "the model")
+        layout = (count, rows, len(columns[-1]), by_column, minimise, 0.0)
+        _check(self.highs.passModel(*layout, *vectors, *columns, kinds), "the model")
         # A thread keeps the thread count of its first run, and fails with any other; and users run HiGHS too.
         # `resetGlobalScheduler` is no way out: it crashes a run of theirs that calls us from a callback.
         self._thread = OwnThread()
@@ -101,12 +109,11 @@ class LinearProgram:
         _check(self.highs.changeColsCost(count, columns.astype(np.int32), _floats(cost, count)), "the costs")
 
     def add_columns(
-        self, cost: ArrayLike, matrix: sparse.sparray, lower: ArrayLike = 0.0, upper: ArrayLike = math.inf
+        self, cost: ArrayLike, matrix: "sparse.sparray", lower: ArrayLike = 0.0, upper: ArrayLike = math.inf
     ) -> None:
-        columns = sparse.csc_array(matrix, dtype=np.float64)
-        count = columns.shape[1]
+        count, columns = matrix.shape[1], _by_column(matrix)
         vectors = [_floats(values, count) for values in (cost, lower, upper)]
-        _check(self.highs.addCols(count, *vectors, columns.nnz, *_entries(columns)), "the columns")
+        _check(self.highs.addCols(count, *vectors, len(columns[-1]), *columns), "the columns")
 
     def forget_basis(self) -> None:
         """Make the next solve a cold start."""
@@ -170,8 +177,18 @@ def _floats(values: ArrayLike, count: int) -> FloatArray:
     return np.array(np.broadcast_to(values, count), np.float64)
 
 
-def _entries(columns: sparse.csc_array) -> tuple[Any, Any, Any]:
-    return columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32), columns.data
+def _by_column(matrix: "sparse.sparray | Entries") -> tuple[Any, Any, Any]:
+    """Where each column starts, and the rows and values of its entries."""
+    if not isinstance(matrix, Entries):
+        columns = matrix.tocsc().astype(np.float64, copy=True)  # the next two work in place
+        columns.sum_duplicates()
+        columns.eliminate_zeros()
+        return columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32), columns.data
+    rows, count = matrix.shape
+    places, place = np.unique(matrix.column * rows + matrix.row, return_inverse=True)
+    value = np.bincount(place, matrix.value, len(places))
+    column, row = np.divmod(places[value != 0], max(rows, 1))
+    return np.searchsorted(column, np.arange(count)).astype(np.int32), row.astype(np.int32), value[value != 0]
 
 
 def _check(status: Any, subject: str) -> None:

@@ -38,7 +38,8 @@ def inner(function: Function) -> Function:
 def without_compiling() -> Iterator[None]:
     """Within the block, and in this thread, a function that is not loaded yet runs as plain Python.
 
-    The results are the same to the last bit. Functions that use `vectors` cannot run so.
+    The results are the same to the last bit. Such a function may only index its arrays and take their lengths,
+    and cannot use `vectors`.
     """
     token = _may_compile.set(False)
     try:
@@ -62,7 +63,7 @@ class Deferred:
             return self.py_func(*arguments)
         if self._dispatcher is None and not _may_compile.get():
             with np.errstate(all="ignore"):
-                return self.py_func(*arguments)
+                return self.py_func(*map(_quick_to_index, arguments))
         return self.dispatcher(*arguments)
 
     @property
@@ -85,3 +86,10 @@ class Deferred:
     @property
     def _numba_type_(self) -> Any:
         return self.dispatcher._numba_type_
+
+
+def _quick_to_index(argument: Any) -> Any:
+    """A memory view gives plain numbers, with which Python is several times quicker than with NumPy's."""
+    if isinstance(argument, tuple) and hasattr(argument, "_make"):
+        return argument._make(map(_quick_to_index, argument))
+    return argument.data if isinstance(argument, np.ndarray) else argument

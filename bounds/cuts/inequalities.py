@@ -1,15 +1,5 @@
 """Cuts, and the bound that their weights give.
 
-A *term* is some ends at one node. It is 1 for a transition that has an odd number of them, and else 0; or the other
-way round, if it is *flipped*. A cut says that the terms add up to at least its *need*. There are two kinds.
-
-Odd cycles (Barahona and Mahjoub, 1986). The terms name each link an even number of times, and an odd number of
-them are flipped. A cover uses both ends of a link or neither, so its terms add up to an odd number: at least 1.
-
-Subtours. Leave out some nodes, but fewer than half. Each other node has
-a term with its ends of the links to those. A tour has a stretch of two or more nodes that are not left out, and the
-terms of its first and last are 1: the need is 2.
-
 With a weight μ ≥ 0 on each cut, no cover costs less than Σ μ · need + L(λ), at costs less Σ μ · term.
 """
 
@@ -20,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.compiling.decorators import compiled
+from bounds.cuts.families import FAMILIES
+from bounds.cuts.family import Separation
 from bounds.lagrangian import lagrangian, tighten
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
@@ -33,33 +25,34 @@ class Cuts(NamedTuple):
     start: IntArray
     """The members of cut k are those from `start[k]` up to `start[k + 1]`."""
     members: NDArray[np.int32]
-    """Of an odd cycle: twice each end, plus 1 to flip its term, which is a run of ends at one node.
-    Of a subtour: the nodes that are left out."""
-    is_subtour: BoolArray
+    family: NDArray[np.uint8]
+    """Each cut's place in `FAMILIES`."""
     weight: FloatArray
 
     @property
     def need(self) -> IntArray:
-        return 1 + self.is_subtour
+        return np.array([family.need for family in FAMILIES])[self.family]
 
 
 class Terms(NamedTuple):
-    """Cuts written out: `members` as for odd cycles."""
+    """Cuts written out: `members` as `Family.terms` gives them."""
 
     start: IntArray
     members: NDArray[np.int32]
 
 
 def no_cuts() -> Cuts:
-    return Cuts(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.bool_), np.zeros(0))
+    return Cuts(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.uint8), np.zeros(0))
 
 
-def joined(cuts: Cuts, more: Cuts) -> Cuts:
+def joined(cuts: Cuts, family: int, found: Separation) -> Cuts:
+    """With some more, of no weight yet."""
+    count = len(found.start) - 1
     return Cuts(
-        np.concatenate([cuts.start, cuts.start[-1] + more.start[1:]]),
-        np.concatenate([cuts.members, more.members]),
-        np.concatenate([cuts.is_subtour, more.is_subtour]),
-        np.concatenate([cuts.weight, more.weight]),
+        np.concatenate([cuts.start, cuts.start[-1] + found.start[1:]]),
+        np.concatenate([cuts.members, found.members]),
+        np.concatenate([cuts.family, np.full(count, family, np.uint8)]),
+        np.concatenate([cuts.weight, np.zeros(count)]),
     )
 
 
@@ -67,7 +60,7 @@ def first_cuts(cuts: Cuts, most: int) -> Cuts:
     """As many from the front as keep the number of cuts and members together within `most`."""
     count = int(np.searchsorted(cuts.start + np.arange(len(cuts.start)), most, side="right")) - 1
     start = cuts.start[: count + 1]
-    return Cuts(start, cuts.members[: start[-1]], cuts.is_subtour[:count], cuts.weight[:count])
+    return Cuts(start, cuts.members[: start[-1]], cuts.family[:count], cuts.weight[:count])
 
 
 def weighted(cuts: Cuts, weight: FloatArray) -> Cuts:
@@ -76,19 +69,17 @@ def weighted(cuts: Cuts, weight: FloatArray) -> Cuts:
     weight = np.floor(weight / unit) * unit
     kept, length = weight > 0, np.diff(cuts.start)
     start = np.append(0, np.cumsum(length[kept]))
-    return Cuts(start, cuts.members[np.repeat(kept, length)], cuts.is_subtour[kept], weight[kept])
+    return Cuts(start, cuts.members[np.repeat(kept, length)], cuts.family[kept], weight[kept])
 
 
 def terms_of(links: Links, cuts: Cuts) -> Terms:
-    if not cuts.is_subtour.any():
+    coded = np.flatnonzero(np.array([family.terms is not None for family in FAMILIES])[cuts.family])
+    if not len(coded):
         return Terms(cuts.start, cuts.members)
-    ends = np.argsort(links.end_node, kind="stable").astype(np.int32)
-    near, far = links.end_node[ends], links.end_node[ends ^ 1]
     members = np.split(cuts.members, cuts.start[1:-1])
-    for cut in np.flatnonzero(cuts.is_subtour):
-        left_out = np.zeros(len(links.node_start) - 1, np.bool_)
-        left_out[members[cut]] = True
-        members[cut] = 2 * ends[left_out[far] & ~left_out[near]]
+    for cut in coded:
+        if written_out := FAMILIES[cuts.family[cut]].terms:
+            members[cut] = written_out(links, members[cut])
     return Terms(np.cumsum([0, *map(len, members)]), np.concatenate(members))
 
 

@@ -1,9 +1,12 @@
-"""Finding odd-cycle cuts that a fractional solution violates.
+"""Odd-cycle cuts (Barahona and Mahjoub, 1986).
 
-Links are the vertices of a graph, and each term of two ends is an edge, as long as its value. A cut is a closed
-walk with an odd number of flipped edges, and it is violated if it is shorter than 1. So Dijkstra's method runs on
-*states*, 2k for link k after an even number of flips and 2k + 1 after an odd one, until it has reached some
-link in both.
+The terms name each link an even number of times, and an odd number of them are flipped. A cover uses both ends of a
+link or neither, so its terms add up to an odd number: at least 1.
+
+To find them, let links be the vertices of a graph, and each term of two ends an edge, as long as its value. A cut
+is a closed walk with an odd number of flipped edges, and it is violated if it is shorter than 1. So Dijkstra's
+method runs on *states*, 2k for link k after an even number of flips and 2k + 1 after an odd one, until it has
+reached some link in both.
 """
 
 from typing import NamedTuple
@@ -12,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.compiling.decorators import compiled, inner
-from bounds.cuts.inequalities import Cuts
+from bounds.cuts.family import Family, Fractional, Separation
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -48,19 +51,16 @@ class _Paths(NamedTuple):
     heap_key: FloatArray
 
 
-def violated_odd_cycles(
-    links: Links, share: FloatArray, used: FloatArray, sources: IntArray, work: int
-) -> tuple[Cuts, int, int]:
-    """Cuts through the source links, tried in order until the work is spent; how many were tried; and the work.
-
-    `share` is the solution by transition, and `used` by link.
-    """
-    graph = _term_graph(links, share, used)
-    start, edges, tried, states = _shortest_odd_walks(graph, sources, work // STATE_WORK)
+def _separate(links: Links, solution: Fractional, work: int) -> Separation:
+    """Cuts through the moved links, which are tried in order until the work is spent."""
+    graph = _term_graph(links, solution.share, solution.used)
+    start, edges, tried, states = _shortest_odd_walks(graph, solution.moved, work // STATE_WORK)
     members = 2 * graph.ends[edges]
     members[:, 0] += graph.flipped[edges]
-    cuts = Cuts(2 * start, members.ravel(), np.zeros(len(start) - 1, np.bool_), np.zeros(len(start) - 1))
-    return cuts, tried, STATE_WORK * states + 10 * len(graph.length)
+    return Separation(2 * start, members.ravel(), STATE_WORK * states + 10 * len(graph.length), tried)
+
+
+ODD_CYCLES = Family(_separate, need=1, member_limit=lambda links: 2 * len(links.end_node), certificate_code=0)
 
 
 @compiled

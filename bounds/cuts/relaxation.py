@@ -2,36 +2,31 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from bounds.ascent.blocks import Float32Array
 from bounds.ascent.workspace import aligned
 from bounds.compiling.vectors import LANES
+from bounds.cuts.families import FAMILIES
+from bounds.cuts.family import Fractional
 from bounds.cuts.inequalities import (
-    Cuts,
     bound_with_cuts,
     first_cuts,
     joined,
-    no_cuts,
     terms_of,
     tighten_with_cuts,
     weighted,
 )
-from bounds.cuts.odd_cycles import FRACTIONAL, violated_odd_cycles
+from bounds.cuts.odd_cycles import FRACTIONAL
+from bounds.cuts.point import Point
 from bounds.cuts.primal_dual import Dual, Primal, iterate
 from bounds.cuts.rows import Masks, Rows, build_rows, lay_out
-from bounds.cuts.subtours import violated_subtours
-from bounds.lagrangian import lagrangian
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 
 ITERATIONS = 50
 """In a round, after which the method restarts. Longer rounds pay only close to the optimum."""
-
-DUAL_SCALE = 0.25
-"""Duals move this many typical reduced costs for each unit that shares move."""
 
 CUT_LOAD = 0.3
 """How much a cut through a node shortens its step. Theory asks for more, as if all cuts pulled one way."""
@@ -49,40 +44,15 @@ DEAREST = 1e6
 """In typical reduced costs. Dead transitions cost this much, and no live one more."""
 
 
-class Point(NamedTuple):
-    """Where the method stands. The multipliers and the cuts give a true bound, whatever the rest is."""
-
-    multipliers: FloatArray
-    cuts: Cuts
-    share: Float32Array
-    """Of each transition."""
-    separated_at: Float32Array
-    """Each link's value when a cut through it was last sought."""
-    scale: float
-    """The cost that counts as 1. It is the root's: elimination leaves small reduced costs, but long ways to go."""
-    bound: float
-    estimate: float
-    """Of the LP's value: the bound plus the reduced cost of the shares. It settles long before the bound does."""
-
-    @property
-    def size(self) -> int:
-        return sum(array.nbytes for array in (self.multipliers, *self.cuts, self.share, self.separated_at))
-
-
-def starting_point(links: Links, multipliers: FloatArray) -> Point:
-    reduced = np.full(len(links.cost), np.inf)
-    bound = lagrangian(links, np.ones(len(reduced), np.bool_), multipliers, reduced)
-    sample = reduced[(reduced > 0) & (reduced < np.inf)]
-    scale = DUAL_SCALE * float(np.quantile(sample, 0.6)) if len(sample) else 1.0
-    share, nowhere = np.zeros(len(reduced), np.float32), np.full(len(multipliers), -1, np.float32)
-    return Point(multipliers, no_cuts(), share, nowhere, min(max(scale, 2.0**-900), 2.0**800), bound, bound)
-
-
 class CutRelaxation:
     """For costs that are not negative. Belongs to one thread. `work` counts about nanoseconds."""
 
-    def __init__(self, links: Links, *, is_tour: bool = False) -> None:
-        self._is_tour = is_tour
+    def __init__(self, links: Links, *, is_tour: bool = False, certify: bool = False) -> None:
+        self._families = [
+            (place, family)
+            for place, family in enumerate(FAMILIES)
+            if (is_tour or not family.only_for_tours) and not (certify and family.certificate_code is None)
+        ]
         self.links = links
         self.work = 0
         self._lanes = lanes = lay_out(links)
@@ -158,14 +128,14 @@ class CutRelaxation:
         sources = np.flatnonzero((change > CHANGE) & (np.abs(used - 0.5) < 0.5 - FRACTIONAL))
         sources = sources[np.argsort(-change[sources], kind="stable")]
         budget = int(SEPARATION_SHARE * ITERATIONS * (4 * len(self._reduced) + len(point.cuts.members)))
-        cuts, tried, work = violated_odd_cycles(self.links, point.share.astype(np.float64), used, sources, budget)
-        self.work += work
-        if self._is_tour:
-            cuts = joined(cuts, violated_subtours(self.links, used))
-            self.work += 1_000_000
+        solution, cuts, tried = Fractional(point.share.astype(np.float64), used, sources), point.cuts, 0
+        for place, family in self._families:
+            found = family.separate(self.links, solution, budget)
+            cuts, tried = joined(cuts, place, found), max(tried, found.tried)
+            self.work += found.work
         separated_at = point.separated_at.copy()
         separated_at[sources[:tried]] = used[sources[:tried]]
-        cuts = first_cuts(joined(point.cuts, cuts), MOST_NUMBERS + MOST_NUMBERS_A_LINK * len(used))
+        cuts = first_cuts(cuts, MOST_NUMBERS + MOST_NUMBERS_A_LINK * len(used))
         return point._replace(cuts=cuts, separated_at=separated_at)
 
 

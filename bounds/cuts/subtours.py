@@ -1,11 +1,14 @@
-"""Finding subtour cuts that a fractional solution violates."""
+"""Subtour cuts. The members are some nodes that are left out, but fewer than half.
+
+Each other node has a term with its ends of the links to those. A tour has a stretch of two or more nodes that are
+not left out, and the terms of its first and last are 1: the need is 2.
+"""
 
 import numpy as np
 
 from bounds.components import components
-from bounds.cuts.inequalities import Cuts
+from bounds.cuts.family import Family, Fractional, Members, Separation
 from bounds.links import Links
-from bounds.problem import FloatArray
 
 THRESHOLDS = (0.02, 0.2, 0.4, 0.6, 0.9)
 """The sets tried are the components of the links above each of these. Exact minimum cuts would find a few more."""
@@ -14,9 +17,8 @@ MOST_CROSSING = 1.8
 """A tour crosses into and out of each set. A cut is made where the solution does so less than this in all."""
 
 
-def violated_subtours(links: Links, used: FloatArray) -> Cuts:
-    """`used` is the solution by link."""
-    count, found = len(links.node_start) - 1, {}
+def _separate(links: Links, solution: Fractional, _: int) -> Separation:
+    count, used, found = len(links.node_start) - 1, solution.used, {}
     for threshold in THRESHOLDS:
         strong = np.flatnonzero(used > threshold)
         parts, part = components(count, links.tail[strong], links.head[strong], directed=False)
@@ -28,6 +30,21 @@ def violated_subtours(links: Links, used: FloatArray) -> Cuts:
             if 0 < 2 * len(left_out) < count:
                 found[left_out.tobytes()] = left_out
     members = np.concatenate([np.zeros(0, np.int32), *found.values()])
-    return Cuts(
-        np.cumsum([0, *map(len, found.values())]), members, np.ones(len(found), np.bool_), np.zeros(len(found))
-    )
+    return Separation(np.cumsum([0, *map(len, found.values())]), members, 1_000_000)
+
+
+def _terms(links: Links, members: Members) -> Members:
+    left_out = np.zeros(len(links.node_start) - 1, np.bool_)
+    left_out[members] = True
+    ends = np.flatnonzero(left_out[links.end_node.reshape(-1, 2)[:, ::-1].ravel()] & ~left_out[links.end_node])
+    return 2 * ends[np.argsort(links.end_node[ends], kind="stable")].astype(np.int32)
+
+
+SUBTOURS = Family(
+    _separate,
+    need=2,
+    member_limit=lambda links: len(links.node_start) - 1,
+    terms=_terms,
+    only_for_tours=True,
+    certificate_code=1,
+)

@@ -5,26 +5,39 @@
 It has a row for each node and each link. The duals of the link rows are the multipliers λ of `lagrangian`.
 """
 
-import numpy as np
-from scipy import sparse
+from typing import TYPE_CHECKING
 
-from bounds.backends.highs import Algorithm, LinearProgram
+import numpy as np
+
+from bounds.backends.highs import Algorithm, Entries, LinearProgram
 from bounds.backends.scaling import LARGEST_COST, cost_unit
 from bounds.links import Links, plain_links, split_links
 from bounds.node_bound import Evaluation, Node
 from bounds.problem import FloatArray, Problem
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
 INTERIOR_POINT_ARCS = 700
 """From about this many arcs the interior point method solves the first LP faster than the dual simplex."""
 
 
-def transition_rows(links: Links) -> tuple[sparse.csc_array, FloatArray]:
+def transition_entries(links: Links) -> tuple[Entries, FloatArray]:
     """The LP's equations: node rows, then link rows; and their right-hand sides."""
-    nodes, count = len(links.node_start) - 1, len(links.first)
-    rows = np.concatenate([links.head[links.first], nodes + links.second, nodes + links.first])
-    entries = np.repeat([1.0, 1.0, -1.0], count), (rows, np.tile(np.arange(count), 3))
-    matrix = sparse.csc_array(entries, shape=(nodes + len(links.arc), count))
+    nodes, count = len(links.node_start) - 1, len(links.cost)
+    ends = np.concatenate([links.first_end, links.second_end]).astype(np.int64)
+    rows = np.concatenate([links.end_node[links.first_end], nodes + (ends >> 1)])
+    values = np.concatenate([np.ones(count), 2.0 * (ends & 1) - 1])
+    matrix = Entries(rows, np.tile(np.arange(count), 3), values, (nodes + len(links.arc), count))
     return matrix, np.concatenate([np.ones(nodes), np.zeros(len(links.arc))])
+
+
+def transition_rows(links: Links) -> tuple["sparse.csc_array", FloatArray]:
+    """The same, for SciPy."""
+    from scipy import sparse
+
+    entries, sums = transition_entries(links)
+    return sparse.csc_array((entries.value, (entries.row, entries.column)), shape=entries.shape), sums
 
 
 class TransitionBound:
@@ -39,7 +52,7 @@ class TransitionBound:
         self._multiplier_row = problem.node_count + (np.arange(len(split.arc)) if skew else split.arc)
         self._unit = cost_unit(links.cost)
         largest = LARGEST_COST * self._unit
-        matrix, sums = transition_rows(links)
+        matrix, sums = transition_entries(links)
         self._program = LinearProgram(np.clip(links.cost, -largest, largest) / self._unit, matrix, sums, sums)
         self._program.set_options(presolve="off")  # it saves nothing here, and loses the dual ray
         self._live = np.ones(problem.transition_count, np.bool_)

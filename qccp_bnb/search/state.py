@@ -3,7 +3,7 @@
 import numpy as np
 
 from bounds.costs.constants import float_below
-from bounds.cuts.relaxation import starting_point
+from bounds.cuts.point import starting_point
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.result import plain_number

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.cuts.relaxation import Point
+from bounds.cuts.point import Point
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.objective import Incumbent

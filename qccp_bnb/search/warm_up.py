@@ -9,7 +9,8 @@ import numpy as np
 from numba.core import event
 
 from bounds.beliefs import guess_cover
-from bounds.cuts.relaxation import CutRelaxation, starting_point
+from bounds.cuts.point import starting_point
+from bounds.cuts.relaxation import CutRelaxation
 from bounds.deadline import Deadline
 from bounds.links import split_links
 from bounds.node_bound import Node

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.cuts.families import FAMILIES
 from bounds.cuts.inequalities import Cuts
-from bounds.cuts.relaxation import Point
+from bounds.cuts.point import Point
 from bounds.links import Links
 from qccp_bnb.search.checkpoint.container import Rows
 from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
@@ -20,7 +21,7 @@ from qccp_bnb.search.tasks import Toolmaker
 LAYOUT = 1
 
 _NONE = np.zeros(0)
-_POINT_BLOCKS = ("multipliers", "cut_start", "cut_members", "cut_is_subtour", "cut_weight", "share", "separated_at")
+_POINT_BLOCKS = ("multipliers", "cut_start", "cut_members", "cut_family", "cut_weight", "share", "separated_at")
 
 
 def hints(
@@ -61,6 +62,8 @@ def apply_hints(saved: Checkpoint, state: SearchState, subproblems: list[Subprob
             if alike and (rows := blocks.get(f"pseudo_costs.{name}")) and rows[0].size == table.size:
                 table[...] = rows[0].reshape(table.shape)
 
+        if "point.cut_is_subtour" in blocks:  # as release 0.1.0 named the two families
+            blocks["point.cut_family"] = [row.astype(np.uint8) for row in blocks["point.cut_is_subtour"]]
         columns = [blocks[f"point.{name}"] for name in ("figures", *_POINT_BLOCKS)]
         points = [_point(links, *row) for row in zip(*columns, strict=True)]
         details = blocks["details"][0].reshape(-1, 6)
@@ -82,14 +85,14 @@ def _multipliers(row: NDArray[Any], links: Links) -> NDArray[Any] | None:
 
 
 def _point(links: Links, figures: NDArray[Any], *rows: NDArray[Any]) -> Point:
-    multipliers, start, members, is_subtour, weight, share, separated_at = rows
+    multipliers, start, members, family, weight, share, separated_at = rows
     cuts = Cuts(
         _checked(start, np.int64, len(weight) + 1),
         _checked(members, np.int32, start[-1]),
-        _checked(is_subtour, np.bool_, len(weight)),
+        _checked(family, np.uint8, len(weight)),
         _checked(weight, np.float64, len(weight)),
     )
-    most = np.repeat(np.where(is_subtour, len(links.node_start) - 1, 2 * len(links.end_node)), np.diff(start))
+    most = np.repeat(np.array([each.member_limit(links) for each in FAMILIES])[family], np.diff(start))
     if start[0] != 0 or (members < 0).any() or (members >= most).any() or (weight < 0).any():
         raise ValueError("a cut is malformed")
     return Point(

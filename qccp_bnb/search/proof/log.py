@@ -5,6 +5,7 @@ import zlib
 
 import numpy as np
 
+from bounds.cuts.families import FAMILIES
 from bounds.cuts.inequalities import Cuts
 from bounds.problem import FloatArray
 
@@ -27,7 +28,8 @@ class ProofLog:
     def cuts(self, cuts: Cuts) -> None:
         if self.wanted and len(cuts.weight):
             self.add(struct.pack("<BII", CUTS, len(cuts.weight), len(cuts.members)))
-            numbers = np.append(2 * np.diff(cuts.start) + cuts.is_subtour, cuts.members)
+            codes = np.array([FAMILIES[place].certificate_code for place in cuts.family.tolist()], np.int64)
+            numbers = np.append(2 * np.diff(cuts.start) + codes, cuts.members)
             self.add(cuts.weight.astype("<f8").tobytes() + numbers.astype("<u4").tobytes())
 
     def branch_on_link(self, link: int) -> None:

@@ -7,10 +7,11 @@ from hypothesis import given, settings
 
 import qccp_bnb
 from bounds.costs.constants import float_above, take_out_constants
-from bounds.cuts.inequalities import terms_of
-from bounds.cuts.odd_cycles import violated_odd_cycles
-from bounds.cuts.relaxation import CutRelaxation, starting_point
-from bounds.cuts.subtours import violated_subtours
+from bounds.cuts.families import FAMILIES
+from bounds.cuts.family import Fractional
+from bounds.cuts.inequalities import joined, no_cuts, terms_of
+from bounds.cuts.point import starting_point
+from bounds.cuts.relaxation import CutRelaxation
 from bounds.links import edge_links, split_links
 from qccp_bnb import generators
 from qccp_bnb.search.expanders.propagation import propagate
@@ -43,18 +44,16 @@ def left_sides(links, cuts, transitions):
 
 
 @pytest.mark.parametrize("undirected", [False, True])
-@pytest.mark.parametrize("tour", [False, True])
-def test_no_cut_cuts_off_a_cover_whatever_it_is_separated_from(undirected, tour):
-    checked = 0
-    for seed in range(40):
-        problem, links = prepared(random_problem(seed, nodes=6, density=0.8), undirected, tour)
-        rng = np.random.default_rng(seed)
-        used = rng.random(len(links.arc)) * (rng.random(len(links.arc)) < 0.3 if tour else 1)
-        if tour:
-            cuts = violated_subtours(links, used)
-        else:
-            share = rng.random(len(links.cost)) / 2
-            cuts, *_ = violated_odd_cycles(links, share, used, np.arange(len(used)), 10**9)
+@pytest.mark.parametrize("place", range(len(FAMILIES)))
+def test_no_cut_of_any_family_cuts_off_a_cover_whatever_it_is_separated_from(undirected, place):
+    checked, family = 0, FAMILIES[place]
+    for seed in range(60):
+        problem, links = prepared(random_problem(seed, nodes=6, density=0.8), undirected, family.only_for_tours)
+        rng, count = np.random.default_rng(seed), len(links.arc)
+        used = rng.random(count) * (rng.random(count) < (0.3, 1)[seed % 2])
+        solution = Fractional(rng.random(len(links.cost)) / 2, used, np.arange(count))
+        cuts = joined(no_cuts(), place, family.separate(links, solution, 10**9))
+        assert (cuts.members < family.member_limit(links)).all()
         for cover, _ in covers(problem):
             assert (
                 np.fromiter(left_sides(links, cuts, transitions_of(problem, links, cover)), int) >= cuts.need

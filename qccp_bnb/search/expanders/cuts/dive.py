@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bounds.cuts.relaxation import CutRelaxation, Point
+from bounds.cuts.point import Point
+from bounds.cuts.relaxation import CutRelaxation
 from bounds.deadline import Deadline
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray, Cover, Problem

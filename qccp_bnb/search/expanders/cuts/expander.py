@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from bounds.cuts.relaxation import CutRelaxation, Point
+from bounds.cuts.point import Point
+from bounds.cuts.relaxation import CutRelaxation
 from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
@@ -38,7 +39,7 @@ class CutExpander:
         self._links = links
         self._pseudo_costs = table
         self._certify = certify
-        self._relaxation = CutRelaxation(links, is_tour=objective.problem.is_tour)
+        self._relaxation = CutRelaxation(links, is_tour=objective.problem.is_tour, certify=certify)
         self._dive_work = 0
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bounds.cuts.relaxation import CutRelaxation, Point
+from bounds.cuts.point import Point
+from bounds.cuts.relaxation import CutRelaxation
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.expanders import pseudo_costs

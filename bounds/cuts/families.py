@@ -1,0 +1,13 @@
+"""The families of cuts. A new one is a file with a `Family`, and one line here.
+
+Add it at the end, as checkpoints name a family by its place.
+"""
+
+from bounds.cuts.family import Family
+from bounds.cuts.odd_cycles import ODD_CYCLES
+from bounds.cuts.subtours import SUBTOURS
+
+FAMILIES: list[Family] = [
+    ODD_CYCLES,
+    SUBTOURS,
+]
