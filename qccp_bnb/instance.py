@@ -23,6 +23,8 @@ class Instance:
     """One (x, y) a node, for pictures."""
     options: dict[str, Any] = field(default_factory=dict)
     """The options that made this problem out of its source, such as {"cost": "angle"}. Results record them."""
+    notes: tuple[str, ...] = ()
+    """What was dropped or guessed in reading it, in words. Results record them as `input_notes`."""
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
         """A cover as cycles of labels."""

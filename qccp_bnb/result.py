@@ -37,6 +37,8 @@ class Result:
     """With `infeasible`, where the graph shows it: nodes that have too few neighbours between them."""
     options: dict[str, Any] = field(default_factory=dict)
     """The options that change the problem."""
+    input_notes: list[str] = field(default_factory=list)
+    """What was dropped or guessed in reading the input, and what in it is probably not meant."""
     history: list[dict[str, float | None]] = field(default_factory=list, repr=False)
     """`seconds`, `search_nodes`, `objective` and `lower_bound` as the run went on."""
 

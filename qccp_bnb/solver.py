@@ -13,6 +13,7 @@ from bounds.memory import ModelTooLargeError
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.formats.results import read_cycles
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.interrupts import cancel_on_interrupt, cancel_on_termination
@@ -106,7 +107,7 @@ def solve(
             result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
-    return with_notes(result, writer.failure if writer else None)
+    return with_input_notes(with_notes(result, writer.failure if writer else None), instance.notes)
 
 
 def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[Toolmaker, Deadline], Workers]:

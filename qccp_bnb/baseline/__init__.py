@@ -11,6 +11,7 @@ from qccp_bnb.baseline.models import MODELS, with_node_order
 from qccp_bnb.baseline.mps import write_mps
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
@@ -59,7 +60,7 @@ def solve_baseline(
                 history.append(entry)
             if progress:
                 progress(entry)
-    return run.result(deadline, [*history, run.snapshot(deadline)])
+    return with_input_notes(run.result(deadline, [*history, run.snapshot(deadline)]), instance.notes)
 
 
 def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:

@@ -50,4 +50,4 @@ def execute(arguments: argparse.Namespace) -> int:
             write_model=arguments.write_model,
             progress=show_milp_progress(display),
         )
-    return report(result, arguments)
+    return report(result, instance, arguments)

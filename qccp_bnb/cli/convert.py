@@ -42,9 +42,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if holds_points(to) and not is_unpriced:
         lost.append(f"the costs: read it with --cost {arguments.cost or matching_cost(instance)}")
     if arguments.json:
-        sys.stdout.write(
-            json_text({"instance": instance.name, "output": arguments.out, "format": to, "left_out": lost})
-        )
+        facts = {"instance": instance.name, "output": arguments.out, "format": to, "left_out": lost}
+        sys.stdout.write(json_text({**facts, "input_notes": list(instance.notes)}))
     else:  # on standard error, so that /dev/stdout gets the instance alone
         lines = [] if arguments.quiet else [f"wrote {instance.name} to {arguments.out} as {to}"]
         for line in [*lines, *(f"note: this format leaves out {what}" for what in lost)]:

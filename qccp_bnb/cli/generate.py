@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from qccp_bnb.cli.options import ANSWERED, add_printing, whole_number
+from qccp_bnb.cli.options import ANSWERED, add_printing, say_notes, whole_number
 from qccp_bnb.display.text import printable
 from qccp_bnb.output import check_writable, json_text
 
@@ -92,11 +92,14 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _generate(arguments: argparse.Namespace) -> "Instance":
     from qccp_bnb import generators
+    from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.qaplib import read_qaplib
     from qccp_bnb.formats.source import located
 
     if arguments.family == "qap":
-        qap = read_qaplib(arguments.qaplib)
+        notes = Notes()
+        qap = read_qaplib(arguments.qaplib, notes)
+        say_notes(notes)
         with located(arguments.qaplib):
             return generators.from_qap(qap.weight, qap.distance, name=qap.name)
     options = {option: getattr(arguments, option) for option in _FAMILIES[arguments.family][1]}

@@ -69,6 +69,7 @@ def _document(instance: "Instance", report: "Report") -> dict[str, Any]:
         "error": found.error if found else None,
         "tolerance": report.tolerance,
         "undecided": report.undecided,
+        "input_notes": list(instance.notes),
         "supports": {
             name: _supports(instance, evidence) if owners[evidence] == name else {"follows_from": owners[evidence]}
             for name, evidence in report.holds.items()

@@ -3,7 +3,7 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.display.text import printable
@@ -73,6 +73,13 @@ def input_files(arguments: argparse.Namespace) -> list[str]:
     return [path for path in (arguments.file, arguments.reload_costs) if path is not None]
 
 
+def say_notes(notes: Iterable[str], said: Container[str] = ()) -> None:
+    """Even with --quiet, which is about progress."""
+    for note in notes:
+        if note not in said:
+            print(printable(f"note: {note}"), file=sys.stderr)
+
+
 def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in OPTION_NAMES}
 
@@ -81,8 +88,7 @@ def _read(path: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> "
     from qccp_bnb.formats.reading import read_file
 
     reading = read_file(path, given, defaults)
-    for guess in reading.guesses:  # even with --quiet, which is about progress
-        print(printable(f"note: {path}: {guess}"), file=sys.stderr)
+    say_notes(f"{path}: {note}" for note in reading.instance.notes)
     return reading
 
 

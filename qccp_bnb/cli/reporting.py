@@ -5,10 +5,11 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from qccp_bnb.cli.options import ANSWERED, INTERRUPTED
+from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, say_notes
 from qccp_bnb.output import check_writable, json_text, write_json
 
 if TYPE_CHECKING:
+    from qccp_bnb.instance import Instance
     from qccp_bnb.result import Result
 
 
@@ -21,10 +22,11 @@ def check_outputs(inputs: Sequence[str | None], *outputs: str | None) -> None:
             taken.append(path)
 
 
-def report(result: "Result", arguments: argparse.Namespace) -> int:
+def report(result: "Result", instance: "Instance", arguments: argparse.Namespace) -> int:
     """Act on `--output` and `--json`, and return the exit status."""
     from qccp_bnb.display.summary import print_summary
 
+    say_notes(result.input_notes, said=instance.notes)
     try:
         if arguments.output is not None:
             write_json(arguments.output, result.to_json())

@@ -82,4 +82,4 @@ def execute(arguments: argparse.Namespace) -> int:
             worker_wait=arguments.worker_wait,
             progress=show_search_progress(display),
         )
-    return report(result, arguments)
+    return report(result, instance, arguments)

@@ -1,13 +1,15 @@
 """Consoles, and the progress line that every long command shows on standard error."""
 
+import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import TracebackType
 from typing import Self
 
 from rich.console import Console
 from rich.live import Live
 from rich.table import Table
+from rich.text import Text
 
 from qccp_bnb.display.text import printable
 
@@ -23,6 +25,12 @@ class _Console(Console):
 def console(*, stderr: bool = False) -> Console:
     """A console that takes strings as text, never as markup."""
     return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def print_input_notes(notes: Iterable[str], width: int = 12) -> None:
+    """As rows of a summary, so that a saved one has them. A terminal has just shown them on standard error."""
+    for note in () if sys.stdout.isatty() and sys.stderr.isatty() else notes:
+        console().print(Text.assemble((f"  {'input':<{width}}", "dim"), printable(note)), soft_wrap=True)
 
 
 class ProgressDisplay:

@@ -4,7 +4,7 @@ from typing import Any
 
 from rich.text import Text
 
-from qccp_bnb.display.console import console
+from qccp_bnb.display.console import console, print_input_notes
 from qccp_bnb.display.text import number, options_text, printable
 
 
@@ -29,6 +29,7 @@ def print_description(facts: dict[str, Any]) -> None:
     for name, value in rows.items():
         if value:
             out.print(Text.assemble((f"  {name:<12}", "dim"), printable(value)), soft_wrap=True)
+    print_input_notes(facts["input_notes"])
 
 
 def _costs(facts: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from qccp_bnb.display.console import console
+from qccp_bnb.display.console import console, print_input_notes
 from qccp_bnb.display.text import number, options_text, percent, printable
 from qccp_bnb.instance import Label
 from qccp_bnb.result import Result
@@ -40,6 +40,7 @@ def print_summary(result: Result) -> None:
         rows["note"] = printable(result.note)
     for name, value in rows.items():
         out.print(Text.assemble((f"  {name:<12}", "dim"), value), soft_wrap=True)
+    print_input_notes(result.input_notes)
     if result.cycles:
         print_cycles(result.cycles)
 

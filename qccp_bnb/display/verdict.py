@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from rich.text import Text
 
-from qccp_bnb.display.console import ProgressDisplay, console
+from qccp_bnb.display.console import ProgressDisplay, console, print_input_notes
 from qccp_bnb.display.milp_progress import show_milp_progress
 from qccp_bnb.display.summary import print_cycles
 from qccp_bnb.display.text import number, printable
@@ -37,6 +37,7 @@ def print_verification(found: Verification) -> None:
         out.print(Text.assemble((f"  {check.name:<13}", "dim"), outcome, printable(check.message)), soft_wrap=True)
     if found.note:
         out.print(Text.assemble((f"  {'note':<13}", "dim"), found.note), soft_wrap=True)
+    print_input_notes(found.input_notes, 13)
     if found.better_cycles:
         out.print(f"A cover that costs {number(found.better_objective, 15)}:", soft_wrap=True)
         print_cycles(found.better_cycles)

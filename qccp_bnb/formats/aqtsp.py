@@ -47,15 +47,23 @@ def parse(source: Source, options: ReadOptions) -> Instance:
         if found > max(expected, 2 * n * n):
             break
     if found != expected:
-        cure = "is it cut short?" if found < expected else "remove the rest"
-        if found == 2 * n * n:
-            cure = "if this is a QAPLIB file, convert it with `generate qap --from`"
+        lookalikes = {
+            2 * n: "if these are points, add --cost",
+            n * n: "if this is a matrix of distances, list it as rows of from,to,cost",
+            2 * n * n: "if this is a QAPLIB file, convert it with `generate qap --from`",
+        }
+        cure = lookalikes.get(found, "is it cut short?" if found < expected else "remove the rest")
         has = f"{found:,}" if found <= max(expected, 2 * n * n) else "more"
         raise InputError(f"an .aqtsp file on {n} nodes has {expected:,} costs, and this has {has}; {cure}")
 
     cube = np.full((n, n, n), MISSING)
     cube[_is_listed(n)] = np.concatenate(pieces)[1:]
     is_allowed = cube != MISSING
+    if (cube[is_allowed] < 0).any() and np.count_nonzero(is_allowed) < expected:
+        source.notes.add(
+            "each -1 was read as a missing transition, though other costs are negative; "
+            "if it is a cost, use JSON or CSV"
+        )
     is_arc = is_allowed.any(axis=2) | is_allowed.any(axis=0)
     arc = np.cumsum(is_arc).reshape(n, n) - 1
     j, i, k = np.nonzero(is_allowed.transpose(1, 0, 2))

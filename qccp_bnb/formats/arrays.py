@@ -9,10 +9,19 @@ from scipy import sparse
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.frames import frame_arcs, frame_points, is_frame, note_matrix_labels
 from qccp_bnb.formats.listing import first_repeat, listed_problem
-from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, numbering, plain_label
+from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.python_values import (
+    check_unmasked,
+    coordinate_array,
+    finite_or_forbidden,
+    label_list,
+    numbering,
+    plain_label,
+)
 from qccp_bnb.formats.source import located, quoted
-from qccp_bnb.formats.turn_costs import TURN_COSTS, check_point_count, point_instance
+from qccp_bnb.formats.turn_costs import TURN_COSTS, check_point_count, open_ring, point_instance
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.keyword_checks import check_choice
 
@@ -22,7 +31,8 @@ def from_points(
 ) -> Instance:
     """The complete digraph on points in the plane, where a turn costs "angle" or "angle-distance".
 
-    `points` is a mapping from labels to (x, y), or an array or list of (x, y), labelled from 0 or by `labels`.
+    `points` is a mapping from labels to (x, y); a data frame, labelled by its index; or an array or list of
+    (x, y), labelled from 0 or by `labels`. What was dropped or guessed is a UserWarning, as in `read`.
     """
     check_choice("cost", cost, tuple(TURN_COSTS))
     if isinstance(points, Mapping):
@@ -34,10 +44,20 @@ def from_points(
             f"points: expected a list of (x, y), or a mapping from labels to them, not {quoted(points)}"
         )
     check_point_count(len(points))
-    nodes = list(numbering(range(len(points)) if labels is None else labels, "labels"))
+    check_unmasked(points, "points", "leave out its row, as numpy.ma.compress_rows does")
+    notes, headings = Notes(), list[str]()
+    if is_frame(points):
+        points, own_labels, headings = frame_points(points, notes, needs_labels=labels is None)
+        labels = own_labels if labels is None else labels
+    nodes = label_list(range(len(points)) if labels is None else labels, "labels")
     if len(nodes) != len(points):
         raise InputError(f"labels: there are {len(nodes)} for {len(points)} points")
-    return point_instance(str(name), nodes, coordinate_array(nodes, _rows(points)), cost)
+    places = coordinate_array(nodes, _rows(points))
+    count = open_ring(nodes, places, notes)
+    nodes = list(numbering(nodes[:count], "labels"))
+    instance = point_instance(str(name), nodes, places[:count], cost, notes, headings)
+    warn_of(notes, name)
+    return notes.attached(instance)
 
 
 def from_arcs(
@@ -48,7 +68,14 @@ def from_arcs(
     q[e, f] is the cost of arc f straight after arc e, and q[e, e] the cost of arc e. Infinity forbids. Any other
     non-zero is an error. The nodes are those of the arcs, in the order in which they appear, unless given.
     """
-    labels, tail, head = _graph(arcs, nodes)
+    check_unmasked(arcs, "arcs", "leave out its row, and its row and column of q")
+    check_unmasked(q, "q", "pass q.filled(numpy.inf) to forbid what is masked, or q.filled(0) to make it free")
+    notes = Notes()
+    if isinstance(arcs, dict):
+        notes.ignored(["each value of the mapping of arcs"], "an arc's cost goes on the diagonal of q")
+    labels, tail, head = _graph(frame_arcs(arcs, notes) if is_frame(arcs) else arcs, nodes)
+    if is_frame(q):
+        note_matrix_labels(q, [(labels[i], labels[j]) for i, j in zip(tail, head, strict=True)], notes)
     row, column, value = _nonzeros(q, len(tail))
     diagonal = row == column
     if (stray := (head[row] != tail[column]) & ~diagonal).any():
@@ -62,14 +89,15 @@ def from_arcs(
     arc_cost[row[diagonal]] = value[diagonal]
     closed = np.isinf(arc_cost)  # the arc keeps its number, and loses its transitions
     listed = row[~diagonal], column[~diagonal], value[~diagonal]
-    problem = listed_problem(len(labels), tail, head, np.where(closed, 0.0, arc_cost), *listed, 0.0)
+    problem = listed_problem(labels, tail, head, np.where(closed, 0.0, arc_cost), *listed, 0.0, notes)
     if closed.any():
         problem = problem.restrict(~(closed[problem.transition_first] | closed[problem.transition_second]))
-    return Instance(str(name), tuple(labels), problem)
+    warn_of(notes, name)
+    return notes.attached(Instance(str(name), tuple(labels), problem))
 
 
 def _rows(table: Any) -> Any:
-    """Iterating over a data frame would give its headings."""
+    """Iterating over another library's table may give its columns."""
     return np.asarray(table) if hasattr(table, "__array__") else table
 
 

@@ -43,7 +43,8 @@ def describe(reading: Reading, *, priced: bool = True) -> dict[str, Any]:
         "coordinates": instance.coordinates is not None,
         "first_labels": list(instance.nodes[:LABELS_SHOWN]),
         "stranded_nodes": [instance.nodes[node] for node in stranded[:LABELS_SHOWN]],
-        "guesses": reading.guesses,
+        "input_notes": list(instance.notes),
+        "guesses": list(instance.notes),
     }
 
 

@@ -13,6 +13,7 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.listing import listed_problem
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
@@ -43,7 +44,8 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     graph = _Graph(_labels(document["nodes"]))
     _each(document, "arcs", limits.MOST_ARCS, graph.add_arc)
     _each(document, "transitions", limits.MOST_TRANSITIONS, graph.add_transition)
-    return Instance(name, tuple(graph.node), graph.problem(default), _coordinates(document, len(graph.node)))
+    problem = graph.problem(default, source.notes)
+    return Instance(name, tuple(graph.node), problem, _coordinates(document, len(graph.node)))
 
 
 def text(instance: Instance) -> Iterator[str]:
@@ -87,12 +89,12 @@ class _Graph:
             )
         self._transition_cost[key] = _transition_cost(entry[3])
 
-    def problem(self, default: float) -> Problem:
+    def problem(self, default: float, notes: Notes) -> Problem:
         tail, head = np.array(list(self._arc), np.int64).reshape(-1, 2).T
         keys = np.fromiter(self._transition_cost, np.int64)
         cost = np.fromiter(self._transition_cost.values(), np.float64)
         first, second = np.divmod(keys, max(len(tail), 1))
-        return listed_problem(len(self.node), tail, head, self._arc_cost, first, second, cost, default)
+        return listed_problem(list(self.node), tail, head, self._arc_cost, first, second, cost, default, notes)
 
     def _find(self, label: Any) -> int:
         if is_label(label) and label in self.node:

@@ -17,6 +17,8 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.listing import note_loop_transitions
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
@@ -57,7 +59,8 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     costs = _matrix(lines, "Q", arc_count, limits.MOST_TRANSITIONS + arc_count)
     for number, _ in lines:
         raise InputError(f"line {number}: the file goes on after the {arc_count} rows of Q; remove the rest")
-    return Instance(source.name, tuple(range(1, node_count + 1)), _problem(node_count, tail, head, costs, numbered))
+    problem = _problem(node_count, tail, head, costs, numbered, source.notes)
+    return Instance(source.name, tuple(range(1, node_count + 1)), problem)
 
 
 def qaplib_hint(line: str) -> str:
@@ -170,7 +173,9 @@ def _arcs(adjacency: _Matrix, arc_count: int) -> tuple[IntArray, IntArray, bool]
     return adjacency.row[entries], adjacency.column[entries], numbered
 
 
-def _problem(node_count: int, tail: IntArray, head: IntArray, costs: _Matrix, numbered: bool) -> Problem:
+def _problem(
+    node_count: int, tail: IntArray, head: IntArray, costs: _Matrix, numbered: bool, notes: Notes
+) -> Problem:
     diagonal = costs.row == costs.column
     readings = [(costs.row, costs.column)]
     if numbered:
@@ -185,6 +190,7 @@ def _problem(node_count: int, tail: IntArray, head: IntArray, costs: _Matrix, nu
             f"{costs.place(entry)}: Q is {costs.value[entry]:g} here, but {f} does not follow {e}; "
             "make it 0, or check the order of the arcs"
         )
+    note_loop_transitions(range(1, node_count + 1), tail, head, earlier, later, costs.value, notes)
 
     arc_cost = np.zeros(len(tail))
     arc_cost[costs.row[diagonal]] = costs.value[diagonal]

@@ -1,6 +1,8 @@
 """From a NetworkX graph to an instance, and from a result back to a graph."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from numbers import Number
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -10,9 +12,10 @@ from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.listing import check_graph_size, every_transition
-from qccp_bnb.formats.python_values import coordinate_array, finite, finite_or_forbidden, plain_label
+from qccp_bnb.formats.notes import Notes, counted, warn_of
+from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.formats.turn_costs import TURN_COSTS, check_directions
+from qccp_bnb.formats.turn_costs import TURN_COSTS, check_directions, note_geometry
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result
 
@@ -25,15 +28,16 @@ def from_networkx(
     graph: Any,
     transition_cost: Callable[[Any, Any, Any], float | None] | str | None = None,
     *,
-    arc_cost: Hashable | Callable[[Any, Any, Any], float] | None = None,
-    position: Hashable = "pos",
+    arc_cost: Hashable | Callable[[Any, Any, Any], float | None] | None = None,
+    position: Hashable | Sequence[Hashable] = "pos",
     name: str | None = None,
 ) -> Instance:
     """An instance with the graph's nodes as labels. An undirected edge is an arc in each direction.
 
     `transition_cost(i, j, k)` gives the cost of i → j → k, and None or infinity to forbid it. "angle" and
-    "angle-distance" price turns by the node attribute `position`, which also gives pictures their coordinates.
-    `arc_cost` is the name of an edge attribute, or a function of (tail, head, attributes) as in NetworkX.
+    "angle-distance" price turns by `position`: the node attribute that holds (x, y), or a list of the two that
+    hold x and y. It also gives pictures their coordinates. `arc_cost` is the name of an edge attribute, or a
+    function of (tail, head, attributes) as in NetworkX; None or infinity leaves the arc out.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph: expected a NetworkX graph, not {type(graph).__name__}")
@@ -45,25 +49,34 @@ def from_networkx(
             f"transition_cost: expected a function of three nodes, {' or '.join(map(repr, TURN_COSTS))}, not "
             f"{quoted(transition_cost)}; an edge attribute goes in arc_cost"
         )
-    nodes, arcs = list(graph), _arcs(graph)
+    nodes, arcs, notes = list(graph), _arcs(graph), Notes()
+    if not callable(transition_cost) and not callable(arc_cost):  # a function may use any attribute
+        _note_other_numbers(arcs, arc_cost, notes)
+    arcs, linear = _open_arcs(arcs, arc_cost, notes)
     number = {label: node for node, label in enumerate(nodes)}
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
     first, second = every_transition(len(nodes), tail, head)
     is_possible = (first == second) | ((tail != head)[first] & (tail != head)[second])  # a loop is a whole cycle
     first, second = first[is_possible], second[is_possible]
 
-    points, options = _positions(graph, position, required=is_named), {}
+    attributes = _position_attributes(graph, position)
+    points, options = _positions(graph, attributes, notes, required=is_named), {}
     costs = np.zeros(len(first))
     if isinstance(transition_cost, str) and points is not None:
         check_directions(nodes, points, tail, head)
-        costs = _turn_costs(transition_cost, points[head] - points[tail], first, second)
+        vectors = points[head] - points[tail]
+        note_geometry(points, vectors, transition_cost, list(map(str, attributes)), notes)
+        costs = _turn_costs(transition_cost, vectors, first, second)
         options["cost"] = transition_cost
     elif callable(transition_cost):
         for place, (e, f) in enumerate(zip(first, second, strict=True)):
             costs[place] = _priced(transition_cost, arcs[e][0], arcs[e][1], arcs[f][1])
-    linear = [0.0 if arc_cost is None else _arc_cost(arc_cost, *arc) for arc in arcs]
     problem = Problem.build(len(nodes), tail, head, linear, first, second, costs)
-    return Instance(str(name or graph.name or "graph"), tuple(map(plain_label, nodes)), problem, points, options)
+    instance = Instance(
+        str(name or graph.name or "graph"), tuple(map(plain_label, nodes)), problem, points, options
+    )
+    warn_of(notes, instance.name)
+    return notes.attached(instance)
 
 
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:
@@ -108,13 +121,53 @@ def _arcs(graph: Any) -> list[_Arc]:
     return arcs
 
 
-def _positions(graph: Any, position: Hashable, *, required: bool) -> FloatArray | None:
+def _open_arcs(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> tuple[list[_Arc], list[float]]:
+    """The arcs that are not forbidden, and their costs."""
+    costs = [0.0 if arc_cost is None else _arc_cost(arc_cost, *arc) for arc in arcs]
+    closed = [arc[:2] for arc, cost in zip(arcs, costs, strict=True) if cost == math.inf]
+    if closed and not callable(arc_cost):  # a function leaves them out on purpose
+        notes.add(
+            f"{counted(len(closed), 'arc')} left out, starting with {quoted(closed[0])}, "
+            "for a cost that is infinite or None"
+        )
+    kept = [place for place, cost in enumerate(costs) if cost < math.inf]
+    return [arcs[place] for place in kept], [costs[place] for place in kept]
+
+
+def _note_other_numbers(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> None:
+    names = {name: None for _, _, held in arcs for name, value in held.items() if isinstance(value, Number)}
+    others = [f"the edge attribute {quoted(name)}" for name in names if name != arc_cost]
+    notes.ignored(others, "arc_cost names the one that is the cost, or is a function of them all")
+
+
+def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
+    """One that holds both coordinates, or one for each. A tuple may itself be the name of an attribute."""
+    if isinstance(position, Hashable) and (
+        not isinstance(position, tuple) or any(position in held for held in graph.nodes.values())
+    ):
+        return [position]
+    if (
+        not isinstance(position, list | tuple)
+        or len(position) != 2
+        or not all(isinstance(name, Hashable) for name in position)
+    ):
+        raise InputError(
+            f"position: expected a node attribute, or a list of two for x and y, not {quoted(position)}"
+        )
+    return list(position)
+
+
+def _positions(graph: Any, names: list[Hashable], notes: Notes, *, required: bool) -> FloatArray | None:
     """Where only a picture would use them, positions that are missing or not in a plane are no error."""
+    values = [[held.get(name) for name in names] for held in graph.nodes.values()]
     try:
-        return coordinate_array(graph, (attributes.get(position) for _, attributes in graph.nodes(data=True)))
+        return coordinate_array(graph, values if len(names) == 2 else (value for (value,) in values))
     except InputError as error:
+        what = f"the node attribute {' with '.join(map(quoted, names))}"
         if required:
-            raise InputError(f"the node attribute {quoted(position)}: {error}") from None
+            raise InputError(f"{what}: {error}") from None
+        if any(value is not None for row in values for value in row):
+            notes.ignored([what], f"pictures cannot use {error}")
         return None
 
 
@@ -143,6 +196,6 @@ def _arc_cost(arc_cost: Any, tail: Label, head: Label, attributes: Mapping[Any, 
         )
     value = arc_cost(tail, head, attributes) if callable(arc_cost) else attributes[arc_cost]
     try:
-        return finite(value)
+        return finite_or_forbidden(value)
     except InputError as error:
         raise InputError(f"the cost of the edge {quoted((tail, head))}: {error}") from None

@@ -40,6 +40,11 @@ class ReadOptions:
         if self.unlisted is not None:
             unlisted_cost(self.unlisted)
 
+    @property
+    def lists_columns(self) -> bool:
+        """Whether every column has been given its role, or been skipped on purpose."""
+        return self.columns is not None and "=" not in self.columns
+
     def given(self, *names: str) -> dict[str, Any]:
         """The options that are set, of these or else of all."""
         values = {name: getattr(self, name) for name in names or OPTION_NAMES}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
@@ -18,6 +19,8 @@ from qccp_bnb.instance import Label
 def finite(value: Any) -> float:
     if type(value) is float or type(value) is int:
         return limits.checked_number(value)
+    if isinstance(value, np.floating):  # a float32 would overflow when it is compared with the limit
+        return limits.checked_number(float(value))
     if isinstance(value, Integral | np.bool_):
         return limits.checked_number(int(value))
     if not isinstance(value, Real | Decimal):
@@ -33,15 +36,28 @@ def finite_or_forbidden(value: Any) -> float:
     return math.inf if value is None or (isinstance(value, Real) and value == math.inf) else finite(value)
 
 
-def numbering(labels: Iterable[Label], name: str) -> dict[Label, int]:
+def check_unmasked(value: Any, name: str, cure: str) -> None:
+    """NumPy's conversions drop a mask, and bring back what was under it."""
+    if isinstance(value, np.ma.MaskedArray) and (mask := np.ma.getmaskarray(value)).tobytes().strip(b"\0"):
+        place = ", ".join(map(str, np.argwhere(mask)[0]))
+        raise InputError(f"{name}[{place}] is masked; {cure}")
+
+
+def label_list(labels: Iterable[Label], name: str) -> list[Label]:
     if isinstance(labels, str) or not np.iterable(labels):
         raise InputError(f"{name}: expected a list of labels, not {quoted(labels)}")
+    check_unmasked(labels, name, "fill it in, or leave it out")
+    found = list(map(plain_label, islice(labels, limits.MOST_NODES + 1)))
+    limits.check_count(len(found), "nodes", limits.MOST_NODES)
+    return found
+
+
+def numbering(labels: Iterable[Label], name: str) -> dict[Label, int]:
     number: dict[Label, int] = {}
-    for label in map(plain_label, labels):
+    for label in label_list(labels, name):
         if label in number:
             raise InputError(f"{name}: {quoted(label)} is given twice; give each node its own label")
         number[label] = len(number)
-        limits.check_count(len(number), "nodes", limits.MOST_NODES)
     return number
 
 

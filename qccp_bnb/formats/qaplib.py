@@ -8,6 +8,7 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.source import located, open_source, quoted
 
@@ -22,13 +23,15 @@ class Qap(NamedTuple):
     distance: FloatArray
 
 
-def read_qaplib(path: str | os.PathLike[str]) -> Qap:
+def read_qaplib(path: str | os.PathLike[str], notes: Notes | None = None) -> Qap:
+    """What was passed over is added to `notes`, if they are given."""
     with open_source(path) as source:
         size, entries = 0, list[float]()
         for number, line in source.lines():
             with located(f"line {number}"):
                 if not size:
                     size = _size(line)
+                    source.notes.passed_over([(number, quoted(word)) for word in line.split()[1:]], "the optimum")
                     continue
                 entries += map(parse_numeral, line.split(maxsplit=2 * size**2 + 1)[: 2 * size**2 + 1])
                 if len(entries) > 2 * size**2:
@@ -41,6 +44,8 @@ def read_qaplib(path: str | os.PathLike[str]) -> Qap:
                 "is it cut short?"
             )
         weight, distance = np.array(entries).reshape(2, size, size)
+        if notes is not None:
+            notes.take_from(path, source.notes)
         return Qap(source.name, weight, distance)
 
 

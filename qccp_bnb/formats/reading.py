@@ -1,13 +1,13 @@
 """Reading an instance. A file's format is told by its content, never by its name."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import aqtsp, instance_json, matrix, tables, tsplib
+from qccp_bnb.formats.notes import warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions, flag
 from qccp_bnb.formats.source import open_source, quoted
 from qccp_bnb.instance import Instance
@@ -25,8 +25,6 @@ class Reading(NamedTuple):
     gzipped: bool
     details: dict[str, str]
     """Such as the separator and the columns of a table."""
-    guesses: list[str]
-    """What the file left open and was taken one way, each with the flag that takes it otherwise."""
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Instance:
@@ -34,16 +32,15 @@ def read(path: str | os.PathLike[str], **options: Any) -> Instance:
 
     The keywords are named after the flags: `cost` ("angle" or "angle-distance") prices points; `unlisted`,
     `reload_costs`, `symmetric_reloads` and `undirected` complete a table; `columns`, `decimal`, `labels` and
-    `encoding` settle what a file leaves open. What had to be guessed, such as a code page, is a UserWarning.
-    Raises InputError, naming the file and the place.
+    `encoding` settle what a file leaves open. What was dropped or guessed is a UserWarning, and stays in the
+    instance's `notes`. Raises InputError, naming the file and the place.
     """
     for name in options:
         if name not in OPTION_NAMES:
             raise TypeError(f"read() has no option {name!r}; its options are {', '.join(OPTION_NAMES)}")
-    reading = read_file(path, options)
-    for guess in reading.guesses:
-        warnings.warn(f"{path}: {guess}", stacklevel=2)
-    return reading.instance
+    instance = read_file(path, options).instance
+    warn_of(instance.notes, path)
+    return instance
 
 
 def read_file(
@@ -67,4 +64,6 @@ def read_file(
                 raise InputError(
                     f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out"
                 )
-        return Reading(instance, source.format, source.encoding, source.gzipped, source.details, source.guesses)
+        return Reading(
+            source.notes.attached(instance), source.format, source.encoding, source.gzipped, source.details
+        )

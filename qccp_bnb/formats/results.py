@@ -146,6 +146,7 @@ _FIELDS: dict[str, _Rule] = {
     "note": _TEXT,
     "short_nodes": ("a list of labels", _is_labels),
     "options": ("an object with no NaN or Infinity", lambda value: type(value) is dict and _is_finite(value)),
+    "input_notes": ("a list of strings", lambda value: type(value) is list and all(map(_TEXT[1], value))),
     "history": (
         "a list of objects of numbers",
         lambda value: type(value) is list and all(map(_is_history_entry, value)),

@@ -15,6 +15,7 @@ from typing import Any
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, guess_code_page
+from qccp_bnb.formats.notes import Notes
 
 _HEAD_BYTES = 1 << 16
 """How much of a file is looked at to tell its format."""
@@ -42,7 +43,7 @@ class Source:
         self.gzipped = gzipped
         self.format = "text"
         self.details: dict[str, str] = {}
-        self.guesses: list[str] = []
+        self.notes = Notes()
         """These three are filled in by the reader, for `Reading`."""
         self.ends_a_line = False
         """Whether the last line that was read had its line end."""
@@ -113,7 +114,7 @@ class Source:
     def _settle_encoding(self, data: bytes) -> None:
         if not self._is_settled and (code_page := guess_code_page(data)):
             self.encoding = self.code_page = code_page
-            self.guesses[:] = [
+            self.notes[:] = [
                 f"the text is not UTF-8, and was read as {code_page}; if labels look wrong, add --encoding"
             ]
 

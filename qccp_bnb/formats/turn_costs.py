@@ -8,7 +8,9 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.plausibility import note_degrees, note_lost_lengths
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.instance import Instance, Label
 
@@ -17,6 +19,8 @@ TurnCost: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 
 RHO = 40.0
 """The weight of the angle against the distance, as in Section 8 of the paper."""
+_LENGTH_STEP = 10
+"""What angle-distance divides by before it rounds."""
 
 
 def angle_cost(before: FloatArray, after: FloatArray) -> FloatArray:
@@ -26,7 +30,7 @@ def angle_cost(before: FloatArray, after: FloatArray) -> FloatArray:
 
 def angle_distance_cost(before: FloatArray, after: FloatArray, rho: float = RHO) -> FloatArray:
     """⌈(ρ α + (d(e) + d(f)) / 2) / 10⌉, for a turn by α radians between arcs of length d."""
-    return np.ceil((rho * _turning_angle(before, after) + (_length(before) + _length(after)) / 2) / 10)
+    return np.ceil((rho * _turning_angle(before, after) + (_length(before) + _length(after)) / 2) / _LENGTH_STEP)
 
 
 TURN_COSTS: dict[str, TurnCost] = {"angle": angle_cost, "angle-distance": angle_distance_cost}
@@ -41,7 +45,23 @@ def check_point_count(count: int, *, at_least: bool = False) -> None:
         )
 
 
-def point_instance(name: str, labels: Sequence[Label], points: FloatArray, cost: str | None) -> Instance:
+def open_ring(labels: Sequence[Label], points: FloatArray, notes: Notes) -> int:
+    """How many of the points count: an outline or a route often ends with its first point again."""
+    if len(points) < 3 or (points[0] != points[-1]).any():
+        return len(points)
+    notes.add(f"the last point, {quoted(labels[-1])}, repeats the first, {quoted(labels[0])}, and was dropped")
+    return len(points) - 1
+
+
+def point_instance(
+    name: str,
+    labels: Sequence[Label],
+    points: FloatArray,
+    cost: str | None,
+    notes: Notes,
+    headings: Sequence[str] = (),
+) -> Instance:
+    """`headings` are those of x and y, if they have any."""
     check_point_count(len(points))
     if not len(points):
         raise InputError("there are no points")
@@ -50,6 +70,7 @@ def point_instance(name: str, labels: Sequence[Label], points: FloatArray, cost:
     options = ReadOptions(cost=cost).given()
     tail, head = np.nonzero(~np.eye(len(points), dtype=bool))
     check_directions(labels, points, tail, head)
+    note_geometry(points, points[head] - points[tail], cost, headings, notes)
     first, second = consecutive_pairs(len(points), tail, head)
     costs = _complete_costs(points, TURN_COSTS[cost])
     if costs.max(initial=0) > limits.LARGEST_COST:
@@ -86,6 +107,13 @@ def check_directions(labels: Sequence[Label], points: FloatArray, tail: IntArray
             f"the points {quoted(labels[i])} and {quoted(labels[j])} are both at ({points[i, 0]:g}, "
             f"{points[i, 1]:g}), so the arc between them has no direction; remove or move one"
         )
+
+
+def note_geometry(points: FloatArray, arcs: FloatArray, cost: str, headings: Sequence[str], notes: Notes) -> None:
+    """Where the cost does not suit the coordinates. `arcs` are their vectors."""
+    note_degrees(points, headings, notes)
+    if cost == "angle-distance":
+        note_lost_lengths(_length(arcs), _LENGTH_STEP, notes)
 
 
 def _complete_costs(points: FloatArray, turn_cost: TurnCost) -> FloatArray:

@@ -116,4 +116,5 @@ def _report(case: Case) -> Verification:
         interrupted=case.deadline.cancelled,
         seconds=case.deadline.elapsed,
         instance=case.instance.name,
+        input_notes=list(case.instance.notes),
     )

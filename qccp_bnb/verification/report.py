@@ -1,6 +1,6 @@
 """What `verify` finds."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from qccp_bnb.instance import Label
@@ -40,6 +40,8 @@ class Verification:
     interrupted: bool
     seconds: float
     instance: str
+    input_notes: list[str] = field(default_factory=list)
+    """What was dropped or guessed in reading the instance and the claim."""
 
     def __bool__(self) -> bool:
         return self.confirmed

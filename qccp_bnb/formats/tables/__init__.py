@@ -7,8 +7,9 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.arcs import arc_instance
 from qccp_bnb.formats.tables.header import find_header, looks_like_a_table, named_header
+from qccp_bnb.formats.tables.headless import has_count_of_points
 from qccp_bnb.formats.tables.points import point_set
-from qccp_bnb.formats.tables.rows import read_table
+from qccp_bnb.formats.tables.rows import note_others, read_table
 from qccp_bnb.formats.tables.transitions import transition_instance
 from qccp_bnb.instance import Instance
 
@@ -18,9 +19,10 @@ _KINDS = {"transitions": transition_instance, "arcs": arc_instance, "points": po
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
-    """Under a lone number, which starts other formats, only a header shows that the number is a title."""
+    """Under a lone number, which starts other formats, only a header or a count of points makes a table."""
     if NUMERAL.fullmatch(source.first_line):
-        return _WORD_OUTSIDE_COMMENTS.search(source.head) is not None and named_header(source) is not None
+        has_header = _WORD_OUTSIDE_COMMENTS.search(source.head) is not None and named_header(source) is not None
+        return has_header or has_count_of_points(source, options)
     return looks_like_a_table(source, options)
 
 
@@ -28,6 +30,8 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     source.hold()
     header = find_header(source, options)
     source.format = f"CSV {header.kind}"
-    instance = _KINDS[header.kind](read_table(source, header, options), options)
+    table = read_table(source, header, options)
+    instance = _KINDS[header.kind](table, options)
+    note_others(table, is_told=options.lists_columns)
     instance.options.update(options.given("columns", "decimal", "labels"))
     return instance

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bounds.problem import Problem
+from bounds.problem import BoolArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.listing import every_transition
+from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
-from qccp_bnb.formats.tables.figures import is_figure, read_figures
+from qccp_bnb.formats.tables.figures import FORBIDDING, is_figure, read_figures
 from qccp_bnb.formats.tables.names import read_names
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
@@ -18,15 +19,27 @@ from qccp_bnb.instance import Instance
 
 def arc_instance(table: Table, options: ReadOptions) -> Instance:
     _check_columns(table, options)
-    cost = read_figures(table, {"cost": {}}, options.decimal).get("cost", np.zeros(len(table.line)))
+    figures = read_figures(table, {"cost": FORBIDDING, "reverse_cost": FORBIDDING}, options.decimal)
+    cost, line = figures.get("cost", np.zeros(len(table.line))), table.line
     nodes, (tail, head) = read_names([table.columns["from"], table.columns["to"]], options.labels)
     n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
     if "colour" in table.columns:
         colours, (colour,) = read_names([table.columns["colour"]], options.labels)
-    check_once(tail * n + head, table.line, "arc", "keep one, as there are no parallel arcs")
+    if "reverse_cost" in figures:
+        back = figures["reverse_cost"]
+        rows = np.flatnonzero((tail != head) | (cost != back))  # a loop is its own way back
+        pairs = (tail, head), (head, tail), (cost, back), (colour, colour), (line, line)
+        tail, head, cost, colour, line = with_reverses(rows, *pairs)
+        is_open = _open_arcs(
+            table, (cost >= 0) & (cost < np.inf), line, "negative or infinite, beside a reverse_cost"
+        )
+        tail, head, cost, colour, line = (each[is_open] for each in (tail, head, cost, colour, line))
+    check_once(tail * n + head, line, "arc", "keep one, as there are no parallel arcs")
+    _open_arcs(table, cost < np.inf, line, "infinite")
     if options.undirected:
-        rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], table.line, "--undirected")
+        rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], line, "--undirected")
         tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
+    tail, head, cost, colour = (each[cost < np.inf] for each in (tail, head, cost, colour))
 
     first, second = every_transition(n, tail, head)
     applied, turn_cost = options.given("undirected"), np.zeros(len(first))
@@ -38,6 +51,15 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
     return Instance(table.source.name, tuple(nodes), problem, None, applied)
 
 
+def _open_arcs(table: Table, is_open: BoolArray, line: IntArray, why: str) -> BoolArray:
+    if not is_open.all():
+        closed = line[~is_open]
+        table.source.notes.add(
+            f"{counted(len(closed), 'arc')} left out, starting in line {closed.min()}, for a cost that is {why}"
+        )
+    return is_open
+
+
 def _check_columns(table: Table, options: ReadOptions) -> None:
     """An arc needs neither a cost nor a colour, so a heading that is not understood must not pass for none."""
     place = f"line {table.header.line}: " if table.header.line else ""
@@ -46,7 +68,10 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
             f"{place}the arcs have colours, in {table.columns['colour'].heading}; name the table of what a change "
             "costs with --reload-costs, or pass over the colours with --columns"
         )
-    if options.columns is not None and "=" not in options.columns:
+    if "reverse_cost" in table.columns and ("cost" not in table.columns or options.undirected):
+        cure = "leave out --undirected" if options.undirected else "name the way there with --columns cost=HEADING"
+        raise InputError(f"{place}{table.columns['reverse_cost'].heading} is the cost of the way back; {cure}")
+    if options.lists_columns:
         return
     ends = {text.strip() for role in ("from", "to") for text in table.columns[role].texts}
     for other in table.others:
@@ -62,8 +87,4 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
             raise InputError(
                 f"{place}no column is called cost, and {other.heading} holds numbers; add --columns cost=HEADING, "
                 "or list the columns in order, as in --columns from,to,skip"
-            )
-        if "colour" not in table.columns and not is_index:
-            table.source.guesses.append(
-                f"{other.heading} was ignored; if it is the colour, add --columns colour=HEADING"
             )

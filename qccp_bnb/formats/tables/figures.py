@@ -90,7 +90,7 @@ def _decimal_mark(table: Table, columns: Sequence[Column], cells: Sequence[list[
             f"add --decimal {other} for the first, or --decimal {usual} for the second"
         )
     if undecided and separator != ",":
-        table.source.guesses.append(
+        table.source.notes.add(
             f"{undecided[usual]} was read with a decimal {usual}; if that marks thousands, add --decimal {other}"
         )
     return usual

@@ -7,13 +7,15 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions, unlisted_cost
 from qccp_bnb.formats.source import Source, open_source, quoted
+from qccp_bnb.formats.tables.cells import SEPARATORS, Header, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
-from qccp_bnb.formats.tables.header import SEPARATORS, Header, named_header, top_rows
+from qccp_bnb.formats.tables.header import named_header
 from qccp_bnb.formats.tables.names import cell_text, loose, read_names
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
-from qccp_bnb.formats.tables.rows import Column, read_table
+from qccp_bnb.formats.tables.rows import Column, note_others, read_table
 from qccp_bnb.instance import Label
 
 _Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
@@ -29,14 +31,16 @@ def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptio
         header = named_header(source)
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
         entries = _rows(source, header, options) if header and is_rows else _square(source, colours, options)
-        costs = _costs(entries, colours, options)
-    arcs.guesses += [f"{options.reload_costs}: {guess}" for guess in source.guesses]
+        costs = _costs(entries, colours, options, source.notes)
+    arcs.notes.take_from(options.reload_costs, source.notes)
     arcs.details["colours"] = f"{len(colours):,}"
     return costs
 
 
 def _rows(source: Source, header: Header, options: ReadOptions) -> _Entries:
-    table = read_table(source, header, options)
+    column = {role: header.column[role] for role in ("from", "to", "cost")}
+    table = read_table(source, header._replace(column=column), options)
+    note_others(table._replace(header=header._replace(kind="reloads")))
     names, (before, after) = read_names([table.columns["from"], table.columns["to"]], options.labels)
     return names, before, after, read_figures(table, {"cost": FORBIDDING}, options.decimal)["cost"], table.line
 
@@ -49,6 +53,8 @@ def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _
     wanted = {loose(cell_text(str(name))) for name in (*side.texts, *colours)}
     heading = {role: header.headings[place] for role, place in header.column.items() if role != "from"}
     roles = [role for role in heading if loose(cell_text(heading[role])) in wanted]
+    table.others.extend(table.columns[role] for role in heading if role not in roles)
+    note_others(table)
     top = Column(
         "the header", [heading[role] for role in roles], np.arange(len(roles)), np.full(len(roles), header.line)
     )
@@ -80,7 +86,7 @@ def _square_header(source: Source, colours: Sequence[Label]) -> Header:
             if len(cells) <= limits.MOST_COLUMNS and (named := known.intersection(names[at])):
                 side = next((p for p in sides if any(row[p] in known for row in below if p < len(row))), 0)
                 column = {"from": side} | {str(p): p for p, cell in enumerate(cells) if cell and p != side}
-                found.append((len(named), Header("reloads", separator, line, cells, column)))
+                found.append((len(named), Header("reloads", separator, line, cells, column, rows[:at])))
     if not found:
         raise InputError(
             "expected reload costs: rows under the header from,to,cost, or a square with the colours, such as "
@@ -89,7 +95,7 @@ def _square_header(source: Source, colours: Sequence[Label]) -> Header:
     return max(found, key=lambda each: each[0])[1]
 
 
-def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
+def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions, notes: Notes) -> FloatArray:
     names, before, after, cost, line = entries
     keys, reverse_keys = before * len(names) + after, after * len(names) + before
     check_once(keys, line, "change of colour")
@@ -102,14 +108,14 @@ def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions) ->
             "each change of colour is given in one direction only; add --symmetric-reloads if the way back costs "
             "the same, or --unlisted forbidden if it is not allowed"
         )
-    colour = _matched(names, colours, options)
+    colour = _matched(names, colours, options, notes)
     is_used = (colour[before] >= 0) & (colour[after] >= 0)
     costs = np.where(np.eye(len(colours), dtype=bool), 0.0, unlisted_cost(options.unlisted))
     costs[colour[before[is_used]], colour[after[is_used]]] = cost[is_used]
     return costs
 
 
-def _matched(names: Sequence[Label], colours: Sequence[Label], options: ReadOptions) -> IntArray:
+def _matched(names: Sequence[Label], colours: Sequence[Label], options: ReadOptions, notes: Notes) -> IntArray:
     """For each of the table's names, its place in `colours`, or -1."""
 
     def key(label: Label) -> str:
@@ -122,5 +128,10 @@ def _matched(names: Sequence[Label], colours: Sequence[Label], options: ReadOpti
         raise InputError(
             f"the colour {quoted(colours[missing[0]])} of the arcs is not in this table; add it, or say with "
             "--unlisted what a change to or from it costs"
+        )
+    if len(missing):  # only then can a spare colour be a misspelling
+        spare = [f"the colour {quoted(name)}" for name, at in zip(names, matched, strict=True) if at < 0]
+        notes.ignored(
+            spare, f"no arc has it, and the table lacks {listed([quoted(colours[at]) for at in missing])}"
         )
     return matched

@@ -16,12 +16,18 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.formats.tables.header import SEPARATORS, Header, cell_reader, is_comment
+from qccp_bnb.formats.tables.cells import SEPARATORS, Header, cell_reader, is_comment
 from qccp_bnb.formats.turn_costs import check_point_count
 
 _BATCH_CELLS = 2000
 _LAST_ROW = "\udcff"
 """Follows the file's own rows. No text holds it, and a quote that is never closed swallows it."""
+_CURES = {
+    "transitions": "the table was read as {}; --columns cost=HEADING names another cost",
+    "arcs": "the table was read as {}; --columns cost=HEADING or colour=HEADING names another",
+    "points": "the points lie in a plane, as {}; --columns ROLE=HEADING names another",
+    "reloads": "only the changes of colour and their costs were read",
+}
 
 
 class Column(NamedTuple):
@@ -44,7 +50,7 @@ class Table(NamedTuple):
     columns: dict[str, Column]
     """By role."""
     others: list[Column]
-    """Of those that have no role, the first rows."""
+    """Of those that have no role, the first rows. A reader takes out any that it finds a use for."""
     leading: Column | None
     """The one of them that is left of every role, where row numbers and identifiers are."""
     line: IntArray
@@ -52,16 +58,18 @@ class Table(NamedTuple):
 
 def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     limits.check_count(len(header.headings), "columns", limits.MOST_COLUMNS)
-    _check_above(header)
+    _pass_over_titles(source, header)
     places = range(len(header.headings))
     used = set(header.column.values())
+    blank = set(places) - used
     numbering: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
     codes, lines = [array("q") for _ in places], array("q")
     for batch in _batches(source, header, lines):
         _check_row_count(header.kind, len(lines))
         limits.check_count(len(lines) * len(places), "cells", limits.MOST_CELLS)
-        is_early = len(lines) - len(batch) <= limits.MOST_POINTS
-        for place in places if is_early else used:
+        is_early, was_blank = len(lines) - len(batch) <= limits.MOST_POINTS, blank
+        blank = {place for place in blank if not "".join(map(itemgetter(place), batch)).strip()}
+        for place in places if is_early else used | (was_blank - blank):
             codes[place].extend(map(numbering[place].__getitem__, map(itemgetter(place), batch)))
     if not lines:
         raise InputError(f"line {header.line}: there are no rows under this header")
@@ -71,16 +79,23 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
         Column(_heading(header, place), list(numbering[place]), np.frombuffer(codes[place], np.int64), line)
         for place in places
     ]
-    others = [columns[place] for place in places if place not in used and "".join(columns[place].texts).strip()]
+    others = [columns[place] for place in places if place not in used and place not in blank]
     if options.labels is None:
         _check_marked_rows(columns[0])
     source.details["separator"] = SEPARATORS[header.separator]
     source.details["columns"] = ", ".join(f"{role}: {columns[at].heading}" for role, at in header.column.items())
-    if others:
-        source.details["ignored"] = ", ".join(column.heading for column in others)
     by_role = {role: columns[place] for role, place in header.column.items()}
     leading = next((other for other in others[:1] if any(other is each for each in columns[: min(used)])), None)
     return Table(source, header, by_role, others, leading, line)
+
+
+def note_others(table: Table, *, is_told: bool = False) -> None:
+    """Name the columns that were not used. No note is needed where the reader `is_told` to skip them."""
+    headings = [column.heading for column in table.others]
+    if headings:
+        table.source.details["ignored"] = ", ".join(headings)
+    if not is_told:
+        table.source.notes.ignored(headings, _CURES[table.header.kind].format(table.source.details["columns"]))
 
 
 def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[list[list[str]]]:
@@ -129,21 +144,24 @@ def _is_data(source: Source, header: Header, cells: list[str], width: int, line:
         raise InputError(f"line {line}: {quoted(cells)} has more than the {width} columns of the table; {cure}")
     if header.separator == " " and len(cells) < width:
         raise InputError(f"line {line}: {quoted(cells)} has fewer than the {width} columns of the table")
-    if ended > line and not any("one cell" in guess for guess in source.guesses):
-        source.guesses.append(f"lines {line} to {ended} were read as one row, as quotes make one cell of them")
+    if ended > line and not any("one cell" in note for note in source.notes):
+        source.notes.add(f"lines {line} to {ended} were read as one row, as quotes make one cell of them")
     return True
 
 
-def _check_above(header: Header) -> None:
-    """Sorting a sheet can carry its header down among the rows."""
+def _pass_over_titles(source: Source, header: Header) -> None:
+    """Sorting a sheet can carry its header down among the rows, and those above it are then no titles."""
+    titles = [(line, cells) for line, cells in header.above if not is_comment(cells)]
     figures = [place for role, place in header.column.items() if role in ("cost", "x", "y")]
-    for line, cells in header.above:
+    for line, cells in titles if header.kind != "reloads" else ():
         is_full = all(place < len(cells) and cells[place] for place in header.column.values())
-        if is_full and not is_comment(cells) and all(cells[at].lstrip("+-.,")[:1].isdigit() for at in figures):
+        if is_full and all(cells[at].lstrip("+-.,")[:1].isdigit() for at in figures):
             raise InputError(
                 f"line {line}: {quoted(cells)} looks like data, and is above the table; "
                 "move it under the header, or start it with '# '"
             )
+    lines = [(line, quoted(cells)) for line, cells in titles if (line, cells[0][:4]) != (1, "sep=")]
+    source.notes.passed_over(lines, "a title")
 
 
 def _check_marked_rows(column: Column) -> None:

@@ -5,7 +5,9 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.listing import listed_problem
+from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
+from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.names import read_names
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
@@ -36,7 +38,13 @@ def transition_instance(table: Table, options: ReadOptions) -> Instance:
             back = np.searchsorted(arcs, head[priced] * n + tail[priced])
             priced, stated, line = np.append(priced, back), np.tile(stated, 2), np.tile(line, 2)
         _set_arc_costs(arc_cost, priced, stated, line)
-    problem = listed_problem(n, tail, head, arc_cost, first, second, cost, unlisted_cost(options.unlisted))
+        if len(unpriced := np.setdiff1d(first[cost < np.inf], priced[~np.isnan(stated)])):
+            ends = " -> ".join(quoted(nodes[end[unpriced[0]]]) for end in (tail, head))
+            table.source.notes.add(
+                f"{counted(len(unpriced), 'arc')} given no arc_cost, starting with {ends}, and cost 0"
+            )
+    unlisted = unlisted_cost(options.unlisted)
+    problem = listed_problem(nodes, tail, head, arc_cost, first, second, cost, unlisted, table.source.notes)
     applied = {"unlisted": recorded_unlisted(options.unlisted), **options.given("undirected")}
     return Instance(table.source.name, tuple(nodes), problem, None, applied)
 
