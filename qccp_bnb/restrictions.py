@@ -32,14 +32,12 @@ def restricted(instance: Instance, *, tour: bool = False, no_u_turns: bool = Fal
     return replace(instance, problem=replace(problem.restrict(~gone), is_tour=tour), options=options)
 
 
-def restricted_as_recorded(
-    instance: Instance, recorded: Mapping[str, Any] | None, *, tour: bool = False, no_u_turns: bool = False
-) -> Instance:
+def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | None) -> Instance:
     """The instance that a result is about. `recorded` is its options, or None if it has no such key.
 
-    An option that the result was made without is an error: its claim would be judged for another problem.
+    A restriction of the instance that the result was made without is an error: its claim would be judged for
+    another problem.
     """
-    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
     if recorded is None:
         return instance
     made_with = {name: False if recorded.get(name) is None else recorded[name] for name in RESTRICTIONS}

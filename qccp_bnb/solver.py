@@ -13,8 +13,9 @@ from bounds.memory import ModelTooLargeError
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.plausibility import with_input_notes
-from qccp_bnb.formats.results import read_cycles
+from qccp_bnb.formats.results import read_start
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.interrupts import cancel_on_interrupt, cancel_on_termination
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
@@ -51,7 +52,7 @@ def solve(
     memory_limit: int | str | None = None,
     threads: int | None = None,
     seed: int = 0,
-    start: Result | Sequence[Sequence[Label]] | FilePath | None = None,
+    start: Result | Sequence[Sequence[Label]] | Sequence[Label] | FilePath | None = None,
     certificate: FilePath | None = None,
     checkpoint: FilePath | None = None,
     checkpoint_interval: float | None = None,
@@ -88,7 +89,8 @@ def solve(
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
     memory = None if memory_limit is None else MemoryLimit(parse_size(memory_limit))
-    threads, cover = thread_count(threads), _start_cover(instance, start)
+    notes = Notes(instance.notes)
+    threads, cover = thread_count(threads), _start_cover(instance, start, notes)
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
@@ -107,7 +109,7 @@ def solve(
             result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
-    return with_input_notes(with_notes(result, writer.failure if writer else None), instance.notes)
+    return with_input_notes(with_notes(result, writer.failure if writer else None), notes)
 
 
 def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[Toolmaker, Deadline], Workers]:
@@ -134,20 +136,17 @@ def _settings(instance: Instance, bound: str | NodeBound) -> Settings:
     return settings
 
 
-def _start_cover(instance: Instance, start: Result | Sequence[Sequence[Label]] | FilePath | None) -> Cover | None:
+def _start_cover(instance: Instance, start: object, notes: Notes) -> Cover | None:
     """None also for the result of a run that found no cover."""
-    source = "start"
-    if isinstance(start, str | os.PathLike):
-        source, start = str(start), read_cycles(start, instance)
-    cycles = start.cycles if isinstance(start, Result) else start
+    cycles = read_start(start, instance, notes)
     if cycles is None:
         return None
-    if not isinstance(cycles, Sequence) or not all(isinstance(cycle, list | tuple) for cycle in cycles):
-        raise InputError("start: expected a result, a list of cycles that are lists of nodes, or a file name")
     try:
         return instance.cover(cycles)
     except InputError as error:
-        raise InputError(f"{source}: not a cover to start from: {error}") from error
+        source = start if isinstance(start, str | os.PathLike) else "start"
+        reasons = "; ".join([str(error), *notes[len(instance.notes) :]])
+        raise InputError(f"{source}: not a cover to start from: {reasons}") from error
 
 
 def _check_certifiable(bound: str | NodeBound) -> None:

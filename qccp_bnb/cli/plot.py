@@ -11,6 +11,7 @@ from qccp_bnb.cli.options import (
     input_files,
     read_with_details,
     restrictions,
+    say_notes,
 )
 from qccp_bnb.cli.reporting import check_outputs
 from qccp_bnb.output import json_text
@@ -19,7 +20,7 @@ from qccp_bnb.output import json_text
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument(
-        "result", nargs="?", metavar="RESULT", help="a result JSON, or cycles as text; without one, the graph alone"
+        "result", nargs="?", metavar="RESULT", help="a result, a tour or cycles; without one, the graph alone"
     )
     parser.add_argument("--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
     parser.add_argument("--show", choices=("cover", "progress", "both"), default="cover", help="default: cover")
@@ -28,21 +29,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.results import read_answer, recorded_options
     from qccp_bnb.formats.source import located
     from qccp_bnb.pictures import picture_kind, plot
-    from qccp_bnb.restrictions import restricted_as_recorded
+    from qccp_bnb.restrictions import restricted, restricted_as_recorded
 
     picture_kind(arguments.output)
     check_outputs([*input_files(arguments), arguments.result], arguments.output)
+    defaults = {"cost": "angle"} if arguments.result is None else recorded_options(arguments.result)
+    instance = read_with_details(arguments, defaults).instance
+    notes = Notes(instance.notes)
     if arguments.result is None:
-        plot(read_with_details(arguments, {"cost": "angle"}).instance, None, arguments.output, show=arguments.show)
+        plot(instance, None, arguments.output, show=arguments.show)
     else:
-        instance = read_with_details(arguments, recorded_options(arguments.result)).instance
-        answer = read_answer(arguments.result, instance)
+        instance = restricted(instance, **restrictions(arguments))
+        answer = read_answer(arguments.result, instance, notes)
+        say_notes(notes, said=instance.notes)
         with located(arguments.result):
-            instance = restricted_as_recorded(instance, getattr(answer, "options", None), **restrictions(arguments))
+            instance = restricted_as_recorded(instance, getattr(answer, "options", None))
             plot(instance, answer, arguments.output, show=arguments.show)
     if arguments.json:
-        sys.stdout.write(json_text({"output": arguments.output, "show": arguments.show}))
+        sys.stdout.write(json_text({"output": arguments.output, "show": arguments.show, "input_notes": notes}))
     return ANSWERED

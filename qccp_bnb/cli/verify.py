@@ -14,6 +14,7 @@ from qccp_bnb.cli.options import (
     add_time_limit,
     read_instance,
     restrictions,
+    say_notes,
     whole_number,
 )
 
@@ -21,7 +22,12 @@ from qccp_bnb.cli.options import (
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add_restrictions(parser)
-    parser.add_argument("result", nargs="?", metavar="RESULT", help="a result JSON, or text with one cycle a line")
+    parser.add_argument(
+        "result",
+        nargs="?",
+        metavar="RESULT",
+        help="a result JSON, a .tour or .sol file, or text with one cycle or node a line",
+    )
     parser.add_argument("--certificate", metavar="F", help="check the proof that 'solve --certificate' saved")
     parser.add_argument(
         "--resolve",
@@ -53,6 +59,7 @@ def execute(arguments: argparse.Namespace) -> int:
             threads=arguments.threads,
             progress=show_verify_progress(display),
         )
+    say_notes(found.input_notes, said=instance.notes)
     if arguments.json:
         sys.stdout.write(json_text(found.to_json()))
     else:

@@ -44,7 +44,7 @@ def describe(reading: Reading, *, priced: bool = True) -> dict[str, Any]:
         "first_labels": list(instance.nodes[:LABELS_SHOWN]),
         "stranded_nodes": [instance.nodes[node] for node in stranded[:LABELS_SHOWN]],
         "input_notes": list(instance.notes),
-        "guesses": list(instance.notes),
+        "guesses": reading.guesses,
     }
 
 

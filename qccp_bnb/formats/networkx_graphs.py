@@ -11,6 +11,8 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.covers.lists import listed_cycles
+from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.listing import check_graph_size, every_transition
 from qccp_bnb.formats.notes import Notes, counted, warn_of
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label
@@ -87,7 +89,13 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
     cycles = result.cycles if isinstance(result, Result) else result
     if isinstance(result, Result) and cycles is None:
         raise InputError(f"the result has no cover: its status is {result.status}")
-    if not isinstance(cycles, list | tuple) or not all(isinstance(cycle, list | tuple) for cycle in cycles):
+    if instance is not None:
+        notes = Notes()
+        cycles = listed_cycles(cycles, instance.nodes, notes, "result")
+        warn_of(notes, "result")
+    elif isinstance(cycles, list | tuple) and all(isinstance(cycle, list | tuple) for cycle in cycles):
+        cycles = [without_return(list(cycle)) for cycle in cycles]
+    else:
         raise InputError(f"result: expected a Result or a list of cycles, not {quoted(result)}")
     graph = nx.DiGraph()
     if isinstance(result, Result):

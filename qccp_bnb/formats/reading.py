@@ -26,6 +26,10 @@ class Reading(NamedTuple):
     details: dict[str, str]
     """Such as the separator and the columns of a table."""
 
+    @property
+    def guesses(self) -> list[str]:
+        return list(self.instance.notes)
+
 
 def read(path: str | os.PathLike[str], **options: Any) -> Instance:
     """The instance in a file of any format in docs/formats.md, plain or gzipped.

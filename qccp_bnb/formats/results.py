@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import Any, get_args
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.cycle_text import parse_cycles, without_return
+from qccp_bnb.formats.covers.lines import parse_lines
+from qccp_bnb.formats.covers.lists import listed_cycles
+from qccp_bnb.formats.covers.numbering import Cycles
+from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
+from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.instance import Instance
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
 
 _RECORDED = [name for name in OPTION_NAMES if name != "reload_costs"]
-_LIST_OF_LISTS = re.compile(r"\[\s*(\[|$)")
+_JSON_LIST = re.compile(r"\[\s*(\[|$)")
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -27,38 +31,65 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         return _result(_load(source))
 
 
-def read_cycles(path: str | os.PathLike[str], instance: Instance) -> list[list[Label]]:
-    """The cycles in a result JSON, a JSON list of lists, or a text file with one cycle a line.
+def read_cycles(path: str | os.PathLike[str], instance: Instance) -> Cycles:
+    """The cycles in a result JSON, a JSON list, a TSPLIB tour, or text; see docs/results.md.
 
-    Whether they make a cover is for `Instance.cover` to say: a label that names no node is returned as it is.
+    Whether they make a cover is for `Instance.cover` to say. What had to be guessed is a UserWarning.
     """
     with open_source(path) as source:
-        found = document_or_cycles(source, instance)
-        return _cycles(found) if isinstance(found, dict) else found
+        cycles = _cycles_in(source, instance)
+    warn_of(source.notes, path)
+    return cycles
 
 
-def read_answer(path: str | os.PathLike[str], instance: Instance) -> Result | list[list[Label]]:
+def read_start(start: Any, instance: Instance, notes: Notes) -> Cycles | None:
+    """The cycles of a result, of lists, or of a file of either. None for a `Result` with no cover."""
+    if not isinstance(start, str | os.PathLike):
+        return given_cycles(start, instance, notes, "start")
+    with open_source(start) as source:
+        cycles = _cycles_in(source, instance)
+    notes.take_from(start, source.notes)
+    return cycles
+
+
+def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cycles | None:
+    """The cycles of a `Result` or of lists, if there are any."""
+    cycles = answer.cycles if isinstance(answer, Result) else answer
+    return None if cycles is None else listed_cycles(cycles, instance.nodes, notes, name)
+
+
+def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) -> Result | Cycles:
     """The whole result if the file holds one, and otherwise its cycles."""
+    answer: Result | Cycles
     with open_source(path) as source:
         found = document_or_cycles(source, instance)
         if not isinstance(found, dict):
-            return found
-        return _cycles(found) if found.get("stop_reason") is None else _result(found)
+            answer = found
+        else:
+            answer = _cycles(found) if found.get("stop_reason") is None else _result(found)
+    notes.take_from(path, source.notes)
+    return answer
 
 
-def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | list[list[Label]]:
-    """The object in a JSON file, with its keys unchecked; or the cycles in a list of lists, or in text."""
-    if _LIST_OF_LISTS.match(source.first_line):
-        return [without_return(cycle) for cycle in _field({"cycles": load(source)}, "cycles")]
+def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:
+    """The object in a JSON file, with its keys unchecked but for `cycles`; or the cycles in any other file."""
+    if _JSON_LIST.match(source.first_line):
+        return _cycles({"cycles": listed_cycles(load(source), instance.nodes, source.notes, '"cycles"')})
     if source.first_line.startswith("{"):
-        return _load(source)
-    return parse_cycles(source, instance.nodes)
+        document = _load(source)
+        return document | {"cycles": given_cycles(document.get("cycles"), instance, source.notes, '"cycles"')}
+    return parse_tour(source, instance.nodes) if is_tour_file(source) else parse_lines(source, instance)
 
 
-def _cycles(document: dict[str, Any]) -> list[list[Label]]:
+def _cycles_in(source: Source, instance: Instance) -> Cycles:
+    found = document_or_cycles(source, instance)
+    return _cycles(found) if isinstance(found, dict) else found
+
+
+def _cycles(document: dict[str, Any]) -> Cycles:
     if document.get("cycles") is None:
         raise InputError('it has no "cycles"; name a result that holds a cover')
-    cycles: list[list[Label]] = _field(document, "cycles")
+    cycles: Cycles = _field(document, "cycles")
     return cycles
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.keyword_checks import check_choice
 from qccp_bnb.output import atomic_file
@@ -25,7 +27,7 @@ _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf"
 
 def plot(
     instance: Instance,
-    result: Result | Sequence[Sequence[Label]] | None = None,
+    result: Result | Sequence[Sequence[Label]] | Sequence[Label] | None = None,
     output: str | os.PathLike[str] | None = None,
     *,
     show: str = "cover",
@@ -39,11 +41,9 @@ def plot(
         raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
     check_choice("show", show, tuple(_INCHES))
     kind = None if output is None else picture_kind(output)
-    cycles = result.cycles if isinstance(result, Result) else result
-    if cycles is not None and not (
-        isinstance(cycles, Sequence) and all(isinstance(c, list | tuple) for c in cycles)
-    ):
-        raise InputError(f"result: expected a Result or a list of cycles, not {type(result).__name__}")
+    notes = Notes()
+    cycles = given_cycles(result, instance, notes, "result")
+    warn_of(notes, "result")
     run = result if isinstance(result, Result) else None
     if show != "cover" and not (run and run.history):
         raise InputError(f"--show {show} needs a result with a history, as `solve --output` saves it")

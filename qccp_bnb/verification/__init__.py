@@ -6,10 +6,11 @@ from collections.abc import Callable
 from bounds.constants import float_above, float_below
 from bounds.deadline import Deadline
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_time_limit, thread_count
-from qccp_bnb.restrictions import restricted_as_recorded
+from qccp_bnb.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.result import plain_number
 from qccp_bnb.verification.case import Case, Finding
 from qccp_bnb.verification.certificate_check import check_certificate, check_readable
@@ -56,8 +57,8 @@ def verify(
 ) -> Verification:
     """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
 
-    `result` is a `Result`, its JSON as a mapping, a list of cycles, or the path of a result or of cycles as
-    text. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
+    `result` is a `Result`, its JSON as a mapping, a list of cycles, the nodes of a tour, or a file of any of
+    these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
     there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
     What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
     `tour` and `no_u_turns` are those of `solve`. They also hold if the result records them.
@@ -72,11 +73,10 @@ def verify(
     if result is None and value is None:
         raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
     check_time_limit(time_limit)
-    claim = None if result is None else as_claim(result, instance)
+    instance, notes = restricted(instance, tour=tour, no_u_turns=no_u_turns), Notes(instance.notes)
+    claim = None if result is None else as_claim(result, instance, notes)
     case = Case(
-        instance=restricted_as_recorded(
-            instance, claim.options if claim else None, tour=tour, no_u_turns=no_u_turns
-        ),
+        instance=restricted_as_recorded(notes.attached(instance), claim.options if claim else None),
         claim=claim,
         certificate=certificate,
         resolve=resolve,

@@ -8,16 +8,17 @@ from numbers import Integral, Real
 from typing import Any, TypeAlias, cast, get_args
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.results import document_or_cycles
+from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.results import document_or_cycles, given_cycles
 from qccp_bnb.formats.source import open_source, quoted
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result, Status
 
-Claimed: TypeAlias = Result | Mapping[str, Any] | Sequence[Sequence[Label]] | str | os.PathLike[str]
+Claimed: TypeAlias = (
+    Result | Mapping[str, Any] | Sequence[Sequence[Label]] | Sequence[Label] | str | os.PathLike[str]
+)
 
 _NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance")
-_WRAPPERS = ("```", "//", "/*")
-"""What a pasted result may begin with. Read as a cycle, it would refute a claim that may well be true."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,21 +33,18 @@ class Claim:
     options: Mapping[str, Any] | None = None
 
 
-def as_claim(claimed: Claimed, instance: Instance) -> Claim:
-    """From a result, its JSON as a mapping, a list of cycles, or a file with a result JSON or cycles as text."""
-    if isinstance(claimed, Result):
-        return _from_keys(vars(claimed))
-    if isinstance(claimed, Mapping):
-        return _from_keys(claimed)
-    if not isinstance(claimed, str | os.PathLike):
-        return _from_keys({"cycles": claimed})
-    with open_source(claimed) as source:
-        found = document_or_cycles(source, instance)
-        if isinstance(found, dict):
-            return _from_keys(found)
-        if source.first_line.startswith(_WRAPPERS) and found[0][0] not in instance.nodes:
-            raise InputError(f"{quoted(source.first_line)} is neither JSON nor a cycle; take the line out")
-        return Claim(cycles=found)
+def as_claim(claimed: Claimed, instance: Instance, notes: Notes) -> Claim:
+    """From a result, its JSON as a mapping, lists of nodes, or a file with a result or cycles."""
+    if isinstance(claimed, str | os.PathLike):
+        with open_source(claimed) as source:
+            found = document_or_cycles(source, instance)
+            claim = _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
+        notes.take_from(claimed, source.notes)
+        return claim
+    keys = vars(claimed) if isinstance(claimed, Result) else claimed
+    if not isinstance(keys, Mapping):
+        keys = {"cycles": keys}
+    return _from_keys({**keys, "cycles": given_cycles(keys.get("cycles"), instance, notes, '"cycles"')})
 
 
 def exact_number(name: str, value: Any) -> Fraction | None:
@@ -63,13 +61,7 @@ def _from_keys(keys: Mapping[str, Any]) -> Claim:
         raise InputError('there is no "status" and no "cycles"; expected a result, as `solve --output` writes it')
     if status is not None and status not in get_args(Status):
         raise InputError(f'"status": expected one of {", ".join(get_args(Status))}, not {quoted(status)}')
-    if cycles is not None and not (_is_list(cycles) and all(map(_is_list, cycles))):
-        raise InputError(f'"cycles": expected a list of cycles, each a list of labels, not {quoted(cycles)}')
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f'"options": expected an object, not {quoted(options)}')
     numbers = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
     return Claim(status=status, cycles=cycles, options=options, **numbers)
-
-
-def _is_list(value: object) -> bool:
-    return isinstance(value, list | tuple)

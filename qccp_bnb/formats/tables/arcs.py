@@ -33,13 +33,13 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
         is_open = _open_arcs(
             table, (cost >= 0) & (cost < np.inf), line, "negative or infinite, beside a reverse_cost"
         )
-        tail, head, cost, colour, line = (each[is_open] for each in (tail, head, cost, colour, line))
+        tail, head, cost, colour, line = _kept(is_open, tail, head, cost, colour, line)
     check_once(tail * n + head, line, "arc", "keep one, as there are no parallel arcs")
     _open_arcs(table, cost < np.inf, line, "infinite")
     if options.undirected:
         rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], line, "--undirected")
         tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
-    tail, head, cost, colour = (each[cost < np.inf] for each in (tail, head, cost, colour))
+    tail, head, cost, colour = _kept(cost < np.inf, tail, head, cost, colour)
 
     first, second = every_transition(n, tail, head)
     applied, turn_cost = options.given("undirected"), np.zeros(len(first))
@@ -49,6 +49,10 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
         applied["unlisted"] = recorded_unlisted(options.unlisted)
     problem = Problem.build(n, tail, head, cost, first, second, turn_cost)
     return Instance(table.source.name, tuple(nodes), problem, None, applied)
+
+
+def _kept(is_kept: BoolArray, *columns: np.ndarray) -> list[np.ndarray]:
+    return [column[is_kept] for column in columns]
 
 
 def _open_arcs(table: Table, is_open: BoolArray, line: IntArray, why: str) -> BoolArray:

@@ -35,6 +35,7 @@ def test_costs_follow_the_formulas():
 
 @pytest.mark.parametrize("cost", ["angle", "angle-distance"])
 @pytest.mark.parametrize("scale", [1e-200, 1.0, 1e90])
+@pytest.mark.filterwarnings("ignore:.*lost in rounding")
 def test_a_turn_costs_exactly_the_same_reversed(cost, scale):
     turns = costs(from_points(np.random.default_rng(2).normal(0, scale, (12, 2)), cost).problem)[2]
     assert all(value == turns[path[::-1]] and math.isfinite(value) for path, value in turns.items())

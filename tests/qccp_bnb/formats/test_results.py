@@ -86,7 +86,7 @@ def test_cycles_are_read_as_programs_write_them(tmp_path, text):
     ("text", "nodes", "expected"),
     [
         ("New York -> Rome, Italy -> New York", ["New York", "Rome, Italy"], [["New York", "Rome, Italy"]]),
-        ("New York\n'Rome, Italy'", ["New York", "Rome, Italy"], [["New York"], ["Rome, Italy"]]),
+        ("New York\n'Rome, Italy' 7", ["New York", "Rome, Italy", 7], [["New York"], ["Rome, Italy", 7]]),
         ("# note\n#1 #2", ["#1", "#2"], [["#1", "#2"]]),
         ("a a\nb", ["a", "b"], [["a"], ["b"]]),
         ("-1->-2", [-1, -2], [[-1, -2]]),
@@ -95,8 +95,7 @@ def test_cycles_are_read_as_programs_write_them(tmp_path, text):
         ("l'Aia d'Or", ["l'Aia", "d'Or"], [["l'Aia", "d'Or"]]),
         ('"a b" "a" "b"', ["a", "b", "a b"], [["a b", "a", "b"]]),
         ("(0, 1) -> (1, 1)", [(0, 1), (1, 1)], [[(0, 1), (1, 1)]]),
-        ("New York -> Oslo -> 7", ["New York", "Rome"], [["New York", "Oslo", 7]]),
-        ("x y", ["a", "b"], [["x", "y"]]),
+        ("New York -> Oslo -> 7", ["New York", "Rome", 7], [["New York", "Oslo", 7]]),
     ],
 )
 def test_the_labels_decide_how_a_line_is_split(tmp_path, text, nodes, expected):
@@ -108,6 +107,7 @@ def test_the_labels_decide_how_a_line_is_split(tmp_path, text, nodes, expected):
     [
         ("\na b", ["a", "b", "a b"], "line 2: this could be"),
         ("1", [1, "1"], "could be node 1 or '1'"),
+        ("x y", "ab", "'x' is no node"),
         ("# nothing", "ab", "no cycles"),
         ('{"status": "infeasible", "cycles": null}', "ab", 'no "cycles"'),
         (EXAMPLE, "abc", "this is an instance"),

@@ -1,8 +1,9 @@
-"""Cycles as plain text, one a line: `a b c`, `a, b, c`, `[a, b, c]` or `a -> b -> c -> a`."""
+"""The nodes that a line of text names: `a b c`, `a, b, c`, `[a, b, c]` or `a -> b -> c -> a`."""
 
 import json
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.numerals import NUMERAL
@@ -17,27 +18,25 @@ _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _SPREADSHEET_HINT = re.compile(r"sep=.\s*")
 
 
-def parse_cycles(source: Source, nodes: Sequence[Label]) -> list[list[Label]]:
-    names = _Names(nodes)
-    cycles = []
+class Row(NamedTuple):
+    line: int
+    words: list[Label]
+    """The labels that they name. A word that names no node stays as it is."""
+
+
+def read_rows(source: Source, nodes: Sequence[Label]) -> list[Row]:
+    """The lines that hold more than a comment."""
+    names, rows = Names(nodes), []
     for number, line in source.lines(comments=True):
         if number == 1 and _SPREADSHEET_HINT.fullmatch(line):
             continue
         with located(f"line {number}"):
-            cycle = names.cycle(line.strip())
-        if cycle:
-            cycles.append(without_return(cycle))
-    if not cycles:
-        raise InputError("the file has no cycles; write one a line, such as 'a b c'")
-    return cycles
+            if words := names.cycle(line.strip()):
+                rows.append(Row(number, words))
+    return rows
 
 
-def without_return(cycle: list[Label]) -> list[Label]:
-    """A cycle may be written with its first node again at the end."""
-    return cycle[:-1] if len(cycle) > 1 and cycle[0] == cycle[-1] else cycle
-
-
-class _Names:
+class Names:
     """Labels may hold spaces, commas or '#', so a line is split in every way, and the labels decide."""
 
     def __init__(self, nodes: Sequence[Label]) -> None:
@@ -57,11 +56,11 @@ class _Names:
                     f"this could be {quoted(list(shortest))} or {quoted(list(longest))}; put each label in quotes"
                 )
             if readings:
-                return [self._label(word) for word in readings[0]]
+                return [self.label(word) for word in readings[0]]
         # Some word names no node. Split so that few do, for the message to be about the right one.
         splits = {_split(unbracketed, separator) for separator in (*_SEPARATORS, _ANY_SEPARATOR)}
         words = min(sorted(splits), key=lambda words: sum(len(word) for word in words if not self._matches(word)))
-        return [self._label(word) for word in words]
+        return [self.label(word) for word in words]
 
     def _matches(self, word: str) -> list[Label]:
         """The nodes that a word could name."""
@@ -70,7 +69,7 @@ class _Names:
         labels = self._by_text.get(str(_literal(word)), [])
         return [label for label in labels if label == _literal(word)] or labels
 
-    def _label(self, word: str) -> Label:
+    def label(self, word: str) -> Label:
         labels = self._matches(word)
         if len(labels) > 1:
             raise InputError(
