@@ -59,11 +59,6 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     cube = np.full((n, n, n), MISSING)
     cube[_is_listed(n)] = np.concatenate(pieces)[1:]
     is_allowed = cube != MISSING
-    if (cube[is_allowed] < 0).any() and np.count_nonzero(is_allowed) < expected:
-        source.notes.add(
-            "each -1 was read as a missing transition, though other costs are negative; "
-            "if it is a cost, use JSON or CSV"
-        )
     is_arc = is_allowed.any(axis=2) | is_allowed.any(axis=0)
     arc = np.cumsum(is_arc).reshape(n, n) - 1
     j, i, k = np.nonzero(is_allowed.transpose(1, 0, 2))

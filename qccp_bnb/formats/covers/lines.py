@@ -95,7 +95,7 @@ def _check_is_claim(rows: list[Row], nodes: Sequence[Label]) -> None:
     strange = sum(count for label, count in visits.items() if label not in known)
     are_numbers = all(number_of(node) is not None for node in nodes)
     could_stand_in = 2 * strange < visits.total() and not known <= visits.keys()
-    for line, words in rows:
+    for line, words in [*rows[1:], rows[0]] if is_column else rows:  # a heading is the last to blame
         unknown = [word for word in words if word not in known]
         is_mostly_unknown = not is_column and 2 * len(unknown) > len(words)
         for word in unknown:
@@ -107,7 +107,7 @@ def _check_is_claim(rows: list[Row], nodes: Sequence[Label]) -> None:
     if visits.total() == 1 < len(nodes):
         raise InputError(f"line {rows[0].line}: {quoted(rows[0].words[0])} alone is no cover; {_LAYOUTS}")
     lines_with = Counter(label for row in rows for label in set(row.words))
-    if not is_column and 2 * sum(count > 1 for count in lines_with.values()) > len(nodes):
+    if not is_column and 2 * sum(count > 1 for count in lines_with.values()) > len(lines_with):
         raise InputError(f"most nodes are in several lines, as in a list of arcs or of tours; {_LAYOUTS}")
 
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.tables.names import SHEET_ERROR
 from qccp_bnb.instance import Label
 
 _SEPARATORS = [re.compile(pattern) for pattern in (r"-{1,2}>|=>|→", ";", ",", "\t", r"\s")]
 _ANY_SEPARATOR = re.compile("|".join(separator.pattern for separator in _SEPARATORS))
 _QUOTED = re.compile(r"""(?<![^\s,;>→])(?:"(?:[^"\\]|\\.)*+"|'[^']*+')""")
-_COMMENT = re.compile(r"(?:^|\s)[#%]")
+_COMMENT = re.compile(rf"(?:^|\s)(?!{SHEET_ERROR})[#%]")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _SPREADSHEET_HINT = re.compile(r"sep=.\s*")
 
@@ -66,7 +67,8 @@ class Names:
         """The nodes that a word could name."""
         if word in self._by_text:
             return self._by_text[word]
-        labels = self._by_text.get(str(_literal(word)), [])
+        text = str(_literal(word))
+        labels = self._by_text.get(text) or self._by_text.get(text.strip(), [])
         return [label for label in labels if label == _literal(word)] or labels
 
     def label(self, word: str) -> Label:

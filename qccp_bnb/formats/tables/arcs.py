@@ -10,7 +10,7 @@ from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_figure, read_figures
-from qccp_bnb.formats.tables.names import read_names
+from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
@@ -21,7 +21,7 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
     _check_columns(table, options)
     figures = read_figures(table, {"cost": FORBIDDING, "reverse_cost": FORBIDDING}, options.decimal)
     cost, line = figures.get("cost", np.zeros(len(table.line))), table.line
-    nodes, (tail, head) = read_names([table.columns["from"], table.columns["to"]], options.labels)
+    nodes, (tail, head) = read_nodes(table, ("from", "to"), options.labels)
     n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
     if "colour" in table.columns:
         colours, (colour,) = read_names([table.columns["colour"]], options.labels)

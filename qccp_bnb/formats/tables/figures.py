@@ -53,10 +53,25 @@ def read_figures(
     decimal = decimal or _decimal_mark(table, columns, cells)
     if any("." in text or "," in text for texts in cells for text in texts):
         table.source.details["decimal"] = decimal
-    return {
+    figures = {
         role: _values(column, texts, words[role], decimal)[column.code]
         for role, column, texts in zip(roles, columns, cells, strict=True)
     }
+    _check_no_total(table, list(figures.values()))
+    return figures
+
+
+def _check_no_total(table: Table, figures: list[FloatArray]) -> None:
+    """A sheet's closing row of sums would pass for one more point, or arc."""
+    whole = [column for column in (*table.columns.values(), *table.others) if len(column.code) == len(table.line)]
+    marks = [
+        text
+        for column in whole
+        if re.search(r"(?i)total|\bsum(?:me|ma|a|s)?\b", text := column.texts[column.code[-1]])
+    ]
+    sums = (np.isclose(each[:-1][np.isfinite(each[:-1])].sum(), each[-1], rtol=1e-9, atol=0) for each in figures)
+    if marks and figures and len(table.line) > 2 and all(sums):
+        raise InputError(f"line {table.line[-1]}: {quoted(marks[0].strip())} adds up the rows above it; remove it")
 
 
 def _bare(text: str, currencies: set[str]) -> str:

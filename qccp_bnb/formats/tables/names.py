@@ -10,9 +10,13 @@ from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.formats.tables.rows import Column
+from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.instance import Label
 
+SHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
+"""What a spreadsheet leaves in a cell whose formula failed."""
+
+_NO_VALUE = re.compile(rf"{SHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|null|None|<NA>|-?[iI]nf")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHOLE_NUMBER = re.compile(r"0*([0-9]{1,18}?)(?:[.,]0*)?")
 _FORMULA = r"""(?=['"\s]*[-=+@＝＋－＠])"""
@@ -57,6 +61,18 @@ def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label]
         labels[:] = sorted(map(int, texts))
         indexes = [rank[each] for each in indexes]
     return labels, [each[column.code] for each, column in zip(indexes, columns, strict=True)]
+
+
+def read_nodes(table: Table, roles: Sequence[str], rule: str | None) -> tuple[list[Label], list[IntArray]]:
+    """`read_names` for the ends of arcs or transitions, where a missing value would pass for one more node."""
+    columns = [table.columns[role] for role in roles]
+    cells = ((column, code, text.strip()) for column in columns for code, text in enumerate(column.texts))
+    if rule is None and (found := next((cell for cell in cells if _NO_VALUE.fullmatch(cell[2])), None)):
+        column, code, text = found
+        table.source.notes.add(
+            f"{column.place(code)}: {quoted(text)} was read as a node; if it is a missing value, fill it in"
+        )
+    return read_names(columns, rule)
 
 
 def cell_text(cell: str) -> str:

@@ -1,13 +1,9 @@
 """A table of points: x, y, and perhaps a label."""
 
-import re
-
 import numpy as np
 
-from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import is_figure, read_figures
 from qccp_bnb.formats.tables.names import read_names
 from qccp_bnb.formats.tables.repeats import check_once
@@ -32,7 +28,6 @@ def point_set(table: Table, options: ReadOptions) -> Instance:
         labels = [names[at] for at in node]
     count = open_ring(labels, points, table.source.notes)
     check_once(node[:count], table.line, "label", "give each point its own")
-    _check_no_total(table, labels[-1], points)
     headings = [table.columns[role].heading for role in ("x", "y")]
     return point_instance(
         table.source.name, labels[:count], points[:count], options.cost, table.source.notes, headings
@@ -52,10 +47,3 @@ def _column_of_names(table: Table) -> Column | None:
             )
             return column
     return None
-
-
-def _check_no_total(table: Table, label: Label, points: FloatArray) -> None:
-    """A sheet's closing row of sums would pass for one more point."""
-    is_sum = len(points) > 2 and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-9, atol=0)
-    if is_sum and re.search(r"(?i)total|sum", str(label)):
-        raise InputError(f"line {table.line[-1]}: {quoted(label)} adds up the rows above it; remove it")

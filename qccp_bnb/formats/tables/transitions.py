@@ -9,7 +9,7 @@ from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
-from qccp_bnb.formats.tables.names import read_names
+from qccp_bnb.formats.tables.names import read_nodes
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
 from qccp_bnb.instance import Instance
@@ -19,7 +19,7 @@ def transition_instance(table: Table, options: ReadOptions) -> Instance:
     if "cost" not in table.columns:
         raise InputError(f"line {table.header.line}: no column is called cost; name it with --columns cost=HEADING")
     figures = read_figures(table, {"cost": FORBIDDING, "arc_cost": {"": np.nan}}, options.decimal)
-    nodes, (i, j, k) = read_names([table.columns[role] for role in ("from", "via", "to")], options.labels)
+    nodes, (i, j, k) = read_nodes(table, ("from", "via", "to"), options.labels)
     n, cost, line = len(nodes), figures["cost"], table.line
     keys = (j * n + i) * n + k
     check_once(keys, line, "transition")

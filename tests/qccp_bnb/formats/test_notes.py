@@ -78,6 +78,7 @@ def test_the_points_are_read_and_the_rest_is_said(tmp_path, text, note):
         (f"NODE_COORD_SECTION\n{NUMBERED}DIMENSION: 5\n", ANGLE, "cut short"),
         ("from,to,cost,reverse_cost\na,b,1,2\n", {"undirected": True}, "leave out --undirected"),
         ("from,to,cost,reverse_cost\na,b,1,2\nb,a,3,-1\n", {}, "line 3"),
+        ("id,from,to,cost\n1,1,2,5\n2,2,1,6\nTotal,3,3,11\n", {}, "line 4: 'Total' adds up the rows above it"),
         ("from,to,cost\na,b,-inf\n", {}, "line 2"),
     ],
 )
@@ -101,7 +102,9 @@ def test_the_cures_work(tmp_path):
         ("from,via,to,cost,arc_cost\na,b,a,1,2\nb,a,b,1,\n", {}, "1 arc was given no arc_cost"),
         ("from,via,to,cost\na,a,b,1\n", {}, "1 transition was dropped"),
         ('{"nodes": 2, "arcs": [[0, 0], [0, 1]], "transitions": [[0, 0, 1, 5]]}', {}, "1 transition was dropped"),
-        ("3\n-1 -2 3 4 5 6\n", {}, "each -1 was read as a missing transition"),
+        ("from,to\n1,2\n2,3\n3,n/a\n", {}, "line 4, column 'to': 'n/a' was read as a node"),
+        ("from,via,to,cost\na,b,a,1\nb,a,#REF!,1\n", {}, "'#REF!' was read as a node"),
+        ("from,to\ndepot,1\n1,2\n2,depot\n", {}, None),
         ("1 2\n2 3\n3 1\n", ANGLE, "the columns, so they were guessed"),
         (table("X,Y", DEGREES), ANGLE, "look like latitude and longitude"),
         (table("x (longitude),y (latitude)", [[1, 2], [3, 5]]), ANGLE, "by their headings"),

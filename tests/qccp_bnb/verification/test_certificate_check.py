@@ -72,6 +72,7 @@ def test_an_accepted_certificate_settles_a_value(verify, value, status, words):
     assert done.status == status and words in done.out and "CP-SAT" not in done.out
 
 
+@pytest.mark.filterwarnings("ignore:.*lost in rounding")
 def test_a_certificate_is_tied_to_the_costs_and_not_to_the_file_that_gave_them(tmp_path):
     points, proof = tmp_path / "points.tsp", tmp_path / "proof.cert"
     rows = "".join(f"{node} {node * node % 7} {node**3 % 11}\n" for node in range(1, 7))
