@@ -47,9 +47,12 @@ def parse(source: Source, options: ReadOptions) -> Instance:
         if found > max(expected, 2 * n * n):
             break
     if found != expected:
-        cure = "is it cut short?" if found < expected else "remove the rest"
-        if found == 2 * n * n:
-            cure = "if this is a QAPLIB file, convert it with `generate qap --from`"
+        lookalikes = {
+            2 * n: "if these are points, add --cost",
+            n * n: "if this is a matrix of distances, list it as rows of from,to,cost",
+            2 * n * n: "if this is a QAPLIB file, convert it with `generate qap --from`",
+        }
+        cure = lookalikes.get(found, "is it cut short?" if found < expected else "remove the rest")
         has = f"{found:,}" if found <= max(expected, 2 * n * n) else "more"
         raise InputError(f"an .aqtsp file on {n} nodes has {expected:,} costs, and this has {has}; {cure}")
 
