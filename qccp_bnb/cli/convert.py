@@ -5,10 +5,10 @@ import sys
 
 from qccp_bnb.cli.options import ANSWERED, add_instance, add_printing, input_files, read_with_details
 from qccp_bnb.cli.reporting import check_outputs
-from qccp_bnb.display.text import printable
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import FORMAT_NAMES
 from qccp_bnb.output import json_text
+from qccp_bnb.text import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from qccp_bnb.cli.options import ANSWERED, add_printing, say_notes, whole_number
-from qccp_bnb.display.text import printable
 from qccp_bnb.output import check_writable, json_text
+from qccp_bnb.text import printable
 
 if TYPE_CHECKING:
     from qccp_bnb.instance import Instance

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Container, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from qccp_bnb.display.text import printable
 from qccp_bnb.formats.options import CHOICES, FORBIDDEN, OPTION_NAMES
+from qccp_bnb.text import printable
 
 if TYPE_CHECKING:
     from qccp_bnb.formats.reading import Reading

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from qccp_bnb.display.console import ProgressDisplay
-from qccp_bnb.display.text import number, percent
 from qccp_bnb.result import relative_gap
+from qccp_bnb.text import number, percent
 
 COMPILING = "Compiling the search for this processor. This happens once; later runs use the cache."
 

@@ -8,10 +8,10 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from qccp_bnb.display.console import ProgressDisplay, console
-from qccp_bnb.display.text import number, printable
 from qccp_bnb.studies.names import shortened
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.summaries import INTERRUPTED, MARK, Table, footnote, tables
+from qccp_bnb.text import number, printable
 
 _STEPS = {
     "reference": "solving",

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes
-from qccp_bnb.display.text import number, options_text, percent, printable
 from qccp_bnb.instance import Label
 from qccp_bnb.result import Result
+from qccp_bnb.text import number, options_text, percent, printable
 
 MOST_CYCLES = 20
 MOST_LABELS = 100

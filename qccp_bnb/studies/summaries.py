@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple, TypeVar
 
-from qccp_bnb.display.text import percent
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.results import NodeRow, RunRow, Study
+from qccp_bnb.text import percent
 
 Row = TypeVar("Row")
 

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
-from qccp_bnb.display.text import number
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import plain_number
+from qccp_bnb.text import number
 from qccp_bnb.verification.claim import Claim, Rounded
 from qccp_bnb.verification.report import Verdict
 
