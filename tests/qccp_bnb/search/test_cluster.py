@@ -4,19 +4,20 @@ import shutil
 import signal
 import socket
 import sys
+import threading
 import time
 from collections import Counter
 from contextlib import ExitStack
 
 import psutil
 import pytest
-from distributed import Client, Event
+from distributed import Client
 
 import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search import driver, history
 from qccp_bnb.search.checkpoint.container import read_container
-from qccp_bnb.search.cluster import connection, dispatch, pool, sizing
+from qccp_bnb.search.cluster import connection, dispatch, pool, remote, sizing
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
 
@@ -108,12 +109,32 @@ def freeze(client, worker):
     return lambda: process.send_signal(signal.SIGCONT)
 
 
-def occupy(client, worker):
-    """Its only thread is taken by a task that is not ours."""
-    started, over = Event(client=client), Event(client=client)
-    task = client.submit(lambda: (started.set(), over.wait()), workers=[worker], pure=False, priority=1)
-    assert started.wait(60)
-    return lambda: (over.set(), task.result())
+def hang(client, worker, *, fills_memory=False):
+    """Its next task does not end, though the worker still talks to the scheduler."""
+
+    def install(dask_worker):
+        run, over = remote.run, threading.Event()
+
+        def held_up(*arguments):
+            ballast = b"x" * (int(0.9 * MEMORY_LIMIT) - psutil.Process().memory_info().rss) if fills_memory else b""
+            over.wait()
+            del ballast
+            return run(*arguments)
+
+        remote.run, dask_worker.undo = held_up, lambda: (setattr(remote, "run", run), over.set())
+
+    def cure():
+        was = status(client, worker)
+        client.run(lambda dask_worker: dask_worker.undo(), workers=[worker])
+        wait_until(lambda: status(client, worker) == "running")
+        assert was == ("paused" if fills_memory else "running")
+
+    client.run(install, workers=[worker])
+    return cure
+
+
+def pause_in_a_task(client, worker):
+    return hang(client, worker, fills_memory=True)
 
 
 def solve_with_mishap(client, instance, worker, mishap, **options):
@@ -143,12 +164,12 @@ def answers(client, worker):
     return client.run(count, workers=[worker])[worker]
 
 
-@pytest.mark.parametrize("mishap", [pause, freeze, occupy])
+@pytest.mark.parametrize("mishap", [pause, pause_in_a_task, freeze, hang])
 def test_one_of_two_workers_held_up_changes_neither_the_optimum_nor_its_proof(
     shared, pair, hard, tmp_path, monkeypatch, mishap
 ):
     instance, solved = hard
-    monkeypatch.setattr(sizing, "LEAST_ALLOWANCE", 1000.0 if mishap is pause else 0.5)  # a pause needs no clock
+    monkeypatch.setattr(sizing, "LEAST_ALLOWANCE", 0.5 if mishap in (freeze, hang) else 1000.0)  # a pause shows
     monkeypatch.setattr(connection, "FAREWELL_SECONDS", 0.2)
     result = solve_with_mishap(shared[1], instance, pair[0], mishap, certificate=tmp_path / "proof")
     assert (result.status, result.objective) == ("optimal", solved.objective)
