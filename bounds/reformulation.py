@@ -29,9 +29,6 @@ LP_PRECISION = 1e-7
 MOST_REFINEMENTS = 3
 """Each gains about seven digits, so this covers the range of a float."""
 
-TIE = 1e-12
-"""Two bounds that are this close, relatively, differ only in their margins for rounding."""
-
 
 class Step(NamedTuple):
     """On every cover, the costs that went in come to at least `gain` plus the `residual` costs."""
@@ -127,7 +124,7 @@ def with_fallback(
     if first.value is None:
         return first
     second = slow(problem, deadline=deadline, progress=report)
-    clearly_below = first.value - TIE * abs(first.value)
+    clearly_below = first.value - LP_PRECISION * abs(first.value)
     behind = not second.converged and second.value is not None and second.value < clearly_below
     return replace(first if behind else second, seconds=first.seconds + second.seconds, converged=second.converged)
 

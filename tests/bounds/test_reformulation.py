@@ -86,6 +86,11 @@ def test_each_step_gains_what_the_lp_of_the_paper_does_on_the_last_residual(
         q, total = result.residual.toarray(), result.value
 
 
+def test_a_first_step_that_ties_with_lbb1_keeps_its_own_residual():
+    problem = random_problem(0, "ties", nodes=5, density=1, loops=0, forbidden=0, linear=False)
+    assert rbb(problem, stop=ONE_STEP).value == rbb(problem, stop=StoppingRule(max_iterations=2)).iterates[0]
+
+
 @settings(max_examples=25)
 @given(problems(MODERATE_KINDS), st.integers(0, 6))
 def test_the_vector_of_rgl_is_constant_also_if_the_run_is_cut_short(problem, looks):
