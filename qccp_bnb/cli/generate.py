@@ -25,6 +25,9 @@ _OPTIONS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "min_cost": (int, "C", "the least random cost"),
     "max_cost": (int, "C", "the largest random cost"),
     "u_turn_cost": (int, "C", "what going straight back costs, whatever the colours"),
+    "cells": (int, "N", "about how many cells"),
+    "neighbours": (int, "K", "how many of its nearest each point is joined to"),
+    "turn_cost": (float, "W", "the length that costs as much as turning by a radian"),
     "rho": (float, "R", "the weight of the angle against the distance"),
 }
 
@@ -46,6 +49,12 @@ _FAMILIES: dict[str, tuple[str, dict[str, object]]] = {
         "coloured arcs, where a change of colour costs (MinRC3)",
         {"nodes": 20, "density": 0.5, "colours": 20, "min_cost": 1, "max_cost": 100, "u_turn_cost": None},
     ),
+    "floor-plan": ("the cells of a floor with rooms and obstacles, where a quarter turn costs 1", {"cells": 400}),
+    "nearest": (
+        "points joined to their nearest, where length and turning cost",
+        {"nodes": 300, "neighbours": 7, "turn_cost": 10.0},
+    ),
+    "markov": ("the order of a permuted Markov model of DNA, for --tour", {"nodes": 20}),
     "qap": ("the reduction of a quadratic assignment problem (Theorem 1)", {}),
 }
 """Each family's help, and its options with the defaults of its function, which is too slow to import for --help."""

@@ -3,9 +3,22 @@
 The same arguments and seed give the same instance. See docs/generators.md.
 """
 
-from qccp_bnb.generators.angles import angle, angle_distance
+from qccp_bnb.generators.angles import angle, angle_distance, nearest
+from qccp_bnb.generators.floor_plans import floor_plan
+from qccp_bnb.generators.markov import markov
 from qccp_bnb.generators.qap import from_qap, qap_assignment
 from qccp_bnb.generators.reload_costs import reload
 from qccp_bnb.generators.uniform_costs import erdos_renyi, manhattan
 
-__all__ = ["angle", "angle_distance", "erdos_renyi", "from_qap", "manhattan", "qap_assignment", "reload"]
+__all__ = [
+    "angle",
+    "angle_distance",
+    "erdos_renyi",
+    "floor_plan",
+    "from_qap",
+    "manhattan",
+    "markov",
+    "nearest",
+    "qap_assignment",
+    "reload",
+]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from bounds.problem import FloatArray
+from qccp_bnb.formats import limits
 from qccp_bnb.formats.turn_costs import RHO, angle_cost, angle_distance_cost
 from qccp_bnb.generators.arguments import random_stream, real, whole
-from qccp_bnb.generators.graphs import Digraph, counted_arcs
+from qccp_bnb.generators.graphs import Digraph, both_ways, counted_arcs
 from qccp_bnb.instance import Instance
 
 _GRID_SIDE = 501
@@ -25,6 +26,26 @@ def angle_distance(nodes: int = 20, density: float = 0.3, *, seed: int = 0, rho:
     graph, points = _points_and_arcs(nodes, density, seed)
     cost = angle_distance_cost(*_turns(graph, points), rho)
     return graph.instance(f"angle-distance-n{nodes}-p{density}-s{seed}", cost, points)
+
+
+def nearest(nodes: int = 300, neighbours: int = 7, *, seed: int = 0, turn_cost: float = 10.0) -> Instance:
+    """Random points, each joined both ways to its nearest. A cover pays its length, and `turn_cost` a radian.
+
+    The square has room for one point in each 30 x 30. Costs are in hundredths, and rounded. U-turns are allowed.
+    """
+    from scipy.spatial import KDTree
+
+    nodes = whole("the number of nodes", nodes, 3, limits.MOST_NODES)
+    neighbours = whole("the number of neighbours", neighbours, 1, nodes - 1)
+    limits.check_count(nodes * neighbours, "arcs", limits.MOST_ARCS)
+    turn_cost = real("the turn cost", turn_cost, 0, 1e9)
+    points = random_stream(seed).random((nodes, 2)) * 30 * np.sqrt(nodes)
+    near = KDTree(points).query(points, neighbours + 1)[1][:, 1:]
+    graph = both_ways(nodes, np.repeat(np.arange(nodes), neighbours), near.ravel())
+    before, after = _turns(graph, points)
+    length = (np.hypot(*before.T) + np.hypot(*after.T)) / 2
+    cost = np.rint(100 * length + turn_cost * angle_cost(before, after) / 10)
+    return graph.instance(f"nearest-n{nodes}-k{neighbours}-w{turn_cost:g}-s{seed}", cost, points)
 
 
 def _turns(graph: Digraph, points: FloatArray) -> tuple[FloatArray, FloatArray]:

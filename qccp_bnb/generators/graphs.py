@@ -61,6 +61,13 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
     return _digraph(node_count, np.repeat(np.arange(node_count), len(sides)), np.stack(heads, axis=1).ravel())
 
 
+def both_ways(node_count: int, one: IntArray, other: IntArray) -> Digraph:
+    """An arc each way between each pair of nodes that is listed, once or more."""
+    keys = np.unique(np.concatenate([one * node_count + other, other * node_count + one]))
+    limits.check_count(len(keys), "arcs", limits.MOST_ARCS)
+    return _digraph(node_count, *np.divmod(keys, node_count))
+
+
 def _checked(nodes: int, density: float) -> tuple[int, float]:
     return whole("the number of nodes", nodes, 2, limits.MOST_NODES), real("the density", density, 0, 1)
 
