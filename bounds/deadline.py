@@ -11,9 +11,13 @@ class Deadline:
 
     def __init__(self, seconds: float | None = None, parent: Deadline | None = None) -> None:
         self._started = time.perf_counter()
-        self._seconds = math.inf if seconds is None else seconds
+        self.seconds = math.inf if seconds is None else seconds
         self._parent = parent
         self._cancelled = False
+
+    def backdate(self, seconds: float) -> None:
+        """Count time that was spent before it was made."""
+        self._started -= seconds
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -29,7 +33,7 @@ class Deadline:
     @property
     def remaining(self) -> float:
         """Seconds left: 0 once expired, and infinity with no limit."""
-        own = 0.0 if self._cancelled else max(0.0, self._seconds - self.elapsed)
+        own = 0.0 if self._cancelled else max(0.0, self.seconds - self.elapsed)
         return own if self._parent is None else min(own, self._parent.remaining)
 
     @property

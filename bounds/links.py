@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.compiling.decorators import kernel
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
 
@@ -73,12 +74,33 @@ def is_reversible(problem: Problem) -> bool:
     reverse = _reverse_or_loop(problem)
     if (reverse < 0).any() or (problem.arc_cost[reverse] != problem.arc_cost).any():
         return False
-    for start in range(0, problem.transition_count, 1 << 16):  # in parts, to fail early and to stay in the cache
-        part = slice(start, start + (1 << 16))
-        mirror = problem.find_transitions(
-            reverse[problem.transition_second[part]], reverse[problem.transition_first[part]]
-        )
-        if mirror.min() < 0 or (problem.transition_cost[mirror] != problem.transition_cost[part]).any():
+    arrays = problem.transition_first, problem.transition_second, problem.transition_cost
+    return _has_mirrors(*arrays, reverse, *np.zeros((2, problem.arc_count), np.int64))
+
+
+@kernel
+def _has_mirrors(
+    first: IntArray, second: IntArray, cost: FloatArray, reverse: IntArray, start: IntArray, stop: IntArray
+) -> bool:
+    """`start` and `stop`, all 0, are to hold where each arc's transitions are."""
+    for transition in range(len(first) - 1, -1, -1):
+        start[first[transition]] = transition
+        stop[first[transition]] = max(stop[first[transition]], transition + 1)
+    for transition in range(len(first)):
+        arc, wanted = reverse[second[transition]], reverse[first[transition]]
+        low, high = start[arc], stop[arc]
+        if low == high:
+            return False
+        guess = low + wanted - second[low]  # right where the arcs out of a node are numbered in a row
+        if low <= guess < high and second[guess] == wanted:
+            low = guess
+        elif low < guess <= high and second[guess - 1] == wanted:
+            low = guess - 1
+        else:
+            while high - low > 1:
+                middle = (low + high) >> 1
+                low, high = (middle, high) if second[middle] <= wanted else (low, middle)
+        if second[low] != wanted or cost[low] != cost[transition]:
             return False
     return True
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -17,6 +18,9 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 
 Cover: TypeAlias = IntArray
 """A cycle cover, as the arc that leaves each node."""
+
+PART = 1 << 16
+"""Numbers that are worked on together: few enough to stay in the cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +101,10 @@ class Problem:
     @cached_property
     def node_start(self) -> IntArray:
         """The transitions at node v are those from `node_start[v]` up to `node_start[v + 1]`."""
-        return np.searchsorted(self.transition_node, np.arange(self.node_count + 1))
+        nodes, start = np.arange(self.node_count + 1), np.zeros(self.node_count + 1, np.int64)
+        for part in parts(self.transition_count):
+            start += np.searchsorted(self.arc_head[self.transition_first[part]], nodes)
+        return start
 
     @cached_property
     def folded_cost(self) -> FloatArray:
@@ -116,7 +123,17 @@ class Problem:
 
     def find_transitions(self, first: IntArray, second: IntArray) -> IntArray:
         """The index of each transition (first, second), or -1 where it is forbidden."""
-        return _find_sorted(self._transition_keys, self._transition_key(first, second))
+        if self.transition_count < 16 * PART or 200 * np.size(first) > self.transition_count:
+            return _find_sorted(self._transition_keys, self._transition_key(first, second))
+        wanted, last = self._transition_key(first, second), self.transition_count - 1
+        place = np.zeros_like(wanted)  # by bisection, as the keys of all would take far longer
+        for bit in reversed(range(last.bit_length())):
+            further = np.minimum(place + (1 << bit), last)
+            key = self._transition_key(self.transition_first[further], self.transition_second[further])
+            place = np.where(key <= wanted, further, place)
+        return np.where(
+            (self.transition_first[place] == first) & (self.transition_second[place] == second), place, -1
+        )
 
     def restrict(self, live: BoolArray) -> Problem:
         """The same graph and arc numbers, with only the `live` transitions allowed."""
@@ -129,8 +146,9 @@ class Problem:
 
     def usable_arcs(self, live: BoolArray | slice = slice(None)) -> BoolArray:
         """The arcs that have a (live) transition at both of their ends."""
-        arrives = np.bincount(self.transition_first[live], minlength=self.arc_count) > 0
-        return arrives & (np.bincount(self.transition_second[live], minlength=self.arc_count) > 0)
+        arrives, leaves = np.zeros((2, self.arc_count), np.bool_)
+        arrives[self.transition_first[live]] = leaves[self.transition_second[live]] = True
+        return arrives & leaves
 
     def cover_transitions(self, cover: Cover) -> IntArray:
         """The transition that follows each arc of the cover; -1 where it is forbidden."""
@@ -139,7 +157,9 @@ class Problem:
     def price(self, cover: Cover) -> Fraction | None:
         """The exact cost xᵀQx of a cover; None if the arcs are no cover or use a forbidden transition."""
         nodes = np.arange(self.node_count)
-        if len(cover) != self.node_count or cover.min() < 0 or (self.arc_tail[cover] != nodes).any():
+        if len(cover) != self.node_count or not 0 <= cover.min() <= cover.max() < self.arc_count:
+            return None
+        if (self.arc_tail[cover] != nodes).any():
             return None
         transitions = self.cover_transitions(cover)
         if (np.sort(self.arc_head[cover]) != nodes).any() or transitions.min() < 0:
@@ -191,11 +211,21 @@ def consecutive_pairs(node_count: int, arc_tail: IntArray, arc_head: IntArray) -
     return first, by_tail[out_start[arc_head[first]] + within]
 
 
+def parts(count: int) -> list[slice]:
+    """A pass over millions of numbers is several times quicker part by part, and can stop early."""
+    return [slice(start, start + PART) for start in range(0, count, PART)]
+
+
 def exact_sum(values: Iterable[float]) -> Fraction:
     """The sum of floats with no rounding."""
-    ratios = [value.as_integer_ratio() for value in values]
-    common = max((denominator for _, denominator in ratios), default=1)  # all are powers of two
-    return Fraction(sum(numerator * (common // denominator) for numerator, denominator in ratios), common)
+    terms, total = list(values), Fraction(0)
+    try:
+        while rest := math.fsum(terms):  # it is rounded only once, so each round gains 53 bits
+            total += Fraction(rest)
+            terms.append(-rest)
+    except OverflowError:
+        return total + sum(map(Fraction, terms))
+    return total
 
 
 def _find_sorted(keys: IntArray, wanted: IntArray) -> IntArray:

@@ -17,7 +17,7 @@ def add_down(left: FloatArray, right: FloatArray | float) -> FloatArray:
     with np.errstate(invalid="ignore"):  # Knuth's two-sum gives the rounding error exactly, and NaN for inf
         right_as_added = total - left
         error = (left - (total - right_as_added)) + (right - right_as_added)
-    return np.where(error < 0, np.nextafter(total, -np.inf), total)
+    return np.where(error < 0, np.nextafter(total, -np.inf), total) if (error < 0).any() else total
 
 
 @inner

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from bounds.problem import parts
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import flag
 from qccp_bnb.instance import Instance
@@ -26,10 +29,18 @@ def restricted(instance: Instance, *, tour: bool = False, no_u_turns: bool = Fal
     options.pop("no_u_turns", None)
     first, second = problem.transition_first, problem.transition_second
     implied = tour and problem.node_count != 2
-    gone = (problem.reverse_arc[first] == second) & (implied or no_u_turns)
-    gone |= (first == second) & (tour and problem.node_count > 1)
+    barred = np.full(problem.arc_count, -1)  # the arc that may not follow each
+    if implied or no_u_turns:
+        barred = problem.reverse_arc
+    if tour and problem.node_count > 1:
+        barred = np.where(problem.arc_tail == problem.arc_head, np.arange(problem.arc_count), barred)
+    kept = np.empty(len(first), np.bool_)
+    for part in parts(len(first)):
+        kept[part] = barred[first[part]] != second[part]
     options |= dict.fromkeys(["tour"] * tour + ["no_u_turns"] * (no_u_turns and not implied), True)
-    return replace(instance, problem=replace(problem.restrict(~gone), is_tour=tour), options=options)
+    return replace(
+        instance, problem=replace(problem if kept.all() else problem.restrict(kept), is_tour=tour), options=options
+    )
 
 
 def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | None) -> Instance:

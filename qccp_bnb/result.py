@@ -29,6 +29,8 @@ class Result:
     """The instance's name."""
     method: str | None = None
     """What produced the result: a bound of `solve`, or a baseline solver and its model."""
+    found_by: str | None = None
+    """What found the cover: a heuristic's name, "search" or "start"."""
     tolerance: float | None = None
     """With `optimal`: no cover is cheaper than the objective by more than this. 0 with integer costs."""
     note: str | None = None
@@ -39,8 +41,8 @@ class Result:
     """The options that change the problem."""
     input_notes: list[str] = field(default_factory=list)
     """What was dropped or guessed in reading the input, and what in it is probably not meant."""
-    history: list[dict[str, float | None]] = field(default_factory=list, repr=False)
-    """`seconds`, `search_nodes`, `objective` and `lower_bound` as the run went on."""
+    history: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """`seconds`, `search_nodes`, `objective`, `lower_bound` and `found_by` as the run went on."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", relative_gap(self.objective, self.lower_bound))

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -59,7 +59,7 @@ def solve(
     resume: FilePath | None = None,
     scheduler: "str | Client | None" = None,
     worker_wait: float = 30.0,
-    progress: Callable[[dict[str, float | None]], None] | None = None,
+    progress: Callable[[dict[str, Any]], None] | None = None,
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
@@ -79,7 +79,9 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    restricting = Deadline()
     instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    spent = restricting.elapsed
     check_time_limit(time_limit)
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
@@ -95,13 +97,20 @@ def solve(
         _check_certifiable(bound)
         check_writable(certificate)
     checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
-    settings = replace(_settings(instance, bound), threads=threads, seed=seed, start=cover, forecast=True)
+    settings = replace(
+        _settings(instance, bound, bool(checkpoints or scheduler)),
+        threads=threads,
+        seed=seed,
+        start=cover,
+        forecast=True,
+    )
 
     watch = None if progress is None else lambda state: progress(asdict(state))
     with ExitStack() as stack:
         cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
         writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
         limits = Limits(Deadline(time_limit), node_limit, gap, memory)
+        limits.deadline.backdate(spent)
         if checkpoints:
             stack.enter_context(termination_as_interrupt())
         stack.enter_context(cancel_on_interrupt(limits.deadline))
@@ -125,14 +134,15 @@ def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWrite
     return JournalledCertificate(path, checkpoints.path, checkpoints.saved)
 
 
-def _settings(instance: Instance, bound: str | NodeBound) -> Settings:
+def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Settings:
     """Also compiles or loads the kernels, which `seconds` and the time limit leave out."""
     if callable(bound):
         settings = Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
     else:
         check_choice("bound", bound, ("auto", *NODE_BOUNDS))
-        settings = named_settings(instance.problem, bound)
-    warm_up(settings.kernels)
+        settings = named_settings(instance.problem, bound, is_long_run=is_long_run)
+    if settings.is_compiled:
+        warm_up(settings.kernels)
     return settings
 
 

@@ -1,9 +1,5 @@
 """Users' text and numbers, made fit to print."""
 
-from collections.abc import Mapping
-
-from qccp_bnb.formats.options import FORBIDDEN, flag
-
 
 def printable(text: object) -> str:
     """The text with control characters spelt out, so that it cannot steer a terminal."""
@@ -21,14 +17,3 @@ def percent(share: float | None) -> str:
     if share is None:
         return "-"
     return f"{share:.2%}" if share == 0 or share >= 1e-4 else "<0.01%"
-
-
-def options_text(options: Mapping[str, object]) -> str:
-    """The options of a result as flags, with the rule for unlisted transitions in words."""
-    flags = []
-    for name, value in options.items():
-        if value is not False and value is not None:
-            flags.append(flag(name) if value is True else f"{flag(name)} {value}")
-        if name == "unlisted":
-            flags.append(f"(transitions that are not listed {'are' if value == FORBIDDEN else 'cost'} {value})")
-    return " ".join(flags)

@@ -37,7 +37,7 @@ print(*(qccp_bnb.solve_baseline(instance, solver=solver).objective for solver in
 def test_the_default_search_loads_no_general_solver():
     script = f"""
 import sys, qccp_bnb
-qccp_bnb.solve(qccp_bnb.read({str(DELIVERY)!r}))
+qccp_bnb.solve(qccp_bnb.read({str(DELIVERY.with_name("erdos-renyi.json"))!r}))
 print([name for name in ("highspy", "ortools", "matplotlib", "networkx") if name in sys.modules])
 """
     assert finish("-c", script)[:2] == (0, "[]\n")

@@ -24,6 +24,9 @@ HEATING = 8.0
 FAR = 20.0
 """A round that gains this many halvings, and half as much as the round before, has much further to go."""
 
+LONG_ROUND = 0.05
+"""Seconds. A shorter round may run past the deadline."""
+
 MOST_ROUNDS = 2000
 """Enough to heat and cool across the whole range of floats."""
 
@@ -68,7 +71,7 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
         packed.pack(halving)
         ascent = packed.ascend(effort.pace, halving)
         live, multipliers = packed.unpack()
-        bound, work = packed.bound(live, multipliers, math.inf), ascent.work + 4 * len(live)
+        bound, work = packed.bound(live, multipliers, math.inf), ascent.work + 30 * len(live)
 
         rounds_here += 1
         if rounds_here > 1 and ascent.soft_rise > max(FAR, last_gain / 2):
@@ -80,12 +83,13 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
         last_gain = ascent.soft_rise
 
 
-def quick_multipliers(packed: PackedProblem, ceiling: float, deadline: Deadline) -> Round:
-    """The best round of a quick anneal, with the work of all."""
-    best, work = None, 0
+def quick_multipliers(packed: PackedProblem, ceiling: float, deadline: Deadline, most_work: float) -> Round:
+    """The best round of a quick anneal, with the work of all. It begins no round that would end late."""
+    best, work, left = None, 0, deadline.remaining
     for step in anneal(packed, ceiling, QUICK):
         best, work = step if best is None or step.bound >= best.bound else best, work + step.work
-        if deadline.expired:
+        took, left = left - deadline.remaining, deadline.remaining
+        if work >= most_work or left <= (took if took > LONG_ROUND else 0):
             break
     assert best is not None
     return best._replace(work=work)

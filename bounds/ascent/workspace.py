@@ -1,5 +1,6 @@
 """The memory that the compiled ascent works in. One thread uses one workspace."""
 
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +28,18 @@ def new_workspace(links: Links, slot_count: int, cell_count: int) -> Workspace:
     nodes, ends = len(links.node_start) - 1, 2 * len(links.arc)
     slots, sides = slot_count * LANES, SIDES * nodes
     layout_sizes = [nodes, ends, ends, ends, sides, sides, sides, sides, nodes, SIZE_CLASSES + 1, nodes + LANES]
-    return Workspace(
-        Layout._make([*(aligned(size, np.int32) for size in layout_sizes), links.undirected]),
-        Origins(*(aligned(size, np.int32) for size in (ends, ends, slots, slots, nodes))),
-        Smoothing(*(aligned(size, np.float32) for size in [cell_count * LANES] + [slots] * 5)),
-        Repricing(aligned(slots, np.int32), aligned(slots, np.int32)),
-    )
+    origin_sizes = [ends, ends, slots, slots, nodes]
+    by_field = iter(_all_aligned([*layout_sizes, *origin_sizes, slots, slots, cell_count * LANES, *[slots] * 5]))
+    layout = Layout._make([*islice(by_field, len(layout_sizes)), links.undirected])
+    origins, repricing = Origins._make(islice(by_field, len(origin_sizes))), Repricing._make(islice(by_field, 2))
+    return Workspace(layout, origins, Smoothing._make(each.view(np.float32) for each in by_field), repricing)
+
+
+def _all_aligned(sizes: list[int]) -> list[NDArray[np.int32]]:
+    """Parts of one array, as a heuristic makes a workspace for each small search."""
+    starts = [0, *accumulate(-(-size // LANES) * LANES for size in sizes)]
+    whole = aligned(starts[-1], np.int32)
+    return [whole[start : start + size] for start, size in zip(starts, sizes, strict=False)]
 
 
 def aligned(size: int, dtype: DTypeLike) -> NDArray:

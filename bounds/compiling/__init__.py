@@ -1,1 +1,4 @@
 """Numba: the decorators, the cache, and explicit vectors."""
+
+LANES = 16
+"""Of a vector."""

@@ -13,6 +13,7 @@ from bounds.compiling.cache_key import cache_key
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _may_compile = ContextVar("may_compile", default=True)
+_listeners: list[Callable[[], None]] = []
 
 
 def compiled(function: Function) -> Function:
@@ -48,6 +49,22 @@ def without_compiling() -> Iterator[None]:
         _may_compile.reset(token)
 
 
+@contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call `announce` when a function first has to be compiled, as it is not in the cache."""
+    listener = functools.cache(announce)
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def _announce_compilation() -> None:
+    for listener in list(_listeners):
+        listener()
+
+
 class Deferred:
     """Stands in for a Numba dispatcher, to Python and to Numba alike."""
 
@@ -73,7 +90,9 @@ class Deferred:
 
             function = self.py_func
             made = (
-                inner_dispatcher(function) if self._is_inner else cached_dispatcher(function, self._creates_arrays)
+                inner_dispatcher(function)
+                if self._is_inner
+                else cached_dispatcher(function, self._creates_arrays, _announce_compilation)
             )
             self._dispatcher = self._dispatcher or made  # another thread may have been quicker
         return self._dispatcher

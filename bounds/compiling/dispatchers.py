@@ -1,6 +1,5 @@
 """How Numba is asked to compile. This uses its internals, which is why its version is capped."""
 
-import contextlib
 import gc
 import types
 from collections.abc import Callable
@@ -9,13 +8,21 @@ from typing import Any
 import numba
 from numba.core import codegen, compiler, registry
 
+from bounds.compiling.cache import use_cache
+
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def cached_dispatcher(function: Callable[..., Any], creates_arrays: bool) -> Any:
-    dispatcher = _Outer(function, targetoptions={**_OPTIONS, "_nrt": creates_arrays})
-    with contextlib.suppress(RuntimeError):  # no folder that Numba may write to
-        dispatcher.enable_caching()
+def cached_dispatcher(function: Callable[..., Any], creates_arrays: bool, announce: Callable[[], None]) -> Any:
+    """`announce` is called before each compilation, and not for what comes from the cache."""
+
+    class Announcing(compiler.Compiler):
+        def compile_extra(self, *arguments: Any) -> Any:
+            announce()
+            return super().compile_extra(*arguments)
+
+    dispatcher = _Outer(function, targetoptions={**_OPTIONS, "_nrt": creates_arrays}, pipeline_class=Announcing)
+    use_cache(dispatcher)
     return dispatcher
 
 

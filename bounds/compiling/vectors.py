@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-LANES = 16
+from bounds.compiling import LANES as LANES
 
 Vector: TypeAlias = Any
 
@@ -248,3 +248,18 @@ def total(_: Any, vector: Any) -> Any:
         return builder.extract_element(value, _INT32(0))
 
     return (types.float32 if vector == _FLOATS else types.int64)(vector), emit
+
+
+@intrinsic
+def least_lane(_: Any, vector: Any) -> Any:
+    """The least of a vector of integers."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        value, width = values[0], LANES // 2
+        while width:
+            swap = ir.Constant(_INTS.llvm, [lane ^ width for lane in range(LANES)])
+            other = builder.shuffle_vector(value, value, swap)
+            value, width = builder.select(builder.icmp_signed("<", value, other), value, other), width // 2
+        return builder.sext(builder.extract_element(value, _INT32(0)), ir.IntType(64))
+
+    return types.int64(_INTS), emit

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.problem import FloatArray, IntArray, Problem, exact_sum
+from bounds.problem import FloatArray, IntArray, Problem, exact_sum, parts
 from bounds.round_down import add_down
 
 
@@ -52,4 +52,7 @@ def float_above(value: Fraction) -> float:
 def _lower(cost: FloatArray, group: IntArray, group_count: int) -> tuple[FloatArray, Fraction]:
     least = np.full(group_count, np.inf)
     np.minimum.at(least, group, cost)
-    return add_down(cost, -least[group]), exact_sum(least[np.isfinite(least)].tolist())
+    lowered = np.empty(len(cost))
+    for part in parts(len(cost)):
+        lowered[part] = add_down(cost[part], -least[group[part]])
+    return lowered, exact_sum(least[np.isfinite(least)].tolist())

@@ -59,5 +59,7 @@ def cost_step(problem: Problem) -> CostStep:
 
 
 def _sizes(problem: Problem) -> FloatArray:
-    sizes = np.unique(np.abs(np.concatenate([problem.arc_cost, problem.transition_cost])))
+    sizes = np.abs(np.concatenate([problem.arc_cost, problem.transition_cost]))
+    sizes.sort()
+    sizes = sizes[np.append(sizes[1:] != sizes[:-1], True)[: len(sizes)]]
     return sizes[sizes > 0]

@@ -12,15 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from bounds.costs.step import cost_step
-from bounds.problem import FloatArray, IntArray, Problem, exact_sum
+from bounds.problem import FloatArray, IntArray, Problem, exact_sum, parts
 
 TOLERANCE = Fraction(1, 10**11)
 """A cover is optimal if none is cheaper by more than this share of its excess; or at all, where costs are whole."""
 
 TEN_DIGITS, EXCESS_DIGITS = Fraction(1, 10**9), Fraction(1, 10**6)
 """A cost that is written down may be rounded to ten digits, if that leaves six of its excess."""
-
-_PART = 1 << 16  # costs looked at together: few enough to stay in the cache, and to fail early
 
 
 class Tolerance:
@@ -108,8 +106,7 @@ def _difference(left: FloatArray, right: FloatArray) -> tuple[FloatArray, FloatA
 
 def _differ_by_whole(cost: FloatArray, least: FloatArray, group: IntArray) -> bool:
     are_whole = (np.floor(least) == least).all()
-    for start in range(0, len(cost), _PART):
-        part = slice(start, start + _PART)
+    for part in parts(len(cost)):
         pieces = (cost[part],) if are_whole else _difference(cost[part], least[group[part]])
         if any((np.floor(piece) != piece).any() for piece in pieces):
             return False

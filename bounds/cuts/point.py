@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.cuts.inequalities import Cuts, no_cuts
-from bounds.lagrangian import lagrangian
-from bounds.links import Links
-from bounds.problem import FloatArray
+from bounds.lagrangian import eliminate, lagrangian
+from bounds.links import Links, single_cover
+from bounds.problem import Cover, FloatArray, Problem
 
 DUAL_SCALE = 0.25
 """Duals move this many typical reduced costs for each unit that shares move."""
@@ -41,3 +41,11 @@ def starting_point(links: Links, multipliers: FloatArray) -> Point:
     scale = DUAL_SCALE * float(np.quantile(sample, 0.6)) if len(sample) else 1.0
     share, nowhere = np.zeros(len(reduced), np.float32), np.full(len(multipliers), -1, np.float32)
     return Point(multipliers, no_cuts(), share, nowhere, min(max(scale, 2.0**-900), 2.0**800), bound, bound)
+
+
+def integral_cover(problem: Problem, links: Links, point: Point) -> Cover | None:
+    """If each node has a transition with most of its share, and these fit together."""
+    chosen = point.share > 0.5
+    if eliminate(links, chosen, np.zeros(len(chosen)), np.inf) and chosen.sum() == problem.node_count:
+        return single_cover(problem, links, chosen)
+    return None

@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace) -> int:
         check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output)
     instance = read_instance(arguments)
 
-    from qccp_bnb.search.warm_up import on_first_compilation  # after reading, so that bad input is quick
+    from bounds.compiling.decorators import on_first_compilation  # after reading, so that bad input is quick
 
     with (
         ProgressDisplay(quiet=arguments.quiet) as display,

@@ -59,11 +59,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
+    from bounds.compiling.decorators import on_first_compilation
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING
     from qccp_bnb.display.study import print_study, show_study_progress
     from qccp_bnb.restrictions import restricted
-    from qccp_bnb.search.warm_up import on_first_compilation
 
     given = {name: getattr(arguments, name) for name in _SETTINGS if getattr(arguments, name) is not None}
     given["reader"] = lambda path: restricted(read_instance(arguments, path), **restrictions(arguments))

@@ -5,7 +5,8 @@ from typing import Any
 from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes
-from qccp_bnb.text import number, options_text, printable
+from qccp_bnb.formats.options import options_text
+from qccp_bnb.text import number, printable
 
 
 def print_description(facts: dict[str, Any]) -> None:

@@ -3,10 +3,11 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from qccp_bnb.display.console import ProgressDisplay
 from qccp_bnb.result import relative_gap
-from qccp_bnb.text import number, percent
+from qccp_bnb.text import number, percent, printable
 
 COMPILING = "Compiling the search for this processor. This happens once; later runs use the cache."
 
@@ -29,15 +30,16 @@ def show_messages(display: ProgressDisplay) -> Iterator[None]:
         logger.removeHandler(handler)
 
 
-def show_search_progress(display: ProgressDisplay) -> Callable[[dict[str, float | None]], None]:
+def show_search_progress(display: ProgressDisplay) -> Callable[[dict[str, Any]], None]:
     """A `progress` callback for `solve`. A better cover is news."""
     last_objective = None
 
-    def show(state: dict[str, float | None]) -> None:
+    def show(state: dict[str, Any]) -> None:
         nonlocal last_objective
         objective, bound, nodes = state["objective"], state["lower_bound"], state["search_nodes"] or 0
         figures = {
             "best cover": number(objective),
+            "by": printable(state["found_by"] or "-"),
             "bound": number(bound),
             "gap": percent(relative_gap(objective, bound)),
             "nodes": f"{nodes:,}",

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes
+from qccp_bnb.formats.options import options_text
 from qccp_bnb.instance import Label
 from qccp_bnb.result import Result
-from qccp_bnb.text import number, options_text, percent, printable
+from qccp_bnb.text import number, percent, printable
 
 MOST_CYCLES = 20
 MOST_LABELS = 100
@@ -32,6 +33,8 @@ def print_summary(result: Result) -> None:
             "gap": percent(result.gap),
             "root bound": number(result.root_bound),
         }
+    if result.found_by:
+        rows["found by"] = printable(result.found_by)
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")
     if result.options:

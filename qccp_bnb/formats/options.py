@@ -1,6 +1,7 @@
 """What a file does not say itself. Each option is a keyword of `read` and a flag of every command."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
@@ -84,3 +85,14 @@ def recorded_unlisted(unlisted: object) -> float | str:
     """The rule for unlisted transitions, as a result holds it."""
     cost = unlisted_cost(unlisted)
     return FORBIDDEN if cost == float("inf") else int(cost) if cost.is_integer() and abs(cost) < 2**53 else cost
+
+
+def options_text(options: Mapping[str, object]) -> str:
+    """The options of a result as flags, with the rule for unlisted transitions in words."""
+    flags = []
+    for name, value in options.items():
+        if value is not False and value is not None:
+            flags.append(flag(name) if value is True else f"{flag(name)} {value}")
+        if name == "unlisted":
+            flags.append(f"(transitions that are not listed {'are' if value == FORBIDDEN else 'cost'} {value})")
+    return " ".join(flags)

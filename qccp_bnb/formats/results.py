@@ -145,7 +145,10 @@ def _is_finite(value: Any) -> bool:
 
 
 def _is_history_entry(entry: Any) -> bool:
-    return type(entry) is dict and all(value is None or _is_number(value) for value in entry.values())
+    return type(entry) is dict and all(
+        value is None or (type(value) is str if key == "found_by" else _is_number(value))
+        for key, value in entry.items()
+    )
 
 
 _Rule = tuple[str, Callable[[Any], bool]]
@@ -173,13 +176,14 @@ _FIELDS: dict[str, _Rule] = {
     "seconds": _AMOUNT,
     "instance": _TEXT,
     "method": _TEXT,
+    "found_by": _TEXT,
     "tolerance": _AMOUNT,
     "note": _TEXT,
     "short_nodes": ("a list of labels", _is_labels),
     "options": ("an object with no NaN or Infinity", lambda value: type(value) is dict and _is_finite(value)),
     "input_notes": ("a list of strings", lambda value: type(value) is list and all(map(_TEXT[1], value))),
     "history": (
-        "a list of objects of numbers",
+        "a list of objects of numbers, and a string for found_by",
         lambda value: type(value) is list and all(map(_is_history_entry, value)),
     ),
 }

@@ -12,6 +12,7 @@ from qccp_bnb.text import number
 
 LOGARITHMIC_SPAN = 30
 """Time is on a logarithmic axis if the run is this many times longer than the wait for its first figure."""
+SHAPES = "s^Dv*PX<>phH8"
 EARLY_SHARE = 0.25
 """Of the time from the first cover on. Figures until then may leave the picture, which they would flatten."""
 
@@ -34,6 +35,8 @@ def draw_progress(axes: Axes, name: str, result: Result) -> None:
                 seconds, values, where="post", color=colour, label=meaning, marker="o", ms=dot, markevery=[-1]
             )
 
+    _mark_finders(axes, result)
+
     if 0 < LOGARITHMIC_SPAN * seconds[0] < seconds[-1]:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
@@ -44,10 +47,28 @@ def draw_progress(axes: Axes, name: str, result: Result) -> None:
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.9", linewidth=0.5)
-    axes.legend(frameon=False)
+    for text in axes.legend(frameon=False).get_texts():
+        text.set(parse_math=False, usetex=False)
     ending = result.status if result.stop_reason == "proved" else result.stop_reason.replace("_", " ")
     nodes = f"{result.search_nodes:,} search node{'' if result.search_nodes == 1 else 's'}"
     axes.title.set(**as_text(f"{name:.50}: {ending}, after {nodes}", 120))
+
+
+def _mark_finders(axes: Axes, result: Result) -> None:
+    """Each better cover, in a shape for what found it."""
+    found: dict[str, list[tuple[float, float]]] = {}
+    best = None
+    for entry in result.history:
+        if (
+            entry.get("objective") not in (None, best)
+            and entry.get("found_by")
+            and entry.get("seconds") is not None
+        ):
+            found.setdefault(entry["found_by"], []).append((entry["seconds"], entry["objective"]))
+        best = entry.get("objective")
+    for (name, points), shape in zip(found.items(), SHAPES, strict=False):
+        label = as_text(f"found by {name}", 40)["text"]
+        axes.plot(*zip(*points, strict=True), shape, color="0.2", markerfacecolor="white", ms=5, label=label)
 
 
 def _zoom(axes: Axes, seconds: FloatArray, objective: FloatArray, bound: FloatArray) -> None:

@@ -5,21 +5,36 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
+from bounds.lagrangian import lagrangian
 from qccp_bnb.result import StopReason
 from qccp_bnb.search.expanders.cuts.trial import CutTrial
-from qccp_bnb.search.heuristics import Heuristics
+from qccp_bnb.search.heuristics.interface import Step
+from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
 from qccp_bnb.search.iterative_deepening import LADDER_START, Ladder
 from qccp_bnb.search.monitoring.forecast import Depths, Forecast
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Expansion, Subproblem
 from qccp_bnb.search.tasks import NO_LIMIT, Burst
 from qccp_bnb.search.workers import Job, Workers
 
-SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 8_000_000, 100_000_000, 0.02
+SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 16_000_000, 100_000_000, 0.02
 """A burst's work is this share of all work so far, within these limits. Short bursts keep the order close to
 best-first and pass covers on quickly; long ones spread the cost of handing branches back."""
+
+ROOT_SHARE = 0.15
+"""Of the time limit, the most for the root's ascent."""
+
+NODE_SECONDS, LATENESS = 100e-9, 0.2
+"""A node takes up to so long for each transition. None is begun that may end this long after the time limit."""
+
+TRYING_SHARE, HOPELESS = 0.1, 4.0
+"""After this share of the time limit, a proof is out of reach unless it is forecast within so many times the limit.
+From then on, most of the time goes to the heuristics for as long as they gain."""
 
 
 @dataclass
@@ -29,7 +44,7 @@ class Search:
     state: SearchState
     limits: Limits
     workers: Workers
-    heuristics: Heuristics | None = None
+    heuristics: Scheduler
     record: Callable[[Subproblem, Expansion], None] | None = None
     """Called with each expansion, before any of its open branches is expanded. A second root starts anew."""
     trial: CutTrial | None = None
@@ -38,6 +53,7 @@ class Search:
     def __post_init__(self) -> None:
         self._ladder = Ladder()
         self._promised_nodes = 0
+        self._outside_bound, self._outside_multipliers = -math.inf, np.zeros(0)
         self._earlier_work = self.state.work
 
     def run(self, watch: Callable[[Snapshot], None]) -> StopReason:
@@ -54,16 +70,17 @@ class Search:
             watch(now)
             if not reason and (reason := "interrupted" if workers.trouble else self.limits.reached(now)):
                 workers.stop()
-            restart = self._cuts_win()
+            is_closed = self._outside_bound > state.incumbent.cutoff and state.open_count > 0
+            restart = is_closed or self._cuts_win()
             if restart and not workers.is_busy:
-                self._restart_with_cuts()
+                (self._close_root if is_closed else self._restart_with_cuts)()
                 continue
-            while not reason and not restart and len(state.frontier) and (job := self._next_job()):
+            while not reason and not restart and state.open_count and (job := self._next_job()):
                 workers.start(job)
             if not workers.is_busy and not state.open_count:
                 return "proved"
-            if not workers.is_busy and reason:
-                return reason
+            if not workers.is_busy and (reason or self._is_too_late()):
+                return reason or "time_limit"
             for job, answer in workers.collect():
                 job.finish(answer)
 
@@ -75,13 +92,16 @@ class Search:
         state = self.state
         seconds = state.earlier_seconds + self.limits.deadline.elapsed
         outlook = self.forecast.outlook(seconds) if self.forecast else (None, None)
-        return Snapshot(seconds, state.nodes, state.open_count, *state.figures(), *outlook)
+        return Snapshot(
+            seconds, state.nodes, state.open_count, *state.figures(), *outlook, state.incumbent.found_by
+        )
 
     def _next_job(self) -> Job | None:
         state, workers = self.state, self.workers
-        if workers.has_room(local=True) and not self._trial_is_due() and (job := self._heuristic_job()):
-            return job
-        if not workers.has_room(local=False):
+        self.heuristics.board.proof_is_out_of_reach = self._proof_is_out_of_reach()
+        if workers.has_room(local=True) and (lane := self.heuristics.next_lane()):
+            return Job(lane.advance, partial(self._finish_step, lane), is_local=True)
+        if not workers.has_room(local=False) or not len(state.frontier) or self._is_too_late():
             return None
         nodes = NO_LIMIT
         if self.limits.nodes is not None:
@@ -103,7 +123,12 @@ class Search:
             return job
         self._promised_nodes += nodes
         burst = Burst(state.take(), state.incumbent, work, nodes, until_better=work > usual)
+        if burst.subproblem is state.root:
+            burst = Burst(state.root, state.incumbent, int(min(ROOT_SHARE * self.limits.work, NO_LIMIT)), nodes)
         return Job(burst, partial(self._finish_burst, burst))
+
+    def _is_too_late(self) -> bool:
+        return self.limits.deadline.remaining + LATENESS < NODE_SECONDS * len(self.state.links.cost)
 
     def _finish_burst(self, burst: Burst, expansion: Expansion) -> None:
         self._promised_nodes -= burst.nodes
@@ -114,12 +139,13 @@ class Search:
         state = self.state
         state.nodes += expansion.nodes
         state.work += expansion.work
-        if state.frontier.is_depth_first or (self.heuristics and state.work > LADDER_START):
+        if state.frontier.is_depth_first or (self.heuristics.is_active and state.work > LADDER_START):
             self._ladder.earn(expansion.work)
         if self.record:
             self.record(subproblem, expansion)
         self._improve(expansion.incumbent)
         state.add(expansion.open)
+        self.heuristics.earn(expansion.work, expansion.open)
         if subproblem is state.root:
             state.root_bound, state.root_multipliers = expansion.root_bound, expansion.multipliers
             state.root_is_done = True
@@ -127,37 +153,41 @@ class Search:
 
     def _improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):
-            self.workers.announce_cover(self.state.incumbent)
-            if self.heuristics:
-                self.heuristics.take_heart()
+            self.workers.announce_cover(candidate)
+            self.heuristics.take_cover(candidate)
 
     def _start_heuristics(self) -> None:
         state = self.state
-        if self.heuristics and len(state.frontier):
-            self._improve(self.heuristics.start(state.incumbent, state.root_multipliers))
+        if state.open_count and not self.workers.deadline.expired:
+            self.heuristics.take_root(state.objective, state.links, state.root_multipliers)
 
-    def _heuristic_job(self) -> Job | None:
-        heuristics, state = self.heuristics, self.state
-        work = state.work - self._earlier_work
-        if not heuristics:
-            return None
-        if guess := heuristics.next_guess(state.incumbent, work, self.workers.deadline):
-            return Job(lambda *_: guess(), self._finish_guess, is_local=True)
-        if not (attempt := heuristics.next_attempt(state.incumbent, work, self.workers.deadline)):
-            return None
+    def _finish_step(self, lane: Lane, step: Step | None) -> None:
+        state, heuristics = self.state, self.heuristics
+        heuristics.report(lane, step)
+        if step and step.cover is not None and step.cover is heuristics.board.best:
+            self._improve(state.objective.offer(state.incumbent, step.cover, lane.name))
+        if step and step.multipliers is not None and np.isfinite(step.multipliers).all():
+            live = np.ones(len(state.links.cost), np.bool_)
+            bound = lagrangian(state.links, live, step.multipliers, np.empty(len(live)))
+            if bound > self._outside_bound:
+                self._outside_bound, self._outside_multipliers = bound, step.multipliers
+                state.floor = max(state.floor, bound)
 
-        def finish(expansion: Expansion) -> None:
-            improved = state.improve(expansion.incumbent)
-            heuristics.report(expansion, improved=improved)
-            if improved:
-                self.workers.announce_cover(state.incumbent)
+    def _close_root(self) -> None:
+        """A heuristic's multipliers prove the best cover optimal, so the tree so far is not needed."""
+        state, log = self.state, ProofLog(self.record is not None)
+        log.set_multipliers(self._outside_multipliers)
+        log.close()
+        state.abandon_tree()
+        state.root_bound = self._outside_bound
+        if self.record:
+            self.record(state.root, Expansion(state.incumbent, proof=log.section()))
 
-        return Job(lambda tools, _: attempt(tools.improver), finish, is_local=True)
-
-    def _finish_guess(self, answer: Expansion) -> None:
-        assert self.heuristics
-        self._improve(answer.incumbent)
-        self.heuristics.report_guess(answer, self.state.incumbent)
+    def _proof_is_out_of_reach(self) -> bool:
+        """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""
+        work_left = self.forecast.work_left if self.forecast else None
+        limit = self.limits.work
+        return self.heuristics.board.work >= TRYING_SHARE * limit and (work_left or math.inf) > HOPELESS * limit
 
     def _ladder_job(self, work: int) -> Job | None:
         ladder, state = self._ladder, self.state
@@ -175,9 +205,10 @@ class Search:
         assert self.forecast
         self.forecast.report(depths)
         self._improve(depths.incumbent)
+        self.heuristics.earn(depths.spent, [])
 
     def _trial_is_due(self) -> bool:
-        work = self.state.work + (self.heuristics.work if self.heuristics else 0)
+        work = self._earlier_work + self.heuristics.board.work
         return self.trial is not None and self.trial.is_due(work) and self.state.root_multipliers is not None
 
     def _finish_trial(self, expansion: Expansion) -> None:
@@ -187,6 +218,7 @@ class Search:
         state.nodes += expansion.nodes
         state.floor = max(state.floor, min([each.bound for each in expansion.open], default=math.inf))
         self._improve(expansion.incumbent)
+        self.heuristics.earn(expansion.work, expansion.open)
 
     def _cuts_win(self) -> bool:
         state = self.state

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiling.vectors import LANES
+from bounds.compiling import LANES
 from bounds.node_bound import NodeBound
-from bounds.problem import Problem
+from bounds.problem import BoolArray, Problem
 
 MOST_PADDING = 30
 FEW_CELLS = 2_000_000
@@ -45,9 +45,13 @@ NODE_BOUNDS = {
 
 def choose_bound(problem: Problem) -> str:
     """The ascent; or the same bound as an LP, where large hubs or mostly forbidden transitions bloat its blocks."""
-    usable = problem.usable_arcs()
+    most = max(FEW_CELLS, MOST_PADDING * problem.transition_count)
+    is_bloated = _cells(problem, slice(None)) > most and _cells(problem, problem.usable_arcs()) > most
+    return "skew" if is_bloated else "ascent"
+
+
+def _cells(problem: Problem, arcs: BoolArray | slice) -> int:
     arriving, leaving = (
-        np.bincount(ends[usable], minlength=problem.node_count) for ends in (problem.arc_head, problem.arc_tail)
+        np.bincount(ends[arcs], minlength=problem.node_count) for ends in (problem.arc_head, problem.arc_tail)
     )
-    cells = LANES * int(np.sort(arriving * leaving)[::-LANES].sum())
-    return "skew" if cells > max(FEW_CELLS, MOST_PADDING * problem.transition_count) else "ascent"
+    return LANES * int(np.sort(arriving * leaving)[::-LANES].sum())

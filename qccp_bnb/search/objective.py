@@ -34,6 +34,8 @@ class Incumbent:
     """The threshold plus the margin, in the costs of the reduced problem. A bound above it prunes."""
     resolution: float
     """The price less the threshold: no smaller difference in cost matters."""
+    found_by: str | None = None
+    """The name of a heuristic; or "search", or "start"."""
 
     @property
     def least(self) -> Fraction:
@@ -63,6 +65,11 @@ class Objective:
             other.reduced, other.offset = take_out_constants(self.problem, evenly=True)
         return other
 
+    @property
+    def least_saving(self) -> float:
+        """The step between the costs of covers, which may be tiny."""
+        return float(self._step.step)
+
     def no_incumbent(self) -> Incumbent:
         """A target that every cover meets."""
         # The second term is more than the reduction can have lost by rounding arc costs down.
@@ -72,7 +79,7 @@ class Objective:
         cutoff = float_above(ceiling + margin)
         return Incumbent(None, None, self.offset + ceiling, margin, self._exact_step, cutoff, float(margin))
 
-    def offer(self, incumbent: Incumbent, cover: Cover) -> Incumbent:
+    def offer(self, incumbent: Incumbent, cover: Cover, found_by: str | None = "search") -> Incumbent:
         """The incumbent after a look at a cover, which is priced exactly from the input. It may be forbidden."""
         price = self.problem.price(cover)
         if price is None or (incumbent.price is not None and price >= incumbent.price):
@@ -83,7 +90,7 @@ class Objective:
         saving, margin = (saving, saving * STEP_MARGIN) if saving >= aim else (aim, aim / 2)
         threshold = price - saving
         cutoff = float_above(threshold + margin - self.offset)
-        return Incumbent(cover, price, threshold, margin, step, cutoff, float_above(saving))
+        return Incumbent(cover, price, threshold, margin, step, cutoff, float_above(saving), found_by)
 
     def lower_bound(self, bound: float) -> Fraction:
         """A bound on the reduced problem as one on the user's, raised to the next cost that a cover can have."""

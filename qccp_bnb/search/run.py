@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from fractions import Fraction
 
+from bounds.compiling.decorators import without_compiling
 from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
 from bounds.links import edge_links, is_reversible, split_links
@@ -18,7 +19,10 @@ from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.driver import Search
 from qccp_bnb.search.expanders.cuts.trial import CutTrial
-from qccp_bnb.search.heuristics import Heuristics
+from qccp_bnb.search.first_answer import answer_first, early_result, is_too_late_to_set_up
+from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.scheduler import Scheduler
+from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.forecast import Forecast
 from qccp_bnb.search.monitoring.history import History
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
@@ -41,27 +45,40 @@ def run_search(
     checkpoints: Checkpoints | None = None,
     cluster: Callable[[Toolmaker, Deadline], Workers] | None = None,
 ) -> Result:
-    certify, saved = certificate is not None, checkpoints.saved if checkpoints else None
-    state, shortcut = _first_state(instance, settings, saved, certify)
-    tools = Toolmaker(state.objective, state.links, settings, certify=certify)
-    saved = None if shortcut else saved
-    if saved:
-        _resume(saved, state, tools)
-        limits = replace(limits, nodes=None if limits.nodes is None else limits.nodes + state.nodes)
-
+    saved = checkpoints.saved if checkpoints else None
     history = History(progress, saved.history() if saved else [])
-    mark = certificate.mark if isinstance(certificate, JournalledCertificate) else None
-    saver = Saver(checkpoints, instance, state, tools, history, mark) if checkpoints else None
+    with ExitStack() as stack:
+        if not settings.is_compiled:
+            stack.enter_context(without_compiling())
+        threads = settings.threads if settings.is_compiled else 1
+        chosen = {name: HEURISTICS[name] for name in settings.heuristics}
+        heuristics = Scheduler(Board(instance.problem, limits.deadline), chosen, settings.seed, threads)
+        if settings.start is not None:
+            heuristics.offer(settings.start, "start")
+        if not saved:
+            answer_first(heuristics, limits, history.watch, may_take_all=not checkpoints)
+        if not checkpoints and is_too_late_to_set_up(instance.problem, limits.deadline):
+            return early_result(instance, heuristics, limits, history)
 
-    def watch(now: Snapshot) -> None:
-        history.watch(now)
-        if saver:
-            saver.watch(now)
+        state, shortcut = _first_state(instance, settings, saved, certificate is not None)
+        tools = Toolmaker(state.objective, state.links, settings, certify=certificate is not None)
+        if saved and not shortcut:
+            _resume(saved, state, tools)
+            limits = replace(limits, nodes=None if limits.nodes is None else limits.nodes + state.nodes)
+        if heuristics.board.best is not None:
+            state.improve(state.objective.offer(state.incumbent, heuristics.board.best, heuristics.found_by))
+        heuristics.take_cover(state.incumbent)
+        mark = certificate.mark if isinstance(certificate, JournalledCertificate) else None
+        saver = Saver(checkpoints, instance, state, tools, history, mark) if checkpoints else None
 
-    heuristics = Heuristics(state.objective, state.links, settings.seed) if settings.heuristics else None
-    forecast = Forecast(state, settings.seed) if settings.forecast else None
-    workers = cluster(tools, limits.deadline) if cluster else Threads(settings.threads, tools, limits.deadline)
-    with closing(workers):
+        def watch(now: Snapshot) -> None:
+            history.watch(now)
+            if saver:
+                saver.watch(now)
+
+        forecast = Forecast(state, settings.seed, limits.work) if settings.forecast else None
+        workers = cluster(tools, limits.deadline) if cluster else Threads(threads, tools, limits.deadline)
+        stack.enter_context(closing(workers))
         record = certificate.record if certificate else None
         search = Search(state, limits, workers, heuristics, record, _trial(settings, state), forecast)
         if shortcut:
@@ -86,21 +103,18 @@ def _first_state(
     instance: Instance, settings: Settings, saved: Checkpoint | None, certify: bool
 ) -> tuple[SearchState, Shortcut | None]:
     objective = Objective(instance.problem)
-    links = split_links(objective.reduced)
-    shortcut = find_shortcut(instance, objective, links, ProofLog(certify), weak_sum=settings.weak_sum_shortcut)
-    if shortcut is None and (saved is None or saved.undirected):
-        if settings.node_bound is None and is_reversible(instance.problem):
-            objective = objective.reversible()
-            links = edge_links(objective.reduced)
-        elif saved:
+    shortcut = find_shortcut(instance, objective, ProofLog(certify), weak_sum=settings.weak_sum_shortcut)
+    undirected = shortcut is None and (saved is None or saved.undirected)
+    if undirected and not (settings.node_bound is None and is_reversible(instance.problem)):
+        if saved:
             raise InputError(
                 f"{saved.path}: the checkpoint is of an undirected search, which the bound {settings.name} "
                 "cannot carry on; use ascent or cuts"
             )
-    incumbent = objective.no_incumbent()
-    if settings.start is not None:
-        incumbent = objective.offer(incumbent, settings.start)
-    return SearchState(objective, links, incumbent), shortcut
+        undirected = False
+    objective = objective.reversible() if undirected else objective
+    links = (edge_links if undirected else split_links)(objective.reduced)
+    return SearchState(objective, links, objective.no_incumbent()), shortcut
 
 
 def _resume(saved: Checkpoint, state: SearchState, tools: Toolmaker) -> None:
@@ -142,6 +156,7 @@ def _result(
         seconds=last.seconds,
         instance=instance.name,
         method=(shortcut and shortcut.method) or method,
+        found_by=incumbent.found_by,
         tolerance=float_above(state.objective.gap(incumbent)) if status == "optimal" else None,
         note=shortcut.note if shortcut else None,
         short_nodes=shortcut.short_nodes if shortcut else None,

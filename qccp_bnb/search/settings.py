@@ -7,7 +7,11 @@ from bounds.node_bound import NodeBound
 from bounds.problem import Cover, Problem
 from qccp_bnb.search.expanders.cuts.trial import cuts_may_pay
 from qccp_bnb.search.expanders.node_bound import NodeRules
+from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
+
+MOST_UNCOMPILED_NODES = 12
+"""Up to here the LP on HiGHS, with our own functions as plain Python, is done before Numba has even loaded."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +27,9 @@ class Settings:
     weak_sum_shortcut: bool = False
     cuts: Literal["never", "on trial", "always"] = "never"
     """Only with the ascent."""
-    heuristics: bool = True
+    heuristics: tuple[str, ...] = tuple(HEURISTICS)
+    is_compiled: bool = True
+    """If not, a small instance is spared the wait for Numba. That takes one thread, and a `NodeBound`."""
     forecast: bool = False
     """Whether to spend a little of the work on estimating how much is left."""
     rules: NodeRules = field(default_factory=NodeRules)
@@ -34,11 +40,15 @@ class Settings:
         return "cuts" if self.cuts != "never" else self.name if self.name in NODE_BOUNDS else "ascent"
 
 
-def named_settings(problem: Problem, bound: str) -> Settings:
-    """For "auto" or a name in `NODE_BOUNDS`."""
-    name = choose_bound(problem) if bound == "auto" else bound
+def named_settings(problem: Problem, bound: str, *, is_long_run: bool = False) -> Settings:
+    """For "auto" or a name in `NODE_BOUNDS`. A checkpoint or a cluster makes a long run, which is compiled."""
+    is_small = bound == "auto" and not is_long_run and problem.node_count <= MOST_UNCOMPILED_NODES
+    name = "skew" if is_small else choose_bound(problem) if bound == "auto" else bound
     load = NODE_BOUNDS[name].load
     settings = Settings(name=name, node_bound=load() if load else None, weak_sum_shortcut=bound == "auto")
+    if is_small:
+        plain = tuple(name for name, listed in HEURISTICS.items() if not listed.needs_compiler)
+        return replace(settings, heuristics=plain, is_compiled=False)
     if name == "cuts":
         return replace(settings, cuts="always")
     if bound == "auto" and name == "ascent" and cuts_may_pay(problem):

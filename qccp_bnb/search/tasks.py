@@ -6,8 +6,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 from bounds.deadline import Deadline
 from bounds.links import Links
-from qccp_bnb.search.expanders.ascent.expander import AscentExpander
-from qccp_bnb.search.expanders.cuts.expander import CutExpander
 from qccp_bnb.search.expanders.node_bound import NodeExpander
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.objective import Incumbent, Objective
@@ -21,7 +19,6 @@ class Tools(NamedTuple):
     """Of one thread."""
 
     expander: Expander
-    improver: AscentExpander
     cutter: Expander | None = None
     """For subproblems that have a `point`."""
 
@@ -43,13 +40,15 @@ class Toolmaker:
     def __call__(self) -> Tools:
         objective, links, settings, certify = self.objective, self.links, self.settings, self.certify
         table, cut_table = self.tables["plain"], self.tables["cuts"]
-        # Gains inside neighbourhoods are of another size, so the improver learns its own pseudo-costs.
-        improver = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False)
-        if settings.node_bound is None:
-            cutter = CutExpander(objective, links, cut_table, certify=certify) if settings.cuts != "never" else None
-            return Tools(AscentExpander(objective, links, table, certify=certify), improver, cutter)
-        evaluate = settings.node_bound(objective.reduced)
-        return Tools(NodeExpander(objective, links, table, evaluate, settings.rules, certify=certify), improver)
+        if settings.node_bound is not None:
+            evaluate = settings.node_bound(objective.reduced)
+            return Tools(NodeExpander(objective, links, table, evaluate, settings.rules, certify=certify))
+        # These load Numba, which a small instance does without.
+        from qccp_bnb.search.expanders.ascent.expander import AscentExpander
+        from qccp_bnb.search.expanders.cuts.expander import CutExpander
+
+        cutter = CutExpander(objective, links, cut_table, certify=certify) if settings.cuts != "never" else None
+        return Tools(AscentExpander(objective, links, table, certify=certify), cutter)
 
 
 Task: TypeAlias = Callable[[Tools, Deadline], Any]

@@ -1,65 +1,52 @@
 """Compiling the kernels, or loading them from Numba's cache, before the clock starts."""
 
 import functools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-import numpy as np
-from numba.core import event
-
-from bounds.beliefs import guess_cover
-from bounds.cuts.point import starting_point
-from bounds.cuts.relaxation import CutRelaxation
-from bounds.deadline import Deadline
-from bounds.links import split_links
-from bounds.node_bound import Node
-from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb.search.expanders.ascent.expander import AscentExpander
-from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.neighbourhood import Neighbourhoods
-from qccp_bnb.search.node_bounds import NODE_BOUNDS
-from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.presolve.weak_sum import solve_weak_sum
-from qccp_bnb.search.rounding import arc_regret
-from qccp_bnb.search.subproblem import Budget, Subproblem
+from bounds.compiling.decorators import on_first_compilation
 
 
 @functools.cache
 def warm_up(bound: str = "ascent") -> None:
-    """Call each kernel that a search with this bound uses, on a complete graph of three nodes."""
-    tail, head = np.nonzero(~np.eye(3, dtype=np.bool_))
-    first, second = consecutive_pairs(3, tail, head)
-    objective = Objective(Problem.build(3, tail, head, 0.0, first, second, first + second))
-    problem, incumbent = objective.reduced, objective.no_incumbent()
-    links, live = split_links(problem), np.ones(problem.transition_count, np.bool_)
+    """Call each kernel that a search with this bound uses. With an empty cache, a second process compiles some."""
+    from qccp_bnb.search import rehearsals
 
-    assignment = solve_weak_sum(problem, links)
-    assert assignment is not None
-    regret = arc_regret(problem, links, assignment.multipliers)
-    Neighbourhoods(problem, links, regret, np.random.default_rng(0)).around(assignment.cover)
-    guess_cover(links, np.ones(len(live)), 1, np.random.default_rng(0), Deadline())
-    expander = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False)
-    budget = Budget(1, 1, Deadline())
-    root = expander.expand(Subproblem(0.0, np.packbits(live)), incumbent, budget)
-    expander.expand(root.open[0], incumbent, budget)
-    if bound == "cuts":
-        CutRelaxation(links).after(2, live, starting_point(links, assignment.multipliers), separate=True)
-    if load := NODE_BOUNDS[bound].load:
-        load()(problem)(Node(problem, live, incumbent.cutoff, budget.deadline))
+    with _compiling_beside(bound):
+        rehearsals.ascent()
+    rehearsals.all_but_the_ascent(bound)
 
 
 @contextmanager
-def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Within the block, call `announce` when Numba first has to compile something that it has not cached."""
-    announce_once = functools.cache(announce)
+def _compiling_beside(bound: str) -> Iterator[None]:
+    """If the block has to compile, fill the cache with the other kernels meanwhile. A failure costs only time."""
+    started: list[subprocess.Popen[bytes]] = []
 
-    class Listener(event.Listener):
-        def on_start(self, _: Any) -> None:
-            announce_once()
+    def start() -> None:
+        if (os.cpu_count() or 1) > 1 and sys.executable and not getattr(sys, "frozen", False):
+            home, nowhere = str(Path(__file__).resolve().parents[2]), subprocess.DEVNULL
+            command = [sys.executable, "-P", "-c", _PROGRAM, home, bound]
+            with suppress(OSError):
+                started.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
 
-        def on_end(self, _: Any) -> None:
-            """Numba requires this half too."""
+    try:
+        with on_first_compilation(start):
+            yield
+        for process in started:
+            process.wait()
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
 
-    with event.install_listener("numba:compile", Listener()):
-        yield
+
+_PROGRAM = """
+import sys
+sys.path.insert(0, sys.argv[1])
+from qccp_bnb.search import rehearsals
+rehearsals.all_but_the_ascent(sys.argv[2])
+"""

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import bounds
-import qccp_bnb
 from qccp_bnb.output import write_json
 
 FORMAT_VERSION = 1
@@ -69,7 +68,7 @@ def _document(key: Record, record: Record) -> Record:
 @functools.cache
 def _code_digest() -> str:
     """Of the sources of the bounds, the search and the study, which whoever studies bounds is likely to edit."""
-    package = Path(qccp_bnb.__file__).parent
+    package = Path(__file__).parents[1]
     sha = hashlib.sha256()
     for folder in (Path(bounds.__file__).parent, package / "search", package / "studies" / "steps"):
         for path in sorted(folder.rglob("[!.]*.py")):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -36,6 +37,18 @@ def check_readable(path: object) -> None:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
 
 
+@functools.cache
+def checker_kernels() -> list[Any]:
+    """Its compiled functions, which from now on also find their code in a cache that is read-only."""
+    from bounds.compiling.cache import use_cache
+    from qccp_bnb.checker import connection, cuts, reading, tightening
+
+    kernels = [connection.reaches_all, cuts.discounted, reading._read_varints, tightening.tighten]
+    for kernel in kernels:
+        use_cache(kernel)
+    return kernels
+
+
 def check_certificate(case: Case) -> Finding | None:
     """That the cover is optimal, or that there is none. A proof that fails does not show the claim to be false."""
     claim, path = case.claim, case.certificate
@@ -45,6 +58,7 @@ def check_certificate(case: Case) -> Finding | None:
         return Finding("not_decided", "the result has no cover, and does not say that there is none")
     from qccp_bnb.checker.reading import Certificate, NewerVersionError, RejectedError  # loads Numba
 
+    checker_kernels()
     try:
         with Path(path).open("rb") as file:
             return _follow(case, Certificate(file))

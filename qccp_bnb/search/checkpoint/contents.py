@@ -18,7 +18,7 @@ from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
 from qccp_bnb.restrictions import RESTRICTIONS
 from qccp_bnb.search.checkpoint.container import Rows, read_container
-from qccp_bnb.search.monitoring.history import KEYS, Entries
+from qccp_bnb.search.monitoring.history import FIGURES, Entries
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Subproblem
@@ -32,6 +32,7 @@ def essentials(state: SearchState, subproblems: list[Subproblem]) -> tuple[dict[
         "offset": str(state.objective.offset),
         "cover": None if incumbent.cover is None else incumbent.cover.tolist(),
         "price": None if incumbent.price is None else str(incumbent.price),
+        "found_by": incumbent.found_by,
         "threshold": str(incumbent.threshold),
         "root_is_done": state.root_is_done,
         "root_bound": state.root_bound
@@ -64,7 +65,11 @@ class Checkpoint:
     def history(self) -> Entries:
         with refusing(self.path):
             entries = self.header["history"]
-            return [{key: None if each[key] is None else _number(each[key]) for key in KEYS} for each in entries]
+            return [
+                {key: None if each[key] is None else _number(each[key]) for key in FIGURES}
+                | {"found_by": _name(each.get("found_by"))}
+                for each in entries
+            ]
 
     def restore(self, state: SearchState) -> list[Subproblem]:
         """Fill in the state, and return the open subproblems, which are yet to be added to it."""
@@ -98,7 +103,9 @@ class Checkpoint:
             raise ValueError("its cover is not an arc out of each node")
         if (np.sort(problem.arc_head[cover]) != nodes).any():
             raise ValueError("its cover does not enter each node")
-        incumbent = objective.offer(incumbent, self.instance.cover(self.instance.cycles(cover)))
+        incumbent = objective.offer(
+            incumbent, self.instance.cover(self.instance.cycles(cover)), _name(header.get("found_by"))
+        )
         if incumbent.price != _ratio(header["price"]):
             raise ValueError(f"its cover costs {incumbent.price}, and not {header['price']}")
         return incumbent
@@ -141,6 +148,12 @@ def _ratio(value: Any) -> Fraction:
     if not isinstance(value, str) or not re.fullmatch(r"-?\d+(/\d+)?", value):
         raise ValueError(f"expected a ratio, not {value!r}")
     return Fraction(value)
+
+
+def _name(value: Any) -> str | None:
+    if value is not None and not isinstance(value, str):
+        raise ValueError(f"expected a name, not {value!r}")
+    return value
 
 
 def _number(value: Any) -> float:

@@ -2,10 +2,10 @@
 
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray
+from qccp_bnb.search.expanders.connectivity import cut_off_nodes
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Expansion
-from qccp_bnb.search.tours import cut_off_nodes
 
 
 def close_leaf(objective: Objective, links: Links, live: BoolArray, expansion: Expansion, log: ProofLog) -> None:

@@ -7,6 +7,7 @@ from numbers import Real
 
 import numpy as np
 
+from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian, proves_empty, tighten
 from bounds.links import Links
 from bounds.node_bound import Evaluation, Node
@@ -14,14 +15,14 @@ from bounds.problem import BoolArray, FloatArray
 from bounds.round_down import ROUNDING
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.expanders import pseudo_costs
+from qccp_bnb.search.expanders.connectivity import subtour_arcs
 from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.expanders.plunge import plunge
 from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof.log import ProofLog
-from qccp_bnb.search.rounding import round_to_cover
+from qccp_bnb.search.repair import patched, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
-from qccp_bnb.search.tours import subtour_arcs
 
 NODE_WORK = 1_000_000
 ITERATION_WORK_A_TRANSITION = 10
@@ -105,7 +106,7 @@ class NodeExpander:
 
         values = evaluation.arc_values if self._rules.follow_arc_values else None
         if bound <= expansion.incumbent.cutoff and values is not None:
-            self._round(live, values, expansion)
+            self._round(live, values, expansion, budget.deadline)
         if bound <= expansion.incumbent.cutoff:
             bound = max(bound, subproblem.bound, self._eliminate(evaluation, live, expansion.incumbent.cutoff))
         if bound > expansion.incumbent.cutoff:
@@ -140,9 +141,9 @@ class NodeExpander:
             return tighten(self._links, live, evaluation.multipliers, cutoff, self._reduced)
         return -math.inf if propagate(self._links, live) else math.inf
 
-    def _round(self, live: BoolArray, values: FloatArray, expansion: Expansion) -> None:
+    def _round(self, live: BoolArray, values: FloatArray, expansion: Expansion, deadline: Deadline) -> None:
         cover = round_to_cover(self._problem, np.where(self._problem.usable_arcs(live), 1 - values, np.inf))
-        if cover is not None:
+        if cover is not None and (cover := patched(self._problem, cover, deadline)) is not None:
             expansion.incumbent = self._objective.offer(expansion.incumbent, cover)
 
     def _learn(self, subproblem: Subproblem, bound: float, incumbent: Incumbent) -> None:

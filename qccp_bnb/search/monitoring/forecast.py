@@ -22,6 +22,9 @@ from qccp_bnb.search.tasks import Burst, Tools
 FIRST_WORK = 1_000_000_000
 """A search that ends before this gets no estimate, and pays for none."""
 
+LIMIT_SHARE = 0.05
+"""With a time limit, the first sounding comes after this share of it at the latest, and none takes more."""
+
 SHARE, FULL_SHARE_SOUNDINGS = 0.02, 50
 """Of the work goes to soundings, and less and less after this many."""
 
@@ -69,11 +72,12 @@ class Sounding:
     """The logarithm of a subtree's work rises by this much with each unit of slack."""
     step: int
     seed: int
+    most_work: float = math.inf
 
     def __call__(self, tools: Tools, deadline: Deadline) -> Depths:
         walkers, best, rng = self.walkers, self.incumbent, np.random.default_rng(self.seed)
         spent, estimate = 0, 0.0
-        while walkers and not deadline.expired:
+        while walkers and spent < self.most_work and not deadline.expired:
             branches: Walkers = []
             for subproblem, weight in walkers:
                 expansion = Burst(subproblem, self.incumbent, self.step)(tools, deadline)
@@ -87,11 +91,12 @@ class Sounding:
 class Forecast:
     """A running mean of soundings, from which the work done since is taken off."""
 
-    def __init__(self, state: SearchState, seed: int) -> None:
+    def __init__(self, state: SearchState, seed: int, work_limit: float = math.inf) -> None:
         self._state = state
+        self._most_work = LIMIT_SHARE * work_limit
         self._rng = np.random.default_rng(seed)
         self._soundings = self._trust = 0
-        self._due = state.work + FIRST_WORK
+        self._due = state.work + min(FIRST_WORK, self._most_work)
         self._left: float | None = None
         self._work, self._cutoff = state.work, state.incumbent.cutoff  # when `_left` held
         self._sent: tuple[int, float] | None = None
@@ -101,10 +106,12 @@ class Forecast:
         state = self._state
         if self._sent or state.work < self._due or state.incumbent.cover is None:
             return None
+        step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
+        if 4 * WALKERS * step > self._most_work:
+            return None
         self._sent, growth = (state.work, state.incumbent.cutoff), self._growth()
         walkers = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
-        step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
-        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)))
+        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), self._most_work)
 
     def report(self, depths: Depths) -> None:
         assert self._sent

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from qccp_bnb.search.monitoring.limits import Snapshot
 
@@ -11,9 +11,10 @@ SPACING = 1.05
 
 PROGRESS_SECONDS = 0.1
 
-KEYS = ("seconds", "search_nodes", "objective", "lower_bound")
+FIGURES = ("seconds", "search_nodes", "objective", "lower_bound")
+KEYS = (*FIGURES, "found_by")
 
-Entries: TypeAlias = list[dict[str, float | None]]
+Entries: TypeAlias = list[dict[str, Any]]
 
 
 class History:

@@ -19,6 +19,8 @@ class Snapshot:
     share_done: float | None = None
     seconds_left: float | None = None
     """Both are estimates."""
+    found_by: str | None = None
+    """What found the best cover."""
 
     @property
     def gap(self) -> float | None:
@@ -31,6 +33,11 @@ class Limits:
     nodes: int | None = None
     gap: float | None = None
     memory: MemoryLimit | None = None
+
+    @property
+    def work(self) -> float:
+        """About what one thread can do within the time limit."""
+        return self.deadline.seconds * 1e9
 
     def reached(self, state: Snapshot) -> StopReason | None:
         if self.deadline.expired:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.linear_cover import Shortage, any_cover
-from bounds.links import Links
-from bounds.problem import FloatArray, IntArray, Problem
+from bounds.links import split_links
+from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 from qccp_bnb.instance import Instance, Label
 
 MOST_LABELS_IN_A_NOTE = 12
@@ -26,9 +26,8 @@ class ShortNodes(NamedTuple):
     """Multipliers that make L positive at zero costs."""
 
 
-def find_short_nodes(problem: Problem, links: Links) -> ShortNodes | None:
+def find_short_nodes(problem: Problem, usable: BoolArray) -> ShortNodes | None:
     """The smaller of the two Hall sets, by successors and by predecessors, if the graph has no cover."""
-    usable = problem.usable_arcs()
     if not isinstance(any_cover(problem, usable), Shortage):
         return None
     everything = np.ones(problem.arc_count, np.bool_)
@@ -37,7 +36,7 @@ def find_short_nodes(problem: Problem, links: Links) -> ShortNodes | None:
     forward, backward = (any_cover(graph, everything if graph_alone else usable) for graph in (problem, backwards))
     assert isinstance(forward, Shortage) and isinstance(backward, Shortage)
     # Each node of the set gains 1 by leaving, and only its successors, which are fewer, can lose 1 by arriving.
-    ray = -np.isin(links.tail, forward.nodes).astype(np.float64)
+    ray = -np.isin(split_links(problem).tail, forward.nodes).astype(np.float64)
     outgoing = len(forward.nodes) <= len(backward.nodes)
     return ShortNodes(*(forward if outgoing else backward), outgoing, graph_alone, ray)
 

@@ -66,7 +66,7 @@ def sample(bench: Bench, best: Cover | None) -> Record:
         name=options.sample_from,
         node_bound=contender(options.sample_from).load(),
         start=best,
-        heuristics=False,
+        heuristics=(),
         rules=replace(VALUE_ONLY, observe=reservoirs.observe),
     )
     limits = Limits(bench.deadline(), SAMPLED_SEARCH_NODES)

@@ -55,7 +55,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     options, node_bound = bench.options, contender.load()
     meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
     rules = NodeRules() if options.extras else VALUE_ONLY
-    settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=False, rules=rules)
+    settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules)
     limits = Limits(bench.deadline(), options.node_limit)
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from qccp_bnb import InputError, read
-from qccp_bnb.generators import angle, angle_distance, erdos_renyi, manhattan, reload
+from qccp_bnb import InputError, read, solve
+from qccp_bnb.generators import angle, angle_distance, erdos_renyi, floor_plan, manhattan, markov, nearest, reload
 from tests.public_data import authors_file
 from tests.qccp_bnb.formats.samples import costs
 
 
-@pytest.mark.parametrize("family", [erdos_renyi, manhattan, angle, angle_distance, reload])
+@pytest.mark.parametrize("family", [erdos_renyi, manhattan, angle, angle_distance, reload, nearest])
 def test_the_seed_decides_the_instance(family):
     one, again, other = (family(seed=seed).problem for seed in (1, 1, 2))
     assert costs(one) == costs(again) != costs(other)
@@ -101,3 +101,33 @@ def test_a_reload_cost_is_paid_exactly_where_the_colour_changes():
 def test_bad_or_huge_arguments_are_refused(call):
     with pytest.raises(InputError):
         call()
+
+
+@pytest.mark.parametrize("cells", [4, 30, 400, 3000])
+def test_a_floor_plan_counts_quarter_turns_between_neighbouring_cells(cells):
+    instance = floor_plan(cells, seed=cells)
+    assert 0.9 * cells <= len(instance.nodes) <= 1.25 * cells + 4
+    assert all((cost, length) == (round(2 * turn / math.pi), 1) for cost, turn, length in turns(instance))
+    assert set(instance.problem.transition_cost) <= {0, 1}
+
+
+def test_a_floor_plan_has_obstacles_and_a_tour():
+    one, other = (floor_plan(300, seed=seed) for seed in (1, 2))
+    assert len(one.nodes) < np.prod(np.ptp(one.coordinates, axis=0) + 1) and costs(one.problem) != costs(
+        other.problem
+    )
+    assert all(solve(each, tour=True, gap=1, threads=1).cycles for each in (one, other))
+
+
+def test_each_point_is_joined_both_ways_to_its_nearest_and_pays_length_and_turning():
+    instance = nearest(40, 6, turn_cost=3)
+    distance = np.hypot(*(instance.coordinates[:, None] - instance.coordinates).T)
+    near = {(i, j) for i in range(40) for j in np.argsort(distance[i])[1:7]}
+    assert set(costs(instance.problem)[1]) == near | {(j, i) for i, j in near}
+    assert all(abs(cost - 100 * (length + 3 * turn)) < 0.7 for cost, turn, length in turns(instance))
+
+
+def test_markov_costs_are_entropies_given_the_two_positions_before():
+    cost = costs(markov(12).problem)[2]
+    assert len(cost) == 12 * 11 * 10 and 0 <= min(cost.values()) < 170 < max(cost.values()) <= 200
+    assert all(cost[i, j, k] == cost[j, i, k] for i, j, k in cost) and cost != costs(markov(12, seed=1).problem)[2]

@@ -31,6 +31,7 @@ def loaded_late(bound, folder):
         generators.manhattan((5, 5, 5)),
         generators.erdos_renyi(25, 0.3),
         generators.angle_distance(12, 0.6),
+        generators.floor_plan(150),
     ]
     options = [{}, {"tour": True}] + ([] if bound == "gl" else [{"certificate": f"{folder}/proof.cert"}])
     for instance in instances:

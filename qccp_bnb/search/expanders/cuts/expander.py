@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from bounds.cuts.point import Point
+from bounds.cuts.point import Point, integral_cover
 from bounds.cuts.relaxation import CutRelaxation
 from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.expanders import pseudo_costs
-from qccp_bnb.search.expanders.cuts.dive import dive, integral_cover
 from qccp_bnb.search.expanders.cuts.probing import choose_link
 from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.expanders.plunge import plunge
@@ -18,7 +17,6 @@ from qccp_bnb.search.expanders.propagation import contested_links, propagate, wi
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
-from qccp_bnb.search.tours import patched
 
 FEWEST_ROUNDS, MOST_ROUNDS = 3, 30
 PATIENCE = 3.0
@@ -26,9 +24,6 @@ PATIENCE = 3.0
 
 ROOT_ROUNDS, ROOT_SPAN, ROOT_TAIL = 100, 8, 0.005
 """The root goes on until a span of rounds adds less than this share of all that its cuts have gained."""
-
-DIVE_SHARE = 0.15
-"""Of the work."""
 
 
 class CutExpander:
@@ -40,7 +35,6 @@ class CutExpander:
         self._pseudo_costs = table
         self._certify = certify
         self._relaxation = CutRelaxation(links, is_tour=objective.problem.is_tour, certify=certify)
-        self._dive_work = 0
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
         return plunge(self._expand_node, subproblem, incumbent, budget, ProofLog(self._certify))
@@ -69,8 +63,8 @@ class CutExpander:
             pseudo_costs.learn(self._pseudo_costs, fixing.link, int(fixing.used), gain, fixing.distance)
         if is_root:
             expansion.root_bound = best.bound
-        if best.bound <= expansion.incumbent.cutoff:
-            self._look_for_covers(live, last, expansion, deadline)
+        if (cover := integral_cover(self._objective.problem, links, last)) is not None:
+            expansion.incumbent = self._objective.offer(expansion.incumbent, cover)
 
         cutoff = expansion.incumbent.cutoff
         bound = self._relaxation.tighten(live, best, cutoff)
@@ -116,15 +110,3 @@ class CutExpander:
                 break
             previous = point.estimate
         return best, point
-
-    def _look_for_covers(self, live: BoolArray, point: Point, expansion: Expansion, deadline: Deadline) -> None:
-        problem, relaxation = self._objective.problem, self._relaxation
-        cover = integral_cover(problem, self._links, point)
-        if cover is None and self._dive_work <= DIVE_SHARE * relaxation.work:
-            before = relaxation.work
-            cover = dive(problem, relaxation, live, point, expansion.incumbent.cutoff, deadline)
-            self._dive_work += relaxation.work - before
-        if cover is not None and problem.is_tour:
-            cover = patched(problem, cover)
-        if cover is not None:
-            expansion.incumbent = self._objective.offer(expansion.incumbent, cover)

@@ -8,7 +8,7 @@ from bounds.links import Links
 from bounds.problem import Problem
 from qccp_bnb.search.subproblem import Expansion
 
-FEWEST_NODES, MOST_TRANSITIONS_A_NODE = 150, 32
+FEWEST_NODES, MOST_TRANSITIONS_A_NODE = 150, 80
 """`auto` tries cuts only on graphs this large and sparse."""
 
 FEWEST_TOUR_NODES, MOST_TOUR_TRANSITIONS = 20, 200_000

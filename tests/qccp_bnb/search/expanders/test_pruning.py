@@ -22,7 +22,7 @@ from tests.random_problems import as_instance, problems
 def test_the_optimum_is_found_from_the_second_best_cover(name, burst, problem):
     ranked = sorted(covers(problem), key=lambda pair: pair[1])
     start = next((cover for cover, cost in ranked if cost > ranked[0][1]), None)
-    chosen = replace(named_settings(problem, name), start=start, heuristics=False)
+    chosen = replace(named_settings(problem, name), start=start, heuristics=())
     instance = as_instance(problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(driver, "SHORTEST_BURST", burst)

@@ -5,7 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qccp_bnb
+from bounds.deadline import Deadline
 from qccp_bnb.search import driver, frontier
+from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.run import run_search
+from qccp_bnb.search.settings import Settings
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems, random_problem
 
@@ -80,5 +84,8 @@ def test_a_bad_argument_is_named(hard, bad):
 
 def test_a_cover_that_pays_a_huge_penalty_is_left_behind_before_the_search_begins():
     instance = as_instance(random_problem(1, "big-m", nodes=20, density=0.5))
-    assert qccp_bnb.solve(instance, threads=1, node_limit=1).objective > 1e9
-    assert qccp_bnb.solve(instance, threads=1, node_limit=2).objective < 1e9
+    rounded, searched = (
+        run_search(instance, Settings(name="ascent", node_bound=None, heuristics=names), Limits(Deadline(), 2))
+        for names in (("rounding",), ("rounding", "low cutoff"))
+    )
+    assert (rounded.objective or 1e10) > 1e9 > searched.objective and searched.found_by == "low cutoff"

@@ -4,12 +4,11 @@ A node tells each of its links the log odds of being used, given what it has hea
 also pulled towards what it believed a sweep ago, ever more strongly, until the nodes' favourite transitions agree.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from bounds.compiling.decorators import compiled
-from bounds.deadline import Deadline
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -20,23 +19,20 @@ FIRMEST = 60.0
 """Log odds are cut off here, so that no product overflows."""
 
 
-class Guess(NamedTuple):
-    chosen: BoolArray | None
-    """One transition at each node, which together are a cover. None if the nodes never agreed."""
-    work: int
-
-
 def sweep_work(links: Links) -> int:
     """In the search's units."""
     return 2 * len(links.cost) + 16 * len(links.end_node) + 20_000
 
 
-def guess_cover(
-    links: Links, weight: FloatArray, most_sweeps: int, rng: np.random.Generator, deadline: Deadline
-) -> Guess:
-    """Favour covers by the product of their transitions' weights, each in (0, 1]. More sweeps pull more gently."""
+def reinforced_sweeps(
+    links: Links, weight: FloatArray, most_sweeps: int, rng: np.random.Generator
+) -> Iterator[BoolArray | None]:
+    """Yield None after each sweep; but after the last, if the nodes agree, their transitions, which are a cover.
+
+    Covers are favoured by the product of their transitions' weights, each in (0, 1]. More sweeps pull more gently.
+    """
     if not np.diff(links.node_start).all():
-        return Guess(None, 0)
+        return
     ends = np.union1d(links.first_end, links.second_end).astype(np.int64)
     ends = ends[np.argsort(links.end_node[ends], kind="stable")]
     end_start = np.searchsorted(links.end_node[ends], np.arange(len(links.node_start)))
@@ -44,18 +40,15 @@ def guess_cover(
     message[ends] = rng.normal(size=len(ends))
     favourite = links.node_start[:-1].copy()
 
-    work = 0
     for sweep in range(most_sweeps):
         _sweep(links, weight, ends, end_start, rng.permutation(len(favourite)), pull, message, favourite)
-        work += sweep_work(links)
         if _agree(links, favourite):
             chosen = np.zeros(len(weight), np.bool_)
             chosen[favourite] = True
-            return Guess(chosen, work)
-        if deadline.expired:
-            break
+            yield chosen
+            return
+        yield None
         pull = sweep / most_sweeps * (pull + message[::2] + message[1::2])
-    return Guess(None, work)
 
 
 def _agree(links: Links, favourite: IntArray) -> bool:

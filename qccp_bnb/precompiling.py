@@ -1,0 +1,28 @@
+"""Filling the cache with all the compiled code that any command can need."""
+
+import tempfile
+from pathlib import Path
+
+from bounds.methods import METHODS
+from qccp_bnb.bounding import loaded_method
+from qccp_bnb.generators import angle
+from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.solver import solve
+from qccp_bnb.verification import verify
+from qccp_bnb.verification.certificate_check import checker_kernels
+
+
+def compile_everything() -> None:
+    for bound in sorted(NODE_BOUNDS, key=lambda name: name != "cuts"):  # it has most for a second process to do
+        warm_up(bound)
+    for method in METHODS:
+        loaded_method(method)
+    with tempfile.TemporaryDirectory() as folder:
+        proof = Path(folder) / "proof"
+        for seed in range(100):  # until the proofs have had every kind of step
+            instance = angle(14, seed=seed)
+            result = solve(instance, bound=("ascent", "cuts")[seed % 2], tour=True, threads=1, certificate=proof)
+            verify(instance, result, certificate=proof)
+            if all(kernel.signatures for kernel in checker_kernels()):
+                break

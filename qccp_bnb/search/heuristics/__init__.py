@@ -1,0 +1,1 @@
+"""Every source of covers besides the tree. Nothing here prunes."""

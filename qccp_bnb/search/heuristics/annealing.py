@@ -1,0 +1,109 @@
+"""Local search on a dense graph: a first cover by insertion, and then ruin and recreate under annealing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bounds.problem import Cover, IntArray
+from qccp_bnb.search.heuristics.cost_table import CostTable, cost_table
+from qccp_bnb.search.heuristics.editing import new_draft
+from qccp_bnb.search.heuristics.interface import STEP_WORK, Board, Step
+from qccp_bnb.search.heuristics.ruin_recreate import Walker, anneal, start_from
+
+HOTTEST, COLDEST = 0.85, 0.2
+"""Temperatures, as shares of what a node pays in the best cover."""
+
+MILD, MILD_SHARE = 0.45, 0.6
+"""This share of the runs start only so hot. They keep much of the best cover, so their gains can be merged in."""
+
+FEWEST_UPHILL, MOST_UPHILL, MOST_HEAT = 0.002, 0.08, 8.0
+"""After a run in which the share of steps to a dearer cover was not between these, the next is hotter or colder,
+by up to this factor in all."""
+
+FIRST_WORK_A_TRANSITION = 20
+"""The first run, which comes before the root is bounded, takes a small share of the time that that will."""
+
+GROWTH, LONGEST_RUN = 3, 0.12
+"""Each run is this many times as long as the last, up to this share of the time limit. Several runs that are merged
+end about as well as one long one, and give good covers sooner."""
+
+LAST_RUN, RESERVE = 1.5, 0.1
+"""Once a proof is out of reach, and the time left is less than so many runs, the last takes it all by the clock;
+but for this share, in which other heuristics polish its cover."""
+
+STAGES = 30
+"""The fewest temperatures in a run."""
+
+
+def insertion(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+    """Each node in turn, in a random order, goes where it adds least to one growing cycle."""
+    if table := board.shared(cost_table):
+        yield Step(20 * board.problem.transition_count, _Run(board, table, rng).best)
+
+
+def annealing(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+    """Each run starts from the best cover, whichever thread found it."""
+    table = board.shared(cost_table)
+    work = FIRST_WORK_A_TRANSITION * board.problem.transition_count
+    heat = 1.0
+    while table:
+        run, done, span = _Run(board, table, rng), 0.0, None
+        top = MILD if board.root and rng.random() < MILD_SHARE else HOTTEST
+        step_work = min(work // STAGES + 1, STEP_WORK)
+        while done < 1:
+            left = board.deadline.remaining
+            if span is None and board.proof_is_out_of_reach and LAST_RUN * work * 1e-9 > left:
+                span = (1 - done) / ((1 - RESERVE) * left + 1e-9), left, done
+            is_news = run.advance(heat * top * (COLDEST / top) ** done, step_work)
+            if span:
+                rate, left_then, done_then = span
+                done = done_then + rate * (left_then - board.deadline.remaining)
+            else:
+                done += step_work / work
+            yield Step(step_work + 30_000, run.best if is_news else None, ends_try=False)
+        yield Step(1, run.best)
+        work = int(min(work * GROWTH, max(LONGEST_RUN * board.deadline.seconds * 1e9, STEP_WORK)))
+        heat *= (
+            2.0 if run.uphill < FEWEST_UPHILL * run.steps else 0.6 if run.uphill > MOST_UPHILL * run.steps else 1.0
+        )
+        heat = min(max(heat, 1 / MOST_HEAT), MOST_HEAT)
+
+
+class _Run:
+    def __init__(self, board: Board, table: CostTable, rng: np.random.Generator) -> None:
+        problem, count = board.problem, table.node_count
+        self._problem, self._table, self._draft = problem, table, new_draft(count)
+        seed = rng.integers(1 << 62, size=1).astype(np.uint64)
+        self._walker = Walker(np.zeros(count + 1, np.int64), np.zeros(count, np.int64), seed)
+        order = rng.permutation(count)
+        start_from(table, self._draft, self._walker, order, _first_cycles(board, order))
+        self._record = self._walker.best[-1]
+        self._advances = self.steps = self.uphill = 0
+
+    @property
+    def best(self) -> Cover:
+        return self._problem.find_arcs(np.arange(self._table.node_count), self._walker.best[:-1])
+
+    def advance(self, heat: float, work: int) -> bool:
+        """Returns whether it has a cover that is better than any that it had, or started from."""
+        best = self._walker.best
+        temperature = heat * self._record / self._table.node_count
+        if self._advances == STAGES // 3:  # so that it ends with a cover of its own, which merging can use
+            best[:-1], best[-1] = self._draft.mate[1::2] >> 1, self._draft.counts["cost"][0]
+        self._advances += 1
+        steps, uphill = anneal(self._table, self._draft, self._walker, self._problem.is_tour, temperature, work)
+        self.steps, self.uphill = self.steps + steps, self.uphill + uphill
+        is_news, self._record = best[-1] < self._record, min(best[-1], self._record)
+        return is_news
+
+
+def _first_cycles(board: Board, order: IntArray) -> IntArray:
+    """The best cover's successors, less its loops; or a cycle of three nodes. The others have -1."""
+    nodes = np.arange(len(order))
+    if (best := board.best) is not None:
+        successor = board.problem.arc_head[best]
+        if (successor != nodes).any():
+            return np.where(successor == nodes, -1, successor)
+    successor = np.full(len(order), -1)
+    successor[order[:3]] = np.roll(order[:3], 1)
+    return successor

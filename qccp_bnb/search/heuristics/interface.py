@@ -1,0 +1,95 @@
+"""How a heuristic plugs into the search."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from bounds.deadline import Deadline
+from bounds.problem import Cover, FloatArray, Problem
+from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.repair import patched
+from qccp_bnb.search.subproblem import Subproblem
+
+Shared = TypeVar("Shared")
+
+STEP_WORK = 20_000_000
+"""What a step should take at most. Between steps the search shows its progress, and hands out other work."""
+
+KEPT_COVERS = 60
+
+
+class Step(NamedTuple):
+    """What a heuristic has done since it last yielded."""
+
+    work: int
+    """In the search's units, of about a nanosecond. Counted, not timed, so that a run can be repeated."""
+    cover: Cover | None = None
+    """The arc out of each node. It is checked and priced before it counts, so it may be anything."""
+    ends_try: bool = True
+    """A heuristic is judged a try at a time: for one that needs several steps, this is false until the last."""
+    multipliers: FloatArray | None = None
+    """λ on the root's links, if it has come by some. The search computes their bound, and ends if that suffices."""
+
+
+WAIT = Step(0, ends_try=False)
+"""There is nothing to try yet. The heuristic is asked again once the search has moved on."""
+
+
+@dataclass
+class Board:
+    """What the search knows. It changes while a heuristic runs, which only reads it."""
+
+    problem: Problem
+    deadline: Deadline
+    best: Cover | None = None
+    root: Root | None = None
+    """None until the root is bounded. What needs no root gives the first answer."""
+    gap: float = np.inf
+    """How far the best cover is above the root's bound."""
+    rivals: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))
+    """The covers that the latest tries ended with."""
+    unjoined: Cover | None = None
+    """Where a tour is sought, the cheapest cover of several cycles that has been offered."""
+    subproblem: Subproblem | None = None
+    """One that the tree has just left open."""
+    search_work: int = 0
+    work: int = 0
+    """The tree's, and that with the heuristics' added."""
+    proof_is_out_of_reach: bool = False
+    """Within the time limit. Only then may a heuristic look at the clock, as the run cannot be repeated anyway."""
+
+    def __post_init__(self) -> None:
+        self._shared: dict[object, Any] = {}
+        self._lock = threading.RLock()
+
+    def shared(self, make: Callable[["Board"], Shared]) -> Shared:
+        """What `make` gives. It is called once, for all heuristics and threads."""
+        with self._lock:
+            if make not in self._shared:
+                self._shared[make] = make(self)
+            return self._shared[make]
+
+
+class Heuristic(Protocol):
+    """A generator function. It works a little, yields a `Step`, and returns if it has no more to offer."""
+
+    def __call__(self, board: Board, rng: np.random.Generator, /) -> Iterator[Step]: ...
+
+
+def wait_for_root(board: Board) -> Generator[Step, None, Root]:
+    while board.root is None:
+        yield WAIT
+    return board.root
+
+
+def offers(board: Board, cover: Cover | None, work: int) -> Iterator[Step]:
+    """End a try with a cover. Where a tour is sought, that is offered for joining, and then patched."""
+    problem = board.problem
+    if cover is not None and problem.is_tour:
+        yield Step(work, cover, ends_try=False)
+        cover, work = patched(problem, cover, board.deadline), 1000 * problem.arc_count
+    yield Step(work, cover)

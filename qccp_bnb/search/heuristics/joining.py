@@ -1,0 +1,59 @@
+"""Joining a cover's cycles into a tour, a window at a time. On a sparse graph one exchange of arcs seldom can."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, wait_for_root
+from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.windows import WorkingCover
+
+SMALLEST, LARGEST = 8, 200
+"""The nodes of a cluster. Sizes are drawn from all of this range, as no one size suits all places."""
+
+NODES = 150
+"""Search nodes for one window."""
+
+PATIENCE, MOST_RISES = 20, 8
+"""A join may cost nothing at first. After this many failures in a row it may cost more, so many times."""
+
+MOST_TRANSITIONS_A_NODE = 400
+"""Denser graphs are left to patching."""
+
+
+def joining(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+    problem = board.problem
+    if not problem.is_tour or problem.transition_count > MOST_TRANSITIONS_A_NODE * problem.node_count:
+        return
+    root = yield from wait_for_root(board)
+    while board.unjoined is None:
+        yield WAIT
+    working, tries = WorkingCover(board, root, rng), 0
+    while True:
+        working.load(board.unjoined)
+        tries += 1
+        yield from _join(board, root, working, PATIENCE * tries, rng)
+
+
+def _join(
+    board: Board, root: Root, working: WorkingCover, patience: int, rng: np.random.Generator
+) -> Iterator[Step]:
+    problem, failures, rises = board.problem, 0, 0
+    unit = max(root.resolution, root.bound / problem.node_count / 8)
+    while working.cycle.any() and rises <= MOST_RISES:
+        cycle, other = working.cycle[problem.arc_tail], working.cycle[problem.arc_head]
+        between = np.flatnonzero(cycle != other)
+        if not len(between):
+            break
+        chance = 1 / np.bincount(cycle[between])[cycle[between]]  # each cycle alike
+        centre = int(problem.arc_tail[rng.choice(between, p=chance / chance.sum())])
+        window = working.window(centre, int(SMALLEST * (LARGEST / SMALLEST) ** rng.random()))
+        work, failures = 50 * problem.arc_count + 300_000, failures + 1
+        if window.cycle_count > 1:
+            allowance = unit * (2**rises - 1) + root.resolution / 64
+            outcome = working.resolve(window, allowance, NODES, join=True, shake=False)
+            work, failures = work + outcome.work, failures if outcome.saving is None else 0
+        if failures >= patience:
+            failures, rises = 0, rises + 1
+        yield Step(work, ends_try=False)
+    yield Step(1, working.cover)

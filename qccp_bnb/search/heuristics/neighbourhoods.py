@@ -1,0 +1,75 @@
+"""Large neighbourhood search: keep most of the best cover, and let the compiled search redo the rest."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from bounds.problem import Cover
+from qccp_bnb.search.heuristics.interface import STEP_WORK, WAIT, Board, Step, wait_for_root
+from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.windows import NOISE, WorkingCover
+
+FIRST_SIZE, LEAST_SIZE = 20, 4
+"""The nodes of a cluster."""
+
+GROWTH = 1.15
+"""The size grows by this factor after a window that was searched to its end, and shrinks otherwise."""
+
+NODES = 300
+"""Search nodes for one window. More reaches further, and tries fewer places."""
+
+
+def neighbourhoods(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+    """A try frees each node about once. After one that saves nothing, every other one also moves among ties.
+
+    Once a proof is out of reach, such a try is followed by one on a rival, which may polish up better.
+    """
+    root = yield from wait_for_root(board)
+    if board.problem.node_count <= FIRST_SIZE:  # the tree is as quick
+        return
+    while board.best is None:
+        yield WAIT
+    polisher, shake, polished = _Polisher(board, root, rng), False, list[Cover]()
+    while polisher.size < board.problem.node_count:
+        saved = yield from polisher.run(shake=shake)
+        yield Step(1, polisher.working.cover if saved else None)
+        shake = not (shake or saved)
+        rivals = [each for each in list(board.rivals)[-4:] if not any(each is done for done in polished)]
+        if not saved and board.proof_is_out_of_reach and rivals:
+            polisher.working.load(rivals[-1])
+            while (yield from polisher.run(shake=False)):
+                saved = True
+            polished = [*polished[-8:], rivals[-1], polisher.working.cover]
+            yield Step(1, polished[-1] if saved else None)
+            polisher.known = None
+
+
+class _Polisher:
+    def __init__(self, board: Board, root: Root, rng: np.random.Generator) -> None:
+        self.working = WorkingCover(board, root, rng)
+        self.size = float(FIRST_SIZE)
+        self.known: Cover | None = None
+        """The best cover when it last looked. It starts again from any other."""
+        self._board, self._root, self._rng = board, root, rng
+
+    def run(self, *, shake: bool) -> Generator[Step, None, bool]:
+        """One pass. Returns whether it saved anything."""
+        board, root, working, count = self._board, self._root, self.working, self._board.problem.node_count
+        allowance = -0.98 * root.resolution * (NOISE if shake else 1)
+        freed, work, saved, has_news = 0.0, 0, False, False
+        while freed < count:
+            if (best := board.best) is not self.known and best is not None and not has_news:
+                working.load(best)
+                self.known, work = best, work + len(root.links.cost)
+            window = working.window(int(self._rng.integers(count)), int(self.size))
+            outcome = working.resolve(window, allowance, NODES, join=board.problem.is_tour, shake=shake)
+            freed, work = freed + self.size, work + outcome.work
+            has_news |= (outcome.saving or 0.0) > root.resolution / 2
+            self.size = max(self.size * GROWTH if outcome.is_finished else self.size / GROWTH, LEAST_SIZE)
+            # Pricing a cover takes time too, so a larger one is offered less often.
+            if work >= STEP_WORK + 5000 * count or freed >= count or board.deadline.expired:
+                cover = working.cover if has_news else None
+                yield Step(work, cover, ends_try=False)
+                self.known = cover if board.best is cover else self.known
+                work, saved, has_news = 0, saved or has_news, False
+        return saved

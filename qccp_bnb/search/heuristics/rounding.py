@@ -1,0 +1,47 @@
+"""Covers from one matching problem, which sees the costs of arcs and not those of transitions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bounds.problem import FloatArray, Problem
+from bounds.two_factor import two_factor
+from qccp_bnb.search.heuristics.cost_table import suits_a_table
+from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
+from qccp_bnb.search.repair import round_to_cover
+
+FEWEST_NODES = 60
+"""On a smaller graph the search has a cover as soon."""
+
+
+def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
+    """A first answer on a sparse graph, and then a better one from the root. Where U-turns are forbidden, an
+    assignment is full of them, but a 2-factor has none."""
+    problem = board.problem
+    if problem.node_count < FEWEST_NODES or suits_a_table(problem):
+        return
+    work = 1000 * problem.arc_count
+    cost = np.full(problem.arc_count, np.inf)
+    np.minimum.at(cost, problem.transition_first, problem.folded_cost)
+    has_u_turns = (problem.reverse_arc[problem.transition_first] == problem.transition_second).any()
+    if has_u_turns or (cover := two_factor(problem, cost)) is None:
+        yield Step(work, round_to_cover(problem, cost))
+        return
+    yield Step(work, cover, ends_try=False)
+    root = yield from wait_for_root(board)
+    yield from offers(board, two_factor(problem, root.regret), work)
+
+
+def rounding(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+    """The assignment that is cheapest at the root's reduced costs."""
+    root = yield from wait_for_root(board)
+    problem = board.problem
+    cost = _one_way(problem, root.regret, rng) if root.links.undirected else root.regret
+    yield from offers(board, round_to_cover(problem, cost), 300 * problem.arc_count)
+
+
+def _one_way(problem: Problem, regret: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Make one of each two opposite arcs dear. An assignment would take a cheap pair as a 2-cycle."""
+    draw = rng.random(problem.arc_count)
+    against = (problem.reverse_arc >= 0) & (draw < draw[problem.reverse_arc])
+    return regret + against * 2 * (regret[np.isfinite(regret)].max(initial=0.0) or 1.0)
