@@ -71,7 +71,7 @@ def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Proces
         mock.patch.object(sizing, "LEAST_TASK", SHORT_TASK),
         mock.patch.object(driver, "LONGEST_BURST", SHORT_TASK // 2),
         mock.patch.object(frontier, "QUEUE_BYTES", SMALL_QUEUE),
-        mock.patch("qccp_bnb.search.heuristics.Heuristics.next_attempt", return_value=None),
+        mock.patch("qccp_bnb.search.heuristics.scheduler.Scheduler.next_lane", return_value=None),
     ):
 
         def mark(_: object) -> None:

@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 import psutil
 
 import qccp_bnb
+from qccp_bnb.generators.floor_plans import grid_instance
 
 Value = TypeVar("Value")
 
@@ -21,7 +23,7 @@ PUBLIC_DATA = Path(__file__).resolve().parents[3] / "shared"
 
 def public_file(name: str) -> Path:
     """The file of a public instance, such as ER_1 or PointSet_30_1; or `name` itself, if that is a file."""
-    places = (f"authors/{name}.txt.gz", f"points/{name}.tsp", f"aqtsp/{name}.aqtsp")
+    places = (f"authors/{name}.txt.gz", f"points/{name}.tsp", f"aqtsp/{name}.aqtsp", f"floors/{name}.txt")
     for path in (Path(name), *(PUBLIC_DATA / "data" / place for place in places)):
         if path.is_file():
             return path
@@ -29,8 +31,10 @@ def public_file(name: str) -> Path:
 
 
 def public_instance(name: str) -> qccp_bnb.Instance:
-    """A TSPLIB point set is priced by angle."""
+    """A TSPLIB point set is priced by angle, and a floor plan by its quarter turns."""
     path = public_file(name)
+    if path.parent.name == "floors":
+        return grid_instance(name, np.loadtxt(path, np.int64))
     return qccp_bnb.read(path, cost="angle") if path.suffix == ".tsp" else qccp_bnb.read(path)
 
 
@@ -65,7 +69,10 @@ def figure(value: float) -> str:
 
 def run_command(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, float]:
     """The seconds and the peak megabytes of a whole `python -m qccp_bnb` command."""
-    command, started = [sys.executable, "-m", "qccp_bnb", *map(str, arguments), "--quiet"], time.perf_counter()
+    command, started = (
+        [sys.executable, "-P", "-m", "qccp_bnb", *map(str, arguments), "--quiet"],
+        time.perf_counter(),
+    )
     peak = 0
     with psutil.Popen(command, stdout=subprocess.DEVNULL, env={**os.environ, **(env or {})}) as process:
         while process.poll() is None:

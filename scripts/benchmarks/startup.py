@@ -1,33 +1,43 @@
-"""Whole commands: compiling, a small instance from the cache, peak memory, and how closely a limit is kept."""
+"""Whole commands, with an empty cache and a warm one: their seconds and peak memory."""
 
 import argparse
+import statistics
 import tempfile
 from pathlib import Path
 
 import qccp_bnb
-from scripts.benchmarks.harness import figure, markdown_table, print_row, public_file, public_instance, run_command
+from qccp_bnb import generators
+from scripts.benchmarks.checkouts import add_beside, checkouts
+from scripts.benchmarks.harness import figure, markdown_table, print_row, public_file, run_command
 
-SMALL = Path(__file__).resolve().parents[2] / "instances" / "delivery.json"
-LIMITS = (0.1, 1.0)
+WARM_RUNS = 5
+"""Their median counts."""
 
 
 def main(argv: list[str]) -> None:
-    argparse.ArgumentParser(prog="scripts/benchmark startup", description=__doc__).parse_args(argv)
-    commands = {
-        "A small instance, compiling": SMALL,
-        "A small instance again": SMALL,
-        "MH_18, compiling the cuts": public_file("MH_18"),
-        "ER_7": public_file("ER_7"),
-    }
-    print(markdown_table(["Whole command", "Seconds", "Peak MB"], []))
-    with tempfile.TemporaryDirectory() as cache:
-        for label, path in commands.items():
-            print_row([label, *map(figure, run_command("solve", path, env={"NUMBA_CACHE_DIR": cache}))])
-
-    overruns = []
-    for instance in map(public_instance, ("MH_33", "ER_10")):
-        for bound in ("auto", "cuts", "lbb1", "skew", "gl"):
-            for limit in LIMITS:
-                seconds = qccp_bnb.solve(instance, bound=bound, time_limit=limit).seconds
-                overruns.append((seconds - limit, instance.name, bound))
-    print("\nThe most that a time limit was passed by: {:.2f} s, on {} with {}".format(*max(overruns)))
+    parser = argparse.ArgumentParser(prog="scripts/benchmark startup", description=__doc__)
+    add_beside(parser)
+    trees = checkouts(parser.parse_args(argv).beside)
+    header = [f"{tree.name} ({unit})" for tree in trees for unit in ("s", "MB")]
+    print(markdown_table(["Whole command", *header, *["Times sooner"][: len(trees) - 1]], []))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for density in (0.5, 1.0):
+            qccp_bnb.write(generators.erdos_renyi(12, density), folder / f"{density}.json")
+        rows = [
+            ("12 nodes, half of all arcs, empty cache", folder / "0.5.json", "small", 1),
+            ("The same, warm cache", folder / "0.5.json", "small", WARM_RUNS),
+            ("12 nodes, all arcs, warm cache", folder / "1.0.json", "small", WARM_RUNS),
+            ("ER_5, empty cache", public_file("ER_5"), "large", 1),
+            ("ER_5, warm cache", public_file("ER_5"), "large", WARM_RUNS),
+        ]
+        for tree in trees:
+            run_command("info", folder / "0.5.json", env=tree.environment)  # so that Python has its own cache
+        for label, path, cache, repeats in rows:
+            places = [
+                tree.environment | {"NUMBA_CACHE_DIR": f"{folder}/{cache}{at}"} for at, tree in enumerate(trees)
+            ]
+            runs = [[run_command("solve", path, env=each) for each in places] for _ in range(repeats)]
+            medians = [[*map(statistics.median, zip(*own, strict=True))] for own in zip(*runs, strict=True)]
+            ratios = [seconds / medians[0][0] for seconds, _ in medians[1:]]
+            print_row([label, *map(figure, [value for pair in medians for value in pair] + ratios)])

@@ -1,0 +1,73 @@
+"""Running this tree beside an earlier commit, each in processes of its own."""
+
+import argparse
+import io
+import json
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from qccp_bnb import Instance
+
+PROJECT = Path(__file__).resolve().parents[2]
+
+_SOLVER = """
+import json, pickle, sys
+import qccp_bnb
+from bounds.problem import Problem
+
+while True:
+    try:
+        arrays, options = pickle.load(sys.stdin.buffer)
+    except EOFError:
+        break
+    instance = qccp_bnb.Instance("", tuple(range(arrays["node_count"])), Problem(**arrays))
+    print(json.dumps(qccp_bnb.solve(instance, **options).to_json()), flush=True)
+"""
+
+
+def add_beside(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--beside", metavar="COMMIT", help="also run this commit, and give the ratios")
+
+
+class Checkout:
+    """This tree, or a commit. That is unpacked under .benchmarks, and runs with the packages that are installed."""
+
+    def __init__(self, commit: str | None = None) -> None:
+        self.name = commit or "This tree"
+        self.folder = PROJECT if commit is None else _unpacked(commit)
+        self.environment = {**os.environ, "PYTHONPATH": str(self.folder)}
+        self._solver: subprocess.Popen[bytes] | None = None
+
+    def solve(self, instance: Instance, **options: Any) -> dict[str, Any]:
+        """The result JSON. The process stays, so kernels are loaded once; it ends with this one."""
+        if self._solver is None:
+            command, pipe = [sys.executable, "-P", "-c", _SOLVER], subprocess.PIPE
+            self._solver = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=self.environment)
+        assert self._solver.stdin and self._solver.stdout
+        arrays = {field.name: getattr(instance.problem, field.name) for field in fields(instance.problem)}
+        pickle.dump((arrays, options), self._solver.stdin)
+        self._solver.stdin.flush()
+        return json.loads(self._solver.stdout.readline() or sys.exit(f"{self.name} gave no result"))
+
+
+def checkouts(beside: str | None) -> list[Checkout]:
+    return [Checkout()] + ([Checkout(beside)] if beside else [])
+
+
+def _unpacked(commit: str) -> Path:
+    def git(*arguments: str) -> bytes:
+        return subprocess.run(["git", "-C", PROJECT, *arguments], stdout=subprocess.PIPE, check=True).stdout
+
+    whole_name = git("rev-parse", "--verify", "--end-of-options", f"{commit}^{{commit}}").decode().strip()
+    folder = PROJECT / ".benchmarks" / whole_name
+    if not folder.exists():
+        with tarfile.open(fileobj=io.BytesIO(git("archive", whole_name, "bounds", "qccp_bnb"))) as archive:
+            archive.extractall(folder.with_suffix(".part"), filter="data")
+        folder.with_suffix(".part").rename(folder)
+    return folder
