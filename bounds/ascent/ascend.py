@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from bounds.ascent.blocks import Blocks
+from bounds.ascent.cut_weights import apply_weights, move_weights, start_weights
 from bounds.ascent.repricing import round_multipliers, shift_costs
+from bounds.ascent.riders import Ride, row_work
 from bounds.ascent.sweeps import move, sweep, weigh
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner
@@ -23,6 +25,9 @@ class Pace(NamedTuple):
     most_sweeps: int = 40
     patience: float = 16.0
     """It gives up once this many times the last two sweeps' gain would not reach the target."""
+    cut_step: float = 2.0
+    """The halvings by which a cut's weight is pushed, if it is violated by 1."""
+    cut_momentum: float = 0.7
 
 
 class Ascent(NamedTuple):
@@ -37,23 +42,36 @@ class Ascent(NamedTuple):
 
 
 @inner
-def ascend(blocks: Blocks, workspace: Workspace, pace: Pace, halving: float, slack: int) -> Ascent:
-    """Raise the bound at the temperature where `halving` units halve a weight, stopping early past `slack`."""
-    smoothing = workspace.smoothing
+def ascend(
+    blocks: Blocks, workspace: Workspace, ride: Ride | None, level: int, pace: Pace, halving: float, slack: int
+) -> Ascent:
+    """Raise the bound at the temperature where `halving` units halve a weight, stopping early past `slack`.
+
+    The ride's rows must be built, and its weights are those of `level`. With None, no code for cuts is compiled.
+    """
+    smoothing, repricing, sweep_work = workspace.smoothing, workspace.repricing, pass_work(blocks)
     weigh(blocks, smoothing, halving)
+    if ride is not None:
+        start_weights(ride.rows, ride.weights[level - ride.first_level], halving)
+        sweep_work += row_work(ride.rows)
     target = slack / halving + 0.05  # a little more, for the rounding of the multipliers
     gain, first_soft = sweep(blocks, smoothing)
-    soft, previous, sweeps = first_soft, gain, 0
+    soft, previous, sweeps, needs = first_soft, gain, 0, 0.0
     while gain <= target and sweeps < pace.most_sweeps:
+        if ride is not None:
+            needs = move_weights(ride.rows, smoothing, pace.cut_step, pace.cut_momentum)
         move(blocks, smoothing, pace.damping, pace.momentum)
         earlier, previous = previous, gain
         gain, soft = sweep(blocks, smoothing)
-        sweeps += 1
+        gain, soft, sweeps = gain + needs, soft + needs, sweeps + 1
         if sweeps >= pace.fewest_sweeps and (gain - earlier) * pace.patience < target - gain:
             break
-    grain = round_multipliers(blocks, workspace.repricing, smoothing.multiplier, halving)
-    rise = shift_costs(blocks, workspace.repricing)
-    return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * pass_work(blocks))
+    grain, rise = round_multipliers(blocks, repricing, smoothing.multiplier, halving), 0
+    if ride is not None:
+        weight = ride.weights[level - ride.first_level]
+        rise = apply_weights(blocks, ride.rows, weight, repricing.penalty, smoothing.discount, halving, grain)
+    rise += shift_costs(blocks, repricing)
+    return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * sweep_work)
 
 
 @inner

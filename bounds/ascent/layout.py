@@ -111,6 +111,12 @@ def place_slots(layout: Layout, plan: Plan, blocks: Blocks) -> None:
 
 
 @inner
+def is_settled_end(layout: Layout, node: int, end: int) -> bool:
+    side = SIDES * node
+    return end == layout.settled[side] or end == layout.settled[side + 1] or end == layout.settled[side + 2]
+
+
+@inner
 def _sort_open_nodes(layout: Layout, node_count: int) -> int:
     """A counting sort by number of slots, largest first, so that the last group's spare lanes are cheap."""
     start = layout.class_start

@@ -27,11 +27,15 @@ SPARE_MEMORY = 1 << 24
 """Elements of room for a depth-first search, besides twice the first blocks. Only what is used is paid for."""
 
 
+def unit_for(halving: float) -> float:
+    return max(math.ldexp(1.0, math.frexp(halving)[1] - HALVING_BITS), SMALLEST_UNIT)
+
+
 class PackedProblem:
     """Packs subproblems of one problem at the start of `memory`, one at a time. Belongs to one thread."""
 
     def __init__(self, links: Links) -> None:
-        self.links = links
+        self.links = self._bounded = links
         self.workspace = new_workspace(links, 0, 0)
         self.memory = aligned(0, np.int32)
         self.unit = 1.0
@@ -41,31 +45,34 @@ class PackedProblem:
         self._live = np.zeros(0, np.bool_)
         self._multipliers = np.zeros(0)
 
-    def bound(self, live: BoolArray, multipliers: FloatArray, cutoff: float) -> float:
-        """L(λ), having eliminated from `live` what cannot meet the cutoff. Prepares for `pack`."""
-        self._live, self._multipliers = live, multipliers
-        return lagrangian.tighten(self.links, live, multipliers, cutoff, self._reduced)
+    def bound(self, live: BoolArray, multipliers: FloatArray, cutoff: float, links: Links | None = None) -> float:
+        """L(λ), having eliminated from `live` what cannot meet the cutoff. Prepares for `pack`.
+
+        `links` may have only some of the transitions, or other costs. `live` and `unpack` then refer to those.
+        """
+        self._bounded, self._live, self._multipliers = links or self.links, live, multipliers
+        return lagrangian.tighten(self._bounded, live, multipliers, cutoff, self._reduced[: len(live)])
 
     def pack(self, halving: float) -> None:
         """Pack what was last bounded, in a unit that suits this temperature. Its bound is then 0 units."""
-        self.unit = max(math.ldexp(1.0, math.frexp(halving)[1] - HALVING_BITS), SMALLEST_UNIT)
-        self.plan = plan = _plan(self.links, self._live, self.workspace)
+        self.unit = unit_for(halving)
+        self.plan = plan = _plan(self._bounded, self._live, self.workspace)
         if (
             plan.slot_count > self._room.slot_count
             or plan.cell_count > self._room.cell_count
             or not len(self.memory)
         ):
             self._grow(plan)
-        _fill(self.links, self._live, self._reduced, self.unit, self.workspace, plan, self.memory)
+        _fill(self._bounded, self._live, self._reduced, self.unit, self.workspace, plan, self.memory)
 
     def ascend(self, pace: Pace, halving: float) -> Ascent:
         """One ascent on the packed blocks, with no target."""
-        return _ascend(self.memory, self.workspace, pace, halving / self.unit, EMPTY)
+        return _ascend(self.memory, self.workspace, pace, halving / self.unit)
 
     def unpack(self, start: int = 0) -> tuple[BoolArray, FloatArray]:
         """The live transitions and the multipliers of the blocks at `memory[start:]`."""
         live, quanta = self._live.copy(), np.zeros(len(self._multipliers))
-        _unpack(self.links, self.memory[start:], self.workspace, live, quanta)
+        _unpack(self._bounded, self.memory[start:], self.workspace, live, quanta)
         return live, self._multipliers + quanta * (self.unit * 2**QUANTUM_BITS)
 
     def _grow(self, plan: Plan) -> None:
@@ -99,8 +106,8 @@ def _fill(
 
 
 @kernel
-def _ascend(memory: Int32Array, workspace: Workspace, pace: Pace, halving: float, slack: int) -> Ascent:
-    return ascend(blocks_in(memory), workspace, pace, halving, slack)
+def _ascend(memory: Int32Array, workspace: Workspace, pace: Pace, halving: float) -> Ascent:
+    return ascend(blocks_in(memory), workspace, None, 0, pace, halving, EMPTY)
 
 
 @kernel

@@ -14,7 +14,7 @@ from bounds.ascent.blocks import (
     side_of,
     slot_stop,
 )
-from bounds.ascent.layout import SIDES, Layout, Plan, list_end, list_node, place_slots, plan_groups
+from bounds.ascent.layout import SIDES, Layout, Plan, is_settled_end, list_end, list_node, place_slots, plan_groups
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.links import Links
@@ -164,7 +164,7 @@ def unpack(
             if live[transition]:
                 one, other = _ends_of(links, transition)
                 if place_of_node[node] < 0:
-                    live[transition] = _is_settled_end(layout, node, one) and _is_settled_end(layout, node, other)
+                    live[transition] = is_settled_end(layout, node, one) and is_settled_end(layout, node, other)
                 elif min(slot_of_end[one], slot_of_end[other]) < 0:
                     live[transition] = False
                 else:
@@ -188,9 +188,3 @@ def _place_of_cell(blocks: Blocks, group_index: int, slot: int, other_slot: int)
     """The place in `cost` of the cell of two slots of one node, or of a solo given twice."""
     group = group_at(blocks.groups, group_index)
     return cell_of(group, min(slot, other_slot) // LANES, max(slot, other_slot) // LANES) * LANES + slot % LANES
-
-
-@inner
-def _is_settled_end(layout: Layout, node: int, end: int) -> bool:
-    side = SIDES * node
-    return end == layout.settled[side] or end == layout.settled[side + 1] or end == layout.settled[side + 2]

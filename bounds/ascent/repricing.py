@@ -39,7 +39,7 @@ EMPTY = 1 << 60
 STEPS_A_HALVING = 16
 """At least this fine a grid for the multipliers. A finer one lengthens certificates, and prunes no more."""
 
-_MOST_QUANTA = CAP >> (QUANTUM_BITS + 2)
+MOST_QUANTA = CAP >> (QUANTUM_BITS + 2)
 
 
 class Repricing(NamedTuple):
@@ -48,7 +48,7 @@ class Repricing(NamedTuple):
     quanta: Int32Array
     """The last change of the multipliers."""
     penalty: Int32Array
-    """The least that the link's other end adds to a cover that uses it."""
+    """What a pass adds to its cells: quanta; or, to eliminate, the least that the link's other end brings along."""
 
 
 @inner
@@ -60,7 +60,7 @@ def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32A
     grain = 0
     while 2 * STEPS_A_HALVING << (QUANTUM_BITS + grain) <= halving:
         grain += 1
-    rate, most = halving / (1 << (QUANTUM_BITS + grain)), _MOST_QUANTA >> grain
+    rate, most = halving / (1 << (QUANTUM_BITS + grain)), MOST_QUANTA >> grain
     halves = repricing.penalty
     for slot in range(blocks.slot_count):
         steps = minimum(maximum(load(multiplier, slot) * rate, -most), most)
@@ -70,13 +70,15 @@ def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32A
         change = load(halves, slot) - gather(halves, load(blocks.partner, slot))
         store(repricing.quanta, slot, change)
         store(blocks.moved, slot, load(blocks.moved, slot) + change)
+    for slot in range(blocks.slot_count):
+        store(repricing.penalty, slot, load(repricing.quanta, slot))
     return grain
 
 
 @inner
 def shift_costs(blocks: Blocks, repricing: Repricing) -> int:
-    """Add the quanta to the cells. Returns the rise of the bound."""
-    return _reprice(blocks, repricing.quanta, True, 0)
+    """Add the penalties, in quanta, to the cells. Returns the rise of the bound."""
+    return _reprice(blocks, repricing.penalty, True, 0)
 
 
 @inner

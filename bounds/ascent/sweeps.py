@@ -45,10 +45,14 @@ class Smoothing(NamedTuple):
     multiplier: Float32Array
     """By slot: what the ascent would add to its cells."""
     scale: Float32Array
-    """By slot: 2 to the power of minus its multiplier."""
+    """By slot: 2 to the power of its discount less its multiplier."""
+    discount: Float32Array
+    """By slot: what the ascent would take off its cells for cuts."""
     velocity: Float32Array
     probability: Float32Array
     log_odds: Float32Array
+    share: Float32Array
+    """By node, as in `Blocks.floor`: the probability of a unit of weight."""
 
 
 @inner
@@ -59,11 +63,12 @@ def weigh(blocks: Blocks, smoothing: Smoothing, halving: float) -> None:
         group, floor = group_at(blocks.groups, index), load(blocks.floor, index)
         for cell in range(group.first_cell, cell_stop(group)):
             cost = load(blocks.cost, cell)
-            weight = _exp2(maximum(floats(cost - floor) * rate, -DEEPEST_WEIGHT))
+            weight = exp2(maximum(floats(cost - floor) * rate, -DEEPEST_WEIGHT))
             store(smoothing.weight, cell, where(cost < DEAD, weight, 0.0))
     for slot in range(blocks.slot_count):
         store(smoothing.multiplier, slot, 0.0)
         store(smoothing.velocity, slot, 0.0)
+        store(smoothing.discount, slot, 0.0)
         store(smoothing.scale, slot, 1.0)
 
 
@@ -97,6 +102,7 @@ def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
         gain -= _log2(node_top)
         soft -= _log2(node_mass)
         share = 1.0 / node_mass
+        store(smoothing.share, index, share)
         for slot in range(group.first_slot, slot_stop(group)):
             probability = maximum(load(mass, slot) * share, LEAST_PROBABILITY)
             store(smoothing.probability, slot, probability)
@@ -115,11 +121,12 @@ def move(blocks: Blocks, smoothing: Smoothing, damping: float, momentum: float) 
         multiplier = minimum(maximum(load(smoothing.multiplier, slot) + velocity, -FARTHEST_MOVE), FARTHEST_MOVE)
         store(smoothing.velocity, slot, velocity)
         store(smoothing.multiplier, slot, multiplier)
-        store(smoothing.scale, slot, _exp2(0.0 - multiplier))
+        power = load(smoothing.discount, slot) - multiplier
+        store(smoothing.scale, slot, exp2(minimum(maximum(power, -FARTHEST_MOVE), FARTHEST_MOVE)))
 
 
 @inner
-def _exp2(power: Vector) -> Vector:
+def exp2(power: Vector) -> Vector:
     """2 ** power to about 1e-4: the whole part goes into the exponent's bits, the rest through a cubic."""
     fixed = ints(power * float(_MANTISSA))
     part = fixed & (_MANTISSA - 1)

@@ -115,6 +115,13 @@ class LinearProgram:
         vectors = [_floats(values, count) for values in (cost, lower, upper)]
         _check(self.highs.addCols(count, *vectors, len(columns[-1]), *columns), "the columns")
 
+    def add_rows(self, matrix: Entries, lower: ArrayLike) -> None:
+        """With no upper limit."""
+        count = matrix.shape[0]
+        rows = _by_column(Entries(matrix.column, matrix.row, matrix.value, matrix.shape[::-1]))
+        sides = _floats(lower, count), _floats(math.inf, count)
+        _check(self.highs.addRows(count, *sides, len(rows[-1]), *rows), "the rows")
+
     def forget_basis(self) -> None:
         """Make the next solve a cold start."""
         _check(self.highs.clearSolver(), "to clear its basis")

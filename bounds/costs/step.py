@@ -15,14 +15,21 @@ _FIT = 2.0**-50  # how far, relatively, a few roundings can move a multiple of t
 
 
 class CostStep(NamedTuple):
-    """Every cover costs a whole multiple of `step`, give or take `noise`."""
+    """Every cover costs `base` and a whole multiple of `step`, give or take `noise`."""
 
     step: Fraction
     noise: Fraction
+    base: Fraction = Fraction(0)
 
     def round_up(self, bound: Fraction) -> Fraction:
         """The least that a cover can cost if it costs at least `bound`."""
-        return max(bound, math.ceil((bound - self.noise) / self.step) * self.step - self.noise)
+        steps = math.ceil((bound - self.base - self.noise) / self.step)
+        return max(bound, self.base + steps * self.step - self.noise)
+
+    def least_above(self, bound: Fraction) -> Fraction:
+        """Likewise, if it costs more than `bound`."""
+        steps = math.floor((bound - self.base - self.noise) / self.step) + 1
+        return max(bound, self.base + steps * self.step - self.noise)
 
 
 def exact_step(problem: Problem) -> CostStep:

@@ -1,4 +1,4 @@
-"""How a family of cuts plugs into the relaxation.
+"""How a family of cuts plugs into the search.
 
 A *term* is some ends at one node. It is 1 for a transition that has an odd number of them, and else 0; or the other
 way round, if it is *flipped*. A cut says that its terms add up to at least a *need*. A family keeps each cut as a
@@ -20,12 +20,12 @@ Members: TypeAlias = NDArray[np.int32]
 class Fractional(NamedTuple):
     """A solution to be cut off."""
 
+    first_end: Members
+    second_end: Members
     share: FloatArray
-    """By transition."""
+    """These three list the transitions that have a share. Those at a node add up to 1."""
     used: FloatArray
     """By link."""
-    moved: IntArray
-    """The fractional links that have moved since a cut through them was last sought, the furthest first."""
 
 
 class Separation(NamedTuple):
@@ -33,8 +33,13 @@ class Separation(NamedTuple):
     """The members of cut k are those from `start[k]` up to `start[k + 1]`."""
     members: Members
     work: int
-    tried: int = 0
-    """How many of the moved links it has looked at."""
+
+
+class Terms(NamedTuple):
+    """Cuts written out. A member is twice an end, plus 1 to flip its term, which is a run of ends at one node."""
+
+    start: IntArray
+    members: Members
 
 
 class Family(NamedTuple):
@@ -43,9 +48,10 @@ class Family(NamedTuple):
     need: int
     member_limit: Callable[[Links], int]
     """Every member is below this."""
-    terms: Callable[[Links, Members], Members] | None = None
-    """One cut written out: twice each end, plus 1 to flip its term, which is a run of ends at one node.
-    None if the members are just that."""
+    terms: Callable[[Links, IntArray, Members], Terms] | None = None
+    """Writes some cuts out. None if their members are that already."""
+    is_linear: bool = False
+    """Whether each member that is written out is a term of its own."""
     only_for_tours: bool = False
     certificate_code: int | None = None
-    """Its number in a certificate. Until the checker has a step for it, a certified search does without it."""
+    """Its number in a certificate. Until the checker has a rule for it, a certified search does without it."""

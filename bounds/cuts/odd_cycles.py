@@ -22,7 +22,10 @@ from bounds.problem import BoolArray, FloatArray, IntArray
 FRACTIONAL = 0.02
 """A link nearer than this to 0 or 1 is left out: no walk through it is violated by much."""
 
-TOLL = 0.006
+UNDECIDED = 0.42
+"""A walk starts only from a link this near to one half."""
+
+TOLL = 0.025
 """Added to each edge. It favours short cuts, which are cheap to carry, and skips those that are barely violated."""
 
 LONGEST_EDGE = 0.6
@@ -52,19 +55,22 @@ class _Paths(NamedTuple):
 
 
 def _separate(links: Links, solution: Fractional, work: int) -> Separation:
-    """Cuts through the moved links, which are tried in order until the work is spent."""
-    graph = _term_graph(links, solution.share, solution.used)
-    start, edges, tried, states = _shortest_odd_walks(graph, solution.moved, work // STATE_WORK)
-    members = 2 * graph.ends[edges]
+    """Cuts through the most fractional links, which are tried in order until the work is spent."""
+    graph, distance = _term_graph(links, solution, TOLL), np.abs(solution.used - 0.5)
+    sources = np.flatnonzero(distance < UNDECIDED)
+    sources = sources[np.argsort(distance[sources], kind="stable")]
+    start, edges, states = _shortest_odd_walks(graph, sources, work // STATE_WORK)
+    members = 2 * np.sort(graph.ends[edges], axis=1)
     members[:, 0] += graph.flipped[edges]
-    return Separation(2 * start, members.ravel(), STATE_WORK * states + 10 * len(graph.length), tried)
+    return Separation(2 * start, members.ravel(), STATE_WORK * states + 10 * len(graph.length))
 
 
 ODD_CYCLES = Family(_separate, need=1, member_limit=lambda links: 2 * len(links.end_node), certificate_code=0)
 
 
 @compiled
-def _term_graph(links: Links, share: FloatArray, used: FloatArray) -> TermGraph:
+def _term_graph(links: Links, solution: Fractional, toll: float) -> TermGraph:
+    share, used = solution.share, solution.used
     node_count, end_count = len(links.node_start) - 1, len(links.end_node)
     degree, rank = np.full(node_count, 0), np.full(end_count, -1)
     for end in range(end_count):
@@ -80,9 +86,9 @@ def _term_graph(links: Links, share: FloatArray, used: FloatArray) -> TermGraph:
         if rank[end] >= 0:
             end_at[first_end[links.end_node[end]] + rank[end]] = end
     for transition in range(len(share)):
-        one, other = rank[links.first_end[transition]], rank[links.second_end[transition]]
+        one, other = rank[solution.first_end[transition]], rank[solution.second_end[transition]]
         if min(one, other) >= 0:
-            node = links.end_node[links.first_end[transition]]
+            node = links.end_node[solution.first_end[transition]]
             together[first_pair[node] + one * degree[node] + other] = share[transition]
             together[first_pair[node] + other * degree[node] + one] = share[transition]
 
@@ -101,7 +107,7 @@ def _term_graph(links: Links, share: FloatArray, used: FloatArray) -> TermGraph:
                     end,
                     other,
                     differ > 0.5,
-                    value + TOLL,
+                    value + toll,
                 )
                 count += 1
         start[(end >> 1) + 1] = count
@@ -109,9 +115,7 @@ def _term_graph(links: Links, share: FloatArray, used: FloatArray) -> TermGraph:
 
 
 @compiled
-def _shortest_odd_walks(
-    graph: TermGraph, sources: IntArray, most_states: int
-) -> tuple[IntArray, IntArray, int, int]:
+def _shortest_odd_walks(graph: TermGraph, sources: IntArray, most_states: int) -> tuple[IntArray, IntArray, int]:
     """A source that lies on a walk found before is skipped, which spreads the cuts."""
     states, room = 2 * (len(graph.start) - 1), 2 * len(graph.length) + 2
     paths = _Paths(
@@ -135,7 +139,7 @@ def _shortest_odd_walks(
                     state = (graph.ends[edge, 0] & -2) | ((state & 1) ^ graph.flipped[edge])
             found += 1
             start[found] = _without_repeats(edges, start[found - 1], size)
-    return start[: found + 1], edges[: start[found]], tried, settled
+    return start[: found + 1], edges[: start[found]], settled
 
 
 @inner

@@ -1,50 +1,64 @@
-"""Subtour cuts. The members are some nodes that are left out, but fewer than half.
-
-Each other node has a term with its ends of the links to those. A tour has a stretch of two or more nodes that are
-not left out, and the terms of its first and last are 1: the need is 2.
-"""
+"""Subtour cuts: a tour crosses into and out of each set of nodes. The members are such a set, of fewer than half."""
 
 import numpy as np
 
-from bounds.components import components
-from bounds.cuts.family import Family, Fractional, Members, Separation
+from bounds.compiling.decorators import compiled
+from bounds.cuts.family import Family, Fractional, Members, Separation, Terms
+from bounds.cuts.minimum_cuts import light_sets
 from bounds.links import Links
+from bounds.problem import IntArray
 
-THRESHOLDS = (0.02, 0.2, 0.4, 0.6, 0.9)
-"""The sets tried are the components of the links above each of these. Exact minimum cuts would find a few more."""
-
-MOST_CROSSING = 1.8
-"""A tour crosses into and out of each set. A cut is made where the solution does so less than this in all."""
+MOST_CROSSING = 1.9
+"""A cut is made where the solution crosses less often than this."""
 
 
 def _separate(links: Links, solution: Fractional, _: int) -> Separation:
-    count, used, found = len(links.node_start) - 1, solution.used, {}
-    for threshold in THRESHOLDS:
-        strong = np.flatnonzero(used > threshold)
-        parts, part = components(count, links.tail[strong], links.head[strong], directed=False)
-        between = np.where(part[links.tail] != part[links.head], used, 0.0)
-        crossing = np.bincount(part[links.end_node], np.repeat(between, 2), parts)
-        for each in np.flatnonzero(crossing < MOST_CROSSING):
-            inside = part == each
-            left_out = np.flatnonzero(inside if 2 * inside.sum() < count else ~inside).astype(np.int32)
-            if 0 < 2 * len(left_out) < count:
-                found[left_out.tobytes()] = left_out
-    members = np.concatenate([np.zeros(0, np.int32), *found.values()])
-    return Separation(np.cumsum([0, *map(len, found.values())]), members, 1_000_000)
+    kept, count = np.flatnonzero(solution.used), len(links.node_start) - 1
+    return Separation(*light_sets(count, links.tail[kept], links.head[kept], solution.used[kept], MOST_CROSSING))
 
 
-def _terms(links: Links, members: Members) -> Members:
-    left_out = np.zeros(len(links.node_start) - 1, np.bool_)
-    left_out[members] = True
-    ends = np.flatnonzero(left_out[links.end_node.reshape(-1, 2)[:, ::-1].ravel()] & ~left_out[links.end_node])
-    return 2 * ends[np.argsort(links.end_node[ends], kind="stable")].astype(np.int32)
+def ends_towards(links: Links, start: IntArray, members: Members) -> Terms:
+    """For each set, the outer ends of the links that cross."""
+    by_node = np.argsort(links.end_node, kind="stable")
+    first = np.searchsorted(links.end_node[by_node], np.arange(len(links.node_start)))
+    return Terms(*_ends_towards(links.end_node, first, by_node, start, members, int(np.diff(first)[members].sum())))
+
+
+@compiled
+def _ends_towards(
+    end_node: IntArray, first: IntArray, by_node: IntArray, start: IntArray, members: Members, room: int
+) -> tuple[IntArray, Members]:
+    term_start, terms = np.full(len(start), 0), np.empty(room, np.int32)
+    inside, next_place = np.full(len(first) - 1, False), np.full(len(first) - 1, 0)
+    for cut in range(len(start) - 1):
+        for place in range(start[cut], start[cut + 1]):
+            inside[members[place]] = True
+        for is_placing in (False, True):
+            for place in range(start[cut], start[cut + 1]):
+                for index in range(first[members[place]], first[members[place] + 1]):
+                    end = by_node[index] ^ 1
+                    if not inside[end_node[end]]:
+                        if is_placing:
+                            terms[next_place[end_node[end]]] = 2 * end
+                        next_place[end_node[end]] += 1
+            size = term_start[cut]
+            for node in range(len(inside)):
+                count = next_place[node]
+                next_place[node] = 0 if is_placing else size
+                size += count
+            if not is_placing:
+                term_start[cut + 1] = size
+        for place in range(start[cut], start[cut + 1]):
+            inside[members[place]] = False
+    return term_start, terms[: term_start[-1]]
 
 
 SUBTOURS = Family(
     _separate,
     need=2,
     member_limit=lambda links: len(links.node_start) - 1,
-    terms=_terms,
+    terms=ends_towards,
+    is_linear=True,
     only_for_tours=True,
-    certificate_code=1,
+    certificate_code=1,  # that of a detour cut, which implies it
 )

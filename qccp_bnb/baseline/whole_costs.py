@@ -32,7 +32,7 @@ class WholeCosts(NamedTuple):
 
 def tidy_decimals(problem: Problem) -> Tidied:
     """Undo the rounding in costs such as 0.1 and 0.3, which as floats are not quite multiples of one step."""
-    step, noise = cost_step(problem)
+    step, noise, _ = cost_step(problem)
     if noise == 0:
         return Tidied(problem, Fraction(1), noise)
     arc_cost, transition_cost = (

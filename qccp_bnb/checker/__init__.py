@@ -4,6 +4,7 @@ docs/certificates.md gives the argument. Where `is_tour` is set, only a single c
 The files, in reading order:
 
     __init__     from "every cover costs more than T" to the claim
+    lattice      the costs that a cover can have
     model        links, and exact costs
     walk         the tree of steps, which must leave out no cover
     tightening   the bound and the elimination
@@ -19,7 +20,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qccp_bnb.checker.grid import exact_grid, quick_grid
-from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, floor_of, noise
+from qccp_bnb.checker.lattice import least_above
+from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, floor_of
 from qccp_bnb.checker.reading import Certificate, RejectedError
 from qccp_bnb.checker.walk import NotRefutedError, Walk
 
@@ -44,11 +46,9 @@ Watch = Callable[[float], None]
 def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, watch: Watch) -> Optimality:
     """Raise `RejectedError` unless the cover, given as the arc out of each node, is proved optimal."""
     costs = cover_costs(problem, cover)
-    objective, threshold, step = sum(costs, Fraction(0)), certificate.threshold, certificate.step
+    objective, threshold = sum(costs, Fraction(0)), certificate.threshold
     floor, is_whole = floor_of(problem)
-    off_step = noise(problem, step)
-    first_multiple = (math.floor((threshold - off_step) / step) + 1) * step
-    epsilon = max(objective - max(first_multiple - off_step, threshold, floor), Fraction(0))
+    epsilon = max(objective - max(least_above(problem, certificate), floor), Fraction(0))
     epsilon, allowed = (
         (Fraction(math.floor(epsilon)), 0) if is_whole else (epsilon, TOLERANCE * (objective - floor))
     )
@@ -67,6 +67,13 @@ def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, wat
     except NotRefutedError:
         raise too_low from None
     return Optimality(objective, Fraction(allowed))
+
+
+def check_bound(problem: Arrays, certificate: Certificate, watch: Watch) -> Fraction:
+    """What every cover is proved to cost at least. Raises `RejectedError` if the steps fail."""
+    bound, model = least_above(problem, certificate), build_model(problem, certificate.undirected)
+    _check_threshold(model, certificate.threshold, certificate.grid, certificate, watch)
+    return max(bound, floor_of(problem)[0])
 
 
 def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) -> None:

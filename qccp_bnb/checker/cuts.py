@@ -1,7 +1,6 @@
 """Cuts: inequalities that every cover meets, each saying that some *terms* add up to at least a *need*.
 
-A term is some ends at one node. It is 1 if the node's transition has an odd number of them and else 0, or the other
-way round if it is flipped. docs/certificates.md shows why the two kinds of cut are valid.
+A term depends on the transition at one node. docs/certificates.md shows why each kind of cut is valid.
 """
 
 import numpy as np
@@ -10,71 +9,101 @@ from qccp_bnb.checker.compiled import compiled
 from qccp_bnb.checker.model import Graph, Indexes, Integers
 from qccp_bnb.checker.reading import Cuts, RejectedError
 
+ODD_CYCLE, SUBTOUR, TRIANGLE = range(3)
+
 
 def check_cuts(graph: Graph, cuts: Cuts) -> None:
     """Raise `RejectedError` unless every cover meets each cut, and no weight is negative."""
     if (cuts.weight < 0).any():
         raise RejectedError("a cut has a negative weight")
     length = np.diff(cuts.start)
-    cut, in_subtour = np.repeat(np.arange(len(length)), length), np.repeat(cuts.is_subtour, length)
-    if (cuts.members >= np.where(in_subtour, graph.node_count, 2 * len(graph.end_node))).any():
-        raise RejectedError("a cut names a node or an end that the instance does not have")
+    for kind in np.unique(cuts.kind).tolist():
+        if kind not in _RULES:
+            raise RejectedError(f"there is no cut of kind {kind}")
+        if kind != ODD_CYCLE and not graph.is_tour:
+            raise RejectedError(f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours")
+        members = cuts.members[np.repeat(cuts.kind == kind, length)]
+        if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
+            raise RejectedError("a cut names a node or an end that the instance does not have")
+        _RULES[kind](graph, length[cuts.kind == kind], members)
 
-    # A member of an odd cycle is 4 times a link, plus 2 for the end at its tail, plus 1 to flip the term.
-    flips = np.bincount(cut[cuts.members & 1 == 1], minlength=len(length))
-    links = np.sort((cut * len(graph.arc) + (cuts.members >> 2))[~in_subtour])
-    if (flips[~cuts.is_subtour] % 2 == 0).any() or not np.array_equal(links[::2], links[1::2]):
-        raise RejectedError(
-            "an odd cycle must name each link an even number of times, and have an odd number of flips"
-        )
 
-    sizes, nodes = length[cuts.is_subtour], np.sort((cut * graph.node_count + cuts.members)[in_subtour])
-    if len(sizes) and not graph.is_tour:
-        raise RejectedError("it has a subtour cut, which holds only for tours")
-    if (sizes == 0).any() or (2 * sizes >= graph.node_count).any() or (nodes[1:] == nodes[:-1]).any():
+def _check_odd_cycles(graph: Graph, length: Indexes, members: Indexes) -> None:
+    """A member is 4 times a link, plus 2 for the end at its tail, plus 1 to flip the term."""
+    cut = np.repeat(np.arange(len(length)), length)
+    flips, links = np.bincount(cut[members & 1 == 1], minlength=len(length)), np.sort(cut * len(graph.arc) + (members >> 2))
+    if (flips % 2 == 0).any() or not np.array_equal(links[::2], links[1::2]):
+        raise RejectedError("an odd cycle must name each link an even number of times, and have an odd number of flips")
+
+
+def _check_subtours(graph: Graph, length: Indexes, members: Indexes) -> None:
+    nodes = np.sort(np.repeat(np.arange(len(length)), length) * graph.node_count + members)
+    if (length == 0).any() or (2 * length >= graph.node_count).any() or (nodes[1:] == nodes[:-1]).any():
         raise RejectedError("a subtour cut must name different nodes: at least one, and fewer than half")
 
 
-@compiled
-def discounted(
-    graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers
-) -> tuple[Integers, int]:
-    """Live costs less Σ weight · term, and the threshold less Σ weight · need. A cover that met it still does.
+def _check_triangles(graph: Graph, length: Indexes, members: Indexes) -> None:
+    """The members are the two ends of a link, and then an end beside each, of a link to one third node."""
+    if (length == 4).all() and graph.node_count > 3:
+        one, other, beside_one, beside_other = members.reshape(-1, 4).T
+        i, j, k = graph.end_node[one], graph.end_node[other], graph.end_node[beside_one ^ 1]
+        at, to = graph.end_node[[beside_one, beside_other]], graph.end_node[beside_other ^ 1]
+        if ((other == one ^ 1) & (at[0] == i) & (at[1] == j) & (to == k) & (i != j) & (j != k) & (k != i)).all():
+            return
+    raise RejectedError("a triangle cut must name the links between three nodes, of more than three")
 
-    The cuts must have passed `check_cuts`. Raises OverflowError if a weight or a result is beyond `room` in size.
+
+_RULES = {ODD_CYCLE: _check_odd_cycles, SUBTOUR: _check_subtours, TRIANGLE: _check_triangles}
+
+
+@compiled
+def discount(graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers) -> int:
+    """Take Σ weight · term off the live costs, and return the threshold less Σ weight · need.
+
+    A cover that met it still does. The cuts must have passed `check_cuts`. A negative weight counts as 0.
+    Raises OverflowError if a weight or a result is beyond `room` in size.
     """
     node, first, second, end_node = graph.node, graph.first, graph.second, graph.end_node
-    cost, live_start = cost.copy(), np.searchsorted(node[live], np.arange(graph.node_count + 1))
+    live_start = np.searchsorted(node[live], np.arange(graph.node_count + 1))
     named, left_out = np.zeros(len(end_node), np.bool_), np.zeros(graph.node_count, np.bool_)
+
+    def take_off(transition: int, amount: int) -> None:
+        cost[transition] -= amount
+        if not -room <= cost[transition] <= room:
+            raise OverflowError
+
     for cut, weight in enumerate(weights):
-        members = cuts.members[cuts.start[cut] : cuts.start[cut + 1]]
-        threshold -= 2 * weight if cuts.is_subtour[cut] else weight
+        if weight <= 0:
+            continue
+        kind, members = cuts.kind[cut], cuts.members[cuts.start[cut] : cuts.start[cut + 1]]
+        threshold -= weight if kind == ODD_CYCLE else 2 * weight if kind == SUBTOUR else 0
         if weight > room or threshold < -room:
             raise OverflowError
-        if cuts.is_subtour[cut]:
+        if kind == SUBTOUR:
             left_out[members] = True
             for transition in live:
                 before, after = end_node[first[transition] ^ 1], end_node[second[transition] ^ 1]
                 if left_out[before] != left_out[after] and not left_out[node[transition]]:
-                    cost[transition] -= weight
-                    if cost[transition] < -room:
-                        raise OverflowError
+                    take_off(transition, weight)
             left_out[members] = False
-            continue
-
-        term_start, flipped = 0, False
-        for place, member in enumerate(members):
-            here = end_node[member >> 1]
-            named[member >> 1] ^= True
-            flipped ^= member & 1 == 1
-            if place + 1 < len(members) and end_node[members[place + 1] >> 1] == here:
-                continue  # a term is a run of ends at one node
-            for transition in live[live_start[here] : live_start[here + 1]]:
-                if named[first[transition]] ^ named[second[transition]] ^ flipped:
-                    cost[transition] -= weight
-                    if cost[transition] < -room:
-                        raise OverflowError
-            for done in members[term_start : place + 1]:
-                named[done >> 1] = False
-            term_start, flipped = place + 1, False
-    return cost, threshold
+        elif kind == TRIANGLE:
+            for end, beside in ((members[0], members[2]), (members[1], members[3])):
+                for transition in live[live_start[end_node[end]] : live_start[end_node[end] + 1]]:
+                    if end == first[transition] or end == second[transition]:
+                        has_both = beside == first[transition] or beside == second[transition]
+                        take_off(transition, -weight if has_both else weight)
+        else:
+            term_start, flipped = 0, False
+            for place, member in enumerate(members):
+                here = end_node[member >> 1]
+                named[member >> 1] ^= True
+                flipped ^= member & 1 == 1
+                if place + 1 < len(members) and end_node[members[place + 1] >> 1] == here:
+                    continue  # a term is a run of ends at one node
+                for transition in live[live_start[here] : live_start[here + 1]]:
+                    if named[first[transition]] ^ named[second[transition]] ^ flipped:
+                        take_off(transition, weight)
+                for done in members[term_start : place + 1]:
+                    named[done >> 1] = False
+                term_start, flipped = place + 1, False
+    return threshold

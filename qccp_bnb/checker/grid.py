@@ -2,16 +2,17 @@
 
 Every grid is sound. Costs are rounded down, so a cover that costs at most T still does, and then it costs at most
 T rounded down, being whole. Multipliers may be rounded in any way, as L(λ) is a bound for every λ.
-So may the weights of cuts, if none becomes negative.
+So may the weights of cuts.
 """
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from qccp_bnb.checker.cuts import discounted
+from qccp_bnb.checker.cuts import discount
 from qccp_bnb.checker.model import Floats, Graph, Indexes, Integers, Model, integers
 from qccp_bnb.checker.reading import LEAST_EXPONENT, Cuts
 from qccp_bnb.checker.tightening import INT64_ROOM, tighten
@@ -36,12 +37,17 @@ class Grid:
     is_coarse: bool = False
     """Whether its rounding may spoil a true proof."""
 
-    def tighten(self, live: Indexes, multipliers: Integers, cuts: Cuts | None = None) -> Indexes:
+    def tighten(self, live: Indexes, multipliers: Integers, weighted: tuple[Cuts, Integers] | None = None) -> Indexes:
         cost, threshold, is_exact = self.cost, self.threshold, self.cost.dtype == object
-        if cuts is not None:
-            discount, weights = discounted.py_func if is_exact else discounted, self.from_floats(cuts.weight)
-            cost, threshold = discount(self.graph, cost, threshold, self.room, live, cuts, weights)
+        if weighted is not None:
+            cost = self._spare_cost
+            cost[live] = self.cost[live]
+            threshold = (discount.py_func if is_exact else discount)(self.graph, cost, threshold, self.room, live, *weighted)
         return (tighten.py_func if is_exact else tighten)(self.graph, cost, threshold, self.room, live, multipliers)
+
+    @cached_property
+    def _spare_cost(self) -> Integers:
+        return self.cost.copy()
 
     def from_floats(self, multipliers: Floats) -> Integers:
         return integers(multipliers, self.exponent).astype(self.cost.dtype)  # or NumPy raises OverflowError

@@ -182,18 +182,6 @@ def floor_of(problem: Arrays) -> tuple[Fraction, bool]:
     return floor * Fraction(2) ** exponent, is_whole
 
 
-def noise(problem: Arrays, step: Fraction) -> Fraction:
-    """How far a cover's cost can be from a multiple of the step. It has n arcs and n transitions."""
-    total = Fraction(0)
-    for costs in (np.unique(problem.arc_cost), np.unique(problem.transition_cost)):
-        exponent = common_exponent(costs)
-        in_steps = Fraction(2) ** exponent / step
-        above = integers(costs, exponent) * in_steps.numerator % in_steps.denominator
-        furthest = np.minimum(above, in_steps.denominator - above).max(initial=0)
-        total += problem.node_count * step * Fraction(furthest, in_steps.denominator)
-    return total
-
-
 def least_by_node(node_count: int, node: Indexes, values: Integers) -> Integers:
     """Infinity for a node that has no value."""
     least = np.full(node_count, math.inf, object)

@@ -14,19 +14,23 @@ from numpy.typing import NDArray
 
 from qccp_bnb.checker.compiled import compiled
 
-NEWEST_VERSION = 1
+NEWEST_VERSION = 2
 LEAST_EXPONENT, GREATEST_EXPONENT = -1074, 1023
 """Of a MOVE. They are those of float64."""
 
 LARGEST_NUMBER = 10**300
-LONGEST_CLAIM = 1 << 16
+LONGEST_CLAIM = 1 << 21
 LONGEST_VARINT = 5
 CHUNK_BYTES = 1 << 16
 CUT_NUMBERS, CUT_NUMBERS_A_LINK = 1 << 16, 256
 """The limit on the cuts and members of one step, which are held together: so many, and so many more a link."""
 
+KEPT_STEPS = 20
+"""The waiting branches of a section may keep this many times as much."""
+
 _SECTION_HEAD, _LENGTH = struct.Struct("<QQ"), struct.Struct("<Q")
 _NUMERAL = re.compile(r"-?[0-9]{1,1000}")
+_BYTES = re.compile(r"(?:[0-9a-f]{2})*")
 _DAMAGED = "the file is cut short or damaged"
 
 
@@ -42,7 +46,7 @@ class Cuts(NamedTuple):
     """As they were read: not yet known to be valid."""
 
     weight: NDArray[np.float64]
-    is_subtour: NDArray[np.bool_]
+    kind: NDArray[np.int64]
     start: NDArray[np.int64]
     """The members of cut k are those from `start[k]` up to `start[k + 1]`."""
     members: NDArray[np.int64]
@@ -74,6 +78,9 @@ class Certificate:
         self.grid: int = _member(claim, "grid", int, lambda grid: abs(grid) <= 2000)
         self.threshold = _ratio(_member(claim, "threshold", list, lambda parts: _is_above(parts, -LARGEST_NUMBER)))
         self.step = _ratio(_member(claim, "step", list, lambda parts: _is_above(parts, 0)))
+        self.is_of_a_bound: bool = "bound" in claim and _member(claim, "bound", bool)
+        marks = _member(claim, "marked", str, _BYTES.fullmatch) if "marked" in claim else None
+        self.marked = None if marks is None else bytes.fromhex(marks)
 
     def sections(self) -> Iterator[tuple[int, "Steps"]]:
         """The leaf that each section continues, and its steps, which must be read before the next."""
@@ -141,28 +148,28 @@ class Steps:
             raise RejectedError("a multiplier or weight is not a finite number")
         return values
 
-    def move(self, link_count: int) -> tuple[NDArray[np.int64], int]:
-        """An amount for each link, and the power of two that they are in."""
+    def move(self, count: int) -> tuple[NDArray[np.int64], int]:
+        """So many amounts, and the power of two that they are in."""
         exponent = int.from_bytes(self._take(2), "little", signed=True)
         if not LEAST_EXPONENT <= exponent <= GREATEST_EXPONENT:
             raise RejectedError(f"the exponent {exponent} is outside {LEAST_EXPONENT}..{GREATEST_EXPONENT}")
-        mask = self._take((link_count + 7) // 8)
-        self._fill(LONGEST_VARINT * link_count)
-        amounts = np.zeros(link_count, np.int64)
+        mask = self._take((count + 7) // 8)
+        self._fill(LONGEST_VARINT * count)
+        amounts = np.zeros(count, np.int64)
         self._place = _read_varints(mask, self._buffer, self._place, amounts)
         if self._place < 0:
             raise RejectedError(f"a number breaks off, or is longer than {LONGEST_VARINT} bytes")
         return amounts, exponent
 
-    def cuts(self, link_count: int) -> Cuts:
+    def cuts(self, link_count: int, kind_bits: int) -> Cuts:
         count, member_count = self._numbers(2).tolist()
         if count + member_count > (limit := CUT_NUMBERS + CUT_NUMBERS_A_LINK * link_count):
             raise RejectedError(f"a step has more cuts and members than the limit of {limit}")
         weight, code = self.floats(count), self._numbers(count)
-        start = np.append(0, np.cumsum(code >> 1))
+        start = np.append(0, np.cumsum(code >> kind_bits))
         if start[-1] != member_count:
             raise RejectedError("the lengths of the cuts do not add up to their members")
-        return Cuts(weight, code & 1 == 1, start, self._numbers(member_count))
+        return Cuts(weight, code % (1 << kind_bits), start, self._numbers(member_count))
 
     def expect_end(self) -> None:
         if self._fill(1):
@@ -209,7 +216,7 @@ def _read(file: BinaryIO, size: int) -> bytes:
     return data
 
 
-def _member(claim: Any, key: str, kind: type, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:
+def _member(claim: Any, key: str, kind: type, is_valid: Callable[[Any], object] = lambda _: True) -> Any:
     if not isinstance(claim, dict) or type(claim.get(key)) is not kind or not is_valid(claim[key]):
         raise RejectedError(f'{_DAMAGED}: its claim has no valid "{key}"')
     return claim[key]

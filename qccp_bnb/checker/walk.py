@@ -15,7 +15,7 @@ from qccp_bnb.checker.connection import reaches_all
 from qccp_bnb.checker.cuts import check_cuts
 from qccp_bnb.checker.grid import Grid
 from qccp_bnb.checker.model import Indexes, Integers, Model, common_exponent, integers, least_by_node
-from qccp_bnb.checker.reading import Certificate, RejectedError, Steps
+from qccp_bnb.checker.reading import CUT_NUMBERS, CUT_NUMBERS_A_LINK, KEPT_STEPS, Certificate, Cuts, RejectedError, Steps
 
 
 class NotRefutedError(RejectedError):
@@ -26,6 +26,8 @@ class Subproblem(NamedTuple):
     live: Indexes
     """Transitions. With none it is refuted, and its steps are only read past."""
     multipliers: Integers
+    kept: tuple[Cuts, Integers] | None = None
+    """The cuts that it is tightened with, and their weights now."""
 
 
 class Walk:
@@ -42,7 +44,7 @@ class Walk:
     def check(self, certificate: Certificate) -> None:
         """Raise `RejectedError` unless every cover is shown to cost more than the grid's threshold."""
         self._sections_left = certificate.section_count
-        self._add_leaf(self._tightened(np.arange(self._transition_count), self._zero))
+        self._add_leaf(self._tightened(Subproblem(np.arange(self._transition_count), self._zero)))
         for number, (leaf, steps) in enumerate(certificate.sections(), 1):
             self._sections_left -= 1
             try:
@@ -62,17 +64,19 @@ class Walk:
             stack += reversed(self.STEPS[kind](self, steps, stack.pop()))
             if len(stack) > 2 * self._graph.node_count + 2:
                 raise RejectedError("more branches are waiting than the limit of 2n + 2")
+            if self.STEPS[kind] is Walk._keep:
+                self._check_kept(stack)
         steps.expect_end()
 
     def _set(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         multipliers = steps.floats(self._link_count)
-        return [self._tightened(now.live, self._grid.from_floats(multipliers)) if len(now.live) else now]
+        return [self._tightened(now._replace(multipliers=self._grid.from_floats(multipliers))) if len(now.live) else now]
 
     def _move(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         amounts, exponent = steps.move(self._link_count)
         if not len(now.live):
             return [now]
-        return [self._tightened(now.live, now.multipliers + self._grid.from_integers(amounts, exponent))]
+        return [self._tightened(now._replace(multipliers=now.multipliers + self._grid.from_integers(amounts, exponent)))]
 
     def _ray(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         floats, graph, live = steps.floats(self._link_count), self._graph, now.live
@@ -93,7 +97,7 @@ class Walk:
         return self._branches(now, np.arange(self._link_count) == link)
 
     def _close(self, _: Steps, now: Subproblem) -> list[Subproblem]:
-        if len(now.live):
+        if len(now.live) and (now.kept is None or len(self._tightened(now._replace(kept=None)).live)):
             raise NotRefutedError("a branch is closed, but its bound does not pass the threshold")
         return []
 
@@ -102,9 +106,21 @@ class Walk:
         return []
 
     def _cuts(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
-        cuts = steps.cuts(self._link_count)
-        check_cuts(self._graph, cuts)
-        return [now._replace(live=self._grid.tighten(now.live, now.multipliers, cuts)) if len(now.live) else now]
+        return [self._with_cuts(now, steps.cuts(self._link_count, 1))._replace(kept=now.kept)]
+
+    def _keep(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
+        return [self._with_cuts(now, steps.cuts(self._link_count, 4))]
+
+    def _weigh(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
+        if now.kept is None:
+            raise RejectedError("it changes the weights of cuts, but none are kept")
+        cuts, weights = now.kept
+        amounts, exponent = steps.move(len(cuts.weight))
+        if len(now.live):
+            weights = weights + self._grid.from_integers(amounts, exponent)
+            if np.abs(weights).max(initial=0) > self._grid.room:
+                raise OverflowError
+        return [now._replace(kept=(cuts, weights))]
 
     def _disconnected(self, _: Steps, now: Subproblem) -> list[Subproblem]:
         if not self._graph.is_tour:
@@ -123,6 +139,8 @@ class Walk:
         7: _leave_open,
         8: _cuts,
         9: _disconnected,
+        10: _keep,
+        11: _weigh,
     }
 
     def _branches(self, now: Subproblem, chosen: NDArray[np.bool_]) -> list[Subproblem]:
@@ -133,10 +151,24 @@ class Walk:
         node, (head, tail) = graph.node[live], graph.end_node.reshape(-1, 2)[chosen.argmax()]
         has_one = chosen[graph.first[live] >> 1] | chosen[graph.second[live] >> 1]
         used = has_one | ((node != head) & (node != tail))
-        return [self._tightened(live[kept], now.multipliers) for kept in (used, ~has_one)]
+        return [self._tightened(now._replace(live=live[left])) for left in (used, ~has_one)]
 
-    def _tightened(self, live: Indexes, multipliers: Integers) -> Subproblem:
-        return Subproblem(self._grid.tighten(live, multipliers), multipliers)
+    def _with_cuts(self, now: Subproblem, cuts: Cuts) -> Subproblem:
+        check_cuts(self._graph, cuts)
+        if not len(now.live):
+            return now._replace(kept=(cuts, self._zero))
+        weights = self._grid.from_floats(cuts.weight)
+        if weights.max(initial=0) > self._grid.room:
+            raise OverflowError
+        return self._tightened(now._replace(kept=(cuts, weights)))
+
+    def _check_kept(self, stack: list[Subproblem]) -> None:
+        members = sum({id(each.kept[0]): len(each.kept[0].members) for each in stack if each.kept}.values())
+        if members > (limit := KEPT_STEPS * (CUT_NUMBERS + CUT_NUMBERS_A_LINK * self._link_count)):
+            raise RejectedError(f"the waiting branches keep cuts with more members than the limit of {limit}")
+
+    def _tightened(self, now: Subproblem) -> Subproblem:
+        return now._replace(live=self._grid.tighten(now.live, now.multipliers, now.kept))
 
     def _add_leaf(self, leaf: Subproblem) -> None:
         if len(leaf.live):

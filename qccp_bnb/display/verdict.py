@@ -30,7 +30,11 @@ def print_verification(found: Verification) -> None:
     """Print the verdict, a line for each check, and the cover that refutes the claim, to standard output."""
     out = console()
     verdict = found.verdict.replace("_", " "), f"bold {_STYLES[found.verdict]}"
-    scope = " (cover and cost only)" if found.confirmed and not found.proved and found.objective is not None else ""
+    scope = ""
+    if found.confirmed and not found.proved and any(check.name == "certificate" for check in found.checks):
+        scope = " (the bound is proved, and optimality is not)"
+    elif found.confirmed and not found.proved and found.objective is not None:
+        scope = " (cover and cost only)"
     out.print(Text.assemble(f"{printable(found.instance)}: ", verdict, scope), soft_wrap=True)
     for check in found.checks:
         outcome = f"{check.verdict.replace('_', ' '):<13}", _STYLES[check.verdict]

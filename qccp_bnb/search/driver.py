@@ -5,11 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
-from bounds.lagrangian import lagrangian
+from bounds.problem import FloatArray
 from qccp_bnb.result import StopReason
-from qccp_bnb.search.expanders.cuts.trial import CutTrial
 from qccp_bnb.search.heuristics.interface import Step
 from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
 from qccp_bnb.search.iterative_deepening import LADDER_START, Ladder
@@ -47,14 +44,15 @@ class Search:
     heuristics: Scheduler
     record: Callable[[Subproblem, Expansion], None] | None = None
     """Called with each expansion, before any of its open branches is expanded. A second root starts anew."""
-    trial: CutTrial | None = None
     forecast: Forecast | None = None
+    starts_warm: bool = False
+    """Whether the expanders take multipliers and cuts to start from."""
+    with_cuts: bool = False
 
     def __post_init__(self) -> None:
         self._ladder = Ladder()
         self._promised_nodes = 0
-        self._outside_bound, self._outside_multipliers = -math.inf, np.zeros(0)
-        self._earlier_work = self.state.work
+        self._outside_root: Subproblem | None = None
 
     def run(self, watch: Callable[[Snapshot], None]) -> StopReason:
         """Search until nothing is open or a limit is reached. While `watch` runs, the state is whole."""
@@ -63,6 +61,8 @@ class Search:
             self._start_heuristics()
         else:
             state.add([state.root])
+        if self.starts_warm:
+            self.heuristics.take_links(state.objective, state.links, self.with_cuts)
         while True:
             now = self.snapshot()
             if self.limits.memory:
@@ -70,10 +70,9 @@ class Search:
             watch(now)
             if not reason and (reason := "interrupted" if workers.trouble else self.limits.reached(now)):
                 workers.stop()
-            is_closed = self._outside_bound > state.incumbent.cutoff and state.open_count > 0
-            restart = is_closed or self._cuts_win()
+            restart = self._outside_root_wins()
             if restart and not workers.is_busy:
-                (self._close_root if is_closed else self._restart_with_cuts)()
+                self._restart()
                 continue
             while not reason and not restart and state.open_count and (job := self._next_job()):
                 workers.start(job)
@@ -108,13 +107,6 @@ class Search:
             nodes = math.ceil((self.limits.nodes - state.nodes - self._promised_nodes) / workers.count)
             if nodes <= 0:
                 return None
-        if self.trial and self._trial_is_due():
-            self.trial.started = True
-            self._promised_nodes += 1
-            return Job(Burst(state.fresh_root(with_cuts=True), state.incumbent, 0, 1), self._finish_trial)
-        if self.trial and self.trial.insists and self.trial.started:
-            return None
-
         if self.forecast and (sounding := self.forecast.next_sounding()):
             return Job(sounding, self._finish_sounding)
         usual = min(max(int(BURST_SHARE * state.work), SHORTEST_BURST), LONGEST_BURST)
@@ -123,8 +115,8 @@ class Search:
             return job
         self._promised_nodes += nodes
         burst = Burst(state.take(), state.incumbent, work, nodes, until_better=work > usual)
-        if burst.subproblem is state.root:
-            burst = Burst(state.root, state.incumbent, int(min(ROOT_SHARE * self.limits.work, NO_LIMIT)), nodes)
+        if burst.subproblem is state.root or (self.with_cuts and burst.subproblem.is_uncut_root):
+            burst.work = int(min(ROOT_SHARE * self.limits.work, NO_LIMIT))
         return Job(burst, partial(self._finish_burst, burst))
 
     def _is_too_late(self) -> bool:
@@ -139,17 +131,19 @@ class Search:
         state = self.state
         state.nodes += expansion.nodes
         state.work += expansion.work
-        if state.frontier.is_depth_first or (self.heuristics.is_active and state.work > LADDER_START):
-            self._ladder.earn(expansion.work)
-        if self.record:
+        if self.record:  # then the bound has to be the tree's, which the certificate shows
             self.record(subproblem, expansion)
+        elif state.frontier.is_depth_first or (self.heuristics.is_active and state.work > LADDER_START):
+            self._ladder.earn(expansion.work)
         self._improve(expansion.incumbent)
         state.add(expansion.open)
-        self.heuristics.earn(expansion.work, expansion.open)
+        self.heuristics.earn(expansion.work)
         if subproblem is state.root:
             state.root_bound, state.root_multipliers = expansion.root_bound, expansion.multipliers
             state.root_is_done = True
             self._start_heuristics()
+        elif expansion.root_bound is not None and self.with_cuts:
+            state.root_bound, state.cut_root = expansion.root_bound, next(iter(expansion.open), None)
 
     def _improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):
@@ -158,7 +152,7 @@ class Search:
 
     def _start_heuristics(self) -> None:
         state = self.state
-        if state.open_count and not self.workers.deadline.expired:
+        if state.open_count and not self.workers.deadline.expired and not self.heuristics.board.root:
             self.heuristics.take_root(state.objective, state.links, state.root_multipliers)
 
     def _finish_step(self, lane: Lane, step: Step | None) -> None:
@@ -166,22 +160,32 @@ class Search:
         heuristics.report(lane, step)
         if step and step.cover is not None and step.cover is heuristics.board.best:
             self._improve(state.objective.offer(state.incumbent, step.cover, lane.name))
-        if step and step.multipliers is not None and np.isfinite(step.multipliers).all():
-            live = np.ones(len(state.links.cost), np.bool_)
-            bound = lagrangian(state.links, live, step.multipliers, np.empty(len(live)))
-            if bound > self._outside_bound:
-                self._outside_bound, self._outside_multipliers = bound, step.multipliers
-                state.floor = max(state.floor, bound)
+        if step and step.root:
+            self._outside_root = step.root
 
-    def _close_root(self) -> None:
-        """A heuristic's multipliers prove the best cover optimal, so the tree so far is not needed."""
-        state, log = self.state, ProofLog(self.record is not None)
-        log.set_multipliers(self._outside_multipliers)
-        log.close()
+    def _outside_root_wins(self) -> bool:
+        state, root = self.state, self._outside_root
+        if root is None or not state.open_count:
+            return False
+        lower_bound = state.objective.lower_bound
+        is_better = self.starts_warm and lower_bound(root.bound) > lower_bound(state.tree_bound)
+        return is_better or root.bound > state.incumbent.cutoff or (self.starts_warm and not state.root_is_done)
+
+    def _restart(self) -> None:
+        """A heuristic has a better bound than the tree so far, which is dropped."""
+        state, root, self._outside_root = self.state, self._outside_root, None
+        assert root and root.multipliers is not None
+        log = ProofLog(self.record is not None)
+        log.set_multipliers(root.multipliers)
+        multipliers: FloatArray | None = root.multipliers
+        if root.cuts and len(root.cuts.weight):
+            log.keep_cuts(root.cuts)
+            multipliers = state.root_multipliers  # heuristics know nothing of cuts
+        log.leave_open(1)
         state.abandon_tree()
-        state.root_bound = self._outside_bound
-        if self.record:
-            self.record(state.root, Expansion(state.incumbent, proof=log.section()))
+        if self.forecast:
+            self.forecast.start_again()
+        self._merge(state.root, Expansion(state.incumbent, [root], 1, 0, log.section(), root.bound, multipliers))
 
     def _proof_is_out_of_reach(self) -> bool:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""
@@ -192,7 +196,7 @@ class Search:
     def _ladder_job(self, work: int) -> Job | None:
         ladder, state = self._ladder, self.state
         if ladder.needs_rung:
-            ladder.begin_rung(state.fresh_root(with_cuts=state.uses_cuts), state.least_bound, state.incumbent)
+            ladder.begin_rung(state.fresh_root(), state.least_bound, state.incumbent)
         step = ladder.take(state.incumbent, work)
         return step and Job(Burst(*step, work), self._finish_ladder_step)
 
@@ -205,36 +209,4 @@ class Search:
         assert self.forecast
         self.forecast.report(depths)
         self._improve(depths.incumbent)
-        self.heuristics.earn(depths.spent, [])
-
-    def _trial_is_due(self) -> bool:
-        work = self._earlier_work + self.heuristics.board.work
-        return self.trial is not None and self.trial.is_due(work) and self.state.root_multipliers is not None
-
-    def _finish_trial(self, expansion: Expansion) -> None:
-        assert self.trial
-        state, self.trial.root = self.state, expansion
-        self._promised_nodes -= 1
-        state.nodes += expansion.nodes
-        state.floor = max(state.floor, min([each.bound for each in expansion.open], default=math.inf))
-        self._improve(expansion.incumbent)
-        self.heuristics.earn(expansion.work, expansion.open)
-
-    def _cuts_win(self) -> bool:
-        state = self.state
-        if not self.trial or state.root_bound is None or not state.open_count:
-            return False
-        work_left = (self.forecast.work_left if self.forecast else None) or 0.0
-        nodes = state.nodes * max(1.0, work_left / max(state.work, 1))
-        return self.trial.wins(state.root_bound, state.incumbent.cutoff, nodes)
-
-    def _restart_with_cuts(self) -> None:
-        assert self.trial and self.trial.root
-        state, expansion, self.trial = self.state, self.trial.root, None
-        state.abandon_tree()
-        if self.forecast:
-            self.forecast.start_again()
-        state.root_bound, state.uses_cuts = expansion.root_bound, True
-        if self.record:
-            self.record(state.root, expansion)
-        state.add(expansion.open)
+        self.heuristics.earn(depths.spent)

@@ -7,12 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling import LANES
+from bounds.links import is_reversible
 from bounds.node_bound import NodeBound
 from bounds.problem import BoolArray, Problem
 
 MOST_PADDING = 30
 FEW_CELLS = 2_000_000
 """`auto` avoids the ascent where its blocks have over MOST_PADDING cells a transition, unless they are few."""
+
+FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS = 150, 80
+FEWEST_REVERSIBLE_NODES = 40
+"""Cuts pay for tours, and for covers of graphs that are this large and either reversible or, with so many
+transitions a node, sparse. Elsewhere the search is over too soon, or few short cycles are likely."""
 
 
 class NamedBound(NamedTuple):
@@ -44,10 +50,13 @@ NODE_BOUNDS = {
 
 
 def choose_bound(problem: Problem) -> str:
-    """The ascent; or the same bound as an LP, where large hubs or mostly forbidden transitions bloat its blocks."""
+    """The ascent, with cuts where they pay; or its bound as an LP, where hubs or forbidden transitions bloat it."""
     most = max(FEW_CELLS, MOST_PADDING * problem.transition_count)
-    is_bloated = _cells(problem, slice(None)) > most and _cells(problem, problem.usable_arcs()) > most
-    return "skew" if is_bloated else "ascent"
+    if _cells(problem, slice(None)) > most and _cells(problem, problem.usable_arcs()) > most:
+        return "skew"
+    is_sparse = problem.node_count >= max(FEWEST_SPARSE_NODES, problem.transition_count / MOST_SPARSE_TRANSITIONS)
+    is_large = problem.node_count >= FEWEST_REVERSIBLE_NODES
+    return "cuts" if problem.is_tour or is_sparse or (is_large and is_reversible(problem)) else "ascent"
 
 
 def _cells(problem: Problem, arcs: BoolArray | slice) -> int:

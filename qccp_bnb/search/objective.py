@@ -1,13 +1,13 @@
 """What a cover costs, and how much cheaper the next one has to be."""
 
 import copy
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from bounds.costs.constants import cost_ceiling, float_above, take_out_constants
+from bounds.costs.parity import Parity, find_parity
 from bounds.costs.step import CostStep, cost_step, exact_step
 from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Cover, Problem, exact_sum
@@ -40,8 +40,7 @@ class Incumbent:
     @property
     def least(self) -> Fraction:
         """What a cover costs at least, once all are shown to cost more than the threshold."""
-        step, noise = self.step
-        return max((math.floor((self.threshold - noise) / step) + 1) * step - noise, self.threshold)
+        return self.step.least_above(self.threshold)
 
     def better(self, other: "Incumbent") -> "Incumbent":
         return other if other.price is not None and (self.price is None or other.price < self.price) else self
@@ -57,13 +56,22 @@ class Objective:
         self._exact_step = exact_step(problem)
         self._integral = self._exact_step.step.denominator == 1
         self._step = self._exact_step if self._integral else cost_step(problem)
+        self.parity: Parity | None = None
+        """What has doubled the step."""
 
     def reversible(self) -> "Objective":
         """The same, reduced so that a reversible problem stays reversible."""
-        other = copy.copy(self)
-        if self.problem.arc_cost.any():
-            other.reduced, other.offset = take_out_constants(self.problem, evenly=True)
+        other, problem = copy.copy(self), self.problem
+        if problem.arc_cost.any():
+            other.reduced, other.offset = take_out_constants(problem, evenly=True)
+        if problem.arc_count and (problem.arc_cost == problem.arc_cost[0]).all():
+            other._widen_step()
         return other
+
+    @property
+    def step(self) -> CostStep:
+        """The one by which `lower_bound` rounds."""
+        return self._step
 
     @property
     def least_saving(self) -> float:
@@ -100,6 +108,16 @@ class Objective:
         """By how much the incumbent can be beaten, once the search is over."""
         assert incumbent.price is not None
         return self.tolerance.gap(incumbent.price, incumbent.least)
+
+    def _widen_step(self) -> None:
+        """Where all arcs cost the same, only the transitions tell covers apart, and perhaps only in pairs of steps."""
+        problem, step = self.problem, self._exact_step.step
+        if problem.arc_cost[0]:
+            step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step
+        if step >= self._step.step:
+            base, self.parity = problem.node_count * Fraction(problem.arc_cost[0]), find_parity(problem, float(step))
+            base, step = (base + step * self.parity.is_odd, 2 * step) if self.parity else (base, step)
+            self._exact_step = self._step = CostStep(step, Fraction(0), base)
 
     def _aim(self, cover: Cover, price: Fraction) -> Fraction:
         """The saving that is not searched for, where no step in the costs rules it out. Within the tolerance."""

@@ -18,7 +18,6 @@ from qccp_bnb.search.checkpoint.hints import apply_hints
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.driver import Search
-from qccp_bnb.search.expanders.cuts.trial import CutTrial
 from qccp_bnb.search.first_answer import answer_first, early_result, is_too_late_to_set_up
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.scheduler import Scheduler
@@ -28,7 +27,7 @@ from qccp_bnb.search.monitoring.history import History
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.presolve.shortcuts import Shortcut, find_shortcut
-from qccp_bnb.search.proof.certificate import CertificateWriter
+from qccp_bnb.search.proof.certificate import RESERVE, CertificateWriter, Claim, claim_of
 from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.state import SearchState
@@ -58,9 +57,14 @@ def run_search(
         if not saved:
             answer_first(heuristics, limits, history.watch, may_take_all=not checkpoints)
         if not checkpoints and is_too_late_to_set_up(instance.problem, limits.deadline):
-            return early_result(instance, heuristics, limits, history)
+            result = early_result(instance, heuristics, limits, history)
+            if certificate and result.lower_bound is not None and result.stop_reason != "interrupted":
+                one = Fraction(1)  # the checker sees for itself what every cover pays
+                certificate.finish(instance, Claim(Fraction(result.lower_bound) - one, one, one, is_of_a_bound=True))
+            return result
 
         state, shortcut = _first_state(instance, settings, saved, certificate is not None)
+        state.reserve = RESERVE if certificate else 0.0
         tools = Toolmaker(state.objective, state.links, settings, certify=certificate is not None)
         if saved and not shortcut:
             _resume(saved, state, tools)
@@ -80,7 +84,7 @@ def run_search(
         workers = cluster(tools, limits.deadline) if cluster else Threads(threads, tools, limits.deadline)
         stack.enter_context(closing(workers))
         record = certificate.record if certificate else None
-        search = Search(state, limits, workers, heuristics, record, _trial(settings, state), forecast)
+        search = Search(state, limits, workers, heuristics, record, forecast, settings.node_bound is None, settings.with_cuts)
         if shortcut:
             search.settle_root(shortcut.expansion)
         reason = search.run(watch)
@@ -88,9 +92,10 @@ def run_search(
         if saver:
             saver.save(last)
 
-    result = _result(instance, state, last, reason, "cuts" if state.uses_cuts else settings.name, shortcut, history)
-    if certificate and reason == "proved":
-        certificate.finish(instance, state.incumbent, result.options, undirected=state.links.undirected)
+    result = _result(instance, state, last, reason, settings.name, shortcut, history)
+    if certificate and reason != "interrupted":
+        bound = None if reason == "proved" else state.least_bound
+        certificate.finish(instance, claim_of(state.objective, state.incumbent, bound, undirected=state.links.undirected))
     memory = limits.memory.complaint() if limits.memory and reason == "memory_limit" else None
     return with_notes(result, memory, workers.trouble, saver.failure if saver else None)
 
@@ -122,13 +127,6 @@ def _resume(saved: Checkpoint, state: SearchState, tools: Toolmaker) -> None:
     apply_hints(saved, state, subproblems, tools)
     saved.blocks.clear()  # or no subproblem's memory would ever be freed
     state.add(subproblems[::-1])
-
-
-def _trial(settings: Settings, state: SearchState) -> CutTrial | None:
-    """A resumed search that has got anywhere is given up for cuts only if they prove better."""
-    if settings.cuts == "never" or state.uses_cuts:
-        return None
-    return CutTrial(state.links, insist=settings.cuts == "always" and state.open_count <= 1)
 
 
 def _result(

@@ -1,11 +1,9 @@
 """How to search, and what each name of a bound stands for."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover, Problem
-from qccp_bnb.search.expanders.cuts.trial import cuts_may_pay
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
@@ -25,8 +23,6 @@ class Settings:
     seed: int = 0
     start: Cover | None = None
     weak_sum_shortcut: bool = False
-    cuts: Literal["never", "on trial", "always"] = "never"
-    """Only with the ascent."""
     heuristics: tuple[str, ...] = tuple(HEURISTICS)
     is_compiled: bool = True
     """If not, a small instance is spared the wait for Numba. That takes one thread, and a `NodeBound`."""
@@ -35,9 +31,13 @@ class Settings:
     rules: NodeRules = field(default_factory=NodeRules)
 
     @property
+    def with_cuts(self) -> bool:
+        return self.name == "cuts" and self.node_bound is None
+
+    @property
     def kernels(self) -> str:
         """The bound whose kernels `warm_up` should load."""
-        return "cuts" if self.cuts != "never" else self.name if self.name in NODE_BOUNDS else "ascent"
+        return self.name if self.name in NODE_BOUNDS else "ascent"
 
 
 def named_settings(problem: Problem, bound: str, *, is_long_run: bool = False) -> Settings:
@@ -49,8 +49,4 @@ def named_settings(problem: Problem, bound: str, *, is_long_run: bool = False) -
     if is_small:
         plain = tuple(name for name, listed in HEURISTICS.items() if not listed.needs_compiler)
         return replace(settings, heuristics=plain, is_compiled=False)
-    if name == "cuts":
-        return replace(settings, cuts="always")
-    if bound == "auto" and name == "ascent" and cuts_may_pay(problem):
-        return replace(settings, cuts="on trial")
     return settings

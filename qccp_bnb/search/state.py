@@ -1,9 +1,10 @@
 """What a search knows: all that a checkpoint has to keep."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bounds.costs.constants import float_below
-from bounds.cuts.point import starting_point
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.result import plain_number
@@ -24,9 +25,12 @@ class SearchState:
         self.root_is_done = False
         self.root_bound: float | None = None
         self.root_multipliers: FloatArray | None = None
-        self.uses_cuts = False
+        self.cut_root: Subproblem | None = None
+        """The root after its first cuts."""
         self.floor = 0.0
         """A bound from outside the frontier. It is reported, and never prunes."""
+        self.reserve = 0.0
+        """The share of the bound that is not reported, so that a certificate can prove the rest."""
         self.nodes = 0
         self.work = 0
         self.earlier_seconds = 0.0
@@ -63,16 +67,20 @@ class SearchState:
             self.frontier.prune(self.incumbent.cutoff)
         return self.incumbent is not before
 
-    def fresh_root(self, *, with_cuts: bool) -> Subproblem:
+    def fresh_root(self) -> Subproblem:
         """The whole problem again, warm-started, for a search on the side."""
-        multipliers = self.root_multipliers
-        point = starting_point(self.links, multipliers) if with_cuts and multipliers is not None else None
-        return Subproblem(0.0, self.root.packed_live, multipliers=None if point else multipliers, point=point)
+        if self.cut_root:
+            return replace(self.cut_root, bound=0.0)
+        return Subproblem(0.0, self.root.packed_live, multipliers=self.root_multipliers)
+
+    @property
+    def tree_bound(self) -> float:
+        """In the costs of the reduced problem, as are all bounds here."""
+        return min([self.frontier.least_bound, *[each.bound for each in self._in_hand.values()]])
 
     @property
     def least_bound(self) -> float:
-        """In the costs of the reduced problem."""
-        return max(min([self.frontier.least_bound, *[each.bound for each in self._in_hand.values()]]), self.floor)
+        return self.tree_bound * (1 - self.reserve) if self.reserve else max(self.tree_bound, self.floor)
 
     def figures(self) -> tuple[float | None, float | None]:
         """The objective and the lower bound, in the user's costs."""

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.cuts.point import Point
+from bounds.cuts.inequalities import Cuts
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.objective import Incumbent
@@ -33,8 +33,8 @@ class Subproblem:
     multipliers: FloatArray | None = None
     halving: float | None = None
     """The ascent's temperature, as the cost that halves a probability."""
-    point: Point | None = None
-    """The warm start of branch-and-cut, which two branches share."""
+    cuts: Cuts | None = None
+    """With the weights that go with the multipliers. None until some have been sought."""
     leaf: int = 0
     """Its number among the open leaves of the certificate."""
 
@@ -42,12 +42,14 @@ class Subproblem:
         return np.unpackbits(self.packed_live, count=transition_count).view(np.bool_)
 
     @property
+    def is_uncut_root(self) -> bool:
+        return self.cuts is None and not self.depth
+
+    @property
     def size(self) -> int:
         """About the bytes that it takes."""
-        hints = (0 if self.multipliers is None else self.multipliers.nbytes) + (
-            self.point.size if self.point else 0
-        )
-        return 600 + self.packed_live.nbytes + hints
+        hints = [*(self.cuts or ()), *([] if self.multipliers is None else [self.multipliers])]
+        return 500 + self.packed_live.nbytes + sum(100 + array.nbytes for array in hints)
 
 
 class Budget(NamedTuple):
@@ -71,7 +73,7 @@ class Expansion:
     proof: bytes | None = None
     """A section of the certificate: why nothing else in the subproblem meets the cutoff."""
     root_bound: float | None = None
-    """The root's bound, before anything was eliminated with it. Only the root has it."""
+    """Only the root has it; and has it again after its first cuts."""
     multipliers: FloatArray | None = None
     """The root's, for heuristics."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from bounds.deadline import Deadline
 from bounds.links import Links
@@ -15,40 +15,28 @@ from qccp_bnb.search.subproblem import Budget, Expander, Expansion, Subproblem
 NO_LIMIT = 1 << 62
 
 
-class Tools(NamedTuple):
-    """Of one thread."""
-
-    expander: Expander
-    cutter: Expander | None = None
-    """For subproblems that have a `point`."""
-
-    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
-        expander = self.cutter if self.cutter and subproblem.point else self.expander
-        return expander.expand(subproblem, incumbent, budget)
+Tools: TypeAlias = Expander
+"""Of one thread."""
 
 
 class Toolmaker:
-    """Makes each thread's tools, which share its tables of pseudo-costs. A cluster's workers each get a copy."""
+    """Makes each thread's tools, which share its table of pseudo-costs. A cluster's workers each get a copy."""
 
     def __init__(self, objective: Objective, links: Links, settings: Settings, *, certify: bool) -> None:
         self.objective = objective
         self.links = links
         self.settings = settings
         self.certify = certify
-        self.tables = {name: new_pseudo_costs(len(links.arc)) for name in ("plain", "cuts")}
+        self.pseudo_costs = new_pseudo_costs(len(links.arc))
 
     def __call__(self) -> Tools:
-        objective, links, settings, certify = self.objective, self.links, self.settings, self.certify
-        table, cut_table = self.tables["plain"], self.tables["cuts"]
+        objective, links, settings, table = self.objective, self.links, self.settings, self.pseudo_costs
         if settings.node_bound is not None:
             evaluate = settings.node_bound(objective.reduced)
-            return Tools(NodeExpander(objective, links, table, evaluate, settings.rules, certify=certify))
-        # These load Numba, which a small instance does without.
-        from qccp_bnb.search.expanders.ascent.expander import AscentExpander
-        from qccp_bnb.search.expanders.cuts.expander import CutExpander
+            return NodeExpander(objective, links, table, evaluate, settings.rules, certify=self.certify)
+        from qccp_bnb.search.expanders.ascent.expander import AscentExpander  # it loads Numba
 
-        cutter = CutExpander(objective, links, cut_table, certify=certify) if settings.cuts != "never" else None
-        return Tools(AscentExpander(objective, links, table, certify=certify), cutter)
+        return AscentExpander(objective, links, table, certify=self.certify, with_cuts=settings.with_cuts)
 
 
 Task: TypeAlias = Callable[[Tools, Deadline], Any]

@@ -59,7 +59,7 @@ def verify(
 
     `result` is a `Result`, its JSON as a mapping, a list of cycles, the nodes of a tour, or a file of any of
     these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
-    there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
+    there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
     What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
     `tour` and `no_u_turns` are those of `solve`. They also hold if the result records them.
 
@@ -102,6 +102,9 @@ def _report(case: Case) -> Verification:
     lower_bound = known.get("lower_bound")
     if case.cost is not None and case.epsilon is not None:
         lower_bound = float_below(case.cost - case.epsilon) if case.epsilon else plain_number(case.cost)
+    note = _ONLY_A_COVER if confirmed and not proved and case.cover is not None else None
+    if (bound := case.proved_bound) is not None and not proved:
+        lower_bound, note = plain_number(bound) if bound.denominator == 1 else float_below(bound), None
     return Verification(
         verdict=verdict,
         confirmed=confirmed,
@@ -112,7 +115,7 @@ def _report(case: Case) -> Verification:
         better_cycles=None if better is None else case.instance.cycles(better),
         lower_bound=lower_bound,
         epsilon=None if case.epsilon is None else float_above(case.epsilon),
-        note=_ONLY_A_COVER if confirmed and not proved and case.cover is not None else None,
+        note=note,
         interrupted=case.deadline.cancelled,
         seconds=case.deadline.elapsed,
         instance=case.instance.name,

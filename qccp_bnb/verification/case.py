@@ -55,6 +55,8 @@ class Case:
     cost: Fraction | None = None
     epsilon: Fraction | None = None
     """How much cheaper than the cover another may be, once a certificate is accepted."""
+    proved_bound: Fraction | None = None
+    """From a certificate of a lower bound."""
     run: BaselineRun | None = None
     """CP-SAT's run, once a check has needed it."""
     counterexample: bool = False

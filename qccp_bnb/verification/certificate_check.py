@@ -5,20 +5,25 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bounds.costs.constants import float_above
+from bounds.costs.constants import float_above, float_below
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
+from qccp_bnb.result import plain_number
 from qccp_bnb.verification.case import Case, Finding, shown
+from qccp_bnb.verification.claim import Claim
 
 if TYPE_CHECKING:
     from qccp_bnb.checker.reading import Certificate
 
 PROGRESS_SECONDS = 0.1
+
+_CLAIMS_NOTHING = "the result has no cover, and does not say that there is none"
 
 
 class _StoppedError(Exception):
@@ -43,19 +48,19 @@ def checker_kernels() -> list[Any]:
     from bounds.compiling.cache import use_cache
     from qccp_bnb.checker import connection, cuts, reading, tightening
 
-    kernels = [connection.reaches_all, cuts.discounted, reading._read_varints, tightening.tighten]
+    kernels = [connection.reaches_all, cuts.discount, reading._read_varints, tightening.tighten]
     for kernel in kernels:
         use_cache(kernel)
     return kernels
 
 
 def check_certificate(case: Case) -> Finding | None:
-    """That the cover is optimal, or that there is none. A proof that fails does not show the claim to be false."""
+    """That the cover is optimal, that there is none, or the lower bound. A proof that fails refutes nothing."""
     claim, path = case.claim, case.certificate
     if path is None or claim is None or not case.passes_plain_checks:
         return None
-    if case.cover is None and claim.status != "infeasible":
-        return Finding("not_decided", "the result has no cover, and does not say that there is none")
+    if case.cover is None and claim.status != "infeasible" and claim.lower_bound is None:
+        return Finding("not_decided", _CLAIMS_NOTHING)
     from qccp_bnb.checker.reading import Certificate, NewerVersionError, RejectedError  # loads Numba
 
     checker_kernels()
@@ -80,6 +85,11 @@ def _follow(case: Case, certificate: Certificate) -> Finding:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if certificate.instance != fingerprint(case.instance):
         return _rejected("it is for another instance, or for the same arcs in another order")
+    assert case.claim is not None
+    if certificate.is_of_a_bound:
+        return _follow_bound(case, case.claim, certificate)
+    if case.cover is None and case.claim.status != "infeasible":
+        return Finding("not_decided", _CLAIMS_NOTHING)
     if case.cover is None:
         check_infeasible(case.instance.problem, certificate, _watch(case))
         return Finding("confirmed", "the certificate proves that there is no cover", proves=True)
@@ -88,6 +98,19 @@ def _follow(case: Case, certificate: Certificate) -> Finding:
     margin = f" - epsilon, where epsilon = {float_above(case.epsilon):.3g}" if case.epsilon else " (epsilon = 0)"
     message = f"the certificate proves that no cover costs less than {shown(objective)}{margin}"
     return Finding("confirmed", message, proves=True)
+
+
+def _follow_bound(case: Case, claim: Claim, certificate: Certificate) -> Finding:
+    from qccp_bnb.checker import check_bound
+
+    bound = case.proved_bound = check_bound(case.instance.problem, certificate, _watch(case))
+    plain = plain_number(bound) if bound.denominator == 1 else float_below(bound)
+    proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
+    if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
+        return Finding("not_decided", f"{proved}, and not that {'there is no cover' if case.cover is None else 'the cover is optimal'}")
+    if claim.lower_bound > bound:
+        return Finding("not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed")
+    return Finding("confirmed", f"{proved}; optimality is not proved")
 
 
 def _watch(case: Case) -> Callable[[float], None]:

@@ -94,7 +94,9 @@ def check_something_was_shown(case: Case) -> Finding | None:
             return None
         message = "that there is no cover cannot be seen from the result alone; use --certificate or --resolve"
         return Finding("not_decided", message)
-    return None if "resolve" in case.findings else Finding("not_decided", "the result holds no cover to check")
+    if "resolve" in case.findings or case.proved_bound is not None:
+        return None
+    return Finding("not_decided", "the result holds no cover to check")
 
 
 def _contradictions(case: Case, claim: Claim) -> Iterator[str]:

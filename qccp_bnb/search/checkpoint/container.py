@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.output import atomic_file
 
-VERSION = 1
+VERSION = 2
 TYPES = ("|u1", "|b1", "<i4", "<i8", "<f4", "<f8")
 
 Rows: TypeAlias = Sequence[NDArray[Any]]
@@ -72,9 +72,9 @@ def _check(file: BinaryIO, path: str | os.PathLike[str]) -> int:
     line = file.readline(64)
     if not (match := _FIRST_LINE.fullmatch(line)):
         raise InputError(f"{path}: this is not a checkpoint; name a file that `solve --checkpoint` wrote")
-    if int(match[1]) != VERSION:
+    if not 1 <= int(match[1]) <= VERSION:
         raise InputError(
-            f"{path}: the checkpoint has version {int(match[1])}, and this release reads version {VERSION}; "
+            f"{path}: the checkpoint has version {int(match[1])}, and this release reads up to {VERSION}; "
             "upgrade qccp_bnb"
         )
     end, digest = os.fstat(file.fileno()).st_size - _CHECKSUM_BYTES, hashlib.sha256(line)

@@ -43,7 +43,7 @@ class JournalledCertificate(CertificateWriter):
 
     def __exit__(self, *_: object) -> None:
         if not self._finished:
-            self._give_up("the search ended without a proof; resume it with the same --certificate")
+            self._give_up("the search was interrupted; resume it with the same --certificate")
         with suppress(OSError):
             self._file.close()
 

@@ -24,7 +24,7 @@ class Crew:
         self.ready: dict[str, int] = {}
         """The threads of each."""
         self._connection = connection
-        self._tables = tools.tables
+        self._table = tools.pseudo_costs
         self._packed = zlib.compress(cloudpickle.dumps(tools), 1)
         self._patience = patience
         self._roster: Roster | None = None
@@ -49,7 +49,7 @@ class Crew:
         self._refused = {worker: why for worker, why in self._refused.items() if worker in roster.present}
         self.ready = {worker: threads for worker, threads in roster.running.items() if worker in self._prepared}
         for worker in roster.running.keys() - self._prepared - self._preparing.keys() - self._refused.keys():
-            arguments = remote.release(), self.token, self._packed, self._tables
+            arguments = remote.release(), self.token, self._packed, self._table
             self._preparing[worker] = self._connection.submit([worker], remote.prepare, *arguments).answer
         return True
 

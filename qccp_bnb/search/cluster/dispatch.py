@@ -59,7 +59,7 @@ class Dispatch:
         self._waiting: deque[_Parcel] = deque()
         self._awaited: dict[Future[Any], _Copy] = {}
         self._late: dict[Future[Any], _Copy] = {}
-        self._tables_due = 0.0
+        self._table_due = 0.0
 
     @property
     def is_busy(self) -> bool:
@@ -79,10 +79,10 @@ class Dispatch:
     def send(self, places: int) -> None:
         while self._waiting and len(self._awaited) < places and self._crew.ready and not self._connection.is_lost:
             parcel, workers, now = self._waiting.popleft(), frozenset(self._crew.ready), time.perf_counter()
-            if with_tables := now >= self._tables_due:
-                self._tables_due = now + TABLE_SECONDS
+            if with_table := now >= self._table_due:
+                self._table_due = now + TABLE_SECONDS
             tasks = [job.task for job in parcel.jobs]
-            key, future = self._connection.submit(workers, remote.run, self._crew.token, tasks, with_tables)
+            key, future = self._connection.submit(workers, remote.run, self._crew.token, tasks, with_table)
             parcel.copies.append(future)
             self._awaited[future] = _Copy(parcel, key, workers, now)
             future.add_done_callback(self._on_end)

@@ -33,7 +33,7 @@ class ClusterWorkers:
     def __init__(self, client: Client, patience: float, tools: Toolmaker, deadline: Deadline) -> None:
         self.trouble: str | None = None
         self.count = 1
-        self._tables = tools.tables
+        self._table = tools.pseudo_costs
         self._local = Threads(1, tools, deadline, in_background=True)
         self.deadline = self._local.deadline
         self._local_jobs: dict[Future[Any], Job] = {}
@@ -108,9 +108,9 @@ class ClusterWorkers:
             self._batch = []
 
     def _unpack(self, jobs: list[Job], packed: bytes) -> list[tuple[Job, Any]]:
-        answers, tables = pickle.loads(packed)
-        for name, table in (tables or {}).items():
-            self._tables[name][...] = table
+        answers, table = pickle.loads(packed)
+        if table is not None:
+            self._table[...] = table
         if is_long(jobs[0].task):
             for expansion in answers:
                 self._sizing.learn(expansion.work)

@@ -25,7 +25,7 @@ MOST_SEARCHES = 8
 
 class _Search:
     def __init__(self, toolmaker: Toolmaker) -> None:
-        self.tables = toolmaker.tables
+        self.table = toolmaker.pseudo_costs
         self.toolbox = Toolbox(toolmaker)
         self.incumbent: Incumbent | None = None
         self.deadline = Deadline()
@@ -61,11 +61,11 @@ def release() -> str:
     return f"{version} with sources {digest.hexdigest()[:8]}"
 
 
-def prepare(wanted: str, token: str, packed: bytes, tables: dict[str, FloatArray]) -> str:
+def prepare(wanted: str, token: str, packed: bytes, table: FloatArray) -> str:
     """Take the instance and load the kernels, if this is the wanted release. Returns the release."""
     if release() == wanted and token not in _searches:
         toolmaker: Toolmaker = pickle.loads(zlib.decompress(packed))
-        toolmaker.tables = tables
+        toolmaker.pseudo_costs = table
         warm_up(toolmaker.settings.kernels)
         _searches[token] = _Search(toolmaker)
         for old in list(_searches)[:-MOST_SEARCHES]:
@@ -78,7 +78,7 @@ def is_long(task: Task) -> TypeGuard[Burst]:
     return isinstance(task, Burst) and task.until_better
 
 
-def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | str:
+def run(token: str, tasks: list[Task], with_table: bool) -> bytes | str:
     """The pickled answers and pseudo-costs; or this worker's address, if it has not been prepared."""
     known = _searches.get(token)
     if known is None:
@@ -87,7 +87,7 @@ def run(token: str, tasks: list[Task], with_tables: bool) -> bytes | str:
         answers = known.expand_all(bursts)
     else:
         answers = [known.toolbox.run(task, known.deadline) for task in tasks]
-    return pickle.dumps((answers, known.tables if with_tables else None), pickle.HIGHEST_PROTOCOL)
+    return pickle.dumps((answers, known.table if with_table else None), pickle.HIGHEST_PROTOCOL)
 
 
 def take_cover(token: str, incumbent: Incumbent) -> None:

@@ -28,13 +28,9 @@ def learn(table: FloatArray, link: int, used: int, gain: float, distance: float)
         table[_COUNT, used, entry] += 1
 
 
-def score(table: FloatArray, link: Any, value: Any) -> Any:
-    """The product of the gains expected in both branches, times the fractional value x.
-
-    The extra x prefers likely links, whose `used` branch leads to good covers. Each link starts as if it had
-    been seen once, with the average gain.
-    """
-    product = value * value * (1 - value)
+def balanced_score(table: FloatArray, link: Any, value: Any) -> Any:
+    """The product of the gains expected in both branches. A link starts as if it had once had the average gain."""
+    product = value * (1 - value)
     for used in range(2):
         all_gain, all_count = table[_GAIN, used, _ALL], table[_COUNT, used, _ALL]
         if all_gain > 0:
@@ -43,11 +39,6 @@ def score(table: FloatArray, link: Any, value: Any) -> Any:
     return product
 
 
-def balanced_score(table: FloatArray, link: Any, value: Any) -> Any:
-    """Without the extra x, for a search whose covers come from elsewhere."""
-    return score(table, link, value) / value
-
-
-def is_known(table: FloatArray, link: Any) -> Any:
-    """Whether both branches have been seen."""
-    return table[_COUNT][:, link].min(axis=0) > 0
+def score(table: FloatArray, link: Any, value: Any) -> Any:
+    """Times the fractional value, to prefer likely links, whose `used` branch leads to good covers."""
+    return balanced_score(table, link, value) * value

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.problem import Cover, FloatArray, Problem
+from bounds.links import Links
+from bounds.problem import Cover, Problem
 from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.repair import patched
 from qccp_bnb.search.subproblem import Subproblem
 
@@ -31,8 +33,8 @@ class Step(NamedTuple):
     """The arc out of each node. It is checked and priced before it counts, so it may be anything."""
     ends_try: bool = True
     """A heuristic is judged a try at a time: for one that needs several steps, this is false until the last."""
-    multipliers: FloatArray | None = None
-    """λ on the root's links, if it has come by some. The search computes their bound, and ends if that suffices."""
+    root: Subproblem | None = None
+    """The whole problem, with multipliers and their true bound. The search starts again from it, if it is better."""
 
 
 WAIT = Step(0, ends_try=False)
@@ -46,6 +48,10 @@ class Board:
     problem: Problem
     deadline: Deadline
     best: Cover | None = None
+    links: tuple[Objective, Links] | None = None
+    """Once the search is set up, if it can start from a heuristic's multipliers."""
+    takes_cuts: bool = False
+    """Whether it can start from cuts too."""
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
     gap: float = np.inf
@@ -54,8 +60,6 @@ class Board:
     """The covers that the latest tries ended with."""
     unjoined: Cover | None = None
     """Where a tour is sought, the cheapest cover of several cycles that has been offered."""
-    subproblem: Subproblem | None = None
-    """One that the tree has just left open."""
     search_work: int = 0
     work: int = 0
     """The tree's, and that with the heuristics' added."""

@@ -17,7 +17,6 @@ from qccp_bnb.search.heuristics.interface import Board, Step
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.subproblem import Subproblem
 
 PROVING_SHARE, COVERLESS_SHARE, ANSWERING_SHARE = 0.1, 1.0, 20.0
 """What a heuristic with no miss earns for each unit of the tree's work: while a proof may come, while there is no
@@ -73,6 +72,10 @@ class Scheduler:
                 rng = np.random.default_rng([seed, copy, *name.encode()])
                 self._lanes.append(Lane(name, listed.load()(board, rng), copy, copies))
 
+    def take_links(self, objective: Objective, links: Links, takes_cuts: bool) -> None:
+        self.board.links, self.board.takes_cuts = (objective, links), takes_cuts
+        self._wake()
+
     def take_root(self, objective: Objective, links: Links, multipliers: FloatArray | None) -> None:
         if self._lanes:
             self.board.root = Root(objective, links, multipliers)
@@ -90,10 +93,9 @@ class Scheduler:
             self._set_best(cover, price, incumbent.found_by)
             self._forgive()
 
-    def earn(self, work: int, left_open: list[Subproblem]) -> None:
+    def earn(self, work: int) -> None:
         """The tree has done this much."""
         board = self.board
-        board.subproblem = left_open[0] if left_open else board.subproblem
         board.search_work += work
         board.work += work
         share = COVERLESS_SHARE if board.best is None else PROVING_SHARE

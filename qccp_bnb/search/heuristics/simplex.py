@@ -1,7 +1,7 @@
-"""Covers from a vertex of the transition LP.
+"""Multipliers and covers from a vertex of the transition LP.
 
-Where many covers tie, the ascent ends in the middle of a huge optimal face, and says nothing. A vertex of that face
-is nearly whole, and a few fixings make it so.
+Where many covers tie, the ascent crawls to the middle of a huge optimal face, which says nothing. A vertex of that
+face is nearly whole, and a few fixings make it so. Its duals are exact, and often the whole proof.
 """
 
 from collections.abc import Generator, Iterator
@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bounds.backends.scaling import LARGEST_COST, cost_unit
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.expanders.propagation import propagate, with_link, without_link
-from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
+from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, offers
+from qccp_bnb.search.subproblem import Subproblem
 
 if TYPE_CHECKING:
-    from bounds.backends.highs import LinearProgram
+    from bounds.cuts.vertex import VertexRelaxation
 
 MOST_TRANSITIONS_A_NODE, FEWEST_NODES, MOST_DIFFERENT_COSTS = 30, 100, 6
 """It is for large sparse graphs with ties."""
@@ -26,36 +26,49 @@ NOISE = 1e-3
 
 WHOLE = 1e-4
 
+ROUNDS = 6
+"""Of subtour cuts, in one try."""
+
 
 def simplex(board: Board, rng: np.random.Generator) -> Iterator[Step]:
-    root = yield from wait_for_root(board)
-    problem, links = board.problem, root.links
+    """It goes before the root's ascent, if the search can start from its multipliers."""
+    while (found := board.links or (board.root and (board.root.objective, board.root.links))) is None:
+        yield WAIT
+    problem, links = board.problem, found[1]
     if not max(FEWEST_NODES, len(links.cost) / MOST_TRANSITIONS_A_NODE) <= problem.node_count:
         return
     if len(np.unique(links.cost)) > MOST_DIFFERENT_COSTS:
         return
-    from bounds.backends.highs import LinearProgram
-    from bounds.transition_model.lp import transition_entries
+    from bounds.cuts.vertex import VertexRelaxation
 
-    matrix, sums = transition_entries(links)
-    unit, everything = cost_unit(links.cost), np.arange(len(links.cost))
-    cost = np.minimum(links.cost / unit, LARGEST_COST)
-    program = LinearProgram(cost, matrix, sums, sums)
-    first = program.solve(board.deadline)
-    multipliers = first.row_dual[problem.node_count :] * unit
-    yield Step(_work(len(cost), first.iterations), multipliers=multipliers, ends_try=False)
-    while first.outcome == "optimal":
-        chosen = yield from _dive(board, links, program, rng)
+    relaxation, everything = VertexRelaxation(links), np.ones(len(links.cost), np.bool_)
+    value, share = yield from _bound(board, relaxation)
+    while value < np.inf:
+        chosen = yield from _dive(board, links, relaxation, value, share, rng)
         yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), 1)
-        program.set_costs(everything, cost + rng.uniform(0, NOISE, len(cost)))
+        if not (problem.is_tour and board.takes_cuts):
+            relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
+        value, share = yield from _solve(board, relaxation, everything)
+        for _ in range(ROUNDS if problem.is_tour and board.takes_cuts else 0):
+            if value == np.inf or not relaxation.add_cuts(share):
+                break
+            value, share = yield from _bound(board, relaxation)
+
+
+def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None, tuple[float, FloatArray]]:
+    everything, before = np.ones(len(relaxation.links.cost), np.bool_), relaxation.work
+    value, share = relaxation.solve(everything, board.deadline)
+    bound, multipliers, cuts = relaxation.duals()
+    root = Subproblem(max(bound, 0.0), np.packbits(everything), multipliers=multipliers, cuts=cuts)
+    yield Step(relaxation.work - before, root=root if np.isfinite(bound) else None, ends_try=False)
+    return value, share
 
 
 def _dive(
-    board: Board, links: Links, program: "LinearProgram", rng: np.random.Generator
+    board: Board, links: Links, relaxation: "VertexRelaxation", value: float, share: FloatArray, rng: np.random.Generator
 ) -> Generator[Step, None, BoolArray | None]:
     """Fix a fractional link the cheaper way, and solve again, until the vertex is a cover."""
     live = np.ones(len(links.cost), np.bool_)
-    value, share = yield from _solve(board, program, live)
     while value < np.inf:
         used = np.bincount(links.first, share, len(links.arc)) + np.bincount(links.second, share, len(links.arc))
         fractional = np.flatnonzero((used > WHOLE) & (used < 2 - WHOLE))
@@ -66,7 +79,7 @@ def _dive(
         branches = []
         for fix in (with_link, without_link):
             branch = fix(links, live, link)
-            branches.append((*(yield from _solve(board, program, branch)), branch))
+            branches.append((*(yield from _solve(board, relaxation, branch)), branch))
             if branches[0][0] <= value + WHOLE:
                 break
         value, share, live = min(branches, key=lambda each: each[0])
@@ -74,13 +87,9 @@ def _dive(
 
 
 def _solve(
-    board: Board, program: "LinearProgram", live: BoolArray
+    board: Board, relaxation: "VertexRelaxation", live: BoolArray
 ) -> Generator[Step, None, tuple[float, FloatArray]]:
-    program.set_bounds(np.arange(len(live)), 0.0, np.where(live, np.inf, 0.0))
-    solution = program.solve(board.deadline)
-    yield Step(_work(len(live), solution.iterations), ends_try=False)
-    return solution.objective if solution.outcome == "optimal" else np.inf, solution.primal
-
-
-def _work(columns: int, iterations: int) -> int:
-    return 1_000_000 + 300 * columns + 60_000 * iterations
+    before = relaxation.work
+    value, share = relaxation.solve(live, board.deadline)
+    yield Step(relaxation.work - before, ends_try=False)
+    return value, share

@@ -30,6 +30,5 @@ HEURISTICS = {
     "annealing": Listed("annealing.annealing", on_each_thread=True),
     "merging": Listed("merging.merging"),
     "belief propagation": Listed("belief_propagation.belief_propagation"),
-    "diving": Listed("diving.diving"),
 }
 """By the name that a result gives. Those that are higher up start first."""

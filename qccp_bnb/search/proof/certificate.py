@@ -6,19 +6,48 @@ import struct
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+import numpy as np
+
+from bounds.problem import BoolArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
 from qccp_bnb.output import atomic_file
-from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.subproblem import Expansion, Subproblem
 
-FIRST_LINE = b"qccp-certificate 1\n"
+FIRST_LINE = b"qccp-certificate 2\n"
 
 GRID_STEPS_A_NODE = 64
 """The search's margin is this many steps of the checker's grid for each node, so rounding cannot use it up."""
+
+
+RESERVE = 2.0**-29
+"""A bound that is to be certified is reported this share lower. Half of that is the checker's room for rounding."""
+
+
+class Claim(NamedTuple):
+    """Every cover costs more than the threshold."""
+
+    threshold: Fraction
+    margin: Fraction
+    step: Fraction
+    marked: BoolArray | None = None
+    undirected: bool = False
+    is_of_a_bound: bool = False
+
+
+def claim_of(objective: Objective, incumbent: Incumbent, bound: float | None, *, undirected: bool) -> Claim:
+    """That the search is over; or that it has reached a bound, from which the reserve has been taken."""
+    threshold, margin, step = incumbent.threshold, incumbent.margin, incumbent.step.step
+    if bound is not None:
+        room = Fraction(bound) * Fraction(RESERVE) / 2
+        threshold = min(threshold, objective.offset + (Fraction(bound) + room if room > 0 else -1))
+        margin, step = min(margin, room) if room > 0 else margin, objective.step.step
+    marked = objective.parity.marked if objective.parity else None
+    return Claim(threshold, margin, step if marked is None else step / 2, marked, undirected, bound is not None)
 
 
 class _UnfinishedError(Exception):
@@ -46,7 +75,7 @@ class CertificateWriter:
 
     def __exit__(self, *_: object) -> None:
         if not self._finished:
-            self._give_up("the search ended without a proof")
+            self._give_up("the search was interrupted")
 
     def record(self, subproblem: Subproblem, expansion: Expansion) -> None:
         """Write the expansion's section, and number the branches that it left open."""
@@ -59,20 +88,21 @@ class CertificateWriter:
         for branch in expansion.open:
             branch.leaf, self._leaves = self._leaves, self._leaves + 1
 
-    def finish(
-        self, instance: Instance, incumbent: Incumbent, options: dict[str, Any], *, undirected: bool
-    ) -> None:
-        """State what has been proved. It comes last, as only the final cover settles it."""
-        grid = incumbent.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
-        claim = {
+    def finish(self, instance: Instance, proved: Claim) -> None:
+        """State what has been proved. It comes last, as only the end of the search settles it."""
+        grid = proved.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
+        claim: dict[str, Any] = {
             "instance": fingerprint(instance),
-            "options": options,
-            "undirected": undirected,
+            "options": instance.options,
+            "undirected": proved.undirected,
             "sections": self._sections,
-            "threshold": _ratio(incumbent.threshold),
-            "step": _ratio(incumbent.step.step),
+            "threshold": _ratio(proved.threshold),
+            "step": _ratio(proved.step),
             "grid": grid.numerator.bit_length() - grid.denominator.bit_length() - 1,
+            "bound": proved.is_of_a_bound,
         }
+        if proved.marked is not None:
+            claim["marked"] = np.packbits(proved.marked).tobytes().hex()
         text = json.dumps(claim).encode()
         self._finished = True
         try:

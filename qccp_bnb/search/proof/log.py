@@ -9,7 +9,7 @@ from bounds.cuts.families import FAMILIES
 from bounds.cuts.inequalities import Cuts
 from bounds.problem import FloatArray
 
-SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = range(1, 10)
+SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED, KEEP, WEIGH = range(1, 12)
 
 
 class ProofLog:
@@ -25,11 +25,11 @@ class ProofLog:
     def ray(self, ray: FloatArray) -> None:
         self._add_vector(RAY, ray)
 
-    def cuts(self, cuts: Cuts) -> None:
-        if self.wanted and len(cuts.weight):
-            self.add(struct.pack("<BII", CUTS, len(cuts.weight), len(cuts.members)))
-            codes = np.array([FAMILIES[place].certificate_code for place in cuts.family.tolist()], np.int64)
-            numbers = np.append(2 * np.diff(cuts.start) + codes, cuts.members)
+    def keep_cuts(self, cuts: Cuts) -> None:
+        if self.wanted:
+            self.add(struct.pack("<BII", KEEP, len(cuts.weight), len(cuts.members)))
+            codes = np.array([family.certificate_code or 0 for family in FAMILIES])[cuts.family]
+            numbers = np.append(16 * np.diff(cuts.start) + codes, cuts.members)
             self.add(cuts.weight.astype("<f8").tobytes() + numbers.astype("<u4").tobytes())
 
     def branch_on_link(self, link: int) -> None:

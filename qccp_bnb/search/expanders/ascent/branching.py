@@ -1,5 +1,9 @@
 """Choosing a link to branch on, and fixing it, in packed blocks."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from bounds.ascent.blocks import (
     DEAD,
     Blocks,
@@ -22,24 +26,46 @@ from qccp_bnb.search.expanders import pseudo_costs
 LIKELY, SURE = 0.15, 0.97
 """Only links with a probability between these are scored. A wider range costs time and seldom wins."""
 
-_score = inner(pseudo_costs.score)
+MOST_CANDIDATES = 64
+
+_score, learn = inner(pseudo_costs.balanced_score), inner(pseudo_costs.learn)
+
+
+class Candidates(NamedTuple):
+    """Links to branch on, the best first."""
+
+    slot: Int32Array
+    value: FloatArray
+    score: FloatArray
+
+
+def new_candidates() -> Candidates:
+    return Candidates(np.zeros(MOST_CANDIDATES, np.int32), *np.zeros((2, MOST_CANDIDATES)))
 
 
 @inner
-def best_scored_slot(blocks: Blocks, probability: Float32Array, table: FloatArray) -> int:
-    """The fractional slot with the best pseudo-cost score, or -1."""
-    best, best_score = -1, 0.0
+def list_candidates(
+    blocks: Blocks, probability: Float32Array, table: FloatArray, best: Candidates, wanted: int, is_eager: bool
+) -> int:
+    """List the fractional slots with the best pseudo-cost scores. Returns how many, which is at most `wanted`."""
+    count = 0
     for vector in range(blocks.slot_count):
-        value = load(probability, vector)
+        values = load(probability, vector)
         first_end = load(blocks.partner, vector) >= lane_numbers() + vector * LANES
-        lanes = lane_bits((value > LIKELY) & (value < SURE) & (load(blocks.least, vector) < DEAD) & first_end)
+        lanes = lane_bits((values > LIKELY) & (values < SURE) & (load(blocks.least, vector) < DEAD) & first_end)
         while lanes:
             slot = vector * LANES + lowest_lane(lanes)
             lanes &= lanes - 1
-            score = _score(table, blocks.end[slot] >> 1, link_probability(blocks, probability, slot))
-            if score > best_score:
-                best, best_score = slot, score
-    return best
+            value = link_probability(blocks, probability, slot)
+            score = _score(table, blocks.end[slot] >> 1, value) * (value if is_eager else 1.0)
+            if count < wanted or score > best.score[count - 1]:
+                count = min(count + 1, wanted)
+                place = count - 1
+                while place and score > best.score[place - 1]:
+                    best.slot[place], best.value[place] = best.slot[place - 1], best.value[place - 1]
+                    best.score[place], place = best.score[place - 1], place - 1
+                best.slot[place], best.value[place], best.score[place] = slot, value, score
+    return count
 
 
 @inner

@@ -5,41 +5,26 @@ or split: it stays as its own `unused` branch, and a copy on top of it becomes t
 can stop between any two nodes, to go on later or to hand the whole stack back.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from bounds.ascent.ascend import Pace, ascend, pass_work
 from bounds.ascent.blocks import Blocks, Int32Array, blocks_in, copy_blocks, new_blocks
 from bounds.ascent.packing import fill_from_blocks, plan_from_blocks
 from bounds.ascent.repricing import eliminate, live_slot_count
+from bounds.ascent.riders import Ride, build_rows, row_work
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner, kernel
 from bounds.problem import FloatArray
-from qccp_bnb.search.expanders import pseudo_costs
-from qccp_bnb.search.expanders.ascent import branching, temperature
-from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, log_branch, log_close, log_move
-from qccp_bnb.search.expanders.ascent.subtours import FIXED, NONE, Cycles, subtour_slot
+from qccp_bnb.search.expanders.ascent import branching, probing, temperature
+from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, log_branch, log_close, log_move, log_weights
+from qccp_bnb.search.expanders.ascent.stack import Goal, Stack
+from qccp_bnb.search.expanders.ascent.subtours import FIXED, NONE, subtour_slot
 from qccp_bnb.search.proof.log import CLOSE, DISCONNECTED
 
-LEVEL = np.dtype(
-    [
-        ("start", np.int64),  # of its blocks in memory
-        ("bound", np.int64),  # in units, above the bound at which the subtree's root was packed
-        ("halving", np.float64),
-        ("packed_slots", np.int64),  # how many were live when the blocks were laid out
-        ("depth", np.int64),
-        ("link", np.int64),  # the last fixing, or -1
-        ("used", np.int64),
-        ("distance", np.float64),
-    ]
-)
-TALLY = np.dtype([("height", np.int64), ("nodes", np.int64), ("work", np.int64)])
-
-PAUSED, COVER, CRAMPED = range(3)
-"""Why `descend` returned: the stack is empty or a budget is spent; the top level is a single cover; or the
-subtree must be packed anew, for want of memory or of a finer unit."""
+PAUSED, COVER, CRAMPED, CUTS_WANTED, UNSPLIT = range(5)
+"""Why `descend` returned: the levels of its ride are done or a budget is spent; the top level is a single cover;
+the subtree must be packed anew, for want of memory or of a finer unit; the top level asks for cuts; or the goal
+does not let it be split."""
 
 MOST_STAGES = 6
 """Ascents at one node."""
@@ -47,97 +32,113 @@ MOST_STAGES = 6
 REPACK_SHARE = 0.75
 """Blocks are repacked once only this share of their slots is live. Sooner makes sweeps shorter, but costs more."""
 
-_learn = inner(pseudo_costs.learn)
-
-
-class Stack(NamedTuple):
-    memory: Int32Array
-    levels: NDArray[Any]
-    tally: NDArray[Any]
-    """One record."""
-    cycles: Cycles
-
-
-class Goal(NamedTuple):
-    limit: int
-    """The cutoff, in units: a level with a higher bound is closed."""
-    resolution: float
-    """The incumbent's, in units."""
-    unit: float
-    most_nodes: int
-    most_work: int
-    most_proof_bytes: int
+SMOOTHED_SHARE = 0.4
+"""Branching learns from the bound, with this share of the smoothing taken off, which makes its gains steadier."""
 
 
 @kernel
-def descend(stack: Stack, workspace: Workspace, table: FloatArray, pace: Pace, goal: Goal, log: StepBuffer) -> int:
+def descend(
+    stack: Stack, ride: Ride | None, workspace: Workspace, table: FloatArray, pace: Pace, goal: Goal, log: StepBuffer
+) -> int:
     """Search from the top of the stack until there is a reason to return, and return that reason."""
-    tally = stack.tally[0]
-    while tally.height and tally.nodes < goal.most_nodes and tally.work < goal.most_work:
+    tally, lowest = stack.tally[0], 0
+    if ride is not None:
+        lowest = ride.first_level
+    while tally.height > lowest and tally.work < goal.most_work:
         level = stack.levels[tally.height - 1]
         blocks = blocks_in(stack.memory[level.start :])
-        if log.size[0] > goal.most_proof_bytes:
+        if log.size[0] > goal.most_proof_bytes or (tally.nodes >= goal.most_nodes and level.cut_slack < 0):
             return PAUSED
         if level.start + 2 * len(blocks.memory) > len(stack.memory) or tally.height == len(stack.levels):
             return CRAMPED
         if level.halving < temperature.FEWEST_UNITS and tally.nodes:
             return CRAMPED
 
-        slot = NONE
-        if level.bound <= goal.limit:
-            parent_bound = level.bound
-            tally.nodes += 1
-            tally.work += _raise_bound(level, blocks, workspace, pace, goal, log)
+        if level.bound <= goal.limit and not level.is_bounded:
+            parent_bound, parent_entropy, halving = level.bound, level.entropy, level.halving
+            tally.nodes += level.cut_slack < 0
+            tally.work += _raise_bound(level, tally.height - 1, blocks, ride, workspace, pace, goal, log)
             if level.link >= 0:
-                gain = (min(level.bound, goal.limit) - parent_bound) * goal.unit
-                _learn(table, level.link, level.used, gain, level.distance)
+                settled = SMOOTHED_SHARE * halving * (parent_entropy - level.entropy) if parent_entropy else 0.0
+                gain = (min(level.bound, goal.limit) - parent_bound + settled) * goal.unit
+                branching.learn(table, level.link, level.used, gain, level.distance)
+            if ride is not None:  # noqa: SIM102, as Numba drops only a whole branch
+                if _wants_cuts(level, goal, tally.height - lowest >= len(ride.weights)):
+                    return CUTS_WANTED
+        probes, slot = level.probes, NONE
+        level.cut_slack, level.is_bounded, level.probes = -1, False, 0
+        if level.bound <= goal.limit and not goal.splits:
+            return UNSPLIT
         if level.bound <= goal.limit and len(stack.cycles.degree):
             slot = subtour_slot(blocks, workspace, stack.cycles)
         if level.bound <= goal.limit and slot == NONE:
-            slot = _choose_slot(level, blocks, workspace, table, goal)
+            probability, candidates = workspace.smoothing.probability, stack.candidates
+            count = branching.list_candidates(blocks, probability, table, candidates, max(probes, 1), goal.is_eager)
+            slot = candidates.slot[0] + 0 if count else _choose_slot(level, blocks, workspace, goal)
+            if ride is not None:  # noqa: SIM102
+                if count > 1:
+                    slot = probing.best_probed_slot(stack, count, blocks, ride, workspace, table, pace, goal)
         if level.bound > goal.limit or slot == FIXED:
             log_close(log, DISCONNECTED if slot == FIXED else CLOSE)
             tally.height -= 1
         elif slot < 0:
             return COVER
         else:
+            if ride is not None:
+                probing.copy_weights(ride, tally.height)
             _split(stack, blocks, workspace, slot, log)
     return PAUSED
 
 
 @inner
-def _raise_bound(level: Any, blocks: Blocks, workspace: Workspace, pace: Pace, goal: Goal, log: StepBuffer) -> int:
+def _wants_cuts(level: Any, goal: Goal, has_no_room: bool) -> bool:
+    slack = goal.limit - level.bound
+    is_due = slack >= goal.cut_slack if level.cut_slack < 0 else slack < goal.cut_tail * level.cut_slack
+    if slack < 0 or not (is_due or has_no_room):
+        return False
+    level.link, level.cut_slack, level.is_bounded = -1, slack, True
+    return True
+
+
+@inner
+def _raise_bound(
+    level: Any, place: int, blocks: Blocks, ride: Ride | None, workspace: Workspace, pace: Pace, goal: Goal, log: StepBuffer
+) -> int:
     """Ascend and eliminate, first at the level's temperature and then colder. Returns the work."""
     level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)
-    work, halving, entropy = 5 * pass_work(blocks), level.halving, 0.0
+    work, halving, level.entropy = 5 * pass_work(blocks), level.halving, 0.0
+    if ride is not None:  # noqa: SIM102
+        if level.bound <= goal.limit:
+            build_rows(blocks, workspace, ride.riders, ride.weights[place - ride.first_level], ride.rows)
+            work += 4 * row_work(ride.rows) + len(blocks.end)
     for stage in range(MOST_STAGES):
         slack = goal.limit - level.bound
         if slack < 0:
             return work
-        ascent = ascend(blocks, workspace, pace, halving, slack)
+        ascent = ascend(blocks, workspace, ride, place, pace, halving, slack)
+        if ride is not None:
+            log_weights(log, ride.rows, len(ride.riders.need))
         log_move(log, blocks, workspace.repricing.quanta, ascent.grain)
         level.bound += ascent.rise
         work += ascent.work
         if level.bound <= goal.limit:
             level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)
         if stage == 0:
-            entropy = ascent.entropy
-            if goal.limit - level.bound > temperature.REGAINED * halving * entropy:
+            level.entropy = ascent.entropy
+            if goal.limit - level.bound > temperature.REGAINED * halving * level.entropy:
                 break
         elif not temperature.worth_cooling(halving, slack, goal.limit - level.bound, goal.resolution):
             break
         halving *= temperature.COOLING
     if level.bound <= goal.limit:
-        level.halving = temperature.next_halving(level.halving, goal.limit - level.bound, goal.resolution, entropy)
+        warm_slack = goal.heat * (goal.limit - level.bound)
+        level.halving = temperature.next_halving(level.halving, warm_slack, goal.resolution, level.entropy)
     return work
 
 
 @inner
-def _choose_slot(level: Any, blocks: Blocks, workspace: Workspace, table: FloatArray, goal: Goal) -> int:
-    """The slot to branch on; -1 if the level is a single cover, or its bound has passed the limit."""
-    slot = branching.best_scored_slot(blocks, workspace.smoothing.probability, table)
-    if slot >= 0:
-        return slot
+def _choose_slot(level: Any, blocks: Blocks, workspace: Workspace, goal: Goal) -> int:
+    """The slot to branch on where none is fractional; -1 if the level is a single cover, or its bound has passed the limit."""
     # Only once elimination has run its course is a slot's partner sure to be live too.
     count = -1
     while level.bound <= goal.limit and count != live_slot_count(blocks):
@@ -162,6 +163,7 @@ def _split(stack: Stack, blocks: Blocks, workspace: Workspace, slot: int, log: S
 
     child.start, child.bound = level.start + len(blocks.memory), level.bound
     child.halving, child.packed_slots = level.halving, level.packed_slots
+    child.cut_slack, child.is_bounded, child.probes, child.entropy = -1, False, 0, level.entropy
     child.depth = level.depth = level.depth + 1
     child.link = level.link = end >> 1
     child.used, child.distance, level.used, level.distance = 1, 1 - value, 0, value

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from bounds.ascent.ascend import Pace
 from bounds.ascent.root import quick_multipliers
 from bounds.links import Links
 from bounds.problem import FloatArray
-from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED
-from qccp_bnb.search.expanders.ascent.subtree import Subtree
+from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
+from qccp_bnb.search.expanders.ascent.subtree import Style, Subtree
 from qccp_bnb.search.expanders.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof.log import ProofLog
@@ -19,33 +20,60 @@ MOST_LATE_CELLS = 10_000_000
 """Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
 
 
-class AscentExpander:
-    """The `Expander` of `--bound ascent`."""
+LONG_PACE = Pace(damping=0.4, momentum=0.9, fewest_sweeps=20, most_sweeps=100, patience=100.0, cut_step=1.0, cut_momentum=0.85)
+"""On a large sparse graph a change has far to travel."""
 
-    def __init__(self, objective: Objective, links: Links, pseudo_costs: FloatArray, *, certify: bool) -> None:
+FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
+
+PLAIN = Style(is_eager=False)
+DENSE = Style(heat=1.3, is_eager=False, cut_tail=0.9, probes=8)
+SPARSE = Style(LONG_PACE, heat=1.4, is_eager=False, cut_tail=0.97, probes=20)
+ROOT = Style(LONG_PACE, heat=0.4, cut_tail=0.99, splits=False)
+"""The root's first cuts are found in the cold, for a bound that is close to the LP's."""
+
+LIKELY_GAP = 0.2
+"""As a share of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
+
+
+class AscentExpander:
+    """The `Expander` of `--bound ascent` and `cuts`."""
+
+    def __init__(
+        self, objective: Objective, links: Links, pseudo_costs: FloatArray, *, certify: bool, with_cuts: bool = False
+    ) -> None:
         self._objective = objective
         self._links = links
         self._certify = certify
-        self._tree = Subtree(links, pseudo_costs, is_tour=objective.problem.is_tour, certify=certify)
+        self._with_cuts = with_cuts
+        count = objective.problem.node_count
+        is_sparse = count >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
+        self._style = PLAIN if not with_cuts else SPARSE if is_sparse else DENSE
+        is_tour = objective.problem.is_tour
+        self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
-        log, tree = ProofLog(self._certify), self._tree
+        log, tree, count = ProofLog(self._certify), self._tree, len(self._links.cost)
         if subproblem.multipliers is None:
             return self._bound_root(subproblem, incumbent, budget, log)
-        live = subproblem.live(len(self._links.cost))
-        expansion = Expansion(incumbent, nodes=1, work=8 * len(live) + 100 * len(subproblem.multipliers) + 50_000)
-        log.set_multipliers(subproblem.multipliers)
-        if not tree.start(live, subproblem.multipliers, incumbent.cutoff, incumbent.resolution, subproblem):
+        is_uncut_root = self._with_cuts and subproblem.is_uncut_root
+        style = self._style._replace(is_eager=True) if incumbent.cover is None else self._style
+        if is_uncut_root:
+            slack, likely = incumbent.cutoff - subproblem.bound, LIKELY_GAP * subproblem.bound
+            style = ROOT._replace(heat=ROOT.heat * likely / slack) if 0 < likely < slack else ROOT
+        expansion = Expansion(incumbent, nodes=1, work=8 * count + 100 * len(subproblem.multipliers) + 50_000)
+        if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, style, log):
             log.close()
         else:
             self._descend(expansion, budget, log)
-            if budget.deadline.expired and tree.height * len(live) > MOST_LATE_CELLS:
+            if budget.deadline.expired and tree.height > 1 and tree.height * count > MOST_LATE_CELLS:
                 log, expansion.open = ProofLog(self._certify), [replace(subproblem)]
             else:
                 expansion.open = tree.open_subproblems(subproblem.bound)
             expansion.nodes = tree.nodes
-            expansion.work += tree.work + tree.height * len(live)
+            expansion.work += tree.work + tree.height * count
             log.leave_open(len(expansion.open))
+        if is_uncut_root:
+            expansion.root_bound = min([incumbent.cutoff, *[each.bound for each in expansion.open]])
         expansion.proof = log.section()
         return expansion
 
@@ -54,13 +82,13 @@ class AscentExpander:
         while True:
             incumbent, most_work = expansion.incumbent, min(budget.work, tree.work + SLICE_WORK)
             reason = tree.advance(incumbent.cutoff, incumbent.resolution, budget.nodes, most_work)
-            log.add(tree.proof_steps)
             if reason == COVER:
                 close_leaf(self._objective, self._links, tree.take_cover(), expansion, log)
                 expansion.work += 100_000 + 1000 * self._objective.problem.node_count
-            spent = tree.work >= budget.work or tree.nodes >= budget.nodes or budget.deadline.expired
+            is_done = tree.nodes >= budget.nodes and not tree.is_within_a_node
+            spent = tree.work >= budget.work or is_done or budget.deadline.expired
             has_news = budget.until_better and expansion.incumbent is not incumbent
-            if spent or has_news or reason == CRAMPED or not tree.height:
+            if spent or has_news or reason in (CRAMPED, UNSPLIT) or not tree.height:
                 return
 
     def _bound_root(self, root: Subproblem, incumbent: Incumbent, budget: Budget, log: ProofLog) -> Expansion:

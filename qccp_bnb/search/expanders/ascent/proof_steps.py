@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.ascent.blocks import QUANTUM_BITS, Blocks, Int32Array
+from bounds.ascent.riders import Rows
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane, store
 from bounds.problem import IntArray
-from qccp_bnb.search.proof.log import BRANCH_LINK, MOVE
+from qccp_bnb.search.proof.log import BRANCH_LINK, MOVE, WEIGH
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
@@ -19,8 +20,8 @@ class StepBuffer(NamedTuple):
     """Empty if no proof is wanted."""
     size: IntArray
     """One number: the bytes of `steps` that are in use."""
-    by_link: Int32Array
-    """Zeros, padded to whole vectors."""
+    amounts: Int32Array
+    """Zeros, for each link or cut, padded to whole vectors."""
     link_count: int
     unit_exponent: int
 
@@ -43,30 +44,42 @@ def log_branch(buffer: StepBuffer, link: int) -> None:
 
 @inner
 def log_move(buffer: StepBuffer, blocks: Blocks, quanta: Int32Array, grain: int) -> None:
-    """An exponent, a bit for each link that moved, and a zigzag varint for each of those."""
-    steps, by_link = buffer.steps, buffer.by_link
-    if not len(steps):
+    if not len(buffer.steps):
         return
     for vector in range(blocks.slot_count):
         lanes = lane_bits((load(quanta, vector) != 0) & ((load(blocks.end, vector) & 1) == 0))
         while lanes:
             slot = vector * LANES + lowest_lane(lanes)
             lanes &= lanes - 1
-            by_link[blocks.end[slot] >> 1] = quanta[slot] >> grain
+            buffer.amounts[blocks.end[slot] >> 1] = quanta[slot] >> grain
+    _log_amounts(buffer, MOVE, buffer.link_count, grain)
 
-    mask_at = _put(steps, buffer.size[0], MOVE | (buffer.unit_exponent + QUANTUM_BITS + grain) << 8, 3)
-    at = mask_end = mask_at + (buffer.link_count + 7) // 8
-    for vector in range(len(by_link) // LANES):
-        lanes = lane_bits(load(by_link, vector) != 0)
+
+@inner
+def log_weights(buffer: StepBuffer, rows: Rows, cut_count: int) -> None:
+    if len(buffer.steps) and rows.count[0]:
+        for row in range(rows.count[0]):
+            buffer.amounts[rows.cut[row]] = rows.change[rows.cut[row]]
+        _log_amounts(buffer, WEIGH, cut_count, 0)
+
+
+@inner
+def _log_amounts(buffer: StepBuffer, step: int, count: int, grain: int) -> None:
+    """An exponent, a bit for each amount that is not 0, and a zigzag varint for each of those."""
+    steps, amounts = buffer.steps, buffer.amounts
+    mask_at = _put(steps, buffer.size[0], step | (buffer.unit_exponent + QUANTUM_BITS + grain) << 8, 3)
+    at = mask_end = mask_at + (count + 7) // 8
+    for vector in range((count + LANES - 1) // LANES):
+        lanes = lane_bits(load(amounts, vector) != 0)
         mask_at = _put(steps, mask_at, lanes, min(LANES // 8, mask_end - mask_at))
         while lanes:
-            value = by_link[vector * LANES + lowest_lane(lanes)] + 0
+            value = amounts[vector * LANES + lowest_lane(lanes)] + 0
             lanes &= lanes - 1
             code = (value << 1) ^ (value >> 63)
             while code >= 128:
                 steps[at], at, code = code & 127 | 128, at + 1, code >> 7
             steps[at], at = code, at + 1
-        store(by_link, vector, 0)
+        store(amounts, vector, 0)
     buffer.size[0] = at
 
 

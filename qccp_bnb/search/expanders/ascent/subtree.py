@@ -2,19 +2,27 @@
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from bounds.ascent.ascend import Pace
-from bounds.ascent.packed import PackedProblem
+from bounds.ascent.blocks import QUANTUM_BITS
+from bounds.ascent.packed import PackedProblem, unit_for
 from bounds.ascent.workspace import aligned
 from bounds.compiling.vectors import LANES
-from bounds.links import Links
-from bounds.problem import BoolArray, FloatArray
-from qccp_bnb.search.expanders.ascent.depth_first import LEVEL, MOST_STAGES, TALLY, Goal, Stack, descend
+from bounds.cuts.inequalities import Cuts, no_cuts, weighted
+from bounds.cuts.riding import bound_with_cuts
+from bounds.links import Links, only
+from bounds.problem import BoolArray, FloatArray, IntArray
+from qccp_bnb.search.expanders.ascent.branching import new_candidates
+from qccp_bnb.search.expanders.ascent.cutting import Cutter
+from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, descend
 from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, most_move_bytes
+from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Stack
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
 from qccp_bnb.search.expanders.ascent.temperature import first_halving
+from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Fixing, Subproblem
 
 PROOF_BUFFER_BYTES = 1 << 18
@@ -22,25 +30,43 @@ PROOF_BUFFER_BYTES = 1 << 18
 LARGEST_LIMIT = 1 << 56
 """In units. No subtree's bound can get this far, short of being empty."""
 
-PACE = Pace()
+HEAVIEST = 2.0**40
+"""The most quanta that a cut may weigh."""
 
 _NO_FIXING = Fixing(-1, False, 0.0)
+
+
+class Style(NamedTuple):
+    """How to search. `Goal` explains most of this."""
+
+    pace: Pace = Pace()
+    heat: float = 1.0
+    is_eager: bool = True
+    cut_tail: float = 0.0
+    probes: int = 0
+    """The links that are tried at a node that gets cuts."""
+    splits: bool = True
 
 
 class Subtree:
     """A stack of open subproblems: `start` it, and `advance` until its height is 0. Belongs to one thread."""
 
-    def __init__(self, links: Links, pseudo_costs: FloatArray, *, is_tour: bool, certify: bool) -> None:
+    def __init__(
+        self, links: Links, pseudo_costs: FloatArray, *, is_tour: bool, certify: bool, with_cuts: bool = False
+    ) -> None:
         self.packed = PackedProblem(links)
         self._pseudo_costs = pseudo_costs
+        self._cutter = Cutter(links, is_tour=is_tour, certify=certify) if with_cuts else None
         self._levels = np.zeros(2 * len(links.node_start), LEVEL)
         self._tally = np.zeros(1, TALLY)
-        self._cycles = new_cycles(links, is_tour)
-        self._base = 0.0
-        count = len(links.arc)
-        room = PROOF_BUFFER_BYTES + MOST_STAGES * most_move_bytes(count) + 8 if certify else 0
-        by_link = aligned(-(-count // LANES) * LANES, np.int32)
-        self._buffer = StepBuffer(np.empty(room, np.uint8), np.zeros(1, np.int64), by_link, count, 0)
+        self._cycles, self._candidates = new_cycles(links, is_tour), new_candidates()
+        self._base, self._least_base = 0.0, math.inf
+        self._log, self._style = ProofLog(False), Style()
+        self._kept: IntArray | None = None
+        count = max(len(links.arc), self._cutter.separator.most_numbers if self._cutter and certify else 0)
+        room = PROOF_BUFFER_BYTES + 2 * MOST_STAGES * most_move_bytes(count) + 8 if certify else 0
+        amounts = aligned(-(-count // LANES) * LANES, np.int32)
+        self._buffer = StepBuffer(np.empty(room, np.uint8), np.zeros(1, np.int64), amounts, len(links.arc), 0)
 
     @property
     def height(self) -> int:
@@ -54,53 +80,113 @@ class Subtree:
     def work(self) -> int:
         return int(self._tally["work"][0])
 
-    def start(
-        self,
-        live: BoolArray,
-        multipliers: FloatArray,
-        cutoff: float,
-        resolution: float,
-        origin: Subproblem | None = None,
-    ) -> bool:
-        """False if the multipliers close it at once. `origin` has the temperature, depth and fixing to inherit."""
-        packed, self._tally[0] = self.packed, (0, 0, 0)
-        self._base = packed.bound(live, multipliers, cutoff)
+    @property
+    def is_within_a_node(self) -> bool:
+        """Whether the top level has been counted, and has more rounds of cuts to come."""
+        return bool(self.height and self._levels[self.height - 1]["cut_slack"] >= 0)
+
+    def start(self, origin: Subproblem, cutoff: float, resolution: float, style: Style, log: ProofLog) -> bool:
+        """False if its warm start closes it at once."""
+        assert origin.multipliers is not None
+        packed, self._style, self._log, self._tally[0] = self.packed, style, log, 0
+        links, live = packed.links, origin.live(len(packed.links.cost))
+        self._kept = np.flatnonzero(live) if 2 * np.count_nonzero(live) < len(live) else None
+        if self._kept is not None:
+            links, live = only(links, self._kept), np.ones(len(self._kept), np.bool_)
+        cuts, unit = (origin.cuts if self._cutter else None) or no_cuts(), 0.0
+        while True:
+            self._base = self._bound(links, live.copy(), origin.multipliers, cuts, cutoff)
+            if self._base > cutoff:
+                break
+            if not unit:
+                slack = style.heat * (cutoff - self._base)
+                halving = first_halving(origin.halving, slack, resolution, len(links.node_start) - 1)
+                unit = unit_for(halving)
+            quantum = unit * 2**QUANTUM_BITS
+            if not len(cuts.weight) or not ((cuts.weight % quantum).any() or cuts.weight.max() > HEAVIEST * quantum):
+                break
+            cuts = weighted(cuts, np.minimum(cuts.weight, HEAVIEST * quantum), quantum)
+        log.set_multipliers(origin.multipliers)
+        if len(cuts.weight):
+            log.keep_cuts(cuts)
         if self._base > cutoff:
             return False
-        inherited, depth, fixing = (origin.halving, origin.depth, origin.fixing) if origin else (None, 0, None)
-        halving = first_halving(inherited, cutoff - self._base, resolution, len(packed.links.node_start) - 1)
         packed.pack(halving)
-        self._levels[0] = (0, 0, halving / packed.unit, packed.plan.end_count, depth, *(fixing or _NO_FIXING))
+        if self._cutter:
+            self._cutter.start(cuts, self._riders, unit)
+        self._least_base = min(self._least_base, self._base)
+        fixing = origin.fixing or _NO_FIXING
+        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0.0, -1, 0, 0)
         self._tally["height"] = 1
         return True
 
     def advance(self, cutoff: float, resolution: float, most_nodes: int, most_work: int) -> int:
         """Search until there is a reason to return, as `descend` does. The limits count from the start."""
-        packed = self.packed
+        packed, style, cutter, tally = self.packed, self._style, self._cutter, self._tally[0]
         limit = math.floor((Fraction(cutoff) - Fraction(self._base)) / Fraction(packed.unit))
         limit = max(-LARGEST_LIMIT, min(limit, LARGEST_LIMIT))
-        goal = Goal(limit, resolution / packed.unit, packed.unit, most_nodes, most_work, PROOF_BUFFER_BYTES)
+        ride, cut_slack, plain_work = None, 0, int(tally["work"] - tally["probe_work"])
+        if cutter:
+            ride, most_work = cutter.ride(self.height - 1), min(most_work, self.work + cutter.span)
+            if self.height > 1 or self._levels[0]["depth"]:
+                cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
+        limits = most_nodes, most_work, PROOF_BUFFER_BYTES
+        manner = style.heat, style.is_eager, cut_slack, style.cut_tail, style.splits
+        goal = Goal(limit, resolution / packed.unit, packed.unit, *limits, *manner)
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
         buffer.size[0] = 0
-        stack = Stack(packed.memory, self._levels, self._tally, self._cycles)
-        return descend(stack, packed.workspace, self._pseudo_costs, PACE, goal, buffer)
-
-    @property
-    def proof_steps(self) -> memoryview:
-        """Of the last `advance`."""
-        return self._buffer.steps[: self._buffer.size[0]].data
+        stack = Stack(packed.memory, self._levels, self._tally, self._cycles, self._candidates)
+        reason = descend(stack, ride, packed.workspace, self._pseudo_costs, style.pace, goal, buffer)
+        self._log.add(buffer.steps[: buffer.size[0]].data)
+        if cutter:
+            cutter.count_plain(int(tally["work"] - tally["probe_work"]) - plain_work)
+            if reason == CUTS_WANTED:
+                self._separate(cutter, limit)
+        return reason
 
     def take_cover(self) -> BoolArray:
         """Take off the top level, which is a single cover, and give its transitions."""
         self._tally["height"] -= 1
-        return self.packed.unpack(self._levels[self.height]["start"])[0]
+        return self._widened(self.packed.unpack(self._levels[self.height]["start"])[0])
 
     def open_subproblems(self, least_bound: float) -> list[Subproblem]:
         """The levels, deepest first."""
         packed, found = self.packed, []
-        for start, units, halving, _, depth, link, used, distance in self._levels[: self.height][::-1].tolist():
+        for place in reversed(range(self.height)):
+            start, units, halving, _, depth, link, used, distance, *_ = self._levels[place].tolist()
             live, multipliers = packed.unpack(start)
             bound = max(least_bound, math.nextafter(self._base + units * packed.unit, -math.inf))
             fixing = Fixing(link, bool(used), distance) if link >= 0 else None
-            found.append(Subproblem(bound, np.packbits(live), depth, fixing, multipliers, halving * packed.unit))
+            cuts = self._cutter.cuts_at(place) if self._cutter else None
+            packed_live = np.packbits(self._widened(live))
+            found.append(Subproblem(bound, packed_live, depth, fixing, multipliers, halving * packed.unit, cuts))
         return found
+
+    def _bound(self, links: Links, live: BoolArray, multipliers: FloatArray, cuts: Cuts, cutoff: float) -> float:
+        def bound(priced: Links, room: float) -> float:
+            return self.packed.bound(live, multipliers, room, priced)
+
+        if self._cutter:
+            is_live = np.full(len(links.end_node), not len(cuts.weight))
+            if len(cuts.weight):
+                is_live[links.first_end] = is_live[links.second_end] = True
+            self._riders = self._cutter.separator.riders(cuts, is_live)
+        if not len(cuts.weight):
+            return bound(links, cutoff)
+        return bound_with_cuts(links, self._riders, cuts.weight, cutoff, bound)
+
+    def _separate(self, cutter: Cutter, limit: int) -> None:
+        tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
+        level["probes"] = self._style.probes
+        if (cuts := cutter.separate(self.packed, self.height - 1, level, limit - int(level["bound"]))) is not None:
+            self._log.keep_cuts(cuts)
+        work = cutter.separator.work - before
+        cutter.count_extra(work + int(tally["probe_work"]))
+        tally["work"], tally["probe_work"] = tally["work"] + work, 0
+
+    def _widened(self, live: BoolArray) -> BoolArray:
+        if self._kept is None:
+            return live
+        whole = np.zeros(len(self.packed.links.cost), np.bool_)
+        whole[self._kept[live]] = True
+        return whole

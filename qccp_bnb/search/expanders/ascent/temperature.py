@@ -45,7 +45,7 @@ _compiled_wanted = inner(_wanted)
 
 
 @inner
-def next_halving(halving: float, slack: int, resolution: float, entropy: float) -> float:
+def next_halving(halving: float, slack: float, resolution: float, entropy: float) -> float:
     wanted = _compiled_wanted(slack, resolution, entropy)
     return min(halving * (min(wanted / halving, 16.0)) ** (1 - INERTIA), MOST_LAG * wanted, _HOTTEST_UNITS)
 

@@ -1,0 +1,85 @@
+"""Asking all families for new cuts."""
+
+import numpy as np
+
+from bounds.ascent.blocks import Int32Array
+from bounds.ascent.riders import Riders
+from bounds.cuts.families import FAMILIES
+from bounds.cuts.family import Fractional
+from bounds.cuts.inequalities import Cuts, joined, selected
+from bounds.cuts.riding import riders_of, twin_ends
+from bounds.links import Links
+from bounds.problem import BoolArray, FloatArray, IntArray
+
+WORK_A_NODE = 10_000
+"""What one family may spend."""
+
+FLAT_WORK = 150_000
+"""For the calls into a family, whatever it finds."""
+
+MOST_NUMBERS, MOST_NUMBERS_A_LINK = 1 << 16, 256
+"""Of cuts and their members together. A certificate allows no more in one step."""
+
+MOST_ENTRIES, MOST_ENTRIES_A_LINK = 100_000, 20
+"""Slots and cells in all rows. Past this the longest new cuts are dropped, as they would slow each sweep."""
+
+
+class Separator:
+    """`work` counts about nanoseconds."""
+
+    def __init__(self, links: Links, *, is_tour: bool, certify: bool) -> None:
+        self._families = [
+            (place, family)
+            for place, family in enumerate(FAMILIES)
+            if (is_tour or not family.only_for_tours) and not (certify and family.certificate_code is None)
+        ]
+        self.links = links
+        self.twin = twin_ends(links)
+        self.work = 0
+        self.most_numbers = MOST_NUMBERS + MOST_NUMBERS_A_LINK * len(links.arc)
+
+    def solution(self, first_end: Int32Array, second_end: Int32Array, share: FloatArray) -> Fractional:
+        """From positive shares that need not add up. A U-turn or a loop may name one of its ends twice."""
+        node, count = self.links.end_node[first_end], len(self.links.arc)
+        second_end = np.where(first_end == second_end, self.twin[first_end], second_end)
+        share = np.fmin(share, 1.0)
+        share /= np.bincount(node, share)[node]
+        used = (np.bincount(first_end >> 1, share, count) + np.bincount(second_end >> 1, share, count)) / 2
+        return Fractional(first_end, second_end, share, used)
+
+    def extended(self, cuts: Cuts, solution: Fractional, is_live: BoolArray) -> tuple[Cuts, Riders]:
+        """The cuts and some new ones of no weight, family by family."""
+        links, old = self.links, len(cuts.weight)
+        for place, family in self._families:
+            found = family.separate(links, solution, WORK_A_NODE * len(links.node_start))
+            cuts, self.work = joined(cuts, place, found), self.work + found.work + FLAT_WORK
+        kept = np.zeros(len(cuts.weight), np.bool_)
+        kept[np.unique(_digests(cuts), return_index=True)[1]] = True
+        kept &= np.cumsum(kept * (np.diff(cuts.start) + 1)) <= self.most_numbers - cuts.start[old] - old
+        kept[:old] = True
+        order = np.flatnonzero(kept)
+        cuts = selected(cuts, order[np.argsort(cuts.family[order], kind="stable")])
+        riders = self.riders(cuts, is_live)
+        entries, most = _entries(riders), MOST_ENTRIES + MOST_ENTRIES_A_LINK * len(links.arc)
+        if entries.sum() > most:
+            order = np.argsort(np.where(cuts.weight > 0, 0, entries), kind="stable")
+            cuts = selected(cuts, np.sort(order[(np.cumsum(entries[order]) <= most) | (cuts.weight[order] > 0)]))
+            riders = self.riders(cuts, is_live)
+        return cuts, riders
+
+    def riders(self, cuts: Cuts, is_live: BoolArray) -> Riders:
+        riders = riders_of(self.links, cuts, self.twin, is_live)
+        self.work += 30 * (len(cuts.members) + len(riders.ends))
+        return riders
+
+
+def _digests(cuts: Cuts) -> IntArray:
+    """Equal for cuts of one family with the same members. A chance match only loses a cut."""
+    mixed = (cuts.members.astype(np.int64) + 1) * 0x2545F4914F6CDD1D
+    sums = np.append(0, np.cumsum((mixed ^ (mixed >> 29)) * 0x2545F4914F6CDD1D))
+    return np.diff(sums[cuts.start]) + cuts.family
+
+
+def _entries(riders: Riders) -> IntArray:
+    length = np.diff(riders.first_end)
+    return np.diff(np.append(0, np.cumsum(length * (length + 1) // 2))[riders.first_term])

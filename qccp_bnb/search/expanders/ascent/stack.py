@@ -1,0 +1,58 @@
+"""The stack of the compiled depth-first search, and what it is asked to do."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.ascent.blocks import Int32Array
+from qccp_bnb.search.expanders.ascent.branching import Candidates
+from qccp_bnb.search.expanders.ascent.subtours import Cycles
+
+LEVEL = np.dtype(
+    [
+        ("start", np.int64),  # of its blocks in memory
+        ("bound", np.int64),  # in units, above the bound at which the subtree's root was packed
+        ("halving", np.float64),
+        ("packed_slots", np.int64),  # how many were live when the blocks were laid out
+        ("depth", np.int64),
+        ("link", np.int64),  # the last fixing, or -1
+        ("used", np.int64),
+        ("distance", np.float64),
+        ("entropy", np.float64),  # of its last ascent, or its parent's; 0 if that is not known
+        ("cut_slack", np.int64),  # its slack when it last asked for cuts, or -1
+        ("is_bounded", np.int64),  # and only has to be split
+        ("probes", np.int64),  # the links to try before that
+    ]
+)
+TALLY = np.dtype([("height", np.int64), ("nodes", np.int64), ("work", np.int64), ("probe_work", np.int64)])
+
+
+class Stack(NamedTuple):
+    memory: Int32Array
+    levels: NDArray[Any]
+    tally: NDArray[Any]
+    """One record."""
+    cycles: Cycles
+    candidates: Candidates
+
+
+class Goal(NamedTuple):
+    limit: int
+    """The cutoff, in units: a level with a higher bound is closed."""
+    resolution: float
+    """The incumbent's, in units."""
+    unit: float
+    most_nodes: int
+    most_work: int
+    most_proof_bytes: int
+    heat: float
+    """A factor on the temperature."""
+    is_eager: bool
+    """Whether branching prefers likely links, which lead to good covers sooner, but to larger trees."""
+    cut_slack: int
+    """A level with this much slack asks for cuts."""
+    cut_tail: float
+    """It asks again if they leave less than this share of its slack."""
+    splits: bool
+    """If not, the search ends with the first level that would be split."""

@@ -1,1 +1,0 @@
-"""Branch-and-cut, for large sparse graphs."""
