@@ -56,7 +56,13 @@ def move_weights(rows: Rows, smoothing: Smoothing, damping: float, momentum: flo
 
 @inner
 def apply_weights(
-    blocks: Blocks, rows: Rows, weight: IntArray, quanta: Int32Array, burden: Float32Array, halving: float, grain: int
+    blocks: Blocks,
+    rows: Rows,
+    weight: IntArray,
+    quanta: Int32Array,
+    burden: Float32Array,
+    halving: float,
+    grain: int,
 ) -> int:
     """Round the moves as `round_multipliers` has, and add them to the cells and to the slots' `quanta`.
 

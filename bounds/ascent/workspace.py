@@ -29,7 +29,9 @@ def new_workspace(links: Links, slot_count: int, cell_count: int) -> Workspace:
     slots, sides = slot_count * LANES, SIDES * nodes
     layout_sizes = [nodes, ends, ends, ends, sides, sides, sides, sides, nodes, SIZE_CLASSES + 1, nodes + LANES]
     origin_sizes = [ends, ends, slots, slots, nodes]
-    by_field = iter(_all_aligned([*layout_sizes, *origin_sizes, slots, slots, cell_count * LANES, *[slots] * 6, nodes + LANES]))
+    by_field = iter(
+        _all_aligned([*layout_sizes, *origin_sizes, slots, slots, cell_count * LANES, *[slots] * 6, nodes + LANES])
+    )
     layout = Layout._make([*islice(by_field, len(layout_sizes)), links.undirected])
     origins, repricing = Origins._make(islice(by_field, len(origin_sizes))), Repricing._make(islice(by_field, 2))
     return Workspace(layout, origins, Smoothing._make(each.view(np.float32) for each in by_field), repricing)

@@ -68,7 +68,9 @@ def terms_of(links: Links, cuts: Cuts) -> Terms:
     starts, members, size = [np.zeros(1, np.int64)], [cuts.members[:0]], 0
     changes = np.flatnonzero(cuts.family[1:] != cuts.family[:-1]) + 1
     for first, stop in itertools.pairwise([0, *changes.tolist(), len(cuts.family)] if len(cuts.family) else []):
-        own = Terms(cuts.start[first : stop + 1] - cuts.start[first], cuts.members[cuts.start[first] : cuts.start[stop]])
+        own = Terms(
+            cuts.start[first : stop + 1] - cuts.start[first], cuts.members[cuts.start[first] : cuts.start[stop]]
+        )
         if written_out := FAMILIES[cuts.family[first]].terms:
             own = written_out(links, *own)
         starts.append(own.start[1:] + size)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.compiling.decorators import compiled, inner
-from bounds.problem import BoolArray, FloatArray, IntArray
+from bounds.problem import FloatArray, IntArray
 
 MOST_MEMBERS_A_NODE = 8
 """Of all the sets that are found."""
@@ -63,7 +63,7 @@ def light_sets(
                 if other_degree >= most or is_light[nearest] or graph.size[nearest] == 1:
                     _merge(graph, node, nearest)
                     is_light[nodes[node]], left = is_light[nearest] and is_stuck, left - 1
-        is_stuck, work = left == before or is_stuck and left == before - 1, work + 20 * len(far)
+        is_stuck, work = left == before or (is_stuck and left == before - 1), work + 20 * len(far)
     return start[: found + 1], members[: start[found]], work
 
 

@@ -82,7 +82,11 @@ def _written_out(
 @compiled
 def left_sides(links: Links, riders: Riders, weight: FloatArray) -> FloatArray:
     """Σ μ · sign · term, for each transition."""
-    sides, at_end, named = np.zeros(len(links.cost)), np.zeros(len(links.end_node)), np.full(len(links.end_node), False)
+    sides, at_end, named = (
+        np.zeros(len(links.cost)),
+        np.zeros(len(links.end_node)),
+        np.full(len(links.end_node), False),
+    )
     for cut in range(len(weight)):
         for term in range(riders.first_term[cut], riders.first_term[cut + 1] if weight[cut] else 0):
             first, stop, node = riders.first_end[term], riders.first_end[term + 1], riders.node[term]

@@ -26,7 +26,14 @@ def _terms(_: Links, start: IntArray, members: Members) -> Terms:
     return Terms(start // 4 * 6, written.ravel())
 
 
-TOUR_TRIANGLES = Family(_separate, need=2, member_limit=lambda links: len(links.end_node), terms=_terms, only_for_tours=True, certificate_code=2)
+TOUR_TRIANGLES = Family(
+    _separate,
+    need=2,
+    member_limit=lambda links: len(links.end_node),
+    terms=_terms,
+    only_for_tours=True,
+    certificate_code=2,
+)
 
 
 @compiled

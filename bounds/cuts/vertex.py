@@ -70,7 +70,9 @@ class VertexRelaxation:
             return False
         rows = [left_sides(links, riders, weight) for weight in np.eye(count, len(riders.need))]
         row, column = np.nonzero(rows)
-        self._program.add_rows(Entries(row, column, np.array(rows)[row, column], (count, len(share))), riders.need[:count])
+        self._program.add_rows(
+            Entries(row, column, np.array(rows)[row, column], (count, len(share))), riders.need[:count]
+        )
         self._cuts = concatenated(self._cuts, found)
         self.work += 10 * count * len(share)
         return True

@@ -6,6 +6,7 @@ from contextlib import closing
 
 from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
+from bounds.links import is_reversible
 from bounds.memory import ModelTooLargeError
 from qccp_bnb.baseline.models import MODELS, with_node_order
 from qccp_bnb.baseline.mps import write_mps
@@ -38,8 +39,9 @@ def solve_baseline(
 ) -> Result:
     """Solve an instance with OR-Tools CP-SAT or the MIP solver of HiGHS.
 
-    `solver` is "cpsat" or "highs", and `model` is "transition" or "glover". `threads` is one for each core if
-    None. `write_model` names an MPS file to save first, outside the time limit. `progress` is called now and
+    `solver` is "cpsat" or "highs", and `model` is "transition", "glover", "undirected" or "undirected-turns".
+    `threads` is one for each core if None.
+    `write_model` names an MPS file to save first, outside the time limit. `progress` is called now and
     then with an entry like those of `Result.history`. At the time limit or Ctrl-C the result holds what is known.
     `tour` and `no_u_turns` are those of `solve`.
     """
@@ -47,6 +49,11 @@ def solve_baseline(
     check_choice("model", model, tuple(MODELS))
     check_time_limit(time_limit)
     instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    if MODELS[model].is_undirected and not is_reversible(instance.problem):
+        raise InputError(
+            f"{instance.name}: the model {model} needs each arc and transition to have a reverse of the same cost; "
+            "use the model transition"
+        )
     run = BaselineRun(instance, solver, model, thread_count(threads))
     if write_model is not None:
         _write_model(instance, model, write_model)
@@ -66,7 +73,11 @@ def solve_baseline(
 def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:
     """In the instance's own units, so that another solver's objective is the cost of its cover."""
     check_writable(path)
-    problem, offset = take_out_constants(instance.problem)
+    if MODELS[model].is_undirected and instance.problem.is_tour:
+        raise InputError(
+            f"{path}: cannot write: an undirected model has no short form for tours; use the model transition"
+        )
+    problem, offset = take_out_constants(instance.problem, evenly=MODELS[model].is_undirected)
     try:
         built = MODELS[model].build(problem, Deadline())
     except ModelTooLargeError as error:

@@ -1,4 +1,4 @@
-"""The two exact models. In both, the first m columns are x, one for each arc."""
+"""The exact models. In the directed ones, the first m columns are x, one for each arc."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,8 +11,10 @@ from bounds.backends.linear_model import LinearModel
 from bounds.deadline import Deadline
 from bounds.glover import glover_model
 from bounds.links import split_links
-from bounds.problem import Cover, FloatArray, IntArray, Problem
+from bounds.problem import Problem
 from bounds.transition_model.milp import transition_model
+from qccp_bnb.baseline import undirected
+from qccp_bnb.baseline.links_in_use import with_rows
 
 
 class Formulation(NamedTuple):
@@ -22,29 +24,12 @@ class Formulation(NamedTuple):
     """Whole costs times this give a model with only whole numbers in it."""
     names: Callable[[Problem], list[str]]
     """Of the columns."""
+    is_undirected: bool = False
 
     def build_whole(self, problem: Problem, deadline: Deadline) -> LinearModel:
         """The model of a problem with whole costs. Its objective is `factor` times the cost of the cover."""
         arc_cost, transition_cost = self.factor * problem.arc_cost, self.factor * problem.transition_cost
         return self.build(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), deadline)
-
-
-def with_arc_limits(model: LinearModel, limits: list[tuple[IntArray, int]]) -> LinearModel:
-    """The model with a row Σ x(e) ≤ k for each pair of some arcs and a number k."""
-    if not limits:
-        return model
-    arcs, most = zip(*limits, strict=True)
-    rows = np.repeat(np.arange(len(limits)), [len(each) for each in arcs])
-    matrix = sparse.csc_array((np.ones(len(rows)), (rows, np.concatenate(arcs))), (len(limits), len(model.cost)))
-    return _with_rows(model, matrix, np.array(most, float))
-
-
-def subtour_limits(problem: Problem, cover: Cover) -> list[tuple[IntArray, int]]:
-    """For each cycle of a cover that is no tour: a tour has fewer arcs among its nodes than there are nodes."""
-    return [
-        (np.flatnonzero(np.isin(problem.arc_tail, cycle) & np.isin(problem.arc_head, cycle)), len(cycle) - 1)
-        for cycle in problem.cycles(cover)
-    ]
 
 
 def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
@@ -62,16 +47,8 @@ def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
         upper=np.append(model.upper, np.full(count, max(count - 2.0, 0.0))),
         integer=np.append(model.integer, np.zeros(count, np.bool_)),
     )
-    return _with_rows(
+    return with_rows(
         wider, sparse.csc_array(entries, (len(arcs), columns + count)), np.full(len(arcs), count - 2.0)
-    )
-
-
-def _with_rows(model: LinearModel, rows: sparse.csc_array, upper: FloatArray) -> LinearModel:
-    return model._replace(
-        matrix=sparse.vstack([model.matrix, rows], "csc"),
-        row_lower=np.append(model.row_lower, np.full(len(upper), -np.inf)),
-        row_upper=np.append(model.row_upper, upper),
     )
 
 
@@ -93,4 +70,8 @@ def _transition_names(problem: Problem) -> list[str]:
 MODELS = {
     "glover": Formulation(glover_model, 2, _glover_names),
     "transition": Formulation(lambda problem, _: transition_model(split_links(problem)), 1, _transition_names),
+    "undirected": Formulation(lambda problem, _: undirected.edge_model(problem), 2, undirected.edge_names, True),
+    "undirected-turns": Formulation(
+        lambda problem, _: undirected.turn_model(problem), 2, undirected.turn_names, True
+    ),
 }

@@ -6,8 +6,6 @@ from contextlib import closing
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
 from bounds.backends.linear_model import LinearModel
 from bounds.backends.mip_updates import Updates
 from bounds.costs.constants import float_above, float_below
@@ -16,8 +14,9 @@ from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
 from bounds.memory import ModelTooLargeError
-from bounds.problem import Cover, FloatArray, IntArray, Problem
-from qccp_bnb.baseline.models import MODELS, subtour_limits, with_arc_limits
+from bounds.problem import Cover, FloatArray, Problem
+from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
+from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result, Status, StopReason, plain_number
@@ -46,8 +45,10 @@ class BaselineRun:
         self.too_large: str | None = None
         """The size of the model, if it does not fit in memory."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
-        self._solve, self._formulation = _load_solver(solver, instance.problem), MODELS[model]
-        self._most_steps = min(MOST_STEPS[solver, model], _room_for_sums(instance.problem))
+        self._solve, self._formulation = _load_solver(solver, instance.problem, model), MODELS[model]
+        self._most_steps = min(
+            MOST_STEPS[solver, "glover" if model == "glover" else "transition"], _room_for_sums(instance.problem)
+        )
         self._tolerance = Tolerance(instance.problem)
         self._tidied = tidy_decimals(instance.problem)
         self._lattice = exact_step(self._tidied.problem)
@@ -84,20 +85,21 @@ class BaselineRun:
         if isinstance(graph, Shortage):
             self.infeasible, self._short_nodes = True, [self._instance.nodes[node] for node in graph.nodes]
             return
-        limits: list[tuple[IntArray, int]] = []
-        excluded = 0
+        limits: list[Limit] = []
+        excluded, undirected = 0, self._formulation.is_undirected
         while excluded < MOST_SOLVES:
-            whole = whole_costs(self._tidied.problem, self._most_steps, self._best)
+            whole = whole_costs(self._tidied.problem, self._most_steps, self._best, evenly=undirected)
             self._rounded = whole.rounded
             self._raise_bound(whole.offset)
             if self.optimal or deadline.expired:
                 return
             try:
-                model = with_arc_limits(self._formulation.build_whole(whole.problem, deadline), limits)
+                model = self._formulation.build_whole(whole.problem, deadline)
             except ModelTooLargeError as error:
                 self.too_large = str(error)
                 return
-            last = yield from self._solve_once(whole, model, deadline)
+            links = LinksInUse(whole.problem, model, undirected=undirected)
+            last = yield from self._solve_once(whole, links, links.model_with(limits), deadline)
             if self.optimal:
                 return
             if self._tidied.noise and self._best is not None and (self._lower or 0) >= self._best:
@@ -105,10 +107,10 @@ class BaselineRun:
                 limits = []
             elif last is None:
                 return
-            elif problem.is_tour and len(problem.cycles(last)) > 1:
-                limits += subtour_limits(problem, last)
+            elif problem.is_tour and len(problem.cycles(links.cover(last))) > 1:
+                limits += links.subtour_limits(links.cover(last))
             else:
-                limits.append((last, problem.node_count - 1))
+                limits.append((links.used(last), problem.node_count - 1))
                 excluded += 1
 
     def snapshot(self, deadline: Deadline) -> dict[str, float | None]:
@@ -148,9 +150,9 @@ class BaselineRun:
         )
 
     def _solve_once(
-        self, whole: WholeCosts, model: LinearModel, deadline: Deadline
-    ) -> Generator[None, None, Cover | None]:
-        """Returns the cover that is optimal for the model, if the solver got that far."""
+        self, whole: WholeCosts, links: LinksInUse, model: LinearModel, deadline: Deadline
+    ) -> Generator[None, None, FloatArray | None]:
+        """Returns the solution that is optimal for the model, if the solver got that far."""
         factor, nodes_before, last = self._formulation.factor, self.nodes, None
         at_most = math.inf
         if self._best is not None:  # a better cover is at least a step cheaper in the model
@@ -159,9 +161,9 @@ class BaselineRun:
             for update in updates:
                 self.nodes = max(self.nodes, nodes_before + update.nodes)
                 if update.solution is not None:
-                    cover = _cover(whole.problem, update.solution)
+                    cover = links.cover(update.solution)
                     self.offer(cover)
-                    last = cover if update.finished and cover.min() >= 0 else None
+                    last = update.solution if update.finished and cover.min() >= 0 else None
                 if update.bound < math.inf:
                     if update.bound > 0:
                         self._raise_bound(whole.offset + whole.step * math.ceil(Fraction(update.bound) / factor))
@@ -217,22 +219,17 @@ def _room_for_sums(problem: Problem) -> float:
     return 2.0 ** min(60 - columns.bit_length(), 51 - problem.node_count.bit_length())
 
 
-def _cover(problem: Problem, solution: FloatArray) -> Cover:
-    arcs = np.flatnonzero(solution[: problem.arc_count] > 0.5)
-    cover = np.full(problem.node_count, -1)
-    cover[problem.arc_tail[arcs]] = arcs
-    return cover
-
-
-def _load_solver(name: str, problem: Problem) -> Callable[[LinearModel, Deadline, int, float], Updates]:
+def _load_solver(name: str, problem: Problem, model: str) -> Callable[[LinearModel, Deadline, int, float], Updates]:
     """OR-Tools is slow to import, so only the solver that is asked for is.
 
-    CP-SAT has a constraint for tours. HiGHS solves covers, and is given rows against their cycles in rounds.
+    CP-SAT has a constraint for tours of arcs. Otherwise covers are solved, with rows against their cycles in rounds.
     """
     if name == "cpsat":
         from bounds.backends.cpsat import solve_with_cpsat
 
-        return partial(solve_with_cpsat, tour=problem if problem.is_tour else None)
+        return partial(
+            solve_with_cpsat, tour=problem if problem.is_tour and not MODELS[model].is_undirected else None
+        )
     from qccp_bnb.baseline.highs_mip import solve_with_highs
 
     return solve_with_highs

@@ -41,15 +41,21 @@ def tidy_decimals(problem: Problem) -> Tidied:
     return Tidied(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), step, noise)
 
 
-def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None) -> WholeCosts:
-    """Costs from 0 to `most_steps`, exact if they fit. Transitions too dear for a cover of `at_most` may go."""
-    lowered, offset = take_out_constants(problem)
+def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None, *, evenly: bool) -> WholeCosts:
+    """Costs from 0 to `most_steps`, exact if they fit. Transitions too dear for a cover of `at_most` may go.
+
+    With `evenly`, a reversible problem stays so.
+    """
+    lowered, offset = take_out_constants(problem, evenly=evenly)
     while at_most is not None:
         slack = float_above(at_most - offset)
-        affordable = (lowered.transition_cost <= slack) & (lowered.arc_cost[lowered.transition_first] <= slack)
+        arcs = lowered.arc_cost <= slack
+        affordable = (
+            (lowered.transition_cost <= slack) & arcs[lowered.transition_first] & arcs[lowered.transition_second]
+        )
         if affordable.all():
             break
-        lowered, more = take_out_constants(lowered.restrict(affordable))
+        lowered, more = take_out_constants(lowered.restrict(affordable), evenly=evenly)
         offset += more
     lowered = replace(lowered, arc_cost=np.where(lowered.usable_arcs(), lowered.arc_cost, 0.0))
 

@@ -21,7 +21,9 @@ def check_cuts(graph: Graph, cuts: Cuts) -> None:
         if kind not in _RULES:
             raise RejectedError(f"there is no cut of kind {kind}")
         if kind != ODD_CYCLE and not graph.is_tour:
-            raise RejectedError(f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours")
+            raise RejectedError(
+                f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours"
+            )
         members = cuts.members[np.repeat(cuts.kind == kind, length)]
         if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
             raise RejectedError("a cut names a node or an end that the instance does not have")
@@ -31,9 +33,14 @@ def check_cuts(graph: Graph, cuts: Cuts) -> None:
 def _check_odd_cycles(graph: Graph, length: Indexes, members: Indexes) -> None:
     """A member is 4 times a link, plus 2 for the end at its tail, plus 1 to flip the term."""
     cut = np.repeat(np.arange(len(length)), length)
-    flips, links = np.bincount(cut[members & 1 == 1], minlength=len(length)), np.sort(cut * len(graph.arc) + (members >> 2))
+    flips, links = (
+        np.bincount(cut[members & 1 == 1], minlength=len(length)),
+        np.sort(cut * len(graph.arc) + (members >> 2)),
+    )
     if (flips % 2 == 0).any() or not np.array_equal(links[::2], links[1::2]):
-        raise RejectedError("an odd cycle must name each link an even number of times, and have an odd number of flips")
+        raise RejectedError(
+            "an odd cycle must name each link an even number of times, and have an odd number of flips"
+        )
 
 
 def _check_subtours(graph: Graph, length: Indexes, members: Indexes) -> None:
@@ -57,7 +64,9 @@ _RULES = {ODD_CYCLE: _check_odd_cycles, SUBTOUR: _check_subtours, TRIANGLE: _che
 
 
 @compiled
-def discount(graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers) -> int:
+def discount(
+    graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers
+) -> int:
     """Take Σ weight · term off the live costs, and return the threshold less Σ weight · need.
 
     A cover that met it still does. The cuts must have passed `check_cuts`. A negative weight counts as 0.

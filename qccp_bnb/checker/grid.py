@@ -37,12 +37,16 @@ class Grid:
     is_coarse: bool = False
     """Whether its rounding may spoil a true proof."""
 
-    def tighten(self, live: Indexes, multipliers: Integers, weighted: tuple[Cuts, Integers] | None = None) -> Indexes:
+    def tighten(
+        self, live: Indexes, multipliers: Integers, weighted: tuple[Cuts, Integers] | None = None
+    ) -> Indexes:
         cost, threshold, is_exact = self.cost, self.threshold, self.cost.dtype == object
         if weighted is not None:
             cost = self._spare_cost
             cost[live] = self.cost[live]
-            threshold = (discount.py_func if is_exact else discount)(self.graph, cost, threshold, self.room, live, *weighted)
+            threshold = (discount.py_func if is_exact else discount)(
+                self.graph, cost, threshold, self.room, live, *weighted
+            )
         return (tighten.py_func if is_exact else tighten)(self.graph, cost, threshold, self.room, live, multipliers)
 
     @cached_property

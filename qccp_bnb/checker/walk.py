@@ -15,7 +15,15 @@ from qccp_bnb.checker.connection import reaches_all
 from qccp_bnb.checker.cuts import check_cuts
 from qccp_bnb.checker.grid import Grid
 from qccp_bnb.checker.model import Indexes, Integers, Model, common_exponent, integers, least_by_node
-from qccp_bnb.checker.reading import CUT_NUMBERS, CUT_NUMBERS_A_LINK, KEPT_STEPS, Certificate, Cuts, RejectedError, Steps
+from qccp_bnb.checker.reading import (
+    CUT_NUMBERS,
+    CUT_NUMBERS_A_LINK,
+    KEPT_STEPS,
+    Certificate,
+    Cuts,
+    RejectedError,
+    Steps,
+)
 
 
 class NotRefutedError(RejectedError):
@@ -70,13 +78,17 @@ class Walk:
 
     def _set(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         multipliers = steps.floats(self._link_count)
-        return [self._tightened(now._replace(multipliers=self._grid.from_floats(multipliers))) if len(now.live) else now]
+        return [
+            self._tightened(now._replace(multipliers=self._grid.from_floats(multipliers))) if len(now.live) else now
+        ]
 
     def _move(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         amounts, exponent = steps.move(self._link_count)
         if not len(now.live):
             return [now]
-        return [self._tightened(now._replace(multipliers=now.multipliers + self._grid.from_integers(amounts, exponent)))]
+        return [
+            self._tightened(now._replace(multipliers=now.multipliers + self._grid.from_integers(amounts, exponent)))
+        ]
 
     def _ray(self, steps: Steps, now: Subproblem) -> list[Subproblem]:
         floats, graph, live = steps.floats(self._link_count), self._graph, now.live

@@ -20,9 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--solver", choices=("cpsat", "highs"), default="cpsat", help="default: %(default)s")
     parser.add_argument(
         "--model",
-        choices=("glover", "transition"),
+        choices=("glover", "transition", "undirected", "undirected-turns"),
         default="transition",
-        help="the paper's model, or the much stronger one (default: %(default)s)",
+        help="the paper's model, the much stronger one, or its two forms for reversible costs (default: %(default)s)",
     )
     add_time_limit(parser)
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")

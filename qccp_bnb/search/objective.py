@@ -115,7 +115,10 @@ class Objective:
         if problem.arc_cost[0]:
             step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step
         if step >= self._step.step:
-            base, self.parity = problem.node_count * Fraction(problem.arc_cost[0]), find_parity(problem, float(step))
+            base, self.parity = (
+                problem.node_count * Fraction(problem.arc_cost[0]),
+                find_parity(problem, float(step)),
+            )
             base, step = (base + step * self.parity.is_odd, 2 * step) if self.parity else (base, step)
             self._exact_step = self._step = CostStep(step, Fraction(0), base)
 

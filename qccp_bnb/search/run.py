@@ -60,7 +60,9 @@ def run_search(
             result = early_result(instance, heuristics, limits, history)
             if certificate and result.lower_bound is not None and result.stop_reason != "interrupted":
                 one = Fraction(1)  # the checker sees for itself what every cover pays
-                certificate.finish(instance, Claim(Fraction(result.lower_bound) - one, one, one, is_of_a_bound=True))
+                certificate.finish(
+                    instance, Claim(Fraction(result.lower_bound) - one, one, one, is_of_a_bound=True)
+                )
             return result
 
         state, shortcut = _first_state(instance, settings, saved, certificate is not None)
@@ -84,7 +86,9 @@ def run_search(
         workers = cluster(tools, limits.deadline) if cluster else Threads(threads, tools, limits.deadline)
         stack.enter_context(closing(workers))
         record = certificate.record if certificate else None
-        search = Search(state, limits, workers, heuristics, record, forecast, settings.node_bound is None, settings.with_cuts)
+        search = Search(
+            state, limits, workers, heuristics, record, forecast, settings.node_bound is None, settings.with_cuts
+        )
         if shortcut:
             search.settle_root(shortcut.expansion)
         reason = search.run(watch)
@@ -95,7 +99,9 @@ def run_search(
     result = _result(instance, state, last, reason, settings.name, shortcut, history)
     if certificate and reason != "interrupted":
         bound = None if reason == "proved" else state.least_bound
-        certificate.finish(instance, claim_of(state.objective, state.incumbent, bound, undirected=state.links.undirected))
+        certificate.finish(
+            instance, claim_of(state.objective, state.incumbent, bound, undirected=state.links.undirected)
+        )
     memory = limits.memory.complaint() if limits.memory and reason == "memory_limit" else None
     return with_notes(result, memory, workers.trouble, saver.failure if saver else None)
 

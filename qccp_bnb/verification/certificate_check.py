@@ -107,9 +107,14 @@ def _follow_bound(case: Case, claim: Claim, certificate: Certificate) -> Finding
     plain = plain_number(bound) if bound.denominator == 1 else float_below(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
-        return Finding("not_decided", f"{proved}, and not that {'there is no cover' if case.cover is None else 'the cover is optimal'}")
+        return Finding(
+            "not_decided",
+            f"{proved}, and not that {'there is no cover' if case.cover is None else 'the cover is optimal'}",
+        )
     if claim.lower_bound > bound:
-        return Finding("not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed")
+        return Finding(
+            "not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed"
+        )
     return Finding("confirmed", f"{proved}; optimality is not proved")
 
 

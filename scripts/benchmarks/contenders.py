@@ -1,13 +1,15 @@
-"""The solvers that are compared, each on one thread. The peers all get the strong transition model."""
+"""The solvers that are compared, each on one thread."""
 
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import qccp_bnb
+from bounds.links import is_reversible
 from qccp_bnb import Instance, Result
 
 REPEAT_SECONDS, REPEATS = 1.0, 5
@@ -22,41 +24,63 @@ class Outcome(NamedTuple):
     """From the loaded instance, or for SCIP from the loaded model, to the answer."""
 
 
-def ours(instance: Instance, time_limit: float) -> Outcome:
-    runs = [qccp_bnb.solve(instance, threads=1, time_limit=time_limit)]
+Peer: TypeAlias = Callable[[Instance, float], Outcome]
+
+
+def ours(instance: Instance, time_limit: float, bound: str = "auto") -> Outcome:
+    run = partial(qccp_bnb.solve, instance, bound=bound, threads=1, time_limit=time_limit)
+    runs = [run()]
     while runs[0].seconds < REPEAT_SECONDS and len(runs) < REPEATS:
-        runs.append(qccp_bnb.solve(instance, threads=1, time_limit=time_limit))
-    return _outcome(sorted(runs, key=lambda run: run.seconds)[len(runs) // 2])
+        runs.append(run())
+    return _outcome(sorted(runs, key=lambda each: each.seconds)[len(runs) // 2])
 
 
-def baseline(instance: Instance, time_limit: float, solver: str) -> Outcome:
-    return _outcome(qccp_bnb.solve_baseline(instance, solver=solver, threads=1, time_limit=time_limit))
+def baseline(instance: Instance, time_limit: float, solver: str, model: str = "transition") -> Outcome:
+    return _outcome(qccp_bnb.solve_baseline(instance, solver=solver, model=model, threads=1, time_limit=time_limit))
 
 
-def scip(instance: Instance, time_limit: float) -> Outcome:
+def scip(instance: Instance, time_limit: float, model: str = "transition") -> Outcome:
+    """For a tour on an undirected model, it adds subtour rows lazily."""
     from pyscipopt import Model
 
-    model = Model()
-    model.hideOutput()
+    from scripts.benchmarks.lazy_subtours import add_subtour_rows
+
+    solver, is_lazy = Model(), instance.problem.is_tour and model != "transition"
+    solver.hideOutput()
+    written = replace(instance, problem=replace(instance.problem, is_tour=False)) if is_lazy else instance
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mps"
-        qccp_bnb.solve_baseline(instance, solver="highs", time_limit=0, write_model=path)
-        model.readProblem(str(path))
+        qccp_bnb.solve_baseline(written, solver="highs", model=model, time_limit=0, write_model=path)
+        solver.readProblem(str(path))
+    if is_lazy:
+        add_subtour_rows(solver)
     if not (instance.problem.folded_cost % 1).any():
-        model.setObjIntegral()  # it cannot see that, as the transitions' columns are continuous
-    model.setParam("limits/time", time_limit)
+        solver.setObjIntegral()  # it cannot see that, where the transitions' columns are continuous
+    solver.setParam("limits/time", time_limit)
     started = time.perf_counter()
-    model.optimize()
-    seconds, bound = time.perf_counter() - started, model.getDualbound()
-    objective = round(model.getObjVal(), 4) if model.getNSols() else None
-    return Outcome(model.getStatus() == "optimal", objective, bound if abs(bound) < 1e19 else None, seconds)
+    solver.optimize()
+    seconds, bound = time.perf_counter() - started, solver.getDualbound()
+    objective = round(solver.getObjVal(), 4) if solver.getNSols() else None
+    return Outcome(solver.getStatus() == "optimal", objective, bound if abs(bound) < 1e19 else None, seconds)
 
 
-PEERS: dict[str, Callable[[Instance, float], Outcome]] = {
+PEERS: dict[str, Callable[..., Outcome]] = {
     "HiGHS": partial(baseline, solver="highs"),
     "CP-SAT": partial(baseline, solver="cpsat"),
     "SCIP": scip,
 }
+
+
+def peers_for(instance: Instance) -> dict[str, Peer]:
+    """Each solver on its best model. For reversible costs that is the undirected one, in either form."""
+    if not is_reversible(instance.problem):
+        return dict(PEERS)
+    forms = {"edges": "undirected", "turns": "undirected-turns"}
+    return {
+        f"{name}, {form}": partial(peer, model=model)
+        for name, peer in PEERS.items()
+        for form, model in forms.items()
+    }
 
 
 def check_agreement(name: str, outcomes: list[Outcome]) -> None:

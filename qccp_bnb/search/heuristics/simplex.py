@@ -65,7 +65,12 @@ def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None
 
 
 def _dive(
-    board: Board, links: Links, relaxation: "VertexRelaxation", value: float, share: FloatArray, rng: np.random.Generator
+    board: Board,
+    links: Links,
+    relaxation: "VertexRelaxation",
+    value: float,
+    share: FloatArray,
+    rng: np.random.Generator,
 ) -> Generator[Step, None, BoolArray | None]:
     """Fix a fractional link the cheaper way, and solve again, until the vertex is a cover."""
     live = np.ones(len(links.cost), np.bool_)

@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from bounds.cuts.point import starting_point
+from bounds.cuts.relaxation import CutRelaxation
 from hypothesis import given, settings
 
 import qccp_bnb
@@ -10,8 +12,6 @@ from bounds.costs.constants import float_above, take_out_constants
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Fractional
 from bounds.cuts.inequalities import joined, no_cuts, terms_of
-from bounds.cuts.point import starting_point
-from bounds.cuts.relaxation import CutRelaxation
 from bounds.links import edge_links, split_links
 from qccp_bnb import generators
 from qccp_bnb.search.expanders.propagation import propagate

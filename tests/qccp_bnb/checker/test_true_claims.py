@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qccp_bnb.search.expanders.cuts import trial
 
 import qccp_bnb
 from bounds.cuts import relaxation
@@ -15,7 +16,6 @@ from qccp_bnb import checker, generators
 from qccp_bnb.checker import reading
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.search import driver
-from qccp_bnb.search.expanders.cuts import trial
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
 from tests.qccp_bnb.checker.forgery import CUTS, DISCONNECTED, parsed, solved

@@ -38,7 +38,13 @@ SMOOTHED_SHARE = 0.4
 
 @kernel
 def descend(
-    stack: Stack, ride: Ride | None, workspace: Workspace, table: FloatArray, pace: Pace, goal: Goal, log: StepBuffer
+    stack: Stack,
+    ride: Ride | None,
+    workspace: Workspace,
+    table: FloatArray,
+    pace: Pace,
+    goal: Goal,
+    log: StepBuffer,
 ) -> int:
     """Search from the top of the stack until there is a reason to return, and return that reason."""
     tally, lowest = stack.tally[0], 0
@@ -102,7 +108,14 @@ def _wants_cuts(level: Any, goal: Goal, has_no_room: bool) -> bool:
 
 @inner
 def _raise_bound(
-    level: Any, place: int, blocks: Blocks, ride: Ride | None, workspace: Workspace, pace: Pace, goal: Goal, log: StepBuffer
+    level: Any,
+    place: int,
+    blocks: Blocks,
+    ride: Ride | None,
+    workspace: Workspace,
+    pace: Pace,
+    goal: Goal,
+    log: StepBuffer,
 ) -> int:
     """Ascend and eliminate, first at the level's temperature and then colder. Returns the work."""
     level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)

@@ -20,7 +20,9 @@ MOST_LATE_CELLS = 10_000_000
 """Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
 
 
-LONG_PACE = Pace(damping=0.4, momentum=0.9, fewest_sweeps=20, most_sweeps=100, patience=100.0, cut_step=1.0, cut_momentum=0.85)
+LONG_PACE = Pace(
+    damping=0.4, momentum=0.9, fewest_sweeps=20, most_sweeps=100, patience=100.0, cut_step=1.0, cut_momentum=0.85
+)
 """On a large sparse graph a change has far to travel."""
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
@@ -39,7 +41,13 @@ class AscentExpander:
     """The `Expander` of `--bound ascent` and `cuts`."""
 
     def __init__(
-        self, objective: Objective, links: Links, pseudo_costs: FloatArray, *, certify: bool, with_cuts: bool = False
+        self,
+        objective: Objective,
+        links: Links,
+        pseudo_costs: FloatArray,
+        *,
+        certify: bool,
+        with_cuts: bool = False,
     ) -> None:
         self._objective = objective
         self._links = links

@@ -16,7 +16,14 @@ LEAST_GAIN = 0.01
 
 @inner
 def best_probed_slot(
-    stack: Stack, count: int, blocks: Blocks, ride: Ride, workspace: Workspace, table: FloatArray, pace: Pace, goal: Goal
+    stack: Stack,
+    count: int,
+    blocks: Blocks,
+    ride: Ride,
+    workspace: Workspace,
+    table: FloatArray,
+    pace: Pace,
+    goal: Goal,
 ) -> int:
     """Of the first `count` candidates, by the product of the gains in the smoothed bound, which is the steadier.
 

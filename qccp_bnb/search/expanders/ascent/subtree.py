@@ -103,7 +103,9 @@ class Subtree:
                 halving = first_halving(origin.halving, slack, resolution, len(links.node_start) - 1)
                 unit = unit_for(halving)
             quantum = unit * 2**QUANTUM_BITS
-            if not len(cuts.weight) or not ((cuts.weight % quantum).any() or cuts.weight.max() > HEAVIEST * quantum):
+            if not len(cuts.weight) or not (
+                (cuts.weight % quantum).any() or cuts.weight.max() > HEAVIEST * quantum
+            ):
                 break
             cuts = weighted(cuts, np.minimum(cuts.weight, HEAVIEST * quantum), quantum)
         log.set_multipliers(origin.multipliers)

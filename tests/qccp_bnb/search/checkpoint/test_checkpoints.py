@@ -14,13 +14,13 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qccp_bnb.search.expanders.cuts import trial
 
 import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search import driver
 from qccp_bnb.search.checkpoint import hints
 from qccp_bnb.search.checkpoint.container import read_container, write_container
-from qccp_bnb.search.expanders.cuts import trial
 from qccp_bnb.search.monitoring import history
 from tests.commands import PROJECT, run_command
 from tests.enumeration import optimum

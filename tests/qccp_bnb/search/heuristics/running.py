@@ -3,8 +3,8 @@
 import itertools
 
 import numpy as np
-
 from bounds.cuts.point import starting_point
+
 from bounds.deadline import Deadline
 from bounds.links import edge_links, is_reversible, split_links
 from qccp_bnb.search.expanders.ascent.expander import AscentExpander

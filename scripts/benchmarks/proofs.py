@@ -1,0 +1,112 @@
+"""Seconds to a proof on instances with structure, beside the best peer for each family, on one thread."""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import qccp_bnb
+from qccp_bnb import Instance, generators
+from qccp_bnb.restrictions import restricted
+from scripts.benchmarks.contenders import Outcome, Peer, check_agreement, ours, peers_for
+from scripts.benchmarks.harness import (
+    PUBLIC_DATA,
+    figure,
+    geometric_mean,
+    markdown_table,
+    print_row,
+    public_instance,
+)
+
+
+class Family(NamedTuple):
+    instances: Callable[[], Iterable[Instance]]
+    options: dict[str, bool]
+    peers: Callable[[Instance], dict[str, Peer]] = peers_for
+
+
+def _floors() -> list[Instance]:
+    public = [public_instance(f"final_grid{number}") for number in (1, 3, 9)]
+    return public + [generators.floor_plan(cells, seed=cells) for cells in (600, 1200)]
+
+
+def _scip_only(instance: Instance) -> dict[str, Peer]:
+    return {name: peer for name, peer in peers_for(instance).items() if name.startswith("SCIP")}
+
+
+def _tour_cuts(instance: Instance, time_limit: float) -> Outcome:
+    """The prototype in ../shared/sketch gives only a bound. Its time counts, even if that is no proof."""
+    with tempfile.TemporaryDirectory() as folder:
+        qccp_bnb.write(instance, path := Path(folder) / "tour.aqtsp")
+        command = [sys.executable, "-B", str(PUBLIC_DATA / "sketch" / "tour_cuts.py"), str(path)]
+        last = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()[-1]
+    bound, seconds = map(float, re.findall(r"\d+\.\d", last))
+    return Outcome(True, None, bound - 0.05, seconds)
+
+
+TOUR, NO_U_TURNS = {"tour": True}, {"no_u_turns": True}
+FAMILIES = {
+    "floors": Family(_floors, {}),
+    "floor-tours": Family(_floors, TOUR, _scip_only),
+    "nearest": Family(lambda: [generators.nearest(150, 6, seed=seed) for seed in range(11, 16)], NO_U_TURNS),
+    "angles": Family(lambda: [public_instance(f"PointSet_{size}_1") for size in (25, 30, 35)], NO_U_TURNS),
+    "bioinformatics": Family(
+        lambda: [*map(public_instance, ("bma2_30", "map2_40")), generators.markov(35, seed=11)],
+        TOUR,
+        lambda _: {"tour_cuts.py": _tour_cuts},
+    ),
+}
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark proofs", description=__doc__)
+    parser.add_argument("families", nargs="*", default=list(FAMILIES), help=f"of {', '.join(FAMILIES)}")
+    parser.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="a peer also stops at the best")
+    parser.add_argument(
+        "--bounds", nargs="*", default=[], help="fixed choices to hold `auto` against, not the peers"
+    )
+    arguments = parser.parse_args(argv)
+    print(markdown_table(["Instance", "Optimum", "solve (s)", "The best other", "Its seconds", "Times faster"], []))
+    rows = []
+    for name in arguments.families:
+        family, ratios, order = FAMILIES[name], [], list[str]()
+        for instance in family.instances():
+            instance = restricted(instance, **family.options)
+            peers = {bound: _fixed(bound) for bound in arguments.bounds} or family.peers(instance)
+            order = order or list(peers)
+            ratios.append(_compare(instance, {each: peers[each] for each in order}, order, arguments.time_limit))
+        rows.append([name, len(ratios), figure(geometric_mean(ratios)), figure(min(ratios))])
+    print("\n" + markdown_table(["Family", "Instances", "Times faster, geometric mean", "Least"], rows))
+
+
+def _fixed(bound: str) -> Peer:
+    return lambda instance, time_limit: ours(instance, time_limit, bound)
+
+
+def _compare(instance: Instance, peers: dict[str, Peer], order: list[str], time_limit: float) -> float:
+    """The winner moves to the front of `order`. If no peer finishes, the ratio is to the time limit."""
+    own, best, limit = ours(instance, time_limit), "none", time_limit
+    if not own.proved:
+        raise SystemExit(f"{instance.name}: solve reached the time limit")
+    for name, peer in peers.items():
+        outcome = peer(instance, limit)
+        check_agreement(instance.name, [own, outcome])
+        if outcome.proved and (outcome.seconds < limit or best == "none"):
+            best, limit = name, outcome.seconds
+    order.sort(key=lambda name: name != best)
+    more = "over " if best == "none" else ""
+    print_row(
+        [
+            instance.name,
+            own.objective,
+            figure(own.seconds),
+            best,
+            more + figure(limit),
+            more + figure(limit / own.seconds),
+        ]
+    )
+    return limit / own.seconds
