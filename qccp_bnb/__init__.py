@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from qccp_bnb.baseline import solve_baseline
     from qccp_bnb.bounding import bound
     from qccp_bnb.errors import InputError
-    from qccp_bnb.formats.arrays import from_arcs, from_points
+    from qccp_bnb.formats.arrays import from_arcs, from_distances, from_points
     from qccp_bnb.formats.networkx_graphs import from_networkx, to_networkx
     from qccp_bnb.formats.reading import read
+    from qccp_bnb.formats.routes import write_route
     from qccp_bnb.formats.writing import write
     from qccp_bnb.instance import Instance
     from qccp_bnb.pictures import plot
@@ -28,6 +29,7 @@ __all__ = [
     "Result",
     "bound",
     "from_arcs",
+    "from_distances",
     "from_networkx",
     "from_points",
     "plot",
@@ -38,6 +40,7 @@ __all__ = [
     "to_networkx",
     "verify",
     "write",
+    "write_route",
 ]
 
 _HOMES = {
@@ -46,6 +49,7 @@ _HOMES = {
     "Result": "result",
     "bound": "bounding",
     "from_arcs": "formats.arrays",
+    "from_distances": "formats.arrays",
     "from_networkx": "formats.networkx_graphs",
     "from_points": "formats.arrays",
     "plot": "pictures",
@@ -56,6 +60,7 @@ _HOMES = {
     "to_networkx": "formats.networkx_graphs",
     "verify": "verification",
     "write": "formats.writing",
+    "write_route": "formats.routes",
 }
 
 

@@ -23,21 +23,20 @@ def bound(
     instance: Instance,
     method: str = "lbb1",
     *,
-    tour: bool = False,
-    no_u_turns: bool = False,
     time_limit: float | None = None,
     condition: str | None = None,
+    **options: Any,
 ) -> BoundResult:
     """A lower bound on the instance's optimum, by a method of `bounds.methods.METHODS`.
 
     The value is valid also if `time_limit` seconds cut the run short. `condition` is for "rbb": the kind of
     linearizable matrix. Raises ValueError for a bad argument, and for a model that would not fit in memory.
-    `tour` and `no_u_turns` forbid transitions as in `solve`. Longer subtours stay, so a bound on tours is weaker.
+    `options` are those of `solve`. Subtours of three or more nodes stay, so a bound on tours or paths is weaker.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
     check_time_limit(time_limit)
-    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    instance = restricted(instance, **options)
     function = loaded_method(method, condition)
     deadline = Deadline(time_limit)
     with cancel_on_interrupt(deadline):  # HiGHS does not see Ctrl-C, but it watches the deadline

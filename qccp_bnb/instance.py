@@ -1,50 +1,130 @@
 """A problem with the user's names for things."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.errors import InputError
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import Pricing
+from qccp_bnb.geometry.spaces import FLAT, Space
+from qccp_bnb.paths import Ends
 
 Label: TypeAlias = Hashable
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A `Problem` whose node v is called `nodes[v]`."""
+    """A `Problem` whose node v is called `nodes[v]`.
+
+    Its nodes need not be just the user's `labels`: points in one place may share a node, and a path has helpers.
+    `cycles` and `cover` translate, so that the one side never sees the other.
+    """
 
     name: str
     nodes: tuple[Label, ...] = field(repr=False)
     problem: Problem = field(repr=False)
     coordinates: FloatArray | None = field(default=None, repr=False)
-    """One (x, y) a node, for pictures."""
+    """One (x, y) or (x, y, z) for each node that is no helper. Degrees are (longitude, latitude)."""
     options: dict[str, Any] = field(default_factory=dict)
     """The options that made this problem out of its source, such as {"cost": "angle"}. Results record them."""
     notes: tuple[str, ...] = ()
     """What was dropped or guessed in reading it, in words. Results record them as `input_notes`."""
+    pricing: Pricing | None = field(default=None, repr=False, kw_only=True)
+    """The rule by which the coordinates were priced, if they were."""
+    points: PointSet | None = field(default=None, repr=False, kw_only=True)
+    """What the graph was made of, if that was points alone."""
+    arc_length: FloatArray | None = field(default=None, repr=False, kw_only=True)
+    """Where the source gives lengths of its own, as for streets."""
+    twins: Mapping[int, tuple[Label, ...]] = field(default_factory=dict, repr=False, kw_only=True)
+    """For a node that stands for several points in one place, the labels after the first."""
+    ends: Ends | None = field(default=None, repr=False, kw_only=True)
+    """If a path is sought. Its "cycles" are then one list, from the start to the end."""
+
+    @property
+    def stop_count(self) -> int:
+        """Of the nodes that are no helpers, and come first."""
+        return self.ends.helpers[0] if self.ends else len(self.nodes)
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """All that a route visits, in the order of the source."""
+        return self.points.labels if self.points and self.twins else self.nodes[: self.stop_count]
+
+    @property
+    def space(self) -> Space:
+        return self.pricing.space if self.pricing else FLAT
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
         """A cover as cycles of labels."""
-        return [[self.nodes[node] for node in cycle] for cycle in self.problem.cycles(cover)]
+        return [self.named(route) for route in self.routes(cover)]
+
+    def routes(self, cover: Cover) -> list[list[int]]:
+        """The same as nodes."""
+        return [self.ends.path(cycle) if self.ends else cycle for cycle in self.problem.cycles(cover)]
+
+    def named(self, nodes: Iterable[int]) -> list[Label]:
+        """The labels that these nodes stand for. A helper has none."""
+        stops = (node for node in nodes if node < self.stop_count)
+        return [label for node in stops for label in (self.nodes[node], *self.twins.get(node, ()))]
+
+    def node_of(self, label: Any) -> int:
+        """Python takes True for 1, and a cover must not."""
+        try:
+            node, known = self._known[label]
+        except (KeyError, TypeError):
+            node, known = -1, None
+        if node < 0 or isinstance(label, bool) != isinstance(known, bool):
+            raise InputError(f"the instance has no node {label!r}")
+        return node
 
     def cover(self, cycles: Iterable[Sequence[Label]]) -> Cover:
         """The cover that these cycles of labels make. Raises InputError, saying why, if they make none."""
-        number = {label: node for node, label in enumerate(self.nodes)}
-        successor = np.full(len(self.nodes), -1)
-        for cycle in cycles:
-            for label in cycle:
-                if not self._is_node(label, number):
-                    raise InputError(f"the instance has no node {label!r}")
-            for label, following in zip(cycle, [*cycle[1:], *cycle[:1]], strict=True):
-                if successor[number[label]] >= 0:
-                    raise InputError(f"node {label!r} is visited twice")
-                successor[number[label]] = number[following]
-        if successor.min() < 0:
-            raise InputError(f"node {self.nodes[successor.argmin()]!r} is in no cycle")
+        numbered = self.numbered(cycles, is_closed=self.ends is None)
+        if self.ends is None:
+            return self._cover(numbered)
+        if len(numbered) > 1:
+            raise InputError(f"a path is one list of nodes, and these are {len(numbered)}")
+        (path,) = numbered
+        for verb, wanted, found in (("start", self.ends.first, path[0]), ("end", self.ends.last, path[-1])):
+            if wanted is not None and wanted != found:
+                raise InputError(f"the path must {verb} at {self._path(wanted)}, and not at {self._path(found)}")
+        faults = []
+        for tour in self.ends.tours(path):  # a subproblem may allow only one of them
+            try:
+                return self._cover([tour])
+            except InputError as error:
+                faults.append(error)
+        raise faults[0]
 
+    def numbered(self, cycles: Iterable[Sequence[Label]], *, is_closed: bool) -> list[list[int]]:
+        """Lists of labels as lists of nodes. Raises InputError unless they visit each once."""
+        seen: set[Label] = set()
+        numbered = []
+        for cycle in filter(len, cycles):
+            stops = [node for node, _ in groupby(map(self.node_of, cycle))]
+            for label in cycle:
+                if label in seen:
+                    raise InputError(f"node {label!r} is visited twice")
+                seen.add(label)
+            numbered.append(stops[:-1] if is_closed and len(stops) > 1 and stops[0] == stops[-1] else stops)
+        if len(seen) < len(self.labels):
+            missing = next(label for label in self.labels if label not in seen)
+            raise InputError(f"node {missing!r} is {'in no cycle' if is_closed else 'not on the path'}")
+        if (visits := np.bincount(np.concatenate(numbered))).max() > 1:
+            together = " and ".join(map(repr, self.named([int(visits.argmax())])))
+            raise InputError(f"the points {together} are in one place, and must be visited together")
+        return numbered
+
+    def _cover(self, cycles: list[list[int]]) -> Cover:
+        successor = np.empty(len(self.nodes), np.int64)
+        for cycle in cycles:
+            successor[cycle] = [*cycle[1:], *cycle[:1]]
         cover = self.problem.find_arcs(np.arange(len(successor)), successor)
         if cover.min() < 0:
             tail = cover.argmin()
@@ -54,16 +134,13 @@ class Instance:
             tail = transitions.argmin()
             via = successor[tail]
             raise InputError(f"the transition {self._path(tail, via, successor[via])} is forbidden")
-        if self.problem.is_tour and (count := len(self.problem.cycles(cover))) > 1:
-            raise InputError(f"a tour is one cycle, and these are {count}")
+        if self.problem.is_tour and len(cycles) > 1:
+            raise InputError(f"a tour is one cycle, and these are {len(cycles)}")
         return cover
 
-    def _is_node(self, label: Any, number: dict[Label, int]) -> bool:
-        """Python takes True for 1, and a cover must not."""
-        try:
-            return isinstance(label, bool) == isinstance(self.nodes[number[label]], bool)
-        except (KeyError, TypeError):
-            return False
+    @cached_property
+    def _known(self) -> dict[Label, tuple[int, Label]]:
+        return {label: (node, label) for node in range(self.stop_count) for label in self.named([node])}
 
     def _path(self, *nodes: int | np.integer) -> str:
-        return " -> ".join(repr(self.nodes[node]) for node in nodes)
+        return " -> ".join(repr(self.nodes[node]) for node in nodes if node < self.stop_count)

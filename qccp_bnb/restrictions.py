@@ -1,46 +1,49 @@
-"""The options that narrow which covers count: `tour` and `no_u_turns`."""
+"""Applying `ProblemOptions` to an instance: the one door through which every command and call passes them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from bounds.problem import parts
+from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.options import flag
-from qccp_bnb.instance import Instance
+from qccp_bnb.formats.pricing import repriced
+from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.paths import Helper, as_tour, without_helpers
+from qccp_bnb.problem_options import PRICING, SHAPE, ProblemOptions, flag
 
-RESTRICTIONS = ("tour", "no_u_turns")
+RESTRICTIONS = ("tour", "no_u_turns", "path")
+"""The options of the shape that are either on or off."""
+_ENDS = ("first", "last")
 
 
-def restricted(instance: Instance, *, tour: bool = False, no_u_turns: bool = False) -> Instance:
-    """The instance with only the covers that are one cycle, or that have no 2-cycle. Its options say so.
+def restricted(instance: Instance, **keywords: Any) -> Instance:
+    """The instance under these `ProblemOptions`, besides those that it has. Its options say so.
 
-    A tour of three or more nodes has no U-turn anyway, so there the second option is not recorded beside the first.
+    A path, or a tour of three or more nodes, has no U-turn anyway, so there `no_u_turns` is not recorded.
     """
-    for name, value in zip(RESTRICTIONS, (tour, no_u_turns), strict=True):
-        if not isinstance(value, bool):
-            raise InputError(f"{name}: expected True or False, not {value!r}")
-    if not (tour or no_u_turns):
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    asked = ProblemOptions(**keywords).given()
+    asked |= {name: _recordable(_find(instance, name, asked[name])) for name in _ENDS if name in asked}
+    had = {name: value for name, value in instance.options.items() if name in SHAPE}
+    if instance.problem.is_tour and not instance.ends:
+        had["tour"] = True
+    if all(instance.options.get(name) == value for name, value in asked.items()):
         return instance
-    problem, options = instance.problem, dict(instance.options)
-    tour, no_u_turns = tour or problem.is_tour, no_u_turns or options.pop("no_u_turns", False)
-    options.pop("no_u_turns", None)
-    first, second = problem.transition_first, problem.transition_second
-    implied = tour and problem.node_count != 2
-    barred = np.full(problem.arc_count, -1)  # the arc that may not follow each
-    if implied or no_u_turns:
-        barred = problem.reverse_arc
-    if tour and problem.node_count > 1:
-        barred = np.where(problem.arc_tail == problem.arc_head, np.arange(problem.arc_count), barred)
-    kept = np.empty(len(first), np.bool_)
-    for part in parts(len(first)):
-        kept[part] = barred[first[part]] != second[part]
-    options |= dict.fromkeys(["tour"] * tour + ["no_u_turns"] * (no_u_turns and not implied), True)
-    return replace(
-        instance, problem=replace(problem if kept.all() else problem.restrict(kept), is_tour=tour), options=options
+    shape = ProblemOptions(**had | {name: value for name, value in asked.items() if name in SHAPE})
+    plain = replace(
+        instance,
+        nodes=instance.nodes[: instance.stop_count],
+        problem=without_helpers(instance.problem, instance.ends) if instance.ends else instance.problem,
+        options={name: value for name, value in instance.options.items() if name not in SHAPE},
+        ends=None,
     )
+    plain = repriced(plain, {name: value for name, value in asked.items() if name in PRICING})
+    return _as_path(plain, shape) if shape.is_path else _as_cycles(plain, shape)
 
 
 def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | None) -> Instance:
@@ -51,15 +54,74 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     """
     if recorded is None:
         return instance
-    made_with = {name: False if recorded.get(name) is None else recorded[name] for name in RESTRICTIONS}
-    try:
-        instance = restricted(instance, **made_with)
-    except InputError as error:
-        raise InputError(f"the result's options: {error}") from None
-    for name in RESTRICTIONS:
-        if instance.options.get(name) and not made_with[name]:
+    names = [*SHAPE]
+    if instance.coordinates is not None and not instance.options.keys() & PRICING:
+        names += ["max_turn", "coordinates"]  # which also suit an instance with costs of its own
+    with located("the result's options"):
+        made_with = ProblemOptions(**{name: recorded[name] for name in names if recorded.get(name) is not None})
+        given = made_with.given() | ({"path": True} if made_with.is_path else {})
+        given |= {name: _recordable(_find(instance, name, given[name])) for name in _ENDS if name in given}
+    for name in SHAPE:
+        is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
+        if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
+            asked = flag(name) + (f" {quoted(instance.options[name])}" if name in _ENDS else "")
             raise InputError(
-                f"the result was made without {flag(name)}, so it answers another question; "
+                f"the result was made without {asked}, so it answers another question; "
                 f"leave {flag(name)} out, or solve again with it"
             )
-    return instance
+    return restricted(instance, **given)
+
+
+def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
+    if not (shape.tour or shape.no_u_turns):
+        return instance
+    count = instance.problem.node_count
+    is_implied = shape.tour and count != 2
+    problem = _without(instance.problem, u_turns=is_implied or shape.no_u_turns, loops=shape.tour and count > 1)
+    recorded = shape.given("tour") if is_implied else shape.given("tour", "no_u_turns")
+    return replace(instance, problem=replace(problem, is_tour=shape.tour), options=instance.options | recorded)
+
+
+def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
+    given = shape.given(*_ENDS)
+    first, last = (instance.node_of(_find(instance, end, given[end])) if end in given else None for end in _ENDS)
+    if first is not None and first == last and len(instance.nodes) > 1:
+        raise InputError("--first and --last are one stop; for a route that comes back, use --tour in their place")
+    problem, ends = as_tour(_without(instance.problem, u_turns=True, loops=True), first, last)
+    twins = dict(instance.twins)
+    nodes = [*instance.nodes, *list(Helper)[: len(ends.helpers)]]
+    for end, node in zip(_ENDS, (first, last), strict=True):  # of points in one place, the named one is outermost
+        if node is not None and node in twins:
+            label = _find(instance, end, given[end])
+            others = [each for each in (nodes[node], *twins[node]) if each != label]
+            together = [label, *others] if end == "first" else [*others, label]
+            nodes[node], twins[node] = together[0], tuple(together[1:])
+    options = instance.options | {"path": True} | given
+    return replace(instance, nodes=tuple(nodes), problem=problem, options=options, twins=twins, ends=ends)
+
+
+def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
+    first, second = problem.transition_first, problem.transition_second
+    barred = problem.reverse_arc if u_turns else np.full(problem.arc_count, -1)  # the arc that may not follow each
+    if loops:
+        barred = np.where(problem.arc_tail == problem.arc_head, np.arange(problem.arc_count), barred)
+    kept = np.empty(len(first), np.bool_)
+    for part in parts(len(first)):
+        kept[part] = barred[first[part]] != second[part]
+    return problem if kept.all() else problem.restrict(kept)
+
+
+def _find(instance: Instance, name: str, wanted: Label) -> Label:
+    """The label itself; or else the one that is written so, as a flag or a file can only give text."""
+    labels = instance.labels
+    same = [label for label in labels if isinstance(label, bool) == isinstance(wanted, bool) and label == wanted]
+    if found := same or [label for label in labels if str(label) == str(wanted)]:
+        return found[0]
+    alike = [label for label in labels if str(label).casefold().strip() == str(wanted).casefold().strip()]
+    cure = f"did you mean {quoted(alike[0])}?" if alike else f"the labels are such as {quoted(labels[0])}"
+    raise InputError(f"{flag(name)}: the instance has no node {quoted(wanted)}; {cure}")
+
+
+def _recordable(label: Label) -> str | int:
+    """As JSON can hold it."""
+    return int(label) if isinstance(label, Integral) and not isinstance(label, bool) else str(label)

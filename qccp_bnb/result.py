@@ -22,6 +22,12 @@ class Result:
     lower_bound: float | None = None
     gap: float | None = field(init=False)
     cycles: list[list[Label]] | None = None
+    path: list[Label] | None = None
+    """In place of `cycles`, where a path was sought: from its start to its end."""
+    length: float | None = None
+    turning_degrees: float | None = None
+    sharpest_turn_degrees: float | None = None
+    """These three measure the route, where coordinates were priced."""
     root_bound: float | None = None
     search_nodes: int = 0
     seconds: float = 0.0

@@ -14,12 +14,12 @@ from bounds.node_bound import NodeBound
 from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.formats.results import read_start
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.interrupts import cancel_on_interrupt, termination_as_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
+from qccp_bnb.presenting import presented
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
@@ -44,8 +44,6 @@ def solve(
     instance: Instance,
     *,
     bound: str | NodeBound = "auto",
-    tour: bool = False,
-    no_u_turns: bool = False,
     time_limit: float | None = None,
     node_limit: int | None = None,
     gap: float | None = None,
@@ -60,15 +58,19 @@ def solve(
     scheduler: "str | Client | None" = None,
     worker_wait: float = 30.0,
     progress: Callable[[dict[str, Any]], None] | None = None,
+    **options: Any,
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
-    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `tour` asks for one
-    cycle through all nodes, and `no_u_turns` for a cover with no 2-cycle. `threads` is one for each
+    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for each
     core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a result,
     its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
     is called up to ten times a second with an entry like those of `Result.history`, with `open_nodes` and
     the estimates `share_done` and `seconds_left`.
+
+    `options` change the problem. `tour=True` asks for one cycle through all nodes, `no_u_turns=True` for a cover
+    with no 2-cycle, and `path=True` for one open path, whose ends `first` and `last` may name. Points may also
+    be priced afresh, by the keywords of `read`, such as `turn_cost` and `max_turn`.
 
     `memory_limit` is for the whole process: bytes, or text such as "2GB". `checkpoint` names a file to save the
     search in, every `checkpoint_interval` seconds and when it stops; `resume` carries such a file on.
@@ -77,10 +79,8 @@ def solve(
 
     At a limit or Ctrl-C the result holds the best cover and a true lower bound.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
     restricting = Deadline()
-    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    instance = restricted(instance, **options)
     spent = restricting.elapsed
     check_time_limit(time_limit)
     _check_number("node_limit", node_limit, Integral)
@@ -118,7 +118,7 @@ def solve(
             result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
-    return with_input_notes(with_notes(result, writer.failure if writer else None), notes)
+    return presented(with_notes(result, writer.failure if writer else None), instance, notes)
 
 
 def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[Toolmaker, Deadline], Workers]:

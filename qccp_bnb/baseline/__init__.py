@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import closing
+from typing import Any
 
 from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
@@ -11,11 +12,11 @@ from qccp_bnb.baseline.models import MODELS, with_node_order
 from qccp_bnb.baseline.mps import write_mps
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
+from qccp_bnb.presenting import presented
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
 
@@ -29,24 +30,23 @@ def solve_baseline(
     *,
     solver: str = "cpsat",
     model: str = "transition",
-    tour: bool = False,
-    no_u_turns: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     write_model: str | os.PathLike[str] | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
+    **options: Any,
 ) -> Result:
     """Solve an instance with OR-Tools CP-SAT or the MIP solver of HiGHS.
 
     `solver` is "cpsat" or "highs", and `model` is "transition" or "glover". `threads` is one for each core if
     None. `write_model` names an MPS file to save first, outside the time limit. `progress` is called now and
     then with an entry like those of `Result.history`. At the time limit or Ctrl-C the result holds what is known.
-    `tour` and `no_u_turns` are those of `solve`.
+    `options`, such as `tour` and `path`, are those of `solve`.
     """
     check_choice("solver", solver, _SOLVERS)
     check_choice("model", model, tuple(MODELS))
     check_time_limit(time_limit)
-    instance = restricted(instance, tour=tour, no_u_turns=no_u_turns)
+    instance = restricted(instance, **options)
     run = BaselineRun(instance, solver, model, thread_count(threads))
     if write_model is not None:
         _write_model(instance, model, write_model)
@@ -60,7 +60,7 @@ def solve_baseline(
                 history.append(entry)
             if progress:
                 progress(entry)
-    return with_input_notes(run.result(deadline, [*history, run.snapshot(deadline)]), instance.notes)
+    return presented(run.result(deadline, [*history, run.snapshot(deadline)]), instance, instance.notes)
 
 
 def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:

@@ -82,7 +82,7 @@ class BaselineRun:
         problem = self._instance.problem
         graph = any_cover(problem, problem.usable_arcs())
         if isinstance(graph, Shortage):
-            self.infeasible, self._short_nodes = True, [self._instance.nodes[node] for node in graph.nodes]
+            self.infeasible, self._short_nodes = True, self._instance.named(graph.nodes.tolist())
             return
         limits: list[tuple[IntArray, int]] = []
         excluded = 0

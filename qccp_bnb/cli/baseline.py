@@ -26,19 +26,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_time_limit(parser)
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
-    parser.add_argument("--output", metavar="RESULT", help="save the result as JSON")
+    parser.add_argument(
+        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
+    )
     parser.add_argument("--write-model", metavar="F.mps", help="save the model for other solvers, before solving")
     add_printing(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
-    from qccp_bnb.cli.reporting import check_outputs, report
+    from qccp_bnb.cli.reporting import check_outputs, check_route_output, report
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.milp_progress import show_milp_progress
 
     check_outputs(input_files(arguments), arguments.output, arguments.write_model)
     instance = read_instance(arguments)
+    check_route_output(instance, arguments.output)
     with ProgressDisplay(quiet=arguments.quiet) as display:
         result = qccp_bnb.solve_baseline(
             instance,

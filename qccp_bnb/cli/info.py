@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from qccp_bnb.cli.options import ANSWERED, add_instance, add_printing, read_with_details
+from qccp_bnb.cli.options import ANSWERED, add_instance, add_printing, read_unpriced, say_notes
 from qccp_bnb.output import json_text
 
 
@@ -16,8 +16,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.description import print_description
     from qccp_bnb.formats.description import describe
 
-    reading = read_with_details(arguments, {"cost": "angle"})  # the graph of a point set is the same under any cost
-    description = describe(reading, priced=arguments.cost is not None or "cost" not in reading.instance.options)
+    description = describe(read_unpriced(arguments))
+    say_notes(f"{arguments.file}: {note}" for note in description["input_notes"])
     if arguments.json:
         sys.stdout.write(json_text(description))
     else:

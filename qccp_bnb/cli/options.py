@@ -3,10 +3,11 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable
 from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.formats.options import CHOICES, FORBIDDEN, OPTION_NAMES
+from qccp_bnb.problem_options import COORDINATES, COSTS, SHAPE
 from qccp_bnb.text import printable
 
 if TYPE_CHECKING:
@@ -21,15 +22,23 @@ INTERRUPTED = 130
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="the instance: JSON, CSV, TSPLIB, .aqtsp or matrices; may be gzipped"
+        "file",
+        metavar="FILE",
+        help="the instance: JSON, CSV, Excel, TSPLIB, GeoJSON, GPX, GraphML, .aqtsp or matrices; may be gzipped",
     )
     add_reading(parser)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     """A flag for each field of `ReadOptions`."""
+    add = parser.add_argument_group("costs from coordinates").add_argument
+    add("--length-cost", type=non_negative, metavar="L", help="for each unit of length, or metre (default: 1)")
+    add("--turn-cost", type=non_negative, metavar="W", help="for each radian of turning (default: 0)")
+    add("--cost", choices=COSTS, help="a rounded formula in place of those two; or a TSPLIB file's own lengths")
+    add("--max-turn", type=non_negative, metavar="DEGREES", help="forbid sharper turns")
+    add("--join", metavar="RULE", help="which points are joined: all (the default), unit, nearest:K or within:R")
+    add("--coordinates", choices=COORDINATES, help="lat-lon is degrees on the Earth (default: as the file says)")
     add = parser.add_argument_group("reading the instance").add_argument
-    add("--cost", choices=CHOICES["cost"], help="what a turn costs, for a set of points")
     add(
         "--unlisted",
         type=_unlisted,
@@ -39,6 +48,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--reload-costs", metavar="TABLE", help="what a change of colour costs, for a table of coloured arcs")
     add("--symmetric-reloads", action="store_true", help="each reload cost also holds for the change back")
     add("--undirected", action="store_true", help="each row of arcs or transitions also holds in reverse")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first)")
     add(
         "--columns",
         metavar="A,B",
@@ -56,16 +66,25 @@ def read_instance(
 
     A command that takes several files gives each as `path`. A flag then counts for the files that it suits.
     """
+    from qccp_bnb.formats.reading import read_file
     from qccp_bnb.formats.results import recorded_options
 
     if path is None:
-        return read_with_details(arguments, recorded_options(result)).instance
-    return _read(path, {}, _flags(arguments)).instance
+        return said(read_file(arguments.file, _flags(arguments), recorded_options(result)))
+    return said(read_file(path, {}, _flags(arguments)))
 
 
-def read_with_details(arguments: argparse.Namespace, defaults: Mapping[str, Any]) -> "Reading":
-    """`defaults` fill in for absent flags, where the format has a use for them."""
-    return _read(arguments.file, _flags(arguments), defaults)
+def read_unpriced(arguments: argparse.Namespace) -> "Reading":
+    """For a command that can do without costs for points. It has yet to say the notes."""
+    from qccp_bnb.formats.reading import read_file
+
+    return read_file(arguments.file, _flags(arguments), needs_costs=False)
+
+
+def said(reading: "Reading") -> "Instance":
+    """The instance, once its notes are said."""
+    say_notes(f"{reading.place}: {note}" for note in reading.instance.notes)
+    return reading.instance
 
 
 def input_files(arguments: argparse.Namespace) -> list[str]:
@@ -84,14 +103,6 @@ def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in OPTION_NAMES}
 
 
-def _read(path: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Reading":
-    from qccp_bnb.formats.reading import read_file
-
-    reading = read_file(path, given, defaults)
-    say_notes(f"{path}: {note}" for note in reading.instance.notes)
-    return reading
-
-
 def _unlisted(text: str) -> float | str:
     try:
         return FORBIDDEN if text == FORBIDDEN else int(text) if text.lstrip("+-").isdecimal() else float(text)
@@ -102,11 +113,14 @@ def _unlisted(text: str) -> float | str:
 def add_restrictions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tour", action="store_true", help="only one cycle through all nodes counts as a cover")
     parser.add_argument("--no-u-turns", action="store_true", help="forbid cycles of two nodes")
+    parser.add_argument("--path", action="store_true", help="one open path through all nodes")
+    parser.add_argument("--first", metavar="NODE", help="where the path starts (default: anywhere)")
+    parser.add_argument("--last", metavar="NODE", help="where the path ends (default: anywhere)")
 
 
 def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those flags as keyword arguments."""
-    return {"tour": arguments.tour, "no_u_turns": arguments.no_u_turns}
+    return {name: getattr(arguments, name) for name in SHAPE}
 
 
 def add_printing(parser: argparse.ArgumentParser) -> None:

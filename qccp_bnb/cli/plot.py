@@ -9,8 +9,10 @@ from qccp_bnb.cli.options import (
     add_printing,
     add_restrictions,
     input_files,
-    read_with_details,
+    read_instance,
+    read_unpriced,
     restrictions,
+    said,
     say_notes,
 )
 from qccp_bnb.cli.reporting import check_outputs
@@ -30,20 +32,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.formats.notes import Notes
-    from qccp_bnb.formats.results import read_answer, recorded_options
+    from qccp_bnb.formats.results import read_answer
     from qccp_bnb.formats.source import located
     from qccp_bnb.pictures import picture_kind, plot
     from qccp_bnb.restrictions import restricted, restricted_as_recorded
 
     picture_kind(arguments.output)
     check_outputs([*input_files(arguments), arguments.result], arguments.output)
-    defaults = {"cost": "angle"} if arguments.result is None else recorded_options(arguments.result)
-    instance = read_with_details(arguments, defaults).instance
-    notes = Notes(instance.notes)
     if arguments.result is None:
+        instance = said(read_unpriced(arguments).with_some_costs())
+        notes = Notes(instance.notes)
         plot(instance, None, arguments.output, show=arguments.show)
     else:
-        instance = restricted(instance, **restrictions(arguments))
+        instance = restricted(read_instance(arguments, result=arguments.result), **restrictions(arguments))
+        notes = Notes(instance.notes)
         answer = read_answer(arguments.result, instance, notes)
         say_notes(notes, said=instance.notes)
         with located(arguments.result):

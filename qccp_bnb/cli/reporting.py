@@ -22,6 +22,13 @@ def check_outputs(inputs: Sequence[str | None], *outputs: str | None) -> None:
             taken.append(path)
 
 
+def check_route_output(instance: "Instance", output: str | None) -> None:
+    from qccp_bnb.formats.routes import check_suits
+
+    if output is not None:
+        check_suits(instance, output)
+
+
 def report(result: "Result", instance: "Instance", arguments: argparse.Namespace) -> int:
     """Act on `--output` and `--json`, and return the exit status."""
     from qccp_bnb.display.summary import print_summary
@@ -29,10 +36,21 @@ def report(result: "Result", instance: "Instance", arguments: argparse.Namespace
     say_notes(result.input_notes, said=instance.notes)
     try:
         if arguments.output is not None:
-            write_json(arguments.output, result.to_json())
+            _save(result, instance, arguments.output)
     finally:  # a full disk must not lose the answer
         if arguments.json:
             sys.stdout.write(json_text(result.to_json()))
         else:
             print_summary(result)
     return INTERRUPTED if result.stop_reason == "interrupted" else ANSWERED
+
+
+def _save(result: "Result", instance: "Instance", output: str) -> None:
+    from qccp_bnb.formats.routes import is_route_file, write_route
+
+    if not is_route_file(output):
+        write_json(output, result.to_json())
+    elif result.objective is None:
+        say_notes([f"{output} was not written, as there is no route"])
+    else:
+        write_route(instance, result, output)

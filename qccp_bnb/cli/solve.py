@@ -31,7 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
     parser.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help="of the heuristics")
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
-    parser.add_argument("--output", metavar="RESULT", help="save the result as JSON")
+    parser.add_argument(
+        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
+    )
     parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
     add = parser.add_argument_group("long runs").add_argument
     add("--checkpoint", metavar="F", help="save the search here, at intervals and when it stops")
@@ -46,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
-    from qccp_bnb.cli.reporting import check_outputs, report
+    from qccp_bnb.cli.reporting import check_outputs, check_route_output, report
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING, show_messages, show_search_progress
 
@@ -55,6 +57,7 @@ def execute(arguments: argparse.Namespace) -> int:
     for checkpoint in filter(None, (arguments.checkpoint, arguments.resume)):
         check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output)
     instance = read_instance(arguments)
+    check_route_output(instance, arguments.output)
 
     from bounds.compiling.decorators import on_first_compilation  # after reading, so that bad input is quick
 

@@ -63,10 +63,10 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING
     from qccp_bnb.display.study import print_study, show_study_progress
-    from qccp_bnb.restrictions import restricted
 
     given = {name: getattr(arguments, name) for name in _SETTINGS if getattr(arguments, name) is not None}
-    given["reader"] = lambda path: restricted(read_instance(arguments, path), **restrictions(arguments))
+    given |= restrictions(arguments)
+    given["reader"] = lambda path: read_instance(arguments, path)
     with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
         progress = show_study_progress(display)
         study = qccp_bnb.study(arguments.files, arguments.bounds, out=arguments.out, progress=progress, **given)

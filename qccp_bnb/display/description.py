@@ -35,7 +35,8 @@ def print_description(facts: dict[str, Any]) -> None:
 
 def _costs(facts: dict[str, Any]) -> str:
     if facts["integer_costs"] is None:
-        return "none yet; add --cost angle or --cost angle-distance"
+        is_priced = facts["options"].keys() & {"cost", "length_cost", "turn_cost"}
+        return "" if is_priced else "none yet; add --cost, or --length-cost and --turn-cost"
     parts = ["integer" if facts["integer_costs"] else "fractional"]
     for things in ("arc", "transition"):
         if span := facts[f"{things}_costs"]:

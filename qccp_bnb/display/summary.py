@@ -33,6 +33,13 @@ def print_summary(result: Result) -> None:
             "gap": percent(result.gap),
             "root bound": number(result.root_bound),
         }
+    if result.length is not None:
+        is_in_metres = result.options.get("coordinates") == "lat-lon" and result.options.get("cost") != "tsplib"
+        rows["length"] = number(result.length, 9) + " m" * is_in_metres
+    if result.turning_degrees is not None and result.sharpest_turn_degrees is not None:
+        rows["turning"] = (
+            f"{result.turning_degrees:.1f}° in all, and {result.sharpest_turn_degrees:.1f}° at the sharpest"
+        )
     if result.found_by:
         rows["found by"] = printable(result.found_by)
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
@@ -46,6 +53,14 @@ def print_summary(result: Result) -> None:
     print_input_notes(result.input_notes)
     if result.cycles:
         print_cycles(result.cycles)
+    if result.path:
+        print_path(result.path)
+
+
+def print_path(path: Sequence[Label]) -> None:
+    out = console()
+    out.print("  path", style="dim")
+    out.print("    " + " -> ".join([*_shown(path[:-1]), printable(path[-1])]), soft_wrap=True)
 
 
 def print_cycles(cycles: Sequence[Sequence[Label]]) -> None:
@@ -53,9 +68,11 @@ def print_cycles(cycles: Sequence[Sequence[Label]]) -> None:
     out = console()
     out.print(f"  {len(cycles)} cycle{'' if len(cycles) == 1 else 's'}", style="dim")
     for cycle in cycles[:MOST_CYCLES]:
-        labels = [printable(label) for label in cycle[:MOST_LABELS]]
-        if len(cycle) > MOST_LABELS:
-            labels.append(f"... ({len(cycle) - MOST_LABELS} more)")
-        out.print("    " + " -> ".join([*labels, labels[0]]), soft_wrap=True)
+        out.print("    " + " -> ".join([*_shown(cycle), printable(cycle[0])]), soft_wrap=True)
     if len(cycles) > MOST_CYCLES:
         out.print(f"    ... and {len(cycles) - MOST_CYCLES} more; --json prints them all", soft_wrap=True)
+
+
+def _shown(labels: Sequence[Label]) -> list[str]:
+    more = [f"... ({len(labels) - MOST_LABELS} more)"] if len(labels) > MOST_LABELS else []
+    return [*map(printable, labels[:MOST_LABELS]), *more]

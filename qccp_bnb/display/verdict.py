@@ -6,7 +6,7 @@ from rich.text import Text
 
 from qccp_bnb.display.console import ProgressDisplay, console, print_input_notes
 from qccp_bnb.display.milp_progress import show_milp_progress
-from qccp_bnb.display.summary import print_cycles
+from qccp_bnb.display.summary import print_cycles, print_path
 from qccp_bnb.text import number, printable
 from qccp_bnb.verification.report import Verification
 
@@ -41,3 +41,6 @@ def print_verification(found: Verification) -> None:
     if found.better_cycles:
         out.print(f"A cover that costs {number(found.better_objective, 15)}:", soft_wrap=True)
         print_cycles(found.better_cycles)
+    if found.better_path:
+        out.print(f"A path that costs {number(found.better_objective, 15)}:", soft_wrap=True)
+        print_path(found.better_path)

@@ -49,7 +49,7 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     if found != expected:
         lookalikes = {
             2 * n: "if these are points, add --cost",
-            n * n: "if this is a matrix of distances, list it as rows of from,to,cost",
+            n * n: "if this is a matrix of distances, give each of its rows one line",
             2 * n * n: "if this is a QAPLIB file, convert it with `generate qap --from`",
         }
         cure = lookalikes.get(found, "is it cut short?" if found < expected else "remove the rest")

@@ -1,6 +1,7 @@
-"""Instances from arrays: points, or arcs with the paper's matrix Q."""
+"""Instances from arrays: points, distances, or arcs with the paper's matrix Q."""
 
 from collections.abc import Iterable, Mapping, Sequence, Sized
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,13 @@ from scipy import sparse
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.frames import frame_arcs, frame_points, is_frame, note_matrix_labels
+from qccp_bnb.formats.frames import frame_arcs, frame_points, frame_square, is_frame, note_matrix_labels
 from qccp_bnb.formats.listing import first_repeat, listed_problem
+from qccp_bnb.formats.networks import distance_instance, note_diagonal
 from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.places import without_closing_point
+from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.pricing import point_instance
 from qccp_bnb.formats.python_values import (
     check_unmasked,
     coordinate_array,
@@ -19,22 +24,36 @@ from qccp_bnb.formats.python_values import (
     label_list,
     numbering,
     plain_label,
+    pricing_options,
 )
 from qccp_bnb.formats.source import located, quoted
-from qccp_bnb.formats.turn_costs import TURN_COSTS, check_point_count, open_ring, point_instance
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.keyword_checks import check_choice
+from qccp_bnb.problem_options import WEIGHTS, ProblemOptions
 
 
 def from_points(
-    points: Any, cost: str = "angle", *, labels: Iterable[Label] | None = None, name: str = "points"
+    points: Any,
+    cost: str | None = None,
+    *,
+    labels: Iterable[Label] | None = None,
+    name: str = "points",
+    **options: Any,
 ) -> Instance:
-    """The complete digraph on points in the plane, where a turn costs "angle" or "angle-distance".
+    """An instance on points, priced by `cost`, "angle" by default; or by `length_cost` and `turn_cost`.
 
-    `points` is a mapping from labels to (x, y); a data frame, labelled by its index; or an array or list of
-    (x, y), labelled from 0 or by `labels`. What was dropped or guessed is a UserWarning, as in `read`.
+    `points` is a mapping from labels to (x, y) or (x, y, z); a data frame, labelled by its index; or an array or
+    list, labelled from 0 or by `labels`. `max_turn`, `join` and `coordinates` are as in `read`. Under
+    coordinates="lat-lon", a pair with no headings is (latitude, longitude). What was dropped or guessed is a
+    UserWarning.
     """
-    check_choice("cost", cost, tuple(TURN_COSTS))
+    if cost is None and all(options.get(weight) is None for weight in WEIGHTS):
+        cost = "angle"
+    if cost is not None:
+        check_choice("cost", cost, tuple(FORMULAS))
+    chosen = pricing_options(options | {"cost": cost}, "from_points")
     if isinstance(points, Mapping):
         if labels is not None:
             raise InputError("labels: the keys of the points are their labels; leave one out")
@@ -43,19 +62,52 @@ def from_points(
         raise InputError(
             f"points: expected a list of (x, y), or a mapping from labels to them, not {quoted(points)}"
         )
-    check_point_count(len(points))
+    limits.check_count(len(points), "points", limits.MOST_NODES)
     check_unmasked(points, "points", "leave out its row, as numpy.ma.compress_rows does")
     notes, headings = Notes(), list[str]()
     if is_frame(points):
-        points, own_labels, headings = frame_points(points, notes, needs_labels=labels is None)
+        points, own_labels, headings = frame_points(
+            points, notes, needs_labels=labels is None, coordinates=chosen.coordinates
+        )
         labels = own_labels if labels is None else labels
     nodes = label_list(range(len(points)) if labels is None else labels, "labels")
     if len(nodes) != len(points):
         raise InputError(f"labels: there are {len(nodes)} for {len(points)} points")
     places = coordinate_array(nodes, _rows(points))
-    count = open_ring(nodes, places, notes)
-    nodes = list(numbering(nodes[:count], "labels"))
-    instance = point_instance(str(name), nodes, places[:count], cost, notes, headings)
+    if chosen.coordinates == "lat-lon" and not headings:
+        places = places[:, ::-1].copy()
+    given = PointSet(str(name), tuple(nodes), places, degree_headings(headings) is not None, None, tuple(headings))
+    given = without_closing_point(given, notes)
+    numbering(given.labels, "labels")
+    instance = point_instance(given, chosen, notes)
+    warn_of(notes, name)
+    return notes.attached(instance)
+
+
+def from_distances(distances: Any, *, labels: Iterable[Label] | None = None, name: str = "distances") -> Instance:
+    """The digraph whose arc from row i to column j costs distances[i, j], with no loops and free transitions.
+
+    Infinity, None and NaN are no arc. Nodes are labelled from 0, or by `labels`. A data frame is labelled by its
+    index, and its columns are matched with that.
+    """
+    check_unmasked(distances, "distances", "pass distances.filled(numpy.inf) to leave those arcs out")
+    if is_frame(distances) and distances.ndim == 2:
+        own, distances = frame_square(distances)
+        labels = own if labels is None else labels
+    cells = np.array(distances, object)
+    if cells.ndim != 2 or cells.shape[0] != cells.shape[1] or not len(cells):
+        raise InputError(f"distances: expected a square of numbers, not the shape {cells.shape}")
+    limits.check_count(len(cells) * (len(cells) - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    nodes = list(numbering(range(len(cells)) if labels is None else labels, "labels"))
+    if len(nodes) != len(cells):
+        raise InputError(f"labels: there are {len(nodes)} for {len(cells)} rows")
+    values, notes = np.full(cells.shape, np.nan), Notes()
+    for (row, column), cell in np.ndenumerate(cells):
+        if not (isinstance(cell, Real) and cell != cell):
+            with located(f"distances[{row}, {column}]"):
+                values[row, column] = finite_or_forbidden(cell)
+    note_diagonal(values, notes)
+    instance = distance_instance(str(name), nodes, values, ProblemOptions(), notes)
     warn_of(notes, name)
     return notes.attached(instance)
 

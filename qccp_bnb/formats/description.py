@@ -6,15 +6,27 @@ import numpy as np
 
 from bounds.problem import FloatArray, Problem
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.places import space_of
 from qccp_bnb.formats.reading import Reading
+from qccp_bnb.formats.source import located
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.spaces import SPHERE
+from qccp_bnb.instance import Instance
+from qccp_bnb.problem_options import PRICING, WEIGHTS
 
 FORMAT_VERSION = 1
 LABELS_SHOWN = 10
 
 
-def describe(reading: Reading, *, priced: bool = True) -> dict[str, Any]:
-    """Points that are not `priced` have a cost only so that they could be read, and it is left out."""
-    instance, problem = reading.instance, reading.instance.problem
+def describe(reading: Reading) -> dict[str, Any]:
+    points = reading.content
+    priced = isinstance(points, Instance) or reading.options.prices_points
+    is_complete = reading.options.joining[0] == "all"
+    if isinstance(points, PointSet) and is_complete and (not priced or len(points.labels) > limits.MOST_POINTS):
+        return _of_complete_graph(reading, points)
+    instance = reading.with_some_costs().instance
+    problem = instance.problem
     tail, head = problem.arc_tail, problem.arc_head
     is_loop = tail == head
     loops = int(is_loop.sum())
@@ -22,13 +34,8 @@ def describe(reading: Reading, *, priced: bool = True) -> dict[str, Any]:
     is_whole = not (problem.arc_cost % 1).any() and not (problem.transition_cost % 1).any()
     stranded = _stranded(problem)
     return {
-        "format_version": FORMAT_VERSION,
-        "instance": instance.name,
-        "format": reading.format,
-        "encoding": reading.encoding,
-        "gzipped": reading.gzipped,
-        "details": {name: text for name, text in reading.details.items() if text},
-        "options": {name: value for name, value in instance.options.items() if priced or name != "cost"},
+        **_of_file(reading),
+        "options": {name: value for name, value in instance.options.items() if priced or name not in WEIGHTS},
         "nodes": problem.node_count,
         "arcs": problem.arc_count,
         "transitions": problem.transition_count,
@@ -44,7 +51,43 @@ def describe(reading: Reading, *, priced: bool = True) -> dict[str, Any]:
         "first_labels": list(instance.nodes[:LABELS_SHOWN]),
         "stranded_nodes": [instance.nodes[node] for node in stranded[:LABELS_SHOWN]],
         "input_notes": list(instance.notes),
-        "guesses": reading.guesses,
+        "guesses": list(instance.notes),
+    }
+
+
+def _of_file(reading: Reading) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "instance": reading.content.name,
+        "format": reading.format,
+        "encoding": reading.encoding,
+        "gzipped": reading.gzipped,
+        "details": {name: text for name, text in reading.details.items() if text},
+    }
+
+
+def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:
+    """The same keys, by counting. Nothing is built, so there may be any number of points."""
+    n, notes, options = len(points.labels), Notes(reading.notes), reading.options
+    with located(reading.place):
+        degrees = {"coordinates": "lat-lon"} if space_of(points, options.coordinates, notes) == SPHERE else {}
+    if n > limits.MOST_POINTS:
+        notes.add(f"these points were counted and not priced: to solve more than {limits.MOST_POINTS}, add --join")
+    return {
+        **_of_file(reading),
+        "options": options.given(*PRICING) | degrees | reading.applied,
+        "nodes": n,
+        "arcs": n * (n - 1),
+        "transitions": n * (n - 1) ** 2,
+        "forbidden_transitions": 0,
+        "loops": 0,
+        "u_turns": n * (n - 1),
+        **dict.fromkeys(("arc_costs", "transition_costs", "integer_costs")),
+        "coordinates": True,
+        "first_labels": list(points.labels[:LABELS_SHOWN]),
+        "stranded_nodes": list(points.labels) if n == 1 else [],
+        "input_notes": list(notes),
+        "guesses": list(notes),
     }
 
 

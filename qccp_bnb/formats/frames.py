@@ -1,16 +1,16 @@
 """The data frames of pandas, read by their headings as a table is. pandas itself is never imported."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.python_values import plain_label
-from qccp_bnb.formats.source import quoted
-from qccp_bnb.formats.tables.headings import roles_of
+from qccp_bnb.formats.source import Source, located, quoted, text_source
+from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of
 from qccp_bnb.instance import Label
 
 
@@ -18,7 +18,7 @@ class FramePoints(NamedTuple):
     rows: list[Any]
     labels: list[Label]
     headings: list[str]
-    """Of x and y."""
+    """Of the coordinates, if they say which is which."""
 
 
 def is_frame(value: Any) -> bool:
@@ -26,17 +26,25 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "iloc") and hasattr(value, "index")
 
 
-def frame_points(frame: Any, notes: Notes, *, needs_labels: bool) -> FramePoints:
+@contextmanager
+def frame_source(frame: Any, place: str) -> Iterator[Source]:
+    """The frame as the table that it would be saved as. An index that only counts the rows is left out."""
+    with located(place):
+        is_square = frame.ndim == 2 and list(frame.index) == list(frame.columns)
+        text = frame.to_csv(index=is_square or not _counts_rows(frame.index.tolist()), lineterminator="\n")
+        yield text_source("frame", text.encode(errors="backslashreplace"))
+
+
+def frame_points(frame: Any, notes: Notes, *, needs_labels: bool, coordinates: str | None) -> FramePoints:
     """The labels are the index; or a column such as `name`, if the index only counts the rows."""
     labels = frame.index.tolist()
     if frame.ndim == 1:
         rows, headings = frame.tolist(), []
     else:
         every = list(map(str, frame.columns))
-        role = roles_of(every, {})
-        named = (role["x"], role["y"]) if "x" in role and "y" in role else degree_headings(every)
-        used = _pair(every, named, "points", "x and y")
-        rows, headings = _rows(frame, used), [every[place] for place in used]
+        role, named = roles_of(every, {}), coordinate_columns(every)
+        used = named[: 2 if coordinates == "lat-lon" else 3] or _pair(every, None, "points", "x and y")
+        rows, headings = _rows(frame, used), [every[place] for place in used] if named else []
         if needs_labels and role.get("label", used[0]) not in used and _counts_rows(labels):
             labels = frame.iloc[:, role["label"]].tolist()
             used.append(role["label"])
@@ -46,6 +54,17 @@ def frame_points(frame: Any, notes: Notes, *, needs_labels: bool) -> FramePoints
         notes.add("the frame's labels repeat, so the points were numbered from 0; labels= gives others")
         labels = list(range(len(rows)))
     return FramePoints(rows, labels, headings)
+
+
+def frame_square(frame: Any) -> tuple[list[Label], Any]:
+    """The labels, and the frame with its columns in the order of its rows."""
+    down, across = frame.index.tolist(), frame.columns.tolist()
+    if _counts_rows(across) or (_counts_rows(down) and set(map(str, down)) != set(map(str, across))):
+        return (across if _counts_rows(down) else down), frame
+    place = {str(label): at for at, label in enumerate(across)}  # a header that was read from text is text
+    if len(down) != len(across) or place.keys() != set(map(str, down)):
+        raise InputError("distances: the index and the columns have different labels; give both the same")
+    return down, frame.iloc[:, [place[str(label)] for label in down]]
 
 
 def frame_arcs(frame: Any, notes: Notes) -> list[Any]:
@@ -79,7 +98,7 @@ def _rows(frame: Any, places: list[int]) -> list[Any]:
 
 def _note_others(headings: list[str], used: list[int], name: str, notes: Notes) -> None:
     others = [f"column {quoted(heading)}" for place, heading in enumerate(headings) if place not in used]
-    notes.ignored(others, f"the {name} are {quoted(headings[used[0]])} and {quoted(headings[used[1]])} alone")
+    notes.ignored(others, f"the {name} are {listed([quoted(headings[place]) for place in used])} alone")
 
 
 def _counts_rows(labels: list[Label]) -> bool:

@@ -195,7 +195,7 @@ def _members(instance: Instance) -> Iterator[str]:
     yield f'  "name": {json.dumps(instance.name, ensure_ascii=False)}'
     is_count = labels == [str(node) for node in range(len(labels))]
     yield f'  "nodes": {len(labels) if is_count else "[" + ", ".join(labels) + "]"}'
-    if instance.coordinates is not None:
+    if instance.coordinates is not None and np.shape(instance.coordinates) != (len(labels), 3):
         if np.shape(instance.coordinates) != (len(labels), 2):
             raise InputError("the coordinates must be one (x, y) a node")
         points = np.asarray(instance.coordinates).tolist()

@@ -10,7 +10,7 @@ MOST_ARCS = 5_000_000
 MOST_TRANSITIONS = 20_000_000
 """About 2 GB while the problem is built. A complete graph on 272 nodes just fits."""
 MOST_POINTS = 272
-"""Of a point set, which stands for the complete graph."""
+"""Of a point set that stands for the complete graph."""
 MOST_COLOURS = 2000
 """The table of reload costs is held whole."""
 MOST_FACILITIES = 1000
@@ -32,6 +32,7 @@ MOST_CELLS = 128_000_000
 """Rows times columns. Short rows count in full."""
 MOST_LINES = 3_000_000
 LONGEST_LINE = 16_000_000
+NO_ENTITIES = "declares a document type or entities, which could expand without limit; remove the <!DOCTYPE ...>"
 
 
 def check_count(count: int, things: str, most: int) -> None:

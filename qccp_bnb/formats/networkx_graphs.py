@@ -2,28 +2,34 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from numbers import Number
 from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
 
-from bounds.problem import FloatArray, IntArray, Problem
+from bounds.problem import FloatArray, Problem
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import limits
 from qccp_bnb.formats.covers.lists import listed_cycles
 from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.listing import check_graph_size, every_transition
+from qccp_bnb.formats.maps.graphml import is_in_degrees
+from qccp_bnb.formats.networks import network_instance
 from qccp_bnb.formats.notes import Notes, counted, warn_of
-from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label
+from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.pricing import with_turn_limit
+from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.formats.turn_costs import TURN_COSTS, check_directions, note_geometry
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.instance import Instance, Label
+from qccp_bnb.itinerary import itinerary
+from qccp_bnb.problem_options import WEIGHTS
 from qccp_bnb.result import Result
 
 _Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
-
-_TURNS_A_PIECE = 1 << 18
 
 
 def from_networkx(
@@ -33,6 +39,7 @@ def from_networkx(
     arc_cost: Hashable | Callable[[Any, Any, Any], float | None] | None = None,
     position: Hashable | Sequence[Hashable] = "pos",
     name: str | None = None,
+    **options: Any,
 ) -> Instance:
     """An instance with the graph's nodes as labels. An undirected edge is an arc in each direction.
 
@@ -40,15 +47,21 @@ def from_networkx(
     "angle-distance" price turns by `position`: the node attribute that holds (x, y), or a list of the two that
     hold x and y. It also gives pictures their coordinates. `arc_cost` is the name of an edge attribute, or a
     function of (tail, head, attributes) as in NetworkX; None or infinity leaves the arc out.
+
+    `length_cost`, `turn_cost`, `max_turn` and `coordinates` are as in `read`. An arc's length is its `arc_cost` if
+    that is given, and otherwise the distance between its ends.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph: expected a NetworkX graph, not {type(graph).__name__}")
-    if transition_cost is None and arc_cost is None:
+    is_named = isinstance(transition_cost, str) and transition_cost in FORMULAS
+    for option in options.keys() & {"cost", "join"}:
+        raise TypeError(f"from_networkx() has no option {option!r}, which is for points")
+    chosen = pricing_options(options | {"cost": transition_cost if is_named else None}, "from_networkx")
+    if transition_cost is None and arc_cost is None and not chosen.prices_points:
         raise InputError("there are no costs; give transition_cost, or an edge attribute such as arc_cost='weight'")
-    is_named = isinstance(transition_cost, str) and transition_cost in TURN_COSTS
     if not (is_named or transition_cost is None or callable(transition_cost)):
         raise InputError(
-            f"transition_cost: expected a function of three nodes, {' or '.join(map(repr, TURN_COSTS))}, not "
+            f"transition_cost: expected a function of three nodes, {' or '.join(map(repr, FORMULAS))}, not "
             f"{quoted(transition_cost)}; an edge attribute goes in arc_cost"
         )
     nodes, arcs, notes = list(graph), _arcs(graph), Notes()
@@ -57,42 +70,48 @@ def from_networkx(
     arcs, linear = _open_arcs(arcs, arc_cost, notes)
     number = {label: node for node, label in enumerate(nodes)}
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
-    first, second = every_transition(len(nodes), tail, head)
-    is_possible = (first == second) | ((tail != head)[first] & (tail != head)[second])  # a loop is a whole cycle
-    first, second = first[is_possible], second[is_possible]
 
+    name, labels = str(name or graph.name or "graph"), tuple(map(plain_label, nodes))
     attributes = _position_attributes(graph, position)
-    points, options = _positions(graph, attributes, notes, required=is_named), {}
-    costs = np.zeros(len(first))
-    if isinstance(transition_cost, str) and points is not None:
-        check_directions(nodes, points, tail, head)
-        vectors = points[head] - points[tail]
-        note_geometry(points, vectors, transition_cost, list(map(str, attributes)), notes)
-        costs = _turn_costs(transition_cost, vectors, first, second)
-        options["cost"] = transition_cost
-    elif callable(transition_cost):
-        for place, (e, f) in enumerate(zip(first, second, strict=True)):
-            costs[place] = _priced(transition_cost, arcs[e][0], arcs[e][1], arcs[f][1])
-    problem = Problem.build(len(nodes), tail, head, linear, first, second, costs)
-    instance = Instance(
-        str(name or graph.name or "graph"), tuple(map(plain_label, nodes)), problem, points, options
-    )
+    places = _positions(graph, attributes, notes, required=chosen.prices_points or chosen.coordinates is not None)
+    headings = tuple(map(str, attributes))
+    degrees = degree_headings(headings)
+    points = None
+    if places is not None:
+        are_degrees = degrees is not None or is_in_degrees(graph)
+        points = PointSet(
+            name, labels, places[:, list(degrees)] if degrees else places, are_degrees, None, headings
+        )
+    if chosen.given("cost", *WEIGHTS) or (chosen.prices_points and transition_cost is None and arc_cost is None):
+        weights = None if arc_cost is None else np.array(linear)
+        instance = network_instance(name, labels, tail, head, weights, points, chosen, notes)
+    else:
+        first, second = every_transition(len(nodes), tail, head)
+        problem = Problem.build(len(nodes), tail, head, linear, first, second, 0.0)
+        instance = Instance(name, labels, problem, None if points is None else points.coordinates)
+        if points is not None and points.are_degrees and chosen.coordinates is None:
+            chosen = replace(chosen, coordinates="lat-lon")
+        instance = with_turn_limit(instance, chosen, notes)
+    if callable(transition_cost):
+        instance = replace(instance, problem=_with_turn_costs(instance.problem, nodes, transition_cost))
     warn_of(notes, instance.name)
     return notes.attached(instance)
 
 
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:
-    """A result's cover, or a list of cycles, as a `networkx.DiGraph`. `cycle` numbers each node's and arc's cycle.
+    """A result's cover or path, or a list of cycles, as a `networkx.DiGraph`. Nodes and arcs have a `cycle`.
 
     With the instance, each arc has its `cost`, and each node its `transition_cost` and, if known, its `pos`.
     """
-    cycles = result.cycles if isinstance(result, Result) else result
+    is_closed = not isinstance(result, Result) or result.path is None
+    cycles: Any = result if not isinstance(result, Result) else result.cycles if is_closed else [result.path]
     if isinstance(result, Result) and cycles is None:
         raise InputError(f"the result has no cover: its status is {result.status}")
-    if instance is not None:
+    if instance is not None and is_closed:
         notes = Notes()
-        cycles = listed_cycles(cycles, instance.nodes, notes, "result")
+        cycles = listed_cycles(cycles, instance.labels, notes, "result")
         warn_of(notes, "result")
+        instance.cover(cycles)
     elif isinstance(cycles, list | tuple) and all(isinstance(cycle, list | tuple) for cycle in cycles):
         cycles = [without_return(list(cycle)) for cycle in cycles]
     else:
@@ -102,15 +121,14 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
         graph.graph.update(name=result.instance or "", status=result.status, objective=result.objective)
     for place, cycle in enumerate(cycles):
         graph.add_nodes_from((label, {"cycle": place}) for label in cycle)
-        graph.add_edges_from(zip(cycle, [*cycle[1:], *cycle[:1]], strict=True), cycle=place)
-    if instance is not None:
-        problem, cover = instance.problem, instance.cover(cycles)
-        for tail, (arc, turn) in enumerate(zip(cover, problem.cover_transitions(cover), strict=True)):
-            label, following = instance.nodes[tail], instance.nodes[problem.arc_head[arc]]
-            graph[label][following]["cost"] = float(problem.arc_cost[arc])
-            graph.nodes[following]["transition_cost"] = float(problem.transition_cost[turn])
-            if instance.coordinates is not None:
-                graph.nodes[label]["pos"] = tuple(instance.coordinates[tail].tolist())
+        graph.add_edges_from(pairwise([*cycle, *cycle[:is_closed]]), cycle=place)
+    for visits in itinerary(instance, cycles, is_closed=is_closed) if instance is not None else ():
+        for before, visit in pairwise(visits):
+            graph[before.label][visit.label]["cost"] = visit.arc_cost
+        for visit in visits:
+            graph.nodes[visit.label]["transition_cost"] = visit.transition_cost
+            if visit.place is not None:
+                graph.nodes[visit.label]["pos"] = visit.place
     return graph
 
 
@@ -149,14 +167,14 @@ def _note_other_numbers(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> None:
 
 
 def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
-    """One that holds both coordinates, or one for each. A tuple may itself be the name of an attribute."""
+    """One that holds all coordinates, or one for each. A tuple may itself be the name of an attribute."""
     if isinstance(position, Hashable) and (
         not isinstance(position, tuple) or any(position in held for held in graph.nodes.values())
     ):
         return [position]
     if (
         not isinstance(position, list | tuple)
-        or len(position) != 2
+        or len(position) not in (2, 3)
         or not all(isinstance(name, Hashable) for name in position)
     ):
         raise InputError(
@@ -166,10 +184,10 @@ def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
 
 
 def _positions(graph: Any, names: list[Hashable], notes: Notes, *, required: bool) -> FloatArray | None:
-    """Where only a picture would use them, positions that are missing or not in a plane are no error."""
+    """Where only a picture would use them, positions that are missing or no points are no error."""
     values = [[held.get(name) for name in names] for held in graph.nodes.values()]
     try:
-        return coordinate_array(graph, values if len(names) == 2 else (value for (value,) in values))
+        return coordinate_array(graph, values if len(names) > 1 else (value for (value,) in values))
     except InputError as error:
         what = f"the node attribute {' with '.join(map(quoted, names))}"
         if required:
@@ -179,14 +197,16 @@ def _positions(graph: Any, names: list[Hashable], notes: Notes, *, required: boo
         return None
 
 
-def _turn_costs(cost: str, vectors: FloatArray, first: IntArray, second: IntArray) -> FloatArray:
-    costs = np.empty(len(first))
-    for start in range(0, len(first), _TURNS_A_PIECE):
-        piece = slice(start, start + _TURNS_A_PIECE)
-        costs[piece] = TURN_COSTS[cost](vectors[first[piece]], vectors[second[piece]])
-    if costs.max(initial=0) > limits.LARGEST_COST:
-        raise InputError(f"a cost is above the limit of {limits.LARGEST_COST:g}; scale the positions down")
-    return costs
+def _with_turn_costs(problem: Problem, nodes: list[Label], transition_cost: Any) -> Problem:
+    """The function's costs, added to those that the problem has."""
+    ends = (
+        problem.arc_tail[problem.transition_first],
+        problem.transition_node,
+        problem.arc_head[problem.transition_second],
+    )
+    own = (_priced(transition_cost, nodes[i], nodes[j], nodes[k]) for i, j, k in zip(*ends, strict=True))
+    costs = problem.transition_cost + np.fromiter(own, np.float64, problem.transition_count)
+    return replace(problem, transition_cost=costs).restrict(costs < np.inf)
 
 
 def _priced(transition_cost: Callable[[Any, Any, Any], float | None], *nodes: Label) -> float:

@@ -7,9 +7,9 @@ from numbers import Real
 from typing import Any
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
 
 CHOICES = {
-    "cost": ("angle", "angle-distance"),
     "decimal": ("point", "comma"),
     "labels": ("exact", "loose"),
 }
@@ -19,20 +19,21 @@ FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """None, or False, where an option is not given. See docs/formats.md."""
+class ReadOptions(ProblemOptions):
+    """None, or False, where an option is not given. The `SHAPE` plays no part in reading. See docs/formats.md."""
 
-    cost: str | None = None
     unlisted: float | str | None = None
     reload_costs: str | os.PathLike[str] | None = None
     symmetric_reloads: bool = False
     undirected: bool = False
+    sheet: str | None = None
     columns: str | None = None
     decimal: str | None = None
     labels: str | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, value in self.given().items():
             if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
                 raise InputError(f"{name}: expected {' or '.join(CHOICES[name])}, not {value!r:.70}")
@@ -46,25 +47,27 @@ class ReadOptions:
         """Whether every column has been given its role, or been skipped on purpose."""
         return self.columns is not None and "=" not in self.columns
 
-    def given(self, *names: str) -> dict[str, Any]:
-        """The options that are set, of these or else of all."""
-        values = {name: getattr(self, name) for name in names or OPTION_NAMES}
-        return {name: value for name, value in values.items() if value is not None and value is not False}
+    def told_heading(self, role: str) -> str | None:
+        """For a format in which `--columns` can name just one role, as ROLE=HEADING."""
+        if self.columns is None:
+            return None
+        named, _, heading = (part.strip() for part in self.columns.partition("="))
+        if named.lower() != role or not heading:
+            raise InputError(f"--columns {self.columns!r:.70}: for this format, expected {role}=NAME")
+        return heading
 
 
-OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
+OPTION_NAMES = tuple(field.name for field in fields(ReadOptions) if field.name not in SHAPE)
+"""The keywords of `read`."""
 
 _KINDS: dict[str, tuple[Any, str]] = {
     "reload_costs": (str | os.PathLike, "the path of a file"),
     "symmetric_reloads": (bool, "True or False"),
     "undirected": (bool, "True or False"),
+    "sheet": (str, "the name of a sheet"),
     "columns": (str, "text such as 'from,via,to,cost'"),
     "encoding": (str, "a name such as 'cp1252'"),
 }
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def unlisted_cost(unlisted: object) -> float:
@@ -84,7 +87,7 @@ def unlisted_cost(unlisted: object) -> float:
 def recorded_unlisted(unlisted: object) -> float | str:
     """The rule for unlisted transitions, as a result holds it."""
     cost = unlisted_cost(unlisted)
-    return FORBIDDEN if cost == float("inf") else int(cost) if cost.is_integer() and abs(cost) < 2**53 else cost
+    return FORBIDDEN if cost == float("inf") else plain(cost)
 
 
 def options_text(options: Mapping[str, object]) -> str:

@@ -10,8 +10,8 @@ from bounds.problem import FloatArray
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.result import Result
 
-DEGREES_CURE = "project them to a plane first, such as UTM"
-ROUNDING_CURE = "scale the coordinates up until they span about 500"
+DEGREES_CURE = "add --coordinates lat-lon, and otherwise --coordinates plane"
+ROUNDING_CURE = "use --length-cost and --turn-cost, which are not rounded"
 LOOPS_CURE = "add --tour for one cycle through all nodes, or leave out the arcs from a node to itself"
 
 _LATITUDE = re.compile(r"(?i)(?<![a-z])lat(?:itude)?(?![a-z])")
@@ -30,7 +30,7 @@ def note_degrees(points: FloatArray, headings: Sequence[str], notes: Notes) -> N
     """`headings` are those of the two coordinates, if they have any."""
     if degree_headings(headings):
         doubt = "by their headings the coordinates are latitude and longitude"
-    elif _look_like_degrees(points):
+    elif len(points) and _look_like_degrees(points):
         doubt = "the coordinates look like latitude and longitude"
     else:
         return

@@ -1,7 +1,7 @@
 """Checks of what a Python caller hands over."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -14,6 +14,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.instance import Label
+from qccp_bnb.problem_options import PRICING, ProblemOptions
 
 
 def finite(value: Any) -> float:
@@ -71,10 +72,23 @@ def plain_label(label: Any) -> Label:
 
 
 def coordinate_array(labels: Iterable[Label], points: Iterable[Any]) -> FloatArray:
-    rows = []
+    """All of them (x, y), or all (x, y, z)."""
+    rows: list[list[float]] = []
     for label, point in zip(labels, points, strict=True):
         with located(f"the point {quoted(label)}"):
-            if isinstance(point, str | set | dict) or not np.iterable(point) or len(pair := list(point)) != 2:
-                raise InputError(f"expected (x, y), not {quoted(point)}")
-            rows.append([finite(value) for value in pair])
-    return np.array(rows).reshape(-1, 2)
+            sizes = [len(rows[0])] if rows else [2, 3]
+            if (
+                isinstance(point, str | set | dict)
+                or not np.iterable(point)
+                or len(row := list(point)) not in sizes
+            ):
+                shapes = " or ".join(f"({', '.join('xyz'[:size])})" for size in sizes)
+                raise InputError(f"expected {shapes}, not {quoted(point)}")
+            rows.append([finite(value) for value in row])
+    return np.array(rows).reshape(len(rows), -1 if rows else 2)
+
+
+def pricing_options(keywords: Mapping[str, Any], caller: str) -> ProblemOptions:
+    for name in keywords.keys() - PRICING:
+        raise TypeError(f"{caller}() has no option {name!r}; its options are {', '.join(PRICING)}")
+    return ProblemOptions(**keywords)

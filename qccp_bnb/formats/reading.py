@@ -2,58 +2,95 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import aqtsp, instance_json, matrix, tables, tsplib
-from qccp_bnb.formats.notes import warn_of
-from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions, flag
-from qccp_bnb.formats.source import open_source, quoted
+from qccp_bnb.formats.frames import frame_source, is_frame
+from qccp_bnb.formats.maps import geojson, gpx, graphml
+from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
+from qccp_bnb.formats.pricing import point_instance, with_turn_limit
+from qccp_bnb.formats.source import Source, located, open_source, quoted
+from qccp_bnb.formats.tables import distances
+from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.instance import Instance
+from qccp_bnb.problem_options import PRICING, flag, overruled
 
-_FORMATS = (instance_json, tsplib, tables, aqtsp, matrix)
+_FORMATS = (geojson, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
 """Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
 
 
-class Reading(NamedTuple):
-    """An instance, and how its file was understood."""
+@dataclass(frozen=True)
+class Reading:
+    """What a file holds, and how it was understood."""
 
-    instance: Instance
+    content: Instance | PointSet
+    place: str
+    """What a message calls the file."""
+    options: ReadOptions
+    applied: dict[str, Any]
+    """The options that the reader had a use for, besides those that price."""
+    notes: tuple[str, ...]
     format: str
     encoding: str
     gzipped: bool
     details: dict[str, str]
     """Such as the separator and the columns of a table."""
 
-    @property
-    def guesses(self) -> list[str]:
-        return list(self.instance.notes)
+    @cached_property
+    def instance(self) -> Instance:
+        """Points are joined and priced only now, which `info` and `convert` can do without."""
+        notes, instance = Notes(self.notes), self.content
+        with located(self.place):
+            if isinstance(instance, PointSet):
+                instance = point_instance(instance, self.options, notes)
+            elif instance.pricing is None:
+                instance = with_turn_limit(instance, self.options, notes)
+        return notes.attached(replace(instance, options=instance.options | self.applied))
+
+    def with_some_costs(self) -> "Reading":
+        """For a command that only needs the graph: points that have no costs get their lengths."""
+        if isinstance(self.content, Instance) or self.options.prices_points:
+            return self
+        return replace(self, options=replace(self.options, length_cost=1))
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Instance:
-    """The instance in a file of any format in docs/formats.md, plain or gzipped.
+def read(path: str | os.PathLike[str] | Any, **options: Any) -> Instance:
+    """The instance in a file of any format in docs/formats.md, plain or gzipped; or in a data frame, as a table.
 
-    The keywords are named after the flags: `cost` ("angle" or "angle-distance") prices points; `unlisted`,
-    `reload_costs`, `symmetric_reloads` and `undirected` complete a table; `columns`, `decimal`, `labels` and
-    `encoding` settle what a file leaves open. What was dropped or guessed is a UserWarning, and stays in the
-    instance's `notes`. Raises InputError, naming the file and the place.
+    The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,
+    `join` and `coordinates`; `unlisted`, `reload_costs`, `symmetric_reloads` and `undirected` complete a table;
+    `sheet`, `columns`, `decimal`, `labels` and `encoding` settle what a file leaves open. What was dropped or
+    guessed is a UserWarning, and stays in the instance's `notes`. Raises InputError, naming the file and the place.
     """
     for name in options:
         if name not in OPTION_NAMES:
             raise TypeError(f"read() has no option {name!r}; its options are {', '.join(OPTION_NAMES)}")
-    instance = read_file(path, options).instance
-    warn_of(instance.notes, path)
-    return instance
+    reading = read_file(path, options)
+    warn_of(reading.instance.notes, reading.place)
+    return reading.instance
 
 
 def read_file(
-    path: str | os.PathLike[str], given: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
+    path: str | os.PathLike[str] | Any,
+    given: Mapping[str, Any],
+    defaults: Mapping[str, Any] | None = None,
+    *,
+    needs_costs: bool = True,
 ) -> Reading:
-    """An option that is `given` must have an effect on this file. One of the `defaults` need not."""
+    """An option that is `given` must have an effect on this file. One of the `defaults` need not.
+
+    Bare rows of numbers are taken for points if a cost for points is given, or unless the caller `needs_costs`.
+    """
     asked = ReadOptions(**given).given()
-    options = replace(ReadOptions(**(defaults or {})), **asked)
-    with open_source(path, options.encoding) as source:
+    options = ReadOptions(**overruled(ReadOptions(**(defaults or {})).given(), asked))
+    place = "the data frame" if is_frame(path) else str(path)
+    with _opened(path, place, options) as source:
+        source.may_be_points = options.prices_points or not needs_costs
         file_format = next((each for each in _FORMATS if each.recognises(source, options)), None)
         if file_format is None:
             raise InputError(
@@ -61,13 +98,22 @@ def read_file(
                 "table with a header such as from,via,to,cost, a TSPLIB file with NAME:, and a matrix or .aqtsp "
                 "file with the number of nodes, alone on its line" + matrix.qaplib_hint(source.first_line)
             )
-        instance: Instance = file_format.parse(source, options)
-        instance.options.update(options.given("encoding"))
-        for name in asked:
-            if name not in instance.options:
-                raise InputError(
-                    f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out"
-                )
-        return Reading(
-            source.notes.attached(instance), source.format, source.encoding, source.gzipped, source.details
-        )
+        content = file_format.parse(source, options)
+        applied = source.applied | options.given("sheet" if source.sheet else "encoding")
+        if source.sheet:
+            source.format = source.format.replace("CSV", "Excel")
+            source.details = {"sheet": source.sheet} | source.details | {"separator": ""}
+        for name in asked.keys() - applied.keys() - _used_by(content):
+            raise InputError(f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out")
+        facts = source.format, source.encoding, source.gzipped, source.details
+        return Reading(content, place, options, applied, tuple(source.notes), *facts)
+
+
+def _opened(path: Any, place: str, options: ReadOptions) -> AbstractContextManager[Source]:
+    return frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, options.sheet)
+
+
+def _used_by(content: Instance | PointSet) -> set[str]:
+    if isinstance(content, PointSet):
+        return set(PRICING)
+    return {*content.options, *(() if content.coordinates is None else ("max_turn", "coordinates"))}

@@ -3,14 +3,15 @@
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.lines import parse_lines
-from qccp_bnb.formats.covers.lists import listed_cycles
+from qccp_bnb.formats.covers.lists import listed_cycles, listed_path
 from qccp_bnb.formats.covers.numbering import Cycles
+from qccp_bnb.formats.covers.routes import read_route
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
@@ -55,7 +56,22 @@ def read_start(start: Any, instance: Instance, notes: Notes) -> Cycles | None:
 def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cycles | None:
     """The cycles of a `Result` or of lists, if there are any."""
     cycles = answer.cycles if isinstance(answer, Result) else answer
-    return None if cycles is None else listed_cycles(cycles, instance.nodes, notes, name)
+    if isinstance(answer, Result) and answer.path is not None:
+        return [list(answer.path)]
+    return None if cycles is None else listed_cycles(cycles, instance.labels, notes, name)
+
+
+def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) -> dict[str, Any]:
+    """A result's keys, with `cycles` in the instance's labels. A `path` is their one list, and an option."""
+    path, options = document.get("path"), document.get("options")
+    if path is None:
+        return {**document, "cycles": given_cycles(document.get("cycles"), instance, notes, '"cycles"')}
+    if document.get("cycles") is not None:
+        raise InputError('there are both "cycles" and a "path"; keep one')
+    if options is None:
+        options = {end: instance.options[end] for end in ("first", "last") if end in instance.options}
+    options = {**options, "path": True} if isinstance(options, Mapping) else options
+    return {**document, "cycles": [listed_path(path, instance.labels, notes)], "options": options}
 
 
 def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) -> Result | Cycles:
@@ -66,6 +82,9 @@ def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) 
         if not isinstance(found, dict):
             answer = found
         else:
+            if found.get("path") is not None:  # which only a `Result` can tell from a cycle
+                found = {"status": "feasible", "stop_reason": "proved"} | found
+                found |= {"path": found["cycles"][0], "cycles": None}
             answer = _cycles(found) if found.get("stop_reason") is None else _result(found)
     notes.take_from(path, source.notes)
     return answer
@@ -73,12 +92,13 @@ def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) 
 
 def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:
     """The object in a JSON file, with its keys unchecked but for `cycles`; or the cycles in any other file."""
+    if (route := read_route(source, instance.labels)) is not None:
+        return route
     if _JSON_LIST.match(source.first_line):
-        return _cycles({"cycles": listed_cycles(load(source), instance.nodes, source.notes, '"cycles"')})
+        return _cycles({"cycles": listed_cycles(load(source), instance.labels, source.notes, '"cycles"')})
     if source.first_line.startswith("{"):
-        document = _load(source)
-        return document | {"cycles": given_cycles(document.get("cycles"), instance, source.notes, '"cycles"')}
-    return parse_tour(source, instance.nodes) if is_tour_file(source) else parse_lines(source, instance)
+        return with_route(_load(source), instance, source.notes)
+    return parse_tour(source, instance.labels) if is_tour_file(source) else parse_lines(source, instance)
 
 
 def _cycles_in(source: Source, instance: Instance) -> Cycles:
@@ -112,7 +132,9 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
         if not isinstance(options, dict):
             return {}
         with located('"options"'):
-            return ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
+            recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
+    # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
+    return {"coordinates": "plane"} | recorded if "cost" in recorded else recorded
 
 
 def _load(source: Source) -> dict[str, Any]:
@@ -171,6 +193,10 @@ _FIELDS: dict[str, _Rule] = {
         "a list of cycles, each a list of one or more labels (strings or integers)",
         lambda value: type(value) is list and all(_is_labels(cycle) and cycle for cycle in value),
     ),
+    "path": ("a list of one or more labels", lambda value: _is_labels(value) and bool(value)),
+    "length": _NUMBER,
+    "turning_degrees": _AMOUNT,
+    "sharpest_turn_degrees": _AMOUNT,
     "root_bound": _NUMBER,
     "search_nodes": ("a whole number from 0", lambda value: is_whole(value) and value >= 0),
     "seconds": _AMOUNT,

@@ -9,6 +9,7 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, guess_code_page
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.workbooks import ZIP_MAGIC, sheet_as_csv
 
 _HEAD_BYTES = 1 << 16
 """How much of a file is looked at to tell its format."""
@@ -23,8 +25,7 @@ _BLOCK_BYTES = 1 << 18
 _GZIP_MAGIC = b"\x1f\x8b"
 _UNPACK = "archive, and only gzip is unpacked; unpack it first"
 _ARCHIVE_MAGIC = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx with no password, or as CSV",
     b"BZh9": f"a bzip2 {_UNPACK}",
     b"\xfd7zXZ": f"an xz {_UNPACK}",
     b"\x28\xb5\x2f\xfd": f"a zstd {_UNPACK}",
@@ -44,12 +45,18 @@ class Source:
         self.format = "text"
         self.details: dict[str, str] = {}
         self.notes = Notes()
-        """These three are filled in by the reader, for `Reading`."""
+        self.applied: dict[str, Any] = {}
+        """The options that took effect. These four are filled in by the reader, for `Reading`."""
+        self.may_be_points = False
+        """Whether rows of numbers with no header may be taken for points."""
+        self.sheet: str | None = None
+        """Its name, if the text is that of a workbook's sheet."""
         self.ends_a_line = False
         """Whether the last line that was read had its line end."""
         self.code_page: str | None = None
         """The encoding, if it had to be guessed."""
         self._stream = stream
+        self._held: bytes | None = None
         self._held_lines = 0
         for magic, kind in _ARCHIVE_MAGIC.items():
             if stream.head.startswith(magic):
@@ -71,13 +78,18 @@ class Source:
 
     def hold(self) -> None:
         """Take in the whole file before it is read: its size is then checked, and all of it tells the encoding."""
-        self._stream.most_bytes = limits.MOST_HELD_BYTES
-        held = io.BytesIO()
-        shutil.copyfileobj(self._stream, held, _BLOCK_BYTES)
-        data = held.getvalue()
-        self._settle_encoding(data)
-        self._held_lines = max(data.count(b"\n"), data.count(b"\r"))
-        self._stream = _Replayed(io.BytesIO(data))
+        if self._held is None:
+            self._held = data = self._stream.whole()
+            self._settle_encoding(data)
+            self._held_lines = max(data.count(b"\n"), data.count(b"\r"))
+            self._stream = _Replayed(io.BytesIO(data))
+
+    def row_count(self, separator: str, after: int) -> int:
+        """Of the lines under this one that are neither empty nor a comment. The text is still to be read."""
+        self.hold()
+        limits.check_count(self._held_lines, "lines", limits.MOST_HELD_LINES)
+        lines = islice(io.TextIOWrapper(io.BytesIO(self._held or b""), self.encoding, "replace"), after, None)
+        return sum(has_content(line.lstrip("\ufeff").replace(separator, " ").replace('"', " ")) for line in lines)
 
     def text(self) -> str:
         self.hold()
@@ -131,8 +143,10 @@ class Source:
 
 
 @contextmanager
-def open_source(path: str | os.PathLike[str], encoding: str | None = None) -> Iterator[Source]:
-    """Open a text file, plain or gzipped. Each InputError that is raised in the block gains the file's name.
+def open_source(
+    path: str | os.PathLike[str], encoding: str | None = None, sheet: str | None = None
+) -> Iterator[Source]:
+    """Open a text file or a workbook, plain or gzipped. An InputError in the block gains the file's name.
 
     A byte-order mark overrules `encoding`.
     """
@@ -145,7 +159,24 @@ def open_source(path: str | os.PathLike[str], encoding: str | None = None) -> It
             stream = _Replayed(file)
             if gzipped := stream.head.startswith(_GZIP_MAGIC):
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
-            yield Source(Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem, stream, gzipped, encoding)
+            name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem
+            if stream.head.startswith(ZIP_MAGIC):
+                yield _sheet_source(name, stream.whole(), sheet)
+            else:
+                yield Source(name, stream, gzipped, encoding)
+
+
+def text_source(name: str, text: bytes) -> Source:
+    """Of UTF-8 that is already in memory."""
+    return Source(name, _Replayed(io.BytesIO(text)), False, "utf-8")
+
+
+def _sheet_source(name: str, workbook: bytes, sheet: str | None) -> Source:
+    notes = Notes()
+    title, text = sheet_as_csv(workbook, sheet, notes)
+    source = text_source(name, text)
+    source.sheet, source.notes = title, notes
+    return source
 
 
 @contextmanager
@@ -177,6 +208,11 @@ class _Replayed(io.RawIOBase):
 
     def readable(self) -> bool:
         return True
+
+    def whole(self) -> bytes:
+        self.most_bytes, held = limits.MOST_HELD_BYTES, io.BytesIO()
+        shutil.copyfileobj(self, held, _BLOCK_BYTES)
+        return held.getvalue()
 
     def readinto(self, buffer: Any) -> int:
         block = self.head[self._position : self._position + len(buffer)] or self._stream.read(len(buffer))

@@ -4,33 +4,40 @@ import gzip
 import os
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing, tsplib
-from qccp_bnb.formats.options import FORMAT_NAMES
+from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
+from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.options import FORMAT_NAMES, options_text
+from qccp_bnb.formats.pricing import point_instance
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.writing import point_text, transition_text
-from qccp_bnb.formats.turn_costs import matching_cost
+from qccp_bnb.formats.tsplib import writing as tsplib
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS
+from qccp_bnb.geometry.spaces import SPHERE
 from qccp_bnb.instance import Instance
 from qccp_bnb.output import atomic_file
+from qccp_bnb.problem_options import PRICING, ProblemOptions
 
 
 class _Writer(NamedTuple):
-    text: Callable[[Instance], Iterator[str]]
+    text: Callable[[Any], Iterator[str]]
+    """Of the instance if it keeps the costs, and otherwise of its `PointSet`."""
     suffixes: tuple[str, ...]
     keeps: tuple[str, ...]
-    """Besides the cost of each cover."""
 
 
 _WRITERS = {
     "json": _Writer(instance_json.text, (".json",), ("labels", "coordinates", "costs")),
     "csv": _Writer(transition_text, (".csv",), ("labels", "costs")),
     "csv-points": _Writer(point_text, (), ("labels", "coordinates")),
-    "tsplib": _Writer(tsplib.text, (".tsp",), ("coordinates",)),
+    "tsplib": _Writer(tsplib.point_text, (".tsp",), ("coordinates",)),
     "aqtsp": _Writer(aqtsp.text, (".aqtsp",), ("costs",)),
     "matrix": _Writer(matrix_writing.text, (".txt",), ("costs",)),
 }
@@ -49,15 +56,23 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     to = to or format_of_suffix(path) or "json"
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
+    with located(f"{path}: cannot write"):
+        if instance.problem.is_tour:
+            kind = "path" if instance.ends else "tour"
+            raise InputError(
+                f"no format says that a {kind} is sought; save the plain instance, and solve with --{kind}"
+            )
+        content = _points_of(instance) if holds_points(to) else instance
+    write_content(content, path, to)
+
+
+def write_content(content: Instance | PointSet, path: str | os.PathLike[str], to: str) -> None:
+    """`content` is what the format holds."""
     most, size = limits.MOST_STREAMED_BYTES if to == "matrix" else limits.MOST_HELD_BYTES, 0
     with atomic_file(path) as file, located(f"{path}: cannot write"):
-        if instance.problem.is_tour:
-            raise InputError("no format says that a tour is sought; save the plain instance, and solve with --tour")
-        if holds_points(to) and matching_cost(instance) is None:
-            raise InputError("this format holds points alone, and no --cost gives this instance's costs; use JSON")
         is_packed = str(path).lower().endswith(".gz")
         with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out:
-            for piece in _WRITERS[to].text(instance):
+            for piece in _WRITERS[to].text(content):
                 data = piece.encode(errors="backslashreplace")  # spells a lone surrogate as JSON does
                 size += len(data)
                 if size > most:
@@ -76,14 +91,66 @@ def holds_points(to: str) -> bool:
     return "costs" not in _WRITERS[to].keeps
 
 
-def left_out(instance: Instance, to: str) -> list[str]:
-    """What the instance has, and a file of this format has not."""
-    keeps, lost = _WRITERS[to].keeps, []
-    is_numbered = instance.nodes == tuple(range(1, len(instance.nodes) + 1))
-    if "labels" not in keeps and not is_numbered and not (to == "tsplib" and tsplib.keeps_labels(instance)):
+def left_out(content: Instance | PointSet, to: str) -> list[str]:
+    """What the instance or the points have, and a file of this format has not."""
+    keeps, lost, labels = _WRITERS[to].keeps, [], content.labels
+    numbers = tsplib.numbers(labels) if to == "tsplib" else range(1, len(labels) + 1)
+    if "labels" not in keeps and tuple(labels) != tuple(numbers):
         lost.append("the labels: nodes are numbered from 1, in their order")
-    if "coordinates" not in keeps and instance.coordinates is not None:
+    if isinstance(content, PointSet):
+        return lost + [f"EDGE_WEIGHT_TYPE {content.metric}"] * (
+            to != "tsplib" and content.metric not in (None, "EUC_2D")
+        )
+    if holds_points(to):
+        return [*lost, f"the costs: read it with {options_text(_pricing_of_points(content) or {})}"]
+    if content.coordinates is not None and ("coordinates" not in keeps or content.coordinates.shape[1] > 2):
         lost.append("the coordinates")
-    if to == "aqtsp" and np.any(instance.problem.arc_cost):
+    elif content.space == SPHERE:
+        lost.append("that the coordinates are longitude and latitude: read it with --coordinates lat-lon")
+    if content.twins:
+        lost.append("all but the first of the points that are in one place")
+    if to == "aqtsp" and np.any(content.problem.arc_cost):
         lost.append("arc costs of their own: each is added to the transitions that start with its arc")
     return lost
+
+
+def _points_of(instance: Instance) -> PointSet:
+    if _pricing_of_points(instance) is None or instance.coordinates is None:
+        raise InputError("this format holds points alone, and no --cost gives this instance's costs; use JSON")
+    points = instance.points or PointSet(instance.name, instance.nodes, instance.coordinates)
+    return replace(points, name=instance.name, are_degrees=instance.space == SPHERE)
+
+
+def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
+    """The options under which the instance's points give exactly its problem, if there are any."""
+    problem, n = instance.problem, len(instance.nodes)
+    if instance.points is not None:
+        points, candidates = (
+            instance.points,
+            [{name: instance.options[name] for name in PRICING if name in instance.options}],
+        )
+    elif instance.coordinates is not None and problem.transition_count == n * (n - 1) ** 2:
+        points, candidates = (
+            PointSet("", instance.nodes, instance.coordinates),
+            [{"cost": name} for name in FORMULAS],
+        )
+    else:
+        return None
+    for options in candidates:
+        other = point_instance(points, ProblemOptions(**options), Notes()).problem
+        if (other.node_count, other.arc_count, other.transition_count) != (
+            n,
+            problem.arc_count,
+            problem.transition_count,
+        ):
+            continue
+        arcs = other.find_arcs(problem.arc_tail, problem.arc_head)
+        turns = other.find_transitions(arcs[problem.transition_first], arcs[problem.transition_second])
+        is_there = (arcs >= 0).all() and (turns >= 0).all()
+        if (
+            is_there
+            and (other.arc_cost[arcs] == problem.arc_cost).all()
+            and (other.transition_cost[turns] == problem.transition_cost).all()
+        ):
+            return options
+    return None

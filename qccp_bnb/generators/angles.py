@@ -1,12 +1,15 @@
 """Families of points in the plane, in which turning costs: Angle-CCP (Section 1) and angle-distance (Section 8)."""
 
+from functools import partial
+
 import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.turn_costs import RHO, angle_cost, angle_distance_cost
 from qccp_bnb.generators.arguments import random_stream, real, whole
 from qccp_bnb.generators.graphs import Digraph, both_ways, counted_arcs
+from qccp_bnb.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
+from qccp_bnb.geometry.tabulating import graph_turn_costs
 from qccp_bnb.instance import Instance
 
 _GRID_SIDE = 501
@@ -16,7 +19,7 @@ _GRID_SIDE = 501
 def angle(nodes: int = 20, density: float = 1.0, *, seed: int = 0) -> Instance:
     """Random points, where a turn by α radians costs round(1000 α). A U-turn is allowed, and has α = π."""
     graph, points = _points_and_arcs(nodes, density, seed)
-    cost = angle_cost(*_turns(graph, points))
+    cost = _turn_costs(Pricing(formula=angle_cost), graph, points)
     return graph.instance(f"angle-n{nodes}-p{density}-s{seed}", cost, points)
 
 
@@ -24,7 +27,7 @@ def angle_distance(nodes: int = 20, density: float = 0.3, *, seed: int = 0, rho:
     """Random points, with Q(e, f) = ⌈(ρ α + (d(e) + d(f)) / 2) / 10⌉ for a turn by α and arcs of length d."""
     rho = real("rho", rho, 0, 1e12)
     graph, points = _points_and_arcs(nodes, density, seed)
-    cost = angle_distance_cost(*_turns(graph, points), rho)
+    cost = _turn_costs(Pricing(formula=partial(angle_distance_cost, rho=rho)), graph, points)
     return graph.instance(f"angle-distance-n{nodes}-p{density}-s{seed}", cost, points)
 
 
@@ -42,16 +45,14 @@ def nearest(nodes: int = 300, neighbours: int = 7, *, seed: int = 0, turn_cost: 
     points = random_stream(seed).random((nodes, 2)) * 30 * np.sqrt(nodes)
     near = KDTree(points).query(points, neighbours + 1)[1][:, 1:]
     graph = both_ways(nodes, np.repeat(np.arange(nodes), neighbours), near.ravel())
-    before, after = _turns(graph, points)
-    length = (np.hypot(*before.T) + np.hypot(*after.T)) / 2
-    cost = np.rint(100 * length + turn_cost * angle_cost(before, after) / 10)
+    legs = np.hypot(*(points[graph.head] - points[graph.tail]).T)
+    length = (legs[graph.first] + legs[graph.second]) / 2
+    cost = np.rint(100 * length + turn_cost * _turn_costs(Pricing(formula=angle_cost), graph, points) / 10)
     return graph.instance(f"nearest-n{nodes}-k{neighbours}-w{turn_cost:g}-s{seed}", cost, points)
 
 
-def _turns(graph: Digraph, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The vectors of the two arcs of each transition."""
-    vectors = points[graph.head] - points[graph.tail]
-    return vectors[graph.first], vectors[graph.second]
+def _turn_costs(pricing: Pricing, graph: Digraph, points: FloatArray) -> FloatArray:
+    return graph_turn_costs(pricing, points, graph.tail, graph.head, graph.first, graph.second)
 
 
 def _points_and_arcs(nodes: int, density: float, seed: int) -> tuple[Digraph, FloatArray]:

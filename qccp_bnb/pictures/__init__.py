@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -16,6 +17,7 @@ from qccp_bnb.output import atomic_file
 from qccp_bnb.pictures.cover import draw_cover
 from qccp_bnb.pictures.progress import draw_progress
 from qccp_bnb.pictures.style import picture_style
+from qccp_bnb.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.result import Result
 
 __all__ = ["plot"]
@@ -31,14 +33,17 @@ def plot(
     output: str | os.PathLike[str] | None = None,
     *,
     show: str = "cover",
+    **options: Any,
 ) -> Figure:
     """Draw a result, or a list of cycles, and save it if `output` names a .png, .svg or .pdf file.
 
     `show` is "cover", on the instance's coordinates or else on a layout, with one colour a cycle; "progress",
-    the bound and the best cover over time; or "both". Without a cover, the graph is drawn alone.
+    the bound and the best cover over time; or "both". Without a cover, the graph is drawn alone. `options` are
+    those of `solve`: `path=True` draws a list of nodes as a path.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    instance = restricted(instance, **options)
+    if isinstance(result, Result) and result.path is not None:
+        instance = restricted_as_recorded(instance, result.options | {"path": True})
     check_choice("show", show, tuple(_INCHES))
     kind = None if output is None else picture_kind(output)
     notes = Notes()

@@ -1,4 +1,4 @@
-"""A cover on its graph, with one colour a cycle."""
+"""A cover on its graph, with one colour a cycle; or a path, with its ends marked."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.instance import Instance
 from qccp_bnb.pictures.labels import draw_labels
-from qccp_bnb.pictures.layout import positions
+from qccp_bnb.pictures.layout import own_arcs, positions
 from qccp_bnb.pictures.style import as_text, cycle_colour
 from qccp_bnb.result import Result, plain_number
 from qccp_bnb.text import number, percent
@@ -22,21 +22,28 @@ _STEPS = np.linspace(0, 1, 33)[:, None]
 
 
 def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Result | None) -> None:
-    problem, points = instance.problem, positions(instance, cover)
-    size = min(1.0, 8 / np.sqrt(problem.node_count))  # of dots, lines and arrowheads, which shrink in a crowd
-    is_complete = problem.arc_count >= problem.node_count * (problem.node_count - 1) > 12
+    count, arcs = instance.stop_count, own_arcs(instance)
+    routes = None if cover is None else instance.routes(cover)
+    points = positions(instance, routes)
+    size = min(1.0, 8 / np.sqrt(count))  # of dots, lines and arrowheads, which shrink in a crowd
+    is_complete = len(arcs) >= count * (count - 1) > 12
     is_placed = cover is None or instance.coordinates is not None
-    if is_placed and not is_complete and problem.arc_count <= MOST_GREY_ARCS:
-        ends = np.stack([points[problem.arc_tail], points[problem.arc_head]], axis=1)
-        axes.add_collection(LineCollection(list(ends), colors="0.8" if cover is None else "0.88", linewidths=0.7))
+    if is_placed and not is_complete and len(arcs) <= MOST_GREY_ARCS:
+        grey = "0.8" if cover is None else "0.88"
+        axes.add_collection(LineCollection(list(points[arcs]), colors=grey, linewidths=0.7))
 
-    colours, drawn = np.full(problem.node_count, "#444444"), points
-    if cover is not None:
-        for place, cycle in enumerate(problem.cycles(cover)):
-            colours[cycle] = cycle_colour(place)
-        curves = _curves(points, problem.arc_head[cover], size)
-        _draw_arcs(axes, curves, colours.tolist(), size)
-        drawn = curves.reshape(-1, 2)
+    colours, drawn = np.full(count, "#444444"), points
+    if routes is not None:
+        successor, has_arc = np.arange(count), np.ones(count, np.bool_)
+        for place, route in enumerate(routes):
+            colours[route], successor[route] = cycle_colour(place), np.roll(route, -1)
+        if instance.ends:
+            start, end = routes[0][0], routes[0][-1]
+            successor[end], has_arc[end] = end, False
+            _mark_ends(axes, points[start], points[end])
+        curves = _curves(points, successor, size)[has_arc]
+        _draw_arcs(axes, curves, colours[has_arc].tolist(), size)
+        drawn = np.vstack([curves.reshape(-1, 2), points[~has_arc]])
     axes.scatter(
         points[:, 0],
         points[:, 1],
@@ -46,13 +53,20 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
         linewidths=0.7 * size,
         zorder=3,
     )
-    if problem.node_count <= MOST_LABELS:
-        draw_labels(axes, instance.nodes, points, drawn, size)
+    if count <= MOST_LABELS:
+        labels = [", ".join(map(str, instance.named([node]))) for node in range(count)]
+        draw_labels(axes, labels, points, drawn, size)
 
     width, height = points.max(axis=0)
     axes.set(xlim=(-_MARGIN, width + _MARGIN), ylim=(-_MARGIN, height + _MARGIN), aspect="equal")
     axes.set_axis_off()
     axes.title.set(**as_text(f"{instance.name:.50}: {_headline(instance, cover, result)}", 120))
+
+
+def _mark_ends(axes: Axes, start: FloatArray, end: FloatArray) -> None:
+    for name, place, marker in (("start", start, "o"), ("end", end, "s")):
+        axes.plot(*place, marker, markersize=12, markerfacecolor="none", color="#222222", label=name, gid=name)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0.0), ncols=2, frameon=False, markerscale=0.7)
 
 
 def _curves(points: FloatArray, successor: IntArray, size: float) -> FloatArray:
@@ -101,10 +115,11 @@ def _headline(instance: Instance, cover: Cover | None, result: Result | None) ->
     """The cost is that of the drawn cover in this instance. A result's status is repeated only if they agree."""
     problem = instance.problem
     if cover is None or (price := problem.price(cover)) is None:
-        sizes = f"{problem.node_count:,} nodes, {problem.arc_count:,} arcs"
+        sizes = f"{len(instance.labels):,} nodes, {len(own_arcs(instance)):,} arcs"
         return sizes if result is None else f"{sizes}, no cover{'' if result.status == 'infeasible' else ' found'}"
     count, cost = len(problem.cycles(cover)), plain_number(price)
-    text = f"{count:,} cycle{'' if count == 1 else 's'}, cost {number(cost)}"
+    shape = "a path" if instance.ends else f"{count:,} cycle{'' if count == 1 else 's'}"
+    text = f"{shape}, cost {number(cost)}"
     if result is None or result.objective is None:
         return text
     if number(result.objective) != number(cost):

@@ -5,26 +5,32 @@ import math
 import networkx as nx
 import numpy as np
 
-from bounds.problem import Cover, FloatArray
+from bounds.problem import FloatArray, IntArray
 from qccp_bnb.instance import Instance
 
 MOST_SPRING_NODES = 499
 """Above this a spring layout takes too long, and shows little."""
 
 
-def positions(instance: Instance, cover: Cover | None) -> FloatArray:
+def positions(instance: Instance, routes: list[list[int]] | None) -> FloatArray:
     """The instance's coordinates, or else a layout: moved and scaled to span 0 to 1 in the longer direction."""
-    points = instance.coordinates
+    points = None if instance.coordinates is None else instance.space.flattened(instance.coordinates)
     if points is None or not np.ptp(points, axis=0).any():
-        points = _of_graph(instance) if cover is None else _of_cycles(instance.problem.cycles(cover))
+        points = _of_graph(instance) if routes is None else _of_cycles(routes)
     return (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
 
 
+def own_arcs(instance: Instance) -> IntArray:
+    """A row of tail and head for each arc that is no helper's."""
+    arcs = np.column_stack([instance.problem.arc_tail, instance.problem.arc_head])
+    return arcs[: instance.ends.arc_count] if instance.ends else arcs
+
+
 def _of_graph(instance: Instance) -> FloatArray:
-    problem, graph = instance.problem, nx.empty_graph(instance.problem.node_count)
+    graph = nx.empty_graph(instance.stop_count)
     if len(graph) > MOST_SPRING_NODES:
         return np.array(list(nx.circular_layout(graph).values()))
-    graph.add_edges_from(zip(problem.arc_tail.tolist(), problem.arc_head.tolist(), strict=True))
+    graph.add_edges_from(own_arcs(instance).tolist())
     return np.array(list(nx.spring_layout(graph, iterations=100, seed=0).values()), np.float64)
 
 

@@ -12,6 +12,8 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import read
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
+from qccp_bnb.problem_options import PRICING
+from qccp_bnb.restrictions import restricted
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
 from qccp_bnb.studies.names import distinct
@@ -39,19 +41,22 @@ def study(
     seed: int = Options.seed,
     reader: Callable[[Any], Instance] = read,
     progress: Progress | None = None,
+    **problem_options: Any,
 ) -> Study:
     """Race the bounds on each instance, and evaluate them all on the same sample of search nodes.
 
     `instances` are instances or files. `bounds` are names of `bound --method` and `NodeBound`s of your own, or a
     mapping from labels to either. `out` is a folder for the tables, the figures and the report; finished steps
     are kept there, and are not run again. `reader` turns each file into an instance. The other arguments are the
-    flags of the `study` command.
+    flags of the `study` command, and `problem_options` those of `solve`, such as `tour` and `path`.
 
     After Ctrl-C the study holds what was finished, and `interrupted` is true.
     """
     options = Options(time_limit, node_limit, extras, start, samples, depths, sample_from, seed)
     sources = _sources(instances)
-    named = _named([source if isinstance(source, Instance) else reader(source) for source in sources])
+    named = _named(
+        [restricted(_instance(source, reader, problem_options), **problem_options) for source in sources]
+    )
     field = contenders(bounds)
     folder = (
         None if out is None else Folder(out, [Path(each) for each in sources if not isinstance(each, Instance)])
@@ -75,6 +80,16 @@ def _sources(instances: Any) -> list[Source]:
         if not isinstance(source, Instance | str | os.PathLike):
             raise InputError(f"instances: expected instances or file names, not {type(source).__name__}")
     return sources
+
+
+def _instance(source: Source, reader: Callable[[Any], Instance], options: Mapping[str, Any]) -> Instance:
+    if isinstance(source, Instance):
+        return source
+    return (
+        read(source, **{name: options[name] for name in PRICING if name in options})
+        if reader is read
+        else reader(source)
+    )
 
 
 def _named(instances: list[Instance]) -> list[Instance]:

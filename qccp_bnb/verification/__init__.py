@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from typing import Any
 
 from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
@@ -49,11 +50,10 @@ def verify(
     certificate: str | os.PathLike[str] | None = None,
     resolve: bool = False,
     value: float | None = None,
-    tour: bool = False,
-    no_u_turns: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
+    **options: Any,
 ) -> Verification:
     """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
 
@@ -61,7 +61,8 @@ def verify(
     these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
     there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
     What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
-    `tour` and `no_u_turns` are those of `solve`. They also hold if the result records them.
+    `options` are those of `solve`. `tour`, `no_u_turns`, `path`, `first` and `last` also hold if the
+    result records them.
 
     `threads` and `progress` are those of `solve_baseline`. While a certificate is checked, `progress` gets
     `seconds` and `checked`, the share that is done.
@@ -73,7 +74,8 @@ def verify(
     if result is None and value is None:
         raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
     check_time_limit(time_limit)
-    instance, notes = restricted(instance, tour=tour, no_u_turns=no_u_turns), Notes(instance.notes)
+    instance = restricted(instance, **options)
+    notes = Notes(instance.notes)
     claim = None if result is None else as_claim(result, instance, notes)
     case = Case(
         instance=restricted_as_recorded(notes.attached(instance), claim.options if claim else None),
@@ -99,6 +101,7 @@ def _report(case: Case) -> Verification:
     proved = confirmed and any(finding.proves for finding in findings)
     known = run.snapshot(case.deadline) if run else {}
     better = run.cover if run and case.counterexample else None
+    cycles = None if better is None else case.instance.cycles(better)
     lower_bound = known.get("lower_bound")
     if case.cost is not None and case.epsilon is not None:
         lower_bound = float_below(case.cost - case.epsilon) if case.epsilon else plain_number(case.cost)
@@ -109,7 +112,8 @@ def _report(case: Case) -> Verification:
         checks=[Check(name, finding.verdict, finding.message) for name, finding in case.findings.items()],
         objective=None if case.cost is None else plain_number(case.cost),
         better_objective=None if better is None else known["objective"],
-        better_cycles=None if better is None else case.instance.cycles(better),
+        better_cycles=None if case.instance.ends else cycles,
+        better_path=cycles[0] if cycles and case.instance.ends else None,
         lower_bound=lower_bound,
         epsilon=None if case.epsilon is None else float_above(case.epsilon),
         note=_ONLY_A_COVER if confirmed and not proved and case.cover is not None else None,

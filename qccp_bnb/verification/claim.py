@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, cast, get_args
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.results import document_or_cycles, given_cycles
+from qccp_bnb.formats.results import document_or_cycles, with_route
 from qccp_bnb.formats.source import open_source, quoted
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.result import Result, Status
@@ -48,7 +48,7 @@ def as_claim(claimed: Claimed, instance: Instance, notes: Notes) -> Claim:
     keys = vars(claimed) if isinstance(claimed, Result) else claimed
     if not isinstance(keys, Mapping):
         keys = {"cycles": keys}
-    return _from_keys({**keys, "cycles": given_cycles(keys.get("cycles"), instance, notes, '"cycles"')})
+    return _from_keys(with_route(keys, instance, notes))
 
 
 def exact_number(name: str, value: Any) -> Fraction | None:

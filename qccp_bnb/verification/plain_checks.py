@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.options import OPTION_NAMES, flag
+from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.restrictions import RESTRICTIONS
+from qccp_bnb.problem_options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.result import relative_gap
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
@@ -14,7 +15,13 @@ from qccp_bnb.verification.claim import Claim
 GAP_AGREEMENT = 1e-4
 """A gap is often written as a percentage with two decimals."""
 
-_RULES = {"tour": "only a single cycle counts as a cover", "no_u_turns": "U-turns are forbidden"}
+_RULES = {
+    "tour": "only a single cycle counts as a cover",
+    "no_u_turns": "U-turns are forbidden",
+    "path": "only a single open path counts",
+    "first": "it starts at {!r}",
+    "last": "it ends at {!r}",
+}
 
 
 def check_options(case: Case) -> Finding | None:
@@ -24,24 +31,36 @@ def check_options(case: Case) -> Finding | None:
     The restrictions have been applied by now, perhaps with no flag from the user, and so they are stated.
     """
     claimed, applied = (case.claim and case.claim.options) or {}, case.instance.options
-    for name in ("cost", "unlisted"):
-        if name in claimed and name in applied and claimed[name] != applied[name]:
-            return Finding(
-                "not_decided",
-                f"the result is for {flag(name)} {quoted(claimed[name])}, and the instance was read with "
-                f"{quoted(applied[name])}",
-            )
+    for name, (its, ours) in _disagreements(case).items():
+        its, ours = (f"no {flag(name)}" if each is None else f"{flag(name)} {quoted(each)}" for each in (its, ours))
+        return Finding("not_decided", f"the result is for {its}, and the instance was read with {ours}")
     changed = {
         name: value
         for name, value in claimed.items()
-        if value and name not in (*OPTION_NAMES, *RESTRICTIONS) and value != applied.get(name)
+        if value and name not in (*OPTION_NAMES, *SHAPE) and value != applied.get(name)
     }
     if changed:
         return Finding(
             "not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied"
         )
-    rules = [f"{words} ({flag(name)})" for name, words in _RULES.items() if applied.get(name)]
+    rules = [f"{words.format(applied[name])} ({flag(name)})" for name, words in _RULES.items() if name in applied]
     return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
+
+
+def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
+    """The options of reading in which the claim and the instance differ, with the value of each."""
+    claimed, applied = case.claim.options if case.claim else None, case.instance.options
+    if claimed is None:
+        return {}
+    its, ours = pricing_in_force(claimed), pricing_in_force(applied)
+    names: tuple[str, ...] = ()
+    if all(any(each.get(name) is not None for name in ("cost", *WEIGHTS)) for each in (claimed, applied)):
+        names = PRICING
+    elif "max_turn" in ours:
+        names = ("max_turn", "coordinates")
+    if "unlisted" in claimed and "unlisted" in applied:
+        its["unlisted"], ours["unlisted"], names = claimed["unlisted"], applied["unlisted"], (*names, "unlisted")
+    return {name: (claimed.get(name), applied.get(name)) for name in names if its.get(name) != ours.get(name)}
 
 
 def check_cover(case: Case) -> Finding | None:
@@ -56,9 +75,11 @@ def check_cover(case: Case) -> Finding | None:
     try:
         case.cover = case.instance.cover(case.claim.cycles)
     except InputError as error:
-        return Finding("refuted", f"the cycles are no cover: {error}")
+        what = "this is no path through all nodes" if case.instance.ends else "the cycles are no cover"
+        return Finding("refuted", f"{what}: {error}")
     case.cost = case.instance.problem.price(case.cover)
-    return Finding("confirmed", "the cycles visit each node once, by arcs and transitions that are allowed")
+    what = "the path visits" if case.instance.ends else "the cycles visit"
+    return Finding("confirmed", f"{what} each node once, by arcs and transitions that are allowed")
 
 
 def check_cost(case: Case) -> Finding | None:
@@ -77,7 +98,7 @@ def check_cost(case: Case) -> Finding | None:
 
 def check_consistency(case: Case) -> Finding | None:
     claim = case.claim
-    if claim is None or claim == Claim(cycles=claim.cycles):
+    if claim is None or claim == Claim(cycles=claim.cycles, options=claim.options):
         return None
     faults = list(_contradictions(case, claim))
     return (

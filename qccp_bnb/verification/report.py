@@ -40,6 +40,8 @@ class Verification:
     interrupted: bool
     seconds: float
     instance: str
+    better_path: list[Label] | None = None
+    """In place of `better_cycles`, where the claim is about paths."""
     input_notes: list[str] = field(default_factory=list)
     """What was dropped or guessed in reading the instance and the claim."""
 

@@ -15,7 +15,7 @@ _LAYOUTS = "write one cycle a line, such as 'a b c', or one node a line"
 
 def parse_lines(source: Source, instance: Instance) -> Cycles:
     """Text that is no claim about this instance is an InputError. A false claim is returned."""
-    nodes, notes = instance.nodes, source.notes
+    nodes, notes = instance.labels, source.notes
     rows = read_rows(source, nodes)
     if not rows:
         raise InputError(f"the file has no cycles; {_LAYOUTS}")

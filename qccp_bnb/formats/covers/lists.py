@@ -1,6 +1,6 @@
 """A cover in JSON or from Python: a list of cycles, or one list of nodes for a tour."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,12 @@ def listed_cycles(value: Any, nodes: Sequence[Label], notes: Notes, name: str) -
     raise InputError(
         f"{name}: expected a list of cycles, each a list of labels, or the nodes of one tour, not {quoted(value)}"
     )
+
+
+def listed_path(value: Any, nodes: Sequence[Label], notes: Notes) -> list[Label]:
+    if (entries := _as_list(value, '"path"')) is None or not all(isinstance(entry, Hashable) for entry in entries):
+        raise InputError(f'"path": expected a list of labels, not {quoted(value)}')
+    return renumbered([entries], nodes, notes)[0]
 
 
 def _as_list(value: Any, name: str) -> list[Any] | None:

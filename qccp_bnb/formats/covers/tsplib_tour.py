@@ -7,7 +7,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, without_return
 from qccp_bnb.formats.covers.words import Names
 from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.formats.tsplib import KEYWORD
+from qccp_bnb.formats.tsplib.parts import KEYWORD
 from qccp_bnb.instance import Label
 
 _MARK = re.compile(r"(?im)^[^\S\n]*TOUR_SECTION\b")

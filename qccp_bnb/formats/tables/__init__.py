@@ -1,6 +1,7 @@
 """Tables, as spreadsheets save them: of transitions, of arcs, or of points. The header says which."""
 
 import re
+from collections.abc import Callable
 
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.options import ReadOptions
@@ -9,13 +10,18 @@ from qccp_bnb.formats.tables.arcs import arc_instance
 from qccp_bnb.formats.tables.header import find_header, looks_like_a_table, named_header
 from qccp_bnb.formats.tables.headless import has_count_of_points
 from qccp_bnb.formats.tables.points import point_set
-from qccp_bnb.formats.tables.rows import note_others, read_table
+from qccp_bnb.formats.tables.rows import Table, note_others, read_table
 from qccp_bnb.formats.tables.transitions import transition_instance
+from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.instance import Instance
 
 _WORD_OUTSIDE_COMMENTS = re.compile(r"(?im)^[^#%\n]*[a-dghj-mo-z]")
 """Any letter that is not in 1e5 or Inf."""
-_KINDS = {"transitions": transition_instance, "arcs": arc_instance, "points": point_set}
+_KINDS: dict[str, Callable[[Table, ReadOptions], Instance | PointSet]] = {
+    "transitions": transition_instance,
+    "arcs": arc_instance,
+    "points": point_set,
+}
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
@@ -26,12 +32,12 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return looks_like_a_table(source, options)
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
     source.hold()
     header = find_header(source, options)
     source.format = f"CSV {header.kind}"
     table = read_table(source, header, options)
-    instance = _KINDS[header.kind](table, options)
+    content = _KINDS[header.kind](table, options)
     note_others(table, is_told=options.lists_columns)
-    instance.options.update(options.given("columns", "decimal", "labels"))
-    return instance
+    source.applied |= options.given("columns", "decimal", "labels")
+    return content

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import DEGREES_CURE, degree_headings
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.formats.tables.cells import SEPARATORS, Header, grid, is_comment, top_rows
+from qccp_bnb.formats.tables.cells import SEPARATORS, Header, grid, top_rows
 from qccp_bnb.formats.tables.headings import KINDS, NAMES, kind_of, plain_heading, roles_of
 from qccp_bnb.formats.tables.headless import bare_points, header_by_order
+
+_SYNONYMS = {"color": "colour", "carrier": "colour", "lon": "x", "lat": "y"}
 
 
 def looks_like_a_table(source: Source, options: ReadOptions) -> bool:
@@ -23,7 +24,6 @@ def find_header(source: Source, options: ReadOptions) -> Header:
         return _header_as_told(source, options.columns)
     if header := named_header(source):
         return header
-    _check_no_degrees(source)
     if header := bare_points(source, options):
         return header
     _, rows = grid(source, SEPARATORS) or ("", [(1, [source.first_line])])
@@ -53,15 +53,9 @@ def named_header(source: Source, told: dict[str, str] | None = None) -> Header |
     return header
 
 
-def _check_no_degrees(source: Source) -> None:
-    for separator in SEPARATORS:
-        for line, cells in top_rows(source, separator):
-            if not is_comment(cells) and (places := degree_headings(cells)):
-                x, y = (quoted(cells[place]) for place in places)
-                raise InputError(
-                    f"line {line}: {y} and {x} are latitude and longitude, and only a plane is supported; "
-                    f"{DEGREES_CURE}, or accept the distortion with --columns x={x},y={y}"
-                )
+def told_roles(columns: str) -> set[str]:
+    """As `--columns` spells them."""
+    return {entry.split("=")[0].strip().lower() for entry in columns.split(",")}
 
 
 def _candidates(source: Source, told: dict[str, str]) -> Iterator[Header]:
@@ -80,12 +74,12 @@ def _candidates(source: Source, told: dict[str, str]) -> Iterator[Header]:
 
 def _header_as_told(source: Source, columns: str) -> Header:
     entries = [[part.strip() for part in entry.split("=", 1)] for entry in columns.split(",")]
-    roles = [{"color": "colour", "carrier": "colour"}.get(entry[0].lower(), entry[0].lower()) for entry in entries]
+    roles = [_SYNONYMS.get(entry[0].lower(), entry[0].lower()) for entry in entries]
     named = [role for role in roles if role != "skip"]
     if len({len(entry) for entry in entries}) > 1 or len(set(named)) < len(named) or set(named) - set(NAMES):
         raise InputError(
             f"--columns {quoted(columns)}: expected ROLE,ROLE,... or ROLE=HEADING,..., with each role once; "
-            f"the roles are {', '.join(NAMES)} and skip"
+            f"the roles are {', '.join(NAMES)}, lat, lon and skip"
         )
     if len(entries[0]) == 1:
         header = header_by_order(source, roles)

@@ -40,7 +40,7 @@ def header_by_order(source: Source, roles: list[str]) -> Header:
 
 def bare_points(source: Source, options: ReadOptions) -> Header | None:
     """With a cost for points, rows of two numbers need no header, even after a word or the row's number."""
-    for roles in _LAYOUTS if options.cost else ():
+    for roles in _LAYOUTS if source.may_be_points else ():
         separator, rows = grid(source, SEPARATORS, len(roles)) or ("", [])
         if not rows or not _are_figures(rows[0][1], roles):
             continue
@@ -51,11 +51,13 @@ def bare_points(source: Source, options: ReadOptions) -> Header | None:
             continue
         line, cells = points[0]
         order = ",".join(roles)
+        if options.coordinates == "lat-lon":  # in the order in which the flag names them
+            order, roles = order.replace("x,y", "lat,lon"), [*roles[:-2], "y", "x"]
         if taken_for:
             source.notes.passed_over(
                 [(rows[0][0], quoted(rows[0][1]))], f"{taken_for}; if it is a point, add --columns {order}"
             )
-        elif above and _lone_number(above[-1][1]) == _row_count(source, separator, line - 1):
+        elif above and _lone_number(above[-1][1]) == source.row_count(separator, line - 1):
             count_line, count = above.pop()
             source.notes.passed_over([(count_line, quoted(count[0]))], "the number of points")
         source.notes.add(
@@ -69,7 +71,7 @@ def bare_points(source: Source, options: ReadOptions) -> Header | None:
 
 def has_count_of_points(source: Source, options: ReadOptions) -> bool:
     """Whether the lone number that starts the file counts the points under it, and so starts no other format."""
-    if not (options.cost or options.columns) or not _COUNT.fullmatch(source.first_line):
+    if not (source.may_be_points or options.columns) or not _COUNT.fullmatch(source.first_line):
         return False
     lines = [line for line in source.head.split("\n") if has_content(line)]
     count, rows = int(source.first_line), len(lines) - 1
@@ -78,7 +80,7 @@ def has_count_of_points(source: Source, options: ReadOptions) -> bool:
         return False
     if not any(_has_points(source, roles) for roles in _LAYOUTS):
         return False
-    if rows != count:
+    if (rows := source.row_count(" ", 0) - 1) != count:
         raise InputError(f"the first line announces {count} points, and {rows} follow; mend it, or remove it")
     return True
 
@@ -130,15 +132,9 @@ def _numbers_the_columns(cells: list[str]) -> bool:
 
 def _is_size(source: Source, separator: str, row: _Row) -> bool:
     """'8 2' over eight rows of two."""
-    line, cells = row
-    count = _row_count(source, separator, line)
-    return count > 2 and [cell for cell in cells if cell] == [str(count), "2"]
+    line, filled = row[0], [cell for cell in row[1] if cell]
+    return filled[1:] == ["2"] and (count := source.row_count(separator, line)) > 2 and filled[0] == str(count)
 
 
 def _lone_number(cells: list[str]) -> int | None:
     return int(cells[0]) if _COUNT.fullmatch(cells[0]) and not any(cells[1:]) else None
-
-
-def _row_count(source: Source, separator: str, line: int) -> int:
-    """Under this line. The head of a file has room for far more points than can be solved."""
-    return sum(has_content(text.replace(separator, " ")) for text in source.head.split("\n")[line:])

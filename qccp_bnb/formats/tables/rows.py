@@ -17,15 +17,17 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, quoted
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, cell_reader, is_comment
-from qccp_bnb.formats.turn_costs import check_point_count
 
 _BATCH_CELLS = 2000
+_EARLY_ROWS = 272
+"""Of a column with no role only so many are kept, except beside points, where it may hold the labels."""
 _LAST_ROW = "\udcff"
 """Follows the file's own rows. No text holds it, and a quote that is never closed swallows it."""
 _CURES = {
     "transitions": "the table was read as {}; --columns cost=HEADING names another cost",
     "arcs": "the table was read as {}; --columns cost=HEADING or colour=HEADING names another",
-    "points": "the points lie in a plane, as {}; --columns ROLE=HEADING names another",
+    "points": "the points were read as {}; --columns ROLE=HEADING names another, such as z for a height",
+    "distances": "only the square was read",
     "reloads": "only the changes of colour and their costs were read",
 }
 
@@ -67,7 +69,7 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     for batch in _batches(source, header, lines):
         _check_row_count(header.kind, len(lines))
         limits.check_count(len(lines) * len(places), "cells", limits.MOST_CELLS)
-        is_early, was_blank = len(lines) - len(batch) <= limits.MOST_POINTS, blank
+        is_early, was_blank = header.kind == "points" or len(lines) - len(batch) <= _EARLY_ROWS, blank
         blank = {place for place in blank if not "".join(map(itemgetter(place), batch)).strip()}
         for place in places if is_early else used | (was_blank - blank):
             codes[place].extend(map(numbering[place].__getitem__, map(itemgetter(place), batch)))
@@ -95,7 +97,7 @@ def note_others(table: Table, *, is_told: bool = False) -> None:
     if headings:
         table.source.details["ignored"] = ", ".join(headings)
     if not is_told:
-        table.source.notes.ignored(headings, _CURES[table.header.kind].format(table.source.details["columns"]))
+        table.source.notes.ignored(headings, _CURES[table.header.kind].format(table.source.details.get("columns")))
 
 
 def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[list[list[str]]]:
@@ -176,7 +178,7 @@ def _check_marked_rows(column: Column) -> None:
 
 def _check_row_count(kind: str, rows: int) -> None:
     if kind == "points":
-        check_point_count(rows, at_least=True)
+        limits.check_count(rows, "points", limits.MOST_NODES)
     elif kind == "arcs":
         limits.check_count(rows, "arcs", limits.MOST_ARCS)
 

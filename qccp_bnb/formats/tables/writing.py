@@ -1,6 +1,6 @@
 """Writing tables that read back the same, and that a spreadsheet shows as text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,16 +8,17 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.names import cell_text, guarded
-from qccp_bnb.instance import Instance
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.instance import Instance, Label
 
-_BOM = "\ufeff"
+BOM = "\ufeff"
 """Without it, Excel takes UTF-8 for a Windows code page."""
 _ROWS_A_PIECE = 1 << 16
 
 
 def transition_text(instance: Instance) -> Iterator[str]:
     """The allowed transitions. An arc that starts none of them is in no cover, and loses its cost."""
-    problem, cells = instance.problem, _label_cells(instance)
+    problem, cells = instance.problem, _label_cells(instance.nodes)
     tail, head = problem.arc_tail, problem.arc_head
     is_used = np.full(problem.node_count, False)
     for nodes in (tail[problem.transition_first], problem.transition_node, head[problem.transition_second]):
@@ -37,21 +38,28 @@ def transition_text(instance: Instance) -> Iterator[str]:
         yield "".join(f"{starts[e]}{cells[k]},{cost}{ends[e]}" for e, k, cost in zip(first, to, costs, strict=True))
 
 
-def point_text(instance: Instance) -> Iterator[str]:
-    assert instance.coordinates is not None
-    cells = _label_cells(instance)
-    yield _mark(cells) + "label,x,y\n"
-    for cell, (x, y) in zip(cells, instance.coordinates.tolist(), strict=True):
-        yield f"{cell},{number_text(x)},{number_text(y)}\n"
+def point_text(points: PointSet) -> Iterator[str]:
+    cells = _label_cells(points.labels)
+    yield f"{_mark(cells)}label,{','.join(coordinate_headings(points.coordinates.shape[1], points.are_degrees))}\n"
+    for cell, place in zip(cells, points.coordinates.tolist(), strict=True):
+        yield f"{cell},{','.join(map(number_text, in_heading_order(place, points.are_degrees)))}\n"
+
+
+def coordinate_headings(size: int, are_degrees: bool) -> list[str]:
+    return ["lat", "lon"] if are_degrees else list("xyz"[:size])
+
+
+def in_heading_order(place: Sequence[float], are_degrees: bool) -> Sequence[float]:
+    return place[::-1] if are_degrees else place
 
 
 def _mark(cells: list[str]) -> str:
-    return "" if "".join(cells).isascii() else _BOM
+    return "" if "".join(cells).isascii() else BOM
 
 
-def _label_cells(instance: Instance) -> list[str]:
+def _label_cells(labels: Sequence[Label]) -> list[str]:
     cells: dict[str, None] = {}
-    for label in instance.nodes:
+    for label in labels:
         text = guarded(str(label))
         is_kept = text.isprintable() and cell_text(text) == str(label) and text[:2] not in ("#", "%", "# ", "% ")
         if not text or not is_kept:

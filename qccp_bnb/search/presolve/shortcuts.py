@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from qccp_bnb.instance import Instance, Label
+from qccp_bnb.presenting import shortage_in_words
 from qccp_bnb.search.expanders.connectivity import smallest_part
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.presolve.hall_sets import describe_shortage, find_short_nodes, listed
@@ -36,4 +37,4 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
         expansion = close_weak_sum_root(objective, log) if weak_sum else None
         return Shortcut(expansion, "assignment") if expansion else None
     expansion = Expansion(objective.no_incumbent(), proof=log.section())
-    return Shortcut(expansion, None, note, [instance.nodes[node] for node in nodes])
+    return Shortcut(expansion, None, *shortage_in_words(instance, nodes, note))

@@ -86,13 +86,13 @@ def test_a_code_page_is_detected_and_stated(tmp_path, encoding, labels):
     text = "name,x,y\n" + "\n" * 70_000 + "".join(f"{label},{at},{at**2}\n" for at, label in enumerate(labels))
     reading = read_file(saved(tmp_path, text.encode(encoding)), {"cost": "angle"})
     assert list(reading.instance.nodes) == labels
-    assert encoding in reading.guesses[0] and "--encoding" in reading.guesses[0]
+    assert encoding in reading.notes[0] and "--encoding" in reading.notes[0]
 
 
 def test_a_named_encoding_is_used(tmp_path):
     path = saved(tmp_path, "name,x,y\nGyőr,0,0\n".encode("cp852"))
     reading = read_file(path, {"cost": "angle", "encoding": "cp852"})
-    assert (reading.instance.nodes, reading.guesses) == (("Győr",), [])
+    assert (reading.instance.nodes, reading.notes) == (("Győr",), ())
     for name in ("nonsense", "hex", "idna", "\0"):
         with pytest.raises(InputError, match="no encoding"):
             read(path, encoding=name)

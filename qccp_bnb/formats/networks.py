@@ -1,0 +1,89 @@
+"""A graph whose arcs have lengths, whose nodes have coordinates, or both: streets, or a matrix of distances."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray, Problem
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.listing import every_transition
+from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.places import space_of
+from qccp_bnb.formats.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.spaces import FLAT
+from qccp_bnb.geometry.tabulating import graph_turn_costs
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.problem_options import ProblemOptions, flag
+
+
+def network_instance(
+    name: str,
+    nodes: Sequence[Label],
+    tail: IntArray,
+    head: IntArray,
+    weights: FloatArray | None,
+    points: PointSet | None,
+    options: ProblemOptions,
+    notes: Notes,
+) -> Instance:
+    """An arc costs its weight, which is its length by the coordinates if None, times any `--length-cost`.
+
+    Turns are between the straight lines from node to node. Under `--cost angle` and `angle-distance` weights are
+    added as they are.
+    """
+    options = replace(options, join=None)
+    pricing = pricing_of(options, FLAT if points is None else space_of(points, options.coordinates, notes))
+    lengths, places = weights, None if points is None else points.coordinates
+    if places is None and (weights is None or pricing.minds_turns):
+        culprit = next(iter(options.given("turn_cost", "max_turn", "cost", "length_cost")), "length_cost")
+        raise InputError(f"{flag(culprit)} needs coordinates, and these nodes have none; leave it out")
+    if places is not None:
+        if lengths is None:
+            lengths = pricing.lengths(places[tail], places[head])
+            note_scale(lengths, options, notes)
+        is_open = open_legs(nodes, places, tail, head, pricing, notes)
+        tail, head, lengths = tail[is_open], head[is_open], lengths[is_open]
+    assert lengths is not None
+    arc_costs = lengths if pricing.formula and weights is not None else pricing.length_cost * lengths
+    first, second = every_transition(len(nodes), tail, head)
+    turn_costs = np.zeros(len(first))
+    if places is not None:
+        turn_costs = graph_turn_costs(pricing, places, tail, head, first, second)
+    check_costs(np.abs(arc_costs), turn_costs)
+    problem = Problem.build(len(nodes), tail, head, arc_costs, first, second, turn_costs)
+    if places is None:
+        return Instance(name, tuple(nodes), problem, None, options.given("cost", "length_cost", "turn_cost"))
+    applied, own = recorded_pricing(options, pricing), None if weights is None else lengths
+    return Instance(name, tuple(nodes), problem, places, applied, pricing=pricing, arc_length=own)
+
+
+def distance_instance(
+    name: str,
+    nodes: Sequence[Label],
+    distances: FloatArray,
+    options: ProblemOptions,
+    notes: Notes,
+    points: PointSet | None = None,
+) -> Instance:
+    """The row is the tail, and the column the head. Infinity or NaN is no arc, and the diagonal is no loop."""
+    off_diagonal = ~np.eye(len(nodes), dtype=bool)
+    is_empty = np.isnan(distances) & off_diagonal
+    for half in (np.triu(off_diagonal), np.tril(off_diagonal)):
+        if len(nodes) > 2 and (is_empty == half).all():
+            distances = np.where(half, distances.T, distances)
+            notes.add("one half of the matrix is empty, so each distance was taken to hold both ways")
+    is_arc = off_diagonal & (distances < np.inf)
+    if missing := int((off_diagonal & ~is_arc).sum()):
+        notes.add(f"{counted(missing, 'arc')} left out, for a distance that is missing or infinite")
+    if options.cost in ("angle", "angle-distance"):  # it can only be a default, as points would have been priced
+        options = replace(options, cost=None)
+    tail, head = np.nonzero(is_arc)
+    return network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)
+
+
+def note_diagonal(distances: FloatArray, notes: Notes) -> None:
+    diagonal = distances.diagonal()
+    if (np.isfinite(diagonal) & (diagonal != 0)).any():
+        notes.ignored(["the diagonal"], "a matrix of distances has no loops; list from,to,cost to have them")

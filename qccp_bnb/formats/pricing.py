@@ -1,0 +1,173 @@
+"""From coordinates and `ProblemOptions` to costs: for points, and for an instance that has costs already."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.listing import every_transition
+from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.places import check_directions, merged_twins, space_of
+from qccp_bnb.formats.plausibility import note_lost_lengths
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.geometry.joining import joined_arcs
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
+from qccp_bnb.geometry.spaces import SPHERE, Space
+from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.problem_options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
+
+COSTS_CURE = (
+    "add --cost angle or --cost angle-distance, or weigh length and turning with --length-cost and --turn-cost"
+)
+_EUCLIDEAN = ("EUC", "EXACT", "CEIL", "GEO")
+
+
+def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> Instance:
+    """The graph that `--join` says, which is the complete one by default."""
+    if not points.labels:
+        raise InputError("there are no points")
+    if not options.prices_points:
+        own = ", or take the file's own lengths with --cost tsplib" if points.metric else ""
+        raise InputError(f"these are points, which have no costs yet; {COSTS_CURE}{own}")
+    if options.cost == "tsplib" and points.metric is None:
+        raise InputError("--cost tsplib needs the EDGE_WEIGHT_TYPE of a TSPLIB file; use --length-cost 1 instead")
+    pricing = pricing_of(options, space_of(points, options.coordinates, notes), points.metric)
+    if points.metric and not points.metric.startswith(_EUCLIDEAN) and options.cost not in ("angle", "tsplib"):
+        notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
+    stops, twins = merged_twins(points, pricing, notes)
+    nodes, places = [points.labels[stop] for stop in stops], points.coordinates[stops]
+    tail, head = arcs_of(places, pricing.space, options)
+    is_open = open_legs(nodes, places, tail, head, pricing, notes)
+    tail, head = tail[is_open], head[is_open]
+    if len(tail) == len(nodes) * (len(nodes) - 1) and len(nodes) <= limits.MOST_POINTS:
+        first, second = consecutive_pairs(len(nodes), tail, head)
+        turn_costs = complete_turn_costs(pricing, places)
+    else:
+        first, second = every_transition(len(nodes), tail, head)
+        turn_costs = graph_turn_costs(pricing, places, tail, head, first, second)
+    lengths = pricing.lengths(places[tail], places[head])
+    note_scale(lengths, options, notes)
+    arc_costs = pricing.length_cost * lengths
+    check_costs(arc_costs, turn_costs)
+    # These are in the order that `Problem.build` would give them, and it would copy them several times.
+    problem = Problem(len(nodes), tail, head, arc_costs, first, second, turn_costs)
+    problem = problem if pricing.max_turn is None else problem.restrict(turn_costs < np.inf)
+    applied = recorded_pricing(options, pricing)
+    return Instance(
+        points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
+    )
+
+
+def arcs_of(places: FloatArray, space: Space, options: ProblemOptions) -> tuple[IntArray, IntArray]:
+    kind, size = options.joining
+    if kind != "all":
+        return joined_arcs(space, places, kind, size, _check_joined)
+    if len(places) > limits.MOST_POINTS:
+        raise InputError(
+            f"{len(places):,} points are more than the limit of {limits.MOST_POINTS}, past which the complete "
+            f"graph has over {limits.MOST_TRANSITIONS:,} transitions; join only near ones, as with --join nearest:8"
+        )
+    tail, head = np.nonzero(~np.eye(len(places), dtype=bool))
+    return tail, head
+
+
+def pricing_of(options: ProblemOptions, space: Space, metric: str | None = None) -> Pricing:
+    if options.cost in FORMULAS:
+        return Pricing(space=space, formula=FORMULAS[options.cost], max_turn=options.max_turn)
+    return Pricing(
+        space=space,
+        length_cost=1.0 if options.length_cost is None else float(options.length_cost),
+        turn_cost=float(options.turn_cost or 0),
+        max_turn=options.max_turn,
+        metric=metric if options.cost == "tsplib" else None,
+    )
+
+
+def recorded_pricing(options: ProblemOptions, pricing: Pricing) -> dict[str, Any]:
+    """With what was implied spelt out: both weights, and degrees."""
+    recorded = options.given(*PRICING)
+    if options.cost is None and options.prices_points:
+        recorded = {"length_cost": 1, "turn_cost": 0} | recorded
+    return recorded | ({"coordinates": "lat-lon"} if pricing.space == SPHERE else {})
+
+
+def open_legs(
+    nodes: Sequence[Label], places: FloatArray, tail: IntArray, head: IntArray, pricing: Pricing, notes: Notes
+) -> np.ndarray:
+    """Which arcs have a direction, where one is needed."""
+    if not pricing.minds_turns:
+        return np.ones(len(tail), np.bool_)
+    check_directions(nodes, pricing.space.places(places), tail, head)
+    if (is_lost := pricing.space.is_ambiguous(places[tail], places[head])).any():
+        ends = " and ".join(quoted(nodes[end[is_lost.argmax()]]) for end in (tail, head))
+        notes.add(
+            f"{counted(int(is_lost.sum()), 'arc')} left out, starting with that between {ends}: every great circle "
+            "joins two antipodes, so it has no bearing; move one a little to have it"
+        )
+    return ~is_lost
+
+
+def note_scale(lengths: FloatArray, options: ProblemOptions, notes: Notes) -> None:
+    if options.cost == "angle-distance":
+        note_lost_lengths(lengths, LENGTH_STEP, notes)
+
+
+def check_costs(*costs: FloatArray) -> None:
+    if any(each.max(initial=0, where=each < np.inf) > limits.LARGEST_COST for each in costs):
+        raise InputError(
+            f"a cost is above the limit of {limits.LARGEST_COST:g}; scale the coordinates or the weights down"
+        )
+
+
+def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
+    """Under these options of `PRICING`. Points are priced afresh. Any other instance keeps its costs."""
+    changed = {name: value for name, value in asked.items() if instance.options.get(name) != value}
+    if not changed:
+        return instance
+    had = {name: value for name, value in instance.options.items() if name in PRICING}
+    notes = Notes(instance.notes)
+    if instance.points is not None:
+        priced = point_instance(instance.points, ProblemOptions(**overruled(had, asked)), notes)
+        others = {name: value for name, value in instance.options.items() if name not in PRICING}
+        return notes.attached(replace(priced, name=instance.name, options=priced.options | others))
+    for name in changed:
+        if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
+            raise InputError(
+                f"{flag(name)} cannot change this instance's costs; give it where the instance is read"
+            )
+        if instance.coordinates is None:
+            raise InputError(f"{flag(name)} needs coordinates, and this instance has none; leave it out")
+    return notes.attached(with_turn_limit(instance, ProblemOptions(**had | changed), notes))
+
+
+def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:
+    """For an instance with costs of its own: `--max-turn`, and `--coordinates` to go with it."""
+    problem, places, given = instance.problem, instance.coordinates, options.given("max_turn", "coordinates")
+    if places is None or not given:
+        return instance
+    space = space_of(PointSet(instance.name, instance.nodes, places), options.coordinates, notes)
+    limit = Pricing(space=space, max_turn=options.max_turn)
+    tail, head, first, second = (
+        problem.arc_tail,
+        problem.arc_head,
+        problem.transition_first,
+        problem.transition_second,
+    )
+    is_open = tail != head if limit.minds_turns else np.ones(len(tail), np.bool_)
+    if not is_open.all():
+        notes.add(f"{counted(int((~is_open).sum()), 'loop')} left out, as a loop has no direction for --max-turn")
+    is_open[is_open] = open_legs(instance.nodes, places, tail[is_open], head[is_open], limit, notes)
+    is_kept = is_open[first] & is_open[second] & (graph_turn_costs(limit, places, tail, head, first, second) == 0)
+    pricing = replace(instance.pricing or limit, max_turn=options.max_turn)
+    return replace(instance, problem=problem.restrict(is_kept), options=instance.options | given, pricing=pricing)
+
+
+def _check_joined(count: int) -> None:
+    if count > limits.MOST_ARCS:
+        raise InputError(f"--join gives more than the limit of {limits.MOST_ARCS:,} arcs; join fewer points")

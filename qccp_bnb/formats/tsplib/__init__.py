@@ -1,0 +1,99 @@
+"""TSPLIB instances (Reinelt, *TSPLIB 95*): points with a rule for their lengths, or a matrix of weights."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.listing import first_repeat
+from qccp_bnb.formats.networks import distance_instance
+from qccp_bnb.formats.numerals import parse_numeral
+from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.places import without_closing_point
+from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.tsplib.parts import Lines, Parts, read_parts, with_points
+from qccp_bnb.formats.tsplib.weights import weight_matrix
+from qccp_bnb.geometry.metrics import METRICS
+from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS
+from qccp_bnb.instance import Instance
+
+_MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE *:)")
+
+
+def recognises(source: Source, options: ReadOptions) -> bool:
+    return _MARK.search(source.head) is not None
+
+
+def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
+    source.hold()
+    parts, notes = read_parts(source), source.notes
+    source.applied |= options.given("decimal")
+    name = parts.keys.get("NAME") or source.name
+    if parts.word("EDGE_WEIGHT_TYPE") != "EXPLICIT" and "EDGE_WEIGHT_SECTION" not in parts.sections:
+        source.format = "TSPLIB points"
+        if "NODE_COORD_SECTION" not in parts.sections:
+            raise InputError("this TSPLIB file has no NODE_COORD_SECTION; is it cut short?")
+        if "DISPLAY_DATA_SECTION" in parts.sections:
+            notes.ignored(["the DISPLAY_DATA_SECTION"], "pictures use the points themselves")
+        return _points(source, name, parts, "NODE_COORD_SECTION", options)
+
+    source.format = "TSPLIB weights"
+    section = next(
+        (each for each in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if each in parts.sections), None
+    )
+    points = None if section is None else _points(source, name, parts, section, options)
+    if points is not None and options.cost in FORMULAS:
+        notes.ignored(["the EDGE_WEIGHT_SECTION"], "--cost tsplib uses it, and --turn-cost may be added")
+        return points
+    weights = weight_matrix(parts, options.decimal)
+    if points is not None and len(points.labels) != len(weights):
+        raise InputError(f"there are weights for {len(weights)} nodes, and {len(points.labels)} in the {section}")
+    nodes = range(1, len(weights) + 1) if points is None else points.labels
+    return distance_instance(name, nodes, weights, options, notes, points)
+
+
+def _points(source: Source, name: str, parts: Parts, section: str, options: ReadOptions) -> PointSet:
+    lines, kind = parts.sections[section], parts.word("EDGE_WEIGHT_TYPE")
+    is_solid = section == "NODE_COORD_SECTION" and (
+        kind.endswith("3D") or parts.word("NODE_COORD_TYPE") == "THREED_COORDS"
+    )
+    labels, places = _rows(lines, 3 if is_solid else 2, options.decimal)
+    metric = None if "EDGE_WEIGHT_SECTION" in parts.sections else kind or ("EUC_3D" if is_solid else "EUC_2D")
+    if metric not in (None, *METRICS) and options.cost == "tsplib":
+        raise InputError(f"the lengths of EDGE_WEIGHT_TYPE {metric} are not known here; list them as EXPLICIT")
+    if kind == "GEO":  # degrees and minutes, as DDD.MM, with the latitude first
+        degrees = np.trunc(places)
+        places = (degrees + 5 * (places - degrees) / 3)[:, ::-1]
+    elif options.coordinates == "lat-lon" and not is_solid:
+        source.notes.add(
+            "the first coordinate was taken for the latitude, as in TSPLIB's GEO, and in plain degrees"
+        )
+        places = places[:, ::-1]
+        metric = None
+    points = whole = PointSet(name, tuple(labels), places, kind == "GEO", metric)
+    # The TSP that a file defines has all its nodes, wherever they are.
+    if metric and (options.cost != "tsplib" or labels[:1] == labels[-1:]):
+        points = without_closing_point(whole, source.notes)
+    if repeat := first_repeat(np.array(points.labels, np.int64)):
+        raise InputError(
+            f"line {lines[repeat[1]][0]}: node {labels[repeat[1]]} is listed twice; give each point its own number"
+        )
+    if parts.dimension not in (None, len(labels), len(points.labels)):
+        raise InputError(f"DIMENSION is {parts.dimension}, and the file has {len(labels)} points; is it cut short?")
+    return replace(points, coordinates=np.ascontiguousarray(points.coordinates))
+
+
+def _rows(lines: Lines, size: int, decimal: str | None) -> tuple[list[int], np.ndarray]:
+    labels, places = [], []
+    for number, line in lines:
+        with located(f"line {number}"):
+            words = line.split(maxsplit=size + 1)
+            if len(words) != size + 1 or not re.fullmatch("[0-9]{1,18}", words[0]):
+                raise InputError(
+                    f"expected a node's number, {'x, y and z' if size > 2 else 'x and y'}, not {quoted(line)}"
+                )
+            labels.append(int(words[0]))
+            places.append([parse_numeral(word) for word in with_points(line, decimal).split()[1:]])
+    return labels, np.array(places).reshape(-1, size)

@@ -1,0 +1,116 @@
+"""A TSPLIB file as its `KEY: value` lines and its sections, which may come in any order."""
+
+import re
+from typing import NamedTuple, TypeAlias
+
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.numerals import parse_numeral
+from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.geometry.metrics import METRICS
+
+KEYWORD = re.compile(r"([A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
+
+Lines: TypeAlias = list[tuple[int, str]]
+
+_TOURS = ("TSP", "ATSP", "QTSP", "AQTSP")
+_FLEETS = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP")
+_ACCEPTED = {
+    "TYPE": (*_TOURS, *_FLEETS),
+    "EDGE_WEIGHT_TYPE": (*METRICS, "EXPLICIT", "XRAY1", "XRAY2", "SPECIAL"),
+    "NODE_COORD_TYPE": ("TWOD_COORDS", "THREED_COORDS", "NO_COORDS"),
+}
+_KNOWN = ("NAME", "DIMENSION", "EDGE_WEIGHT_FORMAT", *_ACCEPTED)
+_REMARKS = ("COMMENT", "DISPLAY_DATA_TYPE")
+"""These say nothing about the problem."""
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_FLEET_KEYS = ("CAPACITY", "DISTANCE", "VEHICLES", "SERVICE_TIME")
+_FLEET_SECTIONS = ("DEMAND_SECTION", "DEPOT_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION")
+_IS_A_TOUR = "this is a tour, and not an instance; name the instance first"
+
+
+class Parts(NamedTuple):
+    keys: dict[str, str]
+    sections: dict[str, Lines]
+
+    def word(self, key: str) -> str:
+        return _first_word(self.keys.get(key, ""))
+
+    @property
+    def dimension(self) -> int | None:
+        return int(parse_numeral(self.keys["DIMENSION"])) if "DIMENSION" in self.keys else None
+
+
+def read_parts(source: Source) -> Parts:
+    parts, skipped, of_fleet = Parts({}, {}), Lines(), []
+    section: Lines | None = None
+    lines = ((number, line.strip()) for number, line in source.lines())
+    for number, line in lines:
+        found = KEYWORD.match(line)
+        key, value = (found[1].upper(), found[2]) if found else ("", "")
+        with located(f"line {number}"):
+            if line.upper() == "EOF":
+                break
+            if key.endswith("_SECTION"):
+                section = _new_section(parts, key)
+                if value:
+                    (section if key == "EDGE_WEIGHT_SECTION" else skipped).append((number, value))
+            elif key in _KNOWN:
+                _set_key(parts.keys, key, value)
+            elif key in _FLEET_KEYS and parts.word("TYPE") in _FLEETS:
+                of_fleet.append(key)
+            elif key in _REMARKS:
+                continue
+            elif section is not None and not (found and ":" in line):
+                section.append((number, line))
+            else:
+                skipped.append((number, line))
+    else:
+        if not source.ends_a_line:
+            source.notes.add("the file ends with no EOF and no line end; check that it is not cut short")
+    for number, _ in lines:
+        raise InputError(f"line {number}: the file goes on after EOF; remove the rest")
+    source.notes.passed_over([(number, quoted(line)) for number, line in skipped], "a title or an unknown key")
+    of_fleet += [name for name in parts.sections if name in _FLEET_SECTIONS]
+    if of_fleet or parts.word("TYPE") in _FLEETS:
+        source.notes.ignored(of_fleet or ["its TYPE"], "of a vehicle routing problem only the points are read")
+    return parts
+
+
+def with_points(line: str, decimal: str | None) -> str:
+    """A line of numbers, with decimal points."""
+    if decimal == "comma" and "." in line:
+        raise InputError(f"{quoted(line)} has a point, and --decimal says comma")
+    if decimal != "comma" and "," in line:
+        raise InputError(f"{quoted(line)} has a comma; if it is a decimal comma, add --decimal comma")
+    return line.replace(",", ".")
+
+
+def _new_section(parts: Parts, key: str) -> Lines:
+    if key == "TOUR_SECTION" and not parts.sections:
+        raise InputError(_IS_A_TOUR)
+    if key in parts.sections:
+        raise InputError(f"this is the second {key}; keep one")
+    if key not in (*_SECTIONS, *_FLEET_SECTIONS):
+        raise InputError(
+            f"only points and weights are read from TSPLIB files, and this has a {quoted(key)}; remove it"
+        )
+    return parts.sections.setdefault(key, [])
+
+
+def _set_key(keys: dict[str, str], key: str, value: str) -> None:
+    if (key, _first_word(value)) == ("TYPE", "TOUR"):
+        raise InputError(_IS_A_TOUR)
+    if key in _ACCEPTED and _first_word(value) not in _ACCEPTED[key]:
+        raise InputError(f"{key} is {quoted(value)}, and only these are read: {', '.join(_ACCEPTED[key])}")
+    if key == "DIMENSION":
+        if not (count := parse_numeral(value)).is_integer():
+            raise InputError(f"DIMENSION is {quoted(value)}, and should be a whole number")
+        limits.check_count(int(count), "points", limits.MOST_NODES)
+    if key != "NAME" and _first_word(keys.get(key, value)) != _first_word(value):
+        raise InputError(f"{key} is {quoted(value)} here, and {quoted(keys[key])} above; keep one")
+    keys[key] = value
+
+
+def _first_word(value: str) -> str:
+    return "".join(value.upper().split()[:1])

@@ -1,0 +1,20 @@
+"""Points as a file or a caller gave them, before anything is joined or priced."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from bounds.problem import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class PointSet:
+    name: str
+    labels: tuple[Hashable, ...] = field(repr=False)
+    coordinates: FloatArray = field(repr=False)
+    """(x, y) or (x, y, z). Degrees are (longitude, latitude)."""
+    are_degrees: bool = False
+    """Whether the source says that they are. `--coordinates` overrules it."""
+    metric: str | None = None
+    """The EDGE_WEIGHT_TYPE of a TSPLIB file."""
+    headings: tuple[str, ...] = ()
+    """Of x and y, if they have any."""

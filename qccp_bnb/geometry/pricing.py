@@ -1,0 +1,86 @@
+"""The rule that says what a leg and a turn cost. It holds no points, and prices whatever it is asked."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.geometry.metrics import METRICS
+from qccp_bnb.geometry.spaces import FLAT, Space, turn_angles
+from qccp_bnb.geometry.trigonometry import RADIANS_A_DEGREE
+
+RHO = 40.0
+"""The weight of the angle against the distance, as in Section 8 of the paper."""
+LENGTH_STEP = 10
+"""What angle-distance divides by before it rounds."""
+TURN_SLACK = 1e-9
+"""In radians, by how much a turn may pass the limit. A right angle between decimal coordinates is not quite one."""
+
+
+class Spokes(NamedTuple):
+    """Legs, as seen from the point where a route turns."""
+
+    direction: FloatArray
+    length: FloatArray
+
+    def at(self, places: IntArray) -> "Spokes":
+        return Spokes(self.direction.take(places, axis=0), self.length.take(places))
+
+
+def angle_cost(angle: FloatArray, back: Spokes, onward: Spokes) -> FloatArray:
+    """round(1000 α), for a turn by α radians."""
+    return np.rint(1000 * angle)
+
+
+def angle_distance_cost(angle: FloatArray, back: Spokes, onward: Spokes, rho: float = RHO) -> FloatArray:
+    """⌈(ρ α + (d(e) + d(f)) / 2) / 10⌉, for a turn by α radians between arcs of length d."""
+    return np.ceil((rho * angle + (back.length + onward.length) / 2) / LENGTH_STEP)
+
+
+FORMULAS = {"angle": angle_cost, "angle-distance": angle_distance_cost}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pricing:
+    """A route costs `length_cost` × its length + `turn_cost` × its turning in radians, or what a `formula` says."""
+
+    space: Space = FLAT
+    length_cost: float = 0.0
+    turn_cost: float = 0.0
+    max_turn: float | None = None
+    """In degrees. A sharper turn costs infinity."""
+    metric: str | None = None
+    """One of `METRICS`, in place of the space's own lengths."""
+    formula: Callable[[FloatArray, Spokes, Spokes], FloatArray] | None = None
+    """The cost of a turn from its angle and its legs, in place of `turn_cost`."""
+
+    @property
+    def minds_turns(self) -> bool:
+        return bool(self.formula or self.turn_cost) or self.sharpest < math.pi
+
+    @property
+    def sharpest(self) -> float:
+        """The largest angle that is allowed, in radians."""
+        return math.inf if self.max_turn is None else self.max_turn * RADIANS_A_DEGREE + TURN_SLACK
+
+    def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        return (METRICS[self.metric] if self.metric else self.space.lengths)(start, end)
+
+    def arc_costs(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        return self.length_cost * self.lengths(start, end)
+
+    def spokes(self, via: FloatArray, others: FloatArray) -> Spokes:
+        return Spokes(self.space.directions(via, others), self.lengths(via, others))
+
+    def turn_costs(self, back: Spokes, onward: Spokes) -> FloatArray:
+        """Exactly the same with the two exchanged."""
+        angle = turn_angles(back.direction, onward.direction)
+        costs = self.formula(angle, back, onward) if self.formula else self.turn_cost * angle
+        return costs if self.max_turn is None else np.where(angle <= self.sharpest, costs, np.inf)
+
+    def transition_costs(self, before: FloatArray, via: FloatArray, after: FloatArray) -> FloatArray:
+        """Of passing through these points. Where a leg is in many turns, `spokes` it once instead."""
+        return self.turn_costs(self.spokes(via, before), self.spokes(via, after))

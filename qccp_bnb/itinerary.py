@@ -1,0 +1,98 @@
+"""A route stop by stop: each leg's length, each turn, and the cost so far."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.geometry.pricing import Pricing
+from qccp_bnb.geometry.spaces import Space, turn_angles
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.result import plain_number
+
+
+class Visit(NamedTuple):
+    """The leg is the one that leads here. What does not apply, or cannot be known, is None."""
+
+    label: Label
+    place: tuple[float, ...] | None
+    leg_length: float | None
+    turn_degrees: float | None
+    arc_cost: float
+    transition_cost: float
+    running_cost: float
+    """Of all routes, up to and with the turn here. The last is the objective."""
+
+
+def itinerary(instance: Instance, routes: Iterable[Sequence[Label]], *, is_closed: bool) -> list[list[Visit]]:
+    """For each cycle, or for the one path. A cycle ends with its start again, where the turn there is counted."""
+    routes = [route for route in routes if len(route)]
+    instance.numbered(routes, is_closed=is_closed)
+    total, found = Fraction(0), []
+    for route in routes:
+        groups = [(node, list(labels)) for node, labels in groupby(route, instance.node_of)]
+        if is_closed and len(groups) > 1 and groups[0][0] == groups[-1][0]:
+            groups[0][1][:0] = groups.pop()[1]
+        groups += [(groups[0][0], groups[0][1][:1])] if is_closed else []
+        nodes = np.array([node for node, _ in groups])
+        visits = []
+        for (node, labels), figures in zip(groups, _figures(instance, nodes, is_closed), strict=True):
+            place = None if instance.coordinates is None else tuple(instance.coordinates[node].tolist())
+            total += Fraction(figures[2]) + Fraction(figures[3])
+            visits.append(Visit(labels[0], place, *figures, plain_number(total)))
+            visits += [Visit(label, place, 0.0, 0.0, 0.0, 0.0, plain_number(total)) for label in labels[1:]]
+        found.append(visits)
+    return found
+
+
+def totals(routes: list[list[Visit]]) -> dict[str, float]:
+    """As fields of a `Result`."""
+    visits = [visit for route in routes for visit in route]
+    turns = [visit.turn_degrees or 0.0 for visit in visits]
+    return {
+        "length": math.fsum(visit.leg_length or 0.0 for visit in visits),
+        "turning_degrees": math.fsum(turns),
+        "sharpest_turn_degrees": max(turns),
+    }
+
+
+def _figures(
+    instance: Instance, nodes: IntArray, is_closed: bool
+) -> list[tuple[float | None, float | None, float, float]]:
+    """For each node the length and the turn, and what each costs. A cycle's first node is also its last."""
+    problem, points = instance.problem, instance.coordinates
+    arcs = problem.find_arcs(nodes[:-1], nodes[1:])
+    following = np.roll(arcs, -1) if is_closed else arcs[1:]
+    if (arcs < 0).any() or ((turns := problem.find_transitions(arcs[: len(following)], following)) < 0).any():
+        raise InputError("the route uses an arc or a transition that this instance does not have")
+    at_the_end = [0.0] * (len(arcs) - len(turns))
+    lengths, angles = ([None] * len(nodes) for _ in range(2))
+    if instance.arc_length is not None:
+        lengths[1:] = instance.arc_length[arcs].tolist()
+    elif points is not None:
+        lengths[1:] = (instance.pricing or Pricing()).lengths(points[nodes[:-1]], points[nodes[1:]]).tolist()
+    if points is not None:
+        degrees = _turning(instance.space, points[nodes[1:] if is_closed else nodes], is_closed).tolist()
+        angles[1 : 1 + len(turns)] = degrees if is_closed else degrees[1:-1]
+    costs = [0.0, *problem.arc_cost[arcs].tolist()], [0.0, *problem.transition_cost[turns].tolist(), *at_the_end]
+    return list(zip(lengths, angles, *costs, strict=True))
+
+
+def _turning(space: Space, points: FloatArray, is_closed: bool) -> FloatArray:
+    """In degrees. Where a route stays in one place, its turn there is counted on arriving."""
+    places = space.places(points)
+    arrives = (places != np.roll(places, 1, axis=0)).any(axis=1)
+    arrives[0] |= not is_closed
+    corners = points[arrives]
+    back, onward = (space.directions(corners, np.roll(corners, shift, axis=0)) for shift in (1, -1))
+    turns = turn_angles(back, onward)
+    if not is_closed:
+        turns[[0, -1]] = 0.0
+    degrees = np.zeros(len(points))
+    degrees[arrives] = np.degrees(turns)
+    return degrees
