@@ -62,11 +62,11 @@ def solve(
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
-    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for each
-    core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a result,
-    its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check. `progress`
-    is called up to ten times a second with an entry like those of `Result.history`, with `open_nodes` and
-    the estimates `share_done` and `seconds_left`.
+    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for
+    each core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a
+    result, its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check.
+    `progress` is called up to ten times a second with an entry like those of `Result.history`, with
+    `open_nodes` and the estimates `share_done` and `seconds_left`.
 
     `options` change the problem. `tour=True` asks for one cycle through all nodes, `no_u_turns=True` for a cover
     with no 2-cycle, and `path=True` for one open path, whose ends `first` and `last` may name. Points may also

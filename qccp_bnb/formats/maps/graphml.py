@@ -105,7 +105,7 @@ def _points(graph: Any, source: Source, nodes: list[Label]) -> PointSet | None:
 
 
 def _cost_key(edges: list[tuple[str, str, Any]], source: Source, options: ReadOptions) -> str | None:
-    """The edge attribute that holds the cost. Under a formula for turns there is none, unless it is named."""
+    """The edge attribute that holds the cost. Under a formula for turns it must be named."""
     keys = list(dict.fromkeys(key for _, _, held in edges for key in held))
     if key := options.told_heading("cost"):
         source.applied |= options.given("columns")

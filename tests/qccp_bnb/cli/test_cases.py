@@ -15,15 +15,22 @@ ANGLE_TOUR = "--cost angle --tour"
     [
         ("pandas-header.csv", ANGLE_TOUR, 8199, "the header that pandas writes"),
         ("size-line.txt", ANGLE_TOUR, 8199, "the size of the table"),
-        ("degrees-as-xy.csv", ANGLE_TOUR, 8494, "latitude and longitude"),
-        ("degrees-in-brackets.csv", ANGLE_TOUR, 8494, "latitude and longitude"),
+        ("degrees-as-xy.csv", ANGLE_TOUR, 8494, "--coordinates"),
+        ("degrees-as-xy.csv", f"{ANGLE_TOUR} --coordinates lat-lon", 9091, None),
+        ("degrees-in-brackets.csv", ANGLE_TOUR, 9091, None),
+        ("lat-lon.csv", ANGLE_TOUR, 9091, None),
+        ("waypoints.geojson", ANGLE_TOUR, 9091, None),
+        ("distances.csv", "--tour", 18, None),
+        ("distances.txt", "--tour", 18, "the size of a matrix"),
+        ("streets.graphml", "", 12, None),
+        ("points.xlsx", ANGLE_TOUR, 6284, None),
         ("turn-penalty.csv", "", 15, "column 'turn_penalty' was ignored"),
         ("turn-allowed.csv", "", 15, "column 'allowed' was ignored"),
         ("elevation.csv", ANGLE_TOUR, 8199, "column 'Elevation'"),
         ("reverse-cost.csv", "--tour", 40, "1 arc was left out"),
         ("zero-diagonal.csv", "", 0, "--tour"),
         ("zero-diagonal.csv", "--tour", 18, None),
-        ("unit-square.csv", "--cost angle-distance --tour", 44, "lost in rounding"),
+        ("unit-square.csv", "--cost angle-distance --tour", 44, "--turn-cost"),
         ("exact-2d.tsp", ANGLE_TOUR, 8199, None),
         ("keys-last.tsp", ANGLE_TOUR, 8199, None),
         ("count-line.txt", ANGLE_TOUR, 8199, "the number of points"),
@@ -60,9 +67,12 @@ def test_guessed_columns_are_said(capsys):
     assert done.status == 0 and "guessed" in done.err
 
 
-def test_degrees_are_not_silently_a_plane(capsys):
-    path = public_file("cases/lat-lon.csv")
-    done = run_command(capsys, "solve", path, *ANGLE_TOUR.split())
-    assert done.status == 2 and "latitude and longitude" in done.err
-    with pytest.warns(UserWarning, match="latitude and longitude"):
-        qccp_bnb.from_points(pd.read_csv(path))
+def test_a_data_frame_of_degrees_is_on_the_sphere():
+    instance = qccp_bnb.from_points(pd.read_csv(public_file("cases/lat-lon.csv")))
+    assert qccp_bnb.solve(instance, tour=True).objective == 9091
+
+
+def test_a_floor_plan_is_read_as_it_is(capsys):
+    flags = "--cost", "angle", "--join", "unit", "--no-u-turns", "--threads", 1, "--json", "--quiet"
+    result = run_command(capsys, "solve", public_file("data/floors/final_grid3.txt"), *flags).json
+    assert (result["status"], result["objective"]) == ("optimal", 116 * 1571)

@@ -15,6 +15,41 @@ MATRIX = "3\n4\n0 1 0\n1 0 1\n1 0 0\n0 Inf 7 0\n0 0 0 0\n0 0 2.5 0\n0 0 0 0\n"
 RESULT = """{"status": "optimal", "stop_reason": "proved", "objective": 9.5, "lower_bound": 9.5, "gap": 0.0,
  "cycles": [["a", "b", "c"]], "root_bound": 9.5, "search_nodes": 1, "seconds": 0.002}"""
 QAPLIB = "3\n\n0 1 2\n1 0 4\n2 4 0\n\n0 5 3\n5 0 1\n3 1 0\n"
+GEOJSON = """{"type": "FeatureCollection", "features": [
+{"type": "Feature", "properties": {"Name": "a", "depth": 4},
+ "geometry": {"type": "Point", "coordinates": [10.5, 59.5]}},
+{"type": "Feature", "properties": {"Name": "b", "depth": 5},
+ "geometry": {"type": "Point", "coordinates": [10.75, 59.25]}},
+{"type": "Feature", "properties": {"Name": "c", "depth": 6},
+ "geometry": {"type": "Point", "coordinates": [11, 59.75]}}]}
+"""
+GPX = """<?xml version="1.0" encoding="UTF-8"?>
+<gpx version="1.1" creator="tests" xmlns="http://www.topografix.com/GPX/1/1">
+<wpt lat="59.5" lon="10.5"><name>a</name></wpt>
+<wpt lat="59.25" lon="10.75"><name>b</name></wpt>
+<wpt lat="59.75" lon="11"><name>c</name></wpt>
+<trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk>
+</gpx>
+"""
+GRAPHML = """<?xml version='1.0' encoding='utf-8'?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="c" for="graph" attr.name="crs" attr.type="string"/>
+<key id="x" for="node" attr.name="x" attr.type="string"/>
+<key id="y" for="node" attr.name="y" attr.type="string"/>
+<key id="l" for="edge" attr.name="length" attr.type="string"/>
+<graph edgedefault="directed">
+<node id="1"><data key="y">59.5</data><data key="x">10.5</data></node>
+<node id="2"><data key="y">59.25</data><data key="x">10.75</data></node>
+<node id="3"><data key="y">59.75</data><data key="x">11</data></node>
+<edge source="1" target="2" id="0"><data key="l">35</data></edge>
+<edge source="1" target="2" id="1"><data key="l">30</data></edge>
+<edge source="2" target="3" id="0"><data key="l">40</data></edge>
+<edge source="3" target="1" id="0"><data key="l">50</data></edge>
+<edge source="3" target="3" id="0"><data key="l">9</data></edge>
+<data key="c">epsg:4326</data>
+</graph>
+</graphml>
+"""
 
 
 def saved(folder, content, name="sample.txt"):

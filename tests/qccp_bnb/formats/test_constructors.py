@@ -105,7 +105,7 @@ def _q(row, column, value):
         (lambda: from_arcs([], []), "no nodes"),
         (lambda: from_points([(0, 0), (1, 2, 3)]), r"the point 1: expected \(x, y\)"),
         (lambda: from_points([(0, 0), (1, math.inf)]), "infinite"),
-        (lambda: from_points({"a": (1, 2), "b": (1, 2)}), "'a' and 'b' are both at"),
+        (lambda: from_points({"a": (1, 2), "b": (1, 2, 3)}), r"'b': expected \(x, y\)"),
         (lambda: from_points(np.eye(2), labels=["a", "a"]), "given twice"),
         (lambda: from_points(np.eye(2), "length"), "cost: expected one of"),
         (lambda: from_points(np.broadcast_to(0.0, (10**9, 2))), "more than the limit"),

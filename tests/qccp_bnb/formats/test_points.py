@@ -90,14 +90,12 @@ def test_a_decimal_comma_is_read_when_named(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("3 30 40.5", "3 30 -0", r"points 2 and 3 are both at \(30, 0\)"),
         ("3 30 40.5\nEOF\n", "", "DIMENSION is 3, and the file has 2"),
         ("3 30", "2 30", "line 8: node 2 is listed twice"),
         ("40.5", "nan", "line 8: 'nan' is not a finite number"),
         ("40.5", "40,5", "--decimal comma"),
         ("40.5", "40 5", "line 8: expected a node's number, x and y"),
-        ("EUC_2D", "GEO", "line 4: .*only points in a plane"),
-        ("TYPE: TSP", "TYPE: CVRP", "line 2: TYPE is 'CVRP'"),
+        ("TYPE: TSP", "TYPE: SOP", "line 2: TYPE is 'SOP'"),
         ("EOF", "FIXED_EDGES_SECTION\n1 2", "FIXED_EDGES_SECTION"),
         ("EOF", "EOF\n4 1 1", "goes on after EOF"),
         ("DIMENSION: 3", "DIMENSION: 1000000000", "line 3: 1,000,000,000 points are more than the limit"),

@@ -17,7 +17,18 @@ from qccp_bnb.formats.qaplib import read_qaplib
 from qccp_bnb.formats.results import read_cycles, read_result
 from qccp_bnb.generators import erdos_renyi
 from tests.commands import PROJECT
-from tests.qccp_bnb.formats.samples import EXAMPLE, MATRIX, QAPLIB, RESULT, costs, matrix_text, saved
+from tests.qccp_bnb.formats.samples import (
+    EXAMPLE,
+    GEOJSON,
+    GPX,
+    GRAPHML,
+    MATRIX,
+    QAPLIB,
+    RESULT,
+    costs,
+    matrix_text,
+    saved,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(sample.txt|reloads.csv):UserWarning")
 
@@ -114,6 +125,11 @@ READERS = {
         "NAME: a\nDIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n",
     ),
     "points": (partial(read, cost="angle-distance"), 'Title\nOrt;x;y\nKöln;0;1,5\n"b";1.000;2\nc;3;4\n'),
+    "geojson": (partial(read, turn_cost=1), GEOJSON),
+    "gpx": (partial(read, turn_cost=1), GPX),
+    "graphml": (partial(read, turn_cost=1), GRAPHML),
+    "distances": (read, ",a,b,c\na,0,1,2\nb,3,0,inf\nc,5,6.5,0\n"),
+    "weights": (read, "DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n"),
     "bare points": (partial(read, cost="angle"), "0 1\n2 3.5\n4 1\n"),
     "transitions": (
         partial(read, undirected=True),

@@ -188,11 +188,13 @@ def test_numbers_are_read_one_way_or_refused(tmp_path, separator, cells, decimal
         ),
         ("5,1,2\n7,3,4\n", {"cost": "angle"}, "no header"),
         ("from,to,km\na,b,1\nb,a,2\n", {}, "column 'km' holds numbers"),
-        ("x,y,z\n0,0,0\n1,1,1\n", {"cost": "angle"}, "have a z"),
         ("name,x,y\na,0,0\na,1,1\n", {"cost": "angle"}, "line 3: this label is also in line 2"),
         ("name,x,y\na,0,1\nb,1,1\nTotal,1,2\n", {"cost": "angle"}, "line 4: 'Total' adds up"),
-        ("x,y\n1,2\n1.0,2\n", {"cost": "angle"}, "points 1 and 2 are both at"),
-        ("x,y\n" + "1,2\n" * 5000, {"cost": "angle"}, "points are more than the limit of 272"),
+        (
+            "x,y\n" + "".join(f"{x},2\n" for x in range(5000)),
+            {"cost": "angle"},
+            "points are more than the limit of 272",
+        ),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )
