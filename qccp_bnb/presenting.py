@@ -27,12 +27,14 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
     return with_input_notes(result, notes)
 
 
-def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[str, list[Label]]:
+def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[str | None, list[Label]]:
     """The note and the `short_nodes` for nodes that rule out a cover. A note on a path's tour may name a helper."""
     labels = instance.named(nodes.tolist())
+    if instance.pricing and instance.pricing.max_turn is not None and _impassable(instance):
+        return None, labels  # `presented` has better words for it
     if instance.ends is None:
         return note, labels
-    ends = [instance.options[end] for end in ("first", "last") if end in instance.options]
+    ends = instance.named(end for end in (instance.ends.first, instance.ends.last) if end is not None)
     note = f"no path{' with these ends' if ends else ''} visits every node"
     if labels:
         note += f": too few usable arcs lead to or from {listed(list(map(quoted, labels)))}"
@@ -41,21 +43,21 @@ def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[s
 
 def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
     note, stuck = f"there is no route with no turn above {number(limit)}°", _impassable(instance)
-    spare = 0 if instance.ends is None else (instance.ends.first is None) + (instance.ends.last is None)
-    if len(stuck) > spare:
-        labels = instance.named(stuck.tolist())
-        note += f": within that limit nothing can pass through {listed(list(map(quoted, labels)))}"
-        note += f", and the path has only {'one free end' if spare == 1 else 'two ends'}" if spare else ""
-        return replace(result, note="; ".join(filter(None, [note, result.note])), short_nodes=labels)
-    return replace(result, note="; ".join(filter(None, [note, result.note])))
+    if stuck:
+        note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"
+        note += ", and the path has too few free ends for that" if instance.ends else ""
+    return replace(
+        result, note="; ".join(filter(None, [note, result.note])), short_nodes=stuck or result.short_nodes
+    )
 
 
-def _impassable(instance: Instance) -> IntArray:
-    """The nodes that have no transition but as an end of a path, and are not given as one."""
+def _impassable(instance: Instance) -> list[Label]:
+    """The points that could only be an end of a path, if there are more of them than free ends."""
     problem, ends = instance.problem, instance.ends
     is_own = np.maximum(problem.transition_first, problem.transition_second) < (ends.arc_count if ends else np.inf)
-    passed = np.zeros(instance.stop_count, np.bool_)
-    passed[problem.transition_node[is_own]] = True
-    if ends:
-        passed[[end for end in (ends.first, ends.last) if end is not None]] = True
-    return np.flatnonzero(~passed)
+    stuck = np.flatnonzero(
+        np.bincount(problem.transition_node[is_own], minlength=instance.stop_count) == 0
+    ).tolist()
+    given = (ends.first, ends.last) if ends else ()
+    stuck = [node for node in stuck if node not in given]
+    return instance.named(stuck) if len(stuck) > given.count(None) else []

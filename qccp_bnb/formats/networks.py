@@ -15,7 +15,7 @@ from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.spaces import FLAT
 from qccp_bnb.geometry.tabulating import graph_turn_costs
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.problem_options import ProblemOptions, flag
+from qccp_bnb.problem_options import WEIGHTS, ProblemOptions, flag
 
 
 def network_instance(
@@ -54,7 +54,7 @@ def network_instance(
     check_costs(np.abs(arc_costs), turn_costs)
     problem = Problem.build(len(nodes), tail, head, arc_costs, first, second, turn_costs)
     if places is None:
-        return Instance(name, tuple(nodes), problem, None, options.given("cost", "length_cost", "turn_cost"))
+        return Instance(name, tuple(nodes), problem, None, options.given("cost", *WEIGHTS), arc_length=lengths)
     applied, own = recorded_pricing(options, pricing), None if weights is None else lengths
     return Instance(name, tuple(nodes), problem, places, applied, pricing=pricing, arc_length=own)
 

@@ -62,6 +62,8 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
             raise InputError(
                 f"no format says that a {kind} is sought; save the plain instance, and solve with --{kind}"
             )
+        if to == "csv-points" and instance.options.get("cost") == "tsplib":
+            raise InputError("a table of points has no EDGE_WEIGHT_TYPE for --cost tsplib; use TSPLIB or JSON")
         content = _points_of(instance) if holds_points(to) else instance
     write_content(content, path, to)
 

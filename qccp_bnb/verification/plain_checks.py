@@ -52,11 +52,17 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
     claimed, applied = case.claim.options if case.claim else None, case.instance.options
     if claimed is None:
         return {}
+    claimed = {name: value for name, value in claimed.items() if value is not None}
     its, ours = pricing_in_force(claimed), pricing_in_force(applied)
+    if case.instance.points is None:  # where weights are listed, --cost tsplib only says so again
+        its, ours = ({name: value for name, value in each.items() if value != "tsplib"} for each in (its, ours))
     names: tuple[str, ...] = ()
-    if all(any(each.get(name) is not None for name in ("cost", *WEIGHTS)) for each in (claimed, applied)):
+    both_name_costs = all(each.keys() & {"cost", *WEIGHTS} for each in (claimed, applied))
+    # A network's own lengths need no flag, so there the lack of one is no sign of a file with costs built in.
+    is_network = case.instance.points is None and case.instance.pricing and case.instance.pricing.length_cost
+    if both_name_costs or is_network:
         names = PRICING
-    elif "max_turn" in ours:
+    elif "max_turn" in ours or ("max_turn" in its and case.instance.coordinates is not None):
         names = ("max_turn", "coordinates")
     if "unlisted" in claimed and "unlisted" in applied:
         its["unlisted"], ours["unlisted"], names = claimed["unlisted"], applied["unlisted"], (*names, "unlisted")

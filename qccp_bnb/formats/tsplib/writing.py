@@ -9,7 +9,7 @@ from qccp_bnb.instance import Label
 
 
 def point_text(points: PointSet) -> Iterator[str]:
-    if points.are_degrees:
+    if points.are_degrees or points.metric == "GEO":
         raise InputError("TSPLIB's degrees and minutes would round latitude and longitude; use CSV")
     metric = points.metric or f"EUC_{points.coordinates.shape[1]}D"
     yield f"NAME: {' '.join(points.name.split())}\nTYPE: TSP\nDIMENSION: {len(points.labels)}\n"

@@ -6,7 +6,7 @@ import math
 import networkx as nx
 import pytest
 
-from qccp_bnb import InputError, from_networkx, read, solve
+from qccp_bnb import InputError, from_networkx, read, solve, verify
 from tests.commands import PROJECT, run_command
 from tests.qccp_bnb.formats.samples import GEOJSON, GPX, GRAPHML, labelled_costs, saved
 
@@ -91,7 +91,10 @@ def test_streets_as_osmnx_writes_them(tmp_path):
     assert (result.length, result.options["coordinates"]) == (120, "lat-lon")
     assert result.objective == pytest.approx(240 + 2 * math.pi, abs=1e-3)
     assert "a loop has no direction" in " ".join(result.input_notes)
-    assert solve(read(path, max_turn=100)).status == "infeasible"
+    limited = solve(read(path, max_turn=100))
+    assert limited.status == "infeasible"
+    for other_problem in (result, limited):
+        assert verify(plain, other_problem, resolve=True).verdict == "not_decided"
 
 
 def test_an_undirected_graph_with_another_attribute(tmp_path):
