@@ -161,7 +161,9 @@ def open_source(
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
             name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem
             if stream.head.startswith(ZIP_MAGIC):
-                yield _sheet_source(name, stream.whole(), sheet)
+                source = _sheet_source(name, stream.whole(), sheet)
+                with located(f"sheet {quoted(source.sheet)}" + " (--sheet names another)" * bool(source.notes)):
+                    yield source
             else:
                 yield Source(name, stream, gzipped, encoding)
 

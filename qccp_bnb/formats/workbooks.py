@@ -70,8 +70,10 @@ def _text(sheet: Any) -> bytes:
         limits.check_count(len(rows), "rows", _MOST_ROWS)
         limits.check_count(len(rows) * width, "cells", limits.MOST_CELLS)
         limits.check_count(size, "characters in the sheet", limits.MOST_HELD_BYTES)
+    margin = min((next(place for place, cell in enumerate(cells) if cell) for cells in rows if cells), default=0)
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(cells and cells + [""] * (width - len(cells)) for cells in rows)
+    full = (cells and [*cells, *[""] * (width - len(cells))][margin:] for cells in rows)
+    csv.writer(text, lineterminator="\n").writerows(full)
     return text.getvalue().encode(errors="replace") if width else b""
 
 

@@ -64,7 +64,7 @@ class _Candidate:
         down = [loose(cell_text(cells[0])) for cells in self._rows[1:]]
         has_labels = len(along) > 1 and 2 * sum(name in along for name in down) > max(len(down), 2)
         if has_labels and not _are_distances([self._top[1:]]):
-            return self._square(True, True) if _are_distances(self._body(True, True)[:2]) else None
+            return self._labelled(set(down))
         if self._width == 3 and options.prices_points:  # a number, x and y
             return None
         if has_labels and self._width > 4 and not self._top[0] and self._is_square(True, True):
@@ -74,6 +74,18 @@ class _Candidate:
             if is_likely and self._is_square(has_top, has_side) and named_header(self._source) is None:
                 return self._square(has_top, has_side)
         return None
+
+    def _labelled(self, down: set[str]) -> Square | None:
+        """A stray word is left for the reader to name. A column of words that heads no row is one of remarks."""
+        square, body = self._square(True, True), self._body(True, False)
+        for role, place in list(square.header.column.items())[1:]:
+            cells = [row[place] for row in body if place < len(row)]
+            if 2 * sum(_are_distances([[cell]]) for cell in cells) <= len(cells) or not any(cells):
+                if loose(cell_text(self._top[place])) not in down:
+                    del square.header.column[role]
+                elif any(cells):
+                    return None
+        return square
 
     def _body(self, has_top: bool, has_side: bool) -> list[list[str]]:
         return [cells[has_side : self._width] for cells in self._rows[has_top:]]

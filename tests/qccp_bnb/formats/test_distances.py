@@ -27,6 +27,7 @@ BARE = SQUARE.to_csv(header=False, index=False, sep=" ")
         ("Distances in km\n\n" + SQUARE.to_csv(index_label="from/to"), "ABCD"),
         (SQUARE.to_csv(sep=";", decimal=","), "ABCD"),
         (SQUARE.to_string(), "ABCD"),
+        (SQUARE.assign(Remarks="by road").to_csv(), "ABCD"),
         (SQUARE.to_csv(index=False), "ABCD"),
         (SQUARE.to_csv(header=False), "ABCD"),
         ("4\n" + SQUARE.to_csv(header=False, sep=" "), "ABCD"),
@@ -69,6 +70,7 @@ def test_what_is_missing_is_said(tmp_path):
         (SQUARE.to_csv().replace("\nD,", "\nE,"), "'E' is down the side and not along the top"),
         (SQUARE.to_csv().replace("\nD,", "\nC,"), "line 5: 'C' is twice down the side"),
         (SQUARE.to_csv().replace("7", "far"), "line 4, column 'D': 'far' is not a finite number"),
+        (SQUARE.to_csv().replace("9.5", "#REF!"), "line 2, column 'C': '#REF!' is not"),
         ("1,2,5\n2,3,6\n3,1,7\n", "is no header"),
     ],
 )
@@ -109,6 +111,10 @@ def test_a_workbook_is_read_by_its_first_full_sheet_or_a_named_one(tmp_path):
     assert (roads.problem.arc_cost.tolist(), roads.options, roads.notes) == ([3, 4], {"sheet": "Roads"}, ())
     with pytest.raises(InputError, match="no sheet 'Ways'; choose from 'Empty', 'Points' and 'Roads'"):
         read(path, sheet="Ways")
+    with pytest.raises(InputError, match=r"sheet 'Title' \(--sheet names another\): not an instance"):
+        read(saved(tmp_path, workbook(Title=[["Survey"]], Points=POINTS)))
+    indented = [[None, *row] for row in [[None, *"ABCD"], *SQUARE.itertuples()]]
+    assert costs(read(saved(tmp_path, workbook(Distances=indented))).problem)[1] == ARCS
     with pytest.raises(InputError, match="--sheet has no meaning"):
         read(saved(tmp_path, SQUARE.to_csv()), sheet="Roads")
 
