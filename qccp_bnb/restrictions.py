@@ -54,9 +54,9 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     """
     if recorded is None:
         return instance
-    names = [*SHAPE]
-    if instance.coordinates is not None and not instance.options.keys() & PRICING:
-        names += ["max_turn", "coordinates"]  # which also suit an instance with costs of its own
+    suits = {"max_turn": instance.coordinates is not None, "join": instance.points is not None}
+    suits["coordinates"] = suits["max_turn"] and instance.pricing is None
+    names = [*SHAPE, *(name for name in suits if suits[name] and name not in instance.options)]
     with located("the result's options"):
         made_with = ProblemOptions(**{name: recorded[name] for name in names if recorded.get(name) is not None})
         given = made_with.given() | ({"path": True} if made_with.is_path else {})

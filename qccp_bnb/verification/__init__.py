@@ -61,8 +61,8 @@ def verify(
     these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
     there is none. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
     What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
-    `options` are those of `solve`. `tour`, `no_u_turns`, `path`, `first` and `last` also hold if the
-    result records them.
+    `options` are those of `solve`. Those that only narrow the covers, such as `tour`, `path` and `max_turn`, also
+    hold if the result records them.
 
     `threads` and `progress` are those of `solve_baseline`. While a certificate is checked, `progress` gets
     `seconds` and `checked`, the share that is done.
@@ -91,6 +91,8 @@ def verify(
         for name, check in _CHECKS.items():
             if (finding := check(case)) is not None:
                 case.findings[name] = finding
+                if name == "options" and finding.verdict != "confirmed":
+                    break  # a claim about another problem must not be refuted by this one's costs
     return _report(case)
 
 

@@ -21,6 +21,8 @@ _RULES = {
     "path": "only a single open path counts",
     "first": "it starts at {!r}",
     "last": "it ends at {!r}",
+    "max_turn": "no turn may be above {}°",
+    "join": "the points are joined by the rule {}",
 }
 
 
@@ -62,7 +64,7 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
     is_network = case.instance.points is None and case.instance.pricing and case.instance.pricing.length_cost
     if both_name_costs or is_network:
         names = PRICING
-    elif "max_turn" in ours or ("max_turn" in its and case.instance.coordinates is not None):
+    elif "max_turn" in ours:
         names = ("max_turn", "coordinates")
     if "unlisted" in claimed and "unlisted" in applied:
         its["unlisted"], ours["unlisted"], names = claimed["unlisted"], applied["unlisted"], (*names, "unlisted")

@@ -185,7 +185,9 @@ def test_a_claim_is_judged_for_its_own_problem(seven):
         with pytest.raises(InputError, match="answers another question"):
             verify(seven, result, **options)
     for options in ({"turn_cost": 1}, {"max_turn": 170}, {"join": "nearest:5"}):
-        assert verify(seven, free, **options).checks[0].verdict == "not_decided"
+        assert verify(seven, free, resolve=True, **options).verdict == "not_decided"
+    limited = solve(seven, path=True, max_turn=free.sharpest_turn_degrees - 1)
+    assert limited.objective != free.objective and verify(seven, limited, resolve=True).proved
     refuted = verify(seven, {"path": fixed.path}, resolve=True)
     assert refuted.verdict == "refuted" and refuted.better_cycles is None
     assert refuted.better_path in (free.path, free.path[::-1])

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -76,13 +77,12 @@ def _load(source: Source) -> Any:
     if not len(graph):
         raise InputError("the graph has no nodes")
     check_graph_size(len(graph), graph.number_of_edges())
-    if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1:
+    # NetworkX would pass over these two without a word.
+    tags = Counter(re.findall(r"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<(?:\w+:)?(graph|edge)[\s>]", text))
+    if tags["graph"] > 1:
         raise InputError("the file has several graphs, or nested ones; keep one")
-    if (listed := len(re.findall(r"<(?:\w+:)?edge[\s>]", text))) > graph.number_of_edges():
-        source.notes.add(
-            f"{counted(listed - graph.number_of_edges(), 'edge')} dropped, as a comment, or for having the ends and "
-            "the id of a later one; give each edge its own id"
-        )
+    if tags["edge"] > graph.number_of_edges():
+        raise InputError("two edges have the same ends and the same id; give each its own")
     return graph
 
 

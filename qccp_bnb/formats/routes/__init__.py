@@ -1,5 +1,6 @@
 """Writing a route for other programs: as a TSPLIB tour, a table, GeoJSON or GPX. See docs/results.md."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.pricing import repriced
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import maps, plain
 from qccp_bnb.formats.routes.route import Route
@@ -15,6 +17,7 @@ from qccp_bnb.geometry.spaces import SPHERE
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.itinerary import itinerary
 from qccp_bnb.output import atomic_file
+from qccp_bnb.problem_options import PRICING
 from qccp_bnb.result import Result
 
 
@@ -42,6 +45,8 @@ def write_route(
         raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
     if not is_route_file(path):
         raise InputError(f"{path}: the name of a route ends in {', '.join(_WRITERS)}")
+    if isinstance(result, Result) and instance.points and not instance.ends:  # `solve` may have priced them afresh
+        instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
     check_suits(instance, path)
     notes = Notes()
     if (cycles := given_cycles(result, instance, notes, "result")) is None:
@@ -50,6 +55,9 @@ def write_route(
     is_closed = result.path is None if isinstance(result, Result) else instance.ends is None
     with located(f"{path}: cannot write"):
         route = Route(instance, itinerary(instance, cycles, is_closed=is_closed), is_closed)
+        cost = route.parts[-1][-1].running_cost
+        if isinstance(result, Result) and result.objective is not None and not math.isclose(cost, result.objective):
+            raise InputError(f"in this instance the route costs {cost}, and the result says {result.objective}")
         text = _WRITERS[_suffix(path)].text(route)
     with atomic_file(path) as file:
         file.write(text.encode(errors="backslashreplace"))

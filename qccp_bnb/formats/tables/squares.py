@@ -27,7 +27,7 @@ class Square(NamedTuple):
 
 
 def find_square(source: Source, options: ReadOptions) -> Square | None:
-    """Only titles in words, and the size, may be above it. Under other numbers it would be part of something else."""
+    """Only titles in words, and the size, may be above it. Under other numbers it is part of something else."""
     for separator in SEPARATORS if options.columns is None else ():
         rows = [row for row in top_rows(source, separator) if not is_comment(row[1])]
         for start, (line, cells) in enumerate(rows[: min(len(rows) - 1, _MOST_TITLES)]):

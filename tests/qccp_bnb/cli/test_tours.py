@@ -84,3 +84,22 @@ def test_bound_and_study_take_the_flags(qccp):
 def test_a_tour_problem_is_not_saved_as_a_cover_problem(tmp_path):
     with pytest.raises(qccp_bnb.InputError, match="--tour"):
         qccp_bnb.write(restricted(three_optima(), tour=True), tmp_path / "i.json")
+
+
+def test_every_command_takes_the_flags_of_a_route(capsys, tmp_path):
+    points, result = tmp_path / "points.csv", tmp_path / "result.json"
+    points.write_text("lat,lon\n60,10\n60,10.1\n60.1,10.3\n60.1,10.3\n60.2,10.2\n60.15,10\n60.1,10.1\n")
+    flags = "--turn-cost", 500, "--max-turn", 120, "--join", "nearest:4", "--first", 2, "--json", "--quiet"
+    proof = "--certificate", tmp_path / "proof"
+    best = run_command(capsys, "solve", points, *flags, *proof, "--output", result).json
+    assert best["path"][0] == 2 and sorted(best["path"]) == list(range(1, 8))
+    pricing = {"length_cost": 1, "turn_cost": 500, "max_turn": 120, "join": "nearest:4", "coordinates": "lat-lon"}
+    assert best["options"] == pricing | {"path": True, "first": 2}
+    assert run_command(capsys, "verify", points, result, *proof, "--json").json["proved"]
+    assert run_command(capsys, "plot", points, result, "--output", tmp_path / "route.svg").status == 0
+    assert run_command(capsys, "baseline", points, *flags).json["objective"] == best["objective"]
+    assert 0 < run_command(capsys, "bound", points, *flags).json["lbb1"]["value"] <= best["objective"]
+    study = run_command(
+        capsys, "study", points, *flags, "--bounds", "lbb1", "--samples", 0, "--out", tmp_path / "s"
+    )
+    assert study.json["runs"][0]["objective"] == best["objective"]

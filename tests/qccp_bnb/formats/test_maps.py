@@ -69,6 +69,8 @@ ENTITIES = '<!DOCTYPE a [<!ENTITY a "aaaa">]>\n'
     [
         (GPX.replace("<gpx", ENTITIES + "<gpx"), "entities"),
         (GRAPHML.replace("<graphml", ENTITIES + "<graphml"), "entities"),
+        (GRAPHML.replace('id="1"><data key="l"', 'id="0"><data key="l"'), "the same ends and the same id"),
+        (GRAPHML.replace("</graph>", "</graph><graph></graph>"), "several graphs"),
         (GPX[:-9], "not valid GPX"),
         (GPX.replace("59.5", "nan"), "point 1: NaN"),
         (GPX.replace("59.5", "95"), "the point 'a' has the latitude 95.*exchanged"),
@@ -93,8 +95,8 @@ def test_streets_as_osmnx_writes_them(tmp_path):
     assert "a loop has no direction" in " ".join(result.input_notes)
     limited = solve(read(path, max_turn=100))
     assert limited.status == "infeasible"
-    for other_problem in (result, limited):
-        assert verify(plain, other_problem, resolve=True).verdict == "not_decided"
+    assert verify(plain, result, resolve=True).verdict == "not_decided"
+    assert verify(plain, limited, resolve=True).proved
 
 
 def test_an_undirected_graph_with_another_attribute(tmp_path):
@@ -112,9 +114,11 @@ def test_a_graph_from_python_has_its_function_and_its_turns():
 
 
 def test_a_turn_limit_suits_an_instance_with_costs_of_its_own(capsys, tmp_path):
-    path, saved_result = PROJECT / "instances" / "angle.json", tmp_path / "result.json"
-    result = run_command(capsys, "solve", path, "--path", "--max-turn", 79, "--output", saved_result, "--json").json
-    assert result["sharpest_turn_degrees"] <= 79 and result["objective"] > solve(read(path), path=True).objective
+    path, saved_result = PROJECT / "instances" / "delivery.json", tmp_path / "result.json"
+    result = run_command(
+        capsys, "solve", path, "--path", "--max-turn", 105, "--output", saved_result, "--json"
+    ).json
+    assert result["sharpest_turn_degrees"] <= 105 and result["objective"] > solve(read(path), path=True).objective
     assert run_command(capsys, "verify", path, saved_result, "--resolve").status == 0
     with pytest.raises(InputError, match="--max-turn has no meaning"):
         read(PROJECT / "instances" / "five.txt", max_turn=90)

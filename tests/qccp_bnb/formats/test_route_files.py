@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qccp_bnb import from_points, plot, read, solve, verify, write_route
+from qccp_bnb import InputError, from_points, plot, read, solve, verify, write_route
 from tests.commands import PROJECT, run_command
 
 LABELS = ["=1+1", '<b>&"', "Köln, Süd", "two\nlines", "007"]
@@ -34,6 +34,15 @@ def test_a_table(solved, tmp_path):
     assert list(table.running_cost) == pytest.approx(list(so_far))
     assert so_far.iloc[-1] == pytest.approx(result.objective)
     assert table.turn_degrees.max() == pytest.approx(result.sharpest_turn_degrees)
+
+
+def test_the_running_cost_is_that_of_the_result(tmp_path):
+    instance = from_points(PLACES)
+    result = solve(instance, turn_cost=3, tour=True)
+    write_route(instance, result, tmp_path / "route.csv")
+    assert pd.read_csv(tmp_path / "route.csv").running_cost.iloc[-1] == pytest.approx(result.objective)
+    with pytest.raises(InputError, match="the result says"):
+        write_route(from_points(np.array(PLACES) * 2), result, tmp_path / "route.csv")
 
 
 def test_gpx(solved, tmp_path):

@@ -91,7 +91,8 @@ def test_turns_are_added_to_weights_where_there_are_coordinates(tmp_path):
 
 
 def test_a_vehicle_routing_file_is_its_points(tmp_path):
-    text = "TYPE: CVRP\nCAPACITY: 9\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 5\nDEPOT_SECTION\n1\n-1\n"
+    text = "TYPE: CVRP\nCAPACITY: 9\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n"
+    text += "DEMAND_SECTION\n1 0\n2 5\nDEPOT_SECTION\n1\n-1\n"
     instance = read(saved(tmp_path, text), cost="tsplib")
     assert solve(instance).objective == 10
     assert instance.notes[0].startswith("CAPACITY, DEMAND_SECTION and DEPOT_SECTION were ignored")

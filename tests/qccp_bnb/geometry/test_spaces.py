@@ -1,6 +1,7 @@
 """Our own trigonometry, lengths and turns, against other libraries'; and that their bits never change."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -100,6 +101,8 @@ STORED = [
 def test_costs_have_the_bits_that_stored_files_expect(monkeypatch, size, options, digest):
     """Also on a machine where the functions that IEEE 754 leaves open have another last bit."""
     for name in ("arctan2", "arctan", "arccos", "arcsin", "sin", "cos", "hypot", "dot", "einsum"):
-        monkeypatch.setattr(np, name, lambda *values, own=getattr(np, name): np.nextafter(own(*values), 9))
+        monkeypatch.setattr(
+            np, name, partial(lambda own, *values: np.nextafter(own(*values), 9), getattr(np, name))
+        )
     points = (np.arange(9 * size).reshape(9, size) ** 3 % 1009) / 13
     assert fingerprint(restricted(from_points(points, length_cost=1), **options))[:16] == digest
