@@ -9,6 +9,7 @@ from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, is_comment, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_figure
 from qccp_bnb.formats.tables.header import named_header
+from qccp_bnb.formats.tables.headings import kind_of, roles_of
 from qccp_bnb.formats.tables.names import cell_text, loose
 
 NO_ARC = FORBIDDING | dict.fromkeys(("", "-", "nan", "na", "n/a"), math.nan)
@@ -27,7 +28,7 @@ class Square(NamedTuple):
 
 
 def find_square(source: Source, options: ReadOptions) -> Square | None:
-    """Only titles in words, and the size, may be above it. Under other numbers it is part of something else."""
+    """Only titles in words, and the size, may be above it. Under a header or other numbers it is no matrix."""
     for separator in SEPARATORS if options.columns is None else ():
         rows = [row for row in top_rows(source, separator) if not is_comment(row[1])]
         for start, (line, cells) in enumerate(rows[: min(len(rows) - 1, _MOST_TITLES)]):
@@ -37,7 +38,8 @@ def find_square(source: Source, options: ReadOptions) -> Square | None:
                 found = _Candidate(source, separator, rows[:start], rows[start:]).by_labels_or_diagonal(options)
             if found:
                 return found
-            if _are_distances([cells]) or sum(map(is_figure, cells)) > 1:
+            is_heading = kind_of(roles_of(cells, {})) or (separator != " " and sum(map(bool, cells)) > 2)
+            if is_heading or _are_distances([cells]) or sum(map(is_figure, cells)) > 1:
                 break
     return None
 

@@ -79,6 +79,12 @@ def test_a_faulty_matrix_is_named(tmp_path, text, message):
         read(saved(tmp_path, text))
 
 
+@pytest.mark.parametrize("separator", ",;")
+def test_rows_under_a_header_are_no_matrix(tmp_path, separator):
+    text = "from,via,to,cost,open\n1,2,3,5,no\n2,3,1,5,no\n3,1,2,5,no\n".replace(",", separator)
+    assert read(saved(tmp_path, text)).problem.transition_cost.tolist() == [5, 5, 5]
+
+
 def workbook(**sheets):
     book, data = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
