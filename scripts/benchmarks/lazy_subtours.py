@@ -1,6 +1,7 @@
 """Subtour rows for SCIP on the undirected model, added when a whole solution breaks them."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -15,7 +16,7 @@ class Subtours(Conshdlr):  # type: ignore[misc]
         has_edges = any(letter == "x" for letter, _, _ in named)
         for letter, nodes, column in named:
             if letter == "yx"[has_edges]:
-                for pair in zip(nodes, nodes[1:], strict=False):
+                for pair in pairwise(nodes):
                     self._edges[min(pair), max(pair)].append((column, 1.0 if has_edges else 0.5))
 
     def _cycles(self, solution: Any = None) -> list[set[int]]:

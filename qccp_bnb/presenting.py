@@ -1,0 +1,63 @@
+"""A solver's result in the user's terms: a path for its tour, what the route measures, and why there is none."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from bounds.problem import IntArray
+from qccp_bnb.formats.notes import listed
+from qccp_bnb.formats.plausibility import with_input_notes
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.instance import Instance, Label
+from qccp_bnb.itinerary import itinerary, totals
+from qccp_bnb.result import Result
+from qccp_bnb.text import number
+
+
+def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Result:
+    """`notes` are those on the input."""
+    if result.cycles and instance.pricing and instance.coordinates is not None:
+        figures = totals(itinerary(instance, result.cycles, is_closed=instance.ends is None))
+        result = replace(result, **figures)  # type: ignore[arg-type]
+    if result.cycles and instance.ends:
+        result = replace(result, cycles=None, path=result.cycles[0])
+    if result.status == "infeasible" and instance.pricing and instance.pricing.max_turn is not None:
+        result = _with_the_limit(result, instance, instance.pricing.max_turn)
+    return with_input_notes(result, notes)
+
+
+def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[str | None, list[Label]]:
+    """The note and the `short_nodes` for nodes that rule out a cover. A note on a path's tour may name a helper."""
+    labels = instance.named(nodes.tolist())
+    if instance.pricing and instance.pricing.max_turn is not None and _impassable(instance):
+        return None, labels  # `presented` has better words for it
+    if instance.ends is None:
+        return note, labels
+    ends = instance.named(end for end in (instance.ends.first, instance.ends.last) if end is not None)
+    note = f"no path{' with these ends' if ends else ''} visits every node"
+    if labels:
+        note += f": too few usable arcs lead to or from {listed(list(map(quoted, labels)))}"
+    return note, labels or ends
+
+
+def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
+    note, stuck = f"there is no route with no turn above {number(limit)}°", _impassable(instance)
+    if stuck:
+        note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"
+        note += ", and the path has too few free ends for that" if instance.ends else ""
+    return replace(
+        result, note="; ".join(filter(None, [note, result.note])), short_nodes=stuck or result.short_nodes
+    )
+
+
+def _impassable(instance: Instance) -> list[Label]:
+    """The points that could only be an end of a path, if there are more of them than free ends."""
+    problem, ends = instance.problem, instance.ends
+    is_own = np.maximum(problem.transition_first, problem.transition_second) < (ends.arc_count if ends else np.inf)
+    stuck = np.flatnonzero(
+        np.bincount(problem.transition_node[is_own], minlength=instance.stop_count) == 0
+    ).tolist()
+    given = (ends.first, ends.last) if ends else ()
+    stuck = [node for node in stuck if node not in given]
+    return instance.named(stuck) if len(stuck) > given.count(None) else []
