@@ -11,7 +11,7 @@ from bounds.ascent.ascend import Pace
 from bounds.ascent.packed import SMALLEST_UNIT, PackedProblem
 from bounds.costs.constants import cost_ceiling, float_below, take_out_constants
 from bounds.deadline import Deadline
-from bounds.links import split_links
+from bounds.links import Links, split_links
 from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 
@@ -27,6 +27,11 @@ FAR = 20.0
 LONG_ROUND = 0.05
 """Seconds. A shorter round may run past the deadline."""
 
+FIRST_HALVING, FIRST_SPARSE_HALVING = 0.125, 4.0
+"""In typical costs. On a large sparse graph multipliers add up along corridors, and only heat gets them that far."""
+
+FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
+
 MOST_ROUNDS = 2000
 """Enough to heat and cool across the whole range of floats."""
 
@@ -36,10 +41,17 @@ class Effort(NamedTuple):
     """Cooling ends once smoothing costs at most this share of the bound."""
     pace: Pace
     rounds_a_temperature: int
+    cooling: float = COOLING
 
 
 QUICK = Effort(3e-3, Pace(0.4, 0.85, 40, 40), 4)
 """For the root of a search, whose nodes are bounded at a higher temperature anyway."""
+
+FAR_REACHING = Effort(3e-3, Pace(0.4, 0.95, 150, 150), 1, 0.5)
+"""The same on a large sparse graph, where each change has far to travel."""
+
+FAR_REACHING_WORK = 1000
+"""About what that takes for each transition."""
 
 THOROUGH = Effort(1e-5, Pace(0.4, 0.95, 300, 300), 8)
 
@@ -49,6 +61,10 @@ class Round(NamedTuple):
     multipliers: FloatArray
     work: int
     last: bool
+
+
+def is_large_and_sparse(links: Links) -> bool:
+    return len(links.node_start) - 1 >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
 
 
 def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:
@@ -61,7 +77,7 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
     live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))
     typical = _typical_cost(links.cost)
     least = max(float(links.cost[links.cost > 0].min(initial=typical)), SMALLEST_UNIT * 2**40)
-    halving = typical / 8
+    halving = typical * (FIRST_SPARSE_HALVING if is_large_and_sparse(links) and effort != QUICK else FIRST_HALVING)
     bound, work, rounds_here, last_gain, settled = packed.bound(live, multipliers, math.inf), 0, 0, math.inf, False
     for remaining in reversed(range(MOST_ROUNDS)):
         last = settled or bound > cutoff or remaining == 0
@@ -79,14 +95,15 @@ def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Rou
         elif ascent.soft_rise < 0.02 * ascent.entropy + 0.01 or rounds_here >= effort.rounds_a_temperature:
             loss = halving * ascent.entropy
             settled = loss <= effort.precision * max(bound, least / 4)
-            halving, rounds_here = max(halving * COOLING, SMALLEST_UNIT * 2**20), 0
+            halving, rounds_here = max(halving * effort.cooling, SMALLEST_UNIT * 2**20), 0
         last_gain = ascent.soft_rise
 
 
 def quick_multipliers(packed: PackedProblem, ceiling: float, deadline: Deadline, most_work: float) -> Round:
     """The best round of a quick anneal, with the work of all. It begins no round that would end late."""
     best, work, left = None, 0, deadline.remaining
-    for step in anneal(packed, ceiling, QUICK):
+    reaches_far = is_large_and_sparse(packed.links) and FAR_REACHING_WORK * len(packed.links.cost) < most_work
+    for step in anneal(packed, ceiling, FAR_REACHING if reaches_far else QUICK):
         best, work = step if best is None or step.bound >= best.bound else best, work + step.work
         took, left = left - deadline.remaining, deadline.remaining
         if work >= most_work or left <= (took if took > LONG_ROUND else 0):

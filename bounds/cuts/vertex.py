@@ -21,11 +21,14 @@ SOLVE_WORK, COLUMN_WORK, ITERATION_WORK = 1_000_000, 300, 60_000
 class VertexRelaxation:
     """For costs that are not negative. `work` counts about nanoseconds."""
 
-    def __init__(self, links: Links) -> None:
-        self.links = links
+    def __init__(self, links: Links, multipliers: FloatArray) -> None:
+        """HiGHS gets the reduced costs of these multipliers, which halves its iterations if they are good."""
+        self.links, self._multipliers = links, multipliers
         self.work = 0
         self._unit = cost_unit(links.cost)
-        self._cost = np.minimum(links.cost / self._unit, LARGEST_COST)
+        reduced = np.full(len(links.cost), np.inf)
+        lagrangian(links, np.ones(len(reduced), np.bool_), multipliers, reduced)
+        self._cost = np.minimum(reduced / self._unit, LARGEST_COST)
         matrix, sums = transition_entries(links)
         self._program, self._first_cut = LinearProgram(self._cost, matrix, sums, sums), len(sums)
         self._live, self._ends = np.ones(len(links.cost), np.bool_), np.ones(len(links.end_node), np.bool_)
@@ -44,7 +47,8 @@ class VertexRelaxation:
     def duals(self) -> tuple[float, FloatArray, Cuts]:
         """Of the last solve: their true bound on the whole problem, the multipliers, and the cuts with weights."""
         links, cuts = self.links, weighted(self._cuts, self._duals[self._first_cut :])
-        multipliers, count = self._duals[len(links.node_start) - 1 : self._first_cut], len(links.cost)
+        multipliers = self._multipliers + self._duals[len(links.node_start) - 1 : self._first_cut]
+        count = len(links.cost)
 
         def bound(priced: Links, _: float = math.inf) -> float:
             return lagrangian(priced, np.ones(count, np.bool_), multipliers, np.empty(count))

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from bounds.problem import FloatArray
 from qccp_bnb.result import StopReason
 from qccp_bnb.search.heuristics.interface import Step
 from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
@@ -52,6 +51,7 @@ class Search:
     def __post_init__(self) -> None:
         self._ladder = Ladder()
         self._promised_nodes = 0
+        self.heuristics.board.takes_cuts = self.with_cuts
         self._outside_root: Subproblem | None = None
 
     def run(self, watch: Callable[[Snapshot], None]) -> StopReason:
@@ -61,8 +61,6 @@ class Search:
             self._start_heuristics()
         else:
             state.add([state.root])
-        if self.starts_warm:
-            self.heuristics.take_links(state.objective, state.links, self.with_cuts)
         while True:
             now = self.snapshot()
             if self.limits.memory:
@@ -169,7 +167,7 @@ class Search:
             return False
         lower_bound = state.objective.lower_bound
         is_better = self.starts_warm and lower_bound(root.bound) > lower_bound(state.tree_bound)
-        return is_better or root.bound > state.incumbent.cutoff or (self.starts_warm and not state.root_is_done)
+        return is_better or root.bound > state.incumbent.cutoff
 
     def _restart(self) -> None:
         """A heuristic has a better bound than the tree so far, which is dropped."""
@@ -177,15 +175,14 @@ class Search:
         assert root and root.multipliers is not None
         log = ProofLog(self.record is not None)
         log.set_multipliers(root.multipliers)
-        multipliers: FloatArray | None = root.multipliers
         if root.cuts and len(root.cuts.weight):
             log.keep_cuts(root.cuts)
-            multipliers = state.root_multipliers  # heuristics know nothing of cuts
         log.leave_open(1)
         state.abandon_tree()
         if self.forecast:
             self.forecast.start_again()
-        self._merge(state.root, Expansion(state.incumbent, [root], 1, 0, log.section(), root.bound, multipliers))
+        again = Expansion(state.incumbent, [root], 0, 0, log.section(), root.bound, state.root_multipliers)
+        self._merge(state.root, again)
 
     def _proof_is_out_of_reach(self) -> bool:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""

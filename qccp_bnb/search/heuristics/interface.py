@@ -9,10 +9,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.links import Links
 from bounds.problem import Cover, Problem
 from qccp_bnb.search.heuristics.root import Root
-from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.repair import patched
 from qccp_bnb.search.subproblem import Subproblem
 
@@ -48,10 +46,8 @@ class Board:
     problem: Problem
     deadline: Deadline
     best: Cover | None = None
-    links: tuple[Objective, Links] | None = None
-    """Once the search is set up, if it can start from a heuristic's multipliers."""
     takes_cuts: bool = False
-    """Whether it can start from cuts too."""
+    """Whether the search can start from a heuristic's cuts."""
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
     gap: float = np.inf

@@ -72,10 +72,6 @@ class Scheduler:
                 rng = np.random.default_rng([seed, copy, *name.encode()])
                 self._lanes.append(Lane(name, listed.load()(board, rng), copy, copies))
 
-    def take_links(self, objective: Objective, links: Links, takes_cuts: bool) -> None:
-        self.board.links, self.board.takes_cuts = (objective, links), takes_cuts
-        self._wake()
-
     def take_root(self, objective: Objective, links: Links, multipliers: FloatArray | None) -> None:
         if self._lanes:
             self.board.root = Root(objective, links, multipliers)

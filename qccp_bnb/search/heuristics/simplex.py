@@ -1,6 +1,6 @@
 """Multipliers and covers from a vertex of the transition LP.
 
-Where many covers tie, the ascent crawls to the middle of a huge optimal face, which says nothing. A vertex of that
+Where many covers tie, the ascent ends in the middle of a huge optimal face, which says nothing. A vertex of that
 face is nearly whole, and a few fixings make it so. Its duals are exact, and often the whole proof.
 """
 
@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bounds.links import Links, single_cover
+from bounds.links import single_cover
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.expanders.propagation import propagate, with_link, without_link
-from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, offers
+from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
 from qccp_bnb.search.subproblem import Subproblem
 
 if TYPE_CHECKING:
@@ -24,6 +24,9 @@ MOST_TRANSITIONS_A_NODE, FEWEST_NODES, MOST_DIFFERENT_COSTS = 30, 100, 6
 NOISE = 1e-3
 """In HiGHS's units. Each try after the first adds up to this much to the costs, to reach another vertex."""
 
+CORE = 0.05
+"""The first try has only the transitions whose reduced cost is below this share of the least difference in cost."""
+
 WHOLE = 1e-4
 
 ROUNDS = 6
@@ -31,28 +34,32 @@ ROUNDS = 6
 
 
 def simplex(board: Board, rng: np.random.Generator) -> Iterator[Step]:
-    """It goes before the root's ascent, if the search can start from its multipliers."""
-    while (found := board.links or (board.root and (board.root.objective, board.root.links))) is None:
-        yield WAIT
-    problem, links = board.problem, found[1]
+    root = yield from wait_for_root(board)
+    problem, links = board.problem, root.links
     if not max(FEWEST_NODES, len(links.cost) / MOST_TRANSITIONS_A_NODE) <= problem.node_count:
         return
-    if len(np.unique(links.cost)) > MOST_DIFFERENT_COSTS:
+    if len(costs := np.unique(links.cost)) > MOST_DIFFERENT_COSTS:
         return
     from bounds.cuts.vertex import VertexRelaxation
 
-    relaxation, everything = VertexRelaxation(links), np.ones(len(links.cost), np.bool_)
+    relaxation, everything = VertexRelaxation(links, root.multipliers), np.ones(len(links.cost), np.bool_)
+    core = root.reduced_cost <= CORE * (np.diff(costs).min() if len(costs) > 1 else 1.0)
+    if propagate(links, core):
+        value, share = relaxation.solve(core, board.deadline)
+        chosen = yield from _dive(board, relaxation, core, value, share, rng)
+        yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), relaxation.work)
     value, share = yield from _bound(board, relaxation)
+    seeks_cuts = problem.is_tour and board.takes_cuts
     while value < np.inf:
-        chosen = yield from _dive(board, links, relaxation, value, share, rng)
-        yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), 1)
-        if not (problem.is_tour and board.takes_cuts):
-            relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
-        value, share = yield from _solve(board, relaxation, everything)
-        for _ in range(ROUNDS if problem.is_tour and board.takes_cuts else 0):
+        for _ in range(ROUNDS * seeks_cuts):
             if value == np.inf or not relaxation.add_cuts(share):
                 break
             value, share = yield from _bound(board, relaxation)
+        chosen = yield from _dive(board, relaxation, everything, value, share, rng)
+        yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), 1)
+        if not seeks_cuts:
+            relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
+        value, share = yield from _solve(board, relaxation, everything)
 
 
 def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None, tuple[float, FloatArray]]:
@@ -65,15 +72,10 @@ def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None
 
 
 def _dive(
-    board: Board,
-    links: Links,
-    relaxation: "VertexRelaxation",
-    value: float,
-    share: FloatArray,
-    rng: np.random.Generator,
+    board: Board, relaxation: "VertexRelaxation", live: BoolArray, value: float, share: FloatArray, rng: np.random.Generator
 ) -> Generator[Step, None, BoolArray | None]:
     """Fix a fractional link the cheaper way, and solve again, until the vertex is a cover."""
-    live = np.ones(len(links.cost), np.bool_)
+    links = relaxation.links
     while value < np.inf:
         used = np.bincount(links.first, share, len(links.arc)) + np.bincount(links.second, share, len(links.arc))
         fractional = np.flatnonzero((used > WHOLE) & (used < 2 - WHOLE))

@@ -22,9 +22,9 @@ class Listed(NamedTuple):
 HEURISTICS = {
     "insertion": Listed("annealing.insertion"),
     "matching": Listed("rounding.matching"),
+    "simplex": Listed("simplex.simplex"),
     "rounding": Listed("rounding.rounding", needs_compiler=False),
     "low cutoff": Listed("low_cutoff.low_cutoff"),
-    "simplex": Listed("simplex.simplex"),
     "joining": Listed("joining.joining"),
     "neighbourhoods": Listed("neighbourhoods.neighbourhoods", on_each_thread=True),
     "annealing": Listed("annealing.annealing", on_each_thread=True),

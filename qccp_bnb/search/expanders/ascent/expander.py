@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bounds.ascent.ascend import Pace
-from bounds.ascent.root import quick_multipliers
+from bounds.ascent.root import is_large_and_sparse, quick_multipliers
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
@@ -24,8 +24,6 @@ LONG_PACE = Pace(
     damping=0.4, momentum=0.9, fewest_sweeps=20, most_sweeps=100, patience=100.0, cut_step=1.0, cut_momentum=0.85
 )
 """On a large sparse graph a change has far to travel."""
-
-FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
 
 PLAIN = Style(is_eager=False)
 DENSE = Style(heat=1.3, is_eager=False, cut_tail=0.9, probes=8)
@@ -53,9 +51,7 @@ class AscentExpander:
         self._links = links
         self._certify = certify
         self._with_cuts = with_cuts
-        count = objective.problem.node_count
-        is_sparse = count >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
-        self._style = PLAIN if not with_cuts else SPARSE if is_sparse else DENSE
+        self._style = PLAIN if not with_cuts else SPARSE if is_large_and_sparse(links) else DENSE
         is_tour = objective.problem.is_tour
         self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
 
