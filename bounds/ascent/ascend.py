@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from bounds.ascent.blocks import Blocks
-from bounds.ascent.cut_weights import apply_weights, move_weights, start_weights
-from bounds.ascent.repricing import round_multipliers, shift_costs
+from bounds.ascent.cut_weights import apply_weights, move_weights, round_weights, start_weights
+from bounds.ascent.repricing import grain_for, round_multipliers, shift_costs
 from bounds.ascent.riders import Ride, row_work
 from bounds.ascent.sweeps import move, sweep, weigh
 from bounds.ascent.workspace import Workspace
@@ -12,6 +12,10 @@ from bounds.compiling.decorators import inner
 
 SLOT_WORK = 8
 """Work is counted in vectors of cells passed over, about a nanosecond each. A vector of slots takes this many."""
+
+SWING, CALMING, DIVERGED = 0.5, 0.7, 2.0
+"""A sweep that lowers the smoothed bound by so many halvings shortens the cuts' steps by this factor. An ascent
+with cuts that ends the last number below where it began is undone."""
 
 
 class Pace(NamedTuple):
@@ -56,20 +60,26 @@ def ascend(
         sweep_work += row_work(ride.rows)
     target = slack / halving + 0.05  # a little more, for the rounding of the multipliers
     gain, first_soft = sweep(blocks, smoothing)
-    soft, previous, sweeps, needs = first_soft, gain, 0, 0.0
+    soft, previous, sweeps, needs, step = first_soft, gain, 0, 0.0, pace.cut_step
     while gain <= target and sweeps < pace.most_sweeps:
         if ride is not None:
-            needs = move_weights(ride.rows, smoothing, pace.cut_step, pace.cut_momentum)
+            needs = move_weights(ride.rows, smoothing, step, pace.cut_momentum)
         move(blocks, smoothing, pace.damping, pace.momentum)
-        earlier, previous = previous, gain
+        earlier, previous, last_soft = previous, gain, soft
         gain, soft = sweep(blocks, smoothing)
         gain, soft, sweeps = gain + needs, soft + needs, sweeps + 1
+        if soft < last_soft - SWING:
+            step *= CALMING
         if sweeps >= pace.fewest_sweeps and (gain - earlier) * pace.patience < target - gain:
             break
-    grain, rise = round_multipliers(blocks, repricing, smoothing.multiplier, halving), 0
+    grain, rise, is_accepted = grain_for(halving), 0, True
     if ride is not None:
         weight = ride.weights[level - ride.first_level]
-        rise = apply_weights(blocks, ride.rows, weight, repricing.penalty, smoothing.discount, halving, grain)
+        is_accepted = round_weights(ride.rows, weight, smoothing.discount, halving, grain)
+        is_accepted &= soft > first_soft - DIVERGED or gain > target
+    round_multipliers(blocks, repricing, smoothing.multiplier, halving if is_accepted else 0.0, grain)
+    if ride is not None:
+        rise = apply_weights(blocks, ride.rows, ride.weights[level - ride.first_level], repricing.penalty, is_accepted)
     rise += shift_costs(blocks, repricing)
     return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * sweep_work)
 

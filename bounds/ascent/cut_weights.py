@@ -55,23 +55,11 @@ def move_weights(rows: Rows, smoothing: Smoothing, damping: float, momentum: flo
 
 
 @inner
-def apply_weights(
-    blocks: Blocks,
-    rows: Rows,
-    weight: IntArray,
-    quanta: Int32Array,
-    burden: Float32Array,
-    halving: float,
-    grain: int,
-) -> int:
-    """Round the moves as `round_multipliers` has, and add them to the cells and to the slots' `quanta`.
-
-    Returns the rise of Σ μ · need, in units. Moves that might overflow a cell are all given up.
-    """
-    count, rate, rise = rows.count[0], halving / (1 << (QUANTUM_BITS + grain)), 0
-    for vector in range(blocks.slot_count):
-        store(burden, vector, 0.0)
-    heaviest = 0.0
+def round_weights(rows: Rows, weight: IntArray, burden: Float32Array, halving: float, grain: int) -> bool:
+    """Turn the moves into changes, as `round_multipliers` does. False if together they might overflow a cell."""
+    count, rate, heaviest = rows.count[0], halving / (1 << (QUANTUM_BITS + grain)), 0.0
+    for entry in range(rows.first_slot[count]):
+        burden[rows.slot[entry]] = 0.0
     for row in range(count):
         cut, steps = rows.cut[row], rows.moved[row] * rate
         change = int(np.rint(steps)) << grain if abs(steps) <= MOST_QUANTA >> grain else 0
@@ -80,9 +68,16 @@ def apply_weights(
         for entry in range(rows.first_slot[row], rows.first_slot[row + 1] if change else 0):
             burden[rows.slot[entry]] += abs(change)
             heaviest = max(heaviest, burden[rows.slot[entry]])
-    for row in range(count):
+    return heaviest <= 2 * MOST_QUANTA
+
+
+@inner
+def apply_weights(blocks: Blocks, rows: Rows, weight: IntArray, quanta: Int32Array, is_accepted: bool) -> int:
+    """Add the changes to the cells, and to the slots' `quanta`. Returns the rise of Σ μ · need, in units."""
+    rise = 0
+    for row in range(rows.count[0]):
         cut = rows.cut[row]
-        change = rows.change[cut] = rows.change[cut] if heaviest <= MOST_QUANTA else 0
+        change = rows.change[cut] = rows.change[cut] * is_accepted
         if change == 0:
             weight[cut] -= weight[cut] <= 0
             continue

@@ -52,14 +52,17 @@ class Repricing(NamedTuple):
 
 
 @inner
-def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32Array, halving: float) -> int:
-    """Turn the ascent's multipliers into quanta that cancel between partners, whatever the floats hold.
-
-    They are made multiples of 2**grain, which is returned, so that they are short in a certificate.
-    """
+def grain_for(halving: float) -> int:
+    """Moves are made multiples of 2**grain quanta, so that they are short in a certificate."""
     grain = 0
     while 2 * STEPS_A_HALVING << (QUANTUM_BITS + grain) <= halving:
         grain += 1
+    return grain
+
+
+@inner
+def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32Array, halving: float, grain: int) -> None:
+    """Turn the ascent's multipliers into quanta that cancel between partners, whatever the floats hold."""
     rate, most = halving / (1 << (QUANTUM_BITS + grain)), MOST_QUANTA >> grain
     halves = repricing.penalty
     for slot in range(blocks.slot_count):
@@ -72,7 +75,6 @@ def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32A
         store(blocks.moved, slot, load(blocks.moved, slot) + change)
     for slot in range(blocks.slot_count):
         store(repricing.penalty, slot, load(repricing.quanta, slot))
-    return grain
 
 
 @inner

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.ascent.root import is_large_and_sparse
 from bounds.compiling.decorators import compiled, inner
 from bounds.cuts.family import Family, Fractional, Separation
 from bounds.links import Links
@@ -25,7 +26,7 @@ FRACTIONAL = 0.02
 UNDECIDED = 0.42
 """A walk starts only from a link this near to one half."""
 
-TOLL = 0.025
+TOLL, SPARSE_TOLL = 0.05, 0.02
 """Added to each edge. It favours short cuts, which are cheap to carry, and skips those that are barely violated."""
 
 LONGEST_EDGE = 0.6
@@ -56,7 +57,8 @@ class _Paths(NamedTuple):
 
 def _separate(links: Links, solution: Fractional, work: int) -> Separation:
     """Cuts through the most fractional links, which are tried in order until the work is spent."""
-    graph, distance = _term_graph(links, solution, TOLL), np.abs(solution.used - 0.5)
+    toll = SPARSE_TOLL if is_large_and_sparse(links) else TOLL
+    graph, distance = _term_graph(links, solution, toll), np.abs(solution.used - 0.5)
     sources = np.flatnonzero(distance < UNDECIDED)
     sources = sources[np.argsort(distance[sources], kind="stable")]
     start, edges, states = _shortest_odd_walks(graph, sources, work // STATE_WORK)

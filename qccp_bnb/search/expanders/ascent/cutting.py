@@ -25,7 +25,7 @@ MOST_HELD = 8
 SHARE, LEAST_MERIT = 0.3, 0.1
 """Separation and probing take this much for each unit of the other work, times the merit of the cuts."""
 
-FULL_MERIT = 0.8
+FULL_MERIT = 0.5
 """The merit is 1 where the weights add up to this share of the slack, and falls with the square of that."""
 
 FIRST_THRESHOLD, LEAST_THRESHOLD, ADAPTATION = 0.2, 1e-3, 0.05

@@ -55,6 +55,8 @@ def descend(
         blocks = blocks_in(stack.memory[level.start :])
         if log.size[0] > goal.most_proof_bytes or (tally.nodes >= goal.most_nodes and level.cut_slack < 0):
             return PAUSED
+        if tally.work - level.split_at >= goal.ripe_work:
+            return PAUSED
         if level.start + 2 * len(blocks.memory) > len(stack.memory) or tally.height == len(stack.levels):
             return CRAMPED
         if level.halving < temperature.FEWEST_UNITS and tally.nodes:
@@ -177,6 +179,7 @@ def _split(stack: Stack, blocks: Blocks, workspace: Workspace, slot: int, log: S
     child.start, child.bound = level.start + len(blocks.memory), level.bound
     child.halving, child.packed_slots = level.halving, level.packed_slots
     child.cut_slack, child.is_bounded, child.probes, child.entropy = -1, False, 0, level.entropy
+    child.split_at = level.split_at = tally.work
     child.depth = level.depth = level.depth + 1
     child.link = level.link = end >> 1
     child.used, child.distance, level.used, level.distance = 1, 1 - value, 0, value

@@ -7,7 +7,7 @@ from bounds.ascent.root import is_large_and_sparse, quick_multipliers
 from bounds.links import Links
 from bounds.problem import FloatArray
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
-from qccp_bnb.search.expanders.ascent.subtree import Style, Subtree
+from qccp_bnb.search.expanders.ascent.subtree import NEVER, Style, Subtree
 from qccp_bnb.search.expanders.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof.log import ProofLog
@@ -15,6 +15,9 @@ from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
 
 SLICE_WORK = 20_000_000
 """Between two looks at the deadline."""
+
+RIPE_STARTS, OVERTIME = 5, 6
+"""A branch is small until it has taken so many times the work of starting on one. So many of those are finished."""
 
 MOST_LATE_CELLS = 10_000_000
 """Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
@@ -26,7 +29,7 @@ LONG_PACE = Pace(
 """On a large sparse graph a change has far to travel."""
 
 PLAIN = Style(is_eager=False)
-DENSE = Style(heat=1.3, is_eager=False, cut_tail=0.9, probes=8)
+DENSE = Style(Pace(patience=40.0, cut_step=1.6), heat=1.0, is_eager=False, cut_tail=0.9, probes=16)
 SPARSE = Style(LONG_PACE, heat=1.4, is_eager=False, cut_tail=0.97, probes=20)
 ROOT = Style(LONG_PACE, heat=0.4, cut_tail=0.99, splits=False)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
@@ -64,7 +67,7 @@ class AscentExpander:
         if is_uncut_root:
             slack, likely = incumbent.cutoff - subproblem.bound, LIKELY_GAP * subproblem.bound
             style = ROOT._replace(heat=ROOT.heat * likely / slack) if 0 < likely < slack else ROOT
-        expansion = Expansion(incumbent, nodes=1, work=8 * count + 100 * len(subproblem.multipliers) + 50_000)
+        expansion = Expansion(incumbent, nodes=1, work=12 * count + 100 * len(subproblem.multipliers) + 50_000)
         if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, style, log):
             log.close()
         else:
@@ -82,17 +85,21 @@ class AscentExpander:
         return expansion
 
     def _descend(self, expansion: Expansion, budget: Budget, log: ProofLog) -> None:
-        tree = self._tree
+        """Past the budget it still finishes small branches, which would cost more to hand back."""
+        tree, ripe = self._tree, min(RIPE_STARTS * expansion.work, budget.work // 4)
         while True:
-            incumbent, most_work = expansion.incumbent, min(budget.work, tree.work + SLICE_WORK)
-            reason = tree.advance(incumbent.cutoff, incumbent.resolution, budget.nodes, most_work)
+            incumbent, is_over = expansion.incumbent, tree.work >= budget.work
+            most_work = min(budget.work + is_over * OVERTIME * ripe, tree.work + SLICE_WORK)
+            limits = budget.nodes, most_work, ripe if is_over else NEVER
+            reason = tree.advance(incumbent.cutoff, incumbent.resolution, *limits)
             if reason == COVER:
                 close_leaf(self._objective, self._links, tree.take_cover(), expansion, log)
                 expansion.work += 100_000 + 1000 * self._objective.problem.node_count
-            is_done = tree.nodes >= budget.nodes and not tree.is_within_a_node
-            spent = tree.work >= budget.work or is_done or budget.deadline.expired
+            if reason in (CRAMPED, UNSPLIT) or not tree.height or budget.deadline.expired:
+                return
+            spent = tree.work >= budget.work + (0 if tree.top_age >= ripe else OVERTIME * ripe)
             has_news = budget.until_better and expansion.incumbent is not incumbent
-            if spent or has_news or reason in (CRAMPED, UNSPLIT) or not tree.height:
+            if spent or has_news or (tree.nodes >= budget.nodes and not tree.is_within_a_node):
                 return
 
     def _bound_root(self, root: Subproblem, incumbent: Incumbent, budget: Budget, log: ProofLog) -> Expansion:

@@ -19,6 +19,7 @@ LEVEL = np.dtype(
         ("link", np.int64),  # the last fixing, or -1
         ("used", np.int64),
         ("distance", np.float64),
+        ("split_at", np.int64),  # the work when it was last split, or made
         ("entropy", np.float64),  # of its last ascent, or its parent's; 0 if that is not known
         ("cut_slack", np.int64),  # its slack when it last asked for cuts, or -1
         ("is_bounded", np.int64),  # and only has to be split
@@ -46,6 +47,8 @@ class Goal(NamedTuple):
     most_nodes: int
     most_work: int
     most_proof_bytes: int
+    ripe_work: int
+    """The search pauses on coming back to a level whose other branch took this much."""
     heat: float
     """A factor on the temperature."""
     is_eager: bool

@@ -30,6 +30,8 @@ PROOF_BUFFER_BYTES = 1 << 18
 LARGEST_LIMIT = 1 << 56
 """In units. No subtree's bound can get this far, short of being empty."""
 
+NEVER = 1 << 62
+
 HEAVIEST = 2.0**40
 """The most quanta that a cut may weigh."""
 
@@ -85,6 +87,11 @@ class Subtree:
         """Whether the top level has been counted, and has more rounds of cuts to come."""
         return bool(self.height and self._levels[self.height - 1]["cut_slack"] >= 0)
 
+    @property
+    def top_age(self) -> int:
+        """The work since the top level was last split."""
+        return self.work - int(self._levels[self.height - 1]["split_at"])
+
     def start(self, origin: Subproblem, cutoff: float, resolution: float, style: Style, log: ProofLog) -> bool:
         """False if its warm start closes it at once."""
         assert origin.multipliers is not None
@@ -118,11 +125,11 @@ class Subtree:
             self._cutter.start(cuts, self._riders, unit)
         self._least_base = min(self._least_base, self._base)
         fixing = origin.fixing or _NO_FIXING
-        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0.0, -1, 0, 0)
+        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0, 0)
         self._tally["height"] = 1
         return True
 
-    def advance(self, cutoff: float, resolution: float, most_nodes: int, most_work: int) -> int:
+    def advance(self, cutoff: float, resolution: float, most_nodes: int, most_work: int, ripe_work: int = NEVER) -> int:
         """Search until there is a reason to return, as `descend` does. The limits count from the start."""
         packed, style, cutter, tally = self.packed, self._style, self._cutter, self._tally[0]
         limit = math.floor((Fraction(cutoff) - Fraction(self._base)) / Fraction(packed.unit))
@@ -132,7 +139,7 @@ class Subtree:
             ride, most_work = cutter.ride(self.height - 1), min(most_work, self.work + cutter.span)
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
-        limits = most_nodes, most_work, PROOF_BUFFER_BYTES
+        limits = most_nodes, most_work, PROOF_BUFFER_BYTES, ripe_work
         manner = style.heat, style.is_eager, cut_slack, style.cut_tail, style.splits
         goal = Goal(limit, resolution / packed.unit, packed.unit, *limits, *manner)
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
