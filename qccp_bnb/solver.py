@@ -142,7 +142,7 @@ def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> 
         check_choice("bound", bound, ("auto", *NODE_BOUNDS))
         settings = named_settings(instance.problem, bound, is_long_run=is_long_run)
     if settings.is_compiled:
-        warm_up(settings.kernels)
+        warm_up(settings.kernels, instance.problem)
     return settings
 
 

@@ -61,7 +61,9 @@ def grain_for(halving: float) -> int:
 
 
 @inner
-def round_multipliers(blocks: Blocks, repricing: Repricing, multiplier: Float32Array, halving: float, grain: int) -> None:
+def round_multipliers(
+    blocks: Blocks, repricing: Repricing, multiplier: Float32Array, halving: float, grain: int
+) -> None:
     """Turn the ascent's multipliers into quanta that cancel between partners, whatever the floats hold."""
     rate, most = halving / (1 << (QUANTUM_BITS + grain)), MOST_QUANTA >> grain
     halves = repricing.penalty

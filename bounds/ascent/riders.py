@@ -77,6 +77,10 @@ class Ride(NamedTuple):
     first_level: int
 
 
+def no_riders() -> Riders:
+    return Riders(np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(1, np.int64), *np.zeros((3, 0), np.int32))
+
+
 def new_ride(riders: Riders, weight: IntArray, first_level: int, level_count: int) -> Ride:
     size, length = -(-(len(weight) + 1) // LANES) * LANES, np.diff(riders.first_end)
     cut, change = np.zeros((2, size), np.int32)

@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from bounds.ascent.blocks import DEAD, Int32Array, blocks_in, cell_of, first_mate, group_at, slot_stop
 from bounds.ascent.layout import SIDES
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner, kernel
 from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane
+from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 
 
@@ -18,6 +21,12 @@ class Support(NamedTuple):
     share: FloatArray
     is_live: BoolArray
     """By end."""
+
+
+def new_support(links: Links, least_share: float) -> Support:
+    room = int(len(links.node_start) * (1 + 1 / least_share))
+    ends = np.empty((2, room), np.int32)
+    return Support(ends[0], ends[1], np.empty(room), np.zeros(len(links.end_node), np.bool_))
 
 
 @kernel

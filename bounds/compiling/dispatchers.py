@@ -17,6 +17,11 @@ def cached_dispatcher(function: Callable[..., Any], creates_arrays: bool, announ
     """`announce` is called before each compilation, and not for what comes from the cache."""
 
     class Announcing(compiler.Compiler):
+        def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+            library = _OuterLibrary(target.codegen(), function.__qualname__)
+            library.enable_object_caching()
+            super().__init__(typing, target, library, *others)
+
         def compile_extra(self, *arguments: Any) -> Any:
             announce()
             return super().compile_extra(*arguments)
@@ -41,6 +46,21 @@ class _Outer(registry.CPUDispatcher):
         finally:
             if was_enabled:
                 gc.enable()
+
+
+class _OuterLibrary(codegen.JITCodeLibrary):
+    """Optimised as a whole, and not function by function first. The wrapper that Python calls is long and runs once
+    a call, so it is left as it is."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        super()._optimize_final_module()
 
 
 class _Inner(registry.CPUDispatcher):

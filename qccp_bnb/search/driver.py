@@ -22,6 +22,9 @@ SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 16_000_000, 100_000_000, 0.02
 """A burst's work is this share of all work so far, within these limits. Short bursts keep the order close to
 best-first and pass covers on quickly; long ones spread the cost of handing branches back."""
 
+CUT_BURST_FACTOR = 2
+"""Nodes with cuts are dearer, and so the shortest burst is longer."""
+
 ROOT_SHARE = 0.15
 """Of the time limit, the most for the root's ascent."""
 
@@ -107,7 +110,8 @@ class Search:
                 return None
         if self.forecast and (sounding := self.forecast.next_sounding()):
             return Job(sounding, self._finish_sounding)
-        usual = min(max(int(BURST_SHARE * state.work), SHORTEST_BURST), LONGEST_BURST)
+        shortest = SHORTEST_BURST * (CUT_BURST_FACTOR if self.with_cuts else 1)
+        usual = min(max(int(BURST_SHARE * state.work), shortest), LONGEST_BURST)
         work = workers.burst(usual, state.work, len(state.frontier))
         if job := self._ladder_job(work):
             return job

@@ -110,7 +110,7 @@ class Objective:
         return self.tolerance.gap(incumbent.price, incumbent.least)
 
     def _widen_step(self) -> None:
-        """Where all arcs cost the same, only the transitions tell covers apart, and perhaps only in pairs of steps."""
+        """Where all arcs cost the same, only transitions tell covers apart, and perhaps only by two steps."""
         problem, step = self.problem, self._exact_step.step
         if problem.arc_cost[0]:
             step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step

@@ -1,9 +1,13 @@
 """Tiny runs that call each kernel with the types that a search will."""
 
-from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
+from bounds.ascent.packed import PackedProblem
+from bounds.ascent.root import quick_multipliers
+from bounds.ascent.support import list_support, new_support
+from bounds.components import components
 from bounds.costs.parity import find_parity
 from bounds.cuts.inequalities import no_cuts
 from bounds.cuts.riding import left_sides
@@ -14,61 +18,109 @@ from bounds.links import is_reversible, split_links
 from bounds.node_bound import Node
 from bounds.problem import Problem, consecutive_pairs
 from bounds.two_factor import two_factor
-from qccp_bnb.search.expanders.ascent.expander import AscentExpander
+from qccp_bnb.search.expanders.ascent.subtree import Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.annealing import annealing
 from qccp_bnb.search.heuristics.beliefs import reinforced_sweeps
-from qccp_bnb.search.heuristics.cost_table import FEWEST_NODES
+from qccp_bnb.search.heuristics.cost_table import FEWEST_NODES, suits_a_table
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.rounding import FEWEST_NODES as FEWEST_MATCHED
 from qccp_bnb.search.heuristics.windows import WorkingCover
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.repair import round_to_cover
-from qccp_bnb.search.subproblem import Budget, Subproblem
 
 
-def ascent() -> None:
-    _search(_complete_graph(3), with_cuts=False)
+def needed(bound: str, problem: Problem | None) -> tuple[list[str], list[str]]:
+    """The names of the rehearsals for a search, in two lists that take about as long. None is any problem."""
+    is_tour = problem is None or problem.is_tour
+    has_table = problem is None or suits_a_table(problem)
+    is_large = problem is None or (problem.node_count >= FEWEST_MATCHED and not has_table)
+    trees = {"tree": True, "tree_with_cuts": bound == "cuts"}
+    others = {
+        "root": True,
+        "heuristics": True,
+        "local_search": has_table,
+        "large_graph": is_large,
+        "reversal": problem is None
+        or bool(((problem.reverse_arc >= 0) | (problem.arc_tail == problem.arc_head)).all()),
+        "separation": bound == "cuts",
+        "tours": is_tour,
+        "tour_cuts": is_tour and bound == "cuts",
+    }
+    return [name for name in trees if trees[name]], [name for name in others if others[name]]
 
 
-def cuts() -> None:
-    objective = Objective(replace(_complete_graph(5).problem, is_tour=True))
-    _search(objective, with_cuts=True)
-    links = split_links(objective.reduced)
-    separator, is_live = Separator(links, is_tour=True, certify=False), np.ones(len(links.end_node), np.bool_)
-    solution = separator.solution(links.first_end, links.second_end, np.ones(len(links.cost)))
-    found, riders = separator.extended(no_cuts(), solution, is_live)
-    left_sides(links, riders, found.weight)
-    ends_towards(links, np.array([0, 1]), np.zeros(1, np.int32))
+def tree(*, with_cuts: bool = False) -> None:
+    links = split_links(_complete_graph(3).reduced)
+    Subtree(links, new_pseudo_costs(len(links.arc)), is_tour=False, certify=False, with_cuts=with_cuts).rehearse()
 
 
-def _search(objective: Objective, *, with_cuts: bool) -> None:
-    links, incumbent = split_links(objective.reduced), objective.no_incumbent()
-    table, budget = new_pseudo_costs(len(links.arc)), Budget(1, 1, Deadline())
-    expander = AscentExpander(objective, links, table, certify=False, with_cuts=with_cuts)
-    root = expander.expand(Subproblem(0.0, np.packbits(np.ones(len(links.cost), np.bool_))), incumbent, budget)
-    expander.expand(root.open[0], incumbent, budget)
+def tree_with_cuts() -> None:
+    tree(with_cuts=True)
 
 
-def all_but_the_ascent(bound: str) -> None:
-    objective, rng = _complete_graph(FEWEST_NODES), np.random.default_rng(0)
-    problem, links = objective.reduced, split_links(objective.reduced)
-    live, root = np.ones(len(links.cost), np.bool_), Root(objective, links, None)
-    board = Board(problem, Deadline(), root=root)
-    is_reversible(problem)
-    find_parity(problem, 1.0)
-    next(annealing(board, rng))
-    next(reinforced_sweeps(links, np.ones(len(live)), 1, rng))
-    two_factor(problem, root.regret)
-    working, cover = WorkingCover(board, root, rng), round_to_cover(problem, root.regret)
+def root() -> None:
+    quick_multipliers(PackedProblem(split_links(_complete_graph(3).reduced)), np.inf, Deadline(), 1)
+
+
+def heuristics() -> None:
+    board, rng = _board(), np.random.default_rng(0)
+    assert board.root
+    next(reinforced_sweeps(board.root.links, np.ones(board.problem.transition_count), 1, rng))
+    working, cover = WorkingCover(board, board.root, rng), round_to_cover(board.problem, board.root.regret)
     assert cover is not None
     working.load(cover)
     working.window(0, 2)
-    if bound == "cuts":
-        cuts()
-    if load := NODE_BOUNDS[bound].load:
-        load()(problem)(Node(problem, live, np.inf, Deadline()))
+
+
+def local_search() -> None:
+    next(annealing(_board(), np.random.default_rng(0)))
+
+
+def large_graph() -> None:
+    problem = _complete_graph(3).reduced
+    two_factor(problem, np.ones(problem.arc_count))
+    import_module("bounds.cuts.vertex")
+
+
+def reversal() -> None:
+    problem = _complete_graph(3).reduced
+    is_reversible(problem)
+    find_parity(problem, 1.0)
+
+
+def separation(*, is_tour: bool = False) -> None:
+    links = split_links(_complete_graph(5).reduced)
+    separator, is_live = Separator(links, is_tour=is_tour, certify=False), np.ones(len(links.end_node), np.bool_)
+    solution = separator.solution(links.first_end, links.second_end, np.ones(len(links.cost)))
+    found, riders = separator.extended(no_cuts(), solution, is_live)
+    left_sides(links, riders, found.weight)
+    packed = PackedProblem(links)
+    packed.bound(np.ones(len(links.cost), np.bool_), np.zeros(len(links.arc)), np.inf)
+    packed.pack(1.0)
+    list_support(packed.memory, packed.workspace, 0.5, new_support(links, 0.5))
+
+
+def tours() -> None:
+    components(1, *np.zeros((2, 1), np.int64), directed=True)
+
+
+def tour_cuts() -> None:
+    separation(is_tour=True)
+    ends_towards(split_links(_complete_graph(3).reduced), np.array([0, 1]), np.zeros(1, np.int32))
+
+
+def node_bound(name: str) -> None:
+    if load := NODE_BOUNDS[name].load:
+        problem = _complete_graph(3).reduced
+        load()(problem)(Node(problem, np.ones(problem.transition_count, np.bool_), np.inf, Deadline()))
+
+
+def _board() -> Board:
+    objective = _complete_graph(FEWEST_NODES)
+    return Board(objective.reduced, Deadline(), root=Root(objective, split_links(objective.reduced), None))
 
 
 def _complete_graph(count: int) -> Objective:

@@ -9,27 +9,38 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from bounds.compiling.decorators import on_first_compilation
+from bounds.problem import Problem
 
 
-@functools.cache
-def warm_up(bound: str = "ascent") -> None:
+def warm_up(bound: str = "ascent", problem: Problem | None = None) -> None:
     """Call each kernel that a search with this bound uses. With an empty cache, a second process compiles some."""
     from qccp_bnb.search import rehearsals
 
-    with _compiling_beside(bound):
-        rehearsals.ascent()
-    rehearsals.all_but_the_ascent(bound)
+    trees, others = rehearsals.needed(bound, problem)
+    with _compiling_beside(others):
+        for name in trees:
+            _rehearse(name)
+    for name in others:
+        _rehearse(name)
+    _rehearse("node_bound", bound)
+
+
+@functools.cache
+def _rehearse(name: str, *arguments: str) -> None:
+    from qccp_bnb.search import rehearsals
+
+    getattr(rehearsals, name)(*arguments)
 
 
 @contextmanager
-def _compiling_beside(bound: str) -> Iterator[None]:
-    """If the block has to compile, fill the cache with the other kernels meanwhile. A failure costs only time."""
+def _compiling_beside(names: list[str]) -> Iterator[None]:
+    """If the block has to compile, fill the cache with these rehearsals meanwhile. A failure costs only time."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
         if (os.cpu_count() or 1) > 1 and sys.executable and not getattr(sys, "frozen", False):
             home, nowhere = str(Path(__file__).resolve().parents[2]), subprocess.DEVNULL
-            command = [sys.executable, "-P", "-c", _PROGRAM, home, bound]
+            command = [sys.executable, "-P", "-c", _PROGRAM, home, *names]
             with suppress(OSError):
                 started.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
 
@@ -48,5 +59,6 @@ _PROGRAM = """
 import sys
 sys.path.insert(0, sys.argv[1])
 from qccp_bnb.search import rehearsals
-rehearsals.all_but_the_ascent(sys.argv[2])
+for name in sys.argv[2:]:
+    getattr(rehearsals, name)()
 """

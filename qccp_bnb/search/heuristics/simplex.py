@@ -72,7 +72,12 @@ def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None
 
 
 def _dive(
-    board: Board, relaxation: "VertexRelaxation", live: BoolArray, value: float, share: FloatArray, rng: np.random.Generator
+    board: Board,
+    relaxation: "VertexRelaxation",
+    live: BoolArray,
+    value: float,
+    share: FloatArray,
+    rng: np.random.Generator,
 ) -> Generator[Step, None, BoolArray | None]:
     """Fix a fractional link the cheaper way, and solve again, until the vertex is a cover."""
     links = relaxation.links

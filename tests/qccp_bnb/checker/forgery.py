@@ -11,8 +11,9 @@ import numpy as np
 import qccp_bnb
 from qccp_bnb.formats.fingerprint import fingerprint
 
-FIRST_LINE = b"qccp-certificate 1\n"
+FIRST_LINE = b"qccp-certificate 2\n"
 SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = (bytes([kind]) for kind in range(1, 10))
+KEEP, WEIGH = bytes([10]), bytes([11])
 
 
 @dataclass
@@ -69,7 +70,7 @@ def branch(kind, index):
     return kind + struct.pack("<I", index)
 
 
-def move(exponent, amounts):
+def move(exponent, amounts, kind=MOVE):
     varints = bytearray()
     for amount in filter(None, map(int, amounts)):
         code = 2 * amount if amount > 0 else -2 * amount - 1
@@ -78,15 +79,15 @@ def move(exponent, amounts):
             code //= 128
         varints.append(code)
     mask = np.packbits(np.asarray(amounts) != 0, bitorder="little").tobytes()
-    return MOVE + struct.pack("<h", exponent) + mask + varints
+    return kind + struct.pack("<h", exponent) + mask + varints
 
 
-def cuts(*listed):
-    """Each is a weight, whether it is a subtour cut, and its members."""
+def cuts(*listed, step=CUTS):
+    """Each is a weight, its kind, and its members."""
     members = [member for _, _, of_cut in listed for member in of_cut]
-    codes = [2 * len(of_cut) + is_subtour for _, is_subtour, of_cut in listed]
+    codes = [(2 if step == CUTS else 16) * len(of_cut) + kind for _, kind, of_cut in listed]
     weights = [weight for weight, _, _ in listed]
-    return CUTS + struct.pack(
+    return step + struct.pack(
         f"<II{len(listed)}d{len(codes + members)}I", len(listed), len(members), *weights, *codes, *members
     )
 
@@ -105,14 +106,21 @@ def parsed(data, problem):
 
 def _steps(data, links):
     sizes = {SET: 8 * links, RAY: 8 * links, MOVE: 2 + (links + 7) // 8, BRANCH_ARC: 4, BRANCH_LINK: 4}
-    start = 0
+    start, kept = 0, [0]  # the number of cuts of each branch that waits
     while start < len(data):
         kind = data[start : start + 1]
         stop = start + 1 + sizes.get(kind, 0)
-        if kind == CUTS:
+        if kind in (CUTS, KEEP):
             count, members = struct.unpack_from("<II", data, stop)
             stop += 8 + 12 * count + 4 * members
-        varints = int.from_bytes(data[start + 3 : stop]).bit_count() if kind == MOVE else 0
+            kept[-1] = count if kind == KEEP else kept[-1]
+        elif kind == WEIGH:
+            stop += 2 + (kept[-1] + 7) // 8
+        elif kind in (BRANCH_ARC, BRANCH_LINK):
+            kept.append(kept[-1])
+        elif kind in (RAY, CLOSE, OPEN, DISCONNECTED):
+            kept.pop()
+        varints = int.from_bytes(data[start + 3 : stop]).bit_count() if kind in (MOVE, WEIGH) else 0
         while varints:
             varints, stop = varints - (data[stop] < 128), stop + 1
         yield data[start:stop]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from bounds.links import is_reversible
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb.checker.connection import reaches_all
-from qccp_bnb.checker.cuts import check_cuts, discounted
+from qccp_bnb.checker.cuts import check_cuts, discount
 from qccp_bnb.checker.model import build_model, cover_costs
 from qccp_bnb.checker.reading import RejectedError, Steps
 from qccp_bnb.checker.tightening import INT64_ROOM
@@ -25,10 +25,13 @@ from tests.qccp_bnb.checker.forgery import (
     CLOSE,
     CUTS,
     DISCONNECTED,
+    KEEP,
+    WEIGH,
     branch,
     cuts,
     judged,
     link_count,
+    move,
     solved,
     written,
 )
@@ -50,11 +53,21 @@ def two_triangles():
 
 
 def read_cuts(graph, *listed):
-    return Steps(iter([cuts(*listed)[1:]])).cuts(len(graph.arc))
+    return Steps(iter([cuts(*listed, step=KEEP)[1:]])).cuts(len(graph.arc), 4)
 
 
 def random_cut(rng, graph):
     """About half are valid."""
+    if rng.random() < 0.3:
+        end = rng.integers(len(graph.end_node))
+        beside = [np.flatnonzero(graph.end_node == graph.end_node[each]) for each in (end, end ^ 1)]
+        one = rng.choice(beside[0])
+        closing = beside[1][graph.end_node[beside[1] ^ 1] == graph.end_node[one ^ 1]]
+        return (
+            1.0,
+            2,
+            [end, end ^ 1, one, rng.choice(closing if len(closing) and rng.random() < 0.8 else beside[1])],
+        )
     if rng.random() < 0.4:
         return 1.0, True, rng.integers(graph.node_count, size=rng.integers(graph.node_count // 2 + 2)).tolist()
     ends = np.repeat(2 * rng.integers(len(graph.arc), size=rng.integers(1, 5)), 2)
@@ -69,15 +82,16 @@ def test_every_cover_meets_each_cut_that_is_accepted(problem, seed, undirected, 
     problem = replace(modelled(problem, undirected)[0], is_tour=is_tour)
     rng, graph = np.random.default_rng(seed), build_model(problem, undirected).graph
     found = [transitions_of(problem, graph, cover) for cover, _ in itertools.islice(covers(problem), 100)]
-    live, free = np.arange(len(graph.node)), np.zeros(len(graph.node), np.int64)
+    live = np.arange(len(graph.node))
     for _ in range(20 * bool(found)):
         pair = read_cuts(graph, random_cut(rng, graph), random_cut(rng, graph))
         try:
             check_cuts(graph, pair)
         except RejectedError:
             continue
-        cost, threshold = discounted(graph, free, 0, INT64_ROOM, live, pair, rng.integers(1, 9, 2))
-        assert cost[np.array(found)].sum(axis=1).max() <= threshold < 0
+        cost = 0 * live
+        threshold = discount(graph, cost, 0, INT64_ROOM, live, pair, rng.integers(-2, 9, 2))
+        assert cost[np.array(found)].sum(axis=1).max() <= threshold
 
 
 @pytest.mark.parametrize(("weight", "count"), [(INT64_ROOM + 1, 1), (2**63 - 1, 1), (INT64_ROOM, 16)])
@@ -86,7 +100,7 @@ def test_weights_that_would_wrap_around_are_refused(weight, count, cut):
     graph = build_model(replace(two_triangles().problem, is_tour=True), False).graph
     live, listed = np.arange(len(graph.node)), read_cuts(graph, *[cut] * count)
     with pytest.raises(OverflowError):
-        discounted(graph, 0 * live, 0, INT64_ROOM, live, listed, np.full(count, weight))
+        discount(graph, 0 * live, 0, INT64_ROOM, live, listed, np.full(count, weight))
 
 
 FORGED_CUTS = [
@@ -103,6 +117,11 @@ FORGED_CUTS = [
     ("at least one", cuts((1.0, True, []))),
     ("different nodes", cuts((1.0, True, [1, 1]))),
     ("fewer than half", cuts((1.0, True, [0, 2, 4]))),
+    ("no cut of kind 3", cuts((1.0, 3, [1, 2]), step=KEEP)),
+    ("negative weight", cuts((-1.0, 0, [1, 2]), step=KEEP)),
+    ("between three nodes", cuts((1.0, 2, [0, 1, 2]), step=KEEP)),
+    ("between three nodes", cuts((1.0, 2, [0, 1, 0, 1]), step=KEEP)),
+    ("none are kept", move(0, [1], WEIGH)),
     ("do not add up", CUTS + struct.pack("<IIdII", 1, 1, 1.0, 4, 0)),
     ("the steps end", CUTS + struct.pack("<II", 1000, 1000)),
 ]
@@ -136,6 +155,14 @@ def test_the_proof_of_a_tour_does_not_pass_for_covers(bound, path):
     assert result.objective == 2 and judged(instance, result, proof, path).proved
     assert_rejected(judged(instance, result.cycles, proof, path), "tour")
     assert_rejected(judged(instance, result.cycles, proof.claiming(options={}), path), "tour")
+
+
+def test_a_weight_that_has_become_negative_proves_nothing(path):
+    instance = restricted(as_instance(random_problem(0, "integer", nodes=5, density=1.0, forbidden=0.0)), tour=True)
+    slack = cuts((0.0, 0, [1, 3, 0, 2, 1, 2]), step=KEEP)  # each cover has 3, where it needs 1
+    steps = [slack, move(30, [-(10**6)], WEIGH), move(0, [0] * link_count(instance.problem)), CLOSE]
+    found = judged(instance, INFEASIBLE, written(instance, NO_COVER_COSTS_MORE, (0, steps)), path)
+    assert_rejected(found, "does not pass")
 
 
 def test_steps_for_tours_are_refused_for_covers(path):

@@ -5,6 +5,7 @@ import itertools
 import math
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from hypothesis import strategies as st
 from bounds.problem import Problem
 from qccp_bnb import checker
 from qccp_bnb.checker.grid import exact_grid, quick_grid
-from qccp_bnb.checker.model import build_model, cover_costs, integers, noise
+from qccp_bnb.checker.lattice import least_above
+from qccp_bnb.checker.model import build_model, cover_costs, integers
 from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.checker.tightening import INT64_ROOM, tighten
 from tests.commands import start_python
@@ -109,9 +111,11 @@ def test_floats_become_integers_by_rounding_down(value, exponent):
 
 @settings(max_examples=60)
 @given(problems(), st.sampled_from([Fraction(1), Fraction(0.1), Fraction(1, 10), Fraction(7, 3), Fraction(10**9)]))
-def test_each_cover_is_within_the_noise_of_a_multiple_of_the_step(problem, step):
-    allowed = noise(problem, step)
-    assert all(abs(cost - round(cost / step) * step) <= allowed for _, cost in covers(problem))
+def test_no_cover_costs_more_than_the_threshold_and_less_than_what_is_made_of_it(problem, step):
+    for _, cost in itertools.islice(covers(problem), 10):
+        for below in (step / 3, step / 1000):
+            claim = SimpleNamespace(step=step, threshold=cost - below, marked=None)
+            assert cost - below <= least_above(problem, claim) <= cost
 
 
 def test_the_checker_sees_for_itself_that_arcs_are_no_cover():
@@ -125,7 +129,19 @@ def test_the_checker_sees_for_itself_that_arcs_are_no_cover():
 
 
 def test_the_checker_imports_nothing_else_of_the_project_and_no_solver():
-    standard = {"collections", "dataclasses", "fractions", "json", "math", "os", "re", "struct", "typing", "zlib"}
+    standard = {
+        "collections",
+        "dataclasses",
+        "fractions",
+        "functools",
+        "json",
+        "math",
+        "os",
+        "re",
+        "struct",
+        "typing",
+        "zlib",
+    }
     for file in Path(checker.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []

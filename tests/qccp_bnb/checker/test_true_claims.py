@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qccp_bnb.search.expanders.cuts import trial
 
 import qccp_bnb
-from bounds.cuts import relaxation
+from bounds.cuts import separation
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import checker, generators
 from qccp_bnb.checker import reading
@@ -18,7 +17,7 @@ from qccp_bnb.restrictions import restricted
 from qccp_bnb.search import driver
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference
-from tests.qccp_bnb.checker.forgery import CUTS, DISCONNECTED, parsed, solved
+from tests.qccp_bnb.checker.forgery import DISCONNECTED, KEEP, WEIGH, parsed, solved
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
 
 STORED = Path(__file__).parent / "version_1"
@@ -63,7 +62,7 @@ def test_small_problems_with_each_bound_thread_count_and_start(kind, path):
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)
-@pytest.mark.parametrize(("bound", "threads"), [("ascent", 1), ("ascent", 2), ("skew", 2)])
+@pytest.mark.parametrize(("bound", "threads"), [("ascent", 1), ("ascent", 2), ("cuts", 2), ("skew", 2)])
 def test_a_search_in_many_sections(kind, bound, threads, path, monkeypatch):
     monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
     problem = random_problem(5, kind, nodes=11, density=0.6, loops=0.1, forbidden=0.1)
@@ -89,7 +88,7 @@ def clustered(seed, kind, reversible):
 
 
 @pytest.mark.parametrize("reversible", [False, True])
-@pytest.mark.parametrize(("bound", "step"), [("ascent", DISCONNECTED), ("skew", DISCONNECTED), ("cuts", CUTS)])
+@pytest.mark.parametrize(("bound", "step"), [("ascent", DISCONNECTED), ("skew", DISCONNECTED), ("cuts", WEIGH)])
 def test_tours_that_need_a_search(bound, step, reversible, path, monkeypatch):
     monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
     kinds = set()
@@ -110,26 +109,30 @@ def test_covers_that_need_odd_cycles(reversible, path):
         problem = made_reversible(problem) if reversible else problem
         certified(problem, path, bound="cuts", threads=1 + seed % 2)
         kinds |= parsed(path.read_bytes(), problem).kinds()
-    assert CUTS in kinds
+    assert KEEP in kinds
 
 
 def test_the_search_keeps_its_cuts_within_the_limit_of_the_checker(path, monkeypatch):
-    assert relaxation.MOST_NUMBERS <= reading.CUT_NUMBERS
-    assert relaxation.MOST_NUMBERS_A_LINK <= reading.CUT_NUMBERS_A_LINK
-    for module, name in ((relaxation, "MOST_NUMBERS"), (reading, "CUT_NUMBERS")):
+    assert separation.MOST_NUMBERS <= reading.CUT_NUMBERS
+    assert separation.MOST_NUMBERS_A_LINK <= reading.CUT_NUMBERS_A_LINK
+    for module, name in ((separation, "MOST_NUMBERS"), (reading, "CUT_NUMBERS")):
         monkeypatch.setattr(module, name, 200)
         monkeypatch.setattr(module, name + "_A_LINK", 0)
     problem = generators.manhattan((3, 4, 5), seed=2).problem
     certified(problem, path, bound="cuts", threads=1)
-    assert CUTS in parsed(path.read_bytes(), problem).kinds()
+    assert KEEP in parsed(path.read_bytes(), problem).kinds()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_search_that_starts_again_with_cuts(threads, path, monkeypatch):
-    monkeypatch.setattr(trial, "WORK_A_TRANSITION", 1)
-    monkeypatch.setattr(trial, "NODE_COST_RATIO", 2.0)
-    result, _ = certified(generators.manhattan((5, 5, 6), seed=2).problem, path, threads=threads)
-    assert result.method == "cuts" or threads > 1  # a second thread may finish before the trial does
+def test_tours_with_structure(threads, path):
+    """The floor's proof starts again from the cuts of a vertex."""
+    for instance in (
+        generators.floor_plan(600, seed=1),
+        generators.markov(18, seed=2),
+        generators.angle(30, seed=1),
+    ):
+        certified(instance.problem, path, tour=True, threads=threads)
+        assert KEEP in parsed(path.read_bytes(), instance.problem).kinds()
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)

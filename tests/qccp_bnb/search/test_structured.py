@@ -13,7 +13,7 @@ from tests.commands import run_command
 from tests.public_data import public_file
 
 
-def test_a_floor_plan_is_proved_by_a_vertex_and_its_duals(tmp_path):
+def test_a_floor_plan_is_proved_at_the_root(tmp_path):
     instance = generators.floor_plan(400, seed=1)
     result = qccp_bnb.solve(instance, threads=1, certificate=tmp_path / "proof")
     assert (result.status, result.search_nodes) == ("optimal", 1)
@@ -25,7 +25,7 @@ def test_a_floor_plan_is_proved_by_a_vertex_and_its_duals(tmp_path):
 def test_the_public_floor_plans(number, cover, tour):
     instance = grid_instance("floor", np.loadtxt(public_file(f"data/floors/final_grid{number}.txt"), np.int64))
     assert qccp_bnb.solve(instance, threads=1).objective == cover
-    assert tour <= qccp_bnb.solve(instance, tour=True, threads=1, gap=0.05).objective <= 1.05 * tour
+    assert qccp_bnb.solve(instance, tour=True, threads=1).objective == tour
 
 
 @pytest.mark.parametrize(
@@ -54,8 +54,8 @@ def test_with_too_little_time_for_a_search_the_heuristics_answer(monkeypatch, tm
     monkeypatch.setattr(first_answer, "SET_UP_WORK", 1e30)
     result = qccp_bnb.solve(instance, tour=True, time_limit=1e4, certificate=tmp_path / "proof")
     assert (result.status, result.stop_reason, result.method) == ("feasible", "time_limit", "heuristics")
-    assert result.lower_bound <= optimum <= result.objective and qccp_bnb.verify(instance, result)
-    assert not list(tmp_path.iterdir())
+    assert result.lower_bound <= optimum <= result.objective
+    assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").confirmed
 
 
 def test_a_burst_that_is_given_up_leaves_its_subproblem_open(hard, monkeypatch, tmp_path):

@@ -9,8 +9,7 @@ import pytest
 import qccp_bnb
 from bounds.compiling.decorators import Deferred
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb import generators
-from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb import generators, solver
 from tests.commands import PROJECT, start_python
 
 
@@ -21,23 +20,31 @@ def loaded_kernels():
 
 
 def loaded_late(bound, folder):
-    warm_up(bound)
-    before = loaded_kernels()
-    assert before
+    """`solve` warms up for each instance only what that one needs, so the smaller ones come first."""
+    late, run_search = set(), solver.run_search
+
+    def watched(*arguments):
+        before = loaded_kernels()
+        result = run_search(*arguments)
+        assert before
+        late.update(loaded_kernels() - before)
+        return result
+
+    solver.run_search = watched
     examples = PROJECT / "instances"
     instances = [
-        qccp_bnb.read(examples / "survey.tsp", cost="angle"),
-        qccp_bnb.read(examples / "delivery.json"),
-        generators.manhattan((5, 5, 5)),
         generators.erdos_renyi(25, 0.3),
-        generators.angle_distance(12, 0.6),
+        generators.manhattan((5, 5, 5)),
         generators.floor_plan(150),
+        qccp_bnb.read(examples / "delivery.json"),
+        generators.angle_distance(12, 0.6),
+        qccp_bnb.read(examples / "survey.tsp", cost="angle"),
     ]
     options = [{}, {"tour": True}] + ([] if bound == "gl" else [{"certificate": f"{folder}/proof.cert"}])
-    for instance in instances:
-        for each in options:
+    for each in options:
+        for instance in instances:
             qccp_bnb.solve(instance, bound=bound, node_limit=1000 if bound == "ascent" else 3, threads=1, **each)
-    return sorted(loaded_kernels() - before)
+    return sorted(late)
 
 
 @pytest.mark.parametrize("bound", ["ascent", "cuts", "skew", "gl"])

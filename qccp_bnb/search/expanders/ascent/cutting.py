@@ -8,7 +8,7 @@ import numpy as np
 from bounds.ascent.blocks import QUANTUM_BITS
 from bounds.ascent.packed import PackedProblem
 from bounds.ascent.riders import Ride, Riders, new_ride
-from bounds.ascent.support import Support, list_support
+from bounds.ascent.support import list_support, new_support
 from bounds.cuts.inequalities import Cuts, selected, weighted
 from bounds.cuts.separation import Separator
 from bounds.links import Links
@@ -47,9 +47,7 @@ class Cutter:
         self._quantum = 1.0
         self._typical_work = 1e6
         self._weight_share = FULL_MERIT
-        room = int(len(links.node_start) * min(1 / LEAST_SHARE, len(links.cost))) + len(links.node_start)
-        ends = np.empty((2, room), np.int32)
-        self._support = Support(ends[0], ends[1], np.empty(room), np.zeros(len(links.end_node), np.bool_))
+        self._support = new_support(links, LEAST_SHARE)
 
     def start(self, cuts: Cuts, riders: Riders, unit: float) -> None:
         """The weights must be whole quanta."""

@@ -9,6 +9,7 @@ import numpy as np
 from bounds.ascent.ascend import Pace
 from bounds.ascent.blocks import QUANTUM_BITS
 from bounds.ascent.packed import PackedProblem, unit_for
+from bounds.ascent.riders import no_riders
 from bounds.ascent.workspace import aligned
 from bounds.compiling.vectors import LANES
 from bounds.cuts.inequalities import Cuts, no_cuts, weighted
@@ -129,14 +130,16 @@ class Subtree:
         self._tally["height"] = 1
         return True
 
-    def advance(self, cutoff: float, resolution: float, most_nodes: int, most_work: int, ripe_work: int = NEVER) -> int:
+    def advance(
+        self, cutoff: float, resolution: float, most_nodes: int, most_work: int, ripe_work: int = NEVER
+    ) -> int:
         """Search until there is a reason to return, as `descend` does. The limits count from the start."""
         packed, style, cutter, tally = self.packed, self._style, self._cutter, self._tally[0]
         limit = math.floor((Fraction(cutoff) - Fraction(self._base)) / Fraction(packed.unit))
         limit = max(-LARGEST_LIMIT, min(limit, LARGEST_LIMIT))
         ride, cut_slack, plain_work = None, 0, int(tally["work"] - tally["probe_work"])
         if cutter:
-            ride, most_work = cutter.ride(self.height - 1), min(most_work, self.work + cutter.span)
+            ride, most_work = cutter.ride(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
         limits = most_nodes, most_work, PROOF_BUFFER_BYTES, ripe_work
@@ -152,6 +155,12 @@ class Subtree:
             if reason == CUTS_WANTED:
                 self._separate(cutter, limit)
         return reason
+
+    def rehearse(self) -> None:
+        """Advance on an empty stack, which compiles the search and nothing else."""
+        if self._cutter:
+            self._cutter.start(no_cuts(), no_riders(), 1.0)
+        self.advance(0.0, 1.0, 0, 0)
 
     def take_cover(self) -> BoolArray:
         """Take off the top level, which is a single cover, and give its transitions."""

@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-from bounds.cuts.point import starting_point
 
 from bounds.deadline import Deadline
 from bounds.links import edge_links, is_reversible, split_links
@@ -26,7 +25,7 @@ def full_board(problem, best=None, rivals=(), unjoined=None):
     root = Root(objective, links, found.multipliers)
     board = Board(problem, Deadline(), best, root, unjoined=unjoined, search_work=10**9, work=10**9)
     board.rivals.extend(rivals)
-    board.subproblem = Subproblem(0.0, everything, point=starting_point(links, root.multipliers))
+    board.takes_cuts = True
     if best is not None:
         board.gap = float(problem.price(best) - objective.offset) - root.bound
     return board

@@ -7,7 +7,6 @@ from qccp_bnb.display.search_progress import rough_percent, rough_time
 from qccp_bnb.search.monitoring import forecast, history
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.subproblem import Expansion, Subproblem
-from qccp_bnb.search.tasks import Tools
 from tests.random_problems import random_problem
 
 NO_BITS = np.zeros(0, np.uint8)
@@ -23,7 +22,7 @@ class FibonacciTree:
 
 @pytest.mark.parametrize("growth", [0.0, 0.48, 1.0])
 def test_soundings_are_right_on_average_whatever_the_guess(growth):
-    incumbent, tools = Objective(random_problem(1, "integer")).no_incumbent(), Tools(FibonacciTree(), None)
+    incumbent, tools = Objective(random_problem(1, "integer")).no_incumbent(), FibonacciTree()
     soundings = (
         forecast.Sounding([(Subproblem(-8.0, NO_BITS), 1.0)], incumbent, growth, 1, seed) for seed in range(600)
     )
@@ -36,14 +35,16 @@ def test_the_share_done_follows_the_search_and_a_run_can_be_repeated(hard, monke
     monkeypatch.setattr(forecast, "FIRST_WORK", 0)
     monkeypatch.setattr(forecast, "SHARE", 1.0)
     monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
-    entries = []
-    result = qccp_bnb.solve(instance, start=solved, threads=1, progress=entries.append)
-    assert (result.status, result.objective) == ("optimal", solved.objective)
-    assert qccp_bnb.solve(instance, start=solved, threads=1).search_nodes == result.search_nodes
-    assert entries[0]["share_done"] is entries[0]["seconds_left"] is None
-    known = [entry for entry in entries if entry["seconds_left"] is not None]
-    errors = [abs(entry["share_done"] - entry["search_nodes"] / result.search_nodes) for entry in known]
-    assert len(errors) > 5 and np.median(errors) < 0.15
+    errors = []
+    for seed in range(3):  # a sounding is a random walk, and one run may be far off
+        entries = []
+        result = qccp_bnb.solve(instance, start=solved, threads=1, seed=seed, progress=entries.append)
+        assert (result.status, result.objective) == ("optimal", solved.objective)
+        assert entries[0]["share_done"] is entries[0]["seconds_left"] is None
+        known = [entry for entry in entries if entry["seconds_left"] is not None]
+        errors += [abs(entry["share_done"] - entry["search_nodes"] / result.search_nodes) for entry in known]
+    assert qccp_bnb.solve(instance, start=solved, threads=1, seed=2).search_nodes == result.search_nodes
+    assert len(errors) > 15 and np.median(errors) < 0.15
 
 
 def test_estimates_are_shown_roughly():
