@@ -1,4 +1,4 @@
-"""Like the links' multipliers, the weights of cuts are proposed in floats by the sweeps, and then applied exactly."""
+"""Like the links' multipliers, the weights of cuts are proposed in floats, and then applied exactly."""
 
 import numpy as np
 

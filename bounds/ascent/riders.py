@@ -19,7 +19,7 @@ from bounds.problem import IntArray
 Places: TypeAlias = NDArray[np.uint32]
 
 MOST_REST = 3
-"""A cut that has had no weight for more ascents than this is left behind. Some would come back, but all cost time."""
+"""A cut that has had no weight for more ascents than this is left behind. Few would come back."""
 
 CROWDING = 0.15
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""

@@ -28,7 +28,7 @@ LONG_ROUND = 0.05
 """Seconds. A shorter round may run past the deadline."""
 
 FIRST_HALVING, FIRST_SPARSE_HALVING = 0.125, 4.0
-"""In typical costs. On a large sparse graph multipliers add up along corridors, and only heat gets them that far."""
+"""In typical costs. On a large sparse graph multipliers add up along corridors, and only heat gets them there."""
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
 

@@ -50,7 +50,10 @@ def _mark(
     parent: IntArray,
     differs: BoolArray,
 ) -> bool:
-    """Two transitions that share an arc tell whether the marks of their other two differ. False at a contradiction."""
+    """Two transitions that share an arc tell whether the marks of their other two differ.
+
+    Returns False at a contradiction.
+    """
     for transition in range(len(cost)):
         if not abs(cost[transition]) < MOST_STEPS * step:
             return False

@@ -1,7 +1,7 @@
 """Detour cuts (Fischer, 2014): subtour cuts in which a step out of the set and straight back does not count.
 
-Each node outside has one term, with its ends of the links into the set. As the set has fewer than half of the nodes,
-a tour has a stretch of two or more outside it, and the terms of its first and last are 1: the need is 2.
+Each node outside has one term, with its ends of the links into the set. As the set has fewer than half of the
+nodes, a tour has a stretch of two or more outside it, and the terms of its first and last are 1: the need is 2.
 """
 
 from typing import NamedTuple
@@ -63,7 +63,7 @@ DETOURS = SUBTOURS._replace(separate=_separate, is_linear=False)
 def _grow_sets(
     triples: _Triples, growing: _Set, alone: FloatArray, largest: int, start: IntArray, members: Members
 ) -> tuple[int, int]:
-    """From each node, keep adding the one that lowers the crossing most. Returns the number of sets, and the work."""
+    """From each node, keep adding the one that lowers the crossing most. Returns how many sets, and the work."""
     found, work = 0, 0
     for seed in range(len(alone)):
         node, size, near_count, crossing, best_size, best = seed, 0, 0, 0.0, 0, MOST_CROSSING

@@ -1,4 +1,4 @@
-"""Subtour cuts: a tour crosses into and out of each set of nodes. The members are such a set, of fewer than half."""
+"""Subtour cuts: a tour crosses into and out of each set of nodes. The members are a set of fewer than half."""
 
 import numpy as np
 

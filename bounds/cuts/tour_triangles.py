@@ -55,9 +55,9 @@ def _violated(end_node: IntArray, node_count: int, solution: Fractional, least: 
             while other >= 0 and end_node[mate[other] ^ 1] != third:
                 other = earlier[other]
             is_third = third != end_node[2 * link] and third != end_node[2 * link + 1]
-            if other >= 0 and is_third and end_node[2 * link] != end_node[2 * link + 1]:
-                if solution.share[one >> 1] + solution.share[other >> 1] > solution.used[link] + least:
-                    members[size], members[size + 1] = 2 * link, 2 * link + 1
-                    members[size + 2], members[size + 3], size = mate[one], mate[other], size + 4
+            is_closed = other >= 0 and is_third and end_node[2 * link] != end_node[2 * link + 1]
+            if is_closed and solution.share[one >> 1] + solution.share[other >> 1] > solution.used[link] + least:
+                members[size], members[size + 1] = 2 * link, 2 * link + 1
+                members[size + 2], members[size + 3], size = mate[one], mate[other], size + 4
             one = earlier[one]
     return members[:size]

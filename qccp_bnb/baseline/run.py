@@ -222,7 +222,7 @@ def _room_for_sums(problem: Problem) -> float:
 def _load_solver(name: str, problem: Problem, model: str) -> Callable[[LinearModel, Deadline, int, float], Updates]:
     """OR-Tools is slow to import, so only the solver that is asked for is.
 
-    CP-SAT has a constraint for tours of arcs. Otherwise covers are solved, with rows against their cycles in rounds.
+    CP-SAT has a constraint for tours of arcs. Otherwise rounds of covers add rows against their cycles.
     """
     if name == "cpsat":
         from bounds.backends.cpsat import solve_with_cpsat

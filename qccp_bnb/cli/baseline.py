@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--model",
         choices=("glover", "transition", "undirected", "undirected-turns"),
         default="transition",
-        help="the paper's model, the much stronger one, or its two forms for reversible costs (default: %(default)s)",
+        help="the paper's model, the much stronger one, or its forms for reversible costs (default: %(default)s)",
     )
     add_time_limit(parser)
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")

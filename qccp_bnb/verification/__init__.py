@@ -59,8 +59,10 @@ def verify(
 
     `result` is a `Result`, its JSON as a mapping, a list of cycles, the nodes of a tour, or a file of any of
     these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
-    there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. `value` is a number that is checked to be the optimum.
-    What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
+    there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. `value` is a number
+    that is checked to be the optimum. What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and
+    so is a rejected certificate.
+
     `options` are those of `solve`. Those that only narrow the covers, such as `tour`, `path` and `max_turn`, also
     hold if the result records them.
 

@@ -32,7 +32,7 @@ class Step(NamedTuple):
     ends_try: bool = True
     """A heuristic is judged a try at a time: for one that needs several steps, this is false until the last."""
     root: Subproblem | None = None
-    """The whole problem, with multipliers and their true bound. The search starts again from it, if it is better."""
+    """The whole problem, with multipliers and their true bound. If that is better, the search starts again."""
 
 
 WAIT = Step(0, ends_try=False)

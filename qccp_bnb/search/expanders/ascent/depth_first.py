@@ -153,7 +153,7 @@ def _raise_bound(
 
 @inner
 def _choose_slot(level: Any, blocks: Blocks, workspace: Workspace, goal: Goal) -> int:
-    """The slot to branch on where none is fractional; -1 if the level is a single cover, or its bound has passed the limit."""
+    """A slot to branch on though none is fractional; -1 if the level is one cover, or has passed the limit."""
     # Only once elimination has run its course is a slot's partner sure to be live too.
     count = -1
     while level.bound <= goal.limit and count != live_slot_count(blocks):

@@ -89,8 +89,8 @@ class AscentExpander:
         tree, ripe = self._tree, min(RIPE_STARTS * expansion.work, budget.work // 4)
         while True:
             incumbent, is_over = expansion.incumbent, tree.work >= budget.work
-            most_work = min(budget.work + is_over * OVERTIME * ripe, tree.work + SLICE_WORK)
-            limits = budget.nodes, most_work, ripe if is_over else NEVER
+            most_work = min(max(budget.work + is_over * OVERTIME * ripe, tree.work + 1), tree.work + SLICE_WORK)
+            limits = budget.nodes, most_work, ripe if is_over and not tree.owes_a_split else NEVER
             reason = tree.advance(incumbent.cutoff, incumbent.resolution, *limits)
             if reason == COVER:
                 close_leaf(self._objective, self._links, tree.take_cover(), expansion, log)
@@ -98,6 +98,7 @@ class AscentExpander:
             if reason in (CRAMPED, UNSPLIT) or not tree.height or budget.deadline.expired:
                 return
             spent = tree.work >= budget.work + (0 if tree.top_age >= ripe else OVERTIME * ripe)
+            spent = spent and not tree.owes_a_split
             has_news = budget.until_better and expansion.incumbent is not incumbent
             if spent or has_news or (tree.nodes >= budget.nodes and not tree.is_within_a_node):
                 return

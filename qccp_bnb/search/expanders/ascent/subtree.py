@@ -89,6 +89,11 @@ class Subtree:
         return bool(self.height and self._levels[self.height - 1]["cut_slack"] >= 0)
 
     @property
+    def owes_a_split(self) -> bool:
+        """Whether it is still at its first node, so that handing back would gain nothing."""
+        return self._style.splits and self.is_within_a_node and self.nodes <= 1
+
+    @property
     def top_age(self) -> int:
         """The work since the top level was last split."""
         return self.work - int(self._levels[self.height - 1]["split_at"])
