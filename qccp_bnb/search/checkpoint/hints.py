@@ -18,6 +18,7 @@ from qccp_bnb.search.subproblem import Fixing, Subproblem
 from qccp_bnb.search.tasks import Toolmaker
 
 LAYOUT = 2
+KNOWN_LAYOUTS = (1, LAYOUT)
 
 _NONE = np.zeros(0)
 _CUT_BLOCKS = ("cut_start", "cut_members", "cut_family", "cut_weight")
@@ -45,7 +46,7 @@ def hints(
 def apply_hints(saved: Checkpoint, state: SearchState, subproblems: list[Subproblem], tools: Toolmaker) -> None:
     """Those that suit this run's bound. Compiled code will index with them, so their sizes are checked."""
     settings, links, header = tools.settings, state.links, saved.header.get("hints")
-    if not isinstance(header, dict) or header.get("layout") not in (1, LAYOUT) or not state.root_is_done:
+    if not isinstance(header, dict) or header.get("layout") not in KNOWN_LAYOUTS or not state.root_is_done:
         return
     blocks = {name.removeprefix("hint."): rows for name, rows in saved.blocks.items()}
     with refusing(saved.path):

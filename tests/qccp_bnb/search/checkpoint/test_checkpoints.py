@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qccp_bnb.search.expanders.cuts import trial
 
 import qccp_bnb
 from qccp_bnb import generators
@@ -111,13 +110,11 @@ def test_twenty_kills_change_neither_the_optimum_nor_its_proof(hard, tmp_path):
     assert sorted(file.name for file in tmp_path.iterdir()) == ["proof", "run.ck", "run.ck.proof"]
 
 
-def test_a_certificate_spans_a_restart_with_cuts(tmp_path, monkeypatch):
+def test_a_certificate_spans_runs_with_cuts_and_a_save_that_was_lost(tmp_path):
     instance = generators.manhattan((5, 5, 6), seed=2)
     qccp_bnb.solve(instance, checkpoint=tmp_path / "a.ck", certificate=tmp_path / "proof", node_limit=9, threads=1)
-    monkeypatch.setattr(trial, "WORK_A_TRANSITION", 1)
-    monkeypatch.setattr(trial, "NODE_COST_RATIO", 1.01)
     shutil.copy(tmp_path / "a.ck", tmp_path / "before")
-    results = in_steps(instance, tmp_path / "a.ck", 3, certificate=tmp_path / "proof")
+    results = in_steps(instance, tmp_path / "a.ck", 30, certificate=tmp_path / "proof")
     assert results[-1].method == "cuts" and confirmed(instance, results[-1], tmp_path / "proof")
     shutil.copy(tmp_path / "before", tmp_path / "a.ck")  # as if killed before the next save
     again = qccp_bnb.solve(
@@ -142,8 +139,8 @@ def test_resuming_and_saving_keeps_all_that_was_learned(hard, saved):
     _, before = read_container(saved)
     qccp_bnb.solve(hard[0], resume=saved, node_limit=0)
     _, after = read_container(saved)
-    assert before["hint.pseudo_costs.plain"][0].any()
-    for name in ("live", "hint.multipliers", "hint.pseudo_costs.plain", "hint.root_multipliers"):
+    assert before["hint.pseudo_costs"][0].any()
+    for name in ("live", "hint.multipliers", "hint.pseudo_costs", "hint.root_multipliers"):
         assert sorted(row.tobytes() for row in before[name]) == sorted(row.tobytes() for row in after[name])
 
 
@@ -182,7 +179,7 @@ def test_any_damage_is_refused_and_the_file_left(hard, saved):
     damaged = [good[:at] + bytes([good[at] ^ 4]) + good[at + 1 :] for at in flips]
     for data in [*damaged, good[:-1], good[:20], good + b"\n", b"", b'{"nodes": 3}']:
         saved.write_bytes(data)
-        with pytest.raises(qccp_bnb.InputError, match=r"damaged|not a checkpoint|version 5"):
+        with pytest.raises(qccp_bnb.InputError, match=r"damaged|not a checkpoint|version 6"):
             qccp_bnb.solve(hard[0], resume=saved)
         assert saved.read_bytes() == data
 
@@ -258,7 +255,7 @@ def test_the_command_keeps_a_result_off_the_checkpoint(tmp_path, capsys):
 def test_every_release_resumes_version_1(name, with_hints, tmp_path, monkeypatch):
     """These files are never made anew. Neither holds the optimum yet."""
     if not with_hints:
-        monkeypatch.setattr(hints, "LAYOUT", -1)
+        monkeypatch.setattr(hints, "KNOWN_LAYOUTS", ())
     instance, path = qccp_bnb.read(VERSION_1 / f"{name}.json"), VERSION_1 / f"{name}.ck"
     result = qccp_bnb.solve(instance, resume=path, checkpoint=tmp_path / "next", certificate=tmp_path / "proof")
     assert result.objective == qccp_bnb.solve(instance).objective < int(read_container(path)[0]["price"])
