@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from bounds.compiling.decorators import kernel
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
+FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
+
 
 class Links(NamedTuple):
     """Transitions as pairs of links, node by node. Unless `undirected`, they are the problem's, in its order."""
@@ -56,6 +58,11 @@ def only(links: Links, transitions: IntArray) -> Links:
     by_transition = ("first", "second", "cost", "first_end", "second_end")
     kept = {name: getattr(links, name)[transitions] for name in by_transition}
     return links._replace(node_start=np.searchsorted(transitions, links.node_start), **kept)
+
+
+def is_large_and_sparse(links: Links) -> bool:
+    """Whether a change of multipliers has far to travel."""
+    return len(links.node_start) - 1 >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
 
 
 def plain_links(problem: Problem) -> Links:

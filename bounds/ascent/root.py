@@ -11,7 +11,7 @@ from bounds.ascent.ascend import Pace
 from bounds.ascent.packed import SMALLEST_UNIT, PackedProblem
 from bounds.costs.constants import cost_ceiling, float_below, take_out_constants
 from bounds.deadline import Deadline
-from bounds.links import Links, split_links
+from bounds.links import is_large_and_sparse, split_links
 from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 
@@ -29,8 +29,6 @@ LONG_ROUND = 0.05
 
 FIRST_HALVING, FIRST_SPARSE_HALVING = 0.125, 4.0
 """In typical costs. On a large sparse graph multipliers add up along corridors, and only heat gets them there."""
-
-FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
 
 MOST_ROUNDS = 2000
 """Enough to heat and cool across the whole range of floats."""
@@ -61,10 +59,6 @@ class Round(NamedTuple):
     multipliers: FloatArray
     work: int
     last: bool
-
-
-def is_large_and_sparse(links: Links) -> bool:
-    return len(links.node_start) - 1 >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
 
 
 def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:

@@ -14,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.ascent.root import is_large_and_sparse
 from bounds.compiling.decorators import compiled, inner
 from bounds.cuts.family import Family, Fractional, Separation
-from bounds.links import Links
+from bounds.links import Links, is_large_and_sparse
 from bounds.problem import BoolArray, FloatArray, IntArray
 
 FRACTIONAL = 0.02

@@ -46,8 +46,6 @@ class Board:
     problem: Problem
     deadline: Deadline
     best: Cover | None = None
-    takes_cuts: bool = False
-    """Whether the search can start from a heuristic's cuts."""
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
     gap: float = np.inf
@@ -61,6 +59,8 @@ class Board:
     """The tree's, and that with the heuristics' added."""
     proof_is_out_of_reach: bool = False
     """Within the time limit. Only then may a heuristic look at the clock, as the run cannot be repeated anyway."""
+    takes_cuts: bool = False
+    """Whether the search can start from a heuristic's cuts."""
 
     def __post_init__(self) -> None:
         self._shared: dict[object, Any] = {}

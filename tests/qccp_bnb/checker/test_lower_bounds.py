@@ -8,7 +8,6 @@ import pytest
 import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search import driver
-from tests.bounds.costs.test_parity import with_parity
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.checker.forgery import judged, solved
@@ -57,7 +56,7 @@ def test_the_command_says_what_is_proved_and_a_checkpoint_carries_the_proof_on(t
 
 
 def test_false_marks_are_rejected(path):
-    instance = as_instance(with_parity(2))
+    instance = generators.floor_plan(40)
     result, proof = solved(instance, path, bound="ascent")
     marks = proof.claim["marked"]
     for words, claim in (

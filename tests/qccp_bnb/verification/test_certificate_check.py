@@ -101,7 +101,7 @@ def test_ctrl_c_is_not_decided():
 
 
 def test_bad_input_is_no_verdict(verify, tmp_path, capsys):
-    (tmp_path / "new").write_bytes((tmp_path / "proof.cert").read_bytes().replace(b"cate 1\n", b"cate 2\n"))
+    (tmp_path / "new").write_bytes((tmp_path / "proof.cert").read_bytes().replace(b"cate 2\n", b"cate 3\n"))
     for name, words in {"missing": "No such file", ".": "folder", "new": "upgrade"}.items():
         done = verify(certificate=tmp_path / name)
         assert (done.status, done.out) == (2, "") and words in done.err

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bounds.ascent.ascend import Pace
-from bounds.ascent.root import is_large_and_sparse, quick_multipliers
-from bounds.links import Links
+from bounds.ascent.root import quick_multipliers
+from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
 from qccp_bnb.search.expanders.ascent.subtree import NEVER, Style, Subtree
@@ -31,7 +31,7 @@ LONG_PACE = Pace(
 PLAIN = Style(is_eager=False)
 DENSE = Style(Pace(patience=40.0, cut_step=1.6), heat=1.0, is_eager=False, cut_tail=0.9, probes=16)
 SPARSE = Style(LONG_PACE, heat=1.4, is_eager=False, cut_tail=0.97, probes=20)
-ROOT = Style(LONG_PACE, heat=0.4, cut_tail=0.99, splits=False)
+ROOT = Style(LONG_PACE, heat=0.3, cut_tail=0.985, splits=False)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
 LIKELY_GAP = 0.2

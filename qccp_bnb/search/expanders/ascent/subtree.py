@@ -18,7 +18,7 @@ from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.expanders.ascent.branching import new_candidates
 from qccp_bnb.search.expanders.ascent.cutting import Cutter
-from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, descend
+from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, UNSPLIT, descend
 from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, most_move_bytes
 from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Stack
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
@@ -30,6 +30,8 @@ PROOF_BUFFER_BYTES = 1 << 18
 
 LARGEST_LIMIT = 1 << 56
 """In units. No subtree's bound can get this far, short of being empty."""
+
+STALLED_ROUNDS = 3
 
 NEVER = 1 << 62
 
@@ -66,6 +68,7 @@ class Subtree:
         self._base, self._least_base = 0.0, math.inf
         self._log, self._style = ProofLog(False), Style()
         self._kept: IntArray | None = None
+        self._slacks: list[int] = []
         count = max(len(links.arc), self._cutter.separator.most_numbers if self._cutter and certify else 0)
         room = PROOF_BUFFER_BYTES + 2 * MOST_STAGES * most_move_bytes(count) + 8 if certify else 0
         amounts = aligned(-(-count // LANES) * LANES, np.int32)
@@ -132,7 +135,7 @@ class Subtree:
         self._least_base = min(self._least_base, self._base)
         fixing = origin.fixing or _NO_FIXING
         self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0, 0)
-        self._tally["height"] = 1
+        self._tally["height"], self._slacks = 1, []
         return True
 
     def advance(
@@ -148,7 +151,7 @@ class Subtree:
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
         limits = most_nodes, most_work, PROOF_BUFFER_BYTES, ripe_work
-        manner = style.heat, style.is_eager, cut_slack, style.cut_tail, style.splits
+        manner = style.heat, style.is_eager, cut_slack, style.cut_tail if style.splits else math.inf, style.splits
         goal = Goal(limit, resolution / packed.unit, packed.unit, *limits, *manner)
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
         buffer.size[0] = 0
@@ -157,6 +160,8 @@ class Subtree:
         self._log.add(buffer.steps[: buffer.size[0]].data)
         if cutter:
             cutter.count_plain(int(tally["work"] - tally["probe_work"]) - plain_work)
+            if reason == CUTS_WANTED and not style.splits and self._has_stalled():
+                return UNSPLIT
             if reason == CUTS_WANTED:
                 self._separate(cutter, limit)
         return reason
@@ -197,6 +202,14 @@ class Subtree:
         if not len(cuts.weight):
             return bound(links, cutoff)
         return bound_with_cuts(links, self._riders, cuts.weight, cutoff, bound)
+
+    def _has_stalled(self) -> bool:
+        """At a node that is not to be split. One round may lower the bound, as new cuts set it swinging."""
+        slacks = self._slacks
+        slacks.append(int(self._levels[0]["cut_slack"]))
+        if len(slacks) <= STALLED_ROUNDS:
+            return False
+        return min(slacks[-STALLED_ROUNDS:]) >= self._style.cut_tail**STALLED_ROUNDS * min(slacks[:-STALLED_ROUNDS])
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work

@@ -26,7 +26,7 @@ def scheduled(threads=1, **heuristics):
 def work_by_name(heuristics, bursts):
     done = {}
     for _ in range(bursts):
-        heuristics.earn(1000, [])
+        heuristics.earn(1000)
         while lane := heuristics.next_lane():
             heuristics.report(lane, step := lane.advance())
             done[lane.name] = done.get(lane.name, 0) + (step.work if step else 0)

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from bounds.deadline import Deadline
-from bounds.lagrangian import lagrangian
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.heuristics import belief_propagation, cost_table, merging, neighbourhoods, rounding, simplex
 from qccp_bnb.search.heuristics.table import HEURISTICS
@@ -62,10 +60,8 @@ def test_it_finds_real_covers_and_true_bounds(name, cases):
                 if step.cover is not None:
                     assert problem.price(step.cover) == known.get(tuple(step.cover))
                     real += tuple(step.cover) in known
-                if step.multipliers is not None and ranked:
-                    links, offset = board.root.links, board.root.objective.offset
-                    live = np.ones(len(links.cost), np.bool_)
-                    assert lagrangian(links, live, step.multipliers, np.empty(len(live))) <= ranked[-1][1] - offset
+                if step.root and ranked:
+                    assert step.root.bound <= ranked[-1][1] - board.root.objective.offset
     assert real >= 5
 
 
@@ -73,7 +69,7 @@ def test_it_finds_real_covers_and_true_bounds(name, cases):
 def test_a_search_with_it_alone_ends_with_the_optimum(name, cases):
     for problem, ranked, _ in cases:
         instance = as_instance(problem)
-        settings = replace(named_settings(problem, "cuts" if name == "diving" else "ascent"), heuristics=(name,))
+        settings = replace(named_settings(problem, "cuts" if name == "simplex" else "ascent"), heuristics=(name,))
         result = run_search(instance, settings, Limits(Deadline()))
         assert result.status == ("optimal" if ranked else "infeasible")
         if ranked:
