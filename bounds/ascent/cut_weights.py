@@ -16,7 +16,7 @@ FARTHEST_MOVE = 8.0
 
 @inner
 def start_weights(rows: Rows, weight: IntArray, halving: float) -> None:
-    for row in range(rows.count[0]):
+    for row in range(rows.size[0]):
         rows.least[row] = max(-max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS) / halving, -FARTHEST_MOVE)
         rows.moved[row] = rows.velocity[row] = 0.0
 
@@ -24,7 +24,7 @@ def start_weights(rows: Rows, weight: IntArray, halving: float) -> None:
 @inner
 def move_weights(rows: Rows, smoothing: Smoothing, damping: float, momentum: float) -> float:
     """After a sweep: raise the weights of violated cuts. Returns Σ μ · need, in halvings."""
-    count, weight, scale = rows.count[0], smoothing.weight, smoothing.scale
+    count, weight, scale = rows.size[0], smoothing.weight, smoothing.scale
     for row in range(count):
         of_slots = of_cells = np.float32(0)
         for entry in range(rows.first_slot[row], rows.first_slot[row + 1]):
@@ -57,7 +57,7 @@ def move_weights(rows: Rows, smoothing: Smoothing, damping: float, momentum: flo
 @inner
 def round_weights(rows: Rows, weight: IntArray, burden: Float32Array, halving: float, grain: int) -> bool:
     """Turn the moves into changes, as `round_multipliers` does. False if together they might overflow a cell."""
-    count, rate, heaviest = rows.count[0], halving / (1 << (QUANTUM_BITS + grain)), 0.0
+    count, rate, heaviest = rows.size[0], halving / (1 << (QUANTUM_BITS + grain)), 0.0
     for entry in range(rows.first_slot[count]):
         burden[rows.slot[entry]] = 0.0
     for row in range(count):
@@ -75,7 +75,7 @@ def round_weights(rows: Rows, weight: IntArray, burden: Float32Array, halving: f
 def apply_weights(blocks: Blocks, rows: Rows, weight: IntArray, quanta: Int32Array, is_accepted: bool) -> int:
     """Add the changes to the cells, and to the slots' `quanta`. Returns the rise of Σ μ · need, in units."""
     rise = 0
-    for row in range(rows.count[0]):
+    for row in range(rows.size[0]):
         cut = rows.cut[row]
         change = rows.change[cut] = rows.change[cut] * is_accepted
         if change == 0:

@@ -42,8 +42,8 @@ class Riders(NamedTuple):
 class Rows(NamedTuple):
     """The riders that still matter in some blocks. All arrays have room to spare."""
 
-    count: IntArray
-    """One number."""
+    size: IntArray
+    """One number: how many there are."""
     cut: Int32Array
     first_slot: Places
     first_cell: Places
@@ -128,7 +128,7 @@ def build_rows(blocks: Blocks, workspace: Workspace, riders: Riders, weight: Int
             continue
         rows.cut[count], rows.need[count], count = cut, need, count + 1
         rows.first_slot[count], rows.first_cell[count] = slots, cells
-    rows.count[0] = count
+    rows.size[0] = count
     _set_steps(blocks, rows, workspace.smoothing.discount)
 
 
@@ -136,9 +136,9 @@ def build_rows(blocks: Blocks, workspace: Workspace, riders: Riders, weight: Int
 def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
     for vector in range(blocks.slot_count):
         store(crowd, vector, -1.0)
-    for entry in range(rows.first_slot[rows.count[0]]):
+    for entry in range(rows.first_slot[rows.size[0]]):
         crowd[rows.slot[entry]] += 1
-    for row in range(rows.count[0]):
+    for row in range(rows.size[0]):
         rivals = 0.0
         for entry in range(rows.first_slot[row], rows.first_slot[row + 1]):
             rivals += crowd[rows.slot[entry]]
@@ -164,4 +164,4 @@ def _add_cells(blocks: Blocks, rows: Rows, place: int, first: int, stop: int, ce
 
 @inner
 def row_work(rows: Rows) -> int:
-    return 8 * rows.count[0] + 2 * rows.first_slot[rows.count[0]] + 4 * rows.first_cell[rows.count[0]]
+    return 8 * rows.size[0] + 2 * rows.first_slot[rows.size[0]] + 4 * rows.first_cell[rows.size[0]]

@@ -46,7 +46,8 @@ def joined(cuts: Cuts, family: int, found: Separation) -> Cuts:
 
 def concatenated(cuts: Cuts, more: Cuts) -> Cuts:
     start = np.concatenate([cuts.start, cuts.start[-1] + more.start[1:]])
-    return Cuts._make([start, *map(np.concatenate, zip(cuts[1:], more[1:], strict=True))])
+    members, family = np.concatenate([cuts.members, more.members]), np.concatenate([cuts.family, more.family])
+    return Cuts(start, members, family, np.concatenate([cuts.weight, more.weight]))
 
 
 def weighted(cuts: Cuts, weight: FloatArray, least_unit: float = 2.0**-1000) -> Cuts:

@@ -77,7 +77,7 @@ def _digests(cuts: Cuts) -> IntArray:
     """Equal for cuts of one family with the same members. A chance match only loses a cut."""
     mixed = (cuts.members.astype(np.int64) + 1) * 0x2545F4914F6CDD1D
     sums = np.append(0, np.cumsum((mixed ^ (mixed >> 29)) * 0x2545F4914F6CDD1D))
-    return np.diff(sums[cuts.start]) + cuts.family
+    return (np.diff(sums[cuts.start]) + cuts.family).astype(np.int64)
 
 
 def _entries(riders: Riders) -> IntArray:

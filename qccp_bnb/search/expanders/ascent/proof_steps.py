@@ -57,8 +57,8 @@ def log_move(buffer: StepBuffer, blocks: Blocks, quanta: Int32Array, grain: int)
 
 @inner
 def log_weights(buffer: StepBuffer, rows: Rows, cut_count: int) -> None:
-    if len(buffer.steps) and rows.count[0]:
-        for row in range(rows.count[0]):
+    if len(buffer.steps) and rows.size[0]:
+        for row in range(rows.size[0]):
             buffer.amounts[rows.cut[row]] = rows.change[rows.cut[row]]
         _log_amounts(buffer, WEIGH, cut_count, 0)
 

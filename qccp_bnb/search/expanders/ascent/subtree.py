@@ -150,9 +150,20 @@ class Subtree:
             ride, most_work = cutter.ride(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
-        limits = most_nodes, most_work, PROOF_BUFFER_BYTES, ripe_work
-        manner = style.heat, style.is_eager, cut_slack, style.cut_tail if style.splits else math.inf, style.splits
-        goal = Goal(limit, resolution / packed.unit, packed.unit, *limits, *manner)
+        goal = Goal(
+            limit=limit,
+            resolution=resolution / packed.unit,
+            unit=packed.unit,
+            most_nodes=most_nodes,
+            most_work=most_work,
+            most_proof_bytes=PROOF_BUFFER_BYTES,
+            ripe_work=ripe_work,
+            heat=style.heat,
+            is_eager=style.is_eager,
+            cut_slack=cut_slack,
+            cut_tail=style.cut_tail if style.splits else math.inf,
+            splits=style.splits,
+        )
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
         buffer.size[0] = 0
         stack = Stack(packed.memory, self._levels, self._tally, self._cycles, self._candidates)

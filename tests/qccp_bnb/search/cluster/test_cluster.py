@@ -218,7 +218,7 @@ def test_a_checkpoint_passes_between_workers_and_threads(cluster, hard, tmp_path
     monkeypatch.setattr(dispatch, "TABLE_SECONDS", 0.0)
     first = qccp_bnb.solve(instance, scheduler=cluster.address, checkpoint=path, node_limit=100)
     assert (first.stop_reason, first.search_nodes) == ("node_limit", 100)
-    assert read_container(path)[1]["hint.pseudo_costs.plain"][0].any()
+    assert read_container(path)[1]["hint.pseudo_costs"][0].any()
     qccp_bnb.solve(instance, resume=path, node_limit=100, threads=2)
     result = qccp_bnb.solve(instance, resume=path, scheduler=cluster.address)
     assert (result.status, result.objective) == ("optimal", solved.objective)
