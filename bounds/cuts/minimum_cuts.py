@@ -1,4 +1,4 @@
-"""Sets of nodes that little weight leaves. If there is one, at least one is found.
+"""Sets of nodes that little weight leaves. If there is one, and the work suffices, at least one is found.
 
 Nodes are merged while that cannot hide the last such set: along an edge with half of a node's weight (Padberg and
 Rinaldi, 1990), or one whose ends a maximum adjacency order shows to be well connected (Nagamochi, Ono and
@@ -31,7 +31,7 @@ class _Merged(NamedTuple):
 
 @compiled
 def light_sets(
-    count: int, tail: IntArray, head: IntArray, weight: FloatArray, most: float
+    count: int, tail: IntArray, head: IntArray, weight: FloatArray, most: float, most_work: int
 ) -> tuple[IntArray, NDArray[np.int32], int]:
     """Where each set starts, their members, and the work. Of a set and the rest, the one below half is given."""
     nodes, far = np.full(count, 0), np.full(2 * len(weight), 0)
@@ -44,7 +44,7 @@ def light_sets(
     start, members = np.full(count + 1, 0), np.empty((MOST_MEMBERS_A_NODE + 1) * count, np.int32)
     queue, is_light = np.full(count, 0), np.full(count, False)
     left, found, work, is_stuck = count, 0, 0, False
-    while left > 2:
+    while left > 2 and work < most_work:
         before = left
         if is_stuck:
             one, other = _last_two(graph, far, weight, queue)

@@ -12,9 +12,10 @@ MOST_CROSSING = 1.9
 """A cut is made where the solution crosses less often than this."""
 
 
-def _separate(links: Links, solution: Fractional, _: int) -> Separation:
+def _separate(links: Links, solution: Fractional, work: int) -> Separation:
     kept, count = np.flatnonzero(solution.used), len(links.node_start) - 1
-    return Separation(*light_sets(count, links.tail[kept], links.head[kept], solution.used[kept], MOST_CROSSING))
+    edges = links.tail[kept], links.head[kept], solution.used[kept]
+    return Separation(*light_sets(count, *edges, MOST_CROSSING, 2 * work))
 
 
 def ends_towards(links: Links, start: IntArray, members: Members) -> Terms:

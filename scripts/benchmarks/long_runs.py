@@ -14,7 +14,9 @@ MOMENTS = (0.1, 0.25, 0.5, 0.75, 0.9)
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark long_runs", description=__doc__)
     parser.add_argument("instances", nargs="*", default=FINISHING, help="that finish; names or files")
-    parser.add_argument("--watch", metavar="INSTANCE", help="run one instance for a given time")
+    parser.add_argument(
+        "--watch", metavar="INSTANCE", help="run one instance for a given time; NAME+tour for a tour"
+    )
     parser.add_argument("--seconds", type=float, default=3600)
     parser.add_argument("--memory-limit", metavar="SIZE")
     parser.add_argument("--seeds", type=int, default=1, help="runs of each instance")
@@ -62,7 +64,12 @@ def watch(name: str, seconds: float, memory_limit: str | None, threads: int) -> 
             show(entry)
 
     result = qccp_bnb.solve(
-        public_instance(name), time_limit=seconds, memory_limit=memory_limit, threads=threads, progress=progress
+        public_instance(name.removesuffix("+tour")),
+        tour=name.endswith("+tour"),
+        time_limit=seconds,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
     )
     show(last | result.history[-1])
     risen = next(entry["seconds"] for entry in result.history if entry["lower_bound"] == result.lower_bound)

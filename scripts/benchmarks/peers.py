@@ -1,4 +1,4 @@
-"""`solve` beside HiGHS, CP-SAT and SCIP on all public families, one thread each, with a cactus plot."""
+"""`solve` beside HiGHS, CP-SAT and SCIP on the paper's families, one thread each, with a cactus plot."""
 
 import argparse
 from collections import defaultdict
@@ -9,6 +9,8 @@ from scripts.benchmarks.families import SERIES, family_of
 from scripts.benchmarks.harness import figure, geometric_mean, markdown_table, print_row, public_instance
 
 OURS = "qccp_bnb"
+DIRECTED = [name for name in SERIES if name != "Points"]
+"""On reversible costs the peers deserve the undirected model, which the suite `proofs` gives them."""
 SHORTEST_SECONDS = 5.0
 """An instance that the best peer proves sooner is left out of the means."""
 
@@ -18,7 +20,7 @@ Runs = dict[str, dict[str, Outcome]]
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark peers", description=__doc__)
     parser.add_argument("instances", nargs="*", help="run only these public instances")
-    parser.add_argument("--series", nargs="*", default=list(SERIES), choices=list(SERIES), metavar="NAME")
+    parser.add_argument("--series", nargs="*", default=DIRECTED, choices=list(SERIES), metavar="NAME")
     parser.add_argument("--time-limit", type=float, default=300.0, metavar="S")
     parser.add_argument(
         "--impatient", action="store_true", help="drop a peer from a series at its own first time-out"

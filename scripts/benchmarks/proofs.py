@@ -1,6 +1,7 @@
 """Seconds to a proof on instances with structure, beside the best peer for each family, on one thread."""
 
 import argparse
+import math
 import re
 import subprocess
 import sys
@@ -26,6 +27,8 @@ from scripts.benchmarks.harness import (
 class Family(NamedTuple):
     instances: Callable[[], Iterable[Instance]]
     options: dict[str, bool]
+    patience: float
+    """A peer is stopped once it has taken this many times as long as `solve`."""
     peers: Callable[[Instance], dict[str, Peer]] = peers_for
 
 
@@ -50,13 +53,14 @@ def _tour_cuts(instance: Instance, time_limit: float) -> Outcome:
 
 TOUR, NO_U_TURNS = {"tour": True}, {"no_u_turns": True}
 FAMILIES = {
-    "floors": Family(_floors, {}),
-    "floor-tours": Family(_floors, TOUR, _scip_only),
-    "nearest": Family(lambda: [generators.nearest(150, 6, seed=seed) for seed in range(11, 16)], NO_U_TURNS),
-    "angles": Family(lambda: [public_instance(f"PointSet_{size}_1") for size in (25, 30, 35)], NO_U_TURNS),
+    "floors": Family(_floors, {}, 20),
+    "floor-tours": Family(_floors, TOUR, 20, _scip_only),
+    "nearest": Family(lambda: [generators.nearest(150, 6, seed=seed) for seed in range(11, 16)], NO_U_TURNS, 10),
+    "angles": Family(lambda: [public_instance(f"PointSet_{size}_1") for size in (25, 30, 35)], NO_U_TURNS, 400),
     "bioinformatics": Family(
         lambda: [*map(public_instance, ("bma2_30", "map2_40")), generators.markov(35, seed=11)],
         TOUR,
+        math.inf,
         lambda _: {"tour_cuts.py": _tour_cuts},
     ),
 }
@@ -65,7 +69,7 @@ FAMILIES = {
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark proofs", description=__doc__)
     parser.add_argument("families", nargs="*", default=list(FAMILIES), help=f"of {', '.join(FAMILIES)}")
-    parser.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="a peer also stops at the best")
+    parser.add_argument("--time-limit", type=float, default=30.0, metavar="S", help="a peer may be stopped sooner")
     parser.add_argument(
         "--bounds", nargs="*", default=[], help="fixed choices to hold `auto` against, not the peers"
     )
@@ -78,7 +82,11 @@ def main(argv: list[str]) -> None:
             instance = restricted(instance, **family.options)
             peers = {bound: _fixed(bound) for bound in arguments.bounds} or family.peers(instance)
             order = order or list(peers)
-            ratios.append(_compare(instance, {each: peers[each] for each in order}, order, arguments.time_limit))
+            ratios.append(
+                _compare(
+                    instance, {each: peers[each] for each in order}, order, family.patience, arguments.time_limit
+                )
+            )
         rows.append([name, len(ratios), figure(geometric_mean(ratios)), figure(min(ratios))])
     print("\n" + markdown_table(["Family", "Instances", "Times faster, geometric mean", "Least"], rows))
 
@@ -87,9 +95,12 @@ def _fixed(bound: str) -> Peer:
     return lambda instance, time_limit: ours(instance, time_limit, bound)
 
 
-def _compare(instance: Instance, peers: dict[str, Peer], order: list[str], time_limit: float) -> float:
-    """The winner moves to the front of `order`. If no peer finishes, the ratio is to the time limit."""
-    own, best, limit = ours(instance, time_limit), "none", time_limit
+def _compare(
+    instance: Instance, peers: dict[str, Peer], order: list[str], patience: float, time_limit: float
+) -> float:
+    """The winner moves to the front of `order`. If no peer finishes, the ratio is to the time that they had."""
+    own = ours(instance, time_limit)
+    best, limit = "none", min(patience * own.seconds, time_limit)
     if not own.proved:
         raise SystemExit(f"{instance.name}: solve reached the time limit")
     for name, peer in peers.items():

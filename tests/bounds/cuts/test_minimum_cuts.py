@@ -19,7 +19,7 @@ def test_a_light_set_is_found_just_if_there_is_one():
             np.concatenate([np.append(np.roll(c[:3], 1), np.roll(c[3:], 1)) for c in covers]),
         )
         weight, most = np.repeat(rng.dirichlet(np.ones(len(covers))), count), rng.uniform(0.5, 1.99)
-        start, members, _ = light_sets(count, tail, head, weight, most)
+        start, members, _ = light_sets(count, tail, head, weight, most, 10**9)
         found = [np.isin(np.arange(count), members[first:stop]) for first, stop in itertools.pairwise(start)]
         assert all(
             weight[inside[tail] != inside[head]].sum() < most and 2 * inside.sum() < count for inside in found

@@ -28,7 +28,7 @@ LONG_PACE = Pace(
 )
 """On a large sparse graph a change has far to travel."""
 
-PLAIN = Style(is_eager=False)
+PLAIN = Style(heat=0.8, is_eager=False)
 DENSE = Style(Pace(patience=40.0, cut_step=1.6), heat=1.0, is_eager=False, cut_tail=0.9, probes=16)
 SPARSE = Style(LONG_PACE, heat=1.4, is_eager=False, cut_tail=0.97, probes=20)
 ROOT = Style(LONG_PACE, heat=0.3, cut_tail=0.985, splits=False)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.ascent.ascend import Pace
+from bounds.ascent.ascend import SLOT_WORK, Pace
 from bounds.ascent.blocks import QUANTUM_BITS
 from bounds.ascent.packed import PackedProblem, unit_for
 from bounds.ascent.riders import no_riders
@@ -32,6 +32,9 @@ LARGEST_LIMIT = 1 << 56
 """In units. No subtree's bound can get this far, short of being empty."""
 
 STALLED_ROUNDS = 3
+
+MOST_PROBE_WORK = 80_000_000
+"""At one node, during which nothing looks at the clock."""
 
 NEVER = 1 << 62
 
@@ -224,7 +227,11 @@ class Subtree:
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
-        level["probes"] = self._style.probes
+        plan, ends = self.packed.plan, len(cutter.ride(self.height - 1).riders.ends)
+        a_probe = (
+            2 * self._style.pace.fewest_sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + 4 * ends + 1)
+        )
+        level["probes"] = min(self._style.probes, MOST_PROBE_WORK // a_probe)
         if (cuts := cutter.separate(self.packed, self.height - 1, level, limit - int(level["bound"]))) is not None:
             self._log.keep_cuts(cuts)
         work = cutter.separator.work - before
