@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,7 +45,8 @@ def _scip_only(instance: Instance) -> dict[str, Peer]:
 def _tour_cuts(instance: Instance, time_limit: float) -> Outcome:
     """The prototype in ../shared/sketch gives only a bound. Its time counts, even if that is no proof."""
     with tempfile.TemporaryDirectory() as folder:
-        qccp_bnb.write(instance, path := Path(folder) / "tour.aqtsp")
+        plain = Instance(instance.name, instance.nodes, replace(instance.problem, is_tour=False))
+        qccp_bnb.write(plain, path := Path(folder) / "tour.aqtsp")
         command = [sys.executable, "-B", str(PUBLIC_DATA / "sketch" / "tour_cuts.py"), str(path)]
         last = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()[-1]
     bound, seconds = map(float, re.findall(r"\d+\.\d", last))

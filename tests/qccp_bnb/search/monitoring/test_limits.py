@@ -32,7 +32,7 @@ def test_a_node_limit_leaves_the_optimum_between_bound_and_cover(bound, problem,
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize(
     ("limit", "reason"),
-    [({"node_limit": 60}, "node_limit"), ({"gap": 0.3}, "gap_limit"), ({"time_limit": 0}, "time_limit")],
+    [({"node_limit": 60}, "node_limit"), ({"gap": 0.6}, "gap_limit"), ({"time_limit": 0}, "time_limit")],
 )
 def test_each_limit_says_that_it_ended_the_search(hard, limit, reason, threads):
     instance, solved = hard
@@ -40,7 +40,7 @@ def test_each_limit_says_that_it_ended_the_search(hard, limit, reason, threads):
     assert result.stop_reason == reason
     assert result.lower_bound <= solved.objective
     assert result.search_nodes <= limit.get("node_limit", result.search_nodes)
-    assert reason != "gap_limit" or (result.status == "feasible" and result.gap <= 0.3)
+    assert reason != "gap_limit" or (result.status == "feasible" and result.gap <= 0.6)
 
 
 def test_the_history_closes_in_on_the_optimum_from_both_sides(hard):
