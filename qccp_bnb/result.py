@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+from bounds.costs.constants import float_below
 from qccp_bnb.instance import Label
 
 FORMAT_VERSION = 1
@@ -69,3 +70,8 @@ def relative_gap(objective: float | None, lower_bound: float | None) -> float | 
 def plain_number(value: Fraction) -> float:
     """An exact cost for a result: an int if it is whole, so that nothing is lost, and else the nearest float."""
     return int(value) if value.denominator == 1 else float(value)
+
+
+def plain_bound(value: Fraction) -> float:
+    """An exact lower bound for a result: an int if it is whole, and else a float that does not exceed it."""
+    return int(value) if value.denominator == 1 else float_below(value)

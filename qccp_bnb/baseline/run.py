@@ -8,7 +8,7 @@ from functools import partial
 
 from bounds.backends.linear_model import LinearModel
 from bounds.backends.mip_updates import Updates
-from bounds.costs.constants import float_above, float_below
+from bounds.costs.constants import float_above
 from bounds.costs.step import exact_step
 from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
@@ -19,7 +19,7 @@ from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
 from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import Result, Status, StopReason, plain_number
+from qccp_bnb.result import Result, Status, StopReason, plain_bound, plain_number
 
 MOST_STEPS = {
     ("cpsat", "transition"): 2.0**44,
@@ -117,9 +117,7 @@ class BaselineRun:
         """What is known, as an entry of `Result.history`."""
         lower, lower_bound = self.lower_bound, None
         if lower is not None:
-            lower_bound = (
-                plain_number(lower) if lower == self.objective or lower.denominator == 1 else float_below(lower)
-            )
+            lower_bound = plain_number(lower) if lower == self.objective else plain_bound(lower)
         objective = None if self.objective is None else plain_number(self.objective)
         return {
             "seconds": deadline.elapsed,

@@ -12,6 +12,7 @@ from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import space_of
 from qccp_bnb.formats.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
 from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.geometry.spaces import FLAT
 from qccp_bnb.geometry.tabulating import graph_turn_costs
 from qccp_bnb.instance import Instance, Label
@@ -77,7 +78,7 @@ def distance_instance(
     is_arc = off_diagonal & (distances < np.inf)
     if missing := int((off_diagonal & ~is_arc).sum()):
         notes.add(f"{counted(missing, 'arc')} left out, for a distance that is missing or infinite")
-    if options.cost in ("angle", "angle-distance"):  # it can only be a default, as points would have been priced
+    if options.cost in FORMULAS:  # it can only be a default, as points would have been priced
         options = replace(options, cost=None)
     tail, head = np.nonzero(is_arc)
     return network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bounds.costs.constants import float_below
 from bounds.deadline import Deadline
 from bounds.problem import Problem, exact_sum
 from qccp_bnb.instance import Instance
-from qccp_bnb.result import Result, plain_number
+from qccp_bnb.result import Result, plain_bound, plain_number
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from qccp_bnb.search.monitoring.history import History
@@ -68,4 +67,4 @@ def _least_cost(board: Board) -> float:
     problem, start = board.problem, board.problem.node_start
     turns = np.minimum.reduceat(problem.transition_cost, start[:-1][start[:-1] < start[1:]])
     least = exact_sum(turns.tolist() + np.sort(problem.arc_cost)[:1].tolist() * problem.node_count)
-    return plain_number(least) if least.denominator == 1 else float_below(least)
+    return plain_bound(least)

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from bounds.costs.constants import float_below
 from bounds.links import Links
 from bounds.problem import FloatArray
-from qccp_bnb.result import plain_number
+from qccp_bnb.result import plain_bound, plain_number
 from qccp_bnb.search.frontier import Frontier
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.subproblem import Subproblem
@@ -89,5 +88,5 @@ class SearchState:
         if least <= self.incumbent.cutoff:
             exact = self.objective.lower_bound(least)
             if price is None or exact < price:
-                return objective, plain_number(exact) if exact.denominator == 1 else float_below(exact)
+                return objective, plain_bound(exact)
         return objective, objective

@@ -12,7 +12,7 @@ from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_time_limit, thread_count
 from qccp_bnb.restrictions import restricted, restricted_as_recorded
-from qccp_bnb.result import plain_number
+from qccp_bnb.result import plain_bound, plain_number
 from qccp_bnb.verification.case import Case, Finding
 from qccp_bnb.verification.certificate_check import check_certificate, check_readable
 from qccp_bnb.verification.claim import Claimed, as_claim, exact_number
@@ -111,7 +111,7 @@ def _report(case: Case) -> Verification:
         lower_bound = float_below(case.cost - case.epsilon) if case.epsilon else plain_number(case.cost)
     note = _ONLY_A_COVER if confirmed and not proved and case.cover is not None else None
     if (bound := case.proved_bound) is not None and not proved:
-        lower_bound, note = plain_number(bound) if bound.denominator == 1 else float_below(bound), None
+        lower_bound, note = plain_bound(bound), None
     return Verification(
         verdict=verdict,
         confirmed=confirmed,

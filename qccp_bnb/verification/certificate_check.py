@@ -9,12 +9,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bounds.costs.constants import float_above, float_below
+from bounds.costs.constants import float_above
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.result import plain_number
+from qccp_bnb.result import plain_bound
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 
@@ -104,7 +104,7 @@ def _follow_bound(case: Case, claim: Claim, certificate: Certificate) -> Finding
     from qccp_bnb.checker import check_bound
 
     bound = case.proved_bound = check_bound(case.instance.problem, certificate, _watch(case))
-    plain = plain_number(bound) if bound.denominator == 1 else float_below(bound)
+    plain = plain_bound(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
         return Finding(

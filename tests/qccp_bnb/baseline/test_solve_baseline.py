@@ -40,6 +40,15 @@ def with_wide_costs(seed, largest):
     return replace(problem, transition_cost=cost.astype(float))
 
 
+def solved_by_highs(path):
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+        highs.setOptionValue(option, value)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    return highs
+
+
 def assert_true_claims(problem, result):
     best, instance = optimum(problem), as_instance(problem)
     if best is None:
@@ -155,11 +164,7 @@ def test_a_model_too_large_is_a_memory_limit(monkeypatch):
 def test_another_solver_gets_the_optimum_from_the_written_model(tmp_path, model, kind):
     problem = random_problem(7, kind, nodes=5, density=1.0, loops=0.4, forbidden=0.1, linear=True)
     qccp_bnb.solve_baseline(as_instance(problem), model=model, time_limit=0, write_model=tmp_path / "m.mps")
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(option, value)
-    assert highs.readModel(str(tmp_path / "m.mps")) == highspy.HighsStatus.kOk
-    highs.run()
+    highs = solved_by_highs(tmp_path / "m.mps")
     assert abs(Fraction(highs.getInfo().objective_function_value) - optimum(problem)) < 1e-4
     columns = zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)
     arcs = np.array(

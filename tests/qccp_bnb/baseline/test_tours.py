@@ -3,14 +3,13 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import highspy
 import pytest
 
 import qccp_bnb
 from qccp_bnb.restrictions import restricted
 from tests.enumeration import optimum
 from tests.public_data import public_file
-from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims, each_setting
+from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims, each_setting, solved_by_highs
 from tests.qccp_bnb.checker.test_cuts_and_tours import two_triangles
 from tests.random_problems import COST_KINDS, as_instance, random_problem
 
@@ -38,11 +37,7 @@ def test_the_written_model_is_for_tours(model, tmp_path):
     small = [random_problem(n, "negative", nodes=n, density=1.0, loops=1.0, forbidden=0.0) for n in (1, 2, 3, 6)]
     for instance in [two_triangles(), *map(as_instance, small)]:
         qccp_bnb.solve_baseline(instance, model=model, tour=True, time_limit=0, write_model=tmp_path / "m.mps")
-        highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-            highs.setOptionValue(option, value)
-        assert highs.readModel(str(tmp_path / "m.mps")) == highspy.HighsStatus.kOk
-        highs.run()
+        highs = solved_by_highs(tmp_path / "m.mps")
         best = optimum(replace(instance.problem, is_tour=True))
         assert abs(Fraction(highs.getInfo().objective_function_value) - best) < 1e-4
 

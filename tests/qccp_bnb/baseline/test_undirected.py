@@ -2,13 +2,12 @@
 
 from fractions import Fraction
 
-import highspy
 import pytest
 
 import qccp_bnb
 from qccp_bnb.restrictions import restricted
 from tests.enumeration import optimum
-from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims
+from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims, solved_by_highs
 from tests.qccp_bnb.checker.test_cuts_and_tours import two_triangles
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
 
@@ -30,11 +29,7 @@ def test_it_agrees_with_enumeration(model, solver, rule):
 def test_the_written_model_has_the_same_optimum(model, tmp_path):
     problem = made_reversible(random_problem(3, "negative", nodes=6, density=1.0, loops=0.3, linear=True))
     qccp_bnb.solve_baseline(as_instance(problem), model=model, time_limit=0, write_model=tmp_path / "m.mps")
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(option, value)
-    assert highs.readModel(str(tmp_path / "m.mps")) == highspy.HighsStatus.kOk
-    highs.run()
+    highs = solved_by_highs(tmp_path / "m.mps")
     assert abs(Fraction(highs.getInfo().objective_function_value) - optimum(problem)) < 1e-4
 
 
