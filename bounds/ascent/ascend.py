@@ -5,7 +5,7 @@ from typing import NamedTuple
 from bounds.ascent.blocks import Blocks
 from bounds.ascent.cut_weights import apply_weights, move_weights, round_weights, start_weights
 from bounds.ascent.repricing import grain_for, round_multipliers, shift_costs
-from bounds.ascent.riders import Ride, row_work
+from bounds.ascent.rows import Ride, row_work
 from bounds.ascent.sweeps import move, sweep, weigh
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner
@@ -56,14 +56,14 @@ def ascend(
     smoothing, repricing, sweep_work = workspace.smoothing, workspace.repricing, pass_work(blocks)
     weigh(blocks, smoothing, halving)
     if ride is not None:
-        start_weights(ride.rows, ride.weights[level - ride.first_level], halving)
+        start_weights(ride.rows, smoothing, ride.weights[level - ride.first_level], halving)
         sweep_work += row_work(ride.rows)
     target = slack / halving + 0.05  # a little more, for the rounding of the multipliers
     gain, first_soft = sweep(blocks, smoothing)
     soft, previous, sweeps, needs, step = first_soft, gain, 0, 0.0, pace.cut_step
     while gain <= target and sweeps < pace.most_sweeps:
         if ride is not None:
-            needs = move_weights(ride.rows, smoothing, step, pace.cut_momentum)
+            needs = move_weights(blocks, ride.rows, smoothing, step, pace.cut_momentum)
         move(blocks, smoothing, pace.damping, pace.momentum)
         earlier, previous, last_soft = previous, gain, soft
         gain, soft = sweep(blocks, smoothing)
@@ -75,12 +75,12 @@ def ascend(
     grain, rise, is_accepted = grain_for(halving), 0, True
     if ride is not None:
         weight = ride.weights[level - ride.first_level]
-        is_accepted = round_weights(ride.rows, weight, smoothing.discount, halving, grain)
+        is_accepted = round_weights(blocks, ride.rows, weight, repricing.of_cuts, halving, grain)
         is_accepted &= soft > first_soft - DIVERGED or gain > target
     round_multipliers(blocks, repricing, smoothing.multiplier, halving if is_accepted else 0.0, grain)
     if ride is not None:
         rise = apply_weights(
-            blocks, ride.rows, ride.weights[level - ride.first_level], repricing.penalty, is_accepted
+            blocks, ride.rows, ride.weights[level - ride.first_level], repricing, is_accepted
         )
     rise += shift_costs(blocks, repricing)
     return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * sweep_work)

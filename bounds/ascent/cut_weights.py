@@ -2,90 +2,136 @@
 
 import numpy as np
 
-from bounds.ascent.blocks import DEAD, QUANTUM_BITS, Blocks, Float32Array, Int32Array
-from bounds.ascent.repricing import MOST_QUANTA
-from bounds.ascent.riders import Rows
-from bounds.ascent.sweeps import Smoothing, exp2
+from bounds.ascent.blocks import DEAD, QUANTUM_BITS, Blocks, Int32Array
+from bounds.ascent.repricing import MOST_QUANTA, Repricing
+from bounds.ascent.rows import CHUNK, CHUNKS, ROWS, TOUCHED, Rows
+from bounds.ascent.sweeps import FARTHEST_MOVE, Smoothing, exp2
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, load, maximum, minimum, store
+from bounds.compiling.vectors import LANES, floats, ints, lane_bits, load, maximum, minimum, store, total, where
 from bounds.problem import IntArray
 
-FARTHEST_MOVE = 8.0
-"""Of a weight in one ascent, in halvings."""
+FARTHEST_WEIGHT_MOVE = 8.0
+"""In one ascent, in halvings."""
+
+_SAFE_SUM = 1 << 29  # two of them add up without overflow
 
 
 @inner
-def start_weights(rows: Rows, weight: IntArray, halving: float) -> None:
-    for row in range(rows.size[0]):
-        rows.least[row] = max(-max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS) / halving, -FARTHEST_MOVE)
-        rows.moved[row] = rows.velocity[row] = 0.0
+def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, halving: float) -> None:
+    for row in range(rows.size[ROWS]):
+        rows.least[row] = max(-max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS) / halving, -FARTHEST_WEIGHT_MOVE)
+    for row in range(rows.size[ROWS], -(-rows.size[ROWS] // LANES) * LANES):
+        rows.least[row] = rows.need[row] = 0.0
+    for vector in range(-(-rows.size[ROWS] // LANES)):
+        store(rows.moved, vector, 0.0)
+        store(rows.velocity, vector, 0.0)
+        store(rows.total, vector, 0.0)
+    for at in range(rows.size[TOUCHED]):
+        store(smoothing.first_weight, at, load(smoothing.weight, rows.cell[at]))
 
 
 @inner
-def move_weights(rows: Rows, smoothing: Smoothing, damping: float, momentum: float) -> float:
+def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: float, momentum: float) -> float:
     """After a sweep: raise the weights of violated cuts. Returns Σ μ · need, in halvings."""
-    count, weight, scale = rows.size[0], smoothing.weight, smoothing.scale
-    for row in range(count):
-        of_slots = of_cells = np.float32(0)
-        for entry in range(rows.first_slot[row], rows.first_slot[row + 1]):
-            of_slots += rows.slot_sign[entry] * smoothing.probability[rows.slot[entry]]
-        for entry in range(rows.first_cell[row], rows.first_cell[row + 1]):
-            mass = weight[rows.cell[entry]] * scale[rows.cell_row[entry]] * scale[rows.cell_column[entry]]
-            of_cells += rows.cell_sign[entry] * mass * smoothing.share[rows.cell_node[entry]]
-        rows.excess[row] = rows.need[row] - of_slots + (of_cells + of_cells)
-    needs = 0.0
-    for vector in range((count + LANES - 1) // LANES):
-        before, push = load(rows.moved, vector), load(rows.excess, vector) * load(rows.step, vector) * damping
+    _add_up_rows(blocks, rows, smoothing)
+    needs = floats(0.0)
+    for vector in range(-(-rows.size[ROWS] // LANES)):
+        before, need = load(rows.moved, vector), load(rows.need, vector)
+        push = (need - load(rows.total, vector)) * load(rows.step, vector) * damping
         moved = before + load(rows.velocity, vector) * momentum + push
-        moved = minimum(maximum(moved, load(rows.least, vector)), FARTHEST_MOVE)
+        moved = minimum(maximum(moved, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
         store(rows.moved, vector, moved)
         store(rows.velocity, vector, moved - before)
-        store(rows.excess, vector, exp2((moved - before) * 2.0))
-    for row in range(count):
-        needs += rows.moved[row] * rows.need[row]
-        change = rows.velocity[row]
-        if change != 0:
-            for entry in range(rows.first_slot[row], rows.first_slot[row + 1]):
-                smoothing.discount[rows.slot[entry]] += change * rows.slot_sign[entry]
-            up, down = rows.excess[row], np.float32(1) / rows.excess[row]
-            for entry in range(rows.first_cell[row], rows.first_cell[row + 1]):
-                factor = down if rows.cell_sign[entry] > 0 else up
-                weight[rows.cell[entry]] *= factor
-    return needs
+        store(rows.total, vector, 0.0)
+        needs += moved * need
+    _discount(blocks, rows, smoothing)
+    return total(needs)
 
 
 @inner
-def round_weights(rows: Rows, weight: IntArray, burden: Float32Array, halving: float, grain: int) -> bool:
-    """Turn the moves into changes, as `round_multipliers` does. False if together they might overflow a cell."""
-    count, rate, heaviest = rows.size[0], halving / (1 << (QUANTUM_BITS + grain)), 0.0
-    for entry in range(rows.first_slot[count]):
-        burden[rows.slot[entry]] = 0.0
-    for row in range(count):
+def _add_up_rows(blocks: Blocks, rows: Rows, smoothing: Smoothing) -> None:
+    """At the last sweep's probabilities, into `total`."""
+    chance, scale, place, factor = smoothing.probability, smoothing.scale, rows.place, rows.factor
+    for at in range(rows.size[TOUCHED]):
+        cell, row, column = rows.cell[at], rows.cell_row[at], rows.cell_column[at]
+        both = load(smoothing.weight, cell) * load(scale, row) * load(scale, column)
+        both *= load(smoothing.share, rows.cell_group[at])
+        store(chance, blocks.slot_count + cell, load(chance, row) + load(chance, column) - both * 2.0)
+    for chunk in range(rows.size[CHUNKS]):
+        part = rows.total[rows.row[chunk]]
+        for offset in range(CHUNK):
+            part += factor[CHUNK * chunk + offset] * chance[place[CHUNK * chunk + offset]]
+        rows.total[rows.row[chunk]] = part
+
+
+@inner
+def _discount(blocks: Blocks, rows: Rows, smoothing: Smoothing) -> None:
+    """Take the rows, times their moves, off the slots and the cells."""
+    discount, place, factor = smoothing.discount, rows.place, rows.factor
+    for vector in range(blocks.slot_count):
+        store(discount, vector, 0.0)
+    for at in range(rows.size[TOUCHED]):
+        store(discount, blocks.slot_count + rows.cell[at], 0.0)
+    for chunk in range(rows.size[CHUNKS]):
+        moved = rows.moved[rows.row[chunk]]
+        for offset in range(CHUNK):
+            discount[place[CHUNK * chunk + offset]] += factor[CHUNK * chunk + offset] * moved
+    for at in range(rows.size[TOUCHED]):
+        cell, row, column = rows.cell[at], rows.cell_row[at], rows.cell_column[at]
+        amount = load(discount, blocks.slot_count + cell)
+        store(discount, row, load(discount, row) + amount)
+        store(discount, column, load(discount, column) + amount)
+        power = minimum(maximum(amount * -2.0, -FARTHEST_MOVE), FARTHEST_MOVE)
+        store(smoothing.weight, cell, load(smoothing.first_weight, at) * exp2(power))
+
+
+@inner
+def round_weights(blocks: Blocks, rows: Rows, weight: IntArray, table: Int32Array, halving: float, grain: int) -> bool:
+    """Turn the moves into changes, as `round_multipliers` does, and write the quanta that they take off each place.
+
+    False if together they might overflow a cell.
+    """
+    rate, heaviest = halving / (1 << (QUANTUM_BITS + grain)), 0
+    for row in range(rows.size[ROWS]):
         cut, steps = rows.cut[row], rows.moved[row] * rate
         change = int(np.rint(steps)) << grain if abs(steps) <= MOST_QUANTA >> grain else 0
-        is_spent = rows.moved[row] <= rows.least[row] and rows.least[row] > -FARTHEST_MOVE
-        change = rows.change[cut] = max(-MOST_QUANTA if is_spent else change, -max(weight[cut], 0))
-        for entry in range(rows.first_slot[row], rows.first_slot[row + 1] if change else 0):
-            burden[rows.slot[entry]] += abs(change)
-            heaviest = max(heaviest, burden[rows.slot[entry]])
-    return heaviest <= 2 * MOST_QUANTA
+        is_spent = (rows.moved[row] <= rows.least[row]) & (rows.least[row] > -FARTHEST_WEIGHT_MOVE)
+        rows.change[cut] = max(-MOST_QUANTA if is_spent else change, -max(weight[cut], 0))
+    for vector in range(blocks.slot_count):
+        store(table, vector, 0)
+    for at in range(rows.size[TOUCHED]):
+        store(table, blocks.slot_count + rows.cell[at], 0)
+    for chunk in range(rows.size[CHUNKS]):
+        change = rows.change[rows.cut[rows.row[chunk]]] + 0
+        for entry in range(CHUNK * chunk, CHUNK * (chunk + 1)):
+            amount = table[rows.place[entry]] + change * int(rows.factor[entry])
+            table[rows.place[entry]], heaviest = amount, max(heaviest, abs(amount))
+    on_the_way, in_the_end = ints(0), ints(0)
+    for at in range(rows.size[TOUCHED]):
+        of_cell = load(table, blocks.slot_count + rows.cell[at])
+        in_the_end = maximum(in_the_end, maximum(of_cell, 0 - of_cell))
+        for slot in (rows.cell_row[at], rows.cell_column[at]):
+            of_slot = load(table, slot) + of_cell
+            store(table, slot, of_slot)
+            on_the_way = maximum(on_the_way, maximum(of_slot, 0 - of_slot))
+    for vector in range(blocks.slot_count):
+        in_the_end = maximum(in_the_end, maximum(load(table, vector), 0 - load(table, vector)))
+    return heaviest <= _SAFE_SUM and not lane_bits((on_the_way > _SAFE_SUM) | (in_the_end > 2 * MOST_QUANTA))
 
 
 @inner
-def apply_weights(blocks: Blocks, rows: Rows, weight: IntArray, quanta: Int32Array, is_accepted: bool) -> int:
-    """Add the changes to the cells, and to the slots' `quanta`. Returns the rise of Σ μ · need, in units."""
-    rise = 0
-    for row in range(rows.size[0]):
+def apply_weights(blocks: Blocks, rows: Rows, weight: IntArray, repricing: Repricing, is_accepted: bool) -> int:
+    """Add the changes to the cells, and to the slots' penalties. Returns the rise of Σ μ · need, in units."""
+    rise, table = 0, repricing.of_cuts
+    for row in range(rows.size[ROWS]):
         cut = rows.cut[row]
         change = rows.change[cut] = rows.change[cut] * is_accepted
-        if change == 0:
-            weight[cut] -= weight[cut] <= 0
-            continue
-        weight[cut] = max(weight[cut], 0) + change
+        weight[cut] = max(weight[cut], 0) + change if change else weight[cut] - (weight[cut] <= 0)
         rise += change * int(rows.need[row])
-        for entry in range(rows.first_slot[row], rows.first_slot[row + 1]):
-            quanta[rows.slot[entry]] -= change * int(rows.slot_sign[entry])
-        for entry in range(rows.first_cell[row], rows.first_cell[row + 1]):
-            if blocks.cost[rows.cell[entry]] < DEAD:
-                blocks.cost[rows.cell[entry]] += change * int(rows.cell_sign[entry]) << (QUANTUM_BITS + 1)
+    if is_accepted:
+        for vector in range(blocks.slot_count):
+            store(repricing.penalty, vector, load(repricing.penalty, vector) - load(table, vector))
+        for at in range(rows.size[TOUCHED]):
+            cost, of_cell = load(blocks.cost, rows.cell[at]), load(table, blocks.slot_count + rows.cell[at])
+            store(blocks.cost, rows.cell[at], where(cost < DEAD, cost + (of_cell << QUANTUM_BITS + 1), cost))
     return rise << QUANTUM_BITS

@@ -45,6 +45,8 @@ MOST_QUANTA = CAP >> (QUANTUM_BITS + 2)
 class Repricing(NamedTuple):
     """By slot."""
 
+    of_cuts: Int32Array
+    """And then by cell: the quanta that the cuts' last change takes off."""
     quanta: Int32Array
     """The last change of the multipliers."""
     penalty: Int32Array

@@ -42,14 +42,17 @@ _ONE = 127 * _MANTISSA  # the bits of 1.0
 class Smoothing(NamedTuple):
     weight: Float32Array
     """By cell: 2 to the power of minus its cost."""
+    first_weight: Float32Array
+    """Of the cells that cuts touch: the weight when the ascent began."""
+    discount: Float32Array
+    """By slot: what the ascent would take off its cells for cuts."""
+    probability: Float32Array
+    """By slot. These two go on with the other places of `rows`."""
     multiplier: Float32Array
     """By slot: what the ascent would add to its cells."""
     scale: Float32Array
     """By slot: 2 to the power of its discount less its multiplier."""
-    discount: Float32Array
-    """By slot: what the ascent would take off its cells for cuts."""
     velocity: Float32Array
-    probability: Float32Array
     log_odds: Float32Array
     share: Float32Array
     """By node, as in `Blocks.floor`: the probability of a unit of weight."""

@@ -26,14 +26,15 @@ class Workspace(NamedTuple):
 def new_workspace(links: Links, slot_count: int, cell_count: int) -> Workspace:
     """Room for blocks with up to these many vectors of slots and of cells."""
     nodes, ends = len(links.node_start) - 1, 2 * len(links.arc)
-    slots, sides = slot_count * LANES, SIDES * nodes
+    slots, cells, sides = slot_count * LANES, cell_count * LANES, SIDES * nodes
     layout_sizes = [nodes, ends, ends, ends, sides, sides, sides, sides, nodes, SIZE_CLASSES + 1, nodes + LANES]
     origin_sizes = [ends, ends, slots, slots, nodes]
-    by_field = iter(
-        _all_aligned([*layout_sizes, *origin_sizes, slots, slots, cell_count * LANES, *[slots] * 6, nodes + LANES])
-    )
+    repricing_sizes = [slots + cells, slots, slots]
+    smoothing_sizes = [cells, cells, slots + cells, slots + cells, *[slots] * 4, nodes + LANES]
+    by_field = iter(_all_aligned([*layout_sizes, *origin_sizes, *repricing_sizes, *smoothing_sizes]))
     layout = Layout._make([*islice(by_field, len(layout_sizes)), links.undirected])
-    origins, repricing = Origins._make(islice(by_field, len(origin_sizes))), Repricing._make(islice(by_field, 2))
+    origins = Origins._make(islice(by_field, len(origin_sizes)))
+    repricing = Repricing._make(islice(by_field, len(repricing_sizes)))
     return Workspace(layout, origins, Smoothing._make(each.view(np.float32) for each in by_field), repricing)
 
 

@@ -223,12 +223,6 @@ def lane_bits(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def lanes_of(_: Any, bits: Any) -> Any:
-    """The mask whose lane k holds where bit k of a uint16 is set."""
-    return _MASK(types.uint16), lambda _, builder, __, values: builder.bitcast(values[0], _MASK.llvm)
-
-
-@intrinsic
 def lowest_lane(_: Any, bits: Any) -> Any:
     """The lowest bit that is set."""
     return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)

@@ -7,7 +7,8 @@ import numpy as np
 
 from bounds.ascent.blocks import QUANTUM_BITS
 from bounds.ascent.packed import PackedProblem
-from bounds.ascent.riders import Ride, Riders, new_ride
+from bounds.ascent.riders import Riders
+from bounds.ascent.rows import Ride, new_ride
 from bounds.ascent.support import list_support, new_support
 from bounds.cuts.inequalities import Cuts, selected, weighted
 from bounds.cuts.separation import Separator

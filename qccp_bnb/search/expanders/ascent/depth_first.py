@@ -11,7 +11,7 @@ from bounds.ascent.ascend import Pace, ascend, pass_work
 from bounds.ascent.blocks import Blocks, Int32Array, blocks_in, copy_blocks, new_blocks
 from bounds.ascent.packing import fill_from_blocks, plan_from_blocks
 from bounds.ascent.repricing import eliminate, live_slot_count
-from bounds.ascent.riders import Ride, build_rows, row_work
+from bounds.ascent.rows import Ride, build_rows, row_work
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner, kernel
 from bounds.problem import FloatArray
@@ -125,7 +125,7 @@ def _raise_bound(
     if ride is not None:  # noqa: SIM102
         if level.bound <= goal.limit:
             build_rows(blocks, workspace, ride.riders, ride.weights[place - ride.first_level], ride.rows)
-            work += 4 * row_work(ride.rows) + len(blocks.end)
+            work += 10 * row_work(ride.rows) + len(blocks.end)
     for stage in range(MOST_STAGES):
         slack = goal.limit - level.bound
         if slack < 0:

@@ -3,7 +3,7 @@
 from bounds.ascent.ascend import Pace, ascend
 from bounds.ascent.blocks import Blocks, copy_blocks
 from bounds.ascent.repricing import eliminate
-from bounds.ascent.riders import Ride
+from bounds.ascent.rows import Ride
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner
 from bounds.problem import FloatArray

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.ascent.blocks import QUANTUM_BITS, Blocks, Int32Array
-from bounds.ascent.riders import Rows
+from bounds.ascent.rows import ROWS, Rows
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane, store
 from bounds.problem import IntArray
@@ -57,8 +57,8 @@ def log_move(buffer: StepBuffer, blocks: Blocks, quanta: Int32Array, grain: int)
 
 @inner
 def log_weights(buffer: StepBuffer, rows: Rows, cut_count: int) -> None:
-    if len(buffer.steps) and rows.size[0]:
-        for row in range(rows.size[0]):
+    if len(buffer.steps) and rows.size[ROWS]:
+        for row in range(rows.size[ROWS]):
             buffer.amounts[rows.cut[row]] = rows.change[rows.cut[row]]
         _log_amounts(buffer, WEIGH, cut_count, 0)
 

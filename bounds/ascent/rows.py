@@ -1,0 +1,216 @@
+"""Riders as *rows* of a sparse matrix over some blocks.
+
+Its columns are the *places* of a table: each slot, and after those each cell. A slot's place stands for "the
+transition has this slot", and a cell's for "it has exactly one of the cell's two slots". So the usual term, of two
+ends, is one entry, and vector code does the rest. Rows come in chunks of one length, which spares a pass over them
+all its branches.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.ascent.blocks import (
+    DEAD,
+    Blocks,
+    Float32Array,
+    Group,
+    Int32Array,
+    cell_of,
+    first_mate,
+    group_at,
+    side_of,
+    slot_stop,
+)
+from bounds.ascent.layout import is_settled_end
+from bounds.ascent.riders import Riders
+from bounds.ascent.workspace import Workspace
+from bounds.compiling.decorators import inner
+from bounds.compiling.vectors import LANES, load, store
+from bounds.problem import IntArray
+
+Places: TypeAlias = NDArray[np.uint32]
+
+CHUNK = 4
+"""Entries. Longer chunks are quicker to pass over, and need more padding."""
+
+MOST_REST = 3
+"""A cut that has had no weight for more ascents than this is left behind. Few would come back."""
+
+CROWDING = 0.15
+"""How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
+
+ROWS, CHUNKS, TOUCHED = range(3)
+
+
+class Rows(NamedTuple):
+    """The riders that still matter in some blocks. All arrays have room to spare."""
+
+    size: IntArray
+    """How many ROWS, CHUNKS and TOUCHED vectors of cells there are."""
+    cut: Int32Array
+    need: Float32Array
+    """Less what settled nodes give."""
+    step: Float32Array
+    least: Float32Array
+    moved: Float32Array
+    velocity: Float32Array
+    total: Float32Array
+    """By row. `least`, `moved` and `velocity` are in halvings, since the ascent began."""
+    row: Places
+    """By chunk."""
+    place: Places
+    factor: Float32Array
+    """By entry. Factors are whole numbers."""
+    cell: Places
+    cell_row: Places
+    cell_column: Places
+    cell_group: Places
+    """By vector of cells that an entry touches."""
+    change: Int32Array
+    """By cut: the last change of its weight, in quanta."""
+
+
+class Ride(NamedTuple):
+    """The cuts of the subproblems of a stack, from `first_level` up."""
+
+    riders: Riders
+    rows: Rows
+    weights: IntArray
+    """By level above the first, and by cut: in quanta. −k stands for 0, ever since k ascents ago."""
+    first_level: int
+
+
+def new_ride(riders: Riders, weight: IntArray, first_level: int, level_count: int) -> Ride:
+    size, length = -(-(len(weight) + 1) // LANES) * LANES, np.diff(riders.first_end)
+    pairs = int((length * (length - 1)).sum()) // 2
+    entries = len(riders.ends) + pairs + CHUNK * size
+    cut, change = np.zeros((2, size), np.int32)
+    by_entry = np.empty(entries // CHUNK, np.uint32), np.empty(entries, np.uint32), np.empty(entries, np.float32)
+    by_row, by_cell = np.zeros((6, size), np.float32), np.empty((4, pairs), np.uint32)
+    weights = np.empty((level_count, len(weight)), np.int64)
+    weights[0] = weight
+    rows = Rows._make([np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change])
+    return Ride(riders, rows, weights, first_level)
+
+
+@inner
+def build_rows(blocks: Blocks, workspace: Workspace, riders: Riders, weight: IntArray, rows: Rows) -> None:
+    """For blocks in which a slot that is ruled out has no live cell, as after `eliminate`."""
+    layout, place_of_node, crowd = workspace.layout, workspace.origins.of_node, workspace.smoothing.discount
+    for slot in range(len(blocks.end)):
+        if blocks.end[slot] >= 0:
+            layout.slot_of_end[blocks.end[slot]] = slot
+    for place in range(len(blocks.node)):
+        if blocks.node[place] >= 0:
+            place_of_node[blocks.node[place]] = place
+    for vector in range(blocks.slot_count):
+        store(crowd, vector, -1.0)
+    for vector in range(blocks.slot_count, blocks.slot_count + blocks.cell_count):
+        crowd[vector * LANES] = 0.0  # not touched yet
+    count = entries = rows.size[CHUNKS] = rows.size[TOUCHED] = 0
+    for cut in range(len(riders.need)):
+        if weight[cut] < -MOST_REST:
+            continue
+        need, lowest = riders.need[cut], 0
+        for term in range(riders.first_term[cut], riders.first_term[cut + 1]):
+            node, sign, first = riders.node[term], riders.sign[term] + 0, entries
+            place, is_odd = place_of_node[node], False
+            is_open = 0 <= place < len(blocks.node) and blocks.node[place] == node  # or the place is an old one
+            for index in range(riders.first_end[term], riders.first_end[term + 1]):
+                end = riders.ends[index]
+                slot = layout.slot_of_end[end]
+                if not is_open:
+                    is_odd ^= is_settled_end(layout, node, end)
+                elif 0 <= slot < len(blocks.end) and blocks.end[slot] == end and blocks.least[slot] < DEAD:
+                    rows.place[entries], rows.factor[entries], entries = slot, sign, entries + 1
+                    crowd[slot] += 1
+            need -= sign * is_odd
+            if entries == first + 2:
+                entries = _complement(blocks, rows, group_at(blocks.groups, place // LANES), first)
+                if entries < first + 2:
+                    need, sign = need - sign, -sign
+            lowest += min(sign, 0) * (entries > first)
+            if entries > first + 1:
+                entries = _add_cells(blocks, rows, crowd, place // LANES, first, entries)
+        if need <= lowest and weight[cut] <= 0:
+            weight[cut], entries = -MOST_REST - 1, CHUNK * rows.size[CHUNKS]
+            continue
+        while entries % CHUNK:
+            rows.place[entries], rows.factor[entries], entries = entries % LANES, 0.0, entries + 1
+        for chunk in range(rows.size[CHUNKS], entries // CHUNK):
+            rows.row[chunk] = count
+        rows.cut[count], rows.need[count], rows.size[CHUNKS], count = cut, need, entries // CHUNK, count + 1
+    rows.size[ROWS] = count
+    _set_steps(blocks, rows, crowd)
+
+
+@inner
+def _complement(blocks: Blocks, rows: Rows, group: Group, first: int) -> int:
+    """Two slots of one side make 1 less the side's other slots. If those are fewer, they become the entries from
+    `first` on, with the opposite sign. Returns where the entries stop."""
+    one, other = rows.place[first] + 0, rows.place[first + 1] + 0
+    side = side_of(group, one // LANES)
+    if group.solos or not group.columns or side != side_of(group, other // LANES):
+        return first + 2
+    start, third = group.first_slot + side * group.rows, -1
+    for vector in range(start, start + (group.columns if side else group.rows)):
+        slot = vector * LANES + one % LANES
+        if slot != one and slot != other and blocks.least[slot] < DEAD:
+            if third >= 0:
+                return first + 2
+            third = slot
+    rows.place[first], rows.factor[first] = max(third, 0), -rows.factor[first]
+    return first + (third >= 0)
+
+
+@inner
+def _add_cells(blocks: Blocks, rows: Rows, is_touched: Float32Array, index: int, first: int, stop: int) -> int:
+    """Turn the sum of these entries' slots into "exactly one of them". Returns where the entries stop."""
+    group, sign, entries = group_at(blocks.groups, index), rows.factor[first], stop
+    for one in range(first, stop):
+        for other in range(one + 1, stop):
+            low, high = min(rows.place[one], rows.place[other]) + 0, max(rows.place[one], rows.place[other]) + 0
+            row, column = low // LANES, high // LANES
+            if row >= group.first_slot + group.rows or not first_mate(group, row) <= column < slot_stop(group) - group.solos:
+                continue
+            cell = cell_of(group, row, column)
+            if blocks.cost[cell * LANES + low % LANES] < DEAD:
+                place = (blocks.slot_count + cell) * LANES
+                rows.place[entries], rows.factor[entries], entries = place + low % LANES, sign, entries + 1
+                rows.factor[one] -= sign
+                rows.factor[other] -= sign
+                if not is_touched[place]:
+                    at, is_touched[place] = rows.size[TOUCHED], 1.0
+                    rows.cell[at], rows.cell_row[at], rows.cell_column[at] = cell, row, column
+                    rows.cell_group[at], rows.size[TOUCHED] = index, at + 1
+    for entry in range(first, entries):
+        rows.place[first], rows.factor[first] = rows.place[entry], rows.factor[entry]
+        first += rows.factor[entry] != 0
+    return first
+
+
+@inner
+def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
+    """By the mean number of other cuts at a row's slots."""
+    for at in range(rows.size[TOUCHED]):
+        both = load(crowd, rows.cell_row[at]) + load(crowd, rows.cell_column[at])
+        store(crowd, blocks.slot_count + rows.cell[at], both * 0.5)
+    for row in range(rows.size[ROWS]):
+        rows.step[row], rows.total[row] = 0.0, 1e-6
+    for chunk in range(rows.size[CHUNKS]):
+        rivals = size = np.float32(0)
+        for entry in range(CHUNK * chunk, CHUNK * (chunk + 1)):
+            rivals += abs(rows.factor[entry]) * max(crowd[rows.place[entry]], np.float32(0))
+            size += abs(rows.factor[entry])
+        rows.step[rows.row[chunk]] += rivals
+        rows.total[rows.row[chunk]] += size
+    for row in range(rows.size[ROWS]):
+        rows.step[row] = 1 / (1 + CROWDING * rows.step[row] / rows.total[row])
+
+
+@inner
+def row_work(rows: Rows) -> int:
+    """Of one move of the weights."""
+    return 2 * rows.size[ROWS] + 5 * rows.size[CHUNKS] + 8 * rows.size[TOUCHED]
