@@ -13,6 +13,9 @@ from bounds.compiling.decorators import inner
 SLOT_WORK = 8
 """Work is counted in vectors of cells passed over, about a nanosecond each. A vector of slots takes this many."""
 
+CUT_PERIOD = 2
+"""The cuts' weights move once in so many sweeps. That costs several sweeps, and the links need time to follow."""
+
 SWING, CALMING, DIVERGED = 0.5, 0.7, 2.0
 """A sweep that lowers the smoothed bound by so many halvings shortens the cuts' steps by this factor. An ascent
 with cuts that ends the last number below where it began is undone."""
@@ -29,9 +32,9 @@ class Pace(NamedTuple):
     most_sweeps: int = 40
     patience: float = 16.0
     """It gives up once this many times the last two sweeps' gain would not reach the target."""
-    cut_step: float = 2.0
+    cut_step: float = 1.0
     """The halvings by which a cut's weight is pushed, if it is violated by 1."""
-    cut_momentum: float = 0.7
+    cut_momentum: float = 0.6
 
 
 class Ascent(NamedTuple):
@@ -53,17 +56,19 @@ def ascend(
 
     The ride's rows must be built, and its weights are those of `level`. With None, no code for cuts is compiled.
     """
-    smoothing, repricing, sweep_work = workspace.smoothing, workspace.repricing, pass_work(blocks)
+    smoothing, repricing, work = workspace.smoothing, workspace.repricing, 0
     weigh(blocks, smoothing, halving)
     if ride is not None:
         start_weights(ride.rows, smoothing, ride.weights[level - ride.first_level], halving)
-        sweep_work += row_work(ride.rows)
+        work = 3 * row_work(ride.rows)
     target = slack / halving + 0.05  # a little more, for the rounding of the multipliers
     gain, first_soft = sweep(blocks, smoothing)
     soft, previous, sweeps, needs, step = first_soft, gain, 0, 0.0, pace.cut_step
     while gain <= target and sweeps < pace.most_sweeps:
         if ride is not None:
-            needs = move_weights(blocks, ride.rows, smoothing, step, pace.cut_momentum)
+            if sweeps % CUT_PERIOD == 0:
+                needs = move_weights(blocks, ride.rows, smoothing, step, pace.cut_momentum)
+                work += row_work(ride.rows)
         move(blocks, smoothing, pace.damping, pace.momentum)
         earlier, previous, last_soft = previous, gain, soft
         gain, soft = sweep(blocks, smoothing)
@@ -83,7 +88,7 @@ def ascend(
             blocks, ride.rows, ride.weights[level - ride.first_level], repricing, is_accepted
         )
     rise += shift_costs(blocks, repricing)
-    return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * sweep_work)
+    return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, work + (sweeps + 4) * pass_work(blocks))
 
 
 @inner

@@ -13,6 +13,9 @@ from bounds.problem import IntArray
 FARTHEST_WEIGHT_MOVE = 8.0
 """In one ascent, in halvings."""
 
+LEAD = 0.6
+"""A weight moves by this share of its push once more, which it does not repeat. That damps its swings."""
+
 _SAFE_SUM = 1 << 29  # two of them add up without overflow
 
 
@@ -40,8 +43,9 @@ def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: floa
         push = (need - load(rows.total, vector)) * load(rows.step, vector) * damping
         moved = before + load(rows.velocity, vector) * momentum + push
         moved = minimum(maximum(moved, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
-        store(rows.moved, vector, moved)
         store(rows.velocity, vector, moved - before)
+        moved = minimum(maximum(moved + push * LEAD, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
+        store(rows.moved, vector, moved)
         store(rows.total, vector, 0.0)
         needs += moved * need
     _discount(blocks, rows, smoothing)

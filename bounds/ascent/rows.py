@@ -38,7 +38,7 @@ CHUNK = 4
 MOST_REST = 3
 """A cut that has had no weight for more ascents than this is left behind. Few would come back."""
 
-CROWDING = 0.15
+CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
 ROWS, CHUNKS, TOUCHED = range(3)

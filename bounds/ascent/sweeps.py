@@ -32,7 +32,7 @@ from bounds.compiling.vectors import (
 DEEPEST_WEIGHT = 60.0
 FARTHEST_MOVE = 28.0
 LEAST_PROBABILITY = 2.0**-30
-CERTAIN = 1.01
+CERTAIN = 1.02
 """Odds are p / (CERTAIN − p). Nearer to 1 pushes a forced link harder, and makes the ascent swing."""
 
 _MANTISSA = 1 << 23

@@ -26,6 +26,8 @@ class Fractional(NamedTuple):
     """These three list the transitions that have a share. Those at a node add up to 1."""
     used: FloatArray
     """By link."""
+    moved: FloatArray
+    """By link: how far that is from the solution before."""
 
 
 class Separation(NamedTuple):

@@ -25,14 +25,18 @@ FRACTIONAL = 0.02
 UNDECIDED = 0.42
 """A walk starts only from a link this near to one half."""
 
-TOLL, SPARSE_TOLL = 0.05, 0.02
+TOLL, SPARSE_TOLL = 0.05, 0.018
 """Added to each edge. It favours short cuts, which are cheap to carry, and skips those that are barely violated."""
 
-LONGEST_EDGE = 0.6
+LONGEST_EDGE = 0.57
 MOST_STATES = 250
 """That one search settles. More finds a few long cuts, at a cost for every link that is in none."""
 
-STATE_WORK = 100
+NEWS = 1.0
+"""A link that has moved since the last separation is tried as if it were so many times that nearer to one half."""
+
+STATE_WORK, SPARSE_SHARE = 150, 0.22
+"""On a large sparse graph, where cuts are many, more frequent searches with this share of the work do better."""
 
 
 class TermGraph(NamedTuple):
@@ -56,11 +60,11 @@ class _Paths(NamedTuple):
 
 def _separate(links: Links, solution: Fractional, work: int) -> Separation:
     """Cuts through the most fractional links, which are tried in order until the work is spent."""
-    toll = SPARSE_TOLL if is_large_and_sparse(links) else TOLL
+    toll, share = (SPARSE_TOLL, SPARSE_SHARE) if is_large_and_sparse(links) else (TOLL, 1.0)
     graph, distance = _term_graph(links, solution, toll), np.abs(solution.used - 0.5)
     sources = np.flatnonzero(distance < UNDECIDED)
-    sources = sources[np.argsort(distance[sources], kind="stable")]
-    start, edges, states = _shortest_odd_walks(graph, sources, work // STATE_WORK)
+    sources = sources[np.argsort((distance - NEWS * solution.moved)[sources], kind="stable")]
+    start, edges, states = _shortest_odd_walks(graph, sources, int(share * work / STATE_WORK))
     members = 2 * np.sort(graph.ends[edges], axis=1)
     members[:, 0] += graph.flipped[edges]
     return Separation(2 * start, members.ravel(), STATE_WORK * states + 10 * len(graph.length))

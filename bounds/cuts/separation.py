@@ -11,7 +11,7 @@ from bounds.cuts.riding import riders_of, twin_ends
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
-WORK_A_NODE = 10_000
+WORK_A_NODE = 13_000
 """What one family may spend."""
 
 FLAT_WORK = 150_000
@@ -36,6 +36,7 @@ class Separator:
         self.links = links
         self.twin = twin_ends(links)
         self.work = 0
+        self._last_used = np.zeros(len(links.arc))
         self.most_numbers = MOST_NUMBERS + MOST_NUMBERS_A_LINK * len(links.arc)
 
     def solution(self, first_end: Int32Array, second_end: Int32Array, share: FloatArray) -> Fractional:
@@ -45,7 +46,8 @@ class Separator:
         share = np.fmin(share, 1.0)
         share /= np.bincount(node, share)[node]
         used = (np.bincount(first_end >> 1, share, count) + np.bincount(second_end >> 1, share, count)) / 2
-        return Fractional(first_end, second_end, share, used)
+        moved, self._last_used = np.abs(used - self._last_used), used
+        return Fractional(first_end, second_end, share, used, moved)
 
     def extended(self, cuts: Cuts, solution: Fractional, is_live: BoolArray) -> tuple[Cuts, Riders]:
         """The cuts and some new ones of no weight, family by family."""

@@ -98,6 +98,7 @@ class Search:
 
     def _next_job(self) -> Job | None:
         state, workers = self.state, self.workers
+        self.heuristics.board.work_left = self.forecast.work_left if self.forecast else None
         self.heuristics.board.proof_is_out_of_reach = self._proof_is_out_of_reach()
         if workers.has_room(local=True) and (lane := self.heuristics.next_lane()):
             return Job(lane.advance, partial(self._finish_step, lane), is_local=True)
@@ -190,9 +191,8 @@ class Search:
 
     def _proof_is_out_of_reach(self) -> bool:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""
-        work_left = self.forecast.work_left if self.forecast else None
-        limit = self.limits.work
-        return self.heuristics.board.work >= TRYING_SHARE * limit and (work_left or math.inf) > HOPELESS * limit
+        board, limit = self.heuristics.board, self.limits.work
+        return board.work >= TRYING_SHARE * limit and (board.work_left or math.inf) > HOPELESS * limit
 
     def _ladder_job(self, work: int) -> Job | None:
         ladder, state = self._ladder, self.state

@@ -21,7 +21,7 @@ from bounds.two_factor import two_factor
 from qccp_bnb.search.expanders.ascent.subtree import Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.annealing import annealing
-from qccp_bnb.search.heuristics.beliefs import reinforced_sweeps
+from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.heuristics.cost_table import FEWEST_NODES, suits_a_table
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.root import Root
@@ -68,7 +68,8 @@ def root() -> None:
 def heuristics() -> None:
     board, rng = _board(), np.random.default_rng(0)
     assert board.root
-    next(reinforced_sweeps(board.root.links, np.ones(board.problem.transition_count), 1, rng))
+    beliefs = Beliefs(board.root.links, np.ones(board.problem.transition_count, np.bool_), board.root.multipliers, 1.0)
+    next(beliefs.guess(1.0, 1, 1, 1, rng))
     working, cover = WorkingCover(board, board.root, rng), round_to_cover(board.problem, board.root.regret)
     assert cover is not None
     working.load(cover)

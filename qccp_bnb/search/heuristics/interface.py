@@ -57,6 +57,8 @@ class Board:
     search_work: int = 0
     work: int = 0
     """The tree's, and that with the heuristics' added."""
+    work_left: float | None = None
+    """The tree's, as far as it has been forecast."""
     proof_is_out_of_reach: bool = False
     """Within the time limit. Only then may a heuristic look at the clock, as the run cannot be repeated anyway."""
     takes_cuts: bool = False

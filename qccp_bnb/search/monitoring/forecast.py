@@ -19,7 +19,7 @@ from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Subproblem
 from qccp_bnb.search.tasks import Burst, Tools
 
-FIRST_WORK = 1_000_000_000
+FIRST_WORK = 60_000_000
 """A search that ends before this gets no estimate, and pays for none."""
 
 LIMIT_SHARE = 0.05

@@ -26,7 +26,7 @@ from qccp_bnb.search.expanders import pseudo_costs
 LIKELY, SURE = 0.15, 0.97
 """Only links with a probability between these are scored. A wider range costs time and seldom wins."""
 
-MOST_CANDIDATES = 64
+MOST_CANDIDATES = 128
 
 _score, learn = inner(pseudo_costs.balanced_score), inner(pseudo_costs.learn)
 

@@ -23,11 +23,9 @@ LEVELS = 48
 MOST_HELD = 8
 """The cuts of all levels together are at most this many times what one may have. A certificate allows more."""
 
-SHARE, LEAST_MERIT = 0.3, 0.1
-"""Separation and probing take this much for each unit of the other work, times the merit of the cuts."""
-
-FULL_MERIT = 0.5
-"""The merit is 1 where the weights add up to this share of the slack, and falls with the square of that."""
+FULL_MERIT, LEAST_MERIT = 0.5, 0.1
+"""The merit of the cuts is 1 where their weights add up to this share of the slack. It falls with the square of that,
+down to the second number."""
 
 FIRST_THRESHOLD, LEAST_THRESHOLD, ADAPTATION = 0.2, 1e-3, 0.05
 """A node gets cuts if it has this share of the root's slack. Each time that happens the share rises by the last."""
@@ -45,14 +43,14 @@ class Cutter:
         self.separator = Separator(links, is_tour=is_tour, certify=certify)
         self.threshold = FIRST_THRESHOLD
         self._sets: list[_CutSet] = []
-        self._quantum = 1.0
+        self._quantum = self._full_share = 1.0
         self._typical_work = 1e6
         self._weight_share = FULL_MERIT
         self._support = new_support(links, LEAST_SHARE)
 
-    def start(self, cuts: Cuts, riders: Riders, unit: float) -> None:
+    def start(self, cuts: Cuts, riders: Riders, unit: float, share: float) -> None:
         """The weights must be whole quanta."""
-        self._quantum, self._sets = unit * 2**QUANTUM_BITS, []
+        self._quantum, self._sets, self._full_share = unit * 2**QUANTUM_BITS, [], share
         self._push(cuts, riders, 0)
 
     def ride(self, level: int) -> Ride:
@@ -88,7 +86,7 @@ class Cutter:
         return int(4 * self._typical_work / self._share)
 
     def count_extra(self, work: int) -> None:
-        """Of separation and probing at one node."""
+        """Of separation at one node."""
         self._typical_work += 0.1 * (work - self._typical_work)
         self.threshold = min(self.threshold * math.exp(ADAPTATION * min(work / self._typical_work, 3)), 1.0)
 
@@ -98,7 +96,7 @@ class Cutter:
 
     @property
     def _share(self) -> float:
-        return SHARE * min(max((self._weight_share / FULL_MERIT) ** 2, LEAST_MERIT), 1.0)
+        return self._full_share * min(max((self._weight_share / FULL_MERIT) ** 2, LEAST_MERIT), 1.0)
 
     def _exact_cuts(self, level: int) -> Cuts:
         cuts, ride = next(each for each in reversed(self._sets) if each.ride.first_level <= level)

@@ -73,8 +73,8 @@ def descend(
             if ride is not None:  # noqa: SIM102, as Numba drops only a whole branch
                 if _wants_cuts(level, goal, tally.height - lowest >= len(ride.weights)):
                     return CUTS_WANTED
-        probes, slot = level.probes, NONE
-        level.cut_slack, level.is_bounded, level.probes = -1, False, 0
+        probes, slot = goal.probing.links if goal.limit - level.bound >= goal.probing.reach * goal.cut_slack else 1, NONE
+        level.cut_slack, level.is_bounded = -1, False
         if level.bound <= goal.limit and not goal.splits:
             return UNSPLIT
         if level.bound <= goal.limit and len(stack.cycles.degree):
@@ -140,14 +140,14 @@ def _raise_bound(
             level.bound += eliminate(blocks, workspace.repricing, goal.limit - level.bound)
         if stage == 0:
             level.entropy = ascent.entropy
-            if goal.limit - level.bound > temperature.REGAINED * halving * level.entropy:
+            if goal.limit - level.bound > goal.climate.regained * halving * level.entropy:
                 break
         elif not temperature.worth_cooling(halving, slack, goal.limit - level.bound, goal.resolution):
             break
         halving *= temperature.COOLING
     if level.bound <= goal.limit:
-        warm_slack = goal.heat * (goal.limit - level.bound)
-        level.halving = temperature.next_halving(level.halving, warm_slack, goal.resolution, level.entropy)
+        slack = goal.limit - level.bound
+        level.halving = temperature.next_halving(goal.climate, level.halving, slack, goal.resolution, level.entropy)
     return work
 
 
@@ -178,7 +178,7 @@ def _split(stack: Stack, blocks: Blocks, workspace: Workspace, slot: int, log: S
 
     child.start, child.bound = level.start + len(blocks.memory), level.bound
     child.halving, child.packed_slots = level.halving, level.packed_slots
-    child.cut_slack, child.is_bounded, child.probes, child.entropy = -1, False, 0, level.entropy
+    child.cut_slack, child.is_bounded, child.entropy = -1, False, level.entropy
     child.split_at = level.split_at = tally.work
     child.depth = level.depth = level.depth + 1
     child.link = level.link = end >> 1

@@ -7,7 +7,9 @@ from bounds.ascent.root import quick_multipliers
 from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
+from qccp_bnb.search.expanders.ascent.stack import Probing
 from qccp_bnb.search.expanders.ascent.subtree import NEVER, Style, Subtree
+from qccp_bnb.search.expanders.ascent.temperature import Climate
 from qccp_bnb.search.expanders.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.proof.log import ProofLog
@@ -23,15 +25,27 @@ MOST_LATE_CELLS = 10_000_000
 """Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
 
 
-LONG_PACE = Pace(
-    damping=0.4, momentum=0.9, fewest_sweeps=20, most_sweeps=100, patience=100.0, cut_step=1.0, cut_momentum=0.85
-)
+LONG_PACE = Pace(0.45, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77)
 """On a large sparse graph a change has far to travel."""
 
-PLAIN = Style(heat=0.8, is_eager=False)
-DENSE = Style(Pace(patience=40.0, cut_step=1.6), heat=1.0, is_eager=False, cut_tail=0.9, probes=16)
-SPARSE = Style(LONG_PACE, heat=1.4, is_eager=False, cut_tail=0.97, probes=20)
-ROOT = Style(LONG_PACE, heat=0.3, cut_tail=0.985, splits=False)
+PLAIN = Style(climate=Climate(heat=0.8), is_eager=False)
+DENSE = Style(
+    Pace(0.46, momentum=0.83, fewest_sweeps=14, most_sweeps=42, patience=60.0, cut_step=0.9),
+    Climate(heat=0.76, inertia=0.77, regained=0.3),
+    is_eager=False,
+    cut_share=0.17,
+    cut_tail=0.8,
+    probing=Probing(links=30, sweeps=8, reach=1.15),
+)
+SPARSE = Style(
+    LONG_PACE,
+    Climate(heat=1.9, inertia=0.89, regained=0.9),
+    is_eager=False,
+    cut_share=0.36,
+    cut_tail=0.89,
+    probing=Probing(links=32, sweeps=11, reach=0.8),
+)
+ROOT = Style(LONG_PACE._replace(most_sweeps=150), Climate(heat=0.3), cut_tail=0.985, splits=False, first_heat=4.0)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
 LIKELY_GAP = 0.2
@@ -66,7 +80,7 @@ class AscentExpander:
         style = self._style._replace(is_eager=True) if incumbent.cover is None else self._style
         if is_uncut_root:
             slack, likely = incumbent.cutoff - subproblem.bound, LIKELY_GAP * subproblem.bound
-            style = ROOT._replace(heat=ROOT.heat * likely / slack) if 0 < likely < slack else ROOT
+            style = ROOT._replace(climate=Climate(ROOT.climate.heat * likely / slack)) if 0 < likely < slack else ROOT
         expansion = Expansion(incumbent, nodes=1, work=12 * count + 100 * len(subproblem.multipliers) + 50_000)
         if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, style, log):
             log.close()

@@ -30,7 +30,7 @@ def best_probed_slot(
     The first try fixes nothing, and shows what the ascent would have gained anyway.
     """
     tally, candidates = stack.tally[0], stack.candidates
-    level, sweeps = stack.levels[tally.height - 1], pace.fewest_sweeps
+    level, sweeps = stack.levels[tally.height - 1], goal.probing.sweeps
     short = Pace(pace.damping, pace.momentum, sweeps, sweeps, pace.patience, pace.cut_step, pace.cut_momentum)
     slack, best, best_product, drift, product = goal.limit - level.bound, 0, -1.0, 0.0, 1.0
     for attempt in range(-1, 2 * count):

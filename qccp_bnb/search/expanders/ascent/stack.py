@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from bounds.ascent.blocks import Int32Array
 from qccp_bnb.search.expanders.ascent.branching import Candidates
 from qccp_bnb.search.expanders.ascent.subtours import Cycles
+from qccp_bnb.search.expanders.ascent.temperature import Climate
 
 LEVEL = np.dtype(
     [
@@ -23,7 +24,6 @@ LEVEL = np.dtype(
         ("entropy", np.float64),  # of its last ascent, or its parent's; 0 if that is not known
         ("cut_slack", np.int64),  # its slack when it last asked for cuts, or -1
         ("is_bounded", np.int64),  # and only has to be split
-        ("probes", np.int64),  # the links to try before that
     ]
 )
 TALLY = np.dtype([("height", np.int64), ("nodes", np.int64), ("work", np.int64), ("probe_work", np.int64)])
@@ -38,6 +38,16 @@ class Stack(NamedTuple):
     candidates: Candidates
 
 
+class Probing(NamedTuple):
+    """Trying both branches of some links. Only a search with cuts does that."""
+
+    links: int = 0
+    sweeps: int = 8
+    """In each branch."""
+    reach: float = 0.8
+    """A level does it if it has this share of the slack that it would take to ask for cuts."""
+
+
 class Goal(NamedTuple):
     limit: int
     """The cutoff, in units: a level with a higher bound is closed."""
@@ -49,13 +59,13 @@ class Goal(NamedTuple):
     most_proof_bytes: int
     ripe_work: int
     """The search pauses on coming back to a level whose other branch took this much."""
-    heat: float
-    """A factor on the temperature."""
+    climate: Climate
     is_eager: bool
     """Whether branching prefers likely links, which lead to good covers sooner, but to larger trees."""
     cut_slack: int
     """A level with this much slack asks for cuts."""
     cut_tail: float
     """It asks again if they leave less than this share of its slack."""
+    probing: Probing
     splits: bool
     """If not, the search ends with the first level that would be split."""

@@ -16,13 +16,13 @@ from bounds.cuts.inequalities import Cuts, no_cuts, weighted
 from bounds.cuts.riding import bound_with_cuts
 from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
-from qccp_bnb.search.expanders.ascent.branching import new_candidates
+from qccp_bnb.search.expanders.ascent.branching import MOST_CANDIDATES, new_candidates
 from qccp_bnb.search.expanders.ascent.cutting import Cutter
 from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, UNSPLIT, descend
 from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, most_move_bytes
-from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Stack
+from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Probing, Stack
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
-from qccp_bnb.search.expanders.ascent.temperature import first_halving
+from qccp_bnb.search.expanders.ascent.temperature import Climate, first_halving
 from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Fixing, Subproblem
 
@@ -48,12 +48,15 @@ class Style(NamedTuple):
     """How to search. `Goal` explains most of this."""
 
     pace: Pace = Pace()
-    heat: float = 1.0
+    climate: Climate = Climate()
     is_eager: bool = True
+    cut_share: float = 0.3
+    """Separation takes this much for each unit of the other work, times the merit of the cuts."""
     cut_tail: float = 0.0
-    probes: int = 0
-    """The links that are tried at a node that gets cuts."""
+    probing: Probing = Probing()
     splits: bool = True
+    first_heat: float = 1.0
+    """A further factor on the temperature, where the first level inherits none."""
 
 
 class Subtree:
@@ -118,7 +121,7 @@ class Subtree:
             if self._base > cutoff:
                 break
             if not unit:
-                slack = style.heat * (cutoff - self._base)
+                slack = style.climate.heat * style.first_heat * (cutoff - self._base)
                 halving = first_halving(origin.halving, slack, resolution, len(links.node_start) - 1)
                 unit = unit_for(halving)
             quantum = unit * 2**QUANTUM_BITS
@@ -134,10 +137,10 @@ class Subtree:
             return False
         packed.pack(halving)
         if self._cutter:
-            self._cutter.start(cuts, self._riders, unit)
+            self._cutter.start(cuts, self._riders, unit, style.cut_share)
         self._least_base = min(self._least_base, self._base)
         fixing = origin.fixing or _NO_FIXING
-        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0, 0)
+        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0)
         self._tally["height"], self._slacks = 1, []
         return True
 
@@ -148,9 +151,12 @@ class Subtree:
         packed, style, cutter, tally = self.packed, self._style, self._cutter, self._tally[0]
         limit = math.floor((Fraction(cutoff) - Fraction(self._base)) / Fraction(packed.unit))
         limit = max(-LARGEST_LIMIT, min(limit, LARGEST_LIMIT))
-        ride, cut_slack, plain_work = None, 0, int(tally["work"] - tally["probe_work"])
+        ride, cut_slack, probing, plain_work = None, 0, style.probing, int(tally["work"] - tally["probe_work"])
         if cutter:
             ride, most_work = cutter.ride(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
+            plan, sweeps = packed.plan, 2 * probing.sweeps
+            a_probe = sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + len(ride.riders.ends) + 1)
+            probing = probing._replace(links=min(probing.links, MOST_CANDIDATES, MOST_PROBE_WORK // a_probe))
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
         goal = Goal(
@@ -161,10 +167,11 @@ class Subtree:
             most_work=most_work,
             most_proof_bytes=PROOF_BUFFER_BYTES,
             ripe_work=ripe_work,
-            heat=style.heat,
+            climate=style.climate,
             is_eager=style.is_eager,
             cut_slack=cut_slack,
             cut_tail=style.cut_tail if style.splits else math.inf,
+            probing=probing,
             splits=style.splits,
         )
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
@@ -183,7 +190,7 @@ class Subtree:
     def rehearse(self) -> None:
         """Advance on an empty stack, which compiles the search and nothing else."""
         if self._cutter:
-            self._cutter.start(no_cuts(), no_riders(), 1.0)
+            self._cutter.start(no_cuts(), no_riders(), 1.0, 1.0)
         self.advance(0.0, 1.0, 0, 0)
 
     def take_cover(self) -> BoolArray:
@@ -227,16 +234,11 @@ class Subtree:
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
-        plan, ends = self.packed.plan, len(cutter.ride(self.height - 1).riders.ends)
-        a_probe = (
-            2 * self._style.pace.fewest_sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + ends + 1)
-        )
-        level["probes"] = min(self._style.probes, MOST_PROBE_WORK // a_probe)
         if (cuts := cutter.separate(self.packed, self.height - 1, level, limit - int(level["bound"]))) is not None:
             self._log.keep_cuts(cuts)
         work = cutter.separator.work - before
-        cutter.count_extra(work + int(tally["probe_work"]))
-        tally["work"], tally["probe_work"] = tally["work"] + work, 0
+        cutter.count_extra(work)
+        tally["work"] += work
 
     def _widened(self, live: BoolArray) -> BoolArray:
         if self._kept is None:

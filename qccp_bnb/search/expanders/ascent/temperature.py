@@ -4,6 +4,8 @@ Smoothing lowers the bound by about the halving times the entropy of the probabi
 few sweeps but lose much; cold ones lose little but crawl. The search does best when the loss is about the slack.
 """
 
+from typing import NamedTuple
+
 from bounds.compiling.decorators import inner
 
 LOSS_TO_SLACK = 0.9
@@ -12,23 +14,26 @@ LOSS_TO_SLACK = 0.9
 BASE_ENTROPY = 15.0
 """Added to the entropy, so that a nearly integral node does not get hot."""
 
-INERTIA = 0.75
-"""The weight of the parent's temperature in a child's. Multipliers need sweeps to follow a change."""
-
 MOST_LAG = 4.0
 """How much hotter than it should be the temperature may stay, when the slack collapses."""
 
-COOLING = 0.35
+COOLING = 0.38
 """Of each ascent at a node, against the one before it. A second, colder one halves the nodes on sparse graphs."""
-
-REGAINED = 0.4
-"""A second ascent is skipped unless this share of the first one's loss would close the node."""
 
 FEWEST_UNITS = 2048.0
 """A halving of fewer units than this is too coarse for the ascent."""
 
 
 _HOTTEST_UNITS = 2.0**20  # beyond this the cap on costs would blur the weights
+
+
+class Climate(NamedTuple):
+    heat: float = 1.0
+    """A factor on the temperature."""
+    inertia: float = 0.75
+    """The weight of the parent's temperature in a child's. Multipliers need sweeps to follow a change."""
+    regained: float = 0.4
+    """A second ascent is skipped unless this share of the first one's loss would close the node."""
 
 
 def first_halving(inherited: float | None, slack: float, resolution: float, node_count: int) -> float:
@@ -45,9 +50,9 @@ _compiled_wanted = inner(_wanted)
 
 
 @inner
-def next_halving(halving: float, slack: float, resolution: float, entropy: float) -> float:
-    wanted = _compiled_wanted(slack, resolution, entropy)
-    return min(halving * (min(wanted / halving, 16.0)) ** (1 - INERTIA), MOST_LAG * wanted, _HOTTEST_UNITS)
+def next_halving(climate: Climate, halving: float, slack: int, resolution: float, entropy: float) -> float:
+    wanted = _compiled_wanted(climate.heat * slack, resolution, entropy)
+    return min(halving * (min(wanted / halving, 16.0)) ** (1 - climate.inertia), MOST_LAG * wanted, _HOTTEST_UNITS)
 
 
 @inner
