@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from bounds.links import is_large_and_sparse
 from qccp_bnb.result import StopReason
 from qccp_bnb.search.heuristics.interface import Step
 from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
@@ -24,6 +25,10 @@ best-first and pass covers on quickly; long ones spread the cost of handing bran
 
 CUT_BURST_FACTOR = 2
 """Nodes with cuts are dearer, and so the shortest burst is longer."""
+
+QUICK_CUTS = 12_000
+"""On a sparse graph with up to so many transitions, slow heuristics wait for the root's cuts, which may be all that
+it takes."""
 
 ROOT_SHARE = 0.15
 """Of the time limit, the most for the root's ascent."""
@@ -131,7 +136,7 @@ class Search:
         self.state.release(burst.subproblem)
 
     def _merge(self, subproblem: Subproblem, expansion: Expansion) -> None:
-        state = self.state
+        state, board = self.state, self.heuristics.board
         state.nodes += expansion.nodes
         state.work += expansion.work
         if self.record:  # then the bound has to be the tree's, which the certificate shows
@@ -145,8 +150,12 @@ class Search:
             state.root_bound, state.root_multipliers = expansion.root_bound, expansion.multipliers
             state.root_is_done = True
             self._start_heuristics()
+            board.awaits_cuts = (
+                self.with_cuts and is_large_and_sparse(state.links) and len(state.links.cost) <= QUICK_CUTS
+            )
         elif expansion.root_bound is not None and self.with_cuts:
             state.root_bound, state.cut_root = expansion.root_bound, next(iter(expansion.open), None)
+            board.cut_root, board.awaits_cuts = state.cut_root, False
 
     def _improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):
@@ -188,6 +197,7 @@ class Search:
             self.forecast.start_again()
         again = Expansion(state.incumbent, [root], 0, 0, log.section(), root.bound, state.root_multipliers)
         self._merge(state.root, again)
+        self.heuristics.board.awaits_cuts = root.is_uncut_root and self.heuristics.board.awaits_cuts
 
     def _proof_is_out_of_reach(self) -> bool:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""

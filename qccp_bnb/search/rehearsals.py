@@ -68,7 +68,9 @@ def root() -> None:
 def heuristics() -> None:
     board, rng = _board(), np.random.default_rng(0)
     assert board.root
-    beliefs = Beliefs(board.root.links, np.ones(board.problem.transition_count, np.bool_), board.root.multipliers, 1.0)
+    beliefs = Beliefs(
+        board.root.links, np.ones(board.problem.transition_count, np.bool_), board.root.multipliers, 1.0
+    )
     next(beliefs.guess(1.0, 1, 1, 1, rng))
     working, cover = WorkingCover(board, board.root, rng), round_to_cover(board.problem, board.root.regret)
     assert cover is not None

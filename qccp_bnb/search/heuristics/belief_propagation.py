@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bounds.links import single_cover
+from bounds.links import is_large_and_sparse, single_cover
 from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.heuristics.interface import STEP_WORK, WAIT, Board, Step, offers, wait_for_root
 from qccp_bnb.search.heuristics.low_cutoff import USELESS_GAP
@@ -49,14 +49,19 @@ def belief_propagation(board: Board, rng: np.random.Generator) -> Iterator[Step]
 
 
 def _stake(board: Board) -> float:
-    return min(STAKE * (board.work + (board.work_left or 0.0)), BOLDEST * board.search_work, MOST_WORK)
+    """On a large sparse graph other heuristics do better, and get no such advance."""
+    assert board.root
+    ahead = 0.0 if is_large_and_sparse(board.root.links) else board.work_left or 0.0
+    return min(STAKE * (board.work + ahead), BOLDEST * board.search_work, MOST_WORK)
 
 
 def _try(board: Board, rng: np.random.Generator) -> Iterator[Step]:
     """Guess until the stake is spent. A guess that beats the best cover is offered at once."""
     root, count = board.root, board.problem.node_count
     assert root
-    beliefs = Beliefs(root.links, root.reduced_cost <= REACH * board.gap / count, root.multipliers, board.gap / count)
+    beliefs = Beliefs(
+        root.links, root.reduced_cost <= REACH * board.gap / count, root.multipliers, board.gap / count
+    )
     sweeps = max(int(2 * _stake(board) / (GUESSES * PATIENCE * beliefs.sweep_work)), FEWEST_SWEEPS)
     work, spent, cover, encores = 50 * len(root.links.cost) + 500_000, 0, None, 0
     costs, is_hopeful = list[float](), True
@@ -70,7 +75,9 @@ def _try(board: Board, rng: np.random.Generator) -> Iterator[Step]:
         bisect.insort(costs, beliefs.cost)
         best = root.bound + board.gap
         encores += abs(beliefs.cost - best) <= root.resolution / 2
-        is_hopeful = not board.problem.is_tour and costs[0] - best < HOPEFUL * (costs[len(costs) // 2] - best) < math.inf
+        is_hopeful = (
+            not board.problem.is_tour and costs[0] - best < HOPEFUL * (costs[len(costs) // 2] - best) < math.inf
+        )
         if beliefs.cost == costs[0] < math.inf:
             cover = single_cover(board.problem, root.links, beliefs.chosen())
             if beliefs.cost < best - root.resolution / 2:

@@ -79,9 +79,13 @@ class Beliefs:
         """About that of the cover that the last guess has found, if it has."""
         slots = LANES * packed.plan.slot_count
         self._messages = _Messages(*aligned(len(_Messages._fields) * slots, np.float32).reshape(5, slots))
-        self.sweep_work = (2 + 2 * links.undirected) * packed.plan.cell_count + 2 * SLOT_WORK * packed.plan.slot_count + 100
+        self.sweep_work = (
+            (2 + 2 * links.undirected) * packed.plan.cell_count + 2 * SLOT_WORK * packed.plan.slot_count + 100
+        )
 
-    def guess(self, noise: float, pulling_sweeps: int, most_sweeps: int, step_work: int, rng: np.random.Generator) -> Iterator[int]:
+    def guess(
+        self, noise: float, pulling_sweeps: int, most_sweeps: int, step_work: int, rng: np.random.Generator
+    ) -> Iterator[int]:
         """Yields the work of each stretch.
 
         Each end of a link costs up to `noise` more or less. The pull would be whole after `pulling_sweeps`.
@@ -142,7 +146,9 @@ def _tell(blocks: Blocks, group: Group, node: Vector, messages: _Messages) -> bo
         next_row = _least_without(blocks, group, messages.price, one)
         next_column = _least_without(blocks, group, messages.price, other)
     for slot in range(group.first_slot, slot_stop(group)):
-        without = where((one == slot) & (count == 2), next_row, where((other == slot) & (count == 2), next_column, best))
+        without = where(
+            (one == slot) & (count == 2), next_row, where((other == slot) & (count == 2), next_column, best)
+        )
         cost = _within(load(least, slot) - load(messages.price, slot) - without) + load(messages.noise, slot)
         store(messages.told, slot, cost + (load(messages.told, slot) - cost) * DAMPING)
     return not lane_bits((count != 2) & (node >= 0))

@@ -48,6 +48,10 @@ class Board:
     best: Cover | None = None
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
+    cut_root: Subproblem | None = None
+    """The root after its first cuts, in a search that has any."""
+    awaits_cuts: bool = False
+    """Whether that is about to come, and is quicker than a slow heuristic's first try."""
     gap: float = np.inf
     """How far the best cover is above the root's bound."""
     rivals: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))

@@ -27,7 +27,7 @@ def neighbourhoods(board: Board, rng: np.random.Generator) -> Iterator[Step]:
     root = yield from wait_for_root(board)
     if board.problem.node_count <= FIRST_SIZE:  # the tree is as quick
         return
-    while board.best is None:
+    while board.best is None or board.awaits_cuts:
         yield WAIT
     polisher, shake, polished = _Polisher(board, root, rng), False, list[Cover]()
     while polisher.size < board.problem.node_count:

@@ -22,10 +22,6 @@ PROVING_SHARE, COVERLESS_SHARE, ANSWERING_SHARE = 0.1, 1.0, 20.0
 """What a heuristic with no miss earns for each unit of the tree's work: while a proof may come, while there is no
 cover, and once a proof is out of reach. It is divided by the square of one more than its misses."""
 
-MOST_HASTE = 8.0
-"""A better cover saves in proportion to the work that is left. So the first share is multiplied by the root of that
-over the work done, up to this."""
-
 REWARD = 1.0
 """A try that finds a better cover earns this many times its own work."""
 
@@ -98,8 +94,7 @@ class Scheduler:
         board = self.board
         board.search_work += work
         board.work += work
-        haste = min(max(math.sqrt((board.work_left or 0.0) / max(board.work, 1)), 1.0), MOST_HASTE)
-        share = COVERLESS_SHARE if board.best is None else PROVING_SHARE * haste
+        share = COVERLESS_SHARE if board.best is None else PROVING_SHARE
         share = ANSWERING_SHARE if board.proof_is_out_of_reach else share
         for lane in self._lanes:
             if not lane.is_waiting:

@@ -25,6 +25,7 @@ HEURISTICS = {
     "simplex": Listed("simplex.simplex"),
     "rounding": Listed("rounding.rounding", needs_compiler=False),
     "low cutoff": Listed("low_cutoff.low_cutoff"),
+    "cut support": Listed("cut_support.cut_support"),
     "joining": Listed("joining.joining"),
     "neighbourhoods": Listed("neighbourhoods.neighbourhoods", on_each_thread=True),
     "annealing": Listed("annealing.annealing", on_each_thread=True),

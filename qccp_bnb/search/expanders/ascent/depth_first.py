@@ -73,7 +73,10 @@ def descend(
             if ride is not None:  # noqa: SIM102, as Numba drops only a whole branch
                 if _wants_cuts(level, goal, tally.height - lowest >= len(ride.weights)):
                     return CUTS_WANTED
-        probes, slot = goal.probing.links if goal.limit - level.bound >= goal.probing.reach * goal.cut_slack else 1, NONE
+        probes, slot = (
+            goal.probing.links if goal.limit - level.bound >= goal.probing.reach * goal.cut_slack else 1,
+            NONE,
+        )
         level.cut_slack, level.is_bounded = -1, False
         if level.bound <= goal.limit and not goal.splits:
             return UNSPLIT

@@ -25,7 +25,9 @@ MOST_LATE_CELLS = 10_000_000
 """Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
 
 
-LONG_PACE = Pace(0.45, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77)
+LONG_PACE = Pace(
+    0.45, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77
+)
 """On a large sparse graph a change has far to travel."""
 
 PLAIN = Style(climate=Climate(heat=0.8), is_eager=False)
@@ -48,8 +50,13 @@ SPARSE = Style(
 ROOT = Style(LONG_PACE._replace(most_sweeps=150), Climate(heat=0.3), cut_tail=0.985, splits=False, first_heat=4.0)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
-LIKELY_GAP = 0.2
-"""As a share of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
+LIKELY_GAP, LIKELY_SPARSE_GAP = 0.2, 0.06
+"""As shares of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
+
+
+def _root_style(share: float) -> Style:
+    """As if the slack were only this share of what it is."""
+    return ROOT._replace(climate=Climate(share * ROOT.climate.heat), cut_tail=1 - share * (1 - ROOT.cut_tail))
 
 
 class AscentExpander:
@@ -79,8 +86,9 @@ class AscentExpander:
         is_uncut_root = self._with_cuts and subproblem.is_uncut_root
         style = self._style._replace(is_eager=True) if incumbent.cover is None else self._style
         if is_uncut_root:
-            slack, likely = incumbent.cutoff - subproblem.bound, LIKELY_GAP * subproblem.bound
-            style = ROOT._replace(climate=Climate(ROOT.climate.heat * likely / slack)) if 0 < likely < slack else ROOT
+            likely = (LIKELY_SPARSE_GAP if self._style is SPARSE else LIKELY_GAP) * subproblem.bound
+            slack = incumbent.cutoff - subproblem.bound
+            style = _root_style(likely / slack if 0 < likely < slack else 1.0)
         expansion = Expansion(incumbent, nodes=1, work=12 * count + 100 * len(subproblem.multipliers) + 50_000)
         if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, style, log):
             log.close()

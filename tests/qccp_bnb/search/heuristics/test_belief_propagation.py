@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import qccp_bnb
 from bounds.links import edge_links, single_cover, split_links
 from qccp_bnb.generators import erdos_renyi
-from qccp_bnb.search.heuristics.beliefs import reinforced_sweeps
+from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.objective import Objective
 from tests.enumeration import covers
 from tests.qccp_bnb.search.heuristics.running import best_price, full_board
@@ -17,26 +17,34 @@ from tests.random_problems import made_reversible, problems, random_problem
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
+def guess(links, cost, sweeps):
+    beliefs = Beliefs(links._replace(cost=cost), np.ones(len(cost), np.bool_), np.zeros(len(links.arc)), 1.0)
+    assert sum(beliefs.guess(0.1, sweeps, sweeps, 1000, np.random.default_rng(0))) > 0
+    return beliefs
+
+
 @settings(max_examples=100)
 @given(problem=problems(nodes=5), undirected=st.booleans())
 def test_nodes_agree_only_on_a_cover(problem, undirected):
     reduced = Objective(made_reversible(problem) if undirected else problem).reversible().reduced
     links, rng = (edge_links if undirected else split_links)(reduced), np.random.default_rng(0)
-    *_, chosen = None, *reinforced_sweeps(links, rng.uniform(0.01, 1, len(links.cost)), 100, rng)
-    every = [cover.tolist() for cover, _ in covers(reduced)]
-    assert chosen is None or single_cover(reduced, links, chosen).tolist() in every
+    cost = rng.uniform(0, 5, len(links.cost))
+    beliefs = guess(links, cost, 100)
+    if beliefs.cost < np.inf:
+        chosen = beliefs.chosen()
+        assert single_cover(reduced, links, chosen).tolist() in [cover.tolist() for cover, _ in covers(reduced)]
+        assert beliefs.cost == pytest.approx(cost[chosen].sum(), abs=1e-3)
 
 
 @pytest.mark.parametrize("undirected", [False, True])
-def test_a_heavy_cover_is_found(undirected):
+def test_a_cheap_cover_is_found(undirected):
     problem = random_problem(1, "integer", nodes=30, density=1.0, loops=0.0, forbidden=0.0, linear=False)
     problem = Objective(made_reversible(problem)).reversible().reduced
     links = (edge_links if undirected else split_links)(problem)
     node = links.end_node[links.first_end]
     steps = [(links.end_node[end ^ 1] - node) % 30 for end in (links.first_end, links.second_end)]
     ring = (steps[0] == 29) & (steps[1] == 1) | undirected & (steps[0] == 1) & (steps[1] == 29)
-    *_, chosen = reinforced_sweeps(links, np.where(ring, 1.0, 1e-3), 500, np.random.default_rng(0))
-    assert chosen.tolist() == ring.tolist()
+    assert guess(links, np.where(ring, 0.0, 7.0), 500).chosen().tolist() == ring.tolist()
 
 
 def test_guesses_beat_neighbourhoods_on_a_large_random_graph():

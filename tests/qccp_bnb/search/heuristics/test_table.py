@@ -69,7 +69,9 @@ def test_it_finds_real_covers_and_true_bounds(name, cases):
 def test_a_search_with_it_alone_ends_with_the_optimum(name, cases):
     for problem, ranked, _ in cases:
         instance = as_instance(problem)
-        settings = replace(named_settings(problem, "cuts" if name == "simplex" else "ascent"), heuristics=(name,))
+        settings = replace(
+            named_settings(problem, "cuts" if name in ("simplex", "cut support") else "ascent"), heuristics=(name,)
+        )
         result = run_search(instance, settings, Limits(Deadline()))
         assert result.status == ("optimal" if ranked else "infeasible")
         if ranked:
