@@ -65,7 +65,7 @@ def ascend(
     gain, first_soft = sweep(blocks, smoothing)
     soft, previous, sweeps, needs, step = first_soft, gain, 0, 0.0, pace.cut_step
     while gain <= target and sweeps < pace.most_sweeps:
-        if ride is not None:
+        if ride is not None:  # noqa: SIM102, as Numba drops only a whole branch
             if sweeps % CUT_PERIOD == 0:
                 needs = move_weights(blocks, ride.rows, smoothing, step, pace.cut_momentum)
                 work += row_work(ride.rows)

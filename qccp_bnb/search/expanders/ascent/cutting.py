@@ -24,8 +24,8 @@ MOST_HELD = 8
 """The cuts of all levels together are at most this many times what one may have. A certificate allows more."""
 
 FULL_MERIT, LEAST_MERIT = 0.5, 0.1
-"""The merit of the cuts is 1 where their weights add up to this share of the slack. It falls with the square of that,
-down to the second number."""
+"""The merit of the cuts is 1 where their weights add up to this share of the slack. It falls with the square of
+that, down to the second number."""
 
 FIRST_THRESHOLD, LEAST_THRESHOLD, ADAPTATION = 0.2, 1e-3, 0.05
 """A node gets cuts if it has this share of the root's slack. Each time that happens the share rises by the last."""
