@@ -154,6 +154,17 @@ class Problem:
         """The transition that follows each arc of the cover; -1 where it is forbidden."""
         return self.find_transitions(cover, cover[self.arc_head[cover]])
 
+    def heads(self, arcs: IntArray) -> IntArray:
+        return self.arc_head[arcs]
+
+    def costs_along(self, arcs: IntArray, tails: IntArray, following: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Of arcs that leave `tails`, and of the transitions from the first of them into `following`: infinity for
+        one that is forbidden."""
+        turns = self.find_transitions(arcs[: len(following)], following)
+        costs = np.full(len(turns), np.inf)
+        costs[turns >= 0] = self.transition_cost[turns[turns >= 0]]
+        return self.arc_cost[arcs], costs
+
     def price(self, cover: Cover) -> Fraction | None:
         """The exact cost xᵀQx of a cover; None if the arcs are no cover or use a forbidden transition."""
         nodes = np.arange(self.node_count)
@@ -170,7 +181,7 @@ class Problem:
 
     def cycles(self, cover: Cover) -> list[list[int]]:
         """The cycles of a cover as lists of nodes, each starting at its lowest."""
-        successor = self.arc_head[cover].tolist()
+        successor = self.heads(cover).tolist()
         cycles = []
         for node in range(self.node_count):
             cycle = []

@@ -8,8 +8,8 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.geometry.spaces import FLAT, Sphere, dot
 
-_TSPLIB_EARTH = Sphere(6378.388)
-_TSPLIB_PI = 3.141592
+TSPLIB_EARTH = Sphere(6378.388)
+TSPLIB_PI = 3.141592
 
 
 def _nearest(values: FloatArray) -> FloatArray:
@@ -30,7 +30,7 @@ def _maximum(start: FloatArray, end: FloatArray) -> FloatArray:
 
 def _geographical(start: FloatArray, end: FloatArray) -> FloatArray:
     """Of (longitude, latitude) in plain degrees, and in kilometres."""
-    return np.floor(_TSPLIB_EARTH.lengths(start * (_TSPLIB_PI / math.pi), end * (_TSPLIB_PI / math.pi)) + 1)
+    return np.floor(TSPLIB_EARTH.lengths(start * (TSPLIB_PI / math.pi), end * (TSPLIB_PI / math.pi)) + 1)
 
 
 METRICS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {

@@ -43,6 +43,14 @@ def angle_distance_cost(angle: FloatArray, back: Spokes, onward: Spokes, rho: fl
 FORMULAS = {"angle": angle_cost, "angle-distance": angle_distance_cost}
 
 
+class Linear(NamedTuple):
+    """A route costs at least these weights × its length and its turning, less `rounding` for each turn."""
+
+    per_length: float
+    per_radian: float
+    rounding: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pricing:
     """A route costs `length_cost` × its length + `turn_cost` × its turning in radians, or what a `formula` says."""
@@ -65,6 +73,13 @@ class Pricing:
     def sharpest(self) -> float:
         """The largest angle that is allowed, in radians."""
         return math.inf if self.max_turn is None else self.max_turn * RADIANS_A_DEGREE + TURN_SLACK
+
+    def linear(self, *, is_closed: bool) -> Linear:
+        """Under angle-distance a turn pays for half of each of its legs, and the ends of a path pay nothing."""
+        if self.formula is None:
+            return Linear(self.length_cost, self.turn_cost)
+        by_distance = Linear((1.0 if is_closed else 0.5) / LENGTH_STEP, RHO / LENGTH_STEP)
+        return {"angle_cost": Linear(0.0, 1000.0, 0.5), "angle_distance_cost": by_distance}[self.formula.__name__]
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         return (METRICS[self.metric] if self.metric else self.space.lengths)(start, end)

@@ -1,0 +1,135 @@
+"""Credits: a number c(e) for each spoke, such that c(e) + c(f) is at most the cost of the turn between e and f.
+
+A route then costs at least the sum over its edges of their cost and their two credits, which is a linear problem.
+A stored spoke has a credit of its own. Any other takes that of the *sector* of the compass in which it lies.
+
+For any numbers g, the conjugate g*(e) is the least of turn(e, f) − g(f) over all f. Then (g + g*) / 2 are credits.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.compiling.decorators import compiled, inner
+from bounds.points.edges import Edges
+from bounds.problem import FloatArray
+
+OVERLAP = 4e-5
+"""In radians, how far a sector reaches into the next. So a heading need not be exact to be given a sector."""
+
+_LIMIT_SLACK = 1e-11
+"""In radians, for the rounding of headings."""
+
+
+@compiled
+def find_credits(
+    begin: int, end: int, edges: Edges, turn_cost: float, sharpest: float, credit: FloatArray, floor: FloatArray
+) -> None:
+    """Turn any numbers into credits that leave little unused. Each node's `floor` is the most by which they could
+    all have been raised, which is negative if they were too high; no credit ends lower than that would leave it."""
+    upper, lower = np.empty(len(edges.start)), np.empty(len(edges.start))
+    for via in range(begin, end):
+        first, count = edges.start[via], edges.start[via + 1] - edges.start[via]
+        own = credit[first : first + count]
+        _conjugate(edges, via, turn_cost, sharpest, own, upper)
+        room = math.inf
+        for place in range(count):
+            room = min(room, (upper[place] - own[place]) / 2)
+        floor[via] = room = room if room < math.inf else 0.0
+        for place in range(count):
+            upper[place] = upper[place] - room if upper[place] < math.inf else own[place] + room
+        _conjugate(edges, via, turn_cost, sharpest, upper, lower)
+        for place in range(count):
+            own[place] = (upper[place] + lower[place]) / 2 if lower[place] < math.inf else upper[place]
+
+
+@inner
+def _conjugate(edges: Edges, via: int, turn_cost: float, sharpest: float, given: FloatArray, out: FloatArray) -> None:
+    first, count = edges.start[via], edges.start[via + 1] - edges.start[via]
+    has_end = edges.far[first + count - 1] == edges.point_count
+    count -= has_end
+    heading, highest = edges.heading[first : first + count], -math.inf
+    for place in range(count):
+        out[place], highest = -given[count] if has_end else math.inf, max(highest, given[place])
+    if has_end:
+        out[count] = -highest
+    for partner in range(count):
+        if via == edges.point_count:
+            out[partner] = -highest
+            continue
+        towards, value = heading[partner], given[partner]
+        for place in range(count):
+            turn = abs(abs(heading[place] - towards) - math.pi)
+            cost = turn_cost * turn - value if turn <= sharpest + _LIMIT_SLACK else math.inf
+            out[place] = cost if cost < out[place] else out[place]
+
+
+@compiled
+def fill_sectors(
+    begin: int,
+    end: int,
+    edges: Edges,
+    turn_cost: float,
+    sharpest: float,
+    credit: FloatArray,
+    sectors: NDArray[np.float32],
+) -> None:
+    """Credits for the sectors that agree with each other, and with the stored spokes. Sector k has its middle at
+    the heading 2πk / count. One more column has the least of them, for a spoke whose heading is not known."""
+    count = sectors.shape[1] - 1
+    width = 2 * math.pi / count
+    reach = int(min((sharpest + 2 * OVERLAP) / width, count // 2))
+    upper, lower, scratch = np.empty(count), np.empty(count), np.empty(2 * count)
+    for via in range(begin, end):
+        ceiling = math.inf
+        for sector in range(count):
+            upper[sector] = -math.inf
+        for spoke in range(edges.start[via], edges.start[via + 1]):
+            if edges.far[spoke] == edges.point_count:
+                ceiling = -credit[spoke]
+            else:
+                sector = int(edges.heading[spoke] / width + count + 0.5) & (count - 1)
+                upper[sector] = max(upper[sector], credit[spoke])
+        _conjugate_sectors(upper, turn_cost * width, reach, scratch)
+        highest = -math.inf
+        for sector in range(count):
+            highest = max(highest, upper[sector] if upper[sector] < math.inf else -math.inf)
+        for sector in range(count):
+            upper[sector] = lower[sector] = min(upper[sector], highest, ceiling)
+        _conjugate_sectors(lower, turn_cost * width, reach, scratch)
+        least = math.inf
+        for sector in range(count):
+            value = min(upper[sector], (upper[sector] + lower[sector]) / 2) - 2 * OVERLAP * turn_cost
+            value -= abs(value) * 2.0**-23 + 1e-37  # so that it is rounded down
+            sectors[via, sector], least = value, min(least, value)
+        sectors[via, count] = least
+
+
+@inner
+def _conjugate_sectors(values: FloatArray, per_sector: float, reach: int, scratch: FloatArray) -> None:
+    """In place. Sectors that are j > 0 from opposite make a turn of at least j − 1 sectors, allowed up to `reach`."""
+    count = len(values)
+    for sector in range(count):
+        scratch[sector] = -values[(sector + count // 2) & (count - 1)]
+    for sector in range(count):
+        values[sector] = scratch[sector]
+    _spread(values, 1, 0.0, scratch)
+    done = 0
+    while done < reach:
+        step = min(done + 1, reach - done)
+        _spread(values, step, step * per_sector, scratch)
+        done += step
+
+
+@inner
+def _spread(values: FloatArray, step: int, cost: float, scratch: FloatArray) -> None:
+    count = len(values)
+    again, ahead, behind = scratch[count:], scratch[step:], scratch[count - step :]
+    for sector in range(count):
+        scratch[sector] = values[sector] + cost
+    for sector in range(count):
+        again[sector] = values[sector] + cost
+    for sector in range(count):
+        other = ahead[sector] if ahead[sector] < behind[sector] else behind[sector]
+        values[sector] = other if other < values[sector] else values[sector]

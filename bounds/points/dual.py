@@ -1,0 +1,93 @@
+"""From credits and potentials to a true bound, and to what each edge would add to it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.crew import Crew
+from bounds.points.credits import fill_sectors, find_credits
+from bounds.points.edges import Edges
+from bounds.points.model import Model
+from bounds.points.scan import Cheapest, Tree, Weights, find_cheapest, grow_tree
+from bounds.problem import FloatArray, IntArray
+
+MARGIN = 2.0**-36
+"""For each node, as a share of the largest number in play. Rounding loses under 2^-47, and the checker's grid 2^-40."""
+
+_NO_TREE = Tree(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+
+
+class Multipliers(NamedTuple):
+    """All that a checkpoint or a certificate has to keep of a bound."""
+
+    edges: Edges
+    credit: FloatArray
+    potential: FloatArray
+    by_trees: bool
+    """Whether the linear problem is bounded by a 1-tree, or else by taking every edge of negative reduced cost."""
+
+
+def multipliers_of(model: Model, edges: Edges, price: FloatArray, crew: Crew) -> Multipliers:
+    """From any prices. A node's potential is half of what its cheapest pair of spokes costs it."""
+    credit, potential = -price, np.empty(model.node_count)
+    crew(find_credits, model.node_count, edges, model.turn_cost, model.sharpest, credit, potential)
+    return Multipliers(edges, credit, potential, by_trees=False)
+
+
+@dataclass(frozen=True)
+class Dual:
+    """Every route costs at least `value`; one with a given edge, more by what `cheapest` says that it adds."""
+
+    multipliers: Multipliers
+    weights: Weights
+    tree: Tree
+    value: float
+    missing: Cheapest
+    """Edges that are not stored, and should be."""
+
+    def cheapest(self, width: int, crew: Crew, most: float = math.inf) -> Cheapest:
+        return _cheapest(self.weights, self.tree, width, most, crew, only_new=False)
+
+    def sector_credits(self, near: IntArray, heading: FloatArray) -> FloatArray:
+        count = self.weights.sectors.shape[1] - 1
+        return self.weights.sectors[near, (heading * (count / (2 * math.pi)) + count + 0.5).astype(int) % count]
+
+
+def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1, most: float = 0.0) -> Dual:
+    """Up to `width` edges a node are listed as missing, if they add less than `most`."""
+    edges, credit, potential, by_trees = multipliers
+    sectors = np.empty((model.point_count, model.sector_count + 1), np.float32)
+    crew(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, credit, sectors)
+    charge = credit - potential[edges.near]
+    reduced = edges.cost + (charge + charge[edges.mate])
+    weights = Weights(model.layout, edges, reduced, sectors, potential)
+    tree, chosen = _one_tree(weights) if by_trees else (_NO_TREE, 0.0)
+    missing = _cheapest(weights, tree, width, most, crew, only_new=True)
+    if not by_trees:
+        stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
+        chosen = (stored + math.fsum(missing.below.tolist())) * (1.0 if model.has_u_turns else 0.5)
+    size = max(1.0, np.abs(credit).max(), np.abs(potential).max())
+    margin = MARGIN * (model.node_count * size + abs(chosen))
+    return Dual(multipliers, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
+
+
+def _one_tree(weights: Weights) -> tuple[Tree, float]:
+    """The cheapest, and its reduced cost."""
+    count, edges = len(weights.potential), weights.edges
+    tree, row = Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)), np.empty(count)
+    grow_tree(weights, tree, row)
+    forced = edges.far[edges.is_forced & (edges.near == count - 1)]
+    free = np.sort(np.delete(row, forced))[: 2 - len(forced)]
+    tree.weight[-1] = free[-1] if len(free) else row[forced].max()
+    return tree, math.fsum([*tree.weight[1:-1].tolist(), *row[forced].tolist(), *free.tolist()])
+
+
+def _cheapest(weights: Weights, tree: Tree, width: int, most: float, crew: Crew, *, only_new: bool) -> Cheapest:
+    count, place = len(weights.potential), weights.layout.place
+    found = Cheapest(np.full((count, width), -1), np.full((count, width), np.inf), np.zeros(count))
+    strip = np.argsort(np.argsort(place[0])) // math.isqrt(count)  # neighbours look up the same sectors
+    nodes = np.append(np.lexsort((place[1], strip)), np.arange(len(strip), count))
+    crew(find_cheapest, count, nodes, weights, tree, only_new, float(most), found)
+    return found

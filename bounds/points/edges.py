@@ -1,0 +1,54 @@
+"""The edges that have multipliers of their own. Each is held twice, as a *spoke* of either of its ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.points.model import Model
+from bounds.problem import BoolArray, FloatArray, IntArray
+
+
+class Edges(NamedTuple):
+    """Spokes, sorted by `near` and then by `far`. So one to a path's helper is the last of its node."""
+
+    start: IntArray
+    """The spokes of node v are those from `start[v]` up to `start[v + 1]`."""
+    near: IntArray
+    far: IntArray
+    mate: IntArray
+    """The same edge from its other end."""
+    cost: FloatArray
+    heading: FloatArray
+    is_forced: BoolArray
+    """Whether every route uses it: it joins the helper to an end that is given."""
+    point_count: int
+
+
+def edges_between(model: Model, one: IntArray, other: IntArray, known: Edges | None = None) -> Edges:
+    """These edges, and all of the helper's. What is `known` is not measured again."""
+    points, count = model.point_count, model.node_count
+    is_real = (one != other) & (np.maximum(one, other) < points)
+    one, other = one[is_real], other[is_real]
+    if model.ends is not None:
+        ends = np.array(model.ends) if len(model.ends) == 2 else np.arange(points)
+        one, other = np.append(one, ends), np.append(other, np.full(len(ends), points))
+    keys = np.sort(np.concatenate([one * count + other, other * count + one]))
+    near, far = np.divmod(keys[np.diff(keys, prepend=-1) > 0], count)
+    cost, heading = np.zeros((2, len(near)))
+    is_helpers = np.maximum(near, far) == points
+    is_new = ~is_helpers
+    if known is not None:
+        old = places_in(known, near, far)
+        cost, heading, is_new = known.cost[old], known.heading[old], old < 0
+    cost[is_new], heading[is_new] = model.measure(near[is_new], far[is_new])
+    is_forced = is_helpers & np.isin(np.minimum(near, far), model.ends or ())
+    start = np.searchsorted(near, np.arange(count + 1))
+    return Edges(start, near, far, np.argsort(far * count + near), cost, heading, is_forced, points)
+
+
+def places_in(edges: Edges, near: IntArray, far: IntArray) -> IntArray:
+    """Of these spokes, or -1."""
+    count = len(edges.start)
+    keys, wanted = edges.near * count + edges.far, near * count + far
+    place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[place] == wanted, place, -1)

@@ -1,0 +1,127 @@
+"""Raising the bound: the soft ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bounds.crew import Crew
+from bounds.deadline import Deadline
+from bounds.points.ascent import Prices, find_shares, move_prices
+from bounds.points.dual import Dual, Multipliers, evaluate, multipliers_of
+from bounds.points.edges import Edges, edges_between, places_in
+from bounds.points.model import Model
+from bounds.points.scan import Cheapest
+from bounds.points.trees import raise_potentials
+from bounds.problem import FloatArray, IntArray
+
+HOTTEST, COLDEST, STAGES, SWEEPS = 0.2, 0.008, 14, 40
+"""Temperatures are shares of what a node usually pays. Each stage has so many sweeps, and one pass over all pairs."""
+
+MOST_KEPT, MOST_ADDED = 40, 10
+"""Edges a node, at each stage. A sweep takes the square of the degree; with too few, those left out spoil the bound."""
+
+KEPT_BELOW, ADDED_BELOW = 12.0, 3.0
+"""Reduced costs, in temperatures."""
+
+TREE_ROUNDS, TREE_EDGES = 4, 7
+"""Each round raises the potentials on so many edges a node, and then looks at all pairs."""
+
+
+def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew, deadline: Deadline) -> Iterator[Dual]:
+    """A bound at once, and one for each stage. The first edges are given, and `usual` is about what a node pays.
+
+    If time is short the stages are, so that the last is still cold.
+    """
+    edges = edges_between(model, near, far)
+    price, clock = _first_prices(model, edges), Deadline()
+    dual = evaluate(model, multipliers_of(model, edges, price, crew), crew)
+    yield dual
+    overhead, progress = clock.elapsed, 0.0
+    while not deadline.expired:
+        stages_left = max(min(round((1 - progress) * STAGES), deadline.remaining // (1.5 * overhead)), 1)
+        progress += (1 - progress) / stages_left
+        temperature = usual * HOTTEST * (COLDEST / HOTTEST) ** progress
+        stage = Deadline(deadline.remaining / stages_left - overhead, deadline)
+        _sweep(model, edges, price, temperature, crew, stage)
+        clock = Deadline()
+        dual = evaluate(model, multipliers_of(model, edges, price, crew), crew, MOST_ADDED, ADDED_BELOW * temperature)
+        edges, price = _renewed(model, dual, price, temperature)
+        overhead = clock.elapsed
+        yield dual
+        if stages_left == 1:
+            break
+
+
+def bar_subtours(
+    model: Model, dual: Dual, route: tuple[IntArray, IntArray], gap: float, crew: Crew, deadline: Deadline
+) -> Iterator[Dual]:
+    """Bounds by 1-trees. The edges of a tour keep the potentials from running away, and it is `gap` above the bound."""
+    clock = Deadline()
+    dual = evaluate(model, dual.multipliers._replace(by_trees=True), crew, TREE_EDGES, gap / model.node_count)
+    yield dual
+    overhead = 2 * clock.elapsed
+    for done in range(TREE_ROUNDS):
+        if deadline.remaining < overhead or deadline.expired:
+            break
+        tree = dual.tree
+        chosen = listed(dual.cheapest(TREE_EDGES, crew)), (tree.order[1:], tree.parent[tree.order[1:]]), route
+        one, other = map(np.concatenate, zip(*chosen, strict=True))
+        edges, credit, potential, _ = _with_edges(model, dual, one, other, crew)
+        is_used = edges.is_forced.copy()
+        is_used[places_in(edges, one, other)] = True
+        spokes = np.flatnonzero((is_used | is_used[edges.mate]) & (edges.near < edges.far))
+        one, other = edges.near[spokes], edges.far[spokes]
+        reduced = (edges.cost + credit + credit[edges.mate])[spokes] - potential[one] - potential[other]
+        share = Deadline(deadline.remaining / min(2, TREE_ROUNDS - done) - overhead / 2, deadline)
+        added = raise_potentials(model.node_count, one, other, reduced, edges.is_forced[spokes], gap / 2**done, share)
+        dual = evaluate(model, Multipliers(edges, credit, potential + added, by_trees=True), crew)
+        yield dual
+
+
+def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
+    near, place = np.nonzero(found.far >= 0)
+    return near, found.far[near, place]
+
+
+def _sweep(model: Model, edges: Edges, price: FloatArray, temperature: float, crew: Crew, deadline: Deadline) -> None:
+    prices = Prices(price, np.zeros(len(price)), np.zeros(len(price)))
+    for _ in range(SWEEPS):
+        crew(find_shares, model.node_count, edges, prices, model.turn_cost, model.sharpest, temperature)
+        crew(move_prices, model.node_count, edges, prices, temperature, not model.has_u_turns)
+        if deadline.expired:
+            break
+
+
+def _first_prices(model: Model, edges: Edges) -> FloatArray:
+    """Within a circle of radius R, a closed route turns by at least its length over R. These prices show as much,
+    and so spare the sweeps from carrying that across the whole set."""
+    layout, near = model.layout, np.minimum(edges.near, model.point_count - 1)
+    outward = layout.place - (layout.place.min(axis=1) + layout.place.max(axis=1))[:, None] / 2
+    outward /= max(np.sqrt(np.square(outward).sum(axis=0)).max(), 1e-300)
+    east, north = ((axis * outward).sum(axis=0)[near] for axis in (layout.east, layout.north))
+    lean = model.turn_cost * (east * np.cos(edges.heading) + north * np.sin(edges.heading))
+    return (edges.cost + (lean - lean[edges.mate]) * (model.ends is None)) / 2
+
+
+def _renewed(model: Model, dual: Dual, price: FloatArray, temperature: float) -> tuple[Edges, FloatArray]:
+    """Without the edges that are of no use, and with those that are missing."""
+    old, reduced = dual.multipliers.edges, dual.weights.reduced
+    rank = np.empty(len(reduced), np.int64)
+    rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
+    is_kept = (rank < MOST_ADDED) | ((rank < MOST_KEPT) & (reduced < KEPT_BELOW * temperature))
+    near, far = listed(dual.missing)
+    edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
+    places = places_in(old, edges.near, edges.far)
+    new, price = np.flatnonzero(places < 0), price[places]
+    price[new] = dual.multipliers.potential[edges.near[new]] - dual.sector_credits(edges.near[new], edges.heading[new])
+    price[new] += (edges.cost[new] - price[new] - price[edges.mate[new]]) / 2
+    return edges, price
+
+
+def _with_edges(model: Model, dual: Dual, near: IntArray, far: IntArray, crew: Crew) -> Multipliers:
+    old, credit, potential, by_trees = dual.multipliers
+    edges = edges_between(model, np.append(old.near, near), np.append(old.far, far), old)
+    places = places_in(old, edges.near, edges.far)
+    new, credit = np.flatnonzero(places < 0), credit[places]
+    credit[new] = dual.sector_credits(edges.near[new], edges.heading[new])
+    return Multipliers(edges, multipliers_of(model, edges, -credit, crew).credit, potential, by_trees)

@@ -1,0 +1,171 @@
+"""The passes over all pairs of points. They work a row at a time, so nothing of size n² is ever held."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.compiling.decorators import compiled, inner
+from bounds.points.edges import Edges
+from bounds.points.model import Layout
+from bounds.problem import FloatArray, IntArray
+
+
+class Weights(NamedTuple):
+    """An edge's *reduced cost* is its cost, plus its two credits, less the potentials of its ends."""
+
+    layout: Layout
+    edges: Edges
+    reduced: FloatArray
+    """Of the stored spokes."""
+    sectors: NDArray[np.float32]
+    potential: FloatArray
+
+
+class Tree(NamedTuple):
+    """A spanning tree of all nodes but the last; or, with an empty `order`, none."""
+
+    order: IntArray
+    """Parents come before their children."""
+    parent: IntArray
+    weight: FloatArray
+    """Of the edge to the parent. For the last node, that of the dearer of its two edges that are not forced."""
+
+
+class Cheapest(NamedTuple):
+    """For each node, its edges that add least to the bound, in rising order; -1 and infinity where it has too few."""
+
+    far: IntArray
+    extra: FloatArray
+    below: FloatArray
+    """For each node, the sum of the negative reduced costs of its edges that are not stored."""
+
+
+@compiled
+def find_cheapest(
+    begin: int, end: int, nodes: IntArray, weights: Weights, tree: Tree, only_new: bool, most: float, found: Cheapest
+) -> None:
+    """For `nodes[begin:end]`. What an edge adds is its reduced cost, less that of the edge of the tree that it
+    would replace. Only those that add less than `most` are listed."""
+    count, width = len(weights.potential), found.far.shape[1]
+    row, replaced, scratch = np.empty(count), np.zeros(count), np.empty((2, count), np.int32)
+    for via in nodes[begin:end]:
+        _reduced_costs(weights, via, row, scratch)
+        below = 0.0
+        for other in range(count):
+            below += row[other] if row[other] < 0 else 0.0
+        found.below[via] = below
+        if not only_new:
+            _take_stored(weights, via, row)
+        if len(tree.order):
+            _dearest_on_paths(tree, via, replaced, scratch[0])
+        far, extra, worst = found.far[via], found.extra[via], most
+        for other in range(count):
+            value = row[other] - replaced[other]
+            if value < worst:
+                place = width - 1
+                while place and extra[place - 1] > value:
+                    far[place], extra[place], place = far[place - 1], extra[place - 1], place - 1
+                far[place], extra[place] = other, value
+                worst = min(most, extra[width - 1])
+
+
+@compiled
+def grow_tree(weights: Weights, tree: Tree, row: FloatArray) -> None:
+    """Prim's algorithm on all nodes but the last, whose reduced costs are left in `row`."""
+    last = len(row) - 1
+    scratch, is_out, via = np.empty((2, last + 1), np.int32), np.ones(last, np.bool_), 0
+    for size in range(last):
+        tree.order[size], is_out[via] = via, False
+        _reduced_costs(weights, via, row, scratch)
+        _take_stored(weights, via, row)
+        nearest, least = 0, math.inf
+        for other in range(last):
+            if is_out[other]:
+                if row[other] < tree.weight[other]:
+                    tree.weight[other], tree.parent[other] = row[other], via
+                if tree.weight[other] < least:
+                    nearest, least = other, tree.weight[other]
+        via = nearest
+    _reduced_costs(weights, last, row, scratch)
+    _take_stored(weights, last, row)
+
+
+@inner
+def _reduced_costs(weights: Weights, via: int, row: FloatArray, scratch: NDArray[np.int32]) -> None:
+    """Of the edges at a node that are not stored, and infinity for the rest. LLVM vectorises all but the look-ups."""
+    layout, edges, sectors, potential = weights.layout, weights.edges, weights.sectors, weights.potential
+    points, outward, inward = edges.point_count, scratch[0], scratch[1]
+    for other in range(points if via < points else 0, len(row)):
+        row[other] = math.inf
+    if via == points:
+        return
+    x, y, z = layout.ruler[0], layout.ruler[1], layout.ruler[2]
+    x0, y0, z0, per_chord, less = x[via], y[via], z[via], layout.per_chord, layout.shortfall + potential[via]
+    for other in range(points):
+        dx, dy, dz = x[other] - x0, y[other] - y0, z[other] - z0
+        row[other] = per_chord * math.sqrt(dx * dx + dy * dy + dz * dz) - less - potential[other]
+    _find_sectors(layout, via, sectors.shape[1] - 1, outward, inward)
+    for other in range(points):
+        row[other] += np.float64(sectors[via, outward[other]]) + np.float64(sectors[other, inward[other]])
+    row[via] = math.inf
+    for spoke in range(edges.start[via], edges.start[via + 1]):
+        row[edges.far[spoke]] = math.inf
+
+
+@inner
+def _take_stored(weights: Weights, via: int, row: FloatArray) -> None:
+    for spoke in range(weights.edges.start[via], weights.edges.start[via + 1]):
+        row[weights.edges.far[spoke]] = weights.reduced[spoke]
+
+
+@inner
+def _find_sectors(layout: Layout, via: int, count: int, outward: NDArray[np.int32], inward: NDArray[np.int32]) -> None:
+    x, y, z, east, north, blur = layout.place[0], layout.place[1], layout.place[2], layout.east, layout.north, layout.blur
+    x0, y0, z0 = x[via], y[via], z[via]
+    ex, ey, nx, ny, nz = east[0, via], east[1, via], north[0, via], north[1, via], north[2, via]
+    for other in range(len(x)):
+        dx, dy, dz = x[other] - x0, y[other] - y0, z[other] - z0
+        outward[other] = _sector(ex * dx + ey * dy, nx * dx + ny * dy + nz * dz, count, blur)
+    if layout.is_flat:
+        for other in range(len(x)):
+            inward[other] = outward[other] ^ (count >> 1) if outward[other] < count else count
+        return
+    east_x, east_y, north_x, north_y, north_z = east[0], east[1], north[0], north[1], north[2]
+    for other in range(len(x)):
+        dx, dy, dz = x0 - x[other], y0 - y[other], z0 - z[other]
+        northward = north_x[other] * dx + north_y[other] * dy + north_z[other] * dz
+        inward[other] = _sector(east_x[other] * dx + east_y[other] * dy, northward, count, blur)
+
+
+@inner
+def _sector(x: float, y: float, count: int, blur: float) -> int:
+    """The arctangent is that of Abramowitz and Stegun, 4.4.47, and within 1.2e-5: well inside the `OVERLAP`."""
+    across, up = abs(x), abs(y)
+    larger, smaller = (up, across) if up > across else (across, up)
+    ratio = smaller / (larger if larger > blur else 1.0)
+    s = ratio * ratio
+    angle = ratio * (0.9998660 + s * (-0.3302995 + s * (0.1801410 + s * (-0.0851330 + s * 0.0208351))))
+    angle = math.pi / 2 - angle if up > across else angle
+    angle = math.pi - angle if x < 0 else angle
+    angle = -angle if y < 0 else angle
+    sector = np.int32(angle * (count / (2 * math.pi)) + (count + 0.5)) & (count - 1)
+    return sector if larger > blur else count
+
+
+@inner
+def _dearest_on_paths(tree: Tree, via: int, dearest: FloatArray, is_above: NDArray[np.int32]) -> None:
+    """For each node, the dearest edge on the tree's path to it (Helsgaun, 2000)."""
+    last = len(tree.order)
+    for node in range(last + 1):
+        dearest[node], is_above[node] = tree.weight[last], 0
+    if via == last:
+        return
+    node, dearest[via], is_above[via] = via, -1e300, 1
+    while node != tree.order[0]:
+        above = tree.parent[node]
+        dearest[above], is_above[above], node = max(dearest[node], tree.weight[node]), 1, above
+    for node in tree.order:
+        if not is_above[node]:
+            dearest[node] = max(dearest[tree.parent[node]], tree.weight[node])

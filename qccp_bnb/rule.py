@@ -1,0 +1,203 @@
+"""Costs as a rule: a complete set of points that prices a transition when asked, and has no table until one is read."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem, consecutive_pairs, exact_sum
+from qccp_bnb.errors import InputError
+from qccp_bnb.geometry.pricing import Linear, Pricing
+from qccp_bnb.geometry.spaces import SPHERE
+from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs
+from qccp_bnb.paths import Ends, as_tour
+
+MOST_TABULATED_POINTS = 272
+"""The complete graph then just keeps the limit on transitions."""
+
+BYTES_A_TRANSITION = 24
+
+_ARRAYS = ("arc_tail", "arc_head", "arc_cost", "transition_first", "transition_second", "transition_cost")
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Three or more points, each joined to every other. For a path the next node is its one helper."""
+
+    places: FloatArray
+    pricing: Pricing
+    is_tour: bool = False
+    has_u_turns: bool = True
+    ends: Ends | None = None
+
+    @property
+    def point_count(self) -> int:
+        return len(self.places)
+
+    @property
+    def node_count(self) -> int:
+        return self.point_count + (self.ends is not None)
+
+    @property
+    def given_ends(self) -> tuple[int, ...]:
+        return tuple(end for end in (self.ends.first, self.ends.last) if end is not None) if self.ends else ()
+
+    @property
+    def linear(self) -> Linear:
+        return self.pricing.linear(is_closed=self.ends is None)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the rule itself makes every cost a whole number."""
+        pricing = self.pricing
+        is_rounded = pricing.metric is not None and not pricing.metric.startswith("EXACT")
+        has_whole_legs = pricing.length_cost == 0 or (is_rounded and pricing.length_cost % 1 == 0)
+        return has_whole_legs and pricing.turn_cost == 0
+
+    def as_path(self, first: int | None, last: int | None) -> "Rule":
+        count = self.point_count
+        ends = Ends(first, last, (count,), count * (count - 1), is_reversible=True)
+        return Rule(self.places, self.pricing, is_tour=True, has_u_turns=False, ends=ends)
+
+    def leg_costs(self, tail: IntArray, head: IntArray) -> FloatArray:
+        is_real, costs = np.maximum(tail, head) < self.point_count, np.zeros(len(tail))
+        costs[is_real] = self.pricing.arc_costs(self.places[tail[is_real]], self.places[head[is_real]])
+        return costs
+
+    def turn_costs(self, before: IntArray, via: IntArray, after: IntArray) -> FloatArray:
+        """Infinity where the transition is forbidden."""
+        is_real, costs = np.max([before, via, after], axis=0) < self.point_count, np.zeros(len(via))
+        if self.pricing.minds_turns:
+            start, middle, end = (self.places[nodes[is_real]] for nodes in (before, via, after))
+            is_lost = self.pricing.space.is_ambiguous(start, middle) | self.pricing.space.is_ambiguous(middle, end)
+            costs[is_real] = np.where(is_lost, np.inf, self.pricing.transition_costs(start, middle, end))
+        for end_node in self.given_ends:
+            costs[(via == self.point_count) & (before != end_node) & (after != end_node)] = np.inf
+        return costs if self.has_u_turns else np.where(before == after, np.inf, costs)
+
+    def subgraph(self, tail: IntArray, head: IntArray) -> tuple[Problem, Ends | None]:
+        """The stored problem that has only these arcs between points. They come in rising order, and both ways."""
+        count, pricing, places = self.point_count, self.pricing, self.places
+        first, second = consecutive_pairs(count, tail, head)
+        is_complete = len(tail) == count * (count - 1)
+        costs = (
+            complete_turn_costs(pricing, places)
+            if is_complete
+            else graph_turn_costs(pricing, places, tail, head, first, second)
+        )
+        is_kept: BoolArray = costs < np.inf
+        if not self.has_u_turns:
+            is_kept &= tail[first] != head[second]
+        if pricing.minds_turns and (is_lost := pricing.space.is_ambiguous(places[tail], places[head])).any():
+            is_kept &= ~(is_lost[first] | is_lost[second])
+        problem = Problem(count, tail, head, self.leg_costs(tail, head), first, second, costs, self.is_tour)
+        problem = problem if is_kept.all() else problem.restrict(is_kept)
+        if self.ends is None:
+            return problem, None
+        return as_tour(problem, self.ends.first, self.ends.last, has_one_helper=is_complete)
+
+    def fingerprint(self) -> str:
+        """SHA-256 over all that decides a cost, which ties a stored file to its instance."""
+        pricing = self.pricing
+        weights = [float(each) for each in (pricing.length_cost, pricing.turn_cost, min(pricing.sharpest, 4))]
+        costs = [pricing.space == SPHERE, *weights, pricing.metric, getattr(pricing.formula, "__name__", None)]
+        shape = [self.places.shape, self.is_tour, self.has_u_turns, self.ends and (self.ends.first, self.ends.last)]
+        text = json.dumps([costs, shape]).encode()
+        return hashlib.sha256(text + (self.places + 0.0).astype("<f8").tobytes()).hexdigest()
+
+
+class RuledProblem(Problem):
+    """A `Problem` that finds, checks and prices a cover by its rule. Reading one of its arrays builds them all, or
+    raises InputError where they are too large. Arcs have the numbers that they have in those arrays."""
+
+    rule: Rule
+
+    @classmethod
+    def of(cls, rule: Rule) -> "RuledProblem":
+        problem = object.__new__(cls)
+        vars(problem).update(rule=rule, node_count=rule.node_count, is_tour=rule.is_tour)
+        return problem
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
+        """`dataclasses.replace` gives arrays that the rule no longer describes, and so gets a plain problem."""
+        return Problem(*arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuledProblem.of, (self.rule,)
+
+    def __repr__(self) -> str:
+        return f"RuledProblem({self.rule.point_count} points)"
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _ARRAYS:
+            raise AttributeError(name)
+        return getattr(self.table, name)
+
+    @property
+    def fits(self) -> bool:
+        return self.rule.point_count <= MOST_TABULATED_POINTS
+
+    @cached_property
+    def table(self) -> Problem:
+        count = self.rule.point_count
+        if not self.fits:
+            transitions = count * (count - 1) ** 2
+            raise InputError(
+                f"this needs the table of all {transitions:,} transitions between {count:,} points, about "
+                f"{BYTES_A_TRANSITION * transitions / 1e9:,.1f} GB, and the limit for that is {MOST_TABULATED_POINTS} "
+                "points; join only near ones, as with --join nearest:8, or use solve with its default bound"
+            )
+        tail, head = np.nonzero(~np.eye(count, dtype=bool))
+        return self.rule.subgraph(tail, head)[0]
+
+    @property
+    def arc_count(self) -> int:
+        return self._own_arcs + 2 * len(self._beside_helper)
+
+    def find_arcs(self, tail: IntArray, head: IntArray) -> IntArray:
+        points, beside = self.rule.point_count, self._beside_helper
+        rank = np.full(points + 1, -1)
+        rank[beside] = np.arange(len(beside))
+        place = rank[np.minimum(tail, head)]
+        of_helper = np.where(place < 0, -1, self._own_arcs + place + len(beside) * (tail == points))
+        arcs = np.where(np.maximum(tail, head) < points, tail * (points - 1) + head - (head > tail), of_helper)
+        return np.where(tail == head, -1, arcs)
+
+    def heads(self, arcs: IntArray) -> IntArray:
+        points, beside = self.rule.point_count, self._beside_helper
+        tail, rest = np.divmod(arcs, points - 1)
+        of_helper = np.concatenate([[-1], np.full(len(beside), points), beside])
+        return np.where(tail < points, rest + (rest >= tail), of_helper[np.maximum(arcs - self._own_arcs + 1, 0)])
+
+    def costs_along(self, arcs: IntArray, tails: IntArray, following: IntArray) -> tuple[FloatArray, FloatArray]:
+        via, turns = self.heads(arcs), slice(len(following))
+        return self.rule.leg_costs(tails, via), self.rule.turn_costs(tails[turns], via[turns], self.heads(following))
+
+    def price(self, cover: Cover) -> Fraction | None:
+        nodes = np.arange(self.node_count)
+        if len(cover) != self.node_count or not 0 <= cover.min() <= cover.max() < self.arc_count:
+            return None
+        successor = self.heads(cover)
+        if (self.find_arcs(nodes, successor) != cover).any() or (np.sort(successor) != nodes).any():
+            return None
+        costs = np.concatenate(self.costs_along(cover, nodes, cover[successor]))
+        if costs.max() == np.inf or (self.is_tour and len(self.cycles(cover)) > 1):
+            return None
+        return exact_sum(costs.tolist())
+
+    @property
+    def _own_arcs(self) -> int:
+        return self.rule.point_count * (self.rule.point_count - 1)
+
+    @cached_property
+    def _beside_helper(self) -> IntArray:
+        given = self.rule.given_ends
+        return np.sort(given) if len(given) == 2 else np.arange(self.rule.point_count if self.rule.ends else 0)
+
+
+def rule_of(problem: Problem) -> Rule | None:
+    return problem.rule if isinstance(problem, RuledProblem) else None

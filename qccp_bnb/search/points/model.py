@@ -1,0 +1,136 @@
+"""A `Rule` in the terms of the bound and of the local search, whose costs are scaled to about 1."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.costs.constants import float_below
+from bounds.points.model import Layout, Model
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.geometry.metrics import TSPLIB_EARTH, TSPLIB_PI
+from qccp_bnb.geometry.spaces import Sphere
+from qccp_bnb.geometry.trigonometry import sine_and_cosine
+from qccp_bnb.rule import Rule
+from qccp_bnb.search.points.route import ARC, EUCLIDEAN, MANHATTAN, MAXIMUM, Costs
+
+_CHORD_ERROR = 1e-14
+"""On the unit sphere, more than rounding can move a point."""
+_BLUR = 1e-9
+"""On the unit sphere. That error turns a longer vector by less than a quarter of the sectors' overlap."""
+
+
+class _Ruler(NamedTuple):
+    """A length is `scale` × the `norm` between two `points`; with a `rounding`, plus that and then rounded down."""
+
+    points: FloatArray
+    norm: int
+    scale: float
+    rounding: float
+
+
+@dataclass(frozen=True)
+class Scaled:
+    rule: Rule
+
+    @cached_property
+    def unit(self) -> float:
+        """The power of two that costs are divided by."""
+        linear, ruler = self.rule.linear, self._ruler
+        longest = ruler.scale * float(np.ptp(ruler.points, axis=0).sum()) + ruler.rounding
+        return math.ldexp(1.0, math.frexp(linear.per_length * longest + linear.per_radian * math.pi)[1])
+
+    def lower_bound(self, value: float) -> Fraction:
+        """A bound of the model as one on the instance, whose costs are never negative."""
+        rule = self.rule
+        bound = max(Fraction(value) * Fraction(self.unit) - rule.point_count * Fraction(rule.linear.rounding), 0)
+        return Fraction(math.ceil(bound) if rule.is_whole else float_below(Fraction(bound)))
+
+    @cached_property
+    def model(self) -> Model:
+        """Turns in three dimensions have no compass, and the bound leaves them out."""
+        rule, ruler, pricing = self.rule, self._ruler, self.rule.pricing
+        has_compass = rule.places.shape[1] == 2
+        per_length = rule.linear.per_length / self.unit
+
+        def measure(near: IntArray, far: IntArray) -> tuple[FloatArray, FloatArray]:
+            direction, length = pricing.spokes(rule.places[near], rule.places[far])
+            return per_length * length, np.arctan2(direction[:, 1], direction[:, 0])
+
+        per_chord = per_length * ruler.scale * (1 - 1e-14) / (math.sqrt(3) if ruler.norm == MAXIMUM else 1)
+        shortfall = per_length * (ruler.rounding == 0.5) / 2 + per_chord * _CHORD_ERROR * (ruler.norm == ARC)
+        place, east, north, points = (np.ascontiguousarray(each.T) for each in (*self._frames, ruler.points))
+        blur = _BLUR if self._is_round else 1e-300
+        return Model(
+            layout=Layout(place, east, north, not self._is_round, blur, points, per_chord, shortfall),
+            measure=measure,
+            turn_cost=rule.linear.per_radian / self.unit if has_compass else 0.0,
+            sharpest=pricing.sharpest if has_compass else math.inf,
+            is_tour=rule.is_tour,
+            has_u_turns=rule.has_u_turns,
+            ends=rule.given_ends if rule.ends else None,
+        )
+
+    @cached_property
+    def costs(self) -> Costs:
+        rule, ruler = self.rule, self._ruler
+        first, last = (*rule.given_ends, -1, -1)[:2]
+        return Costs(
+            np.hstack([self._frames[0], ruler.points]),
+            self._is_round,
+            ruler.norm,
+            ruler.scale,
+            ruler.rounding,
+            rule.linear.per_length / self.unit,
+            rule.linear.per_radian / self.unit,
+            2 * math.sin(rule.pricing.sharpest / 2) ** 2 if rule.pricing.sharpest < math.pi else 3.0,
+            rule.pricing.minds_turns,
+            first,
+            last,
+        )
+
+    @property
+    def _is_round(self) -> bool:
+        return isinstance(self.rule.pricing.space, Sphere)
+
+    @cached_property
+    def _frames(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each point in space, and its east and north."""
+        places = self.rule.places
+        if not self._is_round:
+            east, north = (np.tile(axis, (len(places), 1)) for axis in np.eye(3)[:2])
+            return _in_space(places)[0], east, north
+        (sine, cosine), (up, outward) = sine_and_cosine(places[:, 0]), sine_and_cosine(places[:, 1])
+        east, north = [-sine, cosine, 0 * sine], [-up * cosine, -up * sine, outward]
+        return Sphere(1.0).embedded(places), np.column_stack(east), np.column_stack(north)
+
+    @cached_property
+    def _ruler(self) -> _Ruler:
+        places, space, metric = self.rule.places, self.rule.pricing.space, self.rule.pricing.metric
+        if metric == "GEO":
+            return _Ruler(Sphere(1.0).embedded(places * (TSPLIB_PI / math.pi)), ARC, TSPLIB_EARTH.radius, 1.0)
+        if metric is None and isinstance(space, Sphere):
+            return _Ruler(self._frames[0], ARC, space.radius, 0.0)
+        norm, factor, rounding = _PLANE_METRICS[(metric or "EXACT").partition("_")[0]]
+        points, scale = _in_space(places)
+        return _Ruler(points, norm, factor * scale, rounding)
+
+
+_PLANE_METRICS = {
+    "EXACT": (EUCLIDEAN, 1.0, 0.0),
+    "EUC": (EUCLIDEAN, 1.0, 0.5),
+    "MAN": (MANHATTAN, 1.0, 0.5),
+    "MAX": (MAXIMUM, 1.0, 0.5),
+    "CEIL": (EUCLIDEAN, 1.0, 1 - 1e-9),
+    "ATT": (EUCLIDEAN, math.sqrt(0.1), 1 - 1e-9),
+}
+
+
+def _in_space(places: FloatArray) -> tuple[FloatArray, float]:
+    """With three coordinates, divided by a power of two near their spread; and that power."""
+    scale = math.ldexp(1.0, math.frexp(np.ptp(places, axis=0).max())[1])
+    varying = np.where(np.ptp(places, axis=0) > 0, places, 0.0)
+    return np.pad(varying / scale, ((0, 0), (0, 3 - places.shape[1]))), scale
