@@ -1,19 +1,20 @@
 """A problem with the user's names for things."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from bounds.problem import Cover, FloatArray, Problem
+from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import Pricing
 from qccp_bnb.geometry.spaces import FLAT, Space
-from qccp_bnb.paths import Ends
+from qccp_bnb.paths import Ends, Helper
+from qccp_bnb.rule import Rule, RuledProblem
 
 Label: TypeAlias = Hashable
 
@@ -59,6 +60,18 @@ class Instance:
     @property
     def space(self) -> Space:
         return self.pricing.space if self.pricing else FLAT
+
+    @property
+    def rule(self) -> Rule | None:
+        """If the costs are a rule, and the problem's arrays are only built when they are read."""
+        return self.problem.rule if isinstance(self.problem, RuledProblem) else None
+
+    def on_arcs(self, tail: IntArray, head: IntArray) -> "Instance":
+        """Of an instance with a rule: the stored one that has only these arcs between points."""
+        assert self.rule
+        problem, ends = self.rule.subgraph(tail, head)
+        helpers = list(Helper)[: len(ends.helpers) if ends else 0]
+        return replace(self, nodes=(*self.nodes[: self.stop_count], *helpers), problem=problem, ends=ends)
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
         """A cover as cycles of labels."""
@@ -129,9 +142,9 @@ class Instance:
         if cover.min() < 0:
             tail = cover.argmin()
             raise InputError(f"the instance has no arc {self._path(tail, successor[tail])}")
-        transitions = self.problem.cover_transitions(cover)
-        if transitions.min() < 0:
-            tail = transitions.argmin()
+        turns = self.problem.costs_along(cover, np.arange(len(cover)), cover[successor])[1]
+        if turns.max() == np.inf:
+            tail = turns.argmax()
             via = successor[tail]
             raise InputError(f"the transition {self._path(tail, via, successor[via])} is forbidden")
         if self.problem.is_tour and len(cycles) > 1:

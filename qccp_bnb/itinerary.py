@@ -68,7 +68,8 @@ def _figures(
     problem, points = instance.problem, instance.coordinates
     arcs = problem.find_arcs(nodes[:-1], nodes[1:])
     following = np.roll(arcs, -1) if is_closed else arcs[1:]
-    if (arcs < 0).any() or ((turns := problem.find_transitions(arcs[: len(following)], following)) < 0).any():
+    legs, turns = problem.costs_along(arcs, nodes[:-1], following) if (arcs >= 0).all() else np.full((2, 1), np.inf)
+    if np.isinf(turns).any():
         raise InputError("the route uses an arc or a transition that this instance does not have")
     at_the_end = [0.0] * (len(arcs) - len(turns))
     lengths, angles = ([None] * len(nodes) for _ in range(2))
@@ -79,7 +80,7 @@ def _figures(
     if points is not None:
         degrees = _turning(instance.space, points[nodes[1:] if is_closed else nodes], is_closed).tolist()
         angles[1 : 1 + len(turns)] = degrees if is_closed else degrees[1:-1]
-    costs = [0.0, *problem.arc_cost[arcs].tolist()], [0.0, *problem.transition_cost[turns].tolist(), *at_the_end]
+    costs = [0.0, *legs.tolist()], [0.0, *turns.tolist(), *at_the_end]
     return list(zip(lengths, angles, *costs, strict=True))
 
 

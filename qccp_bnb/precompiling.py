@@ -7,6 +7,7 @@ from bounds.methods import METHODS
 from qccp_bnb.bounding import loaded_method
 from qccp_bnb.generators import angle
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.points.run import warm_up_points
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.solver import solve
 from qccp_bnb.verification import verify
@@ -16,6 +17,7 @@ from qccp_bnb.verification.certificate_check import checker_kernels
 def compile_everything() -> None:
     for bound in sorted(NODE_BOUNDS, key=lambda name: name != "cuts"):  # it has most for a second process to do
         warm_up(bound)
+    warm_up_points(is_tour=True)
     for method in METHODS:
         loaded_method(method)
     with tempfile.TemporaryDirectory() as folder:

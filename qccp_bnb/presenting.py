@@ -42,7 +42,8 @@ def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[s
 
 
 def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
-    note, stuck = f"there is no route with no turn above {number(limit)}°", _impassable(instance)
+    note = f"there is no route with no turn above {number(limit)}°"
+    stuck = (result.short_nodes or []) if result.method == "points" else _impassable(instance)
     if stuck:
         note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"
         note += ", and the path has too few free ends for that" if instance.ends else ""

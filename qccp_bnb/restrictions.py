@@ -14,6 +14,7 @@ from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.paths import Helper, as_tour, without_helpers
 from qccp_bnb.problem_options import PRICING, SHAPE, ProblemOptions, flag
+from qccp_bnb.rule import RuledProblem
 
 RESTRICTIONS = ("tour", "no_u_turns", "path")
 """The options of the shape that are either on or off."""
@@ -38,7 +39,7 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     plain = replace(
         instance,
         nodes=instance.nodes[: instance.stop_count],
-        problem=without_helpers(instance.problem, instance.ends) if instance.ends else instance.problem,
+        problem=_without_helpers(instance),
         options={name: value for name, value in instance.options.items() if name not in SHAPE},
         ends=None,
     )
@@ -72,14 +73,24 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     return restricted(instance, **given)
 
 
+def _without_helpers(instance: Instance) -> Problem:
+    if instance.ends and instance.rule:
+        return RuledProblem.of(replace(instance.rule, is_tour=False, ends=None))
+    return without_helpers(instance.problem, instance.ends) if instance.ends else instance.problem
+
+
 def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
     if not (shape.tour or shape.no_u_turns):
         return instance
     count = instance.problem.node_count
     is_implied = shape.tour and count != 2
-    problem = _without(instance.problem, u_turns=is_implied or shape.no_u_turns, loops=shape.tour and count > 1)
     recorded = shape.given("tour") if is_implied else shape.given("tour", "no_u_turns")
-    return replace(instance, problem=replace(problem, is_tour=shape.tour), options=instance.options | recorded)
+    if instance.rule:
+        problem: Problem = RuledProblem.of(replace(instance.rule, is_tour=shape.tour, has_u_turns=False))
+    else:
+        problem = _without(instance.problem, u_turns=is_implied or shape.no_u_turns, loops=shape.tour and count > 1)
+        problem = replace(problem, is_tour=shape.tour)
+    return replace(instance, problem=problem, options=instance.options | recorded)
 
 
 def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
@@ -87,7 +98,11 @@ def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
     first, last = (instance.node_of(_find(instance, end, given[end])) if end in given else None for end in _ENDS)
     if first is not None and first == last and len(instance.nodes) > 1:
         raise InputError("--first and --last are one stop; for a route that comes back, use --tour in their place")
-    problem, ends = as_tour(_without(instance.problem, u_turns=True, loops=True), first, last)
+    if instance.rule:
+        rule, ends = instance.rule.as_path(first, last)
+        problem: Problem = RuledProblem.of(rule)
+    else:
+        problem, ends = as_tour(_without(instance.problem, u_turns=True, loops=True), first, last)
     twins = dict(instance.twins)
     nodes = [*instance.nodes, *list(Helper)[: len(ends.helpers)]]
     for end, node in zip(_ENDS, (first, last), strict=True):  # of points in one place, the named one is outermost

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -51,6 +52,11 @@ class Rule:
         return self.pricing.linear(is_closed=self.ends is None)
 
     @property
+    def by_compass(self) -> tuple[float, float]:
+        """What a difference of headings costs for each radian, and the largest allowed. Space has no compass."""
+        return (self.linear.per_radian, self.pricing.sharpest) if self.places.shape[1] == 2 else (0.0, math.inf)
+
+    @property
     def is_whole(self) -> bool:
         """Whether the rule itself makes every cost a whole number."""
         pricing = self.pricing
@@ -58,10 +64,24 @@ class Rule:
         has_whole_legs = pricing.length_cost == 0 or (is_rounded and pricing.length_cost % 1 == 0)
         return has_whole_legs and pricing.turn_cost == 0
 
-    def as_path(self, first: int | None, last: int | None) -> "Rule":
+    def as_path(self, first: int | None, last: int | None) -> tuple["Rule", Ends]:
         count = self.point_count
         ends = Ends(first, last, (count,), count * (count - 1), is_reversible=True)
-        return Rule(self.places, self.pricing, is_tour=True, has_u_turns=False, ends=ends)
+        return Rule(self.places, self.pricing, is_tour=True, has_u_turns=False, ends=ends), ends
+
+    def legs(self, near: IntArray, far: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Their `linear` costs, and the headings in which they leave `near`, in radians."""
+        direction, length = self.pricing.spokes(self.places[near], self.places[far])
+        return self.linear.per_length * length, np.arctan2(direction[:, 1], direction[:, 0])
+
+    def is_impassable(self, point: int) -> bool:
+        """Whether its headings show that every turn there is clearly too sharp."""
+        others = np.delete(np.arange(self.point_count), point)
+        heading = self.legs(np.full(len(others), point), others)[1]
+        compass = np.concatenate([heading, heading + math.pi]) % (2 * math.pi)
+        order = np.argsort(compass)
+        is_opposite, gaps = order >= len(others), np.diff(compass[order], append=compass.min() + 2 * math.pi)
+        return bool(gaps[is_opposite != np.roll(is_opposite, -1)].min() > self.by_compass[1] + 1e-12)
 
     def leg_costs(self, tail: IntArray, head: IntArray) -> FloatArray:
         is_real, costs = np.maximum(tail, head) < self.point_count, np.zeros(len(tail))
@@ -197,7 +217,3 @@ class RuledProblem(Problem):
     def _beside_helper(self) -> IntArray:
         given = self.rule.given_ends
         return np.sort(given) if len(given) == 2 else np.arange(self.rule.point_count if self.rule.ends else 0)
-
-
-def rule_of(problem: Problem) -> Rule | None:
-    return problem.rule if isinstance(problem, RuledProblem) else None

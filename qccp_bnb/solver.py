@@ -22,9 +22,10 @@ from qccp_bnb.output import check_writable
 from qccp_bnb.presenting import presented
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
+from qccp_bnb.rule import Rule, RuledProblem
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
-from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.monitoring.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.proof.certificate import CertificateWriter
@@ -97,8 +98,9 @@ def solve(
         _check_certifiable(bound)
         check_writable(certificate)
     checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
+    rule = _rule_to_search(instance, bound, is_long_run := bool(checkpoints or scheduler))
     settings = replace(
-        _settings(instance, bound, bool(checkpoints or scheduler)),
+        _point_settings(rule) if rule else _settings(instance, bound, is_long_run),
         threads=threads,
         seed=seed,
         start=cover,
@@ -108,14 +110,20 @@ def solve(
     watch = None if progress is None else lambda state: progress(asdict(state))
     with ExitStack() as stack:
         cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
-        writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
+        writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints, rule))
         limits = Limits(Deadline(time_limit), node_limit, gap, memory)
         limits.deadline.backdate(spent)
         if checkpoints:
             stack.enter_context(termination_as_interrupt())
         stack.enter_context(cancel_on_interrupt(limits.deadline))
         try:
-            result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
+            if rule:
+                from qccp_bnb.search.points.run import run_point_search
+
+                of_core = partial(_search_core, limits.deadline, cluster)
+                result = run_point_search(instance, rule, settings, limits, of_core, writer, watch, checkpoints)
+            else:
+                result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
     return presented(with_notes(result, writer.failure if writer else None), instance, notes)
@@ -128,10 +136,47 @@ def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callab
     return partial(ClusterWorkers, stack.enter_context(connected(scheduler)), wait)
 
 
-def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWriter:
+def _writer(path: FilePath, checkpoints: Checkpoints | None, rule: Rule | None) -> Any:
+    if rule:
+        from qccp_bnb.search.points.certificate import PointCertificate
+
+        return PointCertificate(path)
     if checkpoints is None:
         return CertificateWriter(path)
     return JournalledCertificate(path, checkpoints.path, checkpoints.saved)
+
+
+def _rule_to_search(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Rule | None:
+    """None where the search is of the table: for a bound by name, or a long run, which saves and shares its tree."""
+    problem = instance.problem
+    if not isinstance(problem, RuledProblem) or bound != "auto" or (is_long_run and problem.fits):
+        return None
+    return problem.rule
+
+
+def _point_settings(rule: Rule) -> Settings:
+    from qccp_bnb.search.points.run import METHOD, warm_up_points
+
+    warm_up_points(rule.is_tour)
+    return Settings(name=METHOD, node_bound=None)
+
+
+def _search_core(
+    clock: Deadline,
+    cluster: Callable[[Toolmaker, Deadline], Workers] | None,
+    core: Instance,
+    given: Settings,
+    limits: Limits,
+    certificate: CertificateWriter | None,
+    watch: Callable[[Snapshot], None],
+) -> Result:
+    """Most runs on many points never get here, so the kernels are only loaded now, with the clocks stopped."""
+    loading = Deadline()
+    settings = _settings(core, "auto", cluster is not None)
+    for deadline in (clock, limits.deadline):
+        deadline.backdate(-loading.elapsed)
+    settings = replace(settings, threads=given.threads, seed=given.seed, start=given.start, forecast=True)
+    return run_search(core, settings, limits, certificate, watch, None, cluster)
 
 
 def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Settings:

@@ -90,6 +90,14 @@ class Tolerance:
         return Fraction(float(above[above > 0].min())) if above.any() else Fraction(0)
 
 
+class UnlistedTolerance(Tolerance):
+    """For costs that are too many to look through, and never negative. Their floor is taken to be 0."""
+
+    def __init__(self, *, is_whole: bool) -> None:
+        self.is_whole = is_whole
+        self.floor = self._step = self._least_difference = Fraction(0)
+
+
 def _least(values: FloatArray, group: IntArray, group_count: int) -> FloatArray:
     """0 for a group with no value."""
     least = np.full(group_count, np.inf)

@@ -14,14 +14,14 @@ from bounds.points.scan import Cheapest
 from bounds.points.trees import raise_potentials
 from bounds.problem import FloatArray, IntArray
 
-HOTTEST, COLDEST, STAGES, SWEEPS = 0.2, 0.008, 14, 40
+HOTTEST, COLDEST, STAGES, SWEEPS = 0.12, 0.006, 12, 30
 """Temperatures are shares of what a node usually pays. Each stage has so many sweeps, and one pass over all pairs."""
 
-MOST_KEPT, MOST_ADDED = 40, 10
+MOST_KEPT, MOST_ADDED = 64, 8
 """Edges a node, at each stage. A sweep takes the square of the degree; with too few, those left out spoil the bound."""
 
-KEPT_BELOW, ADDED_BELOW = 12.0, 3.0
-"""Reduced costs, in temperatures."""
+ADDED_BELOW = 4.0
+"""A reduced cost, in temperatures."""
 
 TREE_ROUNDS, TREE_EDGES = 4, 7
 """Each round raises the potentials on so many edges a node, and then looks at all pairs."""
@@ -38,14 +38,14 @@ def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew
     yield dual
     overhead, progress = clock.elapsed, 0.0
     while not deadline.expired:
-        stages_left = max(min(round((1 - progress) * STAGES), deadline.remaining // (1.5 * overhead)), 1)
+        stages_left = max(round(min((1 - progress) * STAGES, deadline.remaining / (1.5 * overhead) - 0.5)), 1)
         progress += (1 - progress) / stages_left
         temperature = usual * HOTTEST * (COLDEST / HOTTEST) ** progress
         stage = Deadline(deadline.remaining / stages_left - overhead, deadline)
         _sweep(model, edges, price, temperature, crew, stage)
         clock = Deadline()
         dual = evaluate(model, multipliers_of(model, edges, price, crew), crew, MOST_ADDED, ADDED_BELOW * temperature)
-        edges, price = _renewed(model, dual, price, temperature)
+        edges, price = _renewed(model, dual, price)
         overhead = clock.elapsed
         yield dual
         if stages_left == 1:
@@ -103,12 +103,12 @@ def _first_prices(model: Model, edges: Edges) -> FloatArray:
     return (edges.cost + (lean - lean[edges.mate]) * (model.ends is None)) / 2
 
 
-def _renewed(model: Model, dual: Dual, price: FloatArray, temperature: float) -> tuple[Edges, FloatArray]:
-    """Without the edges that are of no use, and with those that are missing."""
+def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatArray]:
+    """With the edges that are missing. Dear ones stay while there is room, as they hold the sectors' credits steady."""
     old, reduced = dual.multipliers.edges, dual.weights.reduced
     rank = np.empty(len(reduced), np.int64)
     rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
-    is_kept = (rank < MOST_ADDED) | ((rank < MOST_KEPT) & (reduced < KEPT_BELOW * temperature))
+    is_kept = rank < MOST_KEPT
     near, far = listed(dual.missing)
     edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
     places = places_in(old, edges.near, edges.far)

@@ -81,6 +81,14 @@ class Certificate:
         self.is_of_a_bound: bool = "bound" in claim and _member(claim, "bound", bool)
         marks = _member(claim, "marked", str, _BYTES.fullmatch) if "marked" in claim else None
         self.marked = None if marks is None else bytes.fromhex(marks)
+        self.points: dict[str, Any] | None = _member(claim, "points", dict) if "points" in claim else None
+        self._point_bytes = 0 if self.points is None else _member(self.points, "bytes", int, range(self._end).__contains__)
+        self._end -= self._point_bytes
+
+    def point_bytes(self, most: int) -> bytes:
+        """What lies between the sections and the claim."""
+        self._file.seek(self._end)
+        return _read(self._file, min(self._point_bytes, most))
 
     def sections(self) -> Iterator[tuple[int, "Steps"]]:
         """The leaf that each section continues, and its steps, which must be read before the next."""

@@ -1,5 +1,6 @@
 """What was read, as the document that `info --json` prints."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ from bounds.problem import FloatArray, Problem
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.places import space_of
+from qccp_bnb.formats.pricing import FEW_POINTS
 from qccp_bnb.formats.reading import Reading
 from qccp_bnb.formats.source import located
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.spaces import SPHERE
-from qccp_bnb.instance import Instance
+from qccp_bnb.instance import Instance, Label
 from qccp_bnb.problem_options import PRICING, WEIGHTS
 
 FORMAT_VERSION = 1
@@ -23,9 +25,12 @@ def describe(reading: Reading) -> dict[str, Any]:
     points = reading.content
     priced = isinstance(points, Instance) or reading.options.prices_points
     is_complete = reading.options.joining[0] == "all"
-    if isinstance(points, PointSet) and is_complete and (not priced or len(points.labels) > limits.MOST_POINTS):
+    if isinstance(points, PointSet) and is_complete and (not priced or len(points.labels) > FEW_POINTS):
         return _of_complete_graph(reading, points)
-    instance = reading.with_some_costs().instance
+    return _of_stored(reading, reading.with_some_costs().instance, priced=priced)
+
+
+def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
     problem = instance.problem
     tail, head = problem.arc_tail, problem.arc_head
     is_loop = tail == head
@@ -71,11 +76,29 @@ def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:
     n, notes, options = len(points.labels), Notes(reading.notes), reading.options
     with located(reading.place):
         degrees = {"coordinates": "lat-lon"} if space_of(points, options.coordinates, notes) == SPHERE else {}
-    if n > limits.MOST_POINTS:
-        notes.add(f"these points were counted and not priced: to solve more than {limits.MOST_POINTS}, add --join")
+    if n > limits.MOST_RULED_POINTS:
+        most = limits.MOST_RULED_POINTS
+        notes.add(f"these points were counted and not priced: to solve more than {most:,}, add --join")
+    elif options.prices_points and n > FEW_POINTS:
+        instance = reading.instance
+        return _of_rule(reading, instance) if instance.rule else _of_stored(reading, instance, priced=True)
+    return _counted(reading, points.labels, options.given(*PRICING) | degrees | reading.applied, notes)
+
+
+def _of_rule(reading: Reading, instance: Instance) -> dict[str, Any]:
+    """What only the table could tell is None: the spans of the costs, and how many turns are too sharp."""
+    rule = instance.rule
+    assert rule
+    unknown = ("transitions", "forbidden_transitions", "u_turns") if rule.pricing.sharpest < np.pi else ()
+    known = _counted(reading, instance.nodes, instance.options, instance.notes)
+    return known | dict.fromkeys(unknown) | {"integer_costs": rule.is_whole}
+
+
+def _counted(reading: Reading, labels: Sequence[Label], options: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+    n = len(labels)
     return {
         **_of_file(reading),
-        "options": options.given(*PRICING) | degrees | reading.applied,
+        "options": options,
         "nodes": n,
         "arcs": n * (n - 1),
         "transitions": n * (n - 1) ** 2,
@@ -84,8 +107,8 @@ def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:
         "u_turns": n * (n - 1),
         **dict.fromkeys(("arc_costs", "transition_costs", "integer_costs")),
         "coordinates": True,
-        "first_labels": list(points.labels[:LABELS_SHOWN]),
-        "stranded_nodes": list(points.labels) if n == 1 else [],
+        "first_labels": list(labels[:LABELS_SHOWN]),
+        "stranded_nodes": list(labels) if n == 1 else [],
         "input_notes": list(notes),
         "guesses": list(notes),
     }

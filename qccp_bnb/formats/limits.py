@@ -4,13 +4,16 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.rule import MOST_TABULATED_POINTS
 
 MOST_NODES = 1_000_000
 MOST_ARCS = 5_000_000
 MOST_TRANSITIONS = 20_000_000
 """About 2 GB while the problem is built. A complete graph on 272 nodes just fits."""
-MOST_POINTS = 272
-"""Of a point set that stands for the complete graph."""
+MOST_POINTS = MOST_TABULATED_POINTS
+"""Of a complete graph whose transitions are stored."""
+MOST_RULED_POINTS = 20_000
+"""Of one whose costs are a rule. A pass over all pairs then takes seconds."""
 MOST_COLOURS = 2000
 """The table of reload costs is held whole."""
 MOST_FACILITIES = 1000

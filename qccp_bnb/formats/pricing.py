@@ -21,11 +21,15 @@ from qccp_bnb.geometry.spaces import SPHERE, Space
 from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.problem_options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.rule import Rule, RuledProblem
 
 COSTS_CURE = (
     "add --cost angle or --cost angle-distance, or weigh length and turning with --length-cost and --turn-cost"
 )
 _EUCLIDEAN = ("EUC", "EXACT", "CEIL", "GEO")
+
+FEW_POINTS = 100
+"""Up to here the table takes a moment, and the tree search wants all of it. More points keep their costs as a rule."""
 
 
 def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> Instance:
@@ -42,6 +46,39 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
     stops, twins = merged_twins(points, pricing, notes)
     nodes, places = [points.labels[stop] for stop in stops], points.coordinates[stops]
+    if options.joining[0] == "all" and len(nodes) > FEW_POINTS:
+        problem: Problem = RuledProblem.of(_rule(nodes, places, pricing, options, notes))
+    else:
+        problem = _stored_problem(nodes, places, pricing, options, notes)
+    applied = recorded_pricing(options, pricing)
+    return Instance(
+        points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
+    )
+
+
+def _rule(nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes) -> Rule:
+    """With the notes and checks of a stored problem, from the few legs that can matter to them."""
+    if len(places) > limits.MOST_RULED_POINTS:
+        raise InputError(
+            f"{len(places):,} points are more than the limit of {limits.MOST_RULED_POINTS:,} for joining every "
+            "pair; join only near ones, as with --join nearest:8"
+        )
+    if pricing.space == SPHERE and pricing.minds_turns:
+        from scipy.spatial import KDTree
+
+        in_space = SPHERE.embedded(places)
+        tail, head = np.arange(len(places)), KDTree(in_space).query(-in_space, distance_upper_bound=1.0)[1]
+        open_legs(nodes, places, tail[head < len(places)], head[head < len(places)], pricing, notes)
+    outermost = np.append(places.argmin(axis=0), places.argmax(axis=0))
+    note_scale(pricing.lengths(places, np.random.default_rng(0).permutation(places)), options, notes)
+    linear, lengths = pricing.linear(is_closed=True), pricing.lengths(places[outermost, None], places)
+    check_costs(linear.per_length * lengths, np.array([linear.per_radian * min(pricing.sharpest, np.pi)]))
+    return Rule(places, pricing)
+
+
+def _stored_problem(
+    nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
+) -> Problem:
     tail, head = arcs_of(places, pricing.space, options)
     is_open = open_legs(nodes, places, tail, head, pricing, notes)
     tail, head = tail[is_open], head[is_open]
@@ -57,11 +94,7 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     check_costs(arc_costs, turn_costs)
     # These are in the order that `Problem.build` would give them, and it would copy them several times.
     problem = Problem(len(nodes), tail, head, arc_costs, first, second, turn_costs)
-    problem = problem if pricing.max_turn is None else problem.restrict(turn_costs < np.inf)
-    applied = recorded_pricing(options, pricing)
-    return Instance(
-        points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
-    )
+    return problem if pricing.max_turn is None else problem.restrict(turn_costs < np.inf)
 
 
 def arcs_of(places: FloatArray, space: Space, options: ProblemOptions) -> tuple[IntArray, IntArray]:

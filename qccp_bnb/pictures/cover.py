@@ -22,15 +22,15 @@ _STEPS = np.linspace(0, 1, 33)[:, None]
 
 
 def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Result | None) -> None:
-    count, arcs = instance.stop_count, own_arcs(instance)
+    count, arc_count = instance.stop_count, _own_arc_count(instance)
     routes = None if cover is None else instance.routes(cover)
     points = positions(instance, routes)
     size = min(1.0, 8 / np.sqrt(count))  # of dots, lines and arrowheads, which shrink in a crowd
-    is_complete = len(arcs) >= count * (count - 1) > 12
+    is_complete = arc_count >= count * (count - 1) > 12
     is_placed = cover is None or instance.coordinates is not None
-    if is_placed and not is_complete and len(arcs) <= MOST_GREY_ARCS:
+    if is_placed and not is_complete and arc_count <= MOST_GREY_ARCS:
         grey = "0.8" if cover is None else "0.88"
-        axes.add_collection(LineCollection(list(points[arcs]), colors=grey, linewidths=0.7))
+        axes.add_collection(LineCollection(list(points[own_arcs(instance)]), colors=grey, linewidths=0.7))
 
     colours, drawn = np.full(count, "#444444"), points
     if routes is not None:
@@ -61,6 +61,10 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
     axes.set(xlim=(-_MARGIN, width + _MARGIN), ylim=(-_MARGIN, height + _MARGIN), aspect="equal")
     axes.set_axis_off()
     axes.title.set(**as_text(f"{instance.name:.50}: {_headline(instance, cover, result)}", 120))
+
+
+def _own_arc_count(instance: Instance) -> int:
+    return instance.ends.arc_count if instance.ends else instance.problem.arc_count
 
 
 def _mark_ends(axes: Axes, start: FloatArray, end: FloatArray) -> None:
@@ -115,7 +119,7 @@ def _headline(instance: Instance, cover: Cover | None, result: Result | None) ->
     """The cost is that of the drawn cover in this instance. A result's status is repeated only if they agree."""
     problem = instance.problem
     if cover is None or (price := problem.price(cover)) is None:
-        sizes = f"{len(instance.labels):,} nodes, {len(own_arcs(instance)):,} arcs"
+        sizes = f"{len(instance.labels):,} nodes, {_own_arc_count(instance):,} arcs"
         return sizes if result is None else f"{sizes}, no cover{'' if result.status == 'infeasible' else ' found'}"
     count, cost = len(problem.cycles(cover)), plain_number(price)
     shape = "a path" if instance.ends else f"{count:,} cycle{'' if count == 1 else 's'}"

@@ -30,7 +30,7 @@ def _of_graph(instance: Instance) -> FloatArray:
     graph = nx.empty_graph(instance.stop_count)
     if len(graph) > MOST_SPRING_NODES:
         return np.array(list(nx.circular_layout(graph).values()))
-    graph.add_edges_from(own_arcs(instance).tolist())
+    graph.add_edges_from([] if instance.rule else own_arcs(instance).tolist())
     return np.array(list(nx.spring_layout(graph, iterations=100, seed=0).values()), np.float64)
 
 

@@ -16,7 +16,7 @@ from qccp_bnb.result import Result, Status, StopReason
 from qccp_bnb.search.checkpoint.contents import Checkpoint
 from qccp_bnb.search.checkpoint.hints import apply_hints
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
-from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
+from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver, tree_contents
 from qccp_bnb.search.driver import Search
 from qccp_bnb.search.first_answer import answer_first, early_result, is_too_late_to_set_up
 from qccp_bnb.search.heuristics.interface import Board
@@ -75,7 +75,7 @@ def run_search(
             state.improve(state.objective.offer(state.incumbent, heuristics.board.best, heuristics.found_by))
         heuristics.take_cover(state.incumbent)
         mark = certificate.mark if isinstance(certificate, JournalledCertificate) else None
-        saver = Saver(checkpoints, instance, state, tools, history, mark) if checkpoints else None
+        saver = Saver(checkpoints, instance, history, lambda: tree_contents(state, tools), mark) if checkpoints else None
 
         def watch(now: Snapshot) -> None:
             history.watch(now)

@@ -10,7 +10,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from bounds.costs.tolerance import Tolerance
+import numpy as np
+
+from bounds.costs.tolerance import Tolerance, UnlistedTolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
 from qccp_bnb.instance import Instance
@@ -78,7 +80,8 @@ class Case:
 
     @cached_property
     def tolerance(self) -> Tolerance:
-        return Tolerance(self.instance.problem)
+        rule = self.instance.rule
+        return UnlistedTolerance(is_whole=rule.is_whole) if rule else Tolerance(self.instance.problem)
 
     def compare(self, written: Fraction, cost: Fraction) -> Comparison:
         """A number from the claim against an exact cost or bound."""
@@ -103,7 +106,7 @@ class Case:
 
     def _terms(self, cover: Cover) -> list[float]:
         problem = self.instance.problem
-        return problem.arc_cost[cover].tolist() + problem.transition_cost[problem.cover_transitions(cover)].tolist()
+        return np.concatenate(problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])).tolist()
 
     def _size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""

@@ -66,8 +66,8 @@ class Checkpoint:
         with refusing(self.path):
             entries = self.header["history"]
             return [
-                {key: None if each[key] is None else _number(each[key]) for key in FIGURES}
-                | {"found_by": _name(each.get("found_by"))}
+                {key: None if each[key] is None else as_number(each[key]) for key in FIGURES}
+                | {"found_by": as_name(each.get("found_by"))}
                 for each in entries
             ]
 
@@ -76,13 +76,13 @@ class Checkpoint:
         header = self.header
         with refusing(self.path):
             state.improve(saved := self._incumbent(state.objective))
-            state.nodes, state.earlier_seconds = int(_number(header["search_nodes"])), _number(header["seconds"])
+            state.nodes, state.earlier_seconds = int(as_number(header["search_nodes"])), as_number(header["seconds"])
             if header["root_is_done"] is not True or saved.threshold > _ratio(header["threshold"]):
                 return []  # what was pruned by a looser tolerance than today's is searched again
             shift = _ratio(header["offset"]) - state.objective.offset
 
             def moved(bound: float) -> float:
-                return float_below(Fraction(_number(bound)) + shift)
+                return float_below(Fraction(as_number(bound)) + shift)
 
             state.root_is_done, state.floor = True, moved(header["floor"])
             state.root_bound = None if header["root_bound"] is None else moved(header["root_bound"])
@@ -104,7 +104,7 @@ class Checkpoint:
         if (np.sort(problem.arc_head[cover]) != nodes).any():
             raise ValueError("its cover does not enter each node")
         incumbent = objective.offer(
-            incumbent, self.instance.cover(self.instance.cycles(cover)), _name(header.get("found_by"))
+            incumbent, self.instance.cover(self.instance.cycles(cover)), as_name(header.get("found_by"))
         )
         if incumbent.price != _ratio(header["price"]):
             raise ValueError(f"its cover costs {incumbent.price}, and not {header['price']}")
@@ -150,13 +150,13 @@ def _ratio(value: Any) -> Fraction:
     return Fraction(value)
 
 
-def _name(value: Any) -> str | None:
+def as_name(value: Any) -> str | None:
     if value is not None and not isinstance(value, str):
         raise ValueError(f"expected a name, not {value!r}")
     return value
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
     if type(value) not in (int, float) or not math.isfinite(value):
         raise ValueError(f"expected a number, not {value!r}")
     return value

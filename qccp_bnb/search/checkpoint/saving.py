@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.output import check_writable, remove_leftovers
-from qccp_bnb.search.checkpoint.container import write_container
+from qccp_bnb.search.checkpoint.container import Rows, write_container
 from qccp_bnb.search.checkpoint.contents import Checkpoint, essentials, identity, read_checkpoint
 from qccp_bnb.search.checkpoint.hints import hints
 from qccp_bnb.search.checkpoint.journal import journal_path
@@ -78,16 +78,23 @@ def _is_vacant(path: FilePath) -> bool:
     return not os.path.exists(path) or (Path(path).is_file() and Path(path).stat().st_size == 0)  # noqa: PTH110
 
 
+def tree_contents(state: SearchState, tools: Toolmaker) -> tuple[dict[str, Any], dict[str, Rows]]:
+    subproblems = state.open_subproblems() if state.root_is_done else []
+    header, blocks = essentials(state, subproblems)
+    hint_header, hint_blocks = hints(state, subproblems, tools)
+    return header | hint_header, blocks | hint_blocks
+
+
 @dataclass
 class Saver:
     """A failure to save does not end the search: the last checkpoint stays, and the next interval tries again."""
 
     plan: Checkpoints
     instance: Instance
-    state: SearchState
-    tools: Toolmaker
     history: History
-    mark_certificate: Callable[[], dict[str, Any]] | None
+    contents: Callable[[], tuple[dict[str, Any], dict[str, Rows]]]
+    """Entries for the header, and blocks."""
+    mark_certificate: Callable[[], object] | None
 
     def __post_init__(self) -> None:
         self.failure: str | None = None
@@ -100,14 +107,12 @@ class Saver:
             self.save(now)
 
     def save(self, now: Snapshot) -> None:
-        started, state = time.perf_counter(), self.state
-        subproblems = state.open_subproblems() if state.root_is_done else []
-        header, blocks = essentials(state, subproblems)
-        hint_header, hint_blocks = hints(state, subproblems, self.tools)
-        header |= {**self._identity, "seconds": now.seconds, "history": self.history.finish(now), **hint_header}
+        started = time.perf_counter()
+        header, blocks = self.contents()
+        header |= {**self._identity, "seconds": now.seconds, "history": self.history.finish(now)}
         try:
             header["certificate"] = self.mark_certificate() if self.mark_certificate else None
-            write_container(self.plan.path, header, blocks | hint_blocks)
+            write_container(self.plan.path, header, blocks)
             self.failure = None
         except InputError as error:
             kept = "" if _is_vacant(self.plan.path) else ", and the last good one is kept"

@@ -37,7 +37,7 @@ class MemoryLimit:
         self.exceeded = False
         self._process = psutil.Process()
         self._looked = -math.inf
-        self._peak = 0
+        self._peak = self._held = 0
 
     def regulate(self, frontier: Frontier, seconds: float) -> None:
         """Only a new peak changes the capacity, as memory that is freed stays with the process to be used again."""
@@ -49,5 +49,14 @@ class MemoryLimit:
             frontier.capacity = frontier.queued_bytes + int(QUEUE_SHARE * self.limit) - resident
             self.exceeded = resident > STOP_SHARE * self.limit
 
+    def look(self) -> None:
+        """For a search with no frontier to regulate."""
+        self.exceeded = self.room() < 0
+
+    def room(self) -> float:
+        """The bytes that may still be taken."""
+        self._held = self._process.memory_info().rss
+        return STOP_SHARE * self.limit - self._held
+
     def complaint(self) -> str:
-        return f"the process holds {self._peak / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"
+        return f"the process holds {max(self._peak, self._held) / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"

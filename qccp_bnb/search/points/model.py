@@ -45,20 +45,30 @@ class Scaled:
 
     def lower_bound(self, value: float) -> Fraction:
         """A bound of the model as one on the instance, whose costs are never negative."""
-        rule = self.rule
-        bound = max(Fraction(value) * Fraction(self.unit) - rule.point_count * Fraction(rule.linear.rounding), 0)
-        return Fraction(math.ceil(bound) if rule.is_whole else float_below(Fraction(bound)))
+        bound = max(Fraction(value) * Fraction(self.unit) - self._rounding, Fraction(0))
+        return Fraction(math.ceil(bound) if self.rule.is_whole else float_below(bound))
+
+    def in_model(self, cost: Fraction) -> Fraction:
+        """The most that a route of this cost costs there."""
+        return (cost + self._rounding) / Fraction(self.unit)
+
+    def nearest(self, count: int) -> IntArray:
+        """For each point, so many others."""
+        from scipy.spatial import KDTree
+
+        place = self._frames[0]
+        found = KDTree(place).query(place, count + 1)[1]
+        is_itself = found == np.arange(len(place))[:, None]  # of points in one place, any may come first
+        return np.take_along_axis(found, np.argsort(is_itself, axis=1, kind="stable")[:, :count], axis=1)
 
     @cached_property
     def model(self) -> Model:
-        """Turns in three dimensions have no compass, and the bound leaves them out."""
-        rule, ruler, pricing = self.rule, self._ruler, self.rule.pricing
-        has_compass = rule.places.shape[1] == 2
+        rule, ruler, (per_radian, sharpest) = self.rule, self._ruler, self.rule.by_compass
         per_length = rule.linear.per_length / self.unit
 
         def measure(near: IntArray, far: IntArray) -> tuple[FloatArray, FloatArray]:
-            direction, length = pricing.spokes(rule.places[near], rule.places[far])
-            return per_length * length, np.arctan2(direction[:, 1], direction[:, 0])
+            cost, heading = rule.legs(near, far)
+            return cost / self.unit, heading
 
         per_chord = per_length * ruler.scale * (1 - 1e-14) / (math.sqrt(3) if ruler.norm == MAXIMUM else 1)
         shortfall = per_length * (ruler.rounding == 0.5) / 2 + per_chord * _CHORD_ERROR * (ruler.norm == ARC)
@@ -67,8 +77,8 @@ class Scaled:
         return Model(
             layout=Layout(place, east, north, not self._is_round, blur, points, per_chord, shortfall),
             measure=measure,
-            turn_cost=rule.linear.per_radian / self.unit if has_compass else 0.0,
-            sharpest=pricing.sharpest if has_compass else math.inf,
+            turn_cost=per_radian / self.unit,
+            sharpest=sharpest,
             is_tour=rule.is_tour,
             has_u_turns=rule.has_u_turns,
             ends=rule.given_ends if rule.ends else None,
@@ -91,6 +101,11 @@ class Scaled:
             first,
             last,
         )
+
+    @cached_property
+    def _rounding(self) -> Fraction:
+        """How much less than in the model a route may cost. Near underflow, rounding is no share of a cost."""
+        return self.rule.point_count * (Fraction(self.rule.linear.rounding) + Fraction(1e-270))
 
     @property
     def _is_round(self) -> bool:

@@ -88,11 +88,11 @@ class CertificateWriter:
         for branch in expansion.open:
             branch.leaf, self._leaves = self._leaves, self._leaves + 1
 
-    def finish(self, instance: Instance, proved: Claim) -> None:
+    def finish(self, instance: Instance, proved: Claim, digest: str | None = None, **entries: Any) -> None:
         """State what has been proved. It comes last, as only the end of the search settles it."""
         grid = proved.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
         claim: dict[str, Any] = {
-            "instance": fingerprint(instance),
+            "instance": digest or fingerprint(instance),
             "options": instance.options,
             "undirected": proved.undirected,
             "sections": self._sections,
@@ -103,7 +103,7 @@ class CertificateWriter:
         }
         if proved.marked is not None:
             claim["marked"] = np.packbits(proved.marked).tobytes().hex()
-        text = json.dumps(claim).encode()
+        text = json.dumps(claim | entries).encode()
         self._finished = True
         try:
             self._end_with(text + struct.pack("<Q", len(text)))

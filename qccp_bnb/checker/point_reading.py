@@ -1,0 +1,61 @@
+"""The part of a certificate that is about a complete set of points. The instance limits how much memory it takes."""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qccp_bnb.checker.reading import _DAMAGED, Certificate, RejectedError, _member
+
+MOST_SECTORS = 1 << 13
+MOST_EDGES_A_NODE = 512
+"""On average."""
+LARGEST_MULTIPLIER = 1e200
+
+
+class PointProof(NamedTuple):
+    """Pairs of nodes are columns, in rising order."""
+
+    spokes: NDArray[np.int64]
+    """The edges that have credits of their own, from either end."""
+    credit: NDArray[np.float64]
+    potential: NDArray[np.float64]
+    core: NDArray[np.int64]
+    """The arcs between points of the instance that the certificate's tree is about, if it has one."""
+    sector_count: int
+    by_trees: bool
+    stuck: list[int]
+
+
+def read_point_proof(certificate: Certificate, point_count: int, node_count: int) -> PointProof:
+    entry, most = certificate.points, MOST_EDGES_A_NODE * node_count
+    spokes, arcs = (_member(entry, key, int, lambda count: 0 <= count <= most) for key in ("spokes", "core_arcs"))
+    sizes = [8 * spokes, 8 * spokes, 8 * node_count * bool(spokes), 8 * arcs]
+    stream = zlib.decompressobj()
+    try:
+        data = stream.decompress(certificate.point_bytes(2 * sum(sizes) + 64), sum(sizes) + 1)
+    except zlib.error:
+        raise RejectedError(f"{_DAMAGED}: its multipliers cannot be unpacked") from None
+    if len(data) != sum(sizes) or not stream.eof:
+        raise RejectedError(f"{_DAMAGED}: its multipliers are not as many as its claim says")
+    parts = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes)[:-1])
+    credit, potential = parts[1].view("<f8"), parts[2].view("<f8")
+    if not (np.abs(np.append(credit, potential)) < LARGEST_MULTIPLIER).all():
+        raise RejectedError("a multiplier is too large, or not a number")
+    return PointProof(
+        _pairs(parts[0], node_count),
+        credit,
+        potential,
+        _pairs(parts[3], point_count),
+        _member(entry, "sectors", int, lambda count: 2 <= count <= MOST_SECTORS and count.bit_count() == 1),
+        _member(entry, "by_trees", bool),
+        _member(entry, "stuck", list, lambda nodes: all(type(v) is int and 0 <= v < point_count for v in nodes)),
+    )
+
+
+def _pairs(data: NDArray[np.uint8], count: int) -> NDArray[np.int64]:
+    near, far = pairs = data.view("<i4").astype(np.int64).reshape(2, -1)
+    if ((pairs < 0) | (pairs >= count) | (near == far)).any() or (np.diff(near * count + far) <= 0).any():
+        raise RejectedError("its edges are not pairs of different nodes, in rising order")
+    return pairs

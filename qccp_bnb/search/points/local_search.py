@@ -1,0 +1,111 @@
+"""A first route, and runs of annealing: one chain on each thread, with the best copied to the others now and then."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bounds.crew import Crew
+from bounds.deadline import Deadline
+from bounds.problem import IntArray
+from qccp_bnb.search.points.model import Scaled
+from qccp_bnb.search.points.moves import Moves, anneal, insert_all
+from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Route, cost_of, route_of
+
+HOTTEST, COLDEST = 0.45, 0.03
+"""Temperatures, as shares of what a node usually pays."""
+
+STEPS_A_CALL = 2000
+"""Between looks at the clock."""
+
+SELECTIONS = 20
+"""How often in a run the chains go on from the best of them."""
+
+WIDEST, NARROWEST = 32, 10
+"""Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg."""
+
+
+class LocalSearch:
+    def __init__(self, scaled: Scaled, seed: int, threads: int) -> None:
+        self._scaled, self._costs, self._threads = scaled, scaled.costs, threads
+        self._random = np.random.default_rng(seed)
+        rule = scaled.rule
+        self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
+        self.take_candidates(scaled.nearest(self.width))
+        self.best = self._first_route()
+        self.steps_done = 0
+        """In the latest run, by each chain."""
+
+    @property
+    def successor(self) -> IntArray:
+        """In the best route, which may break the rule."""
+        return self.best.links[:, NEXT].copy()
+
+    @property
+    def offenders(self) -> IntArray:
+        """The points where the best route turns too sharply, or ends."""
+        links, count = self.best.links, self._scaled.rule.point_count
+        return np.flatnonzero(((self.best.figures[:, TURN] >= PENALTY) | (links[:, :2] == count).any(axis=1))[:count])
+
+    @property
+    def usual(self) -> float:
+        """What a node pays in the best route, but for penalties and the odd very long leg."""
+        paid = self.best.figures[:, LEG:].sum(axis=1)
+        paid = paid[(paid >= 0) & (paid < PENALTY / 2)]
+        mean = np.minimum(paid, np.quantile(paid, 0.98)).mean() if len(paid) else 0.0
+        return float(mean) if mean > 1e-9 else 1 / len(self.best.links)
+
+    def take_candidates(self, candidates: IntArray) -> None:
+        """A row for each point, best first, with -1 for none. A path's helper is added, which lets its ends move."""
+        rule, count = self._scaled.rule, self._scaled.rule.point_count
+        candidates = candidates[:count]
+        candidates = np.where(candidates < 0, candidates[:, :1], candidates)
+        if rule.ends:
+            candidates = np.column_stack([candidates, np.full(count, count)])
+            anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
+            candidates = np.vstack([candidates, anywhere])
+        self._moves = Moves(np.ascontiguousarray(candidates, np.int64), rule.is_tour, 2 if rule.has_u_turns else 3)
+
+    def offer(self, successor: IntArray) -> None:
+        self.best = min(self._route(successor), self.best, key=cost_of)
+
+    def run(self, steps: float, crew: Crew, deadline: Deadline) -> Iterator[bool]:
+        """Cool in so many steps, or by the deadline if that comes first. Says often whether `best` has changed."""
+        chains, usual = [self._route(self.successor) for _ in range(self._threads)], self.usual
+        record, self.steps_done, progress, selected = cost_of(self.best), 0, 0.0, 0
+        a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
+
+        def advance(begin: int, end: int, temperature: float) -> None:
+            for chain in chains[begin:end]:
+                anneal(self._costs, chain, self._moves, temperature, a_call)
+
+        while progress < 1 and not deadline.expired:
+            crew(advance, len(chains), usual * HOTTEST * (COLDEST / HOTTEST) ** progress * min(1, 20 * (1 - progress)))
+            self.steps_done += a_call
+            progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
+            leader = min(chains, key=cost_of)
+            if is_better := cost_of(leader) < record - 1e-9 * usual:
+                self.best, record = _copy(leader), cost_of(leader)
+            if math.floor(progress * SELECTIONS) > selected:
+                selected += 1
+                chains = [each if each is leader else self._route(leader.links[:, NEXT]) for each in chains]
+            yield is_better
+
+    def _first_route(self) -> Route:
+        """By insertion in a random order. A path's helper starts between the ends that are given."""
+        rule = self._scaled.rule
+        start = [*rule.given_ends, *range(rule.point_count, rule.node_count)]
+        order = np.concatenate([start, self._random.permutation(np.delete(np.arange(rule.node_count), start))])
+        order = order.astype(np.int64)
+        successor = np.full(rule.node_count, -1)
+        successor[order[:3]] = np.roll(order[:3], -1)
+        route = self._route(successor)
+        insert_all(self._costs, route, self._moves, order, 3)
+        return route
+
+    def _route(self, successor: IntArray) -> Route:
+        return route_of(self._costs, successor, int(self._random.integers(1 << 62)))
+
+
+def _copy(route: Route) -> Route:
+    return route._replace(links=route.links.copy(), figures=route.figures.copy())

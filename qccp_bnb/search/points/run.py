@@ -1,0 +1,326 @@
+"""Bound all pairs, search for routes, and hand the tree search a core once the bound leaves few enough edges."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from bounds.crew import Crew, alone, crew_of
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError, require_bytes
+from bounds.points.dual import Dual
+from bounds.points.relaxation import STAGES, ascend, bar_subtours
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.limits import MOST_TRANSITIONS
+from qccp_bnb.geometry.pricing import Pricing
+from qccp_bnb.instance import Instance
+from qccp_bnb.result import Result, Status, StopReason, plain_number
+from qccp_bnb.rule import Rule, RuledProblem
+from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
+from qccp_bnb.search.monitoring.history import History
+from qccp_bnb.search.monitoring.limits import Limits, Snapshot
+from qccp_bnb.search.points.certificate import PointCertificate
+from qccp_bnb.search.points.core import Core, narrow_core, whole_core
+from qccp_bnb.search.points.local_search import LocalSearch
+from qccp_bnb.search.points.model import Scaled
+from qccp_bnb.search.points.state import PointState
+from qccp_bnb.search.run import with_notes
+from qccp_bnb.search.settings import Settings
+
+Item = TypeVar("Item")
+
+METHOD, FOUND_BY = "points", "annealing on points"
+
+FIRST_SHARE, ASCENT_SHARE, TREE_SHARE = 0.04, 0.4, 0.2
+"""Of the time that is left, the most for a first annealing, for the soft ascent and for the 1-trees."""
+
+FIRST_STEPS, GROWTH = 10, 6
+"""For each node, the steps of the first annealing. Each round has so many times the steps of the last."""
+
+FIRST_EDGES = 40
+"""The bound starts with so many nearest neighbours where turns count."""
+
+CORE_SHARE = 0.6
+"""Of the time that is left, what the local search keeps while there is a whole core to search after it."""
+
+TRANSITIONS_A_SECOND, BYTES_A_TRANSITION = 200_000, 200
+"""A core with more than this for each second left would get no further than its root. And what its search takes."""
+
+NARROW_CORE = 6
+"""Edges a node, and two more with each round."""
+
+BYTES_A_POINT, BYTES_A_SECTOR = 25_000, 12
+"""For the stored edges as they are renewed, and for three tables of sectors."""
+
+SearchCore = Callable[[Instance, Settings, Limits, PointCertificate | None, Callable[[Snapshot], None]], Result]
+"""The tree search. Of the settings it takes the threads, the seed and the start."""
+
+
+class _StoppedError(Exception):
+    def __init__(self, reason: StopReason) -> None:
+        self.reason = reason
+
+
+def run_point_search(
+    instance: Instance,
+    rule: Rule,
+    settings: Settings,
+    limits: Limits,
+    search_core: SearchCore,
+    certificate: PointCertificate | None = None,
+    progress: Callable[[Snapshot], None] | None = None,
+    checkpoints: Checkpoints | None = None,
+) -> Result:
+    state, saved = PointState(instance, Scaled(rule)), checkpoints.saved if checkpoints else None
+    _check_memory(state, limits)
+    history = History(progress, saved.history() if saved else [])
+    saver = checkpoints and Saver(checkpoints, instance, history, state.contents, lambda: certificate is not None)
+
+    def watch(now: Snapshot) -> None:
+        history.watch(now)
+        if saver:
+            saver.watch(now)
+
+    with crew_of(settings.threads) as crew:
+        if saved:
+            state.restore(saved, crew)
+            limits = replace(limits, nodes=None if limits.nodes is None else limits.nodes + state.nodes)
+        if settings.start is not None:
+            state.offer(instance.problem.heads(settings.start), "start")
+        search = _PointSearch(state, settings, limits, crew, watch, search_core, certificate)
+        reason = search.run()
+    last = search.snapshot()
+    if saver:
+        saver.save(last)
+    if certificate and reason != "interrupted":
+        certificate.conclude(state, search.core, search.stuck)
+    memory = limits.memory.complaint() if limits.memory and limits.memory.exceeded else None
+    return with_notes(search.result(reason, last, history), memory, saver.failure if saver else None)
+
+
+@functools.cache
+def warm_up_points(is_tour: bool) -> None:
+    """Compile or load the kernels. Those of the tree search wait until there is a core."""
+    rule = Rule(np.random.default_rng(0).random((8, 2)), Pricing(length_cost=1.0, turn_cost=1.0), is_tour, not is_tour)
+    state = PointState(Instance("", tuple(range(8)), RuledProblem.of(rule)), Scaled(rule))
+    settings, limits = Settings(name=METHOD, node_bound=None), Limits(Deadline(), nodes=1)
+    _PointSearch(state, settings, limits, alone, lambda _: None, None, None).run()
+
+
+@dataclass
+class _PointSearch:
+    state: PointState
+    settings: Settings
+    limits: Limits
+    crew: Crew
+    watch: Callable[[Snapshot], None]
+    search_core: SearchCore | None
+    certificate: PointCertificate | None
+
+    def __post_init__(self) -> None:
+        self.core: Core | None = None
+        """A whole one, once it is searched."""
+        self.stuck: list[int] = []
+        self._of_core: Result | None = None
+        self._local = LocalSearch(self.state.scaled, self.settings.seed + self.state.rounds, self.settings.threads)
+        self._steps_a_second = math.inf
+
+    def run(self) -> StopReason:
+        state = self.state
+        try:
+            self._find_first_route()
+            if self.stuck:
+                return "proved"
+            self._raise_bound()
+            while not (reason := self._take_round()):
+                state.rounds += 1
+            return reason
+        except _StoppedError as stop:
+            return stop.reason
+
+    def snapshot(self) -> Snapshot:
+        state = self.state
+        seconds = state.earlier_seconds + self.limits.deadline.elapsed
+        return Snapshot(seconds, state.nodes, 1, *state.figures(), found_by=state.found_by)
+
+    def result(self, reason: StopReason, last: Snapshot, history: History) -> Result:
+        state, of_core, proved = self.state, self._of_core, reason == "proved"
+        found = state.cover is not None
+        status: Status = ("optimal" if proved else "feasible") if found else ("infeasible" if proved else "unknown")
+        last = replace(last, lower_bound=last.objective) if proved else last
+        return Result(
+            status=status,
+            stop_reason=reason,
+            objective=last.objective,
+            lower_bound=last.lower_bound,
+            cycles=None if state.cover is None else state.instance.cycles(state.cover),
+            root_bound=plain_number(state.root_bound) if state.dual and status != "infeasible" else None,
+            search_nodes=last.search_nodes,
+            seconds=last.seconds,
+            instance=state.instance.name,
+            method=METHOD,
+            found_by=state.found_by,
+            tolerance=((of_core and of_core.tolerance) or 0.0) if status == "optimal" else None,
+            note=of_core.note if of_core else None,
+            short_nodes=state.instance.named(self.stuck) or None,
+            options=dict(state.instance.options),
+            history=history.finish(last),
+        )
+
+    def _find_first_route(self) -> None:
+        state, rule = self.state, self.state.scaled.rule
+        state.offer(self._local.successor, "insertion")
+        if state.cover is not None:
+            self._local.offer(state.instance.problem.heads(state.cover))
+        self._look()
+        self._anneal(FIRST_STEPS * rule.node_count, self._share(FIRST_SHARE))
+        if state.cover is None:
+            stuck = [node for node in self._watched(self._local.offenders.tolist()) if rule.is_impassable(node)]
+            stuck = [node for node in stuck if node not in rule.given_ends]
+            self.stuck = stuck if len(stuck) > (2 - len(rule.given_ends) if rule.ends else 0) else []
+
+    def _raise_bound(self) -> None:
+        state, local, model = self.state, self._local, self.state.scaled.model
+        count, nodes = model.point_count, np.arange(model.node_count)
+        if not state.bound_is_done:
+            nearest = state.scaled.nearest(min(FIRST_EDGES if model.minds_turns else local.width, count - 1))
+            near, far = np.append(np.indices(nearest.shape)[0], nodes), np.append(nearest, local.successor)
+            stages = self._take(ascend(model, near, far, local.usual, self.crew, self._share(ASCENT_SHARE)))
+            share = self._share(TREE_SHARE)
+            if model.is_tour and state.dual:
+                gap = max(local.usual * count - state.dual.value, 0.1 * local.usual * count)
+                self._take(bar_subtours(model, state.dual, (nodes, local.successor), gap, self.crew, share))
+            state.bound_is_done = stages > STAGES and not share.expired
+        assert state.dual
+        local.take_candidates(state.dual.cheapest(local.width, self.crew).far)
+        state.nodes = max(state.nodes, 1)
+
+    def _take_round(self) -> StopReason | None:
+        """Anneal for longer than last time. Then search a core, if that may end the run or nothing else will."""
+        state, limits, before = self.state, self.limits, self.state.price
+        steps = FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count
+        left = limits.deadline.remaining
+        is_last = GROWTH * steps > left * self._steps_a_second
+        if is_last and state.cover is not None:
+            share = CORE_SHARE if self._whole_core(left * (1 - CORE_SHARE)) else 1.0
+            self._anneal(math.inf, self._share(share))
+        else:
+            self._anneal(steps, self._share(0.3))
+        is_stalled = state.price == before or is_last or limits.nodes is not None
+        if not is_stalled and state.rounds < 2:
+            return None
+        if core := self._whole_core(limits.deadline.remaining):
+            return self._search(core, limits.deadline.remaining)
+        if state.cover is None or (is_stalled and not is_last) or limits.nodes is not None:
+            assert state.dual
+            width = min(NARROW_CORE + 2 * state.rounds, state.scaled.rule.point_count - 1)
+            core = narrow_core(state.scaled, state.dual, width, self._local.successor, self.crew)
+            seconds = min(limits.deadline.remaining / 2, steps / self._steps_a_second)
+            if self._fits(core, seconds):
+                self._search(core, seconds)
+        self._look()
+        return None if limits.nodes is None else "node_limit"
+
+    def _anneal(self, steps: float, deadline: Deadline) -> None:
+        """A route is priced exactly only now and then, as that takes as long as many steps."""
+        is_new, clock = False, Deadline(0.0)
+        try:
+            for is_better in self._watched(self._local.run(steps, self.crew, deadline)):
+                is_new |= is_better
+                if is_new and clock.expired:
+                    self.state.offer(self._local.successor, FOUND_BY)
+                    is_new, clock = False, Deadline(0.1 + 0.02 * self.limits.deadline.elapsed)
+        finally:
+            self.state.offer(self._local.successor, FOUND_BY)
+        self._steps_a_second = self._local.steps_done / max(deadline.elapsed, 1e-9) or self._steps_a_second
+        self._look()
+
+    def _whole_core(self, seconds: float) -> Core | None:
+        """If one can be searched in this time."""
+        state = self.state
+        assert state.dual
+        core = whole_core(state.scaled, state.dual, state.price, self._local.successor, self.crew)
+        return core if core and self._fits(core, seconds) else None
+
+    def _fits(self, core: Core, seconds: float) -> bool:
+        count, memory = core.transition_count, self.limits.memory
+        if count > min(MOST_TRANSITIONS, seconds * TRANSITIONS_A_SECOND):
+            return False
+        try:
+            require_bytes("the core", BYTES_A_TRANSITION * count)
+        except ModelTooLargeError:
+            return False
+        return memory is None or BYTES_A_TRANSITION * count < memory.room()
+
+    def _search(self, core: Core, seconds: float) -> StopReason:
+        """Only a whole core's bound is one on the instance, and only its proof is kept."""
+        state, limits, nodes = self.state, self.limits, self.state.nodes
+        instance, problem = state.instance.on_arcs(core.tail, core.head), state.instance.problem
+        start = None if state.cover is None else instance.cover(state.instance.cycles(state.cover))
+        own = Limits(
+            Deadline(seconds, limits.deadline),
+            None if limits.nodes is None else limits.nodes - nodes,
+            limits.gap if core.is_whole else None,
+            limits.memory,
+        )
+
+        def watch(now: Snapshot) -> None:
+            state.nodes, ours = nodes + now.search_nodes, self.snapshot()
+            if now.objective is not None and (ours.objective is None or now.objective < ours.objective):
+                ours = replace(ours, objective=now.objective, found_by=now.found_by)
+            if core.is_whole and now.lower_bound is not None and ours.lower_bound is not None:
+                bound = max(now.lower_bound, ours.lower_bound)
+                ours = replace(now, seconds=ours.seconds, search_nodes=state.nodes, lower_bound=bound, found_by=ours.found_by, objective=ours.objective)
+            self.watch(ours)
+
+        assert self.search_core
+        certificate = self.certificate if core.is_whole else None
+        result = self.search_core(instance, replace(self.settings, start=start), own, certificate, watch)
+        state.nodes = nodes + result.search_nodes
+        if result.cycles:
+            successor = problem.heads(state.instance.cover(result.cycles))
+            state.offer(successor, result.found_by)
+            self._local.offer(successor)
+        if core.is_whole:
+            self.core, self._of_core, state.core_bound = core, result, Fraction(result.lower_bound or 0)
+        return result.stop_reason
+
+    def _take(self, duals: Iterable[Dual]) -> int:
+        count = 0
+        for dual in duals:
+            count += 1
+            self.state.take(dual)
+            self._look()
+        return count
+
+    def _watched(self, items: Iterable[Item]) -> Iterator[Item]:
+        for item in items:
+            yield item
+            self._look()
+
+    def _look(self) -> None:
+        """Show the state, and stop if it is time to."""
+        now = self.snapshot()
+        if self.limits.memory:
+            self.limits.memory.look()
+        self.watch(now)
+        if reason := "proved" if self.state.is_proved else self.limits.reached(now):
+            raise _StoppedError(reason)
+
+    def _share(self, share: float) -> Deadline:
+        return Deadline(share * self.limits.deadline.remaining, self.limits.deadline)
+
+
+def _check_memory(state: PointState, limits: Limits) -> None:
+    count = state.scaled.rule.point_count
+    needed = count * (BYTES_A_POINT + BYTES_A_SECTOR * state.scaled.model.sector_count)
+    try:
+        require_bytes(f"the bound is over all pairs of {count:,} points", needed)
+        if limits.memory and needed > limits.memory.limit:
+            raise ModelTooLargeError(f"{count:,} points need about {needed / 1e6:,.0f} MB, which is over the limit")
+    except ModelTooLargeError as error:
+        raise InputError(f"{state.instance.name}: {error}; join only near points, as with --join nearest:8") from None
