@@ -35,6 +35,11 @@ def inner(function: Function) -> Function:
     return cast(Function, Deferred(function, is_inner=True, creates_arrays=False))
 
 
+def inlined(function: Function) -> Function:
+    """As `inner`, for a short function in a hot loop, whose tuples of arrays would take longer to pass than to use."""
+    return cast(Function, Deferred(function, is_inner=True, creates_arrays=False, is_inlined=True))
+
+
 @contextmanager
 def without_compiling() -> Iterator[None]:
     """Within the block, and in this thread, a function that is not loaded yet runs as plain Python.
@@ -68,9 +73,10 @@ def _announce_compilation() -> None:
 class Deferred:
     """Stands in for a Numba dispatcher, to Python and to Numba alike."""
 
-    def __init__(self, function: Callable[..., Any], *, is_inner: bool, creates_arrays: bool) -> None:
+    def __init__(self, function: Callable[..., Any], *, is_inner: bool, creates_arrays: bool, is_inlined: bool = False) -> None:
         functools.update_wrapper(self, function)
         self.py_func, self._is_inner, self._creates_arrays = function, is_inner, creates_arrays
+        self._is_inlined = is_inlined
         self._dispatcher: Any = None
         if not is_inner:  # now, while the source on the disk is the one that was imported
             function.__qualname__ += "_" + cache_key(function.__module__)
@@ -90,7 +96,7 @@ class Deferred:
 
             function = self.py_func
             made = (
-                inner_dispatcher(function)
+                inner_dispatcher(function, self._is_inlined)
                 if self._is_inner
                 else cached_dispatcher(function, self._creates_arrays, _announce_compilation)
             )

@@ -26,8 +26,8 @@ def cached_dispatcher(function: Callable[..., Any], creates_arrays: bool, announ
     return dispatcher
 
 
-def inner_dispatcher(function: Callable[..., Any]) -> Any:
-    options = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+def inner_dispatcher(function: Callable[..., Any], is_inlined: bool) -> Any:
+    options = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "forceinline": is_inlined}
     return _Inner(function, targetoptions=options, pipeline_class=_InnerCompiler)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bounds.ascent.sweeps import exp2
 from bounds.compiling import LANES
-from bounds.compiling.decorators import compiled, inner, kernel
+from bounds.compiling.decorators import compiled, inlined, inner, kernel
 from bounds.compiling.vectors import Vector, floats, load, maximum, minimum, store, total, where
 from bounds.points.edges import Edges
 from bounds.problem import FloatArray
@@ -98,7 +98,7 @@ def _weigh_partners(node: _Node, count: int, has_end: bool, slope: float, limit:
         node.least[count], node.weight[count] = lowest, together
 
 
-@inner
+@inlined
 def _with_turn(node: _Node, partner: int, opposite: Vector, slope: float, limit: float) -> Vector:
     turn = floats(opposite - node.heading[partner])
     turn = maximum(turn, 0.0 - turn)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.compiling.decorators import compiled, inner
+from bounds.compiling.decorators import compiled, inlined, inner
 from bounds.points.edges import Edges
 from bounds.points.model import Layout
 from bounds.problem import FloatArray, IntArray
@@ -139,7 +139,7 @@ def _find_sectors(layout: Layout, via: int, count: int, outward: NDArray[np.int3
         inward[other] = _sector(east_x[other] * dx + east_y[other] * dy, northward, count, blur)
 
 
-@inner
+@inlined
 def _sector(x: float, y: float, count: int, blur: float) -> int:
     """The arctangent is that of Abramowitz and Stegun, 4.4.47, and within 1.2e-5: well inside the `OVERLAP`."""
     across, up = abs(x), abs(y)

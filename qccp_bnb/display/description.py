@@ -21,8 +21,7 @@ def print_description(facts: dict[str, Any]) -> None:
         "options": options_text(facts["options"]),
         "nodes": f"{facts['nodes']:,}{', with coordinates' if facts['coordinates'] else ''}: {labels}",
         "arcs": f"{facts['arcs']:,}" + (f" (loops: {facts['loops']:,})" if facts["loops"] else ""),
-        "transitions": f"{facts['transitions']:,} allowed (U-turns: {facts['u_turns']:,}), "
-        f"{facts['forbidden_transitions']:,} forbidden",
+        "transitions": _transitions(facts),
         "costs": _costs(facts),
     }
     if stranded := facts["stranded_nodes"]:
@@ -31,6 +30,13 @@ def print_description(facts: dict[str, Any]) -> None:
         if value:
             out.print(Text.assemble((f"  {name:<12}", "dim"), printable(value)), soft_wrap=True)
     print_input_notes(facts["input_notes"])
+
+
+def _transitions(facts: dict[str, Any]) -> str:
+    if facts["transitions"] is None:
+        return "those within the limit on the turn, which are not counted"
+    allowed = f"{facts['transitions']:,} allowed (U-turns: {facts['u_turns']:,})"
+    return f"{allowed}, {facts['forbidden_transitions']:,} forbidden"
 
 
 def _costs(facts: dict[str, Any]) -> str:

@@ -138,6 +138,8 @@ def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
         )
     else:
         return None
+    if instance.rule:
+        return candidates[0] if instance.rule.has_u_turns else None
     for options in candidates:
         other = point_instance(points, ProblemOptions(**options), Notes()).problem
         if (other.node_count, other.arc_count, other.transition_count) != (

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 PROGRESS_SECONDS = 0.1
 
 _CLAIMS_NOTHING = "the result has no cover, and does not say that there is none"
+_NO_COVER = Finding("confirmed", "the certificate proves that there is no cover", proves=True)
 
 
 class _StoppedError(Exception):
@@ -78,32 +79,49 @@ def check_certificate(case: Case) -> Finding | None:
 
 
 def _follow(case: Case, certificate: Certificate) -> Finding:
-    from qccp_bnb.checker import check_infeasible, check_optimal
+    from qccp_bnb.checker import check_bound, check_infeasible, check_optimal
 
     its, ours = _in_force(certificate.options), _in_force(case.instance.options)
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
+    if certificate.points is not None:
+        return _follow_points(case, certificate)
     if certificate.instance != fingerprint(case.instance):
         return _rejected("it is for another instance, or for the same arcs in another order")
     assert case.claim is not None
     if certificate.is_of_a_bound:
-        return _follow_bound(case, case.claim, certificate)
+        return _of_bound(case, case.claim, check_bound(case.instance.problem, certificate, _watch(case)))
     if case.cover is None and case.claim.status != "infeasible":
         return Finding("not_decided", _CLAIMS_NOTHING)
     if case.cover is None:
         check_infeasible(case.instance.problem, certificate, _watch(case))
-        return Finding("confirmed", "the certificate proves that there is no cover", proves=True)
+        return _NO_COVER
     objective, case.epsilon = check_optimal(case.instance.problem, case.cover, certificate, _watch(case))
     assert objective == case.cost
+    return _of_optimum(case, objective)
+
+
+def _follow_points(case: Case, certificate: Certificate) -> Finding:
+    from qccp_bnb.verification.point_certificate import proved_of_points
+
+    assert case.claim is not None
+    bound, is_optimal = proved_of_points(case, certificate, _watch(case))
+    if bound is None:
+        return _NO_COVER if case.claim.status == "infeasible" else Finding("not_decided", _CLAIMS_NOTHING)
+    if not is_optimal or case.cost is None:
+        return _of_bound(case, case.claim, bound)
+    case.epsilon = case.cost - bound
+    return _of_optimum(case, case.cost)
+
+
+def _of_optimum(case: Case, objective: Fraction) -> Finding:
     margin = f" - epsilon, where epsilon = {float_above(case.epsilon):.3g}" if case.epsilon else " (epsilon = 0)"
     message = f"the certificate proves that no cover costs less than {shown(objective)}{margin}"
     return Finding("confirmed", message, proves=True)
 
 
-def _follow_bound(case: Case, claim: Claim, certificate: Certificate) -> Finding:
-    from qccp_bnb.checker import check_bound
-
-    bound = case.proved_bound = check_bound(case.instance.problem, certificate, _watch(case))
+def _of_bound(case: Case, claim: Claim, bound: Fraction) -> Finding:
+    case.proved_bound = bound
     plain = plain_number(bound) if bound.denominator == 1 else float_below(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:

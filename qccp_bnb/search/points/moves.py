@@ -53,11 +53,12 @@ def anneal(costs: Costs, route: Route, moves: Moves, temperature: float, steps: 
         node = below(route, count)
         begin_step(route)
         size, anchor = _ruin(costs, route, moves, node, out)
-        for left in range(size, 0, -1):
-            place = below(route, left)
-            _insert(costs, route, moves, out[place], anchor)
-            out[place] = out[left - 1]
-        if rise(route) > _allowance(route, temperature):
+        room = _allowance(route, temperature) - rise(route)
+        while size and room >= 0:  # a detour seldom saves anything, so a step is given up early
+            place = below(route, size)
+            room -= _insert(costs, route, moves, out[place], anchor)
+            out[place], size = out[size - 1], size - 1
+        if room < 0:
             undo(route)
         for _ in range(EXCHANGES_A_STEP):
             _exchange(costs, route, moves, node, _candidate(route, moves, node), temperature)
@@ -125,8 +126,8 @@ def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) ->
 
 
 @inner
-def _insert(costs: Costs, route: Route, moves: Moves, node: int, anchor: int) -> None:
-    """Where it adds least, on either side of the anchor or of a candidate."""
+def _insert(costs: Costs, route: Route, moves: Moves, node: int, anchor: int) -> float:
+    """Where it adds least, on either side of the anchor or of a candidate. Returns what it adds."""
     links, figures = route.links, route.figures
     best, least = anchor, math.inf
     for place in range(moves.candidates.shape[1] + 1):
@@ -152,6 +153,7 @@ def _insert(costs: Costs, route: Route, moves: Moves, node: int, anchor: int) ->
     join(costs, route, node, after)
     for changed in (best, node, after):
         bend(costs, route, changed)
+    return least
 
 
 @inner

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bounds.compiling.decorators import inner, kernel
+from bounds.compiling.decorators import inlined, inner, kernel
 from bounds.problem import FloatArray, IntArray
 
 EUCLIDEAN, MANHATTAN, MAXIMUM, ARC = range(4)
@@ -78,7 +78,7 @@ def _measure(costs: Costs, route: Route) -> None:
             bend(costs, route, node)
 
 
-@inner
+@inlined
 def leg(costs: Costs, tail: int, head: int) -> float:
     points = costs.points
     if max(tail, head) == len(points):
@@ -95,7 +95,7 @@ def leg(costs: Costs, tail: int, head: int) -> float:
     return costs.per_length * (np.floor(length + costs.rounding) if costs.rounding else length)
 
 
-@inner
+@inlined
 def direction(costs: Costs, tail: int, head: int) -> Direction:
     """A unit vector; or NaN where turns are free, as they are beside the helper."""
     points = costs.points
@@ -111,12 +111,12 @@ def direction(costs: Costs, tail: int, head: int) -> Direction:
     return x * shrinking, y * shrinking, z * shrinking
 
 
-@inner
+@inlined
 def held(route: Route, node: int, column: int) -> Direction:
     return route.figures[node, column], route.figures[node, column + 1], route.figures[node, column + 2]
 
 
-@inner
+@inlined
 def turn(costs: Costs, back: Direction, onward: Direction) -> float:
     """The arccosine is that of Abramowitz and Stegun, 4.4.45, and within 7e-5."""
     x, y, z = back[0] + onward[0], back[1] + onward[1], back[2] + onward[2]
@@ -142,7 +142,7 @@ def join(costs: Costs, route: Route, tail: int, head: int) -> None:
     figures[head, BACK], figures[head, BACK + 1], figures[head, BACK + 2] = x, y, z
 
 
-@inner
+@inlined
 def bend(costs: Costs, route: Route, node: int) -> None:
     route.figures[node, TURN] = turn(costs, held(route, node, BACK), held(route, node, ONWARD))
 
@@ -153,7 +153,7 @@ def begin_step(route: Route) -> None:
     route.counters[SAVED] = 0
 
 
-@inner
+@inlined
 def save(route: Route, node: int) -> None:
     """Before a node is changed."""
     links, row = route.links, route.counters[SAVED]
@@ -185,7 +185,7 @@ def undo(route: Route) -> None:
             route.figures[node, column] = route.saved_figures[row, column]
 
 
-@inner
+@inlined
 def below(route: Route, count: int) -> int:
     """A random number, by Knuth's 64-bit congruence."""
     state = np.uint64(route.counters[RANDOM]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

@@ -191,9 +191,9 @@ def test_numbers_are_read_one_way_or_refused(tmp_path, separator, cells, decimal
         ("name,x,y\na,0,0\na,1,1\n", {"cost": "angle"}, "line 3: this label is also in line 2"),
         ("name,x,y\na,0,1\nb,1,1\nTotal,1,2\n", {"cost": "angle"}, "line 4: 'Total' adds up"),
         (
-            "x,y\n" + "".join(f"{x},2\n" for x in range(5000)),
+            "x,y\n" + "".join(f"{x},2\n" for x in range(20_001)),
             {"cost": "angle"},
-            "points are more than the limit of 272",
+            "points are more than the limit of 20,000",
         ),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",

@@ -46,8 +46,8 @@ def test_a_sparse_graph_prices_as_the_complete_one_does():
 def test_only_the_complete_graph_is_held_to_the_limit_on_points():
     cells = [(x, y) for x in range(100) for y in range(100)]
     assert from_points(cells, join="unit").problem.arc_count == 4 * 99 * 100
-    with pytest.raises(InputError, match=r"10,000 points are more than the limit of 272.*--join"):
-        from_points(cells)
+    with pytest.raises(InputError, match=r"20,001 points are more than the limit of 20,000.*--join"):
+        from_points([(x, 0) for x in range(20_001)])
     with pytest.raises(InputError, match=f"--join gives more than the limit of {limits.MOST_ARCS:,}"):
         from_points(cells, join="within:1000")
 
