@@ -12,10 +12,14 @@ from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
 from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Route, cost_of, route_of
 
-HOTTEST, COLDEST = 0.45, 0.03
-"""Temperatures, as shares of what a node usually pays."""
+LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 1.0), (0.85, 0.55, 0.7), (0.48, 0.15, 0.08)
+"""Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only turns
+sets hard while it is still hot, and time below that is wasted."""
 
-STEPS_A_CALL = 2000
+QUENCH = 0.1
+"""In this last share of a run the temperature falls to 0."""
+
+STEPS_A_CALL = 5000
 """Between looks at the clock."""
 
 SELECTIONS = 20
@@ -75,12 +79,15 @@ class LocalSearch:
         record, self.steps_done, progress, selected = cost_of(self.best), 0, 0.0, 0
         a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
 
+        length_share = min(np.maximum(self.best.figures[:, LEG], 0).mean() / usual, 1.0)
+        hottest, coldest = (usual * float(np.interp(length_share, LENGTH_SHARES, each)) for each in (HOTTEST, COLDEST))
+
         def advance(begin: int, end: int, temperature: float) -> None:
             for chain in chains[begin:end]:
                 anneal(self._costs, chain, self._moves, temperature, a_call)
 
         while progress < 1 and not deadline.expired:
-            crew(advance, len(chains), usual * HOTTEST * (COLDEST / HOTTEST) ** progress * min(1, 20 * (1 - progress)))
+            crew(advance, len(chains), hottest * (coldest / hottest) ** progress * min(1, (1 - progress) / QUENCH))
             self.steps_done += a_call
             progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
             leader = min(chains, key=cost_of)

@@ -38,7 +38,7 @@ METHOD, FOUND_BY = "points", "annealing on points"
 FIRST_SHARE, ASCENT_SHARE, TREE_SHARE = 0.04, 0.4, 0.2
 """Of the time that is left, the most for a first annealing, for the soft ascent and for the 1-trees."""
 
-FIRST_STEPS, GROWTH = 10, 6
+FIRST_STEPS, GROWTH = 50, 6
 """For each node, the steps of the first annealing. Each round has so many times the steps of the last."""
 
 FIRST_EDGES = 40
