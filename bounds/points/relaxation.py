@@ -11,7 +11,7 @@ from bounds.points.dual import Dual, Multipliers, evaluate, multipliers_of
 from bounds.points.edges import Edges, edges_between, places_in
 from bounds.points.model import Model
 from bounds.points.scan import Cheapest
-from bounds.points.trees import raise_potentials
+from bounds.points.trees import Graph, raise_potentials
 from bounds.problem import FloatArray, IntArray
 
 HOTTEST, COLDEST, STAGES, SWEEPS = 0.12, 0.006, 12, 30
@@ -23,8 +23,11 @@ MOST_KEPT, MOST_ADDED = 64, 8
 ADDED_BELOW = 4.0
 """A reduced cost, in temperatures."""
 
-TREE_ROUNDS, TREE_EDGES = 4, 7
-"""Each round raises the potentials on so many edges a node, and then looks at all pairs."""
+MOST_ROUNDS, TREE_EDGES = 40, 5
+"""Each round adds the best so many edges at each node, raises the potentials on all so far, and looks at all pairs."""
+
+IDLE_ROUNDS, LEAST_GAIN = 2, 5e-4
+"""The rounds end when so many in a row change the bound by less than this share of the gap."""
 
 
 def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew, deadline: Deadline) -> Iterator[Dual]:
@@ -53,29 +56,37 @@ def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew
 
 
 def bar_subtours(
-    model: Model, dual: Dual, route: tuple[IntArray, IntArray], gap: float, crew: Crew, deadline: Deadline
+    model: Model, dual: Dual, route: tuple[IntArray, IntArray], usual: float, crew: Crew, deadline: Deadline
 ) -> Iterator[Dual]:
-    """Bounds by 1-trees. The edges of a tour keep the potentials from running away, and it is `gap` above the bound."""
-    clock = Deadline()
-    dual = evaluate(model, dual.multipliers._replace(by_trees=True), crew, TREE_EDGES, gap / model.node_count)
+    """Bounds by 1-trees. The edges of a tour keep the potentials from running away, and it pays `usual` at a node."""
+    clock, gap = Deadline(), max(usual * model.node_count - dual.value, 0.1 * usual * model.node_count)
+    dual = evaluate(model, dual.multipliers._replace(by_trees=True), crew)
     yield dual
-    overhead = 2 * clock.elapsed
-    for done in range(TREE_ROUNDS):
-        if deadline.remaining < overhead or deadline.expired:
+    overhead, aim, idle, (one, other) = 2 * clock.elapsed, gap, 0, route
+    for _ in range(MOST_ROUNDS):
+        if deadline.remaining < overhead or deadline.expired or idle == IDLE_ROUNDS:
             break
-        tree = dual.tree
-        chosen = listed(dual.cheapest(TREE_EDGES, crew)), (tree.order[1:], tree.parent[tree.order[1:]]), route
+        children = dual.tree.order[1:]
+        chosen = listed(dual.cheapest(TREE_EDGES, crew)), (children, dual.tree.parent[children]), (one, other)
         one, other = map(np.concatenate, zip(*chosen, strict=True))
-        edges, credit, potential, _ = _with_edges(model, dual, one, other, crew)
-        is_used = edges.is_forced.copy()
-        is_used[places_in(edges, one, other)] = True
-        spokes = np.flatnonzero((is_used | is_used[edges.mate]) & (edges.near < edges.far))
-        one, other = edges.near[spokes], edges.far[spokes]
-        reduced = (edges.cost + credit + credit[edges.mate])[spokes] - potential[one] - potential[other]
-        share = Deadline(deadline.remaining / min(2, TREE_ROUNDS - done) - overhead / 2, deadline)
-        added = raise_potentials(model.node_count, one, other, reduced, edges.is_forced[spokes], gap / 2**done, share)
-        dual = evaluate(model, Multipliers(edges, credit, potential + added, by_trees=True), crew)
+        multipliers = _with_edges(model, dual, one, other, crew)
+        graph = _graph(multipliers, one, other)
+        added, aim = raise_potentials(graph, usual, aim, Deadline(deadline.remaining - overhead / 2, deadline))
+        before, one, other = dual.value, graph.one, graph.other
+        dual = evaluate(model, multipliers._replace(potential=multipliers.potential + added), crew)
+        idle = idle + 1 if abs(dual.value - before) <= LEAST_GAIN * gap else 0
         yield dual
+
+
+def _graph(multipliers: Multipliers, one: IntArray, other: IntArray) -> Graph:
+    """Of these stored edges, and those that are forced."""
+    edges, credit, potential, _ = multipliers
+    is_used = edges.is_forced.copy()
+    is_used[places_in(edges, one, other)] = True
+    spokes = np.flatnonzero((is_used | is_used[edges.mate]) & (edges.near < edges.far))
+    one, other = edges.near[spokes], edges.far[spokes]
+    reduced = (edges.cost + credit + credit[edges.mate])[spokes] - potential[one] - potential[other]
+    return Graph(len(potential), one, other, reduced, edges.is_forced[spokes])
 
 
 def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
@@ -100,7 +111,9 @@ def _first_prices(model: Model, edges: Edges) -> FloatArray:
     outward /= max(np.sqrt(np.square(outward).sum(axis=0)).max(), 1e-300)
     east, north = ((axis * outward).sum(axis=0)[near] for axis in (layout.east, layout.north))
     lean = model.turn_cost * (east * np.cos(edges.heading) + north * np.sin(edges.heading))
-    return (edges.cost + (lean - lean[edges.mate]) * (model.ends is None)) / 2
+    lean[edges.far == model.point_count] = model.turn_cost
+    lean[edges.near == model.point_count] = -model.turn_cost
+    return (edges.cost + lean - lean[edges.mate]) / 2
 
 
 def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatArray]:

@@ -4,26 +4,41 @@ A tour is a spanning tree of all nodes but the last, and two edges at that one. 
 it, and with the best potentials does so as well as all subtour cuts together (Held and Karp, 1970).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bounds.compiling.decorators import compiled
+from bounds.components import components
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 
-PATIENCE, SHRINKING, DEFLECTION = 25, 0.7, 0.6
+PATIENCE, SHRINKING, DEFLECTION = 20, 0.7, 0.6
 """After so many steps with no gain, steps shrink by this factor. Each keeps this much of the last one's direction."""
 
-MOST_STEPS, LEAST_GAIN = 2500, 1e-4
-"""The ascent ends once a step aims for less than this share of the gap."""
+STEPS = 200
+"""With more, the potentials fit the edges in hand and not the others."""
+
+CLUSTER_GROWTH, CLUSTER_LEVELS = 4.0, 12
+"""Clusters are told apart by gaps of the usual cost times each power of this."""
 
 
-def raise_potentials(
-    count: int, one: IntArray, other: IntArray, reduced: FloatArray, is_forced: BoolArray, aim: float, deadline: Deadline
-) -> FloatArray:
-    """What to add to the potentials. The edges must hold a 1-tree, and `aim` is the gain that a first step tries for."""
+class Graph(NamedTuple):
+    """Edges that hold a tour."""
+
+    node_count: int
+    one: IntArray
+    other: IntArray
+    reduced: FloatArray
+    is_forced: BoolArray
+
+
+def raise_potentials(graph: Graph, usual: float, aim: float, deadline: Deadline) -> tuple[FloatArray, float]:
+    """What to add to the potentials. `aim` is the gain that a step tries for, and is returned as it has shrunk."""
+    (count, one, other, reduced, is_forced), levels = graph, _clusters(graph, usual)
     added, direction, excess = np.zeros((3, count))
-    best, best_added, stalled, least_aim = -np.inf, added, 0, LEAST_GAIN * aim
-    for _ in range(MOST_STEPS):
+    best, best_added, stalled = -np.inf, added, 0
+    for _ in range(STEPS):
         weight = reduced - added[one] - added[other]
         order = np.argsort(np.where(is_forced, -np.inf, weight))
         value = _cheapest_tree(one, other, weight, order, excess) + 2 * added.sum()
@@ -33,12 +48,26 @@ def raise_potentials(
         elif stalled >= PATIENCE:
             aim, stalled = aim * SHRINKING, 0
         if not excess.any():
-            return added
-        if aim <= least_aim or deadline.expired:
+            return added, aim
+        if deadline.expired:
             break
-        direction = DEFLECTION * direction + (1 - DEFLECTION) * excess
-        added = added - aim / np.square(excess).sum() * direction
-    return best_added
+        pull = excess + sum(size * np.bincount(cluster, excess)[cluster] for size, cluster in levels)
+        direction = DEFLECTION * direction + (1 - DEFLECTION) * pull
+        added = added - aim / (excess * pull).sum() * direction
+    return best_added, aim
+
+
+def _clusters(graph: Graph, usual: float) -> list[tuple[float, IntArray]]:
+    """Each node's cluster, for gaps of several sizes. The potentials of a cluster have to move together, and by as
+    much as the gap round it, which steps for single nodes would take for ever to do."""
+    levels = []
+    for size in (CLUSTER_GROWTH**level for level in range(CLUSTER_LEVELS)):
+        is_near = graph.reduced < size * usual
+        count, cluster = components(graph.node_count, graph.one[is_near], graph.other[is_near], directed=False)
+        if count == 1:
+            break
+        levels.append((size, cluster))
+    return levels
 
 
 @compiled

@@ -8,18 +8,18 @@ import numpy as np
 from bounds.crew import Crew
 from bounds.deadline import Deadline
 from bounds.problem import IntArray
+from qccp_bnb.search.points.cooling import QUENCH, Cooling
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
-from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Route, cost_of, route_of
+from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
 
-LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 1.0), (0.85, 0.55, 0.7), (0.48, 0.15, 0.08)
-"""Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only turns
-sets hard while it is still hot, and time below that is wasted."""
+ABOVE_THE_BOUND = 1.3
+"""A good route costs up to so many times the bound. A poor one would set the temperature too high."""
 
-QUENCH = 0.1
-"""In this last share of a run the temperature falls to 0."""
+DEAR, CHEAP_CYCLE = 10.0, 12.0
+"""As multiples of what a node usually pays: what makes a node dear, and below what a full circle is cheap."""
 
-STEPS_A_CALL = 5000
+STEPS_A_CALL = 4000
 """Between looks at the clock."""
 
 SELECTIONS = 20
@@ -37,6 +37,7 @@ class LocalSearch:
         self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
         self.take_candidates(scaled.nearest(self.width))
         self.best = self._first_route()
+        self._bound: float | None = None
         self.steps_done = 0
         """In the latest run, by each chain."""
 
@@ -68,35 +69,48 @@ class LocalSearch:
             candidates = np.column_stack([candidates, np.full(count, count)])
             anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
             candidates = np.vstack([candidates, anywhere])
-        self._moves = Moves(np.ascontiguousarray(candidates, np.int64), rule.is_tour, 2 if rule.has_u_turns else 3)
+        self._moves = Moves(np.ascontiguousarray(candidates, np.int64), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64))
 
     def offer(self, successor: IntArray) -> None:
         self.best = min(self._route(successor), self.best, key=cost_of)
 
+    def take_bound(self, bound: float) -> None:
+        self._bound = bound
+
     def run(self, steps: float, crew: Crew, deadline: Deadline) -> Iterator[bool]:
         """Cool in so many steps, or by the deadline if that comes first. Says often whether `best` has changed."""
-        chains, usual = [self._route(self.successor) for _ in range(self._threads)], self.usual
-        record, self.steps_done, progress, selected = cost_of(self.best), 0, 0.0, 0
+        cooling, record = self._cooling(), cost_of(self.best)
+        chains, costs = [self.best] * self._threads, self._costs
+        self.steps_done, progress, selected = 0, 0.0, -1
         a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
 
-        length_share = min(np.maximum(self.best.figures[:, LEG], 0).mean() / usual, 1.0)
-        hottest, coldest = (usual * float(np.interp(length_share, LENGTH_SHARES, each)) for each in (HOTTEST, COLDEST))
-
         def advance(begin: int, end: int, temperature: float) -> None:
+            # Where a cycle's own turning is dear, one that splits off while hot is seldom taken in again.
+            is_cheap = 2 * math.pi * costs.per_radian < CHEAP_CYCLE * cooling.usual
+            may_split = not self._scaled.rule.is_tour and (is_cheap or progress > 1 - QUENCH / 4)
             for chain in chains[begin:end]:
-                anneal(self._costs, chain, self._moves, temperature, a_call)
+                dear = np.flatnonzero(chain.figures[:, LEG:].sum(axis=1) > DEAR * cooling.usual)
+                anneal(costs, chain, self._moves._replace(may_split=may_split, dear=dear), temperature, a_call)
 
         while progress < 1 and not deadline.expired:
-            crew(advance, len(chains), hottest * (coldest / hottest) ** progress * min(1, (1 - progress) / QUENCH))
+            if math.floor(progress * SELECTIONS) > selected:
+                selected, leader = math.floor(progress * SELECTIONS), min(chains, key=cost_of)
+                costs = costs._replace(penalty=cooling.penalty(progress) if costs.most_bend < 2 else PENALTY)
+                chains = [self._route(leader.links[:, NEXT], costs) for _ in chains]
+            crew(advance, len(chains), cooling.temperature(progress))
             self.steps_done += a_call
             progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
             leader = min(chains, key=cost_of)
-            if is_better := cost_of(leader) < record - 1e-9 * usual:
+            if is_better := costs.penalty == PENALTY and cost_of(leader) < record - 1e-9 * cooling.usual:
                 self.best, record = _copy(leader), cost_of(leader)
-            if math.floor(progress * SELECTIONS) > selected:
-                selected += 1
-                chains = [each if each is leader else self._route(leader.links[:, NEXT]) for each in chains]
             yield is_better
+
+    def _cooling(self) -> Cooling:
+        usual = self.usual
+        length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
+        if self._bound is None:  # then it is not known where the route sets, and the range is the widest
+            return Cooling(usual / 2, 1.0)
+        return Cooling(min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share)
 
     def _first_route(self) -> Route:
         """By insertion in a random order. A path's helper starts between the ends that are given."""
@@ -110,8 +124,8 @@ class LocalSearch:
         insert_all(self._costs, route, self._moves, order, 3)
         return route
 
-    def _route(self, successor: IntArray) -> Route:
-        return route_of(self._costs, successor, int(self._random.integers(1 << 62)))
+    def _route(self, successor: IntArray, costs: Costs | None = None) -> Route:
+        return route_of(costs or self._costs, successor, int(self._random.integers(1 << 62)))
 
 
 def _copy(route: Route) -> Route:

@@ -15,7 +15,7 @@ from qccp_bnb.geometry.metrics import TSPLIB_EARTH, TSPLIB_PI
 from qccp_bnb.geometry.spaces import Sphere
 from qccp_bnb.geometry.trigonometry import sine_and_cosine
 from qccp_bnb.rule import Rule
-from qccp_bnb.search.points.route import ARC, EUCLIDEAN, MANHATTAN, MAXIMUM, Costs
+from qccp_bnb.search.points.route import ARC, EUCLIDEAN, MANHATTAN, MAXIMUM, PENALTY, Costs
 
 _CHORD_ERROR = 1e-14
 """On the unit sphere, more than rounding can move a point."""
@@ -97,6 +97,7 @@ class Scaled:
             rule.linear.per_length / self.unit,
             rule.linear.per_radian / self.unit,
             2 * math.sin(rule.pricing.sharpest / 2) ** 2 if rule.pricing.sharpest < math.pi else 3.0,
+            PENALTY,
             rule.pricing.minds_turns,
             first,
             last,

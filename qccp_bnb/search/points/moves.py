@@ -38,27 +38,37 @@ MOST_STRINGS, LONGEST_STRING = 3, 10
 EXCHANGES_A_STEP = 8
 """An exchange takes a small part of a step's time."""
 
+DEAR_WEIGHT = 30
+"""A dear node is so many times likelier to begin a step than another, up to a quarter of all steps."""
+
 
 class Moves(NamedTuple):
     candidates: IntArray
     """For each node, those that it may be put beside."""
-    is_tour: bool
     shortest_cycle: int
+    may_split: bool
+    """Whether a cycle may become two."""
+    dear: IntArray
+    """Nodes that pay far more than most: for a forbidden turn, or for a leg to another cluster."""
 
 
 @compiled
 def anneal(costs: Costs, route: Route, moves: Moves, temperature: float, steps: int) -> None:
     out, count = np.empty(MOST_STRINGS * LONGEST_STRING, np.int64), len(route.links)
+    hope = 3 * costs.penalty if costs.most_bend < 2 else 0.0  # a detour saves nothing, unless it eases a turn
     for _ in range(steps):
         node = below(route, count)
+        if below(route, count) < min(DEAR_WEIGHT * len(moves.dear), count // 4):
+            node = moves.dear[below(route, len(moves.dear))]
+            _exchange(costs, route, moves, node, moves.dear[below(route, len(moves.dear))], temperature)
         begin_step(route)
         size, anchor = _ruin(costs, route, moves, node, out)
         room = _allowance(route, temperature) - rise(route)
-        while size and room >= 0:  # a detour seldom saves anything, so a step is given up early
+        while size and room >= -hope:
             place = below(route, size)
             room -= _insert(costs, route, moves, out[place], anchor)
             out[place], size = out[size - 1], size - 1
-        if room < 0:
+        if size or room < 0:
             undo(route)
         for _ in range(EXCHANGES_A_STEP):
             _exchange(costs, route, moves, node, _candidate(route, moves, node), temperature)
@@ -107,7 +117,7 @@ def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) ->
         while ahead != node and others < length + moves.shortest_cycle:
             ahead, others = links[ahead, NEXT], others + 1
         length = min(length, others - moves.shortest_cycle)
-        if not moves.is_tour and size and ahead == node and links[anchor, NEXT] >= 0:
+        if moves.may_split and size and ahead == node and links[anchor, NEXT] >= 0:
             for _ in range(others):  # a short cycle goes as a whole, unless the anchor is in it
                 ahead, length = links[ahead, NEXT], length if ahead != anchor else -1
             length = others if length >= 0 and others <= LONGEST_STRING else 0
@@ -162,7 +172,7 @@ def _exchange(costs: Costs, route: Route, moves: Moves, a: int, c: int, temperat
     links = route.links
     if below(route, 2):
         a, c = links[a, PREVIOUS], links[c, PREVIOUS]
-    is_split = not moves.is_tour and below(route, 2) == 1
+    is_split = moves.may_split and below(route, 2) == 1
     c = links[c, PREVIOUS] if is_split else c
     b, d = links[a, NEXT], links[c, NEXT]
     if a == c or b == c or d == a:

@@ -35,6 +35,8 @@ class Costs(NamedTuple):
     per_radian: float
     most_bend: float
     """1 − cos of the sharpest turn that is allowed."""
+    penalty: float
+    """For a sharper one: `PENALTY`, or less while a route is hot."""
     minds_turns: bool
     one_end: int
     other_end: int
@@ -127,7 +129,7 @@ def turn(costs: Costs, back: Direction, onward: Direction) -> float:
     cosine = abs(1 - min(bent, 2.0))
     angle = math.sqrt(rest) * (1.5707288 + cosine * (-0.2121144 + cosine * (0.0742610 - cosine * 0.0187293)))
     cost = costs.per_radian * (angle if bent <= 1 else abs(math.pi - angle))
-    return cost + PENALTY * (1 + bent - costs.most_bend) if bent > costs.most_bend else cost
+    return cost + costs.penalty * (1 + bent - costs.most_bend) if bent > costs.most_bend else cost
 
 
 @inner

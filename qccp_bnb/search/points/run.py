@@ -50,8 +50,8 @@ CORE_SHARE = 0.6
 TRANSITIONS_A_SECOND, BYTES_A_TRANSITION = 200_000, 200
 """A core with more than this for each second left would get no further than its root. And what its search takes."""
 
-NARROW_CORE = 6
-"""Edges a node, and two more with each round."""
+NARROW_CORE, NARROW_SHARE = 6, 0.2
+"""Edges a node, and two more with each round; and the share of the time so far that its search may take."""
 
 BYTES_A_POINT, BYTES_A_SECTOR = 25_000, 12
 """For the stored edges as they are renewed, and for three tables of sectors."""
@@ -192,10 +192,10 @@ class _PointSearch:
             stages = self._take(ascend(model, near, far, local.usual, self.crew, self._share(ASCENT_SHARE)))
             share = self._share(TREE_SHARE)
             if model.is_tour and state.dual:
-                gap = max(local.usual * count - state.dual.value, 0.1 * local.usual * count)
-                self._take(bar_subtours(model, state.dual, (nodes, local.successor), gap, self.crew, share))
+                self._take(bar_subtours(model, state.dual, (nodes, local.successor), local.usual, self.crew, share))
             state.bound_is_done = stages > STAGES and not share.expired
         assert state.dual
+        local.take_bound(state.dual.value)
         local.take_candidates(state.dual.cheapest(local.width, self.crew).far)
         state.nodes = max(state.nodes, 1)
 
@@ -205,9 +205,9 @@ class _PointSearch:
         steps = FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count
         left = limits.deadline.remaining
         is_last = GROWTH * steps > left * self._steps_a_second
-        if is_last and state.cover is not None:
-            share = CORE_SHARE if self._whole_core(left * (1 - CORE_SHARE)) else 1.0
-            self._anneal(math.inf, self._share(share))
+        if is_last:
+            has_core = state.cover is None or self._whole_core(left * (1 - CORE_SHARE))
+            self._anneal(math.inf, self._share(CORE_SHARE if has_core else 1.0))
         else:
             self._anneal(steps, self._share(0.3))
         is_stalled = state.price == before or is_last or limits.nodes is not None
@@ -219,7 +219,7 @@ class _PointSearch:
             assert state.dual
             width = min(NARROW_CORE + 2 * state.rounds, state.scaled.rule.point_count - 1)
             core = narrow_core(state.scaled, state.dual, width, self._local.successor, self.crew)
-            seconds = min(limits.deadline.remaining / 2, steps / self._steps_a_second)
+            seconds = min(limits.deadline.remaining, NARROW_SHARE * limits.deadline.elapsed)
             if self._fits(core, seconds):
                 self._search(core, seconds)
         self._look()

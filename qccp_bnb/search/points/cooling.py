@@ -1,0 +1,32 @@
+"""The temperature, and the penalty for a sharp turn, as a run of annealing goes from 0 to 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qccp_bnb.search.points.route import PENALTY
+
+LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 1.0), (0.88, 0.55, 0.7), (0.5, 0.15, 0.08)
+"""Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only turns
+sets hard while it is still hot, and time below that is wasted."""
+
+QUENCH = 0.1
+"""In this last share of a run the temperature falls to 0."""
+
+MILDEST, HARDENING = 1.0, 0.7
+"""The penalty starts at this share of what a node pays, so that a route can pass through sharp turns on its way to
+a better one. It is full from this share of the run."""
+
+
+class Cooling(NamedTuple):
+    usual: float
+    """What a node pays in a good route."""
+    length_share: float
+
+    def temperature(self, progress: float) -> float:
+        hottest, coldest = (float(np.interp(self.length_share, LENGTH_SHARES, each)) for each in (HOTTEST, COLDEST))
+        return self.usual * hottest * (coldest / hottest) ** progress * min(1.0, (1 - progress) / QUENCH)
+
+    def penalty(self, progress: float) -> float:
+        mildest = MILDEST * self.usual
+        return PENALTY if progress >= HARDENING else mildest * (PENALTY / mildest) ** ((progress / HARDENING) ** 3)
