@@ -74,14 +74,19 @@ class Rule:
         direction, length = self.pricing.spokes(self.places[near], self.places[far])
         return self.linear.per_length * length, np.arctan2(direction[:, 1], direction[:, 0])
 
-    def is_impassable(self, point: int) -> bool:
-        """Whether its headings show that every turn there is clearly too sharp."""
-        others = np.delete(np.arange(self.point_count), point)
-        heading = self.legs(np.full(len(others), point), others)[1]
-        compass = np.concatenate([heading, heading + math.pi]) % (2 * math.pi)
-        order = np.argsort(compass)
-        is_opposite, gaps = order >= len(others), np.diff(compass[order], append=compass.min() + 2 * math.pi)
-        return bool(gaps[is_opposite != np.roll(is_opposite, -1)].min() > self.by_compass[1] + 1e-12)
+    def ways_through(self, point: int, count: int) -> IntArray:
+        """So many short pairs of neighbours, as rows, whose turn at the point is not clearly too sharp. If there is
+        none, no route can pass it."""
+        others, limit = np.delete(np.arange(self.point_count), point), self.by_compass[1] + 1e-12
+        direction, length = self.pricing.spokes(self.places[point], self.places[others])
+        order = np.argsort(length, kind="stable")
+        others, heading = others[order], np.arctan2(direction[order, 1], direction[order, 0])
+        around = np.sort(np.concatenate([heading - 2 * math.pi, heading, heading + 2 * math.pi, heading + 4 * math.pi]))
+        after = np.searchsorted(around, heading + math.pi)
+        gentlest = np.minimum(around[after] - heading - math.pi, heading + math.pi - around[after - 1])
+        first = np.flatnonzero(gentlest <= limit)[:count]
+        is_allowed = np.abs(np.abs(heading[first, None] - heading) - math.pi) <= limit
+        return np.column_stack([others[first], others[is_allowed.argmax(axis=1)]])
 
     def leg_costs(self, tail: IntArray, head: IntArray) -> FloatArray:
         is_real, costs = np.maximum(tail, head) < self.point_count, np.zeros(len(tail))

@@ -13,8 +13,8 @@ sets hard while it is still hot, and time below that is wasted."""
 QUENCH = 0.1
 """In this last share of a run the temperature falls to 0."""
 
-MILDEST, HARDENING = 1.0, 0.7
-"""The penalty starts at this share of what a node pays, so that a route can pass through sharp turns on its way to
+MILDEST, HARDENING = 4.0, 0.7
+"""The penalty starts at so many times what a node pays, so that a route can pass through sharp turns on its way to
 a better one. It is full from this share of the run."""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bounds.crew import Crew
 from bounds.deadline import Deadline
-from bounds.problem import IntArray
+from bounds.problem import FloatArray, IntArray
 from qccp_bnb.search.points.cooling import QUENCH, Cooling
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
@@ -22,7 +22,11 @@ DEAR, CHEAP_CYCLE = 10.0, 12.0
 STEPS_A_CALL = 4000
 """Between looks at the clock."""
 
-SELECTIONS = 20
+PRESSURE, WAYS, MOST_WIDENED = 1.5, 3, 8
+"""Each time a point is found to turn too sharply, its penalty grows by this factor. If it goes on, it and so many
+pairs of neighbours that would do become each other's candidates; that takes n log n, so only for a few at a time."""
+
+SELECTIONS = 50
 """How often in a run the chains go on from the best of them."""
 
 WIDEST, NARROWEST = 32, 10
@@ -69,7 +73,7 @@ class LocalSearch:
             candidates = np.column_stack([candidates, np.full(count, count)])
             anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
             candidates = np.vstack([candidates, anywhere])
-        self._moves = Moves(np.ascontiguousarray(candidates, np.int64), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64))
+        self._moves = Moves(np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64))
 
     def offer(self, successor: IntArray) -> None:
         self.best = min(self._route(successor), self.best, key=cost_of)
@@ -81,6 +85,7 @@ class LocalSearch:
         """Cool in so many steps, or by the deadline if that comes first. Says often whether `best` has changed."""
         cooling, record = self._cooling(), cost_of(self.best)
         chains, costs = [self.best] * self._threads, self._costs
+        pressure = np.ones(len(self.best.links))
         self.steps_done, progress, selected = 0, 0.0, -1
         a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
 
@@ -95,15 +100,28 @@ class LocalSearch:
         while progress < 1 and not deadline.expired:
             if math.floor(progress * SELECTIONS) > selected:
                 selected, leader = math.floor(progress * SELECTIONS), min(chains, key=cost_of)
-                costs = costs._replace(penalty=cooling.penalty(progress) if costs.most_bend < 2 else PENALTY)
+                if costs.most_bend < 2:
+                    self._press(np.flatnonzero(leader.figures[:, TURN] >= costs.penalty), pressure)
+                    costs = costs._replace(penalty=cooling.penalty(progress) * pressure)
                 chains = [self._route(leader.links[:, NEXT], costs) for _ in chains]
             crew(advance, len(chains), cooling.temperature(progress))
             self.steps_done += a_call
             progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
             leader = min(chains, key=cost_of)
-            if is_better := costs.penalty == PENALTY and cost_of(leader) < record - 1e-9 * cooling.usual:
+            if is_better := costs.penalty.min() >= PENALTY and cost_of(leader) < record - 1e-9 * cooling.usual:
                 self.best, record = _copy(leader), cost_of(leader)
             yield is_better
+
+    def _press(self, offenders: IntArray, pressure: FloatArray) -> None:
+        """A corner of the hull may have few ways through it, and those far off."""
+        pressure[offenders] = np.minimum(PRESSURE * pressure[offenders], 1000.0)
+        candidates, slots = self._moves.candidates, np.arange(self.width // 2, self.width)
+        for point in offenders[pressure[offenders] > PRESSURE**2][:MOST_WIDENED]:
+            ways = self._scaled.rule.ways_through(point, 4 * WAYS)
+            for other in self._random.permutation(ways)[:WAYS].ravel():
+                for node, candidate in ((point, other), (other, point)):
+                    if candidate not in candidates[node]:
+                        candidates[node, self._random.choice(slots)] = candidate
 
     def _cooling(self) -> Cooling:
         usual = self.usual

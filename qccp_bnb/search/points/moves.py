@@ -55,7 +55,7 @@ class Moves(NamedTuple):
 @compiled
 def anneal(costs: Costs, route: Route, moves: Moves, temperature: float, steps: int) -> None:
     out, count = np.empty(MOST_STRINGS * LONGEST_STRING, np.int64), len(route.links)
-    hope = 3 * costs.penalty if costs.most_bend < 2 else 0.0  # a detour saves nothing, unless it eases a turn
+    hope = math.inf if costs.most_bend < 2 else 0.0  # a detour saves nothing, unless it eases a turn
     for _ in range(steps):
         node = below(route, count)
         if below(route, count) < min(DEAR_WEIGHT * len(moves.dear), count // 4):
@@ -149,11 +149,11 @@ def _insert(costs: Costs, route: Route, moves: Moves, node: int, anchor: int) ->
             beyond, tail = links[other, side], links[other, PREVIOUS] if side == PREVIOUS else other
             here, there = (ONWARD, BACK) if side == PREVIOUS else (BACK, ONWARD)
             added = first_leg - figures[tail, LEG] - figures[other, TURN] - figures[beyond, TURN]
-            added += turn(costs, held(route, other, here), towards) + leg(costs, beyond, node)
+            added += turn(costs, other, held(route, other, here), towards) + leg(costs, beyond, node)
             if added < least:
-                added += turn(costs, held(route, beyond, there), direction(costs, beyond, node))
+                added += turn(costs, beyond, held(route, beyond, there), direction(costs, beyond, node))
             if added < least:
-                added += turn(costs, direction(costs, node, other), direction(costs, node, beyond))
+                added += turn(costs, node, direction(costs, node, other), direction(costs, node, beyond))
             if added < least:
                 best, least = tail, added
     after = links[best, NEXT]
@@ -183,7 +183,7 @@ def _exchange(costs: Costs, route: Route, moves: Moves, a: int, c: int, temperat
     added = leg(costs, a, with_a) + leg(costs, b, with_b) - route.figures[a, LEG] - route.figures[c, LEG]
     ends = ((a, BACK, with_a), (b, ONWARD, with_b), (c, BACK, b if is_split else a), (d, ONWARD, a if is_split else b))
     for node, kept, other in ends:
-        added += turn(costs, held(route, node, kept), direction(costs, node, other)) - route.figures[node, TURN]
+        added += turn(costs, node, held(route, node, kept), direction(costs, node, other)) - route.figures[node, TURN]
     if added > 20 * temperature or added > _allowance(route, temperature):
         return
     if is_split:

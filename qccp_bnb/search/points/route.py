@@ -35,8 +35,8 @@ class Costs(NamedTuple):
     per_radian: float
     most_bend: float
     """1 − cos of the sharpest turn that is allowed."""
-    penalty: float
-    """For a sharper one: `PENALTY`, or less while a route is hot."""
+    penalty: FloatArray
+    """For a sharper one at each node: `PENALTY`, but while a route is hot less, or more where it will not yield."""
     minds_turns: bool
     one_end: int
     other_end: int
@@ -119,7 +119,7 @@ def held(route: Route, node: int, column: int) -> Direction:
 
 
 @inlined
-def turn(costs: Costs, back: Direction, onward: Direction) -> float:
+def turn(costs: Costs, node: int, back: Direction, onward: Direction) -> float:
     """The arccosine is that of Abramowitz and Stegun, 4.4.45, and within 7e-5."""
     x, y, z = back[0] + onward[0], back[1] + onward[1], back[2] + onward[2]
     bent = (x * x + y * y + z * z) / 2
@@ -129,7 +129,7 @@ def turn(costs: Costs, back: Direction, onward: Direction) -> float:
     cosine = abs(1 - min(bent, 2.0))
     angle = math.sqrt(rest) * (1.5707288 + cosine * (-0.2121144 + cosine * (0.0742610 - cosine * 0.0187293)))
     cost = costs.per_radian * (angle if bent <= 1 else abs(math.pi - angle))
-    return cost + costs.penalty * (1 + bent - costs.most_bend) if bent > costs.most_bend else cost
+    return cost + costs.penalty[node] * (1 + bent - costs.most_bend) if bent > costs.most_bend else cost
 
 
 @inner
@@ -146,7 +146,7 @@ def join(costs: Costs, route: Route, tail: int, head: int) -> None:
 
 @inlined
 def bend(costs: Costs, route: Route, node: int) -> None:
-    route.figures[node, TURN] = turn(costs, held(route, node, BACK), held(route, node, ONWARD))
+    route.figures[node, TURN] = turn(costs, node, held(route, node, BACK), held(route, node, ONWARD))
 
 
 @inner

@@ -179,7 +179,7 @@ class _PointSearch:
         self._look()
         self._anneal(FIRST_STEPS * rule.node_count, self._share(FIRST_SHARE))
         if state.cover is None:
-            stuck = [node for node in self._watched(self._local.offenders.tolist()) if rule.is_impassable(node)]
+            stuck = [node for node in self._watched(self._local.offenders.tolist()) if not len(rule.ways_through(node, 1))]
             stuck = [node for node in stuck if node not in rule.given_ends]
             self.stuck = stuck if len(stuck) > (2 - len(rule.given_ends) if rule.ends else 0) else []
 
