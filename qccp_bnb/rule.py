@@ -1,4 +1,4 @@
-"""Costs as a rule: a complete set of points that prices a transition when asked, and has no table until one is read."""
+"""Costs as a rule: points that price a transition when asked, and have no table until one is read."""
 
 import hashlib
 import json
@@ -81,7 +81,9 @@ class Rule:
         direction, length = self.pricing.spokes(self.places[point], self.places[others])
         order = np.argsort(length, kind="stable")
         others, heading = others[order], np.arctan2(direction[order, 1], direction[order, 0])
-        around = np.sort(np.concatenate([heading - 2 * math.pi, heading, heading + 2 * math.pi, heading + 4 * math.pi]))
+        around = np.sort(
+            np.concatenate([heading - 2 * math.pi, heading, heading + 2 * math.pi, heading + 4 * math.pi])
+        )
         after = np.searchsorted(around, heading + math.pi)
         gentlest = np.minimum(around[after] - heading - math.pi, heading + math.pi - around[after - 1])
         first = np.flatnonzero(gentlest <= limit)[:count]
@@ -173,7 +175,7 @@ class RuledProblem(Problem):
             transitions = count * (count - 1) ** 2
             raise InputError(
                 f"this needs the table of all {transitions:,} transitions between {count:,} points, about "
-                f"{BYTES_A_TRANSITION * transitions / 1e9:,.1f} GB, and the limit for that is {MOST_TABULATED_POINTS} "
+                f"{BYTES_A_TRANSITION * transitions / 1e9:,.1f} GB, and its limit is {MOST_TABULATED_POINTS} "
                 "points; join only near ones, as with --join nearest:8, or use solve with its default bound"
             )
         tail, head = np.nonzero(~np.eye(count, dtype=bool))
@@ -200,7 +202,9 @@ class RuledProblem(Problem):
 
     def costs_along(self, arcs: IntArray, tails: IntArray, following: IntArray) -> tuple[FloatArray, FloatArray]:
         via, turns = self.heads(arcs), slice(len(following))
-        return self.rule.leg_costs(tails, via), self.rule.turn_costs(tails[turns], via[turns], self.heads(following))
+        return self.rule.leg_costs(tails, via), self.rule.turn_costs(
+            tails[turns], via[turns], self.heads(following)
+        )
 
     def price(self, cover: Cover) -> Fraction | None:
         nodes = np.arange(self.node_count)

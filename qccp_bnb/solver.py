@@ -147,7 +147,7 @@ def _writer(path: FilePath, checkpoints: Checkpoints | None, rule: Rule | None) 
 
 
 def _rule_to_search(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Rule | None:
-    """None where the search is of the table: for a bound by name, or a long run, which saves and shares its tree."""
+    """None where the table is searched: for a bound by name, or a long run, which saves and shares its tree."""
     problem = instance.problem
     if not isinstance(problem, RuledProblem) or bound != "auto" or (is_long_run and problem.fits):
         return None

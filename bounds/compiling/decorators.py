@@ -36,7 +36,7 @@ def inner(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `inner`, for a short function in a hot loop, whose tuples of arrays would take longer to pass than to use."""
+    """As `inner`, for a short function in a hot loop, whose tuples of arrays are slow to pass."""
     return cast(Function, Deferred(function, is_inner=True, creates_arrays=False, is_inlined=True))
 
 
@@ -73,7 +73,9 @@ def _announce_compilation() -> None:
 class Deferred:
     """Stands in for a Numba dispatcher, to Python and to Numba alike."""
 
-    def __init__(self, function: Callable[..., Any], *, is_inner: bool, creates_arrays: bool, is_inlined: bool = False) -> None:
+    def __init__(
+        self, function: Callable[..., Any], *, is_inner: bool, creates_arrays: bool, is_inlined: bool = False
+    ) -> None:
         functools.update_wrapper(self, function)
         self.py_func, self._is_inner, self._creates_arrays = function, is_inner, creates_arrays
         self._is_inlined = is_inlined

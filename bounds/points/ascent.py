@@ -20,7 +20,7 @@ from bounds.points.edges import Edges
 from bounds.problem import FloatArray
 
 STEP, MOMENTUM, LARGEST_PULL = 0.3, 0.8, 8.0
-"""A price moves by the step times the pull, which is a logarithm of shares, and keeps this much of its last move."""
+"""A price moves by the step times the pull, which is a logarithm of shares, and keeps some of its last move."""
 
 _BARRED = 1e5
 """What a forbidden turn costs, in temperatures."""

@@ -45,7 +45,9 @@ def find_credits(
 
 
 @inner
-def _conjugate(edges: Edges, via: int, turn_cost: float, sharpest: float, given: FloatArray, out: FloatArray) -> None:
+def _conjugate(
+    edges: Edges, via: int, turn_cost: float, sharpest: float, given: FloatArray, out: FloatArray
+) -> None:
     first, count = edges.start[via], edges.start[via + 1] - edges.start[via]
     has_end = edges.far[first + count - 1] == edges.point_count
     count -= has_end
@@ -108,7 +110,7 @@ def fill_sectors(
 
 @inner
 def _conjugate_sectors(values: FloatArray, per_sector: float, reach: int, scratch: FloatArray) -> None:
-    """In place. Sectors that are j > 0 from opposite make a turn of at least j − 1 sectors, allowed up to `reach`."""
+    """In place. Sectors j > 0 from opposite make a turn of at least j − 1 sectors, allowed up to `reach`."""
     count = len(values)
     for sector in range(count):
         scratch[sector] = -values[(sector + count // 2) & (count - 1)]

@@ -14,7 +14,7 @@ from bounds.points.scan import Cheapest, Tree, Weights, find_cheapest, grow_tree
 from bounds.problem import FloatArray, IntArray
 
 MARGIN = 2.0**-36
-"""For each node, as a share of the largest number in play. Rounding loses under 2^-47, and the checker's grid 2^-40."""
+"""For each node, as a share of the largest number. Rounding loses under 2^-47, and the checker 2^-39."""
 
 _NO_TREE = Tree(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
@@ -76,7 +76,10 @@ def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1,
 def _one_tree(weights: Weights) -> tuple[Tree, float]:
     """The cheapest, and its reduced cost."""
     count, edges = len(weights.potential), weights.edges
-    tree, row = Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)), np.empty(count)
+    tree, row = (
+        Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)),
+        np.empty(count),
+    )
     grow_tree(weights, tree, row)
     forced = edges.far[edges.is_forced & (edges.near == count - 1)]
     free = np.sort(np.delete(row, forced))[: 2 - len(forced)]

@@ -27,7 +27,7 @@ class Layout(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """Costs are scaled so that a leg with its turn costs about 1 at most. A path is a tour through one more node."""
+    """Costs are scaled so that a leg with its turn costs about 1 at most. A path is a tour with a helper."""
 
     layout: Layout
     measure: Callable[[IntArray, IntArray], tuple[FloatArray, FloatArray]]
@@ -38,7 +38,7 @@ class Model:
     is_tour: bool
     has_u_turns: bool
     ends: tuple[int, ...] | None
-    """For a path, those of its ends that are given. Its helper is the last node; no turn beside it costs anything."""
+    """For a path, those of its ends that are given. Its helper is the last node; a turn beside it is free."""
 
     @property
     def point_count(self) -> int:

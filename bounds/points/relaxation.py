@@ -1,4 +1,4 @@
-"""Raising the bound: the soft ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
+"""The soft ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
 
 from collections.abc import Iterator
 
@@ -15,22 +15,24 @@ from bounds.points.trees import Graph, raise_potentials
 from bounds.problem import FloatArray, IntArray
 
 HOTTEST, COLDEST, STAGES, SWEEPS = 0.12, 0.006, 12, 30
-"""Temperatures are shares of what a node usually pays. Each stage has so many sweeps, and one pass over all pairs."""
+"""Temperatures are shares of what a node usually pays. A stage has so many sweeps, and a pass over all pairs."""
 
 MOST_KEPT, MOST_ADDED = 64, 8
-"""Edges a node, at each stage. A sweep takes the square of the degree; with too few, those left out spoil the bound."""
+"""Edges a node, at each stage. A sweep takes the square of the degree; too few spoil the bound."""
 
 ADDED_BELOW = 4.0
 """A reduced cost, in temperatures."""
 
 MOST_ROUNDS, TREE_EDGES = 40, 5
-"""Each round adds the best so many edges at each node, raises the potentials on all so far, and looks at all pairs."""
+"""Each round adds so many edges a node, raises the potentials on all so far, and looks at all pairs."""
 
 IDLE_ROUNDS, LEAST_GAIN = 2, 5e-4
 """The rounds end when so many in a row change the bound by less than this share of the gap."""
 
 
-def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew, deadline: Deadline) -> Iterator[Dual]:
+def ascend(
+    model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew, deadline: Deadline
+) -> Iterator[Dual]:
     """A bound at once, and one for each stage. The first edges are given, and `usual` is about what a node pays.
 
     If time is short the stages are, so that the last is still cold.
@@ -47,7 +49,9 @@ def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew
         stage = Deadline(deadline.remaining / stages_left - overhead, deadline)
         _sweep(model, edges, price, temperature, crew, stage)
         clock = Deadline()
-        dual = evaluate(model, multipliers_of(model, edges, price, crew), crew, MOST_ADDED, ADDED_BELOW * temperature)
+        dual = evaluate(
+            model, multipliers_of(model, edges, price, crew), crew, MOST_ADDED, ADDED_BELOW * temperature
+        )
         edges, price = _renewed(model, dual, price)
         overhead = clock.elapsed
         yield dual
@@ -58,7 +62,7 @@ def ascend(model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew
 def bar_subtours(
     model: Model, dual: Dual, route: tuple[IntArray, IntArray], usual: float, crew: Crew, deadline: Deadline
 ) -> Iterator[Dual]:
-    """Bounds by 1-trees. The edges of a tour keep the potentials from running away, and it pays `usual` at a node."""
+    """Bounds by 1-trees. A tour, which pays `usual` at a node, keeps the potentials from running away."""
     clock, gap = Deadline(), max(usual * model.node_count - dual.value, 0.1 * usual * model.node_count)
     dual = evaluate(model, dual.multipliers._replace(by_trees=True), crew)
     yield dual
@@ -94,7 +98,9 @@ def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
     return near, found.far[near, place]
 
 
-def _sweep(model: Model, edges: Edges, price: FloatArray, temperature: float, crew: Crew, deadline: Deadline) -> None:
+def _sweep(
+    model: Model, edges: Edges, price: FloatArray, temperature: float, crew: Crew, deadline: Deadline
+) -> None:
     prices = Prices(price, np.zeros(len(price)), np.zeros(len(price)))
     for _ in range(SWEEPS):
         crew(find_shares, model.node_count, edges, prices, model.turn_cost, model.sharpest, temperature)
@@ -117,7 +123,7 @@ def _first_prices(model: Model, edges: Edges) -> FloatArray:
 
 
 def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatArray]:
-    """With the edges that are missing. Dear ones stay while there is room, as they hold the sectors' credits steady."""
+    """With the edges that are missing. Dear ones stay if there is room, as they steady the sectors' credits."""
     old, reduced = dual.multipliers.edges, dual.weights.reduced
     rank = np.empty(len(reduced), np.int64)
     rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
@@ -126,7 +132,9 @@ def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatA
     edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
     places = places_in(old, edges.near, edges.far)
     new, price = np.flatnonzero(places < 0), price[places]
-    price[new] = dual.multipliers.potential[edges.near[new]] - dual.sector_credits(edges.near[new], edges.heading[new])
+    price[new] = dual.multipliers.potential[edges.near[new]] - dual.sector_credits(
+        edges.near[new], edges.heading[new]
+    )
     price[new] += (edges.cost[new] - price[new] - price[edges.mate[new]]) / 2
     return edges, price
 

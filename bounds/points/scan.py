@@ -34,7 +34,7 @@ class Tree(NamedTuple):
 
 
 class Cheapest(NamedTuple):
-    """For each node, its edges that add least to the bound, in rising order; -1 and infinity where it has too few."""
+    """For each node, its edges that add least to the bound, in rising order; then -1 and infinity."""
 
     far: IntArray
     extra: FloatArray
@@ -44,7 +44,14 @@ class Cheapest(NamedTuple):
 
 @compiled
 def find_cheapest(
-    begin: int, end: int, nodes: IntArray, weights: Weights, tree: Tree, only_new: bool, most: float, found: Cheapest
+    begin: int,
+    end: int,
+    nodes: IntArray,
+    weights: Weights,
+    tree: Tree,
+    only_new: bool,
+    most: float,
+    found: Cheapest,
 ) -> None:
     """For `nodes[begin:end]`. What an edge adds is its reduced cost, less that of the edge of the tree that it
     would replace. Only those that add less than `most` are listed."""
@@ -94,7 +101,7 @@ def grow_tree(weights: Weights, tree: Tree, row: FloatArray) -> None:
 
 @inner
 def _reduced_costs(weights: Weights, via: int, row: FloatArray, scratch: NDArray[np.int32]) -> None:
-    """Of the edges at a node that are not stored, and infinity for the rest. LLVM vectorises all but the look-ups."""
+    """Of the edges at a node that are not stored, and infinity for the rest. All but the look-ups is SIMD."""
     layout, edges, sectors, potential = weights.layout, weights.edges, weights.sectors, weights.potential
     points, outward, inward = edges.point_count, scratch[0], scratch[1]
     for other in range(points if via < points else 0, len(row)):
@@ -121,8 +128,17 @@ def _take_stored(weights: Weights, via: int, row: FloatArray) -> None:
 
 
 @inner
-def _find_sectors(layout: Layout, via: int, count: int, outward: NDArray[np.int32], inward: NDArray[np.int32]) -> None:
-    x, y, z, east, north, blur = layout.place[0], layout.place[1], layout.place[2], layout.east, layout.north, layout.blur
+def _find_sectors(
+    layout: Layout, via: int, count: int, outward: NDArray[np.int32], inward: NDArray[np.int32]
+) -> None:
+    x, y, z, east, north, blur = (
+        layout.place[0],
+        layout.place[1],
+        layout.place[2],
+        layout.east,
+        layout.north,
+        layout.blur,
+    )
     x0, y0, z0 = x[via], y[via], z[via]
     ex, ey, nx, ny, nz = east[0, via], east[1, via], north[0, via], north[1, via], north[2, via]
     for other in range(len(x)):
@@ -151,7 +167,7 @@ def _sector(x: float, y: float, count: int, blur: float) -> int:
     angle = math.pi - angle if x < 0 else angle
     angle = -angle if y < 0 else angle
     sector = np.int32(angle * (count / (2 * math.pi)) + (count + 0.5)) & (count - 1)
-    return sector if larger > blur else count
+    return sector if larger > blur else count  # type: ignore[return-value]
 
 
 @inner

@@ -14,7 +14,7 @@ from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 
 PATIENCE, SHRINKING, DEFLECTION = 20, 0.7, 0.6
-"""After so many steps with no gain, steps shrink by this factor. Each keeps this much of the last one's direction."""
+"""After so many steps with no gain, steps shrink by this factor. Each keeps this much of the last direction."""
 
 STEPS = 200
 """With more, the potentials fit the edges in hand and not the others."""
@@ -71,7 +71,9 @@ def _clusters(graph: Graph, usual: float) -> list[tuple[float, IntArray]]:
 
 
 @compiled
-def _cheapest_tree(one: IntArray, other: IntArray, weight: FloatArray, order: IntArray, excess: FloatArray) -> float:
+def _cheapest_tree(
+    one: IntArray, other: IntArray, weight: FloatArray, order: IntArray, excess: FloatArray
+) -> float:
     """Kruskal's algorithm. Returns the weight, and fills in by how much each node's degree is above 2."""
     last, value = len(excess) - 1, 0.0
     leader = np.empty(last, np.int64)

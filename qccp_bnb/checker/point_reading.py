@@ -1,4 +1,4 @@
-"""The part of a certificate that is about a complete set of points. The instance limits how much memory it takes."""
+"""The part of a certificate that is about a complete set of points. The instance limits its size."""
 
 import zlib
 from typing import NamedTuple

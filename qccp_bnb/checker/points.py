@@ -8,7 +8,7 @@ says, credits are lowered until that holds. All numbers are rounded down to whol
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from qccp_bnb.checker.point_reading import PointProof
 from qccp_bnb.checker.reading import RejectedError
 
-Whole, Floats = NDArray[np.int64], NDArray[np.float64]
+Whole: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
 
 BITS = 50
 """The largest multiplier is about 2^BITS units."""
@@ -30,7 +31,7 @@ OVERLAP, SPREAD = 4e-5, 3e-5
 
 
 class Points(NamedTuple):
-    """The instance. A route costs at least its legs, plus `per_radian` × its turning, less `rounding` for each point."""
+    """A route costs at least its legs, plus `per_radian` × its turning, less `rounding` for each point."""
 
     count: int
     legs: Callable[[Whole, Whole], tuple[Floats, Floats]]
@@ -47,7 +48,7 @@ class Points(NamedTuple):
 
 
 class PointBounds(NamedTuple):
-    """What every route costs at least; and every route with an edge outside the core, or None if there is no such edge."""
+    """What every route costs at least; and one with an edge outside the core, or None if there is none."""
 
     everywhere: Fraction
     outside: Fraction | None

@@ -82,7 +82,9 @@ class Certificate:
         marks = _member(claim, "marked", str, _BYTES.fullmatch) if "marked" in claim else None
         self.marked = None if marks is None else bytes.fromhex(marks)
         self.points: dict[str, Any] | None = _member(claim, "points", dict) if "points" in claim else None
-        self._point_bytes = 0 if self.points is None else _member(self.points, "bytes", int, range(self._end).__contains__)
+        self._point_bytes = (
+            0 if self.points is None else _member(self.points, "bytes", int, range(self._end).__contains__)
+        )
         self._end -= self._point_bytes
 
     def point_bytes(self, most: int) -> bytes:

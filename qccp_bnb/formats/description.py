@@ -94,7 +94,9 @@ def _of_rule(reading: Reading, instance: Instance) -> dict[str, Any]:
     return known | dict.fromkeys(unknown) | {"integer_costs": rule.is_whole}
 
 
-def _counted(reading: Reading, labels: Sequence[Label], options: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+def _counted(
+    reading: Reading, labels: Sequence[Label], options: dict[str, Any], notes: Sequence[str]
+) -> dict[str, Any]:
     n = len(labels)
     return {
         **_of_file(reading),

@@ -29,7 +29,7 @@ COSTS_CURE = (
 _EUCLIDEAN = ("EUC", "EXACT", "CEIL", "GEO")
 
 FEW_POINTS = 100
-"""Up to here the table takes a moment, and the tree search wants all of it. More points keep their costs as a rule."""
+"""Up to here the table takes a moment, and the tree search wants all of it. More points keep a rule."""
 
 
 def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> Instance:
@@ -56,7 +56,9 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     )
 
 
-def _rule(nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes) -> Rule:
+def _rule(
+    nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
+) -> Rule:
     """With the notes and checks of a stored problem, from the few legs that can matter to them."""
     if len(places) > limits.MOST_RULED_POINTS:
         raise InputError(

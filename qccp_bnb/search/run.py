@@ -75,7 +75,11 @@ def run_search(
             state.improve(state.objective.offer(state.incumbent, heuristics.board.best, heuristics.found_by))
         heuristics.take_cover(state.incumbent)
         mark = certificate.mark if isinstance(certificate, JournalledCertificate) else None
-        saver = Saver(checkpoints, instance, history, lambda: tree_contents(state, tools), mark) if checkpoints else None
+        saver = (
+            Saver(checkpoints, instance, history, lambda: tree_contents(state, tools), mark)
+            if checkpoints
+            else None
+        )
 
         def watch(now: Snapshot) -> None:
             history.watch(now)

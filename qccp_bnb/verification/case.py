@@ -106,7 +106,9 @@ class Case:
 
     def _terms(self, cover: Cover) -> list[float]:
         problem = self.instance.problem
-        return np.concatenate(problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])).tolist()
+        return np.concatenate(
+            problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])
+        ).tolist()
 
     def _size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""

@@ -38,7 +38,17 @@ CASES = {
     **{f"growth-{count}": Case(count, MIXED, seconds=count / 100 + 5) for count in (100, 300, 1000, 3000, 10_000)},
 }
 
-HEADER = ["Case", "Limit (s)", "First tour (s)", "Bound within 1% (s)", "Tour", "Bound", "Gap", "Peak (MB)", "Beside"]
+HEADER = [
+    "Case",
+    "Limit (s)",
+    "First tour (s)",
+    "Bound within 1% (s)",
+    "Tour",
+    "Bound",
+    "Gap",
+    "Peak (MB)",
+    "Beside",
+]
 
 
 def main(argv: list[str]) -> None:
@@ -55,7 +65,9 @@ def main(argv: list[str]) -> None:
         names = [given] if given in CASES else [name for name in CASES if name.startswith(given)]
         for name in names or parser.error(f"there is no case {given}"):
             case = CASES[name]
-            case = case._replace(seconds=arguments.time_limit or case.seconds, threads=arguments.threads or case.threads)
+            case = case._replace(
+                seconds=arguments.time_limit or case.seconds, threads=arguments.threads or case.threads
+            )
             with tempfile.TemporaryDirectory() as folder:
                 print_row([name, *_row(case, Path(folder), not arguments.no_sketches, arguments.certificates)])
 
@@ -85,7 +97,9 @@ def _row(case: Case, folder: Path, with_sketches: bool, certify: bool) -> list[s
     if certify:
         seconds, megabytes = run_command("verify", points, output, *proof)
         size = (folder / "proof").stat().st_size / 1e6
-        beside.append(f"a certificate of {figure(size)} MB, checked in {figure(seconds)} s and {figure(megabytes)} MB")
+        beside.append(
+            f"a certificate of {figure(size)} MB, checked in {figure(seconds)} s and {figure(megabytes)} MB"
+        )
     times = [f"{case.seconds:g}", f"{first:.2f}", figure(close)]
     return [*times, figure(tour), figure(bound), f"{result['gap']:.1%}", figure(peak), "; ".join(beside)]
 

@@ -76,7 +76,10 @@ class Checkpoint:
         header = self.header
         with refusing(self.path):
             state.improve(saved := self._incumbent(state.objective))
-            state.nodes, state.earlier_seconds = int(as_number(header["search_nodes"])), as_number(header["seconds"])
+            state.nodes, state.earlier_seconds = (
+                int(as_number(header["search_nodes"])),
+                as_number(header["seconds"]),
+            )
             if header["root_is_done"] is not True or saved.threshold > _ratio(header["threshold"]):
                 return []  # what was pruned by a looser tolerance than today's is searched again
             shift = _ratio(header["offset"]) - state.objective.offset

@@ -59,4 +59,5 @@ class MemoryLimit:
         return STOP_SHARE * self.limit - self._held
 
     def complaint(self) -> str:
-        return f"the process holds {max(self._peak, self._held) / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"
+        held = max(self._peak, self._held)
+        return f"the process holds {held / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"

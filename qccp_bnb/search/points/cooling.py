@@ -7,8 +7,8 @@ import numpy as np
 from qccp_bnb.search.points.route import PENALTY
 
 LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 1.0), (0.88, 0.55, 0.7), (0.5, 0.15, 0.08)
-"""Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only turns
-sets hard while it is still hot, and time below that is wasted."""
+"""Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only
+turns sets hard while it is still hot, and time below that is wasted."""
 
 QUENCH = 0.1
 """In this last share of a run the temperature falls to 0."""

@@ -1,4 +1,4 @@
-"""A first route, and runs of annealing: one chain on each thread, with the best copied to the others now and then."""
+"""A first route, and runs of annealing: one chain on each thread, and now and then the best for all."""
 
 import math
 from collections.abc import Iterator
@@ -23,8 +23,8 @@ STEPS_A_CALL = 4000
 """Between looks at the clock."""
 
 PRESSURE, WAYS, MOST_WIDENED = 1.5, 3, 8
-"""Each time a point is found to turn too sharply, its penalty grows by this factor. If it goes on, it and so many
-pairs of neighbours that would do become each other's candidates; that takes n log n, so only for a few at a time."""
+"""Each time a point is found to turn too sharply, its penalty grows by this factor. If it goes on, it and so
+many pairs of neighbours that would do become each other's candidates: in n log n, so only for a few at a time."""
 
 SELECTIONS = 50
 """How often in a run the chains go on from the best of them."""
@@ -54,7 +54,9 @@ class LocalSearch:
     def offenders(self) -> IntArray:
         """The points where the best route turns too sharply, or ends."""
         links, count = self.best.links, self._scaled.rule.point_count
-        return np.flatnonzero(((self.best.figures[:, TURN] >= PENALTY) | (links[:, :2] == count).any(axis=1))[:count])
+        return np.flatnonzero(
+            ((self.best.figures[:, TURN] >= PENALTY) | (links[:, :2] == count).any(axis=1))[:count]
+        )
 
     @property
     def usual(self) -> float:
@@ -65,7 +67,7 @@ class LocalSearch:
         return float(mean) if mean > 1e-9 else 1 / len(self.best.links)
 
     def take_candidates(self, candidates: IntArray) -> None:
-        """A row for each point, best first, with -1 for none. A path's helper is added, which lets its ends move."""
+        """A row for each point, best first, with -1 for none. A path's helper is added, so its ends can move."""
         rule, count = self._scaled.rule, self._scaled.rule.point_count
         candidates = candidates[:count]
         candidates = np.where(candidates < 0, candidates[:, :1], candidates)
@@ -73,7 +75,9 @@ class LocalSearch:
             candidates = np.column_stack([candidates, np.full(count, count)])
             anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
             candidates = np.vstack([candidates, anywhere])
-        self._moves = Moves(np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64))
+        self._moves = Moves(
+            np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64)
+        )
 
     def offer(self, successor: IntArray) -> None:
         self.best = min(self._route(successor), self.best, key=cost_of)
@@ -128,7 +132,9 @@ class LocalSearch:
         length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
         if self._bound is None:  # then it is not known where the route sets, and the range is the widest
             return Cooling(usual / 2, 1.0)
-        return Cooling(min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share)
+        return Cooling(
+            min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share
+        )
 
     def _first_route(self) -> Route:
         """By insertion in a random order. A path's helper starts between the ends that are given."""

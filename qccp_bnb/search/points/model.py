@@ -120,8 +120,8 @@ class Scaled:
             east, north = (np.tile(axis, (len(places), 1)) for axis in np.eye(3)[:2])
             return _in_space(places)[0], east, north
         (sine, cosine), (up, outward) = sine_and_cosine(places[:, 0]), sine_and_cosine(places[:, 1])
-        east, north = [-sine, cosine, 0 * sine], [-up * cosine, -up * sine, outward]
-        return Sphere(1.0).embedded(places), np.column_stack(east), np.column_stack(north)
+        east, north = map(np.column_stack, ([-sine, cosine, 0 * sine], [-up * cosine, -up * sine, outward]))
+        return Sphere(1.0).embedded(places), east, north
 
     @cached_property
     def _ruler(self) -> _Ruler:

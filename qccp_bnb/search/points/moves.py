@@ -181,9 +181,16 @@ def _exchange(costs: Costs, route: Route, moves: Moves, a: int, c: int, temperat
     if is_split and moves.shortest_cycle > 2 and (links[d, NEXT] == a or links[b, NEXT] == c):
         return
     added = leg(costs, a, with_a) + leg(costs, b, with_b) - route.figures[a, LEG] - route.figures[c, LEG]
-    ends = ((a, BACK, with_a), (b, ONWARD, with_b), (c, BACK, b if is_split else a), (d, ONWARD, a if is_split else b))
+    ends = (
+        (a, BACK, with_a),
+        (b, ONWARD, with_b),
+        (c, BACK, b if is_split else a),
+        (d, ONWARD, a if is_split else b),
+    )
     for node, kept, other in ends:
-        added += turn(costs, node, held(route, node, kept), direction(costs, node, other)) - route.figures[node, TURN]
+        added += (
+            turn(costs, node, held(route, node, kept), direction(costs, node, other)) - route.figures[node, TURN]
+        )
     if added > 20 * temperature or added > _allowance(route, temperature):
         return
     if is_split:

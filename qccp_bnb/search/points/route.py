@@ -87,7 +87,11 @@ def leg(costs: Costs, tail: int, head: int) -> float:
         return -PENALTY if min(tail, head) == costs.one_end or min(tail, head) == costs.other_end else 0.0
     if costs.per_length == 0:
         return 0.0
-    x, y, z = points[head, 3] - points[tail, 3], points[head, 4] - points[tail, 4], points[head, 5] - points[tail, 5]
+    x, y, z = (
+        points[head, 3] - points[tail, 3],
+        points[head, 4] - points[tail, 4],
+        points[head, 5] - points[tail, 5],
+    )
     length = math.sqrt(x * x + y * y + z * z)
     if costs.norm == ARC:
         length = 2 * math.asin(min(length / 2, 1.0)) if length > 0.01 else length
@@ -103,7 +107,11 @@ def direction(costs: Costs, tail: int, head: int) -> Direction:
     points = costs.points
     if not costs.minds_turns or max(tail, head) == len(points):
         return math.nan, math.nan, math.nan
-    x, y, z = points[head, 0] - points[tail, 0], points[head, 1] - points[tail, 1], points[head, 2] - points[tail, 2]
+    x, y, z = (
+        points[head, 0] - points[tail, 0],
+        points[head, 1] - points[tail, 1],
+        points[head, 2] - points[tail, 2],
+    )
     if costs.is_round:
         up = x * points[tail, 0] + y * points[tail, 1] + z * points[tail, 2]
         x, y, z = x - up * points[tail, 0], y - up * points[tail, 1], z - up * points[tail, 2]

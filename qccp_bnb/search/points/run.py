@@ -105,7 +105,9 @@ def run_point_search(
 @functools.cache
 def warm_up_points(is_tour: bool) -> None:
     """Compile or load the kernels. Those of the tree search wait until there is a core."""
-    rule = Rule(np.random.default_rng(0).random((8, 2)), Pricing(length_cost=1.0, turn_cost=1.0), is_tour, not is_tour)
+    rule = Rule(
+        np.random.default_rng(0).random((8, 2)), Pricing(length_cost=1.0, turn_cost=1.0), is_tour, not is_tour
+    )
     state = PointState(Instance("", tuple(range(8)), RuledProblem.of(rule)), Scaled(rule))
     settings, limits = Settings(name=METHOD, node_bound=None), Limits(Deadline(), nodes=1)
     _PointSearch(state, settings, limits, alone, lambda _: None, None, None).run()
@@ -179,7 +181,11 @@ class _PointSearch:
         self._look()
         self._anneal(FIRST_STEPS * rule.node_count, self._share(FIRST_SHARE))
         if state.cover is None:
-            stuck = [node for node in self._watched(self._local.offenders.tolist()) if not len(rule.ways_through(node, 1))]
+            stuck = [
+                node
+                for node in self._watched(self._local.offenders.tolist())
+                if not len(rule.ways_through(node, 1))
+            ]
             stuck = [node for node in stuck if node not in rule.given_ends]
             self.stuck = stuck if len(stuck) > (2 - len(rule.given_ends) if rule.ends else 0) else []
 
@@ -274,7 +280,14 @@ class _PointSearch:
                 ours = replace(ours, objective=now.objective, found_by=now.found_by)
             if core.is_whole and now.lower_bound is not None and ours.lower_bound is not None:
                 bound = max(now.lower_bound, ours.lower_bound)
-                ours = replace(now, seconds=ours.seconds, search_nodes=state.nodes, lower_bound=bound, found_by=ours.found_by, objective=ours.objective)
+                ours = replace(
+                    now,
+                    seconds=ours.seconds,
+                    search_nodes=state.nodes,
+                    lower_bound=bound,
+                    found_by=ours.found_by,
+                    objective=ours.objective,
+                )
             self.watch(ours)
 
         assert self.search_core
@@ -323,4 +336,6 @@ def _check_memory(state: PointState, limits: Limits) -> None:
         if limits.memory and needed > limits.memory.limit:
             raise ModelTooLargeError(f"{count:,} points need about {needed / 1e6:,.0f} MB, which is over the limit")
     except ModelTooLargeError as error:
-        raise InputError(f"{state.instance.name}: {error}; join only near points, as with --join nearest:8") from None
+        raise InputError(
+            f"{state.instance.name}: {error}; join only near points, as with --join nearest:8"
+        ) from None

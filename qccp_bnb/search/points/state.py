@@ -65,7 +65,12 @@ class PointState:
     def contents(self) -> tuple[dict[str, Any], dict[str, Rows]]:
         """Of a checkpoint: entries for the header, and blocks. Multipliers are in the user's costs."""
         successor = None if self.cover is None else self.instance.problem.heads(self.cover).tolist()
-        header = {"successor": successor, "found_by": self.found_by, "rounds": self.rounds, "search_nodes": self.nodes}
+        header = {
+            "successor": successor,
+            "found_by": self.found_by,
+            "rounds": self.rounds,
+            "search_nodes": self.nodes,
+        }
         if self.dual is None:
             return header, {}
         edges, credit, potential, by_trees = self.dual.multipliers
@@ -97,7 +102,9 @@ class PointState:
                 raise ValueError("a multiplier is out of range")
             by_trees, self.bound_is_done = header["by_trees"] is True, header["bound_is_done"] is True
         multipliers = multipliers_of(model, edges, -credit, crew)
-        self.take(evaluate(model, multipliers._replace(potential=potential, by_trees=by_trees and model.is_tour), crew))
+        self.take(
+            evaluate(model, multipliers._replace(potential=potential, by_trees=by_trees and model.is_tour), crew)
+        )
 
 
 def _nodes(values: Any, count: int) -> IntArray:

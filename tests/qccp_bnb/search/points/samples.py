@@ -37,7 +37,7 @@ PLACES = {
     "globe": lambda random, count: np.vstack(
         [[[0, 90], [20, 10], [-160, -10]], random.uniform(-1, 1, (count - 3, 2)) * [180, 90]]
     ),
-    "date line": lambda random, count: [180, 60] + random.uniform(-1e-3, 1e-3, (count, 2)),
+    "date line": lambda random, count: np.array([180, 60]) + random.uniform(-1e-3, 1e-3, (count, 2)),
 }
 METRICS = ["EUC_2D", "CEIL_2D", "ATT", "MAN_2D", "MAX_2D"]
 

@@ -36,7 +36,9 @@ def routes_of(stored):
 
 def checked(scaled, multipliers, core=()):
     edges, credit, potential, by_trees = multipliers
-    arcs = np.array(sorted(arc for one, other in core for arc in [(one, other), (other, one)]), int).reshape(-1, 2).T
+    arcs = (
+        np.array(sorted(arc for one, other in core for arc in [(one, other), (other, one)]), int).reshape(-1, 2).T
+    )
     spokes, unit = np.array([edges.near, edges.far]), scaled.unit
     proof = PointProof(spokes, credit * unit, potential * unit, arcs, scaled.model.sector_count, by_trees, [])
     return check_points(as_points(scaled.rule), proof, lambda _: None)
@@ -50,10 +52,16 @@ def test_no_route_is_below_the_bound_and_what_its_edges_add(seed):
     model, count = scaled.model, scaled.rule.point_count
     edges = edges_between(model, *ring(model))
     duals = list(ascend(model, *ring(model), 0.2, alone, Deadline()))[::6]
-    duals.append(evaluate(model, multipliers_of(model, edges, random.normal(0, 0.05, len(edges.far)), alone), alone))
+    duals.append(
+        evaluate(model, multipliers_of(model, edges, random.normal(0, 0.05, len(edges.far)), alone), alone)
+    )
     if model.is_tour:
         nodes = np.arange(model.node_count)
-        order = nodes if not model.ends else [*model.ends[:1], *np.delete(nodes[:-1], model.ends), *model.ends[1:], count]
+        order = (
+            nodes
+            if not model.ends
+            else [*model.ends[:1], *np.delete(nodes[:-1], model.ends), *model.ends[1:], count]
+        )
         duals += list(bar_subtours(model, duals[0], (order, np.roll(order, 1)), 0.5, alone, Deadline()))[::4]
     for dual in duals:
         found, least = dual.cheapest(model.node_count, alone), {}
@@ -84,5 +92,7 @@ def test_it_is_as_good_as_the_bound_of_the_stored_form(options):
 def test_threads_change_nothing():
     model = Scaled(many(150, turn_cost=40).rule).model
     with crew_of(3) as crew:
-        one, three = ([dual.value for dual in ascend(model, *ring(model), 0.05, each, Deadline())] for each in (alone, crew))
+        one, three = (
+            [dual.value for dual in ascend(model, *ring(model), 0.05, each, Deadline())] for each in (alone, crew)
+        )
     assert one == three

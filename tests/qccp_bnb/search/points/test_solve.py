@@ -99,7 +99,13 @@ def test_the_commands_need_no_table(tmp_path, capsys, no_table):
     assert run_command(capsys, "plot", points, result, "--output", tmp_path / "route.svg").status == 0
     assert run_command(capsys, "convert", points, tmp_path / "points.tsp").status == 0
     qccp_bnb.write(qccp_bnb.read(points, cost="angle"), tmp_path / "priced.tsp")
-    needing = [["bound"], ["linearize"], ["baseline"], ["solve", "--bound", "ascent"], ["study", "--bounds", "gl", "--out", tmp_path / "study"]]
+    needing = [
+        ["bound"],
+        ["linearize"],
+        ["baseline"],
+        ["solve", "--bound", "ascent"],
+        ["study", "--bounds", "gl", "--out", tmp_path / "study"],
+    ]
     for command, *flags in needing:
         refusal = run_command(capsys, command, points, *costs, *flags)
         assert refusal.status == 2 and "21,795,480 transitions" in refusal.err and "--join" in refusal.err, command
@@ -119,7 +125,11 @@ def test_a_false_certificate_is_not_accepted(tmp_path, no_table):
     start, end = data.index(b"\n") + 1, len(data) - 8 - int.from_bytes(data[-8:], "little")
     claim, numbers = json.loads(data[end:-8]), zlib.decompress(data[start:end])
     changes = [{"stuck": [3]}, {"sectors": 3}, {"spokes": 10**12}, {"spokes": 2}, {"bytes": 5}, {"core_arcs": 1}]
-    for change, content in [*((each, numbers) for each in changes), ({}, b"\xff" * len(numbers)), ({}, numbers[:-8])]:
+    for change, content in [
+        *((each, numbers) for each in changes),
+        ({}, b"\xff" * len(numbers)),
+        ({}, numbers[:-8]),
+    ]:
         packed = zlib.compress(content)
         text = json.dumps(claim | {"points": claim["points"] | {"bytes": len(packed)} | change}).encode()
         proof.write_bytes(data[:start] + packed + text + len(text).to_bytes(8, "little"))
