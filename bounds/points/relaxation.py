@@ -14,7 +14,7 @@ from bounds.points.scan import Cheapest
 from bounds.points.trees import Graph, raise_potentials
 from bounds.problem import FloatArray, IntArray
 
-HOTTEST, COLDEST, STAGES, SWEEPS = 0.12, 0.006, 12, 30
+HOTTEST, COLDEST, STAGES, SWEEPS = 0.1, 0.003, 12, 30
 """Temperatures are shares of what a node usually pays. A stage has so many sweeps, and a pass over all pairs."""
 
 MOST_KEPT, MOST_ADDED = 64, 8
@@ -26,7 +26,7 @@ ADDED_BELOW = 4.0
 MOST_ROUNDS, TREE_EDGES = 40, 5
 """Each round adds so many edges a node, raises the potentials on all so far, and looks at all pairs."""
 
-IDLE_ROUNDS, LEAST_GAIN = 2, 5e-4
+IDLE_ROUNDS, LEAST_GAIN = 2, 1e-3
 """The rounds end when so many in a row change the bound by less than this share of the gap."""
 
 

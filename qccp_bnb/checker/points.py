@@ -33,7 +33,7 @@ OVERLAP, SPREAD = 4e-5, 3e-5
 class Points(NamedTuple):
     """A route costs at least its legs, plus `per_radian` × its turning, less `rounding` for each point."""
 
-    count: int
+    point_count: int
     legs: Callable[[Whole, Whole], tuple[Floats, Floats]]
     """Their costs, which are the same both ways, and the headings in which they leave their first points."""
     per_radian: float
@@ -43,7 +43,7 @@ class Points(NamedTuple):
     is_tour: bool
     has_u_turns: bool
     ends: tuple[int, ...] | None
-    """For a path, those of its ends that are given. It is a tour through a helper, node `count`, beside which
+    """For a path, those of its ends that are given. It is a tour through a helper, the next node, beside which
     neither edges nor turns cost anything."""
 
 
@@ -60,7 +60,7 @@ def check_stuck(points: Points, stuck: list[int]) -> None:
     if len(set(stuck) - set(points.ends or ())) <= free_ends:
         raise RejectedError("it names too few points that cannot be passed")
     for node in stuck:
-        others = np.delete(np.arange(points.count), node)
+        others = np.delete(np.arange(points.point_count), node)
         heading = np.sort(points.legs(np.full(len(others), node), others)[1])
         around = np.concatenate([heading, heading + 2 * math.pi, heading[:1] + 4 * math.pi])
         after = np.searchsorted(around, heading + math.pi)
@@ -79,13 +79,13 @@ def check_points(points: Points, proof: PointProof, watch: Callable[[float], Non
     chosen, replaced = graph.one_tree() if proof.by_trees else graph.negative_edges()
     total = 2 * sum(graph.potential.tolist()) + chosen
     extra = NEVER
-    for node in range(points.count if proof.core.size else 0):
-        adds = graph.row(node, np.arange(points.count)) - replaced(node)
+    for node in range(points.point_count if proof.core.size else 0):
+        adds = graph.row(node, np.arange(points.point_count)) - replaced(node)
         adds[proof.core[1][slice(*np.searchsorted(proof.core[0], [node, node + 1]))]] = NEVER
         extra = min(extra, int(adds.min()))
 
     def bound(units: int) -> Fraction:
-        value = max(units * Fraction(graph.unit) - points.count * Fraction(points.rounding), Fraction(0))
+        value = max(units * Fraction(graph.unit) - points.point_count * Fraction(points.rounding), Fraction(0))
         return Fraction(math.ceil(value)) if points.is_whole else value
 
     if not proof.core.size:
@@ -98,7 +98,7 @@ class _Graph:
 
     def __init__(self, points: Points, proof: PointProof, watch: Callable[[float], None]) -> None:
         self._points, self._watch, self._rows_done = points, watch, 0
-        self._rows = points.count * (2 + bool(proof.core.size))
+        self._rows = points.point_count * (2 + bool(proof.core.size))
         size = max(np.abs(proof.credit).max(), np.abs(proof.potential).max(), points.per_radian * math.pi, 1e-280)
         self.unit = math.ldexp(1.0, math.frexp(size)[1] - BITS)
         self.potential, self._credit = self._units(proof.potential), self._units(proof.credit)
@@ -108,12 +108,12 @@ class _Graph:
         if (self._near[self._mate] != self._far).any() or (self._far[self._mate] != self._near).any():
             raise RejectedError("an edge is listed at only one of its ends")
         if points.ends is not None:
-            wanted = sorted(points.ends) if len(points.ends) == 2 else list(range(points.count))
-            if self._far[self._spokes(points.count)].tolist() != wanted:
+            wanted = sorted(points.ends) if len(points.ends) == 2 else list(range(points.point_count))
+            if self._far[self._spokes(points.point_count)].tolist() != wanted:
                 raise RejectedError("it does not list the points where the path may end")
-            self._credit[self._spokes(points.count)] = self._helpers_credits()
-        self._sectors = np.empty((points.count, proof.sector_count), np.int64)
-        for node in range(points.count):
+            self._credit[self._spokes(points.point_count)] = self._helpers_credits()
+        self._sectors = np.empty((points.point_count, proof.sector_count), np.int64)
+        for node in range(points.point_count):
             self._settle_credits(node)
 
     def row(self, node: int, others: Whole) -> Whole:
@@ -123,7 +123,7 @@ class _Graph:
         stored = np.full(len(self.potential), NEVER)
         stored[self._far[spokes]] = self._credit[spokes] + self._credit[self._mate[spokes]]
         stored, potentials = stored[others], self.potential[node] + self.potential[others]
-        if node == self._points.count:
+        if node == self._points.point_count:
             return stored - potentials
         (cost, outward), inward = self._points.legs(here, others), self._points.legs(others, here)[1]
         credits = np.where(stored < NEVER, stored, self._by_sector(here, outward) + self._by_sector(others, inward))
@@ -131,7 +131,7 @@ class _Graph:
 
     def negative_edges(self) -> tuple[int, Callable[[int], Whole | int]]:
         """The least that a route's edges add up to, and what one more would replace: nothing."""
-        count, total = self._points.count, 0
+        count, total = self._points.point_count, 0
         for node in range(1, len(self.potential)):
             row = self.row(node, np.arange(node))
             forced = list(self._points.ends or ()) if node == count else []
@@ -161,7 +161,7 @@ class _Graph:
                 at = rank[node]
                 before, after = np.maximum.accumulate(steps[at:0:-1]), np.maximum.accumulate(steps[at + 1 :])
                 dearest[order] = np.concatenate([before[::-1], [0], after])
-            return dearest[: self._points.count]
+            return dearest[: self._points.point_count]
 
         return sum(weights[1:]) + sum(two), replaced
 
@@ -170,7 +170,7 @@ class _Graph:
         self._count_a_row()
         points, spokes, count = self._points, self._spokes(node), self._sectors.shape[1]
         far, credit = self._far[spokes], self._credit[spokes]
-        is_real = far < points.count
+        is_real = far < points.point_count
         if not is_real.any():
             raise RejectedError(f"it lists no edge at point {node}")
         heading = np.zeros(len(far))
@@ -192,7 +192,7 @@ class _Graph:
         self._sectors[node] = np.minimum(upper, (upper + self._conjugate(upper)) >> 1) - overlap
 
     def _helpers_credits(self) -> Whole:
-        credit = self._credit[self._spokes(self._points.count)]
+        credit = self._credit[self._spokes(self._points.point_count)]
         return np.minimum(credit, (credit - credit.max()) >> 1)
 
     def _conjugate(self, credit: Whole) -> Whole:

@@ -64,7 +64,7 @@ def proved_of_points(case: Case, certificate: Certificate, watch: Callable[[floa
 def as_points(rule: Rule) -> Points:
     per_radian, sharpest = rule.by_compass
     return Points(
-        count=rule.point_count,
+        point_count=rule.point_count,
         legs=rule.legs,
         per_radian=per_radian,
         rounding=rule.linear.rounding,
