@@ -35,8 +35,8 @@ from qccp_bnb.search.points.route import (
 MOST_STRINGS, LONGEST_STRING = 3, 10
 """Of nodes that one step takes out. Longer steps leave deeper traps, and fewer are accepted."""
 
-EXCHANGES_A_STEP = 8
-"""An exchange takes a small part of a step's time."""
+EXCHANGES_A_STEP = 12
+"""Tries. They alone change which way strands join, and those that are accepted take much of the time."""
 
 DEAR_WEIGHT = 30
 """A dear node is so many times likelier to begin a step than another, up to a quarter of all steps."""

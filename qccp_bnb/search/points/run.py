@@ -41,6 +41,10 @@ FIRST_SHARE, ASCENT_SHARE, TREE_SHARE = 0.04, 0.4, 0.2
 FIRST_STEPS, GROWTH = 50, 6
 """For each node, the steps of the first annealing. Each round has so many times the steps of the last."""
 
+EARLY_SHARE = 0.05
+"""A round that would take more than this share of the time that is left takes all of it, as one slow cooling beats
+two quick ones."""
+
 FIRST_EDGES = 40
 """The bound starts with so many nearest neighbours where turns count."""
 
@@ -210,7 +214,7 @@ class _PointSearch:
         state, limits, before = self.state, self.limits, self.state.price
         steps = FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count
         left = limits.deadline.remaining
-        is_last = GROWTH * steps > left * self._steps_a_second
+        is_last = steps > EARLY_SHARE * left * self._steps_a_second
         if is_last:
             has_core = state.cover is None or self._whole_core(left * (1 - CORE_SHARE))
             self._anneal(math.inf, self._share(CORE_SHARE if has_core else 1.0))
