@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qccp_bnb.checker.reading import _DAMAGED, Certificate, RejectedError, _member
 
 MOST_SECTORS = 1 << 13
-MOST_EDGES_A_NODE = 512
+MOST_EDGES_A_NODE = 1024
 """On average."""
 LARGEST_MULTIPLIER = 1e200
 

@@ -89,7 +89,7 @@ class Scaled:
         rule, ruler = self.rule, self._ruler
         first, last = (*rule.given_ends, -1, -1)[:2]
         return Costs(
-            np.hstack([self._frames[0], ruler.points]),
+            np.ascontiguousarray(np.hstack([self._frames[0], ruler.points])),
             self._is_round,
             ruler.norm,
             ruler.scale,

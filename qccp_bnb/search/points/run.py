@@ -48,8 +48,9 @@ two quick ones."""
 FIRST_EDGES = 40
 """The bound starts with so many nearest neighbours where turns count."""
 
-CORE_SHARE = 0.6
-"""Of the time that is left, what the local search keeps while there is a whole core to search after it."""
+CORE_SHARE, TRIAL_SHARE = 0.6, 0.15
+"""Of the time that is left, what the local search keeps while there is a whole core to search after it; and what a
+small core gets before that, in case it is easy."""
 
 TRANSITIONS_A_SECOND, BYTES_A_TRANSITION = 200_000, 200
 """A core with more than this for each second left would get no further than its root. And what its search takes."""
@@ -216,7 +217,11 @@ class _PointSearch:
         left = limits.deadline.remaining
         is_last = steps > EARLY_SHARE * left * self._steps_a_second
         if is_last:
-            has_core = state.cover is None or self._whole_core(left * (1 - CORE_SHARE))
+            core = self._whole_core(left * (1 - CORE_SHARE))
+            may_be_easy = core and self._fits(core, left * TRIAL_SHARE**2)
+            if core and may_be_easy and (reason := self._search(core, left * TRIAL_SHARE)) != "time_limit":
+                return reason
+            has_core = core or state.cover is None
             self._anneal(math.inf, self._share(CORE_SHARE if has_core else 1.0))
         else:
             self._anneal(steps, self._share(0.3))
@@ -296,6 +301,8 @@ class _PointSearch:
 
         assert self.search_core
         certificate = self.certificate if core.is_whole else None
+        if certificate:
+            certificate.begin_core()
         result = self.search_core(instance, replace(self.settings, start=start), own, certificate, watch)
         state.nodes = nodes + result.search_nodes
         if result.cycles:
@@ -303,7 +310,9 @@ class _PointSearch:
             state.offer(successor, result.found_by)
             self._local.offer(successor)
         if core.is_whole:
-            self.core, self._of_core, state.core_bound = core, result, Fraction(result.lower_bound or 0)
+            self.core, self._of_core = core, result
+            bound = Fraction(result.lower_bound or 0)  # a certificate holds only the latest tree
+            state.core_bound = bound if certificate else max(bound, state.core_bound)
         return result.stop_reason
 
     def _take(self, duals: Iterable[Dual]) -> int:

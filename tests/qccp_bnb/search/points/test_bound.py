@@ -62,7 +62,7 @@ def test_no_route_is_below_the_bound_and_what_its_edges_add(seed):
             if not model.ends
             else [*model.ends[:1], *np.delete(nodes[:-1], model.ends), *model.ends[1:], count]
         )
-        duals += list(bar_subtours(model, duals[0], (order, np.roll(order, 1)), 0.5, alone, Deadline()))[::4]
+        duals += list(bar_subtours(model, duals[0], (order, np.roll(order, 1)), 0.3, alone, Deadline()))[::4]
     for dual in duals:
         found, least = dual.cheapest(model.node_count, alone), {}
         for near, place in np.argwhere(found.far >= 0).tolist():

@@ -13,6 +13,9 @@ import pytest
 import qccp_bnb
 from bounds.crew import alone
 from bounds.deadline import Deadline
+from bounds.points.ascent import find_shares, move_prices
+from bounds.points.credits import fill_sectors, find_credits
+from bounds.points.scan import find_cheapest, grow_tree
 from qccp_bnb import InputError, from_points, solve, verify
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.restrictions import restricted
@@ -20,6 +23,7 @@ from qccp_bnb.rule import Rule
 from qccp_bnb.search.points import run
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
+from qccp_bnb.search.points.moves import anneal, insert_all
 from qccp_bnb.search.points.route import cost_of, route_of
 from tests.commands import run_command
 from tests.enumeration import covers, optimum
@@ -166,3 +170,27 @@ def test_limits_a_start_and_a_checkpoint(tmp_path, no_table):
 def test_ctrl_c_keeps_the_route(no_table):
     result = solve(many(280), tour=True, progress=lambda _: os.kill(os.getpid(), signal.SIGINT))
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
+
+
+def test_a_core_that_is_cut_short_certifies_its_bound(tmp_path):
+    instance, proof = many(104, turn_cost=25), tmp_path / "proof"
+    result = solve(instance, tour=True, threads=1, node_limit=4, certificate=proof)
+    assert result.status == "feasible" and result.lower_bound > result.root_bound
+    assert verify(instance, result, certificate=proof).confirmed
+
+
+@pytest.mark.parametrize("seed", [1, 3, 6])
+def test_a_long_run_on_few_points_searches_the_table(seed, tmp_path):
+    ruled, stored = sample(seed)
+    result = solve(ruled, threads=1, checkpoint=tmp_path / "saved", certificate=tmp_path / "proof")
+    assert result.method != "points" and verify(stored, result, certificate=tmp_path / "proof").confirmed
+    assert verify(ruled, result, certificate=tmp_path / "proof").proved
+
+
+def test_the_warm_up_compiles_all_that_a_run_needs():
+    run.warm_up_points(True)
+    kernels = [anneal, insert_all, find_shares, move_prices, find_credits, fill_sectors, find_cheapest, grow_tree]
+    on_the_earth = from_points(np.asfortranarray(many(101).coordinates / 9), turn_cost=1, coordinates="lat-lon")
+    for instance, shape in ((on_the_earth, {"first": 3}), (many(101, cost="angle", max_turn=150), {})):
+        solve(instance, node_limit=1, **shape)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
