@@ -85,7 +85,8 @@ def test_it_is_as_good_as_the_bound_of_the_stored_form(options):
     instance = restricted(many(40, **options), no_u_turns=True)
     stored = qccp_bnb.bound(instance, "ascent").value
     scaled = Scaled(Rule(instance.coordinates, instance.pricing, has_u_turns=False))
-    duals = ascend(scaled.model, *ring(scaled.model), stored / 40 / scaled.unit, alone, Deadline())
+    half_of_the_edges = np.repeat(np.arange(40), 20), scaled.nearest(20).ravel()
+    duals = ascend(scaled.model, *half_of_the_edges, 1.3 * stored / 40 / scaled.unit, alone, Deadline())
     assert 0.98 * stored < scaled.lower_bound(max(dual.value for dual in duals)) < 1.01 * stored
 
 
