@@ -4,7 +4,6 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +14,6 @@ from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.points.dual import Dual
 from bounds.points.relaxation import STAGES, ascend, bar_subtours
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.limits import MOST_TRANSITIONS
 from qccp_bnb.geometry.pricing import Pricing
 from qccp_bnb.instance import Instance
 from qccp_bnb.result import Result, Status, StopReason, plain_number
@@ -24,7 +22,8 @@ from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.monitoring.history import History
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.points.certificate import PointCertificate
-from qccp_bnb.search.points.core import Core, narrow_core, whole_core
+from qccp_bnb.search.points.core import narrow_core
+from qccp_bnb.search.points.hand_over import HandOver, SearchCore
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.state import PointState
@@ -52,17 +51,11 @@ CORE_SHARE, TRIAL_SHARE = 0.6, 0.15
 """Of the time that is left, what the local search keeps while there is a whole core to search after it; and what a
 small core gets before that, in case it is easy."""
 
-TRANSITIONS_A_SECOND, BYTES_A_TRANSITION = 200_000, 200
-"""A core with more than this for each second left would get no further than its root. And what its search takes."""
-
 NARROW_CORE, NARROW_SHARE = 6, 0.2
 """Edges a node, and two more with each round; and the share of the time so far that its search may take."""
 
 BYTES_A_POINT, BYTES_A_SECTOR = 25_000, 12
 """For the stored edges as they are renewed, and for three tables of sectors."""
-
-SearchCore = Callable[[Instance, Settings, Limits, PointCertificate | None, Callable[[Snapshot], None]], Result]
-"""The tree search. Of the settings it takes the threads, the seed and the start."""
 
 
 class _StoppedError(Exception):
@@ -96,13 +89,14 @@ def run_point_search(
             limits = replace(limits, nodes=None if limits.nodes is None else limits.nodes + state.nodes)
         if settings.start is not None:
             state.offer(instance.problem.heads(settings.start), "start")
-        search = _PointSearch(state, settings, limits, crew, watch, search_core, certificate)
+        cores = HandOver(state, settings, limits, crew, watch, search_core, certificate)
+        search = _PointSearch(state, settings, limits, crew, watch, cores)
         reason = search.run()
-    last = search.snapshot()
+    last = state.snapshot(limits.deadline)
     if saver:
         saver.save(last)
     if certificate and reason != "interrupted":
-        certificate.conclude(state, search.core, search.stuck)
+        certificate.conclude(state, cores.core, search.stuck)
     memory = limits.memory.complaint() if limits.memory and limits.memory.exceeded else None
     return with_notes(search.result(reason, last, history), memory, saver.failure if saver else None)
 
@@ -115,7 +109,8 @@ def warm_up_points(is_tour: bool) -> None:
     )
     state = PointState(Instance("", tuple(range(8)), RuledProblem.of(rule)), Scaled(rule))
     settings, limits = Settings(name=METHOD, node_bound=None), Limits(Deadline(), nodes=1)
-    _PointSearch(state, settings, limits, alone, lambda _: None, None, None).run()
+    shared = state, settings, limits, alone, lambda _: None
+    _PointSearch(*shared, HandOver(*shared)).run()
 
 
 @dataclass
@@ -125,14 +120,10 @@ class _PointSearch:
     limits: Limits
     crew: Crew
     watch: Callable[[Snapshot], None]
-    search_core: SearchCore | None
-    certificate: PointCertificate | None
+    cores: HandOver
 
     def __post_init__(self) -> None:
-        self.core: Core | None = None
-        """A whole one, once it is searched."""
         self.stuck: list[int] = []
-        self._of_core: Result | None = None
         self._local = LocalSearch(self.state.scaled, self.settings.seed + self.state.rounds, self.settings.threads)
         self._steps_a_second = math.inf
 
@@ -149,13 +140,8 @@ class _PointSearch:
         except _StoppedError as stop:
             return stop.reason
 
-    def snapshot(self) -> Snapshot:
-        state = self.state
-        seconds = state.earlier_seconds + self.limits.deadline.elapsed
-        return Snapshot(seconds, state.nodes, 1, *state.figures(), found_by=state.found_by)
-
     def result(self, reason: StopReason, last: Snapshot, history: History) -> Result:
-        state, of_core, proved = self.state, self._of_core, reason == "proved"
+        state, of_core, proved = self.state, self.cores.result, reason == "proved"
         found = state.cover is not None
         status: Status = ("optimal" if proved else "feasible") if found else ("infeasible" if proved else "unknown")
         last = replace(last, lower_bound=last.objective) if proved else last
@@ -181,8 +167,6 @@ class _PointSearch:
     def _find_first_route(self) -> None:
         state, rule = self.state, self.state.scaled.rule
         state.offer(self._local.successor, "insertion")
-        if state.cover is not None:
-            self._local.offer(state.instance.problem.heads(state.cover))
         self._look()
         self._anneal(FIRST_STEPS * rule.node_count, self._share(FIRST_SHARE))
         if state.cover is None:
@@ -217,9 +201,9 @@ class _PointSearch:
         left = limits.deadline.remaining
         is_last = steps > EARLY_SHARE * left * self._steps_a_second
         if is_last:
-            core = self._whole_core(left * (1 - CORE_SHARE))
-            may_be_easy = core and self._fits(core, left * TRIAL_SHARE**2)
-            if core and may_be_easy and (reason := self._search(core, left * TRIAL_SHARE)) != "time_limit":
+            core = self.cores.whole(self._local.successor, left * (1 - CORE_SHARE))
+            may_be_easy = core and self.cores.fits(core, left * TRIAL_SHARE**2)
+            if core and may_be_easy and (reason := self.cores.search(core, left * TRIAL_SHARE)) != "time_limit":
                 return reason
             has_core = core or state.cover is None
             self._anneal(math.inf, self._share(CORE_SHARE if has_core else 1.0))
@@ -228,20 +212,22 @@ class _PointSearch:
         is_stalled = state.price == before or is_last or limits.nodes is not None
         if not is_stalled and state.rounds < 2:
             return None
-        if core := self._whole_core(limits.deadline.remaining):
-            return self._search(core, limits.deadline.remaining)
+        if core := self.cores.whole(self._local.successor, limits.deadline.remaining):
+            return self.cores.search(core, limits.deadline.remaining)
         if state.cover is None or (is_stalled and not is_last) or limits.nodes is not None:
             assert state.dual
             width = min(NARROW_CORE + 2 * state.rounds, state.scaled.rule.point_count - 1)
             core = narrow_core(state.scaled, state.dual, width, self._local.successor, self.crew)
             seconds = min(limits.deadline.remaining, NARROW_SHARE * limits.deadline.elapsed)
-            if self._fits(core, seconds):
-                self._search(core, seconds)
+            if self.cores.fits(core, seconds):
+                self.cores.search(core, seconds)
         self._look()
         return None if limits.nodes is None else "node_limit"
 
     def _anneal(self, steps: float, deadline: Deadline) -> None:
         """A route is priced exactly only now and then, as that takes as long as many steps."""
+        if self.state.cover is not None:  # it may be a start, or a core's
+            self._local.offer(self.state.instance.problem.heads(self.state.cover))
         is_new, clock = False, Deadline(0.0)
         try:
             for is_better in self._watched(self._local.run(steps, self.crew, deadline)):
@@ -253,67 +239,6 @@ class _PointSearch:
             self.state.offer(self._local.successor, FOUND_BY)
         self._steps_a_second = self._local.steps_done / max(deadline.elapsed, 1e-9) or self._steps_a_second
         self._look()
-
-    def _whole_core(self, seconds: float) -> Core | None:
-        """If one can be searched in this time."""
-        state = self.state
-        assert state.dual
-        core = whole_core(state.scaled, state.dual, state.price, self._local.successor, self.crew)
-        return core if core and self._fits(core, seconds) else None
-
-    def _fits(self, core: Core, seconds: float) -> bool:
-        count, memory = core.transition_count, self.limits.memory
-        if count > min(MOST_TRANSITIONS, seconds * TRANSITIONS_A_SECOND):
-            return False
-        try:
-            require_bytes("the core", BYTES_A_TRANSITION * count)
-        except ModelTooLargeError:
-            return False
-        return memory is None or BYTES_A_TRANSITION * count < memory.room()
-
-    def _search(self, core: Core, seconds: float) -> StopReason:
-        """Only a whole core's bound is one on the instance, and only its proof is kept."""
-        state, limits, nodes = self.state, self.limits, self.state.nodes
-        instance, problem = state.instance.on_arcs(core.tail, core.head), state.instance.problem
-        start = None if state.cover is None else instance.cover(state.instance.cycles(state.cover))
-        own = Limits(
-            Deadline(seconds, limits.deadline),
-            None if limits.nodes is None else limits.nodes - nodes,
-            limits.gap if core.is_whole else None,
-            limits.memory,
-        )
-
-        def watch(now: Snapshot) -> None:
-            state.nodes, ours = nodes + now.search_nodes, self.snapshot()
-            if now.objective is not None and (ours.objective is None or now.objective < ours.objective):
-                ours = replace(ours, objective=now.objective, found_by=now.found_by)
-            if core.is_whole and now.lower_bound is not None and ours.lower_bound is not None:
-                bound = max(now.lower_bound, ours.lower_bound)
-                ours = replace(
-                    now,
-                    seconds=ours.seconds,
-                    search_nodes=state.nodes,
-                    lower_bound=bound,
-                    found_by=ours.found_by,
-                    objective=ours.objective,
-                )
-            self.watch(ours)
-
-        assert self.search_core
-        certificate = self.certificate if core.is_whole else None
-        if certificate:
-            certificate.begin_core()
-        result = self.search_core(instance, replace(self.settings, start=start), own, certificate, watch)
-        state.nodes = nodes + result.search_nodes
-        if result.cycles:
-            successor = problem.heads(state.instance.cover(result.cycles))
-            state.offer(successor, result.found_by)
-            self._local.offer(successor)
-        if core.is_whole:
-            self.core, self._of_core = core, result
-            bound = Fraction(result.lower_bound or 0)  # a certificate holds only the latest tree
-            state.core_bound = bound if certificate else max(bound, state.core_bound)
-        return result.stop_reason
 
     def _take(self, duals: Iterable[Dual]) -> int:
         count = 0
@@ -330,7 +255,7 @@ class _PointSearch:
 
     def _look(self) -> None:
         """Show the state, and stop if it is time to."""
-        now = self.snapshot()
+        now = self.state.snapshot(self.limits.deadline)
         if self.limits.memory:
             self.limits.memory.look()
         self.watch(now)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bounds.crew import Crew
+from bounds.deadline import Deadline
 from bounds.points.dual import Dual, evaluate, multipliers_of
 from bounds.points.edges import edges_between
 from bounds.problem import Cover, IntArray
@@ -14,6 +15,7 @@ from qccp_bnb.instance import Instance
 from qccp_bnb.result import plain_number
 from qccp_bnb.search.checkpoint.container import Rows
 from qccp_bnb.search.checkpoint.contents import Checkpoint, as_name, as_number, refusing
+from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.points.model import Scaled
 
 
@@ -50,6 +52,11 @@ class PointState:
         if self.price is None:
             return None, plain_number(bound)
         return plain_number(self.price), plain_number(min(bound, self.price))
+
+    def snapshot(self, clock: Deadline) -> Snapshot:
+        return Snapshot(
+            self.earlier_seconds + clock.elapsed, self.nodes, 1, *self.figures(), found_by=self.found_by
+        )
 
     def offer(self, successor: IntArray, found_by: str | None) -> None:
         """A route, which is priced exactly. It may be forbidden."""

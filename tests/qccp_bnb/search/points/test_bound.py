@@ -11,8 +11,9 @@ from bounds.deadline import Deadline
 from bounds.points.dual import evaluate, multipliers_of
 from bounds.points.edges import edges_between
 from bounds.points.relaxation import ascend, bar_subtours
+from bounds.points.scan import _sector
 from qccp_bnb.checker.point_reading import PointProof
-from qccp_bnb.checker.points import check_points
+from qccp_bnb.checker.points import OVERLAP, SPREAD, check_points
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.rule import Rule
 from qccp_bnb.search.points.model import Scaled
@@ -88,6 +89,12 @@ def test_it_is_as_good_as_the_bound_of_the_stored_form(options):
     half_of_the_edges = np.repeat(np.arange(40), 20), scaled.nearest(20).ravel()
     duals = ascend(scaled.model, *half_of_the_edges, 1.3 * stored / 40 / scaled.unit, alone, Deadline())
     assert 0.98 * stored < scaled.lower_bound(max(dual.value for dual in duals)) < 1.01 * stored
+
+
+def test_a_quick_heading_is_well_within_the_overlap_of_sectors():
+    count, angles = 1 << 22, np.linspace(0.01, 2 * np.pi - 0.01, 5001)
+    found = np.array([_sector(np.cos(angle), np.sin(angle), count, 0.0) for angle in angles]) * 2 * np.pi / count
+    assert np.abs(found - angles).max() < SPREAD / 2 < OVERLAP
 
 
 def test_threads_change_nothing():

@@ -20,7 +20,7 @@ from qccp_bnb import InputError, from_points, solve, verify
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.rule import Rule
-from qccp_bnb.search.points import run
+from qccp_bnb.search.points import hand_over, run
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import anneal, insert_all
@@ -82,7 +82,7 @@ def test_a_core_proves_a_tour_that_has_too_many_points_for_a_table(tmp_path):
 
 def test_what_a_narrow_core_proves_is_not_claimed(monkeypatch):
     ruled, stored = sample(0, 8)
-    monkeypatch.setattr(run, "whole_core", lambda *_: None)
+    monkeypatch.setattr(hand_over, "whole_core", lambda *_: None)
     monkeypatch.setattr(run, "NARROW_CORE", 1)
     result = solve(ruled, threads=1, node_limit=1000)
     assert result.status == "feasible" and result.lower_bound == result.root_bound < optimum(stored.problem)
