@@ -14,11 +14,12 @@ from bounds.points.scan import Cheapest
 from bounds.points.trees import Graph, raise_potentials
 from bounds.problem import FloatArray, IntArray
 
-HOTTEST, COLDEST, STAGES, SWEEPS = 0.1, 0.003, 12, 30
+HOTTEST, COLDEST, STAGES, SWEEPS = 0.14, 0.004, 12, 30
 """Temperatures are shares of what a node usually pays. A stage has so many sweeps, and a pass over all pairs."""
 
-MOST_KEPT, MOST_ADDED = 64, 8
-"""Edges a node, at each stage. A sweep takes the square of the degree; too few spoil the bound."""
+MOST_KEPT, KEPT_BY_ROOT, MOST_ADDED = 64, 2.2, 16
+"""Edges a node at each stage: the first, or the second × √n. A sweep takes the square of the degree. With too few,
+those that are dropped are missed at the next stage, and the bound never settles."""
 
 ADDED_BELOW = 4.0
 """A reduced cost, in temperatures."""
@@ -127,7 +128,7 @@ def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatA
     old, reduced = dual.multipliers.edges, dual.weights.reduced
     rank = np.empty(len(reduced), np.int64)
     rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
-    is_kept = rank < MOST_KEPT
+    is_kept = rank < max(MOST_KEPT, KEPT_BY_ROOT * model.point_count**0.5)
     near, far = listed(dual.missing)
     edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
     places = places_in(old, edges.near, edges.far)
