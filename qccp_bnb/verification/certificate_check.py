@@ -9,12 +9,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bounds.costs.constants import float_above, float_below
+from bounds.costs.constants import float_above
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.result import plain_number
+from qccp_bnb.result import plain_bound
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 
@@ -121,8 +121,7 @@ def _of_optimum(case: Case, objective: Fraction) -> Finding:
 
 
 def _of_bound(case: Case, claim: Claim, bound: Fraction) -> Finding:
-    case.proved_bound = bound
-    plain = plain_number(bound) if bound.denominator == 1 else float_below(bound)
+    case.proved_bound, plain = bound, plain_bound(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
         return Finding(
