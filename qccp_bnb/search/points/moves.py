@@ -124,6 +124,7 @@ def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) ->
         for _ in range(length):
             save(route, node)
             out[size], size, following = node, size + 1, links[node, NEXT]
+            route.figures[node, LEG] = route.figures[node, TURN] = 0.0
             links[node, NEXT], node = -1, following
         if length > 0 and links[before, NEXT] >= 0:
             save(route, before)
