@@ -53,12 +53,10 @@ class Ends:
         return [tour, tour[::-1]] if self.is_reversible else [tour]
 
 
-def as_tour(
-    problem: Problem, first: int | None, last: int | None, *, has_one_helper: bool = False
-) -> tuple[Problem, Ends]:
+def as_tour(problem: Problem, first: int | None, last: int | None) -> tuple[Problem, Ends]:
     """A problem whose tours are these paths, at the same costs. `problem` must allow no U-turn and no loop."""
     n = problem.node_count
-    is_sparse = not has_one_helper and n * n > max(FEW_PAIRS, PAIRS_A_TRANSITION * problem.transition_count)
+    is_sparse = n * n > max(FEW_PAIRS, PAIRS_A_TRANSITION * problem.transition_count)
     helpers = (n, n + 1) if is_sparse and first is None and last is None else (n,)
     ends = Ends(first, last, helpers, problem.arc_count, _is_reversible(problem))
     turns = _turns_by_helpers(problem, ends)

@@ -47,9 +47,15 @@ class Rule:
     def given_ends(self) -> tuple[int, ...]:
         return tuple(end for end in (self.ends.first, self.ends.last) if end is not None) if self.ends else ()
 
-    @property
+    @cached_property
     def linear(self) -> Linear:
-        return self.pricing.linear(is_closed=self.ends is None)
+        """Under a formula the ends of a path pay nothing, which saves at most half of two legs. No leg is longer
+        than the way through any third point."""
+        linear, places = self.pricing.linear, self.places
+        if self.ends is None or self.pricing.formula is None:
+            return linear
+        longest = 2 * self.pricing.lengths(places[:32, None], places).max(axis=1).min() * (1 + 1e-9)
+        return linear._replace(rounding=linear.rounding + linear.per_length * float(longest) / self.point_count)
 
     @property
     def by_compass(self) -> tuple[float, float]:
@@ -125,7 +131,7 @@ class Rule:
         problem = problem if is_kept.all() else problem.restrict(is_kept)
         if self.ends is None:
             return problem, None
-        return as_tour(problem, self.ends.first, self.ends.last, has_one_helper=is_complete)
+        return as_tour(problem, self.ends.first, self.ends.last)
 
     def fingerprint(self) -> str:
         """SHA-256 over all that decides a cost, which ties a stored file to its instance."""

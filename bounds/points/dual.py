@@ -68,7 +68,7 @@ def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1,
     if not by_trees:
         stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
         chosen = (stored + math.fsum(missing.below.tolist())) * (1.0 if model.has_u_turns else 0.5)
-    size = max(1.0, np.abs(credit).max(), np.abs(potential).max())
+    size = np.abs(np.append(credit, potential)).max(initial=1.0)
     margin = MARGIN * (model.node_count * size + abs(chosen))
     return Dual(multipliers, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
 

@@ -14,8 +14,10 @@ from qccp_bnb.formats.reading import Reading
 from qccp_bnb.formats.source import located
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.spaces import SPHERE
+from qccp_bnb.geometry.tabulating import turn_costs_by_point
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.problem_options import PRICING, WEIGHTS
+from qccp_bnb.rule import Rule
 
 FORMAT_VERSION = 1
 LABELS_SHOWN = 10
@@ -81,17 +83,40 @@ def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:
         notes.add(f"these points were counted and not priced: to solve more than {most:,}, add --join")
     elif options.prices_points and n > FEW_POINTS:
         instance = reading.instance
-        return _of_rule(reading, instance) if instance.rule else _of_stored(reading, instance, priced=True)
+        rule = instance.rule
+        return _of_rule(reading, instance, rule) if rule else _of_stored(reading, instance, priced=True)
     return _counted(reading, points.labels, options.given(*PRICING) | degrees | reading.applied, notes)
 
 
-def _of_rule(reading: Reading, instance: Instance) -> dict[str, Any]:
-    """What only the table could tell is None: the spans of the costs, and how many turns are too sharp."""
-    rule = instance.rule
-    assert rule
-    unknown = ("transitions", "forbidden_transitions", "u_turns") if rule.pricing.sharpest < np.pi else ()
+def _of_rule(reading: Reading, instance: Instance, rule: Rule) -> dict[str, Any]:
+    """With too many transitions to look at, the spans of the costs are None, and so are counts under a turn limit."""
     known = _counted(reading, instance.nodes, instance.options, instance.notes)
+    if rule.point_count <= limits.MOST_POINTS:
+        return known | _point_by_point(rule, instance.nodes)
+    unknown = ("transitions", "forbidden_transitions", "u_turns") if rule.pricing.sharpest < np.pi else ()
     return known | dict.fromkeys(unknown) | {"integer_costs": rule.is_whole}
+
+
+def _point_by_point(rule: Rule, labels: Sequence[Label]) -> dict[str, Any]:
+    """What the table would show, which is never held whole."""
+    n = rule.point_count
+    legs = rule.leg_costs(*np.nonzero(~np.eye(n, dtype=bool)))
+    counts, extremes, u_turns, is_whole = [], [], 0, not (legs % 1).any()
+    for square in turn_costs_by_point(rule.pricing, rule.places):
+        allowed = square[square < np.inf]
+        counts.append(len(allowed))
+        extremes += _span(allowed) or []
+        u_turns += int(np.isfinite(square.diagonal()).sum())
+        is_whole = is_whole and not (allowed % 1).any()
+    return {
+        "transitions": sum(counts),
+        "forbidden_transitions": n * (n - 1) ** 2 - sum(counts),
+        "u_turns": u_turns,
+        "arc_costs": _span(legs),
+        "transition_costs": _span(np.array(extremes)),
+        "integer_costs": is_whole,
+        "stranded_nodes": [label for label, count in zip(labels, counts, strict=True) if not count][:LABELS_SHOWN],
+    }
 
 
 def _counted(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from qccp_bnb.geometry.joining import joined_arcs
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
 from qccp_bnb.geometry.spaces import SPHERE, Space
-from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs
+from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.problem_options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.rule import Rule, RuledProblem
@@ -46,7 +47,7 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
     stops, twins = merged_twins(points, pricing, notes)
     nodes, places = [points.labels[stop] for stop in stops], points.coordinates[stops]
-    if options.joining[0] == "all" and len(nodes) > FEW_POINTS:
+    if options.joining[0] == "all" and _suits_a_rule(places, pricing):
         problem: Problem = RuledProblem.of(_rule(nodes, places, pricing, options, notes))
     else:
         problem = _stored_problem(nodes, places, pricing, options, notes)
@@ -54,6 +55,28 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     return Instance(
         points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
     )
+
+
+def _suits_a_rule(places: FloatArray, pricing: Pricing) -> bool:
+    """A table that fits is stored if antipodes take arcs from it, or if a turn limit leaves next to nothing. Its
+    arcs, or a path's helpers, are then not those of a rule, and certificates and checkpoints go by their numbers."""
+    count = len(places)
+    if not FEW_POINTS < count <= limits.MOST_POINTS:
+        return count > FEW_POINTS
+    allowed = accumulate(np.isfinite(costs).sum() for costs in turn_costs_by_point(pricing, places))
+    return not len(_antipodes(places, pricing)[0]) and any(total >= count * count for total in allowed)
+
+
+def _antipodes(places: FloatArray, pricing: Pricing) -> tuple[IntArray, IntArray]:
+    """The arcs that have no direction, where they need one."""
+    if pricing.space != SPHERE or not pricing.minds_turns:
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    from scipy.spatial import KDTree
+
+    in_space = SPHERE.embedded(places)
+    head = KDTree(in_space).query(-in_space, distance_upper_bound=1.0)[1] % len(places)
+    tail = np.flatnonzero(SPHERE.is_ambiguous(places, places[head]))
+    return tail, head[tail]
 
 
 def _rule(
@@ -65,15 +88,10 @@ def _rule(
             f"{len(places):,} points are more than the limit of {limits.MOST_RULED_POINTS:,} for joining every "
             "pair; join only near ones, as with --join nearest:8"
         )
-    if pricing.space == SPHERE and pricing.minds_turns:
-        from scipy.spatial import KDTree
-
-        in_space = SPHERE.embedded(places)
-        tail, head = np.arange(len(places)), KDTree(in_space).query(-in_space, distance_upper_bound=1.0)[1]
-        open_legs(nodes, places, tail[head < len(places)], head[head < len(places)], pricing, notes)
+    open_legs(nodes, places, *_antipodes(places, pricing), pricing, notes)
     outermost = np.append(places.argmin(axis=0), places.argmax(axis=0))
     note_scale(pricing.lengths(places, np.random.default_rng(0).permutation(places)), options, notes)
-    linear, lengths = pricing.linear(is_closed=True), pricing.lengths(places[outermost, None], places)
+    linear, lengths = pricing.linear, pricing.lengths(places[outermost, None], places)
     check_costs(linear.per_length * lengths, np.array([linear.per_radian * min(pricing.sharpest, np.pi)]))
     return Rule(places, pricing)
 

@@ -44,7 +44,7 @@ FORMULAS = {"angle": angle_cost, "angle-distance": angle_distance_cost}
 
 
 class Linear(NamedTuple):
-    """A route costs at least these weights × its length and its turning, less `rounding` for each turn."""
+    """A route costs at least these weights × its length and its turning, less `rounding` for each point."""
 
     per_length: float
     per_radian: float
@@ -74,12 +74,14 @@ class Pricing:
         """The largest angle that is allowed, in radians."""
         return math.inf if self.max_turn is None else self.max_turn * RADIANS_A_DEGREE + TURN_SLACK
 
-    def linear(self, *, is_closed: bool) -> Linear:
-        """Under angle-distance a turn pays for half of each of its legs, and the ends of a path pay nothing."""
+    @property
+    def linear(self) -> Linear:
+        """For closed routes. Under angle-distance the turns at both ends of a leg each pay for half of it."""
         if self.formula is None:
             return Linear(self.length_cost, self.turn_cost)
-        by_distance = Linear((1.0 if is_closed else 0.5) / LENGTH_STEP, RHO / LENGTH_STEP)
-        return {"angle_cost": Linear(0.0, 1000.0, 0.5), "angle_distance_cost": by_distance}[self.formula.__name__]
+        return (
+            Linear(0.0, 1000.0, 0.5) if self.formula is angle_cost else Linear(1 / LENGTH_STEP, RHO / LENGTH_STEP)
+        )
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         return (METRICS[self.metric] if self.metric else self.space.lengths)(start, end)

@@ -1,5 +1,7 @@
 """A `Pricing` written out as the transition costs of a `Problem`."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
@@ -22,16 +24,24 @@ def graph_turn_costs(
 
 
 def complete_turn_costs(pricing: Pricing, points: FloatArray) -> FloatArray:
-    """The same for the complete digraph, by via, from and to. Half of the turns are computed, and mirrored."""
+    """The same for the complete digraph, by via, from and to."""
     count = len(points)
     costs = np.zeros((count, count - 1, count - 1))
-    source, target = np.triu_indices(count - 1)
-    for via in range(count if pricing.minds_turns else 0):
-        spokes = pricing.spokes(points[via], np.delete(points, via, axis=0))
-        for piece in _pieces(len(source)):
-            i, k = source[piece], target[piece]
-            costs[via, i, k] = costs[via, k, i] = pricing.turn_costs(spokes.at(i), spokes.at(k))
+    for via, its in enumerate(turn_costs_by_point(pricing, points) if pricing.minds_turns else ()):
+        costs[via] = its
     return costs.ravel()
+
+
+def turn_costs_by_point(pricing: Pricing, points: FloatArray) -> Iterator[FloatArray]:
+    """One square of that table at a time. Half of its turns are computed, and mirrored."""
+    others = len(points) - 1
+    source, target = np.triu_indices(others)
+    for via, point in enumerate(points):
+        costs, spokes = np.zeros((others, others)), pricing.spokes(point, np.delete(points, via, axis=0))
+        for piece in _pieces(len(source) if pricing.minds_turns else 0):
+            i, k = source[piece], target[piece]
+            costs[i, k] = costs[k, i] = pricing.turn_costs(spokes.at(i), spokes.at(k))
+        yield costs
 
 
 def _pieces(count: int) -> list[slice]:

@@ -13,12 +13,12 @@ from qccp_bnb.instance import Instance
 from qccp_bnb.result import Result, StopReason
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.points.certificate import PointCertificate
-from qccp_bnb.search.points.core import Core, whole_core
+from qccp_bnb.search.points.core import Core, narrow_core, whole_core
 from qccp_bnb.search.points.state import PointState
 from qccp_bnb.search.settings import Settings
 
-TRANSITIONS_A_SECOND, BYTES_A_TRANSITION = 200_000, 200
-"""A core with more than this for each second left would get no further than its root. And what its search takes."""
+WORK_A_SECOND, BYTES_A_TRANSITION = 2.4e8, 200
+"""The root of a core takes about its transitions × its nodes over the first. And what its search holds."""
 
 SearchCore = Callable[[Instance, Settings, Limits, PointCertificate | None, Callable[[Snapshot], None]], Result]
 """The tree search. Of the settings it takes the threads, the seed and the start."""
@@ -42,18 +42,14 @@ class HandOver:
         """If one can be searched in this time."""
         state = self.state
         assert state.dual
-        core = whole_core(state.scaled, state.dual, state.price, successor, self.crew)
-        return core if core and self.fits(core, seconds) else None
+        core = whole_core(state.scaled, state.dual, state.price, self._route(successor), self.crew)
+        return core if core and self._fits(core, seconds) else None
 
-    def fits(self, core: Core, seconds: float) -> bool:
-        count, memory = core.transition_count, self.limits.memory
-        if count > min(MOST_TRANSITIONS, seconds * TRANSITIONS_A_SECOND):
-            return False
-        try:
-            require_bytes("the core", BYTES_A_TRANSITION * count)
-        except ModelTooLargeError:
-            return False
-        return memory is None or BYTES_A_TRANSITION * count < memory.room()
+    def narrow(self, successor: IntArray, width: int, seconds: float) -> Core | None:
+        state = self.state
+        assert state.dual
+        core = narrow_core(state.scaled, state.dual, width, self._route(successor), self.crew)
+        return core if self._fits(core, seconds) else None
 
     def search(self, core: Core, seconds: float) -> StopReason:
         """Only a whole core's bound is one on the instance, and only its proof is kept."""
@@ -96,3 +92,17 @@ class HandOver:
             bound = Fraction(result.lower_bound or 0)  # a certificate holds only the latest tree
             state.core_bound = bound if certificate else max(bound, state.core_bound)
         return result.stop_reason
+
+    def _fits(self, core: Core, seconds: float) -> bool:
+        count, memory = core.transition_count, self.limits.memory
+        if count > min(MOST_TRANSITIONS, seconds * WORK_A_SECOND / self.state.scaled.rule.node_count):
+            return False
+        try:
+            require_bytes("the core", BYTES_A_TRANSITION * count)
+        except ModelTooLargeError:
+            return False
+        return memory is None or BYTES_A_TRANSITION * count < memory.room()
+
+    def _route(self, successor: IntArray) -> IntArray:
+        """A core holds the best route, from which its search starts. Failing that, it holds one that is forbidden."""
+        return successor if self.state.cover is None else self.state.instance.problem.heads(self.state.cover)

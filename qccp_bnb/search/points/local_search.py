@@ -29,7 +29,7 @@ many pairs of neighbours that would do become each other's candidates: in n log 
 SELECTIONS = 50
 """How often in a run the chains go on from the best of them."""
 
-WIDEST, NARROWEST = 32, 10
+WIDEST, NARROWEST = 16, 10
 """Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg."""
 
 

@@ -32,10 +32,10 @@ from qccp_bnb.search.points.route import (
     undo,
 )
 
-MOST_STRINGS, LONGEST_STRING = 3, 10
+MOST_STRINGS, LONGEST_STRING = 5, 5
 """Of nodes that one step takes out. Longer steps leave deeper traps, and fewer are accepted."""
 
-EXCHANGES_A_STEP = 12
+EXCHANGES_A_STEP = 32
 """Tries. They alone change which way strands join, and those that are accepted take much of the time."""
 
 DEAR_WEIGHT = 30

@@ -22,7 +22,6 @@ from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.monitoring.history import History
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.points.certificate import PointCertificate
-from qccp_bnb.search.points.core import narrow_core
 from qccp_bnb.search.points.hand_over import HandOver, SearchCore
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
@@ -47,9 +46,14 @@ two quick ones."""
 FIRST_EDGES = 40
 """The bound starts with so many nearest neighbours where turns count."""
 
-CORE_SHARE, TRIAL_SHARE = 0.6, 0.15
-"""Of the time that is left, what the local search keeps while there is a whole core to search after it; and what a
-small core gets before that, in case it is easy."""
+ROUND_SHARE = 0.25
+"""Of the time that is left, the most for a round that a core is to follow."""
+
+STEPS_A_SECOND = 70_000
+"""About. A whole core is searched once its root is quicker than the next round would be."""
+
+PRICING_STEPS = 20
+"""For each node, the fewest steps between two exact pricings of a route."""
 
 NARROW_CORE, NARROW_SHARE = 6, 0.2
 """Edges a node, and two more with each round; and the share of the time so far that its search may take."""
@@ -191,53 +195,54 @@ class _PointSearch:
             state.bound_is_done = stages > STAGES and not share.expired
         assert state.dual
         local.take_bound(state.dual.value)
-        local.take_candidates(state.dual.cheapest(local.width, self.crew).far)
+        if state.root_bound:  # else it cannot tell edges apart, and the nearest stay
+            local.take_candidates(state.dual.cheapest(local.width, self.crew).far)
         state.nodes = max(state.nodes, 1)
 
     def _take_round(self) -> StopReason | None:
         """Anneal for longer than last time. Then search a core, if that may end the run or nothing else will."""
-        state, limits, before = self.state, self.limits, self.state.price
-        steps = FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count
-        left = limits.deadline.remaining
-        is_last = steps > EARLY_SHARE * left * self._steps_a_second
-        if is_last:
-            core = self.cores.whole(self._local.successor, left * (1 - CORE_SHARE))
-            may_be_easy = core and self.cores.fits(core, left * TRIAL_SHARE**2)
-            if core and may_be_easy and (reason := self.cores.search(core, left * TRIAL_SHARE)) != "time_limit":
-                return reason
-            has_core = core or state.cover is None
-            self._anneal(math.inf, self._share(CORE_SHARE if has_core else 1.0))
+        state, cores, local, clock = self.state, self.cores, self._local, self.limits.deadline
+        steps, before = (
+            FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count,
+            state.price,
+        )
+        is_last = steps > EARLY_SHARE * clock.remaining * self._steps_a_second
+        if (
+            is_last
+            and state.cover is not None
+            and not cores.whole(local.successor, self._share(1 - ROUND_SHARE).seconds)
+        ):
+            self._anneal(math.inf, self._share(1.0))
         else:
-            self._anneal(steps, self._share(0.3))
-        is_stalled = state.price == before or is_last or limits.nodes is not None
-        if not is_stalled and state.rounds < 2:
-            return None
-        if core := self.cores.whole(self._local.successor, limits.deadline.remaining):
-            return self.cores.search(core, limits.deadline.remaining)
-        if state.cover is None or (is_stalled and not is_last) or limits.nodes is not None:
-            assert state.dual
+            self._anneal(steps, self._share(ROUND_SHARE))
+        has_few_nodes = self.limits.nodes is not None
+        is_stalled = state.price == before or has_few_nodes
+        patience = math.inf if is_stalled or is_last else GROWTH * steps / STEPS_A_SECOND
+        if core := cores.whole(local.successor, min(patience, clock.remaining)):
+            return cores.search(core, clock.remaining)
+        if is_stalled:
             width = min(NARROW_CORE + 2 * state.rounds, state.scaled.rule.point_count - 1)
-            core = narrow_core(state.scaled, state.dual, width, self._local.successor, self.crew)
-            seconds = min(limits.deadline.remaining, NARROW_SHARE * limits.deadline.elapsed)
-            if self.cores.fits(core, seconds):
-                self.cores.search(core, seconds)
+            seconds = min(clock.remaining, NARROW_SHARE * clock.elapsed)
+            if core := cores.narrow(local.successor, width, seconds):
+                cores.search(core, seconds)
         self._look()
-        return None if limits.nodes is None else "node_limit"
+        return "node_limit" if has_few_nodes else None
 
     def _anneal(self, steps: float, deadline: Deadline) -> None:
         """A route is priced exactly only now and then, as that takes as long as many steps."""
-        if self.state.cover is not None:  # it may be a start, or a core's
-            self._local.offer(self.state.instance.problem.heads(self.state.cover))
-        is_new, clock = False, Deadline(0.0)
+        state, local = self.state, self._local
+        if state.cover is not None:  # it may be a start, or a core's
+            local.offer(state.instance.problem.heads(state.cover))
+        is_new, next_pricing = False, 0
         try:
-            for is_better in self._watched(self._local.run(steps, self.crew, deadline)):
+            for is_better in self._watched(local.run(steps, self.crew, deadline)):
                 is_new |= is_better
-                if is_new and clock.expired:
-                    self.state.offer(self._local.successor, FOUND_BY)
-                    is_new, clock = False, Deadline(0.1 + 0.02 * self.limits.deadline.elapsed)
+                if is_new and local.steps_done >= next_pricing:
+                    state.offer(local.successor, FOUND_BY)
+                    is_new, next_pricing = False, local.steps_done + PRICING_STEPS * state.scaled.rule.node_count
         finally:
-            self.state.offer(self._local.successor, FOUND_BY)
-        self._steps_a_second = self._local.steps_done / max(deadline.elapsed, 1e-9) or self._steps_a_second
+            state.offer(local.successor, FOUND_BY)
+        self._steps_a_second = local.steps_done / max(deadline.elapsed, 1e-9) or self._steps_a_second
         self._look()
 
     def _take(self, duals: Iterable[Dual]) -> int:

@@ -49,10 +49,10 @@ def sample(seed, count=6):
     metric = "GEO" if are_degrees else METRICS[seed % len(METRICS)]
     points = PointSet(kind, tuple(range(count)), PLACES[kind](random, count), are_degrees, metric)
     options, shape = ProblemOptions(**COSTS[seed % len(COSTS)]), SHAPES[seed % len(SHAPES)]
-    with mock.patch.object(pricing, "FEW_POINTS", 3):
+    with mock.patch.object(pricing, "_suits_a_rule", return_value=True):
         ruled = pricing.point_instance(points, options, Notes())
     assert ruled.rule
-    with mock.patch.object(pricing, "FEW_POINTS", count):
+    with mock.patch.object(pricing, "_suits_a_rule", return_value=False):
         stored = pricing.point_instance(points, options, Notes())
     return restricted(ruled, **shape), restricted(stored, **shape)
 
