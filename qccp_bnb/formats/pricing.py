@@ -1,5 +1,6 @@
 """From coordinates and `ProblemOptions` to costs: for points, and for an instance that has costs already."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -90,7 +91,8 @@ def _rule(
         )
     open_legs(nodes, places, *_antipodes(places, pricing), pricing, notes)
     outermost = np.append(places.argmin(axis=0), places.argmax(axis=0))
-    note_scale(pricing.lengths(places, np.random.default_rng(0).permutation(places)), options, notes)
+    some = places[:: math.ceil(len(places) / limits.MOST_POINTS)]
+    note_scale(pricing.lengths(some[:, None], some)[~np.eye(len(some), dtype=bool)], options, notes)
     linear, lengths = pricing.linear, pricing.lengths(places[outermost, None], places)
     check_costs(linear.per_length * lengths, np.array([linear.per_radian * min(pricing.sharpest, np.pi)]))
     return Rule(places, pricing)
