@@ -89,7 +89,7 @@ def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:
 
 
 def _of_rule(reading: Reading, instance: Instance, rule: Rule) -> dict[str, Any]:
-    """With too many transitions to look at, the spans of the costs are None, and so are counts under a turn limit."""
+    """Past the size of a table, the spans of the costs are None, and so are the counts under a turn limit."""
     known = _counted(reading, instance.nodes, instance.options, instance.notes)
     if rule.point_count <= limits.MOST_POINTS:
         return known | _point_by_point(rule, instance.nodes)

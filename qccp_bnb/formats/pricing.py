@@ -60,7 +60,7 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
 
 def _suits_a_rule(places: FloatArray, pricing: Pricing) -> bool:
     """A table that fits is stored if antipodes take arcs from it, or if a turn limit leaves next to nothing. Its
-    arcs, or a path's helpers, are then not those of a rule, and certificates and checkpoints go by their numbers."""
+    arcs, or a path's helpers, are then not a rule's, and certificates and checkpoints go by their numbers."""
     count = len(places)
     if not FEW_POINTS < count <= limits.MOST_POINTS:
         return count > FEW_POINTS

@@ -17,10 +17,6 @@ from qccp_bnb.search.proof.certificate import CertificateWriter, Claim
 class PointCertificate(CertificateWriter):
     _of_core: tuple[Instance, Claim] | None = None
 
-    def begin_core(self) -> None:
-        self._leaves, self._sections, self._of_core = 1, 0, None
-        self._drop_sections()
-
     def finish(self, instance: Instance, proved: Claim, digest: str | None = None, **entries: Any) -> None:
         """The search of the core has ended. Its claim waits for the rest."""
         self._of_core = instance, proved

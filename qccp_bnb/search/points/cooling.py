@@ -6,7 +6,7 @@ import numpy as np
 
 from qccp_bnb.search.points.route import PENALTY
 
-LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 0.7, 1.0), (1.25, 0.8, 0.6, 0.5), (0.45, 0.22, 0.12, 0.03)
+LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 0.7, 1.0), (1.25, 1.0, 0.85, 0.8), (0.45, 0.22, 0.12, 0.06)
 """Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only
 turns sets hard while it is still hot, and time below that is wasted."""
 

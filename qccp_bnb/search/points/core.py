@@ -1,6 +1,7 @@
 """The core: the edges that add least to the bound, as a stored instance for the tree search."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,15 +35,21 @@ def whole_core(scaled: Scaled, dual: Dual, price: Fraction | None, successor: In
     """All edges but those that would lift the bound above the price. None if some node keeps too many."""
     most = math.inf if price is None else float_above(scaled.in_model(price) - Fraction(dual.value))
     width = min(WIDEST, scaled.rule.node_count)
-    found = dual.cheapest(width, crew, math.nextafter(most, math.inf))
-    if (found.far[: scaled.rule.point_count, -1] >= 0).any():
-        return None
+    for share_out in (_glance, crew):
+        found = dual.cheapest(width, share_out, math.nextafter(most, math.inf))
+        if (found.far[: scaled.rule.point_count, -1] >= 0).any():
+            return None
     return Core(*_arcs(scaled, *listed(found), successor), is_whole=True)
 
 
 def narrow_core(scaled: Scaled, dual: Dual, width: int, successor: IntArray, crew: Crew) -> Core:
     """The best few edges of each node. What a search finds there is a route, and what it proves is nothing."""
     return Core(*_arcs(scaled, *listed(dual.cheapest(width, crew)), successor), is_whole=False)
+
+
+def _glance(function: Callable[..., object], count: int, *arguments: object) -> None:
+    """A crew that looks at only a few nodes. Most often they show that there is no core, and a pass is saved."""
+    function(0, min(count, 16), *arguments)
 
 
 def _arcs(scaled: Scaled, near: IntArray, far: IntArray, successor: IntArray) -> tuple[IntArray, IntArray]:

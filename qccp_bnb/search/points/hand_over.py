@@ -36,7 +36,7 @@ class HandOver:
 
     core: Core | None = None
     result: Result | None = None
-    """The latest whole core that was searched, and what came of it."""
+    """The whole core that was searched, and what came of it. That search is the end of a run."""
 
     def whole(self, successor: IntArray, seconds: float) -> Core | None:
         """If one can be searched in this time."""
@@ -81,16 +81,13 @@ class HandOver:
 
         assert self.search_core
         certificate = self.certificate if core.is_whole else None
-        if certificate:
-            certificate.begin_core()
         result = self.search_core(instance, replace(self.settings, start=start), own, certificate, watch)
         state.nodes = nodes + result.search_nodes
         if result.cycles:
             state.offer(problem.heads(state.instance.cover(result.cycles)), result.found_by)
         if core.is_whole:
             self.core, self.result = core, result
-            bound = Fraction(result.lower_bound or 0)  # a certificate holds only the latest tree
-            state.core_bound = bound if certificate else max(bound, state.core_bound)
+            state.core_bound = Fraction(result.lower_bound or 0)
         return result.stop_reason
 
     def _fits(self, core: Core, seconds: float) -> bool:
@@ -104,5 +101,5 @@ class HandOver:
         return memory is None or BYTES_A_TRANSITION * count < memory.room()
 
     def _route(self, successor: IntArray) -> IntArray:
-        """A core holds the best route, from which its search starts. Failing that, it holds one that is forbidden."""
+        """A core holds the best route, from which its search starts. Failing that, a forbidden one."""
         return successor if self.state.cover is None else self.state.instance.problem.heads(self.state.cover)

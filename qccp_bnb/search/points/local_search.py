@@ -29,8 +29,9 @@ many pairs of neighbours that would do become each other's candidates: in n log 
 SELECTIONS = 50
 """How often in a run the chains go on from the best of them."""
 
-WIDEST, NARROWEST = 16, 10
-"""Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg."""
+WIDEST, NARROWEST = 20, 10
+"""Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg, but the bound
+puts those first, and more candidates make a step slower."""
 
 
 class LocalSearch:

@@ -104,7 +104,8 @@ def _candidate(route: Route, moves: Moves, node: int) -> int:
 
 @inner
 def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) -> tuple[int, int]:
-    """Take out strings through the seed and some of its candidates. Returns how many nodes, and one that stays."""
+    """Take out strings through the seed and some of its candidates. Returns how many nodes, and one that stays.
+    A node that is out pays nothing."""
     links, size, anchor = route.links, 0, seed
     for string in range(1 + below(route, MOST_STRINGS)):
         node = _candidate(route, moves, seed) if string else seed

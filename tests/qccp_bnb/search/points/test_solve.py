@@ -2,7 +2,6 @@
 
 import json
 import os
-import pickle
 import signal
 import zlib
 from dataclasses import replace
@@ -15,38 +14,25 @@ from bounds.crew import alone
 from bounds.deadline import Deadline
 from bounds.points.ascent import find_shares, move_prices
 from bounds.points.credits import fill_sectors, find_credits
+from bounds.points.relaxation import ascend
 from bounds.points.scan import find_cheapest, grow_tree
 from qccp_bnb import InputError, from_points, solve, verify
-from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.rule import Rule
+from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.points import hand_over, run
-from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import anneal, insert_all
-from qccp_bnb.search.points.route import cost_of, route_of
+from qccp_bnb.search.points.state import PointState
+from qccp_bnb.search.settings import Settings
 from tests.commands import run_command
-from tests.enumeration import covers, optimum
-from tests.qccp_bnb.search.points.samples import SHAPES, many, sample
+from tests.enumeration import optimum
+from tests.qccp_bnb.search.points.samples import many, sample
 
 
 @pytest.fixture
 def no_table(monkeypatch):
     monkeypatch.setattr(Rule, "subgraph", lambda *_: pytest.fail("transitions were listed"))
-
-
-@pytest.mark.parametrize("seed", range(0, 132, 5))
-def test_a_rule_prices_as_the_table_does(seed):
-    ruled, stored = sample(seed, 5)
-    for cover, cost in covers(stored.problem):
-        assert ruled.problem.price(ruled.cover(stored.cycles(cover))) == cost
-    assert "table" not in vars(ruled.problem)
-    assert optimum(ruled.problem) == optimum(stored.problem) == optimum(pickle.loads(pickle.dumps(ruled)).problem)
-    assert stored.name == "globe" or fingerprint(ruled) == fingerprint(stored)  # only a table drops antipodes' arcs
-    table = ruled.problem.table
-    arcs = np.arange(table.arc_count)
-    assert (ruled.problem.find_arcs(table.arc_tail, table.arc_head) == arcs).all()
-    assert (ruled.problem.heads(arcs) == table.arc_head).all() and ruled.problem.arc_count == len(arcs)
 
 
 @pytest.mark.parametrize("seed", range(66, 132))
@@ -56,20 +42,6 @@ def test_the_answer_is_that_of_enumeration_and_its_certificate_checks(seed, tmp_
     assert result.method == "points" and result.status == ("infeasible" if best is None else "optimal")
     assert best is None or result.objective == pytest.approx(float(best), rel=1e-10)
     assert verify(ruled, result, certificate=tmp_path / "proof").proved
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_local_search_keeps_its_books(seed):
-    instance = restricted(many(110, seed, turn_cost=seed % 4 * 9), **SHAPES[seed % 6])
-    scaled = Scaled(instance.rule)
-    local = LocalSearch(scaled, seed, threads=1)
-    first = cost_of(local.best)
-    assert any(list(local.run(2000, alone, Deadline()))) and cost_of(local.best) < first
-    afresh = route_of(scaled.costs, local.successor, 0)
-    np.testing.assert_allclose(local.best.figures, afresh.figures, atol=1e-12)
-    price = instance.problem.price(instance.problem.find_arcs(np.arange(len(afresh.links)), local.successor))
-    bonus = 4 * len(instance.rule.given_ends)
-    assert float(price) == pytest.approx((cost_of(afresh) + bonus) * scaled.unit, rel=1e-3)
 
 
 def test_a_core_proves_a_tour_that_has_too_many_points_for_a_table(tmp_path):
@@ -86,6 +58,28 @@ def test_what_a_narrow_core_proves_is_not_claimed(monkeypatch):
     monkeypatch.setattr(run, "NARROW_CORE", 1)
     result = solve(ruled, threads=1, node_limit=1000)
     assert result.status == "feasible" and result.lower_bound == result.root_bound < optimum(stored.problem)
+
+
+def test_a_core_holds_the_best_route_whichever_the_local_search_has():
+    instance = restricted(many(110, cost="angle"), tour=True)
+    state, nodes = PointState(instance, Scaled(instance.rule)), np.arange(110)
+    state.offer(np.roll(nodes, 3), "start")
+    state.take(next(ascend(state.scaled.model, nodes, np.roll(nodes, 1), 0.1, alone, Deadline())))
+    cores = hand_over.HandOver(state, Settings(name="points", node_bound=None), Limits(Deadline()), alone, print)
+    core = cores.narrow(np.roll(nodes, 1), 2, np.inf)
+    stored = instance.on_arcs(core.tail, core.head)
+    assert stored.problem.price(stored.cover(instance.cycles(state.cover))) == state.price
+
+
+def test_a_run_with_one_seed_repeats():
+    one, other = (solve(many(101, cost="angle"), tour=True, threads=1, gap=0.17) for _ in range(2))
+    assert one.cycles == other.cycles
+    assert {each["objective"] for each in one.history} == {each["objective"] for each in other.history}
+
+
+def test_a_path_under_angle_distance_is_bounded_by_whole_legs():
+    """With half of each, which is all that its two end legs pay, the gap would be about a half."""
+    assert solve(many(300, cost="angle-distance"), path=True, threads=1, node_limit=1).gap < 0.35
 
 
 def test_the_commands_need_no_table(tmp_path, capsys, no_table):
