@@ -17,6 +17,9 @@ from qccp_bnb.search.points.model import Scaled
 WIDEST = 300
 """Edges at one node of a whole core."""
 
+WORK_A_SECOND = 2.4e8
+"""In transitions × points."""
+
 
 class Core(NamedTuple):
     """Arcs between points, both ways and in rising order."""
@@ -29,6 +32,11 @@ class Core(NamedTuple):
     @property
     def transition_count(self) -> int:
         return int(np.square(np.bincount(self.tail)).sum())
+
+    @property
+    def root_seconds(self) -> float:
+        """About what the tree search takes to bound it, cuts and all."""
+        return self.transition_count * (int(self.tail[-1]) + 1) / WORK_A_SECOND
 
 
 def whole_core(scaled: Scaled, dual: Dual, price: Fraction | None, successor: IntArray, crew: Crew) -> Core | None:

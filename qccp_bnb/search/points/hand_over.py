@@ -17,8 +17,8 @@ from qccp_bnb.search.points.core import Core, narrow_core, whole_core
 from qccp_bnb.search.points.state import PointState
 from qccp_bnb.search.settings import Settings
 
-WORK_A_SECOND, BYTES_A_TRANSITION = 2.4e8, 200
-"""The root of a core takes about its transitions × its nodes over the first. And what its search holds."""
+BYTES_A_TRANSITION = 200
+"""What the search of a core holds."""
 
 SearchCore = Callable[[Instance, Settings, Limits, PointCertificate | None, Callable[[Snapshot], None]], Result]
 """The tree search. Of the settings it takes the threads, the seed and the start."""
@@ -92,7 +92,7 @@ class HandOver:
 
     def _fits(self, core: Core, seconds: float) -> bool:
         count, memory = core.transition_count, self.limits.memory
-        if count > min(MOST_TRANSITIONS, seconds * WORK_A_SECOND / self.state.scaled.rule.node_count):
+        if count > MOST_TRANSITIONS or core.root_seconds > seconds:
             return False
         try:
             require_bytes("the core", BYTES_A_TRANSITION * count)

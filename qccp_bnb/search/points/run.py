@@ -138,6 +138,7 @@ class _PointSearch:
             if self.stuck:
                 return "proved"
             self._raise_bound()
+            self._try_assignment()
             while not (reason := self._take_round()):
                 state.rounds += 1
             return reason
@@ -199,34 +200,38 @@ class _PointSearch:
             local.take_candidates(state.dual.cheapest(local.width, self.crew).far)
         state.nodes = max(state.nodes, 1)
 
+    def _try_assignment(self) -> None:
+        """Where turns are free and any cycle will do, the tree search needs no tree, and far outdoes annealing."""
+        rule = self.state.scaled.rule
+        if rule.has_u_turns and not rule.pricing.minds_turns:
+            self._look()
+            self._search_narrow_core(ROUND_SHARE * self.limits.deadline.remaining)
+
     def _take_round(self) -> StopReason | None:
         """Anneal for longer than last time. Then search a core, if that may end the run or nothing else will."""
         state, cores, local, clock = self.state, self.cores, self._local, self.limits.deadline
-        steps, before = (
-            FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count,
-            state.price,
-        )
+        before = state.price
+        steps = FIRST_STEPS * GROWTH ** min(state.rounds + 1, 30) * state.scaled.rule.node_count
         is_last = steps > EARLY_SHARE * clock.remaining * self._steps_a_second
-        if (
-            is_last
-            and state.cover is not None
-            and not cores.whole(local.successor, self._share(1 - ROUND_SHARE).seconds)
-        ):
+        if is_last and before is not None and not cores.whole(local.successor, (1 - ROUND_SHARE) * clock.remaining):
             self._anneal(math.inf, self._share(1.0))
         else:
             self._anneal(steps, self._share(ROUND_SHARE))
-        has_few_nodes = self.limits.nodes is not None
-        is_stalled = state.price == before or has_few_nodes
+
+        has_node_limit = self.limits.nodes is not None
+        is_stalled = state.price == before or has_node_limit
         patience = math.inf if is_stalled or is_last else GROWTH * steps / STEPS_A_SECOND
         if core := cores.whole(local.successor, min(patience, clock.remaining)):
             return cores.search(core, clock.remaining)
         if is_stalled:
-            width = min(NARROW_CORE + 2 * state.rounds, state.scaled.rule.point_count - 1)
-            seconds = min(clock.remaining, NARROW_SHARE * clock.elapsed)
-            if core := cores.narrow(local.successor, width, seconds):
-                cores.search(core, seconds)
+            self._search_narrow_core(min(clock.remaining, NARROW_SHARE * clock.elapsed))
+        return "node_limit" if has_node_limit else None
+
+    def _search_narrow_core(self, seconds: float) -> None:
+        width = min(NARROW_CORE + 2 * self.state.rounds, self.state.scaled.rule.point_count - 1)
+        if core := self.cores.narrow(self._local.successor, width, seconds):
+            self.cores.search(core, seconds)
         self._look()
-        return "node_limit" if has_few_nodes else None
 
     def _anneal(self, steps: float, deadline: Deadline) -> None:
         """A route is priced exactly only now and then, as that takes as long as many steps."""

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 import qccp_bnb
 from bounds.crew import alone
@@ -50,6 +52,14 @@ def test_a_core_proves_a_tour_that_has_too_many_points_for_a_table(tmp_path):
     instance = from_points(np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]), length_cost=1)
     result = solve(instance, tour=True, threads=1, certificate=tmp_path / "proof")
     assert result.status == "optimal" and verify(instance, result, certificate=tmp_path / "proof").proved
+
+
+def test_a_cover_by_length_alone_is_the_best_assignment():
+    instance = many(400, length_cost=1)
+    lengths = cdist(instance.coordinates, instance.coordinates) + np.diag(np.full(400, np.inf))
+    result = solve(instance, threads=1)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(lengths[linear_sum_assignment(lengths)].sum(), rel=1e-12)
 
 
 def test_what_a_narrow_core_proves_is_not_claimed(monkeypatch):
