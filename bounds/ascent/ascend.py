@@ -79,9 +79,7 @@ def ascend(
         is_accepted &= soft > first_soft - DIVERGED or gain > target
     round_multipliers(blocks, repricing, smoothing.multiplier, halving if is_accepted else 0.0, grain)
     if ride is not None:
-        rise = apply_weights(
-            blocks, ride.rows, ride.weights[level - ride.first_level], repricing, is_accepted
-        )
+        rise = apply_weights(blocks, ride.rows, ride.weights[level - ride.first_level], repricing, is_accepted)
     rise += shift_costs(blocks, repricing)
     return Ascent(rise, soft - first_soft, max(gain - soft, 0.0), grain, (sweeps + 4) * sweep_work)
 

@@ -86,7 +86,9 @@ def _discount(blocks: Blocks, rows: Rows, smoothing: Smoothing) -> None:
 
 
 @inner
-def round_weights(blocks: Blocks, rows: Rows, weight: IntArray, table: Int32Array, halving: float, grain: int) -> bool:
+def round_weights(
+    blocks: Blocks, rows: Rows, weight: IntArray, table: Int32Array, halving: float, grain: int
+) -> bool:
     """Turn the moves into changes, as `round_multipliers` does, and write the quanta that they take off each place.
 
     False if together they might overflow a cell.

@@ -173,7 +173,10 @@ def _add_cells(blocks: Blocks, rows: Rows, is_touched: Float32Array, index: int,
         for other in range(one + 1, stop):
             low, high = min(rows.place[one], rows.place[other]) + 0, max(rows.place[one], rows.place[other]) + 0
             row, column = low // LANES, high // LANES
-            if row >= group.first_slot + group.rows or not first_mate(group, row) <= column < slot_stop(group) - group.solos:
+            if (
+                row >= group.first_slot + group.rows
+                or not first_mate(group, row) <= column < slot_stop(group) - group.solos
+            ):
                 continue
             cell = cell_of(group, row, column)
             if blocks.cost[cell * LANES + low % LANES] < DEAD:

@@ -228,9 +228,7 @@ class Subtree:
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
         plan, ends = self.packed.plan, len(cutter.ride(self.height - 1).riders.ends)
-        a_probe = (
-            2 * self._style.pace.fewest_sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + ends + 1)
-        )
+        a_probe = 2 * self._style.pace.fewest_sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + ends + 1)
         level["probes"] = min(self._style.probes, MOST_PROBE_WORK // a_probe)
         if (cuts := cutter.separate(self.packed, self.height - 1, level, limit - int(level["bound"]))) is not None:
             self._log.keep_cuts(cuts)
