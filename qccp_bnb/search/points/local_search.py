@@ -1,0 +1,157 @@
+"""A first route, and runs of annealing: one chain on each thread, and now and then the best for all."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bounds.crew import Crew
+from bounds.deadline import Deadline
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.search.points.cooling import QUENCH, Cooling
+from qccp_bnb.search.points.model import Scaled
+from qccp_bnb.search.points.moves import Moves, anneal, insert_all
+from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
+
+ABOVE_THE_BOUND = 1.3
+"""A good route costs up to so many times the bound. A poor one would set the temperature too high."""
+
+DEAR, CHEAP_CYCLE = 10.0, 12.0
+"""As multiples of what a node usually pays: what makes a node dear, and below what a full circle is cheap."""
+
+STEPS_A_CALL = 4000
+"""Between looks at the clock."""
+
+PRESSURE, WAYS, MOST_WIDENED = 1.5, 3, 8
+"""Each time a point is found to turn too sharply, its penalty grows by this factor. If it goes on, it and so
+many pairs of neighbours that would do become each other's candidates: in n log n, so only for a few at a time."""
+
+SELECTIONS = 50
+"""How often in a run the chains go on from the best of them."""
+
+WIDEST, NARROWEST = 20, 10
+"""Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg, but the bound
+puts those first, and more candidates make a step slower."""
+
+
+class LocalSearch:
+    def __init__(self, scaled: Scaled, seed: int, threads: int) -> None:
+        self._scaled, self._costs, self._threads = scaled, scaled.costs, threads
+        self._random = np.random.default_rng(seed)
+        rule = scaled.rule
+        self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
+        self.take_candidates(scaled.nearest(self.width))
+        self.best = self._first_route()
+        self._bound: float | None = None
+        self.steps_done = 0
+        """In the latest run, by each chain."""
+
+    @property
+    def successor(self) -> IntArray:
+        """In the best route, which may break the rule."""
+        return self.best.links[:, NEXT].copy()
+
+    @property
+    def offenders(self) -> IntArray:
+        """The points where the best route turns too sharply, or ends."""
+        links, count = self.best.links, self._scaled.rule.point_count
+        return np.flatnonzero(
+            ((self.best.figures[:, TURN] >= PENALTY) | (links[:, :2] == count).any(axis=1))[:count]
+        )
+
+    @property
+    def usual(self) -> float:
+        """What a node pays in the best route, but for penalties and the odd very long leg."""
+        paid = self.best.figures[:, LEG:].sum(axis=1)
+        paid = paid[(paid >= 0) & (paid < PENALTY / 2)]
+        mean = np.minimum(paid, np.quantile(paid, 0.98)).mean() if len(paid) else 0.0
+        return float(mean) if mean > 1e-9 else 1 / len(self.best.links)
+
+    def take_candidates(self, candidates: IntArray) -> None:
+        """A row for each point, best first, with -1 for none. A path's helper is added, so its ends can move."""
+        rule, count = self._scaled.rule, self._scaled.rule.point_count
+        candidates = candidates[:count]
+        candidates = np.where(candidates < 0, candidates[:, :1], candidates)
+        if rule.ends:
+            candidates = np.column_stack([candidates, np.full(count, count)])
+            anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
+            candidates = np.vstack([candidates, anywhere])
+        self._moves = Moves(
+            np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64)
+        )
+
+    def offer(self, successor: IntArray) -> None:
+        self.best = min(self._route(successor), self.best, key=cost_of)
+
+    def take_bound(self, bound: float) -> None:
+        self._bound = bound
+
+    def run(self, steps: float, crew: Crew, deadline: Deadline) -> Iterator[bool]:
+        """Cool in so many steps, or by the deadline if that comes first. Says often whether `best` has changed."""
+        cooling, record = self._cooling(), cost_of(self.best)
+        chains, costs = [self.best] * self._threads, self._costs
+        pressure = np.ones(len(self.best.links))
+        self.steps_done, progress, selected = 0, 0.0, -1
+        a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
+
+        def advance(begin: int, end: int, temperature: float) -> None:
+            # Where a cycle's own turning is dear, one that splits off while hot is seldom taken in again.
+            is_cheap = 2 * math.pi * costs.per_radian < CHEAP_CYCLE * cooling.usual
+            may_split = not self._scaled.rule.is_tour and (is_cheap or progress > 1 - QUENCH / 4)
+            for chain in chains[begin:end]:
+                dear = np.flatnonzero(chain.figures[:, LEG:].sum(axis=1) > DEAR * cooling.usual)
+                anneal(costs, chain, self._moves._replace(may_split=may_split, dear=dear), temperature, a_call)
+
+        while progress < 1 and not deadline.expired:
+            if math.floor(progress * SELECTIONS) > selected:
+                selected, leader = math.floor(progress * SELECTIONS), min(chains, key=cost_of)
+                if costs.most_bend < 2:
+                    self._press(np.flatnonzero(leader.figures[:, TURN] >= costs.penalty), pressure)
+                    costs = costs._replace(penalty=cooling.penalty(progress) * pressure)
+                chains = [self._route(leader.links[:, NEXT], costs) for _ in chains]
+            crew(advance, len(chains), cooling.temperature(progress))
+            self.steps_done += a_call
+            progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
+            leader = min(chains, key=cost_of)
+            if is_better := costs.penalty.min() >= PENALTY and cost_of(leader) < record - 1e-9 * cooling.usual:
+                self.best, record = _copy(leader), cost_of(leader)
+            yield is_better
+
+    def _press(self, offenders: IntArray, pressure: FloatArray) -> None:
+        """A corner of the hull may have few ways through it, and those far off."""
+        pressure[offenders] = np.minimum(PRESSURE * pressure[offenders], 1000.0)
+        candidates, slots = self._moves.candidates, np.arange(self.width // 2, self.width)
+        for point in offenders[pressure[offenders] > PRESSURE**2][:MOST_WIDENED]:
+            ways = self._scaled.rule.ways_through(point, 4 * WAYS)
+            for other in self._random.permutation(ways)[:WAYS].ravel():
+                for node, candidate in ((point, other), (other, point)):
+                    if candidate not in candidates[node]:
+                        candidates[node, self._random.choice(slots)] = candidate
+
+    def _cooling(self) -> Cooling:
+        usual = self.usual
+        length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
+        if self._bound is None:  # then it is not known where the route sets, and the range is the widest
+            return Cooling(usual / 2, 1.0)
+        return Cooling(
+            min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share
+        )
+
+    def _first_route(self) -> Route:
+        """By insertion in a random order. A path's helper starts between the ends that are given."""
+        rule = self._scaled.rule
+        start = [*rule.given_ends, *range(rule.point_count, rule.node_count)]
+        order = np.concatenate([start, self._random.permutation(np.delete(np.arange(rule.node_count), start))])
+        order = order.astype(np.int64)
+        successor = np.full(rule.node_count, -1)
+        successor[order[:3]] = np.roll(order[:3], -1)
+        route = self._route(successor)
+        insert_all(self._costs, route, self._moves, order, 3)
+        return route
+
+    def _route(self, successor: IntArray, costs: Costs | None = None) -> Route:
+        return route_of(costs or self._costs, successor, int(self._random.integers(1 << 62)))
+
+
+def _copy(route: Route) -> Route:
+    return route._replace(links=route.links.copy(), figures=route.figures.copy())
