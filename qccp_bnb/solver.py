@@ -28,6 +28,9 @@ from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.monitoring.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.parts.certificate import PartsCertificate
+from qccp_bnb.search.parts.run import RunByParts
+from qccp_bnb.search.parts.splitting import split
 from qccp_bnb.search.proof.certificate import CertificateWriter
 from qccp_bnb.search.run import run_search, with_notes
 from qccp_bnb.search.settings import Settings, named_settings
@@ -107,21 +110,28 @@ def solve(
         forecast=True,
     )
 
+    # A checkpoint holds one tree, and a bound of the user's may count on the numbers of the instance's arcs.
+    is_split = not (rule or checkpoints or callable(bound)) and bool(split(instance.problem))
+
     watch = None if progress is None else lambda state: progress(asdict(state))
     with ExitStack() as stack:
         cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
-        writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints, rule))
+        writer = (
+            None if certificate is None else stack.enter_context(_writer(certificate, checkpoints, rule, is_split))
+        )
         limits = Limits(Deadline(time_limit), node_limit, gap, memory)
         limits.deadline.backdate(spent)
         if checkpoints:
             stack.enter_context(termination_as_interrupt())
         stack.enter_context(cancel_on_interrupt(limits.deadline))
+        within = partial(_search_within, limits.deadline, bound, cluster, is_split)
         try:
             if rule:
                 from qccp_bnb.search.points.run import run_point_search
 
-                of_core = partial(_search_core, limits.deadline, cluster)
-                result = run_point_search(instance, rule, settings, limits, of_core, writer, watch, checkpoints)
+                result = run_point_search(instance, rule, settings, limits, within, writer, watch, checkpoints)
+            elif is_split:
+                result = RunByParts(instance, settings, limits, within, writer, watch).run()
             else:
                 result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
@@ -136,7 +146,9 @@ def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callab
     return partial(ClusterWorkers, stack.enter_context(connected(scheduler)), wait)
 
 
-def _writer(path: FilePath, checkpoints: Checkpoints | None, rule: Rule | None) -> Any:
+def _writer(path: FilePath, checkpoints: Checkpoints | None, rule: Rule | None, is_split: bool) -> Any:
+    if is_split:
+        return PartsCertificate(path)
     if rule:
         from qccp_bnb.search.points.certificate import PointCertificate
 
@@ -161,22 +173,24 @@ def _point_settings(rule: Rule) -> Settings:
     return Settings(name=METHOD, node_bound=None)
 
 
-def _search_core(
+def _search_within(
     clock: Deadline,
+    bound: str | NodeBound,
     cluster: Callable[[Toolmaker, Deadline], Workers] | None,
-    core: Instance,
+    is_compiled: bool,
+    instance: Instance,
     given: Settings,
     limits: Limits,
     certificate: CertificateWriter | None,
     watch: Callable[[Snapshot], None],
 ) -> Result:
-    """Most runs on many points never get here, so the kernels are only loaded now, with the clocks stopped."""
+    """Of a core or a part. It may need kernels that are not loaded yet, for which the clocks are stopped."""
     loading = Deadline()
-    settings = _settings(core, "auto", cluster is not None)
+    settings = _settings(instance, bound, is_compiled or cluster is not None)
     for deadline in (clock, limits.deadline):
         deadline.backdate(-loading.elapsed)
     settings = replace(settings, threads=given.threads, seed=given.seed, start=given.start, forecast=True)
-    return run_search(core, settings, limits, certificate, watch, None, cluster)
+    return run_search(instance, settings, limits, certificate, watch, None, cluster)
 
 
 def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Settings:

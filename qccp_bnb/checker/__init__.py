@@ -10,6 +10,7 @@ The files, in reading order:
     tightening   the bound and the elimination
     cuts         which cuts are valid, and what they add to the bound
     connection   when a branch can hold no tour
+    parts        a graph that falls apart
     grid         numbers as integers
     reading      the bytes of the file. Whatever it returns, the rest accepts nothing false.
 """

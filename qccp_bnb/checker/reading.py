@@ -1,5 +1,6 @@
 """The bytes of a certificate, as a stream. No length in the file decides how much memory is taken."""
 
+import itertools
 import json
 import os
 import re
@@ -55,14 +56,15 @@ class Cuts(NamedTuple):
 class Certificate:
     """A file that is open for reading, and can seek. The attributes are the keys of its claim."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, end: int | None = None) -> None:
+        """It reaches from where the file stands to `end`, or to the file's own."""
         first_line = re.fullmatch(rb"qccp-certificate ([1-9][0-9]*)\n", file.readline(32))
         if first_line is None:
             raise RejectedError("the file does not begin like one that `solve --certificate` writes")
         if (version := int(first_line[1])) > NEWEST_VERSION:
             raise NewerVersionError(f"it has version {version}, and this release reads up to {NEWEST_VERSION}")
         self._file, self._start = file, file.tell()
-        claim_end = file.seek(-_LENGTH.size, os.SEEK_END)
+        claim_end = file.seek(-_LENGTH.size, os.SEEK_END) if end is None else file.seek(max(end - _LENGTH.size, 0))
         (length,) = _LENGTH.unpack(_read(file, _LENGTH.size))
         if length > min(LONGEST_CLAIM, claim_end - self._start):
             raise RejectedError(f"{_DAMAGED}: it does not end with a claim")
@@ -86,6 +88,19 @@ class Certificate:
             0 if self.points is None else _member(self.points, "bytes", int, range(self._end).__contains__)
         )
         self._end -= self._point_bytes
+        self.parts: list[int] | None = _member(claim, "parts", list, _are_lengths) if "parts" in claim else None
+        self._part_start = list(itertools.accumulate(self.parts or [], initial=self._start))
+
+    def part_of_nodes(self, count: int) -> NDArray[np.int64]:
+        if self._part_start[-1] + 4 * count != self._end:
+            raise RejectedError(f"{_DAMAGED}: the lengths of its parts do not add up")
+        self._file.seek(self._part_start[-1])
+        return np.frombuffer(_read(self._file, 4 * count), "<u4").astype(np.int64)
+
+    def of_part(self, number: int) -> "Certificate | None":
+        start, end = self._part_start[number : number + 2]
+        self._file.seek(start)
+        return Certificate(self._file, end) if start < end else None
 
     def point_bytes(self, most: int) -> bytes:
         """What lies between the sections and the claim."""
@@ -230,6 +245,10 @@ def _member(claim: Any, key: str, kind: type, is_valid: Callable[[Any], object] 
     if not isinstance(claim, dict) or type(claim.get(key)) is not kind or not is_valid(claim[key]):
         raise RejectedError(f'{_DAMAGED}: its claim has no valid "{key}"')
     return claim[key]
+
+
+def _are_lengths(lengths: list[Any]) -> bool:
+    return all(type(length) is int and length >= 0 for length in lengths)
 
 
 def _is_above(parts: list[Any], floor: int) -> bool:

@@ -34,6 +34,9 @@ from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.tasks import Toolmaker
 from qccp_bnb.search.workers import Threads, Workers
 
+SearchWithin = Callable[[Instance, Settings, Limits, CertificateWriter | None, Callable[[Snapshot], None]], Result]
+"""The search of a core or a part. Of the settings it takes the threads, the seed and the start."""
+
 
 def run_search(
     instance: Instance,

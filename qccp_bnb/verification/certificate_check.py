@@ -80,6 +80,7 @@ def check_certificate(case: Case) -> Finding | None:
 
 def _follow(case: Case, certificate: Certificate) -> Finding:
     from qccp_bnb.checker import check_bound, check_infeasible, check_optimal
+    from qccp_bnb.checker.parts import check_parts_bound, check_parts_infeasible, check_parts_optimal
 
     its, ours = _in_force(certificate.options), _in_force(case.instance.options)
     if its != ours:
@@ -89,14 +90,19 @@ def _follow(case: Case, certificate: Certificate) -> Finding:
     if certificate.instance != fingerprint(case.instance):
         return _rejected("it is for another instance, or for the same arcs in another order")
     assert case.claim is not None
+    problem, watch, is_split = case.instance.problem, _watch(case), certificate.parts is not None
+    if certificate.is_of_a_bound and is_split:
+        return _of_bound(case, case.claim, check_parts_bound(problem, case.cover, certificate, watch))
     if certificate.is_of_a_bound:
-        return _of_bound(case, case.claim, check_bound(case.instance.problem, certificate, _watch(case)))
+        return _of_bound(case, case.claim, check_bound(problem, certificate, watch))
     if case.cover is None and case.claim.status != "infeasible":
         return Finding("not_decided", _CLAIMS_NOTHING)
     if case.cover is None:
-        check_infeasible(case.instance.problem, certificate, _watch(case))
+        (check_parts_infeasible if is_split else check_infeasible)(problem, certificate, watch)
         return _NO_COVER
-    objective, case.epsilon = check_optimal(case.instance.problem, case.cover, certificate, _watch(case))
+    objective, case.epsilon = (check_parts_optimal if is_split else check_optimal)(
+        problem, case.cover, certificate, watch
+    )
     assert objective == case.cost
     return _of_optimum(case, objective)
 

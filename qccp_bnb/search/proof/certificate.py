@@ -104,9 +104,12 @@ class CertificateWriter:
         if proved.marked is not None:
             claim["marked"] = np.packbits(proved.marked).tobytes().hex()
         text = json.dumps(claim | entries).encode()
+        self._close_with(text + struct.pack("<Q", len(text)))
+
+    def _close_with(self, claim: bytes) -> None:
         self._finished = True
         try:
-            self._end_with(text + struct.pack("<Q", len(text)))
+            self._end_with(claim)
         except InputError as error:
             self._give_up(str(error))
 

@@ -1,0 +1,144 @@
+"""A graph that falls apart is solved part by part, and all that is said is of the whole."""
+
+import json
+import struct
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import qccp_bnb
+from bounds.problem import Problem, consecutive_pairs
+from qccp_bnb import generators
+from qccp_bnb.search.parts import run, splitting
+from tests.enumeration import optimum
+from tests.qccp_bnb.checker.forgery import judged
+from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
+
+
+def side_by_side(problems, seed=0, bridges=0):
+    """With shuffled nodes, and some very cheap arcs from each problem to the next."""
+    rng, start = np.random.default_rng(seed), np.cumsum([0, *(each.node_count for each in problems)])
+    arcs, turns = {}, {}
+    for base, each in zip(start.tolist(), problems, strict=False):
+        tail, head = (each.arc_tail + base).tolist(), (each.arc_head + base).tolist()
+        arcs |= dict(zip(zip(tail, head, strict=True), each.arc_cost, strict=True))
+        for first, second, cost in zip(
+            each.transition_first, each.transition_second, each.transition_cost, strict=True
+        ):
+            turns[tail[first], head[first], head[second]] = cost
+    own = set(arcs)
+    for place in list(range(len(problems) - 1)) * bridges:
+        arcs[tuple(int(rng.integers(start[at], start[at + 1])) for at in (place, place + 1))] = -3.0
+    tail, head = np.array(list(arcs)).T
+    first, second = consecutive_pairs(start[-1], tail, head)
+    cost = [
+        turns.get((i, j, k), np.inf) if {(i, j), (j, k)} <= own else -2.0
+        for i, j, k in zip(tail[first].tolist(), head[first].tolist(), head[second].tolist(), strict=True)
+    ]
+    name = rng.permutation(start[-1])
+    return as_instance(Problem.build(start[-1], name[tail], name[head], list(arcs.values()), first, second, cost))
+
+
+@pytest.fixture
+def always_split(monkeypatch):
+    monkeypatch.setattr(splitting, "FEWEST_NODES", 3)
+    monkeypatch.setattr(splitting, "MOST_GROUPS", 2)
+    monkeypatch.setattr(run, "SHORT_NODES", 0)
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """An instance in three parts, and its optimum."""
+    instances = [generators.erdos_renyi(22, 0.4, seed=seed) for seed in range(3)]
+    best = sum(qccp_bnb.solve(each, threads=1).objective for each in instances)
+    return side_by_side([each.problem for each in instances], bridges=2), best
+
+
+def claim_in(path):
+    data = path.read_bytes()
+    end = len(data) - 8 - struct.unpack("<Q", data[-8:])[0]
+    return data[:end], json.loads(data[end:-8])
+
+
+def with_claim(body, claim):
+    text = json.dumps(claim).encode()
+    return body + text + struct.pack("<Q", len(text))
+
+
+@pytest.mark.usefixtures("always_split")
+@pytest.mark.parametrize("kind", COST_KINDS)
+def test_the_optimum_is_the_sum_of_the_parts_and_each_limit_leaves_a_certified_bound(kind, tmp_path):
+    path, split = tmp_path / "proof", 0
+    for seed, limit in enumerate((None, None, None, 1, 3)):
+        pieces = [random_problem(3 * seed + place, kind, nodes=5, density=0.8) for place in range(3)]
+        pieces[0] = made_reversible(pieces[0])
+        instance, optima = side_by_side(pieces, seed, bridges=seed % 2), [optimum(each) for each in pieces]
+        result = qccp_bnb.solve(instance, threads=1, node_limit=limit, certificate=path)
+        found = qccp_bnb.verify(instance, result, certificate=path)
+        assert found.confirmed and found.proved == (result.stop_reason == "proved"), found.checks
+        split += "parts" in claim_in(path)[1]
+        if None in optima:
+            assert result.status == "infeasible" or (limit and result.status == "unknown")
+        elif found.proved:
+            assert 0 <= instance.problem.price(instance.cover(result.cycles)) - sum(optima) <= result.tolerance
+        else:
+            assert limit and result.lower_bound <= found.lower_bound <= sum(optima)
+    assert split >= 3 and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.usefixtures("always_split")
+def test_one_part_with_no_cover_is_the_whole_proof(tmp_path):
+    tail, head = np.nonzero(~np.eye(5, dtype=np.bool_))
+    first, second = consecutive_pairs(5, tail, head)
+    only_pairs = Problem.build(5, tail, head, 0, first, second, np.where(tail[first] == head[second], 1, np.inf))
+    instance = side_by_side([random_problem(1, "integer", nodes=7, density=1, forbidden=0), only_pairs])
+    result = qccp_bnb.solve(instance, threads=1, certificate=(path := tmp_path / "proof"))
+    assert (result.status, result.objective, result.lower_bound, result.cycles) == ("infeasible", None, None, None)
+    assert 0 in claim_in(path)[1]["parts"] and qccp_bnb.verify(instance, result, certificate=path).proved
+
+
+def test_the_nodes_of_the_parts_add_up_and_do_not_multiply(hard):
+    instance, best = hard
+    result = qccp_bnb.solve(instance, threads=1, node_limit=3000)
+    assert (result.status, result.objective, result.lower_bound) == ("optimal", best, best)
+    assert all((entry["lower_bound"] or 0) <= best <= (entry["objective"] or best) for entry in result.history)
+
+
+def test_the_gap_limit_is_that_of_the_whole(hard):
+    result = qccp_bnb.solve(hard[0], threads=1, gap=0.1)
+    assert result.stop_reason == "gap_limit" and 0 < result.gap <= 0.1
+    assert result.lower_bound <= hard[1] <= result.objective
+
+
+def test_an_interrupt_keeps_the_cover_and_leaves_no_file(hard, tmp_path, monkeypatch):
+    def interrupt(self, part):
+        self._limits.deadline.cancel()
+        return 1.0
+
+    monkeypatch.setattr(run.RunByParts, "_share_of_time", interrupt)
+    result = qccp_bnb.solve(hard[0], threads=1, certificate=tmp_path / "proof")
+    assert result.stop_reason == "interrupted" and result.lower_bound <= hard[1] <= result.objective
+    assert "no certificate" in result.note and not list(tmp_path.iterdir())
+
+
+def test_false_parts_are_rejected(hard, tmp_path):
+    instance, path = hard[0], tmp_path / "proof"
+    result = qccp_bnb.solve(instance, threads=1, certificate=path)
+    (body, claim), size = claim_in(path), 4 * len(instance.nodes)
+    number, lengths = np.frombuffer(body[-size:], "<u4"), claim["parts"]
+    assert len(lengths) == 3 and judged(instance, result, with_claim(body, claim), path).proved
+    without_first = body[:19] + body[19 + lengths[0] :]
+    for forged, reason in [
+        (with_claim(body[:-size] + (2 - number).astype("<u4").tobytes(), claim), "leads back"),
+        (with_claim(body[:-size] + (number + 1).astype("<u4").tobytes(), claim), "not those"),
+        (with_claim(without_first, claim | {"parts": [0, *lengths[1:]]}), "has no certificate"),
+        (with_claim(body, claim | {"parts": lengths[1:]}), "do not add up"),
+        (with_claim(body, claim | {"parts": [-1, *lengths]}), 'no valid "parts"'),
+    ]:
+        found = judged(instance, result, forged, path)
+        assert found.verdict == "not_decided" and reason in found.checks[-1].message
+    worse = qccp_bnb.solve(instance, threads=1, node_limit=1)
+    assert Fraction(worse.objective) > hard[1]
+    for false in (worse.cycles, {"status": "infeasible"}):
+        assert not judged(instance, false, with_claim(body, claim), path).proved
