@@ -123,11 +123,6 @@ def arcs_of(places: FloatArray, space: Space, options: ProblemOptions) -> tuple[
     kind, size = options.joining
     if kind != "all":
         return joined_arcs(space, places, kind, size, _check_joined)
-    if len(places) > limits.MOST_POINTS:
-        raise InputError(
-            f"{len(places):,} points are more than the limit of {limits.MOST_POINTS}, past which the complete "
-            f"graph has over {limits.MOST_TRANSITIONS:,} transitions; join only near ones, as with --join nearest:8"
-        )
     tail, head = np.nonzero(~np.eye(len(places), dtype=bool))
     return tail, head
 

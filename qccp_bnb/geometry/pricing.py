@@ -79,9 +79,8 @@ class Pricing:
         """For closed routes. Under angle-distance the turns at both ends of a leg each pay for half of it."""
         if self.formula is None:
             return Linear(self.length_cost, self.turn_cost)
-        return (
-            Linear(0.0, 1000.0, 0.5) if self.formula is angle_cost else Linear(1 / LENGTH_STEP, RHO / LENGTH_STEP)
-        )
+        by_distance = Linear(1 / LENGTH_STEP, RHO / LENGTH_STEP)
+        return {"angle_cost": Linear(0.0, 1000.0, 0.5), "angle_distance_cost": by_distance}[self.formula.__name__]
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         return (METRICS[self.metric] if self.metric else self.space.lengths)(start, end)
