@@ -38,7 +38,7 @@ CHUNK = 4
 MOST_REST = 3
 """A cut that has had no weight for more ascents than this is left behind. Few would come back."""
 
-CROWDING = 0.15
+CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
 ROWS, CHUNKS, TOUCHED = range(3)
@@ -173,7 +173,10 @@ def _add_cells(blocks: Blocks, rows: Rows, is_touched: Float32Array, index: int,
         for other in range(one + 1, stop):
             low, high = min(rows.place[one], rows.place[other]) + 0, max(rows.place[one], rows.place[other]) + 0
             row, column = low // LANES, high // LANES
-            if row >= group.first_slot + group.rows or not first_mate(group, row) <= column < slot_stop(group) - group.solos:
+            if (
+                row >= group.first_slot + group.rows
+                or not first_mate(group, row) <= column < slot_stop(group) - group.solos
+            ):
                 continue
             cell = cell_of(group, row, column)
             if blocks.cost[cell * LANES + low % LANES] < DEAD:

@@ -48,6 +48,10 @@ class Board:
     best: Cover | None = None
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
+    cut_root: Subproblem | None = None
+    """The root after its first cuts, in a search that has any."""
+    awaits_cuts: bool = False
+    """Whether that is about to come, and is quicker than a slow heuristic's first try."""
     gap: float = np.inf
     """How far the best cover is above the root's bound."""
     rivals: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))
@@ -57,6 +61,8 @@ class Board:
     search_work: int = 0
     work: int = 0
     """The tree's, and that with the heuristics' added."""
+    work_left: float | None = None
+    """The tree's, as far as it has been forecast."""
     proof_is_out_of_reach: bool = False
     """Within the time limit. Only then may a heuristic look at the clock, as the run cannot be repeated anyway."""
     takes_cuts: bool = False
