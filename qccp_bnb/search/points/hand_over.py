@@ -9,19 +9,16 @@ from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.problem import IntArray
 from qccp_bnb.formats.limits import MOST_TRANSITIONS
-from qccp_bnb.instance import Instance
 from qccp_bnb.result import Result, StopReason
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.points.certificate import PointCertificate
 from qccp_bnb.search.points.core import Core, narrow_core, whole_core
 from qccp_bnb.search.points.state import PointState
+from qccp_bnb.search.run import SearchWithin
 from qccp_bnb.search.settings import Settings
 
 BYTES_A_TRANSITION = 200
 """What the search of a core holds."""
-
-SearchCore = Callable[[Instance, Settings, Limits, PointCertificate | None, Callable[[Snapshot], None]], Result]
-"""The tree search. Of the settings it takes the threads, the seed and the start."""
 
 
 @dataclass
@@ -31,7 +28,7 @@ class HandOver:
     limits: Limits
     crew: Crew
     watch: Callable[[Snapshot], None]
-    search_core: SearchCore | None = None
+    search_core: SearchWithin | None = None
     certificate: PointCertificate | None = None
 
     core: Core | None = None

@@ -22,11 +22,11 @@ from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.monitoring.history import History
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.points.certificate import PointCertificate
-from qccp_bnb.search.points.hand_over import HandOver, SearchCore
+from qccp_bnb.search.points.hand_over import HandOver
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.state import PointState
-from qccp_bnb.search.run import with_notes
+from qccp_bnb.search.run import SearchWithin, with_notes
 from qccp_bnb.search.settings import Settings
 
 Item = TypeVar("Item")
@@ -72,7 +72,7 @@ def run_point_search(
     rule: Rule,
     settings: Settings,
     limits: Limits,
-    search_core: SearchCore,
+    search_core: SearchWithin,
     certificate: PointCertificate | None = None,
     progress: Callable[[Snapshot], None] | None = None,
     checkpoints: Checkpoints | None = None,
