@@ -21,6 +21,11 @@ def new_pseudo_costs(link_count: int) -> FloatArray:
     return np.zeros((2, 2, link_count + 1))
 
 
+def experience(table: FloatArray) -> float:
+    """How often a link has been fixed either way, on average."""
+    return float(table[_COUNT, :, _ALL].sum()) / (2 * max(table.shape[-1] - 1, 1))
+
+
 def learn(table: FloatArray, link: int, used: int, gain: float, distance: float) -> None:
     rate = max(gain, 0.0) / max(distance, LEAST_DISTANCE)
     for entry in (link, _ALL):

@@ -43,9 +43,9 @@ SPARSE = Style(
     LONG_PACE,
     Climate(heat=1.9, inertia=0.89, regained=0.9),
     is_eager=False,
-    cut_share=0.36,
+    cut_share=0.25,
     cut_tail=0.89,
-    probing=Probing(links=32, sweeps=11, reach=0.8),
+    probing=Probing(links=26, sweeps=15, reach=0.75),
 )
 ROOT = Style(LONG_PACE._replace(most_sweeps=150), Climate(heat=0.3), cut_tail=0.985, splits=False, first_heat=4.0)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""

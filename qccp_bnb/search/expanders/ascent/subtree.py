@@ -23,6 +23,7 @@ from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, most_move_b
 from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Probing, Stack
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
 from qccp_bnb.search.expanders.ascent.temperature import Climate, first_halving
+from qccp_bnb.search.expanders.pseudo_costs import experience
 from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Fixing, Subproblem
 
@@ -35,6 +36,9 @@ STALLED_ROUNDS = 3
 
 MOST_PROBE_WORK = 80_000_000
 """At one node, during which nothing looks at the clock."""
+
+RELIABLE, WEANING = 7.0, 1.1
+"""Once a link has been fixed so often on average, probing takes this share more slack."""
 
 NEVER = 1 << 62
 
@@ -154,9 +158,7 @@ class Subtree:
         ride, cut_slack, probing, plain_work = None, 0, style.probing, int(tally["work"] - tally["probe_work"])
         if cutter:
             ride, most_work = cutter.ride(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
-            plan, sweeps = packed.plan, 2 * probing.sweeps
-            a_probe = sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + len(ride.riders.ends) + 1)
-            probing = probing._replace(links=min(probing.links, MOST_CANDIDATES, MOST_PROBE_WORK // a_probe))
+            probing = self._probing(len(ride.riders.ends))
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
         goal = Goal(
@@ -210,6 +212,15 @@ class Subtree:
             packed_live = np.packbits(self._widened(live))
             found.append(Subproblem(bound, packed_live, depth, fixing, multipliers, halving * packed.unit, cuts))
         return found
+
+    def _probing(self, rider_ends: int) -> Probing:
+        """The style's, but rarer as pseudo-costs become reliable, and within what one node may take."""
+        probing, plan = self._style.probing, self.packed.plan
+        a_probe = 2 * probing.sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + rider_ends + 1)
+        return probing._replace(
+            links=min(probing.links, MOST_CANDIDATES, MOST_PROBE_WORK // a_probe),
+            reach=probing.reach * (1 + WEANING * min(experience(self._pseudo_costs) / RELIABLE, 1.0)),
+        )
 
     def _bound(self, links: Links, live: BoolArray, multipliers: FloatArray, cuts: Cuts, cutoff: float) -> float:
         def bound(priced: Links, room: float) -> float:
