@@ -4,6 +4,7 @@ import argparse
 
 from qccp_bnb.cli.options import (
     add_instance,
+    add_output,
     add_printing,
     add_restrictions,
     add_time_limit,
@@ -26,9 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_time_limit(parser)
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
-    parser.add_argument(
-        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
-    )
+    add_output(parser)
     parser.add_argument("--write-model", metavar="F.mps", help="save the model for other solvers, before solving")
     add_printing(parser)
 

@@ -123,6 +123,12 @@ def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in SHAPE}
 
 
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
+    )
+
+
 def add_printing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
     parser.add_argument("--quiet", action="store_true", help="show no progress")

@@ -4,6 +4,7 @@ import argparse
 
 from qccp_bnb.cli.options import (
     add_instance,
+    add_output,
     add_printing,
     add_restrictions,
     add_time_limit,
@@ -31,9 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
     parser.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help="of the heuristics")
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
-    parser.add_argument(
-        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
-    )
+    add_output(parser)
     parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
     add = parser.add_argument_group("long runs").add_argument
     add("--checkpoint", metavar="F", help="save the search here, at intervals and when it stops")

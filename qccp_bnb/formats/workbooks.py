@@ -10,6 +10,7 @@ from typing import Any
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, listed
+from qccp_bnb.problem_options import plain
 
 ZIP_MAGIC = b"PK\x03\x04"
 _MOST_ROWS = 1_048_576
@@ -79,6 +80,5 @@ def _text(sheet: Any) -> bytes:
 
 def _cell(value: Any) -> str:
     """A number with all its digits, whatever the sheet shows."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        value = int(value)
+    value = plain(value) if isinstance(value, float) else value
     return "" if value is None else " ".join(str(value).splitlines())

@@ -15,10 +15,6 @@ from qccp_bnb.search.subproblem import Budget, Expander, Expansion, Subproblem
 NO_LIMIT = 1 << 62
 
 
-Tools: TypeAlias = Expander
-"""Of one thread."""
-
-
 class Toolmaker:
     """Makes each thread's tools, which share its table of pseudo-costs. A cluster's workers each get a copy."""
 
@@ -29,7 +25,7 @@ class Toolmaker:
         self.certify = certify
         self.pseudo_costs = new_pseudo_costs(len(links.arc))
 
-    def __call__(self) -> Tools:
+    def __call__(self) -> Expander:
         objective, links, settings, table = self.objective, self.links, self.settings, self.pseudo_costs
         if settings.node_bound is not None:
             evaluate = settings.node_bound(objective.reduced)
@@ -39,16 +35,16 @@ class Toolmaker:
         return AscentExpander(objective, links, table, certify=self.certify, with_cuts=settings.with_cuts)
 
 
-Task: TypeAlias = Callable[[Tools, Deadline], Any]
+Task: TypeAlias = Callable[[Expander, Deadline], Any]
 """When the deadline expires it returns soon, with an answer that is true as far as it goes."""
 
 
 class Toolbox:
     """Lends each thread a set of tools, and makes one only if all are in use."""
 
-    def __init__(self, make_tools: Callable[[], Tools]) -> None:
+    def __init__(self, make_tools: Callable[[], Expander]) -> None:
         self._make_tools = make_tools
-        self._idle: list[Tools] = []
+        self._idle: list[Expander] = []
 
     def run(self, task: Task, deadline: Deadline) -> Any:
         try:
@@ -71,6 +67,6 @@ class Burst:
     nodes: int = NO_LIMIT
     until_better: bool = False
 
-    def __call__(self, tools: Tools, deadline: Deadline) -> Expansion:
+    def __call__(self, tools: Expander, deadline: Deadline) -> Expansion:
         budget = Budget(self.work, self.nodes, deadline, self.until_better)
         return tools.expand(self.subproblem, self.incumbent, budget)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, Protocol
 
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tasks import Task, Toolbox, Tools
+from qccp_bnb.search.subproblem import Expander
+from qccp_bnb.search.tasks import Task, Toolbox
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""
@@ -60,7 +61,7 @@ class Threads:
     trouble: str | None = None
 
     def __init__(
-        self, count: int, make_tools: Callable[[], Tools], deadline: Deadline, *, in_background: bool = False
+        self, count: int, make_tools: Callable[[], Expander], deadline: Deadline, *, in_background: bool = False
     ) -> None:
         self.count = count
         self.deadline = Deadline(parent=deadline)

@@ -8,9 +8,9 @@ from scripts.benchmarks.families import family_of
 from scripts.benchmarks.harness import figure, geometric_mean, markdown_table, print_row, public_instance
 
 INSTANCES = [
-    *(f"ER_{number}" for number in (4, 5, 6, 7, 13, 14)),
+    *(f"ER_{number}" for number in (5, 6, 7, 13, 14)),
     *(f"RER_{number}" for number in (5, 7, 15)),
-    *(f"MH_{number}" for number in (9, 16, 18, 20, 22, 24, 26, 27, 28, 33)),
+    *(f"MH_{number}" for number in (9, 16, 18, 20, 22, 24, 26, 27, 28, 29, 33)),
     *(f"PointSet_{size}_1" for size in (40, 50)),
     *(f"PointSet_{name}+tour" for name in ("50_1", "50_3", "60_1")),
 ]
@@ -31,9 +31,9 @@ def main(argv: list[str]) -> None:
     print(markdown_table(["Instance", "This tree (s)", f"{theirs.name} (s)", "Times faster"], []))
     ratios: dict[str, list[float]] = {}
     for name in arguments.instances:
-        instance, pairs, more = public_instance(name.removesuffix("+tour")), [], ""
+        instance, pairs, more = public_instance(name), [], ""
         for seed in range(arguments.seeds):
-            options = {"threads": 1, "seed": seed, "tour": name.endswith("+tour")}
+            options = {"threads": 1, "seed": seed}
             old = theirs.solve(instance, time_limit=arguments.most, **options)
             if not seed and old["seconds"] < arguments.least:
                 break
@@ -44,7 +44,7 @@ def main(argv: list[str]) -> None:
             more = more if old["status"] == "optimal" else "over "
         if pairs:
             now, then = map(statistics.geometric_mean, zip(*pairs, strict=True))
-            family = "Angle tours" if options["tour"] else family_of(name)
+            family = "Angle tours" if instance.problem.is_tour else family_of(name)
             for group in (family, "All", *[f"{family}, from {LONG:g} s"] * (then >= LONG)):
                 ratios.setdefault(group, []).append(then / now)
             print_row([name, figure(now), more + figure(then), more + figure(then / now)])

@@ -11,7 +11,6 @@ import numpy as np
 import qccp_bnb
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import generators
-from qccp_bnb.restrictions import restricted
 from scripts.benchmarks.harness import markdown_table, public_instance, timed
 
 INSTANCES = ["ER_3", "ER_12", "ER_13", "ER_5", "REL_51", "MH_10", "ER_13+fractions", "bipartite"]
@@ -79,8 +78,6 @@ def _round(instance: qccp_bnb.Instance, bound: str, path: Path) -> tuple[int, fl
 
 
 def _instance(name: str) -> qccp_bnb.Instance:
-    if name.endswith("+tour"):
-        return restricted(_instance(name.removesuffix("+tour")), tour=True)
     if name == "grid":
         return generators.manhattan((8, 8, 8), seed=0)
     if name == "bipartite":

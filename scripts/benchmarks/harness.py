@@ -15,6 +15,7 @@ import psutil
 
 import qccp_bnb
 from qccp_bnb.generators.floor_plans import grid_instance
+from qccp_bnb.restrictions import restricted
 
 Value = TypeVar("Value")
 
@@ -31,7 +32,9 @@ def public_file(name: str) -> Path:
 
 
 def public_instance(name: str) -> qccp_bnb.Instance:
-    """A TSPLIB point set is priced by angle, and a floor plan by its quarter turns."""
+    """A TSPLIB point set is priced by angle, and a floor plan by its quarter turns. NAME+tour is a tour."""
+    if name.endswith("+tour"):
+        return restricted(public_instance(name.removesuffix("+tour")), tour=True)
     path = public_file(name)
     if path.parent.name == "floors":
         return grid_instance(name, np.loadtxt(path, np.int64))

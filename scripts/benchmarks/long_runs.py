@@ -64,8 +64,7 @@ def watch(name: str, seconds: float, memory_limit: str | None, threads: int) -> 
             show(entry)
 
     result = qccp_bnb.solve(
-        public_instance(name.removesuffix("+tour")),
-        tour=name.endswith("+tour"),
+        public_instance(name),
         time_limit=seconds,
         memory_limit=memory_limit,
         threads=threads,

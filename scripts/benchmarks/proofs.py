@@ -38,6 +38,11 @@ def _floors() -> list[Instance]:
     return public + [generators.floor_plan(cells, seed=cells) for cells in (600, 1200)]
 
 
+def _flat_grids() -> list[Instance]:
+    public = [public_instance(name) for name in ("MH_8", "MH_9")]
+    return public + [generators.manhattan((side, side), seed=11) for side in (33, 40)]
+
+
 def _scip_only(instance: Instance) -> dict[str, Peer]:
     return {name: peer for name, peer in peers_for(instance).items() if name.startswith("SCIP")}
 
@@ -53,6 +58,13 @@ def _tour_cuts(instance: Instance, time_limit: float) -> Outcome:
     return Outcome(True, None, bound - 0.05, seconds)
 
 
+def _public(*names: str) -> Family:
+    return Family(lambda: map(public_instance, names), {}, FIXED_PATIENCE)
+
+
+FIXED_PATIENCE = 2.0
+"""For a fixed choice of bound."""
+
 TOUR, NO_U_TURNS = {"tour": True}, {"no_u_turns": True}
 FAMILIES = {
     "floors": Family(_floors, {}, 20),
@@ -65,12 +77,21 @@ FAMILIES = {
         math.inf,
         lambda _: {"tour_cuts.py": _tour_cuts},
     ),
+    "flat-grids": Family(_flat_grids, {}, 100),
 }
+
+FOR_BOUNDS_ONLY = {
+    "random": _public("ER_5", "ER_13", "RER_7", "REL_51"),
+    "solid-grids": _public("MH_14", "MH_16", "MH_20", "MH_26"),
+    "angle-covers": _public("PointSet_40_1", "PointSet_50_1"),
+    "angle-tours": _public("PointSet_30_1+tour", "PointSet_50_1+tour"),
+}
+"""`peers` has the general solvers on these."""
 
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark proofs", description=__doc__)
-    parser.add_argument("families", nargs="*", default=list(FAMILIES), help=f"of {', '.join(FAMILIES)}")
+    parser.add_argument("families", nargs="*", help=f"of {', '.join(FAMILIES)}; by default all")
     parser.add_argument("--time-limit", type=float, default=30.0, metavar="S", help="a peer may be stopped sooner")
     parser.add_argument(
         "--bounds", nargs="*", default=[], help="fixed choices to hold `auto` against, not the peers"
@@ -78,16 +99,16 @@ def main(argv: list[str]) -> None:
     arguments = parser.parse_args(argv)
     print(markdown_table(["Instance", "Optimum", "solve (s)", "The best other", "Its seconds", "Times faster"], []))
     rows = []
-    for name in arguments.families:
-        family, ratios, order = FAMILIES[name], [], list[str]()
+    families = FAMILIES | FOR_BOUNDS_ONLY if arguments.bounds else FAMILIES
+    for name in arguments.families or families:
+        family, ratios, order = families[name], [], list[str]()
+        patience = FIXED_PATIENCE if arguments.bounds else family.patience
         for instance in family.instances():
             instance = restricted(instance, **family.options)
             peers = {bound: _fixed(bound) for bound in arguments.bounds} or family.peers(instance)
             order = order or list(peers)
             ratios.append(
-                _compare(
-                    instance, {each: peers[each] for each in order}, order, family.patience, arguments.time_limit
-                )
+                _compare(instance, {each: peers[each] for each in order}, order, patience, arguments.time_limit)
             )
         rows.append([name, len(ratios), figure(geometric_mean(ratios)), figure(min(ratios))])
     print("\n" + markdown_table(["Family", "Instances", "Times faster, geometric mean", "Least"], rows))

@@ -16,8 +16,8 @@ import numpy as np
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.state import SearchState
-from qccp_bnb.search.subproblem import Subproblem
-from qccp_bnb.search.tasks import Burst, Tools
+from qccp_bnb.search.subproblem import Expander, Subproblem
+from qccp_bnb.search.tasks import Burst
 
 FIRST_WORK = 60_000_000
 """A search that ends before this gets no estimate, and pays for none."""
@@ -74,7 +74,7 @@ class Sounding:
     seed: int
     most_work: float = math.inf
 
-    def __call__(self, tools: Tools, deadline: Deadline) -> Depths:
+    def __call__(self, tools: Expander, deadline: Deadline) -> Depths:
         walkers, best, rng = self.walkers, self.incumbent, np.random.default_rng(self.seed)
         spent, estimate = 0, 0.0
         while walkers and spent < self.most_work and not deadline.expired:

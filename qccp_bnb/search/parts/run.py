@@ -162,7 +162,7 @@ class RunByParts:
             None if price is None else plain_number(price),
             None if bound is None else plain_bound(bound),
             *outlook,
-            now.found_by if now else self._last and self._last.found_by,
+            now.found_by if now else self._last.found_by if self._last else None,
         )
 
     def _cover(self) -> Cover | None:

@@ -32,9 +32,6 @@ class ProofLog:
             numbers = np.append(16 * np.diff(cuts.start) + codes, cuts.members)
             self.add(cuts.weight.astype("<f8").tobytes() + numbers.astype("<u4").tobytes())
 
-    def branch_on_link(self, link: int) -> None:
-        self.add(struct.pack("<BI", BRANCH_LINK, link))
-
     def branch_on_arc(self, arc: int) -> None:
         self.add(struct.pack("<BI", BRANCH_ARC, arc))
 
