@@ -22,6 +22,10 @@ PROVING_SHARE, COVERLESS_SHARE, ANSWERING_SHARE = 0.1, 1.0, 20.0
 """What a heuristic with no miss earns for each unit of the tree's work: while a proof may come, while there is no
 cover, and once a proof is out of reach. It is divided by the square of one more than its misses."""
 
+EARLY, LONGEST_GRACE = 0.08, 100_000_000_000
+"""A better cover saves most while nearly all of a proof is still to come. So misses do not count until this share of
+the forecast is done, or this much work."""
+
 REWARD = 1.0
 """A try that finds a better cover earns this many times its own work."""
 
@@ -96,9 +100,10 @@ class Scheduler:
         board.work += work
         share = COVERLESS_SHARE if board.best is None else PROVING_SHARE
         share = ANSWERING_SHARE if board.proof_is_out_of_reach else share
+        is_early = share == PROVING_SHARE and board.work < min(EARLY * (board.work_left or 0.0), LONGEST_GRACE)
         for lane in self._lanes:
             if not lane.is_waiting:
-                lane.credit += share * work / lane.copies / (1 + lane.misses) ** 2
+                lane.credit += share * work / lane.copies / (1 if is_early else (1 + lane.misses) ** 2)
         self._wake()
 
     def next_lane(self, *, before_root: bool = False) -> Lane | None:
