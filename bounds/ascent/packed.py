@@ -7,7 +7,7 @@ import numpy as np
 from bounds import lagrangian
 from bounds.ascent import packing
 from bounds.ascent.ascend import Ascent, Pace, ascend
-from bounds.ascent.blocks import QUANTUM_BITS, Int32Array, blocks_in, new_blocks, packed_size
+from bounds.ascent.blocks import CAP, QUANTUM_BITS, Int32Array, blocks_in, new_blocks, packed_size
 from bounds.ascent.layout import Plan
 from bounds.ascent.repricing import EMPTY
 from bounds.ascent.workspace import Workspace, aligned, new_workspace
@@ -21,14 +21,20 @@ HALVING_BITS = 18
 """The unit is chosen so that a halving is just under 2**18 of them: costs up to 256 halvings then fit below
 CAP, and the temperature can fall a hundredfold before the unit is too coarse."""
 
+MOST_COARSENING = 16.0
+"""Of that unit, for a wide slack."""
+
 SMALLEST_UNIT = 2.0**-1000
 
 SPARE_MEMORY = 1 << 24
 """Elements of room for a depth-first search, besides twice the first blocks. Only what is used is paid for."""
 
 
-def unit_for(halving: float) -> float:
-    return max(math.ldexp(1.0, math.frexp(halving)[1] - HALVING_BITS), SMALLEST_UNIT)
+def unit_for(halving: float, slack: float = 0.0) -> float:
+    """On a large graph the slack is thousands of halvings. Costs within it must not be cut down to CAP, or covers
+    above the cutoff would look like ones below it."""
+    size = min(max(halving, slack / CAP * 2**HALVING_BITS), MOST_COARSENING * halving)
+    return max(math.ldexp(1.0, math.frexp(size)[1] - HALVING_BITS), SMALLEST_UNIT)
 
 
 class PackedProblem:
@@ -53,9 +59,9 @@ class PackedProblem:
         self._bounded, self._live, self._multipliers = links or self.links, live, multipliers
         return lagrangian.tighten(self._bounded, live, multipliers, cutoff, self._reduced[: len(live)])
 
-    def pack(self, halving: float) -> None:
+    def pack(self, halving: float, slack: float = 0.0) -> None:
         """Pack what was last bounded, in a unit that suits this temperature. Its bound is then 0 units."""
-        self.unit = unit_for(halving)
+        self.unit = unit_for(halving, slack)
         self.plan = plan = _plan(self._bounded, self._live, self.workspace)
         if (
             plan.slot_count > self._room.slot_count

@@ -30,6 +30,9 @@ QUICK_CUTS = 12_000
 """On a sparse graph with up to so many transitions, slow heuristics wait for the root's cuts, which may be all that
 it takes."""
 
+PROMISING = 0.15
+"""The deepest branch that a burst leaves within this share of its slack is shown to the heuristics."""
+
 ROOT_SHARE = 0.15
 """Of the time limit, the most for the root's ascent."""
 
@@ -155,7 +158,10 @@ class Search:
             )
         elif expansion.root_bound is not None and self.with_cuts:
             state.root_bound, state.cut_root = expansion.root_bound, next(iter(expansion.open), None)
-            board.cut_root, board.awaits_cuts = state.cut_root, False
+            board.promising, board.awaits_cuts = state.cut_root, False
+        elif self.with_cuts:
+            low = subproblem.bound + PROMISING * (state.incumbent.cutoff - subproblem.bound)
+            board.promising = next((each for each in expansion.open if each.bound <= low), board.promising)
 
     def _improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):

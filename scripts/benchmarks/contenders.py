@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import qccp_bnb
 from bounds.links import is_reversible
@@ -27,8 +27,8 @@ class Outcome(NamedTuple):
 Peer: TypeAlias = Callable[[Instance, float], Outcome]
 
 
-def ours(instance: Instance, time_limit: float, bound: str = "auto") -> Outcome:
-    run = partial(qccp_bnb.solve, instance, bound=bound, threads=1, time_limit=time_limit)
+def ours(instance: Instance, time_limit: float, **options: Any) -> Outcome:
+    run = partial(qccp_bnb.solve, instance, threads=1, time_limit=time_limit, **options)
     runs = [run()]
     while runs[0].seconds < REPEAT_SECONDS and len(runs) < REPEATS:
         runs.append(run())

@@ -105,7 +105,9 @@ def main(argv: list[str]) -> None:
         patience = FIXED_PATIENCE if arguments.bounds else family.patience
         for instance in family.instances():
             instance = restricted(instance, **family.options)
-            peers = {bound: _fixed(bound) for bound in arguments.bounds} or family.peers(instance)
+            peers = {bound: _fixed(bound, arguments.time_limit) for bound in arguments.bounds} or family.peers(
+                instance
+            )
             order = order or list(peers)
             ratios.append(
                 _compare(instance, {each: peers[each] for each in order}, order, patience, arguments.time_limit)
@@ -114,8 +116,24 @@ def main(argv: list[str]) -> None:
     print("\n" + markdown_table(["Family", "Instances", "Times faster, geometric mean", "Least"], rows))
 
 
-def _fixed(bound: str) -> Peer:
-    return lambda instance, time_limit: ours(instance, time_limit, bound)
+class _OvertakenError(Exception):
+    pass
+
+
+def _fixed(bound: str, time_limit: float) -> Peer:
+    """It gets the same time limit as `auto`, as that steers the search, and is stopped from outside."""
+
+    def run(instance: Instance, seconds: float) -> Outcome:
+        def stop(entry: dict[str, float]) -> None:
+            if entry["seconds"] > seconds:
+                raise _OvertakenError
+
+        try:
+            return ours(instance, time_limit, bound=bound, progress=stop)
+        except _OvertakenError:
+            return Outcome(False, None, None, seconds)
+
+    return run
 
 
 def _compare(

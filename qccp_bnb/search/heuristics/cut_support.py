@@ -1,4 +1,4 @@
-"""The exact search, on only the transitions that the root likes once it has its cuts (after Berthold's RENS, 2014).
+"""The exact search, on only the transitions that a node likes once it has its cuts (after Berthold's RENS, 2014).
 
 Where cuts close nearly all of the gap, a best cover is among those, and the tree's dear nodes are slow to find it.
 """
@@ -8,37 +8,46 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.cuts.riding import left_sides, riders_of, twin_ends
+from bounds.lagrangian import lagrangian
 from bounds.links import only
 from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, wait_for_root
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.sub_search import SubSearch, cover_of, cutoff_below
+from qccp_bnb.search.subproblem import Subproblem
 
 FIRST_WIDTH, WIDENING, WIDEST = 2.0, 1.6, 40.0
-"""The reduced cost up to which a transition is taken, in the root's halvings. It grows for as long as the search
-comes to its end."""
+"""The reduced cost up to which a transition is taken, in the node's halvings."""
 
-NODES, MOST_WORK = 400, 50_000_000
-"""For one search."""
+NODES, MOST_WORK = 400, 20_000_000
+"""For one search; and the work after which a try begins no other."""
 
 
 def cut_support(board: Board, _: np.random.Generator) -> Iterator[Step]:
-    root = yield from wait_for_root(board)
-    while (cut := board.cut_root) is None:
-        yield WAIT
-    if cut.cuts is None or not len(cut.cuts.weight) or cut.halving is None:
+    """First at the root, and then wherever the tree has got deep with a low bound."""
+    root, last = (yield from wait_for_root(board)), None
+    while True:
+        while (node := board.promising) is last or node is None:
+            yield WAIT
+        last = node
+        yield from _try(board, root, node)
+
+
+def _try(board: Board, root: Root, node: Subproblem) -> Iterator[Step]:
+    if node.cuts is None or not len(node.cuts.weight) or node.multipliers is None or node.halving is None:
+        yield Step(1)
         return
-    problem, links = root.objective.problem, root.links
-    riders = riders_of(links, cut.cuts, twin_ends(links), np.ones(len(links.end_node), np.bool_))
-    priced = links._replace(cost=links.cost - left_sides(links, riders, cut.cuts.weight))
-    reduced = Root(root.objective, priced, cut.multipliers).reduced_cost
-    width, work = FIRST_WIDTH, 50 * len(links.cost)
-    while width < WIDEST and cut.bound <= (cutoff := cutoff_below(root.bound + board.gap, root.resolution)):
-        few = only(links, np.flatnonzero(reduced <= width * cut.halving))
-        cutoff = min(cutoff, cut.bound + root.likely_gap)
+    problem, links, count = root.objective.problem, root.links, len(root.links.cost)
+    riders = riders_of(links, node.cuts, twin_ends(links), np.ones(len(links.end_node), np.bool_))
+    priced, reduced = links.cost - left_sides(links, riders, node.cuts.weight), np.full(count, np.inf)
+    lagrangian(links._replace(cost=priced), node.live(count), node.multipliers, reduced)
+    width, spent, work = FIRST_WIDTH, 0, 50 * count + 500_000
+    while width < WIDEST and spent < MOST_WORK:
+        cutoff = min(cutoff_below(root.bound + board.gap, root.resolution), node.bound + root.likely_gap)
+        if node.bound > cutoff:
+            break
+        few = only(links, np.flatnonzero(reduced <= width * node.halving))
         search = SubSearch(few, root.multipliers, cutoff, root.resolution, is_tour=problem.is_tour)
         work += sum(search.run(NODES, MOST_WORK))
         yield Step(work, None if search.best is None else cover_of(problem, few, search.best), ends_try=False)
-        if not search.is_finished:
-            break
-        width, work = width * WIDENING, 0
-    yield Step(1)
+        width, spent, work = width * WIDENING, spent + work, 0
+    yield Step(work + 1)

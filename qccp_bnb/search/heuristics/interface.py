@@ -48,10 +48,10 @@ class Board:
     best: Cover | None = None
     root: Root | None = None
     """None until the root is bounded. What needs no root gives the first answer."""
-    cut_root: Subproblem | None = None
-    """The root after its first cuts, in a search that has any."""
+    promising: Subproblem | None = None
+    """In a search with cuts: the root once it has them, and later a deep subproblem whose bound is still low."""
     awaits_cuts: bool = False
-    """Whether that is about to come, and is quicker than a slow heuristic's first try."""
+    """Whether the root's cuts are about to come, and are quicker than a slow heuristic's first try."""
     gap: float = np.inf
     """How far the best cover is above the root's bound."""
     rivals: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))

@@ -23,8 +23,8 @@ PROVING_SHARE, COVERLESS_SHARE, ANSWERING_SHARE = 0.1, 1.0, 20.0
 cover, and once a proof is out of reach. It is divided by the square of one more than its misses."""
 
 EARLY, LONGEST_GRACE = 0.08, 100_000_000_000
-"""A better cover saves most while nearly all of a proof is still to come. So misses do not count until this share of
-the forecast is done, or this much work."""
+"""A better cover saves most while nearly all of a proof is still to come. So misses do not count until this
+share of the forecast is done, or this much work."""
 
 REWARD = 1.0
 """A try that finds a better cover earns this many times its own work."""

@@ -134,6 +134,7 @@ def test_the_checker_imports_nothing_else_of_the_project_and_no_solver():
         "dataclasses",
         "fractions",
         "functools",
+        "itertools",
         "json",
         "math",
         "os",

@@ -26,7 +26,7 @@ MOST_LATE_CELLS = 10_000_000
 
 
 LONG_PACE = Pace(
-    0.45, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77
+    0.4, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77
 )
 """On a large sparse graph a change has far to travel."""
 

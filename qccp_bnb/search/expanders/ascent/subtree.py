@@ -121,13 +121,13 @@ class Subtree:
             links, live = only(links, self._kept), np.ones(len(self._kept), np.bool_)
         cuts, unit = (origin.cuts if self._cutter else None) or no_cuts(), 0.0
         while True:
-            self._base = self._bound(links, live.copy(), origin.multipliers, cuts, cutoff)
+            self._base = self._bound(links, left := live.copy(), origin.multipliers, cuts, cutoff)
             if self._base > cutoff:
                 break
             if not unit:
-                slack = style.climate.heat * style.first_heat * (cutoff - self._base)
-                halving = first_halving(origin.halving, slack, resolution, len(links.node_start) - 1)
-                unit = unit_for(halving)
+                slack, heat = cutoff - self._base, style.climate.heat * style.first_heat
+                halving = first_halving(origin.halving, heat * slack, resolution, _open_nodes(links, left))
+                unit = unit_for(halving, slack)
             quantum = unit * 2**QUANTUM_BITS
             if not len(cuts.weight) or not (
                 (cuts.weight % quantum).any() or cuts.weight.max() > HEAVIEST * quantum
@@ -139,7 +139,7 @@ class Subtree:
             log.keep_cuts(cuts)
         if self._base > cutoff:
             return False
-        packed.pack(halving)
+        packed.pack(halving, slack)
         if self._cutter:
             self._cutter.start(cuts, self._riders, unit, style.cut_share)
         self._least_base = min(self._least_base, self._base)
@@ -257,3 +257,9 @@ class Subtree:
         whole = np.zeros(len(self.packed.links.cost), np.bool_)
         whole[self._kept[live]] = True
         return whole
+
+
+def _open_nodes(links: Links, live: BoolArray) -> int:
+    """About how many have a real choice."""
+    count = len(links.node_start) - 1
+    return min(count, (int(np.count_nonzero(live)) - count) // 3)

@@ -29,7 +29,7 @@ def full_board(problem, best=None, rivals=(), unjoined=None):
     if found.open and np.isfinite(found.open[0].bound):
         cutter = AscentExpander(objective, links, new_pseudo_costs(len(links.arc)), certify=False, with_cuts=True)
         cut = cutter.expand(found.open[0], objective.no_incumbent(), Budget(10**9, 1, Deadline()))
-        board.cut_root = next(iter(cut.open), None)
+        board.promising = next(iter(cut.open), None)
     if best is not None:
         board.gap = float(problem.price(best) - objective.offset) - root.bound
     return board
