@@ -28,6 +28,9 @@ LIMIT_SHARE = 0.05
 SHARE, FULL_SHARE_SOUNDINGS = 0.02, 50
 """Of the work goes to soundings, and less and less after this many."""
 
+EAGER_SOUNDINGS = 4
+"""The first few follow each other sooner, as one alone may be a thousand times too low."""
+
 WALKERS = 2
 """Subproblems that a sounding holds at a time."""
 
@@ -117,7 +120,8 @@ class Forecast:
         assert self._sent
         (work, cutoff), self._sent = self._sent, None
         self._soundings += 1
-        self._due = work + int(depths.spent / SHARE * max(1, self._soundings / FULL_SHARE_SOUNDINGS))
+        spacing = max(min(self._soundings / EAGER_SOUNDINGS, 1), self._soundings / FULL_SHARE_SOUNDINGS)
+        self._due = work + int(depths.spent / SHARE * spacing)
         if depths.estimate is None:
             return
         expected = self._expected(work, cutoff)
