@@ -4,16 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from bounds.compiling import LANES
+from bounds.ascent.padding import is_bloated
 from bounds.links import is_reversible
 from bounds.node_bound import NodeBound
-from bounds.problem import BoolArray, Problem
-
-MOST_PADDING = 30
-FEW_CELLS = 2_000_000
-"""`auto` avoids the ascent where its blocks have over MOST_PADDING cells a transition, unless they are few."""
+from bounds.problem import Problem
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS = 150, 80
 FEWEST_REVERSIBLE_NODES = 40
@@ -51,16 +45,8 @@ NODE_BOUNDS = {
 
 def choose_bound(problem: Problem) -> str:
     """The ascent, with cuts where they pay; or its bound as an LP, where hubs or forbidden transitions bloat it."""
-    most = max(FEW_CELLS, MOST_PADDING * problem.transition_count)
-    if _cells(problem, slice(None)) > most and _cells(problem, problem.usable_arcs()) > most:
+    if is_bloated(problem):
         return "skew"
     is_sparse = problem.node_count >= max(FEWEST_SPARSE_NODES, problem.transition_count / MOST_SPARSE_TRANSITIONS)
     is_large = problem.node_count >= FEWEST_REVERSIBLE_NODES
     return "cuts" if problem.is_tour or is_sparse or (is_large and is_reversible(problem)) else "ascent"
-
-
-def _cells(problem: Problem, arcs: BoolArray | slice) -> int:
-    arriving, leaving = (
-        np.bincount(ends[arcs], minlength=problem.node_count) for ends in (problem.arc_head, problem.arc_tail)
-    )
-    return LANES * int(np.sort(arriving * leaving)[::-LANES].sum())

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bounds.ascent.padding import is_bloated
 from bounds.links import is_large_and_sparse, single_cover
 from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.heuristics.interface import STEP_WORK, WAIT, Board, Step, offers, wait_for_root
@@ -45,6 +46,8 @@ def belief_propagation(board: Board, rng: np.random.Generator) -> Iterator[Step]
             or not 0 < board.gap <= USELESS_GAP * root.likely_gap
         ):
             yield WAIT
+        if is_bloated(board.problem):
+            return
         yield from _try(board, rng)
 
 

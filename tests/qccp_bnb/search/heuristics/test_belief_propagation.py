@@ -6,12 +6,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qccp_bnb
+from bounds.deadline import Deadline
 from bounds.links import edge_links, single_cover, split_links
+from bounds.problem import Problem
 from qccp_bnb.generators import erdos_renyi
 from qccp_bnb.search.heuristics.beliefs import Beliefs
+from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.node_bounds import choose_bound
 from qccp_bnb.search.objective import Objective
 from tests.enumeration import covers
-from tests.qccp_bnb.search.heuristics.running import best_price, full_board
+from tests.qccp_bnb.search.heuristics.running import best_price, full_board, steps_of
 from tests.random_problems import made_reversible, problems, random_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -53,3 +58,15 @@ def test_guesses_beat_neighbourhoods_on_a_large_random_graph():
     board = full_board(instance.problem, instance.cover(polished.cycles))
     assert polished.found_by == "neighbourhoods"
     assert best_price("belief propagation", board, tries=3) < polished.objective
+
+
+def test_it_packs_no_blocks_where_nearly_all_transitions_are_forbidden():
+    count = 140
+    tail, head = np.nonzero(~np.eye(count, dtype=np.bool_))
+    onward = (2 * head - tail) % count
+    second = head * (count - 1) + onward - (onward > head)
+    problem = Problem.build(count, tail, head, 0.0, np.arange(len(tail)), second, 1.0 + tail % 3)
+    objective, ring = Objective(problem), problem.find_arcs(np.arange(count), (np.arange(count) + 1) % count)
+    root = Root(objective, split_links(objective.reduced), None)
+    board = Board(problem, Deadline(), ring, root, gap=1.0, search_work=10**9, work=10**9)
+    assert choose_bound(problem) == "skew" and not steps_of("belief propagation", board)
