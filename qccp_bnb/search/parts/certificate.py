@@ -1,6 +1,7 @@
 """The certificate of a search by parts: one for each part, and then the part of each node."""
 
 import os
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -13,8 +14,6 @@ import numpy as np
 from bounds.problem import IntArray
 from qccp_bnb.instance import Instance
 from qccp_bnb.search.proof.certificate import FIRST_LINE, CertificateWriter, Claim
-
-PIECE_BYTES = 1 << 20
 
 
 class PartsCertificate(CertificateWriter):
@@ -61,8 +60,7 @@ class PartsCertificate(CertificateWriter):
         def copy() -> None:
             with path.open("rb") as file:
                 file.seek(len(FIRST_LINE) if is_the_whole else 0)
-                while piece := file.read(PIECE_BYTES):
-                    self._file.write(piece)
+                shutil.copyfileobj(file, self._file)
 
         self._unless_failed(copy)
         return 0 if self.failure else path.stat().st_size

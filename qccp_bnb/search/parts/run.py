@@ -68,10 +68,12 @@ class RunByParts:
             place = self._parts.index(part)
             again = self._solve(part.nodes, part.instance, part.cover, seconds=self._share_of_time(part), old=part)
             self._parts[place] = _better(again, part)
-        if not self._reason() and not (all_proved := all(part.is_proved for part in self._parts)):
-            self._stopped = "time_limit"
-        elif not self._reason() and all_proved:  # but their tolerances add up to more than the whole's
+        if self._reason():
+            return self._result()
+        if all(part.is_proved for part in self._parts):  # but their tolerances add up to more than the whole's
             self._parts = [self._solve(everything, self._instance, self._cover())]
+        else:
+            self._stopped = "time_limit"
         return self._result()
 
     def _divide(self, part: Part) -> list[Part]:
@@ -183,7 +185,6 @@ class RunByParts:
         status: Status = "infeasible" if empty else "unknown" if cover is None else "feasible"
         tolerance = None
         if reason == "proved":
-            last = replace(last, objective=None if empty else last.objective)
             last = replace(last, lower_bound=last.objective)
             status, tolerance = (
                 (status, None) if empty else ("optimal", added(*(p.result.tolerance for p in parts)))
