@@ -1,10 +1,11 @@
 """Sharing a loop over nodes among threads."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Executor
 from itertools import pairwise
 from typing import Any, TypeAlias
+
+from bounds.deadline import Deadline, ExpiredError
 
 Crew: TypeAlias = Callable[..., None]
 """`crew(function, count, *arguments)` calls `function(begin, end, *arguments)` for parts of `range(count)`."""
@@ -12,19 +13,31 @@ Crew: TypeAlias = Callable[..., None]
 PARTS_A_THREAD = 4
 """More even the load out, and cost more calls."""
 
+PIECE = 1024
+"""Nodes between two looks at a deadline."""
+
 
 def alone(function: Callable[..., object], count: int, *arguments: Any) -> None:
     function(0, count, *arguments)
 
 
-@contextmanager
-def crew_of(threads: int) -> Iterator[Crew]:
-    with ThreadPoolExecutor(threads) as pool:
+def crew_of(pool: Executor, threads: int) -> Crew:
+    def together(function: Callable[..., object], count: int, *arguments: Any) -> None:
+        parts = min(PARTS_A_THREAD * threads, count)
+        limits = [count * part // parts for part in range(parts + 1)]
+        for job in [pool.submit(function, begin, end, *arguments) for begin, end in pairwise(limits)]:
+            job.result()
 
-        def together(function: Callable[..., object], count: int, *arguments: Any) -> None:
-            parts = min(PARTS_A_THREAD * threads, count)
-            limits = [count * part // parts for part in range(parts + 1)]
-            for job in [pool.submit(function, begin, end, *arguments) for begin, end in pairwise(limits)]:
-                job.result()
+    return together
 
-        yield alone if threads == 1 else together
+
+def until(deadline: Deadline, crew: Crew) -> Crew:
+    """The same, but a loop is broken off with `ExpiredError` once the deadline has passed."""
+
+    def in_pieces(begin: int, end: int, function: Callable[..., object], *arguments: Any) -> None:
+        for start in range(begin, end, PIECE):
+            if deadline.expired:
+                raise ExpiredError
+            function(start, min(start + PIECE, end), *arguments)
+
+    return lambda function, count, *arguments: crew(in_pieces, count, function, *arguments)

@@ -6,6 +6,10 @@ import math
 import time
 
 
+class ExpiredError(Exception):
+    """Ends a computation that has nothing to show until it is done."""
+
+
 class Deadline:
     """Expires after `seconds`, when it is cancelled, or when its `parent` expires. Safe across threads."""
 

@@ -7,7 +7,7 @@ from bounds.methods import METHODS
 from qccp_bnb.bounding import loaded_method
 from qccp_bnb.generators import angle
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
-from qccp_bnb.search.points.run import warm_up_points
+from qccp_bnb.search.points.solver import warm_up_points
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.solver import solve
 from qccp_bnb.verification import verify

@@ -16,27 +16,21 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import read_start
 from qccp_bnb.instance import Instance, Label
-from qccp_bnb.interrupts import cancel_on_interrupt, termination_as_interrupt
+from qccp_bnb.interrupts import termination_as_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.output import check_writable
 from qccp_bnb.presenting import presented
+from qccp_bnb.reductions import run_search
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
-from qccp_bnb.rule import Rule, RuledProblem
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
-from qccp_bnb.search.monitoring.limits import Limits, Snapshot
-from qccp_bnb.search.monitoring.memory_limit import MemoryLimit, parse_size
+from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.monitoring.memory import parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
-from qccp_bnb.search.parts.certificate import PartsCertificate
-from qccp_bnb.search.parts.run import RunByParts
-from qccp_bnb.search.parts.splitting import split
 from qccp_bnb.search.proof.certificate import CertificateWriter
-from qccp_bnb.search.run import run_search, with_notes
 from qccp_bnb.search.settings import Settings, named_settings
-from qccp_bnb.search.tasks import Toolmaker
-from qccp_bnb.search.warm_up import warm_up
-from qccp_bnb.search.workers import Workers
+from qccp_bnb.search.workers import Threads, Workers
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -94,115 +88,62 @@ def solve(
     _check_number("seed", seed, Integral)
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
-    memory = None if memory_limit is None else MemoryLimit(parse_size(memory_limit))
+    memory = None if memory_limit is None else parse_size(memory_limit)
     notes = Notes(instance.notes)
-    threads, cover = thread_count(threads), _start_cover(instance, start, notes)
+    settings = replace(
+        _settings(bound),
+        threads=thread_count(threads),
+        seed=seed,
+        start=_start_cover(instance, start, notes),
+        forecast=True,
+    )
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
     checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
-    rule = _rule_to_search(instance, bound, is_long_run := bool(checkpoints or scheduler))
-    settings = replace(
-        _point_settings(rule) if rule else _settings(instance, bound, is_long_run),
-        threads=threads,
-        seed=seed,
-        start=cover,
-        forecast=True,
-    )
 
-    # A checkpoint holds one tree, and a bound of the user's may count on the numbers of the instance's arcs.
-    is_split = not (rule or checkpoints or callable(bound)) and bool(split(instance.problem))
-
-    watch = None if progress is None else lambda state: progress(asdict(state))
     with ExitStack() as stack:
-        cluster = None if scheduler is None else _cluster(stack, scheduler, worker_wait)
-        writer = (
-            None if certificate is None else stack.enter_context(_writer(certificate, checkpoints, rule, is_split))
-        )
-        limits = Limits(Deadline(time_limit), node_limit, gap, memory)
-        limits.deadline.backdate(spent)
+        make_workers = Threads if scheduler is None else _cluster(stack, scheduler, worker_wait)
+        writer = None if certificate is None else stack.enter_context(_writer(certificate, checkpoints))
         if checkpoints:
             stack.enter_context(termination_as_interrupt())
-        stack.enter_context(cancel_on_interrupt(limits.deadline))
-        within = partial(_search_within, limits.deadline, bound, cluster, is_split)
+        limits = Limits(Deadline(time_limit), node_limit, gap, memory)
+        limits.deadline.backdate(spent)
         try:
-            if rule:
-                from qccp_bnb.search.points.run import run_point_search
-
-                result = run_point_search(instance, rule, settings, limits, within, writer, watch, checkpoints)
-            elif is_split:
-                result = RunByParts(instance, settings, limits, within, writer, watch).run()
-            else:
-                result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
+            result = run_search(
+                instance,
+                settings,
+                limits,
+                progress=None if progress is None else lambda now: progress(asdict(now)),
+                certificate=writer,
+                checkpoints=checkpoints,
+                make_workers=make_workers,
+            )
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
-    return presented(with_notes(result, writer.failure if writer else None), instance, notes)
+    if writer and writer.failure:
+        result = replace(result, note="; ".join(filter(None, [result.note, writer.failure])))
+    return presented(result, instance, notes)
 
 
-def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[Toolmaker, Deadline], Workers]:
+def _cluster(stack: ExitStack, scheduler: "str | Client", wait: float) -> Callable[[int, Deadline], Workers]:
     from qccp_bnb.search.cluster.connection import connected  # first, as it says so if Dask is missing
     from qccp_bnb.search.cluster.pool import ClusterWorkers
 
     return partial(ClusterWorkers, stack.enter_context(connected(scheduler)), wait)
 
 
-def _writer(path: FilePath, checkpoints: Checkpoints | None, rule: Rule | None, is_split: bool) -> Any:
-    if is_split:
-        return PartsCertificate(path)
-    if rule:
-        from qccp_bnb.search.points.certificate import PointCertificate
-
-        return PointCertificate(path)
-    if checkpoints is None:
-        return CertificateWriter(path)
-    return JournalledCertificate(path, checkpoints.path, checkpoints.saved)
+def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWriter:
+    return (
+        JournalledCertificate(path, checkpoints.path, checkpoints.saved) if checkpoints else CertificateWriter(path)
+    )
 
 
-def _rule_to_search(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Rule | None:
-    """None where the table is searched: for a bound by name, or a long run, which saves and shares its tree."""
-    problem = instance.problem
-    if not isinstance(problem, RuledProblem) or bound != "auto" or (is_long_run and problem.fits):
-        return None
-    return problem.rule
-
-
-def _point_settings(rule: Rule) -> Settings:
-    from qccp_bnb.search.points.run import METHOD, warm_up_points
-
-    warm_up_points(rule.is_tour)
-    return Settings(name=METHOD, node_bound=None)
-
-
-def _search_within(
-    clock: Deadline,
-    bound: str | NodeBound,
-    cluster: Callable[[Toolmaker, Deadline], Workers] | None,
-    is_compiled: bool,
-    instance: Instance,
-    given: Settings,
-    limits: Limits,
-    certificate: CertificateWriter | None,
-    watch: Callable[[Snapshot], None],
-) -> Result:
-    """Of a core or a part. It may need kernels that are not loaded yet, for which the clocks are stopped."""
-    loading = Deadline()
-    settings = _settings(instance, bound, is_compiled or cluster is not None)
-    for deadline in (clock, limits.deadline):
-        deadline.backdate(-loading.elapsed)
-    settings = replace(settings, threads=given.threads, seed=given.seed, start=given.start, forecast=True)
-    return run_search(instance, settings, limits, certificate, watch, None, cluster)
-
-
-def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Settings:
-    """Also compiles or loads the kernels, which `seconds` and the time limit leave out."""
+def _settings(bound: str | NodeBound) -> Settings:
     if callable(bound):
-        settings = Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
-    else:
-        check_choice("bound", bound, ("auto", *NODE_BOUNDS))
-        settings = named_settings(instance.problem, bound, is_long_run=is_long_run)
-    if settings.is_compiled:
-        warm_up(settings.kernels, instance.problem)
-    return settings
+        return Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
+    check_choice("bound", bound, ("auto", *NODE_BOUNDS))
+    return named_settings(bound)
 
 
 def _start_cover(instance: Instance, start: object, notes: Notes) -> Cover | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.crew import Crew
+from bounds.crew import PIECE, Crew
 from bounds.points.credits import fill_sectors, find_credits
 from bounds.points.edges import Edges
 from bounds.points.model import Model
@@ -63,7 +63,7 @@ def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1,
     charge = credit - potential[edges.near]
     reduced = edges.cost + (charge + charge[edges.mate])
     weights = Weights(model.layout, edges, reduced, sectors, potential)
-    tree, chosen = _one_tree(weights) if by_trees else (_NO_TREE, 0.0)
+    tree, chosen = _one_tree(weights, crew) if by_trees else (_NO_TREE, 0.0)
     missing = _cheapest(weights, tree, width, most, crew, only_new=True)
     if not by_trees:
         stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
@@ -73,14 +73,15 @@ def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1,
     return Dual(multipliers, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
 
 
-def _one_tree(weights: Weights) -> tuple[Tree, float]:
+def _one_tree(weights: Weights, crew: Crew) -> tuple[Tree, float]:
     """The cheapest, and its reduced cost."""
     count, edges = len(weights.potential), weights.edges
     tree, row = (
         Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)),
         np.empty(count),
     )
-    grow_tree(weights, tree, row)
+    for begin in range(0, count - 1, PIECE):  # one after the other, but so that the crew may break off
+        crew(lambda _, __, at: grow_tree(at, min(at + PIECE, count - 1), weights, tree, row), 1, begin)
     forced = edges.far[edges.is_forced & (edges.near == count - 1)]
     free = np.sort(np.delete(row, forced))[: 2 - len(forced)]
     tree.weight[-1] = free[-1] if len(free) else row[forced].max()

@@ -79,11 +79,13 @@ def find_cheapest(
 
 
 @compiled
-def grow_tree(weights: Weights, tree: Tree, row: FloatArray) -> None:
-    """Prim's algorithm on all nodes but the last, whose reduced costs are left in `row`."""
+def grow_tree(begin: int, end: int, weights: Weights, tree: Tree, row: FloatArray) -> None:
+    """These steps of Prim's algorithm on all nodes but the last, whose reduced costs are left in `row`."""
     last = len(row) - 1
-    scratch, is_out, via = np.empty((2, last + 1), np.int32), np.ones(last, np.bool_), 0
-    for size in range(last):
+    scratch, is_out, via = np.empty((2, last + 1), np.int32), np.ones(last, np.bool_), tree.order[begin]
+    for node in tree.order[:begin]:
+        is_out[node] = False
+    for size in range(begin, end):
         tree.order[size], is_out[via] = via, False
         _reduced_costs(weights, via, row, scratch)
         _take_stored(weights, via, row)
@@ -95,6 +97,8 @@ def grow_tree(weights: Weights, tree: Tree, row: FloatArray) -> None:
                 if tree.weight[other] < least:
                     nearest, least = other, tree.weight[other]
         via = nearest
+    if end < last:
+        tree.order[end] = via
     _reduced_costs(weights, last, row, scratch)
     _take_stored(weights, last, row)
 

@@ -1,99 +1,83 @@
 """Checking a certificate, in integer arithmetic, with no solver and no code from the search or the bounds.
 
-docs/certificates.md gives the argument. Where `is_tour` is set, only a single cycle counts as a cover.
-The files, in reading order:
+docs/certificates.md gives the argument. Where `is_tour` is set, only a single cycle counts as a cover. Every claim
+proves a lower bound, and a reduction's rests on claims about smaller problems. The files, in reading order:
 
-    __init__     from "every cover costs more than T" to the claim
-    lattice      the costs that a cover can have
-    model        links, and exact costs
-    walk         the tree of steps, which must leave out no cover
-    tightening   the bound and the elimination
-    cuts         which cuts are valid, and what they add to the bound
-    connection   when a branch can hold no tour
-    parts        a graph that falls apart
-    grid         numbers as integers
-    reading      the bytes of the file. Whatever it returns, the rest accepts nothing false.
+    __init__     the rule for each kind of claim
+    optimality   from a bound to a verdict
+    tree         a threshold that every cover exceeds, by way of:
+      lattice      the costs that a cover can have
+      model        links, and exact costs
+      walk         the tree of steps, which must leave out no cover
+      tightening   the bound and reduced-cost fixing
+      cuts         which cuts are valid, and what they add to the bound
+      connection   when a branch can hold no tour
+      grid         numbers as integers
+    components   a graph that falls apart
+    points       a bound on all pairs of points
+    core         the table of a few of those pairs
+    container, reading, point_reading   the bytes. Whatever they return, the rest accepts nothing false.
 """
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
-from qccp_bnb.checker.grid import exact_grid, quick_grid
-from qccp_bnb.checker.lattice import least_above
-from qccp_bnb.checker.model import Arrays, Indexes, Model, build_model, cover_costs, floor_of
-from qccp_bnb.checker.reading import Certificate, RejectedError
-from qccp_bnb.checker.walk import NotRefutedError, Walk
+import numpy as np
 
-TOLERANCE = Fraction(1, 10**11)
-"""Unless covers differ by whole numbers: the largest ε, as a share of the cost above what every cover pays."""
+from qccp_bnb.checker.components import groups
+from qccp_bnb.checker.container import Claim
+from qccp_bnb.checker.core import core_table, route_cost
+from qccp_bnb.checker.model import Arrays, Indexes, cover_costs, floor_of
+from qccp_bnb.checker.optimality import Bound, Proved, Watch, verdict
+from qccp_bnb.checker.point_reading import read_point_proof
+from qccp_bnb.checker.points import Points, check_points, check_stuck
+from qccp_bnb.checker.reading import RejectedError
+from qccp_bnb.checker.tree import tree_bound
 
-NEAR_MISS = Fraction(1, 10**12)
-"""Steps whose threshold is too low by this share of the sizes of the cover's costs are tried at a higher one."""
-
-
-class Optimality(NamedTuple):
-    """The cover costs `objective`, and no cover is cheaper by more than `epsilon`."""
-
-    objective: Fraction
-    epsilon: Fraction
+ABOUT_POINTS = ("points", "core")
+"""The kinds of claim that `check_rule` takes. All others are about a table."""
 
 
-Watch = Callable[[float], None]
-"""Called before each step with the share of the file that is done. It may raise, to stop the check."""
+def check_table(problem: Arrays, claim: Claim, cover: Indexes | None, watch: Watch) -> Proved:
+    """The cover is the arc out of each node. Raises `RejectedError` if a step fails."""
+    bound = _table_bound(problem, claim, cover, watch)
+    if cover is None:
+        return Proved(bound)
+    return verdict(sum(cover_costs(problem, cover), Fraction(0)), bound, *floor_of(problem))
 
 
-def check_optimal(problem: Arrays, cover: Indexes, certificate: Certificate, watch: Watch) -> Optimality:
-    """Raise `RejectedError` unless the cover, given as the arc out of each node, is proved optimal."""
-    costs = cover_costs(problem, cover)
-    objective, threshold = sum(costs, Fraction(0)), certificate.threshold
-    floor, is_whole = floor_of(problem)
-    epsilon = max(objective - max(least_above(problem, certificate), floor), Fraction(0))
-    epsilon, allowed = (
-        (Fraction(math.floor(epsilon)), 0) if is_whole else (epsilon, TOLERANCE * (objective - floor))
-    )
-    too_low = RejectedError(f"it leaves room for a cover that is cheaper than this one by {float(epsilon):.6g}")
-    if epsilon > max(allowed, 0 if is_whole else NEAR_MISS * sum(map(abs, costs))):
-        raise too_low
-    if threshold >= objective:
-        raise RejectedError("it says that every cover costs more than this one does")
-    model = build_model(problem, certificate.undirected)
-    if epsilon <= allowed:
-        _check_threshold(model, threshold, certificate.grid, certificate, watch)
-        return Optimality(objective, epsilon)
-    finer = min(certificate.grid, math.frexp(allowed / (256 * problem.node_count))[1])
-    try:
-        _check_threshold(model, objective - allowed, finer, certificate, watch)
-    except NotRefutedError:
-        raise too_low from None
-    return Optimality(objective, Fraction(allowed))
+def check_rule(points: Points, claim: Claim, successor: Indexes | None, watch: Watch) -> Proved:
+    """The same for a complete set of points, where no cost is negative. Only a core's transitions are listed."""
+    proof = read_point_proof(claim, points.point_count, points.point_count + (points.ends is not None))
+    if proof.stuck:
+        check_stuck(points, proof.stuck)
+        return Proved(math.inf)
+    bound, outside = check_points(points, proof, watch)
+    if claim.kind == "core":
+        if len(inner := claim.inner()) != 1 or not inner[0] or not proof.core.size:
+            raise RejectedError("a core needs edges, and one claim")
+        bound = max(bound, min(outside, _table_bound(core_table(points, *proof.core), inner[0], None, watch)))
+    if successor is None:
+        return Proved(bound)
+    return verdict(route_cost(points, successor), bound, Fraction(0), points.is_whole)
 
 
-def check_bound(problem: Arrays, certificate: Certificate, watch: Watch) -> Fraction:
-    """What every cover is proved to cost at least. Raises `RejectedError` if the steps fail."""
-    bound, model = least_above(problem, certificate), build_model(problem, certificate.undirected)
-    _check_threshold(model, certificate.threshold, certificate.grid, certificate, watch)
-    return max(bound, floor_of(problem)[0])
+def _table_bound(problem: Arrays, claim: Claim, cover: Indexes | None, watch: Watch) -> Bound:
+    if claim.kind == "floor":
+        return floor_of(problem)[0]
+    if claim.kind == "tree":
+        return tree_bound(problem, claim, cover, watch)
+    if claim.kind != "components":
+        raise RejectedError(f"there is no claim of kind {claim.kind[:40]!r} about a table")
+    claims, bounds = claim.inner(), []
+    for place, (part, arcs) in enumerate(groups(problem, claim.member("group", list), len(claims))):
+        if own := claims[place]:
+            its_cover = None if cover is None else np.flatnonzero(np.isin(arcs, cover))
+            bounds.append(_table_bound(part, own, its_cover, _shifted(watch, place, len(claims))))
+    if math.inf not in bounds and len(bounds) < len(claims):
+        raise RejectedError("a group of components has no claim")
+    return math.inf if math.inf in bounds else sum(bounds, Fraction(0))
 
 
-def check_infeasible(problem: Arrays, certificate: Certificate, watch: Watch) -> None:
-    """Raise `RejectedError` unless it is proved that there is no cover."""
-    model = build_model(problem, certificate.undirected)
-    if certificate.threshold < model.ceiling:
-        raise RejectedError("it only says that there is no cheap cover, and not that there is none")
-    _check_threshold(model, certificate.threshold, certificate.grid, certificate, watch)
-
-
-def _check_threshold(model: Model, threshold: Fraction, hint: int, certificate: Certificate, watch: Watch) -> None:
-    """That every cover costs more than the threshold. Either walk is a whole proof; the first is far quicker."""
-    certificate.check_sections(lambda: watch(0.0))
-    grid = quick_grid(model, threshold, hint)
-    try:
-        return Walk(model, grid, watch).check(certificate)
-    except OverflowError:
-        pass
-    except NotRefutedError:
-        if not grid.is_coarse:
-            raise
-    return Walk(model, exact_grid(model, threshold), watch).check(certificate)
+def _shifted(watch: Watch, place: int, count: int) -> Watch:
+    return lambda share: watch((place + share) / count)

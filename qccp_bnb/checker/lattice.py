@@ -6,23 +6,23 @@ from fractions import Fraction
 import numpy as np
 
 from qccp_bnb.checker.model import Arrays, Floats, common_exponent, integers
-from qccp_bnb.checker.reading import Certificate, RejectedError
+from qccp_bnb.checker.reading import RejectedError
 
 
-def least_above(problem: Arrays, certificate: Certificate) -> Fraction:
+def least_above(problem: Arrays, threshold: Fraction, step: Fraction, marks: bytes | None) -> Fraction:
     """What a cover costs at least, if it costs more than the threshold. It has n arcs and n transitions."""
-    step, count, arc_costs = certificate.step, problem.node_count, np.unique(problem.arc_cost)
+    count, arc_costs = problem.node_count, np.unique(problem.arc_cost)
     base, noise = Fraction(0), count * _distance(np.unique(problem.transition_cost), step)
     if len(arc_costs) == 1:
         base = count * Fraction(arc_costs[0])
     else:
         noise += count * _distance(arc_costs, step)
-    if certificate.marked is not None:
+    if marks is not None:
         if noise or len(arc_costs) != 1:
             raise RejectedError("parity takes arcs of one cost, and transitions that cost whole steps")
-        base, step = base + step * _parity(problem, step, certificate.marked), 2 * step
-    first_multiple = (math.floor((certificate.threshold - base - noise) / step) + 1) * step
-    return max(base + first_multiple - noise, certificate.threshold)
+        base, step = base + step * _parity(problem, step, marks), 2 * step
+    first_multiple = (math.floor((threshold - base - noise) / step) + 1) * step
+    return max(base + first_multiple - noise, threshold)
 
 
 def _distance(costs: Floats, step: Fraction) -> Fraction:

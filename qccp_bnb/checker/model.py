@@ -43,6 +43,19 @@ class Arrays(Protocol):
     def is_tour(self) -> bool: ...
 
 
+class Table(NamedTuple):
+    """The `Arrays` of a smaller problem."""
+
+    node_count: int
+    arc_tail: Indexes
+    arc_head: Indexes
+    arc_cost: Floats
+    transition_first: Indexes
+    transition_second: Indexes
+    transition_cost: Floats
+    is_tour: bool
+
+
 class Graph(NamedTuple):
     node_count: int
     node: Indexes

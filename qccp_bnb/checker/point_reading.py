@@ -1,12 +1,13 @@
 """The part of a certificate that is about a complete set of points. The instance limits its size."""
 
-import zlib
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qccp_bnb.checker.reading import _DAMAGED, Certificate, RejectedError, _member
+from qccp_bnb.checker.container import DAMAGED, Claim
+from qccp_bnb.checker.reading import RejectedError
 
 MOST_SECTORS = 1 << 13
 MOST_EDGES_A_NODE = 1024
@@ -22,23 +23,22 @@ class PointProof(NamedTuple):
     credit: NDArray[np.float64]
     potential: NDArray[np.float64]
     core: NDArray[np.int64]
-    """The arcs between points of the instance that the certificate's tree is about, if it has one."""
+    """The arcs between points of the instance that the inner claim is about, if there is one."""
     sector_count: int
     by_trees: bool
     stuck: list[int]
 
 
-def read_point_proof(certificate: Certificate, point_count: int, node_count: int) -> PointProof:
-    entry, most = certificate.points, MOST_EDGES_A_NODE * node_count
-    spokes, arcs = (_member(entry, key, int, lambda count: 0 <= count <= most) for key in ("spokes", "core_arcs"))
+def read_point_proof(claim: Claim, point_count: int, node_count: int) -> PointProof:
+    most, data = MOST_EDGES_A_NODE * node_count, bytearray()
+    spokes, arcs = (claim.member(key, int, lambda count: 0 <= count <= most) for key in ("spokes", "core_arcs"))
     sizes = [8 * spokes, 8 * spokes, 8 * node_count * bool(spokes), 8 * arcs]
-    stream = zlib.decompressobj()
-    try:
-        data = stream.decompress(certificate.point_bytes(2 * sum(sizes) + 64), sum(sizes) + 1)
-    except zlib.error:
-        raise RejectedError(f"{_DAMAGED}: its multipliers cannot be unpacked") from None
-    if len(data) != sum(sizes) or not stream.eof:
-        raise RejectedError(f"{_DAMAGED}: its multipliers are not as many as its claim says")
+    for chunk in itertools.chain.from_iterable(chunks for _, chunks in claim.sections()):
+        data += chunk
+        if len(data) > sum(sizes):
+            break
+    if len(data) != sum(sizes):
+        raise RejectedError(f"{DAMAGED}: its multipliers are not as many as its claim says")
     parts = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes)[:-1])
     credit, potential = parts[1].view("<f8"), parts[2].view("<f8")
     if not (np.abs(np.append(credit, potential)) < LARGEST_MULTIPLIER).all():
@@ -48,9 +48,9 @@ def read_point_proof(certificate: Certificate, point_count: int, node_count: int
         credit,
         potential,
         _pairs(parts[3], point_count),
-        _member(entry, "sectors", int, lambda count: 2 <= count <= MOST_SECTORS and count.bit_count() == 1),
-        _member(entry, "by_trees", bool),
-        _member(entry, "stuck", list, lambda nodes: all(type(v) is int and 0 <= v < point_count for v in nodes)),
+        claim.member("sectors", int, lambda count: 2 <= count <= MOST_SECTORS and count.bit_count() == 1),
+        claim.member("by_trees", bool),
+        claim.member("stuck", list, lambda nodes: all(type(v) is int and 0 <= v < point_count for v in nodes)),
     )
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qccp_bnb.checker.optimality import Bound
 from qccp_bnb.checker.point_reading import PointProof
 from qccp_bnb.checker.reading import RejectedError
 
@@ -36,6 +37,9 @@ class Points(NamedTuple):
     point_count: int
     legs: Callable[[Whole, Whole], tuple[Floats, Floats]]
     """Their costs, which are the same both ways, and the headings in which they leave their first points."""
+    leg_costs: Callable[[Whole, Whole], Floats]
+    turn_costs: Callable[[Whole, Whole, Whole], Floats]
+    """What the instance really charges for arcs, and for transitions: infinity where one is forbidden."""
     per_radian: float
     rounding: float
     sharpest: float
@@ -48,10 +52,10 @@ class Points(NamedTuple):
 
 
 class PointBounds(NamedTuple):
-    """What every route costs at least; and one with an edge outside the core, or None if there is none."""
+    """What every route costs at least; and one with an edge outside the core."""
 
-    everywhere: Fraction
-    outside: Fraction | None
+    everywhere: Bound
+    outside: Bound
 
 
 def check_stuck(points: Points, stuck: list[int]) -> None:
@@ -90,7 +94,7 @@ def check_points(points: Points, proof: PointProof, watch: Callable[[float], Non
 
     if not proof.core.size:
         return PointBounds(bound(total), bound(total))
-    return PointBounds(bound(total), None if extra > NEVER // 2 else bound(total + max(extra, 0)))
+    return PointBounds(bound(total), math.inf if extra > NEVER // 2 else bound(total + max(extra, 0)))
 
 
 class _Graph:

@@ -5,7 +5,7 @@ the top subproblem by others that keep this true. So if none is left at the end,
 A new kind of step is a method, and a line in `STEPS`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -19,7 +19,6 @@ from qccp_bnb.checker.reading import (
     CUT_NUMBERS,
     CUT_NUMBERS_A_LINK,
     KEPT_STEPS,
-    Certificate,
     Cuts,
     RejectedError,
     Steps,
@@ -49,14 +48,15 @@ class Walk:
         self._leaf_count = 0
         self._sections_left = 0
 
-    def check(self, certificate: Certificate) -> None:
+    def check(self, sections: list[tuple[int, Iterator[bytes]]]) -> None:
         """Raise `RejectedError` unless every cover is shown to cost more than the grid's threshold."""
-        self._sections_left = certificate.section_count
+        self._sections_left = len(sections)
         self._add_leaf(self._tightened(Subproblem(np.arange(self._transition_count), self._zero)))
-        for number, (leaf, steps) in enumerate(certificate.sections(), 1):
+        for number, (leaf, chunks) in enumerate(sections, 1):
+            steps = Steps(chunks)
             self._sections_left -= 1
             try:
-                self._walk_tree(self._take_leaf(leaf), steps, (number - 1) / certificate.section_count)
+                self._walk_tree(self._take_leaf(leaf), steps, (number - 1) / len(sections))
             except RejectedError as error:
                 raise type(error)(f"section {number}, step {steps.count}: {error}") from None
         if self._open:

@@ -5,17 +5,16 @@ import hashlib
 import numpy as np
 
 from qccp_bnb.instance import Instance
-from qccp_bnb.rule import RuledProblem
 
 
 def fingerprint(instance: Instance) -> str:
     """SHA-256 over the counts, the arcs and the allowed transitions. Labels and the name play no part.
 
-    Where those are too many to list, it is over the rule that gives them.
+    Where the costs are a rule, it is over that.
     """
+    if instance.rule:
+        return instance.rule.fingerprint()
     problem = instance.problem
-    if isinstance(problem, RuledProblem) and not problem.fits:
-        return problem.rule.fingerprint()
     counts = np.array([problem.node_count, problem.arc_count, problem.transition_count])
     digest = hashlib.sha256()
     for indexes in (

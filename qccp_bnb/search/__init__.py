@@ -1,4 +1,4 @@
-"""Best-first branch-and-bound over arc fixings."""
+"""The one search: the solver protocol, its driver, and the two solvers. docs/search.md describes it."""
 
 import logging
 

@@ -8,21 +8,22 @@ from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
 
-MOST_UNCOMPILED_NODES = 12
-"""Up to here the LP on HiGHS, with our own functions as plain Python, is done before Numba has even loaded."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """`solve` fills this in from its arguments; a study sets the rest."""
 
-    name: str
-    node_bound: NodeBound | None
-    """None for the ascent."""
+    name: str = "auto"
+    node_bound: NodeBound | None = None
+    """None for the ascent, and for "auto"."""
+    is_named: bool = False
+    """Whether the bound is one of ours."""
     threads: int = 1
     seed: int = 0
     start: Cover | None = None
     weak_sum_shortcut: bool = False
+    with_reductions: bool = True
+    """A study's race does without them."""
     heuristics: tuple[str, ...] = tuple(HEURISTICS)
     is_compiled: bool = True
     """If not, a small instance is spared the wait for Numba. That takes one thread, and a `NodeBound`."""
@@ -39,14 +40,26 @@ class Settings:
         """The bound whose kernels `warm_up` should load."""
         return self.name if self.name in NODE_BOUNDS else "ascent"
 
+    @property
+    def is_auto(self) -> bool:
+        return self.name == "auto" and self.node_bound is None
 
-def named_settings(problem: Problem, bound: str, *, is_long_run: bool = False) -> Settings:
-    """For "auto" or a name in `NODE_BOUNDS`. A checkpoint or a cluster makes a long run, which is compiled."""
-    is_small = bound == "auto" and not is_long_run and problem.node_count <= MOST_UNCOMPILED_NODES
-    name = "skew" if is_small else choose_bound(problem) if bound == "auto" else bound
-    load = NODE_BOUNDS[name].load
-    settings = Settings(name=name, node_bound=load() if load else None, weak_sum_shortcut=bound == "auto")
-    if is_small:
-        plain = tuple(name for name, listed in HEURISTICS.items() if not listed.needs_compiler)
-        return replace(settings, heuristics=plain, is_compiled=False)
-    return settings
+    @property
+    def has_own_bound(self) -> bool:
+        """Which may count on the numbers of the instance's arcs."""
+        return self.node_bound is not None and not self.is_named
+
+    def chosen_for(self, problem: Problem, *, is_compiled: bool = True) -> "Settings":
+        """With a bound in place of "auto". The one that needs no compiler is the LP."""
+        if not self.is_auto:
+            return self
+        named = named_settings(choose_bound(problem) if is_compiled else "skew")
+        chosen = replace(self, name=named.name, node_bound=named.node_bound, weak_sum_shortcut=True)
+        plain = tuple(name for name in self.heuristics if not HEURISTICS[name].needs_compiler)
+        return chosen if is_compiled else replace(chosen, heuristics=plain, is_compiled=False)
+
+
+def named_settings(bound: str) -> Settings:
+    """For "auto" or a name in `NODE_BOUNDS`."""
+    load = None if bound == "auto" else NODE_BOUNDS[bound].load
+    return Settings(name=bound, node_bound=load() if load else None, is_named=True)

@@ -5,21 +5,24 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
+from bounds.crew import Crew, alone, crew_of
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.subproblem import Expander
-from qccp_bnb.search.tasks import Task, Toolbox
+from qccp_bnb.search.tasks import Expanders
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""
 
 
 class Job(NamedTuple):
-    task: Task
-    finish: Callable[[Any], None]
-    """Takes the task's answer, in the driver's thread."""
-    is_local: bool = False
-    """Whether the task must run in this process."""
+    task: Callable[..., Any]
+    finish: Callable[[Any], None] | None = None
+    """Takes the task's answer, in the driver's thread. A task that has none changes its solver, and runs there."""
+    expanders: Expanders | None = None
+    """Of the tree whose `Task` it is, which any worker can run. Other tasks take no argument, and stay local."""
+
+    def run(self, deadline: Deadline) -> Any:
+        return self.expanders.run(self.task, deadline) if self.expanders else self.task()
 
 
 class Workers(Protocol):
@@ -29,6 +32,8 @@ class Workers(Protocol):
     """Of tasks in this process."""
     trouble: str | None
     """Why they cannot go on."""
+    crew: Crew
+    """For a task in the driver's thread."""
 
     @property
     def count(self) -> int: ...
@@ -43,11 +48,11 @@ class Workers(Protocol):
 
     def start(self, job: Job) -> None: ...
 
-    def collect(self) -> list[tuple[Job, Any]]:
-        """Jobs that have ended, with their answers; or none, after a short wait."""
+    def collect(self, *, wait: bool) -> list[tuple[Job, Any]]:
+        """Jobs that have ended, with their answers; or none, after a short wait if one is allowed."""
 
-    def announce_cover(self, incumbent: Incumbent) -> None:
-        """There is a better one than the tasks in hand were given."""
+    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
+        """There is a better one than this tree's tasks in hand were given."""
 
     def stop(self) -> None:
         """Have the tasks in hand end soon."""
@@ -60,13 +65,11 @@ class Threads:
 
     trouble: str | None = None
 
-    def __init__(
-        self, count: int, make_tools: Callable[[], Expander], deadline: Deadline, *, in_background: bool = False
-    ) -> None:
+    def __init__(self, count: int, deadline: Deadline, *, in_background: bool = False) -> None:
         self.count = count
         self.deadline = Deadline(parent=deadline)
-        self._toolbox = Toolbox(make_tools)
         self._pool = ThreadPoolExecutor(count, "qccp") if count > 1 or in_background else None
+        self.crew = crew_of(self._pool, count) if self._pool and count > 1 else alone
         self._ended: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
         self._running = 0
 
@@ -83,23 +86,23 @@ class Threads:
     def start(self, job: Job) -> None:
         self._running += 1
         if self._pool:
-            self.submit(job.task).add_done_callback(lambda future: self._ended.put((job, future)))
+            self.submit(job).add_done_callback(lambda future: self._ended.put((job, future)))
         else:
-            self._ended.put((job, self._toolbox.run(job.task, self.deadline)))
+            self._ended.put((job, job.run(self.deadline)))
 
-    def submit(self, task: Task) -> Future[Any]:
+    def submit(self, job: Job) -> Future[Any]:
         assert self._pool
-        return self._pool.submit(self._toolbox.run, task, self.deadline)
+        return self._pool.submit(job.run, self.deadline)
 
-    def collect(self) -> list[tuple[Job, Any]]:
+    def collect(self, *, wait: bool) -> list[tuple[Job, Any]]:
         try:
-            job, answer = self._ended.get(timeout=WAIT_SECONDS)
+            job, answer = self._ended.get(wait, WAIT_SECONDS)
         except queue.Empty:
             return []
         self._running -= 1
         return [(job, answer.result() if self._pool else answer)]
 
-    def announce_cover(self, incumbent: Incumbent) -> None:
+    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
         """A thread's burst is too short for that to matter."""
 
     def stop(self) -> None:

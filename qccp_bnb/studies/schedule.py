@@ -61,7 +61,7 @@ class Schedule:
 
     def _run_instance(self, bench: Bench) -> None:
         options, study = self._options, self._study
-        problem = digest([fingerprint(bench.instance), bench.instance.options])
+        problem = digest([fingerprint(bench.instance.tabulated()), bench.instance.options])
         key = {"instance": problem, "time_limit": options.time_limit, "seed": options.seed}
         solved = self._step(bench, "reference", key, partial(reference, bench))
         if solved is None:

@@ -15,11 +15,12 @@ from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.result import plain_bound
+from qccp_bnb.rule import Rule
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 
 if TYPE_CHECKING:
-    from qccp_bnb.checker.reading import Certificate
+    from qccp_bnb import checker
 
 PROGRESS_SECONDS = 0.1
 
@@ -62,12 +63,13 @@ def check_certificate(case: Case) -> Finding | None:
         return None
     if case.cover is None and claim.status != "infeasible" and claim.lower_bound is None:
         return Finding("not_decided", _CLAIMS_NOTHING)
-    from qccp_bnb.checker.reading import Certificate, NewerVersionError, RejectedError  # loads Numba
+    from qccp_bnb.checker.container import NewerVersionError, read_certificate  # loads Numba
+    from qccp_bnb.checker.reading import RejectedError
 
     checker_kernels()
     try:
         with Path(path).open("rb") as file:
-            return _follow(case, Certificate(file))
+            return _follow(case, read_certificate(file))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     except NewerVersionError as error:
@@ -78,46 +80,47 @@ def check_certificate(case: Case) -> Finding | None:
         return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
 
 
-def _follow(case: Case, certificate: Certificate) -> Finding:
-    from qccp_bnb.checker import check_bound, check_infeasible, check_optimal
-    from qccp_bnb.checker.parts import check_parts_bound, check_parts_infeasible, check_parts_optimal
+def _follow(case: Case, certificate: checker.Claim) -> Finding:
+    from qccp_bnb.checker import ABOUT_POINTS, check_rule, check_table
 
-    its, ours = _in_force(certificate.options), _in_force(case.instance.options)
+    its, ours = _in_force(certificate.member("options", dict)), _in_force(case.instance.options)
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
-    if certificate.points is not None:
-        return _follow_points(case, certificate)
-    if certificate.instance != fingerprint(case.instance):
-        return _rejected("it is for another instance, or for the same arcs in another order")
-    assert case.claim is not None
-    problem, watch, is_split = case.instance.problem, _watch(case), certificate.parts is not None
-    if certificate.is_of_a_bound and is_split:
-        return _of_bound(case, case.claim, check_parts_bound(problem, case.cover, certificate, watch))
-    if certificate.is_of_a_bound:
-        return _of_bound(case, case.claim, check_bound(problem, certificate, watch))
-    if case.cover is None and case.claim.status != "infeasible":
-        return Finding("not_decided", _CLAIMS_NOTHING)
-    if case.cover is None:
-        (check_parts_infeasible if is_split else check_infeasible)(problem, certificate, watch)
-        return _NO_COVER
-    objective, case.epsilon = (check_parts_optimal if is_split else check_optimal)(
-        problem, case.cover, certificate, watch
-    )
-    assert objective == case.cost
-    return _of_optimum(case, objective)
-
-
-def _follow_points(case: Case, certificate: Certificate) -> Finding:
-    from qccp_bnb.verification.point_certificate import proved_of_points
-
-    assert case.claim is not None
-    bound, is_optimal = proved_of_points(case, certificate, _watch(case))
-    if bound is None:
+    instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
+    if certificate.member("instance", str) != fingerprint(instance):
+        return _rejected("it is for another instance, or for the same arcs or points in another order")
+    if instance.rule:
+        successor = None if case.cover is None else instance.problem.heads(case.cover)
+        proved = check_rule(as_points(instance.rule), certificate, successor, _watch(case))
+    else:
+        proved = check_table(instance.problem, certificate, case.cover, _watch(case))
+    assert case.claim is not None and proved.objective == case.cost
+    if not isinstance(proved.bound, Fraction):
         return _NO_COVER if case.claim.status == "infeasible" else Finding("not_decided", _CLAIMS_NOTHING)
-    if not is_optimal or case.cost is None:
-        return _of_bound(case, case.claim, bound)
-    case.epsilon = case.cost - bound
-    return _of_optimum(case, case.cost)
+    if proved.objective is None or not proved.is_optimal:
+        return _of_bound(case, case.claim, proved.bound)
+    case.epsilon = proved.objective - proved.bound
+    return _of_optimum(case, proved.objective)
+
+
+def as_points(rule: Rule) -> checker.Points:
+    """All that the checker reads of an instance whose costs are a rule."""
+    from qccp_bnb.checker import Points
+
+    per_radian, sharpest = rule.by_compass
+    return Points(
+        point_count=rule.point_count,
+        legs=rule.legs,
+        leg_costs=rule.leg_costs,
+        turn_costs=rule.turn_costs,
+        per_radian=per_radian,
+        rounding=rule.linear.rounding,
+        sharpest=sharpest,
+        is_whole=rule.is_whole,
+        is_tour=rule.is_tour,
+        has_u_turns=rule.has_u_turns,
+        ends=rule.given_ends if rule.ends else None,
+    )
 
 
 def _of_optimum(case: Case, objective: Fraction) -> Finding:

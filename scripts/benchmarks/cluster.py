@@ -62,15 +62,16 @@ def race(instance: qccp_bnb.Instance, client: Any, count: int, seconds: float, r
 def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Process) -> None:
     """Processor time over the second half of a run. Tasks are cut short so that there are many, as in a large
     cluster; and the queue is full, as in a long run. Heuristics, on their own thread, are left out."""
-    from qccp_bnb.search import driver, frontier
     from qccp_bnb.search.cluster import dispatch, sizing
+    from qccp_bnb.search.monitoring import memory
+    from qccp_bnb.search.tree import branch_and_bound
 
     marks: list[tuple[float, float, int]] = []
     with (
         mock.patch.object(dispatch.Dispatch, "add", autospec=True, side_effect=dispatch.Dispatch.add) as start,
         mock.patch.object(sizing, "LEAST_TASK", SHORT_TASK),
-        mock.patch.object(driver, "LONGEST_BURST", SHORT_TASK // 2),
-        mock.patch.object(frontier, "QUEUE_BYTES", SMALL_QUEUE),
+        mock.patch.object(branch_and_bound, "LONGEST_BURST", SHORT_TASK // 2),
+        mock.patch.object(memory, "QUEUE_BYTES", SMALL_QUEUE),
         mock.patch("qccp_bnb.search.heuristics.scheduler.Scheduler.next_lane", return_value=None),
     ):
 

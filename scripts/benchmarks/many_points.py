@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccp_bnb.search.points.run import warm_up_points
+from qccp_bnb.search.points.solver import warm_up_points
 from scripts.benchmarks.harness import PUBLIC_DATA, figure, markdown_table, print_row, run_command
 
 ANGLE, MIXED = ("--length-cost", 0, "--turn-cost", 1000), ("--length-cost", 100, "--turn-cost", 4000)

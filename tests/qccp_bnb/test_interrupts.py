@@ -6,7 +6,7 @@ import signal
 import pytest
 
 import qccp_bnb
-from qccp_bnb.search.driver import Search
+from qccp_bnb.search import driver
 from tests.commands import PROJECT, run_command
 
 MANHATTAN = PROJECT / "instances" / "manhattan.json"
@@ -27,8 +27,8 @@ def job(request):
 
 @pytest.mark.parametrize("saves", [False, True], ids=["alone", "checkpoint"])
 def test_sigterm_stops_a_search_in_order_even_if_it_comes_twice(capsys, tmp_path, monkeypatch, job, saves):
-    search = Search.run
-    monkeypatch.setattr(Search, "run", lambda *arguments: terminate() or terminate() or search(*arguments))
+    search = driver._run
+    monkeypatch.setattr(driver, "_run", lambda *arguments: terminate() or terminate() or search(*arguments))
     monkeypatch.chdir(tmp_path)
     checkpoint = ["--checkpoint", "run.ck"] if saves else []
     run = run_command(capsys, "solve", MANHATTAN, "--json", "--certificate", "proof", *checkpoint)

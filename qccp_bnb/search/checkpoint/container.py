@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.output import atomic_file
 
-VERSION = 2
+VERSION = 3
 TYPES = ("|u1", "|b1", "<i4", "<i8", "<f4", "<f8")
 
 Rows: TypeAlias = Sequence[NDArray[Any]]

@@ -9,7 +9,7 @@ from typing import Any, Self
 from qccp_bnb.errors import InputError
 from qccp_bnb.output import atomic_file
 from qccp_bnb.search.checkpoint.container import pieces
-from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
+from qccp_bnb.search.checkpoint.states import Checkpoint, refusing
 from qccp_bnb.search.proof.certificate import FIRST_LINE, CertificateWriter
 
 
@@ -57,14 +57,15 @@ class JournalledCertificate(CertificateWriter):
             self._give_up(f"{self._journal}: cannot write: {error.strerror or error}")
         if self.failure:
             raise InputError(f"{self._journal}: cannot write the proof so far")
-        counts = {"start": self._start, "end": self._end, "leaves": self._leaves, "sections": self._sections}
-        return {**counts, "sha256": self._digest.hexdigest()}
+        return {"start": self._start, "end": self._end, "owners": self._owners, "sha256": self._digest.hexdigest()}
 
-    def _take_up(self, saved: Checkpoint) -> Path:
+    def _take_up(self, saved: Checkpoint) -> Path | None:
         source, mark = journal_path(saved.path), saved.header["certificate"]
+        if mark is True:  # of version 2 on many points, which has no sections
+            return None
         with refusing(saved.path), source.open("rb") as file:
             self._start, self._end = int(mark["start"]), int(mark["end"])
-            self._leaves, self._sections, expected = int(mark["leaves"]), int(mark["sections"]), mark["sha256"]
+            self._owners, expected = int(mark["owners"]), mark["sha256"]
             file.seek(self._start)
             for piece in pieces(file, self._end - self._start):
                 self._digest.update(piece)
@@ -77,9 +78,6 @@ class JournalledCertificate(CertificateWriter):
         super()._write(data)
         self._digest.update(data)
         self._end += len(data)
-
-    def _drop_sections(self) -> None:
-        self._start, self._digest = self._end, hashlib.sha256()
 
     def _end_with(self, claim: bytes) -> None:
         if self.failure is None:

@@ -6,19 +6,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.output import check_writable, remove_leftovers
-from qccp_bnb.search.checkpoint.container import Rows, write_container
-from qccp_bnb.search.checkpoint.contents import Checkpoint, essentials, identity, read_checkpoint
-from qccp_bnb.search.checkpoint.hints import hints
-from qccp_bnb.search.checkpoint.journal import journal_path
-from qccp_bnb.search.monitoring.history import History
+from qccp_bnb.search.checkpoint.journal import JournalledCertificate, journal_path
+from qccp_bnb.search.checkpoint.states import Checkpoint, State, identity, read_checkpoint, write_checkpoint
 from qccp_bnb.search.monitoring.limits import Snapshot
-from qccp_bnb.search.state import SearchState
-from qccp_bnb.search.tasks import Toolmaker
+from qccp_bnb.search.monitoring.monitor import Monitor
+from qccp_bnb.search.proof.certificate import CertificateWriter
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -78,23 +75,15 @@ def _is_vacant(path: FilePath) -> bool:
     return not os.path.exists(path) or (Path(path).is_file() and Path(path).stat().st_size == 0)  # noqa: PTH110
 
 
-def tree_contents(state: SearchState, tools: Toolmaker) -> tuple[dict[str, Any], dict[str, Rows]]:
-    subproblems = state.open_subproblems() if state.root_is_done else []
-    header, blocks = essentials(state, subproblems)
-    hint_header, hint_blocks = hints(state, subproblems, tools)
-    return header | hint_header, blocks | hint_blocks
-
-
 @dataclass
 class Saver:
     """A failure to save does not end the search: the last checkpoint stays, and the next interval tries again."""
 
     plan: Checkpoints
     instance: Instance
-    history: History
-    contents: Callable[[], tuple[dict[str, Any], dict[str, Rows]]]
-    """Entries for the header, and blocks."""
-    mark_certificate: Callable[[], object] | None
+    state: Callable[[], State]
+    monitor: Monitor
+    certificate: CertificateWriter | None
 
     def __post_init__(self) -> None:
         self.failure: str | None = None
@@ -108,11 +97,14 @@ class Saver:
 
     def save(self, now: Snapshot) -> None:
         started = time.perf_counter()
-        header, blocks = self.contents()
-        header |= {**self._identity, "seconds": now.seconds, "history": self.history.finish(now)}
+        past = {
+            "seconds": now.seconds,
+            "search_nodes": now.search_nodes,
+            "history": self.monitor.history.finish(now),
+        }
         try:
-            header["certificate"] = self.mark_certificate() if self.mark_certificate else None
-            write_container(self.plan.path, header, blocks)
+            mark = self.certificate.mark() if isinstance(self.certificate, JournalledCertificate) else None
+            write_checkpoint(self.plan.path, {**self._identity, **past, "certificate": mark}, self.state())
             self.failure = None
         except InputError as error:
             kept = "" if _is_vacant(self.plan.path) else ", and the last good one is kept"

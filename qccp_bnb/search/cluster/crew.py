@@ -6,6 +6,8 @@ import time
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 from distributed import KilledWorker
@@ -13,50 +15,58 @@ from distributed import KilledWorker
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection, Roster
-from qccp_bnb.search.tasks import Toolmaker
+from qccp_bnb.search.tasks import Expanders
 
 
 class Crew:
-    """A worker that appears is sent the instance. It is `ready` if it answers, and proves to have our release."""
+    """A worker is `ready` once it has proved to have our release. It is sent each tree that has a task."""
 
-    def __init__(self, connection: Connection, tools: Toolmaker, patience: float) -> None:
+    def __init__(self, connection: Connection, patience: float) -> None:
         self.token = secrets.token_hex(8)
         self.ready: dict[str, int] = {}
         """The threads of each."""
         self._connection = connection
-        self._table = tools.pseudo_costs
-        self._packed = zlib.compress(cloudpickle.dumps(tools), 1)
         self._patience = patience
+        self._trees: WeakKeyDictionary[Expanders, bytes] = WeakKeyDictionary()
         self._roster: Roster | None = None
-        self._preparing: dict[str, Future[str]] = {}
-        self._prepared: set[str] = set()
+        self._preparing: dict[str, tuple[Future[str], set[int]]] = {}
+        self._prepared: dict[str, set[int]] = {}
+        """With the keys of the trees that each has."""
         self._refused: dict[str, str] = {}
         self._has_worked = False
         self._last_hope = time.perf_counter()
 
+    def add(self, tree: Expanders) -> None:
+        if tree not in self._trees:
+            self._trees[tree], self._roster = zlib.compress(cloudpickle.dumps(replace(tree)), 1), None
+
+    def ready_for(self, tree: Expanders) -> frozenset[str]:
+        return frozenset(worker for worker in self.ready if tree.key in self._prepared[worker])
+
     def update(self) -> bool:
         """Whether `ready` may have changed."""
         roster = self._connection.roster
-        answered = [worker for worker, future in self._preparing.items() if future.done()]
+        answered = [worker for worker, (future, _) in self._preparing.items() if future.done()]
         if roster is self._roster and not answered:
             return False
         self._roster = roster
         for worker in answered:
-            self._judge(worker, self._preparing.pop(worker))
+            self._judge(worker, *self._preparing.pop(worker))
         for worker in self._preparing.keys() - roster.present:
-            self._preparing.pop(worker).cancel()
-        self._prepared &= roster.present
+            self._preparing.pop(worker)[0].cancel()
+        self._prepared = {worker: keys for worker, keys in self._prepared.items() if worker in roster.present}
         self._refused = {worker: why for worker, why in self._refused.items() if worker in roster.present}
         self.ready = {worker: threads for worker, threads in roster.running.items() if worker in self._prepared}
-        for worker in roster.running.keys() - self._prepared - self._preparing.keys() - self._refused.keys():
-            arguments = remote.release(), self.token, self._packed, self._table
-            self._preparing[worker] = self._connection.submit([worker], remote.prepare, *arguments).answer
+        for worker in roster.running.keys() - self._preparing.keys() - self._refused.keys():
+            self._prepare(worker)
         return True
 
     def doubt(self, worker: str) -> None:
         """It gets no task until it has been prepared again, which waits behind whatever holds it up."""
-        self._prepared.discard(worker)
+        self._prepared.pop(worker, None)
         self.ready.pop(worker, None)
+        if preparing := self._preparing.pop(worker, None):
+            preparing[0].cancel()
 
     def tell_all(self, function: Callable[[str], None]) -> None:
         """Those that are paused or in doubt too, as they may be running a task."""
@@ -92,10 +102,18 @@ class Crew:
 
     def close(self) -> None:
         self.tell_all(remote.forget)
-        for future in self._preparing.values():
+        for future, _ in self._preparing.values():
             future.cancel()
 
-    def _judge(self, worker: str, answer: Future[str]) -> None:
+    def _prepare(self, worker: str) -> None:
+        trees, has = dict(self._trees), self._prepared.get(worker)
+        new = {tree.key: packed for tree, packed in trees.items() if tree.key not in (has or ())}
+        if new or has is None:
+            tables = {tree.key: tree.pseudo_costs if tree.key in new else None for tree in trees}
+            call = self._connection.submit([worker], remote.prepare, remote.release(), self.token, new, tables)
+            self._preparing[worker] = call.answer, set(tables)
+
+    def _judge(self, worker: str, answer: Future[str], keys: set[int]) -> None:
         if answer.cancelled() or isinstance(answer.exception(), KilledWorker):
             return
         if error := answer.exception():
@@ -103,8 +121,9 @@ class Crew:
         elif answer.result() != remote.release():
             fault = f"has qccp_bnb {answer.result()}"
         else:
-            self._prepared.add(worker)
-            self._has_worked = True
+            self._prepared[worker] = keys
+            self._has_worked |= bool(keys)
             return
+        self._prepared.pop(worker, None)
         self._refused[worker] = f"the worker at {worker} {fault}; it needs qccp_bnb {remote.release()}"
         logging.getLogger(__name__).warning("not used: %s", self._refused[worker])

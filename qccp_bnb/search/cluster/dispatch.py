@@ -17,6 +17,7 @@ from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection
 from qccp_bnb.search.cluster.crew import Crew
 from qccp_bnb.search.cluster.sizing import Sizing
+from qccp_bnb.search.tasks import Burst, Expanders
 from qccp_bnb.search.workers import Job
 
 TABLE_SECONDS = 2.0
@@ -30,6 +31,7 @@ MOST_LOSSES = 10
 class _Parcel:
     """The jobs of one task."""
 
+    tree: Expanders
     jobs: list[Job]
     copies: list[Future[Any]] = field(default_factory=list)
     losses: int = 0
@@ -69,20 +71,28 @@ class Dispatch:
     def load(self) -> int:
         return len(self._waiting) + len(self._awaited)
 
-    def jobs(self) -> list[Job]:
-        """The first of each awaited task."""
-        return [copy.parcel.jobs[0] for copy in self._awaited.values()]
+    def long_bursts(self) -> dict[int, Burst]:
+        """One that is awaited, for the key of each tree that has any."""
+        tasks = ((copy.parcel.tree.key, copy.parcel.jobs[0].task) for copy in self._awaited.values())
+        return {key: task for key, task in tasks if remote.is_long(task)}
 
     def add(self, jobs: list[Job]) -> None:
-        self._waiting.append(_Parcel(jobs))
+        """They are of one tree."""
+        tree = jobs[0].expanders
+        assert tree
+        self._crew.add(tree)
+        self._waiting.append(_Parcel(tree, jobs))
 
     def send(self, places: int) -> None:
-        while self._waiting and len(self._awaited) < places and self._crew.ready and not self._connection.is_lost:
-            parcel, workers, now = self._waiting.popleft(), frozenset(self._crew.ready), time.perf_counter()
+        for parcel in list(self._waiting):
+            workers, now = self._crew.ready_for(parcel.tree), time.perf_counter()
+            if not workers or len(self._awaited) >= places or self._connection.is_lost:
+                continue
+            self._waiting.remove(parcel)
             if with_table := now >= self._table_due:
                 self._table_due = now + TABLE_SECONDS
-            tasks = [job.task for job in parcel.jobs]
-            key, future = self._connection.submit(workers, remote.run, self._crew.token, tasks, with_table)
+            arguments = self._crew.token, parcel.tree.key, [job.task for job in parcel.jobs], with_table
+            key, future = self._connection.submit(workers, remote.run, *arguments)
             parcel.copies.append(future)
             self._awaited[future] = _Copy(parcel, key, workers, now)
             future.add_done_callback(self._on_end)

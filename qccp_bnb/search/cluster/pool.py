@@ -17,7 +17,7 @@ from qccp_bnb.search.cluster.dispatch import Dispatch
 from qccp_bnb.search.cluster.remote import is_long
 from qccp_bnb.search.cluster.sizing import Sizing
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tasks import Toolmaker
+from qccp_bnb.search.tasks import Expanders
 from qccp_bnb.search.workers import WAIT_SECONDS, Job, Threads
 
 NEWS_SECONDS = 0.2
@@ -30,21 +30,21 @@ STOP_SECONDS = 3.0
 class ClusterWorkers:
     """For each worker one task more is sent than it has threads, to hide the round trip. Heuristics run here."""
 
-    def __init__(self, client: Client, patience: float, tools: Toolmaker, deadline: Deadline) -> None:
+    def __init__(self, client: Client, patience: float, threads: int, deadline: Deadline) -> None:
+        """`threads` are those of this process."""
         self.trouble: str | None = None
         self.count = 1
-        self._table = tools.pseudo_costs
-        self._local = Threads(1, tools, deadline, in_background=True)
-        self.deadline = self._local.deadline
+        self._local = Threads(threads, deadline, in_background=True)
+        self.deadline, self.crew = self._local.deadline, self._local.crew
         self._local_jobs: dict[Future[Any], Job] = {}
         self._connection = Connection(client)
-        self._crew = Crew(self._connection, tools, patience)
+        self._crew = Crew(self._connection, patience)
         self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._sizing = Sizing()
         self._dispatch = Dispatch(self._connection, self._crew, self._sizing, self._ended.put)
         self._places = 0
         self._batch: list[Job] = []
-        self._news: Incumbent | None = None
+        self._news: dict[int, Incumbent] = {}
         self._news_due = 0.0
         self._give_up_at = math.inf
 
@@ -59,18 +59,20 @@ class ClusterWorkers:
         return self._sizing.work(usual, done, waiting, self.count)
 
     def start(self, job: Job) -> None:
-        if job.is_local:
-            future = self._local.submit(job.task)
+        if job.expanders is None:
+            future = self._local.submit(job)
             self._local_jobs[future] = job
             future.add_done_callback(self._ended.put)
         elif not is_long(job.task):
             self._dispatch.add([job])
         else:
+            if self._batch and self._batch[0].expanders is not job.expanders:
+                self._end_batch()
             self._batch.append(job)
             if len(self._batch) >= self._sizing.bursts:
                 self._end_batch()
 
-    def collect(self) -> list[tuple[Job, Any]]:
+    def collect(self, *, wait: bool) -> list[tuple[Job, Any]]:
         self._end_batch()
         if self._give_up_at < math.inf:
             self._dispatch.review()
@@ -80,7 +82,7 @@ class ClusterWorkers:
             self._dispatch.send(self._places)
             self._spread_news()
         try:
-            future = self._ended.get(timeout=WAIT_SECONDS if self._places else WAIT_SECONDS / 10)
+            future = self._ended.get(wait, WAIT_SECONDS if self._places else WAIT_SECONDS / 10)
         except queue.Empty:
             return []
         if future in self._local_jobs:
@@ -88,8 +90,8 @@ class ClusterWorkers:
         received = self._dispatch.receive(future)
         return self._unpack(*received) if received else []
 
-    def announce_cover(self, incumbent: Incumbent) -> None:
-        self._news = incumbent
+    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
+        self._news[expanders.key] = incumbent
 
     def stop(self) -> None:
         self._local.stop()
@@ -109,8 +111,8 @@ class ClusterWorkers:
 
     def _unpack(self, jobs: list[Job], packed: bytes) -> list[tuple[Job, Any]]:
         answers, table = pickle.loads(packed)
-        if table is not None:
-            self._table[...] = table
+        if table is not None and jobs[0].expanders:
+            jobs[0].expanders.pseudo_costs[...] = table
         if is_long(jobs[0].task):
             for expansion in answers:
                 self._sizing.learn(expansion.work)
@@ -129,7 +131,8 @@ class ClusterWorkers:
         if now < self._news_due:
             return
         if not self._news and self.has_room(local=False):  # the frontier is empty, so long bursts must share
-            self._news = next((job.task.incumbent for job in self._dispatch.jobs() if is_long(job.task)), None)
-        if self._news:
-            self._connection.broadcast(crew.ready, remote.take_cover, crew.token, self._news)
-            self._news, self._news_due = None, now + NEWS_SECONDS
+            self._news = {key: burst.incumbent for key, burst in self._dispatch.long_bursts().items()}
+        for key, incumbent in self._news.items():
+            self._connection.broadcast(crew.ready, remote.take_cover, crew.token, key, incumbent)
+            self._news_due = now + NEWS_SECONDS
+        self._news = {}

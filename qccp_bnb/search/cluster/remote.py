@@ -4,9 +4,10 @@ import functools
 import hashlib
 import pickle
 import zlib
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from distributed import get_worker
 
@@ -16,20 +17,19 @@ from bounds.problem import FloatArray
 from qccp_bnb import search
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expansion
-from qccp_bnb.search.tasks import Burst, Task, Toolbox, Toolmaker
+from qccp_bnb.search.tasks import Burst, Expanders, Task
 from qccp_bnb.search.warm_up import warm_up
 
 MOST_SEARCHES = 8
 """A driver that is killed cannot say that its search is over, so a worker keeps only the latest few."""
 
 
-class _Search:
-    def __init__(self, toolmaker: Toolmaker) -> None:
-        self.table = toolmaker.pseudo_costs
-        self.toolbox = Toolbox(toolmaker)
+class _Tree:
+    def __init__(self, expanders: Expanders, deadline: Deadline) -> None:
+        self.expanders = expanders
         self.incumbent: Incumbent | None = None
-        self.deadline = Deadline()
-        self.until_news = Deadline(parent=self.deadline)
+        self.deadline = deadline
+        self.until_news = Deadline(parent=deadline)
 
     def expand_all(self, bursts: list[Burst]) -> list[Expansion]:
         """They share the work of one, though each gets its part. After any news the rest get a node each."""
@@ -38,10 +38,15 @@ class _Search:
         for burst in bursts:
             burst.incumbent = burst.incumbent.better(self.incumbent or burst.incumbent)
             burst.work = 1 if has_news or deadline.expired else max(whole - spent, whole // len(bursts))
-            expansions.append(expansion := self.toolbox.run(burst, deadline))
+            expansions.append(expansion := self.expanders.run(burst, deadline))
             spent += expansion.work
             has_news = has_news or expansion.incumbent is not burst.incumbent
         return expansions
+
+
+class _Search(NamedTuple):
+    deadline: Deadline
+    trees: dict[int, _Tree]
 
 
 _searches: dict[str, _Search] = {}
@@ -61,13 +66,19 @@ def release() -> str:
     return f"{version} with sources {digest.hexdigest()[:8]}"
 
 
-def prepare(wanted: str, token: str, packed: bytes, table: FloatArray) -> str:
-    """Take the instance and load the kernels, if this is the wanted release. Returns the release."""
-    if release() == wanted and token not in _searches:
-        toolmaker: Toolmaker = pickle.loads(zlib.decompress(packed))
-        toolmaker.pseudo_costs = table
-        warm_up(toolmaker.settings.kernels)
-        _searches[token] = _Search(toolmaker)
+def prepare(wanted: str, token: str, new: dict[int, bytes], tables: dict[int, FloatArray | None]) -> str:
+    """If this is the wanted release, take the new trees and load their kernels. Returns the release.
+
+    `tables` names all trees that are still searched, and has the pseudo-costs of the new ones.
+    """
+    if release() == wanted:
+        deadline, trees = _searches.setdefault(token, _Search(Deadline(), {}))
+        for key in new.keys() - trees.keys():
+            expanders = replace(pickle.loads(zlib.decompress(new[key])), pseudo_costs=tables[key])
+            warm_up(expanders.settings.kernels)
+            trees[key] = _Tree(expanders, deadline)
+        for key in trees.keys() - tables.keys():
+            del trees[key]
         for old in list(_searches)[:-MOST_SEARCHES]:
             forget(old)
     return release()
@@ -78,21 +89,21 @@ def is_long(task: Task) -> TypeGuard[Burst]:
     return isinstance(task, Burst) and task.until_better
 
 
-def run(token: str, tasks: list[Task], with_table: bool) -> bytes | str:
+def run(token: str, key: int, tasks: list[Task], with_table: bool) -> bytes | str:
     """The pickled answers and pseudo-costs; or this worker's address, if it has not been prepared."""
-    known = _searches.get(token)
+    known = _tree(token, key)
     if known is None:
         return str(get_worker().address)
     if bursts := list(filter(is_long, tasks)):
         answers = known.expand_all(bursts)
     else:
-        answers = [known.toolbox.run(task, known.deadline) for task in tasks]
-    return pickle.dumps((answers, known.table if with_table else None), pickle.HIGHEST_PROTOCOL)
+        answers = [known.expanders.run(task, known.deadline) for task in tasks]
+    return pickle.dumps((answers, known.expanders.pseudo_costs if with_table else None), pickle.HIGHEST_PROTOCOL)
 
 
-def take_cover(token: str, incumbent: Incumbent) -> None:
+def take_cover(token: str, key: int, incumbent: Incumbent) -> None:
     """Long bursts in hand return at once, and those that wait will start with this incumbent."""
-    if known := _searches.get(token):
+    if known := _tree(token, key):
         known.incumbent = incumbent.better(known.incumbent or incumbent)  # broadcasts may overtake each other
         outdated, known.until_news = known.until_news, Deadline(parent=known.deadline)
         outdated.cancel()
@@ -106,3 +117,8 @@ def stop(token: str) -> None:
 def forget(token: str) -> None:
     stop(token)
     _searches.pop(token, None)
+
+
+def _tree(token: str, key: int) -> _Tree | None:
+    known = _searches.get(token)
+    return known.trees.get(key) if known else None

@@ -2,6 +2,8 @@
 
 import math
 
+from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
+
 LEAST_TASK, TASK_A_THREAD = 1_500_000_000, 20_000_000
 """A task's work grows with the cluster, so that about 50 tasks end each second however large it is."""
 
@@ -17,8 +19,6 @@ INERTIA = 0.9
 LEAST_ALLOWANCE, ALLOWED_TRIPS = 5.0, 5
 """A task is overdue after this many seconds, and this many usual round trips. Less repeats more work that was
 merely long; more lets a stalled worker hold up the end of a search for longer."""
-
-SECONDS_A_WORK = 1e-9
 
 
 class Sizing:
@@ -39,7 +39,7 @@ class Sizing:
         """Short while the search is young, and while there are too few subproblems to go round."""
         work = min(max(LEAST_TASK, TASK_A_THREAD * threads), int(ROUND_SHARE * done / threads))
         self.bursts = max(min(math.ceil(work / self._mean_work), waiting // (2 * threads), MOST_BURSTS), 1)
-        self._planned_seconds = SECONDS_A_WORK * work
+        self._planned_seconds = work / WORK_A_SECOND
         return usual if waiting < threads else max(usual, work)
 
     def learn(self, work: int) -> None:

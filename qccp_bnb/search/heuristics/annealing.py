@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.problem import Cover, IntArray
+from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.heuristics.cost_table import CostTable, cost_table
 from qccp_bnb.search.heuristics.editing import new_draft
 from qccp_bnb.search.heuristics.interface import STEP_WORK, Board, Step
 from qccp_bnb.search.heuristics.ruin_recreate import Walker, anneal, start_from
+from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 
 HOTTEST, COLDEST = 0.85, 0.2
 """Temperatures, as shares of what a node pays in the best cover."""
@@ -47,22 +49,20 @@ def annealing(board: Board, rng: np.random.Generator) -> Iterator[Step]:
     work = FIRST_WORK_A_TRANSITION * board.problem.transition_count
     heat = 1.0
     while table:
-        run, done, span = _Run(board, table, rng), 0.0, None
-        top = MILD if board.root and rng.random() < MILD_SHARE else HOTTEST
+        run = _Run(board, table, rng)
+        cooling = Cooling(
+            work, heat * (MILD if board.root and rng.random() < MILD_SHARE else HOTTEST), heat * COLDEST
+        )
         step_work = min(work // STAGES + 1, STEP_WORK)
-        while done < 1:
+        while cooling.progress < 1:
             left = board.deadline.remaining
-            if span is None and board.proof_is_out_of_reach and LAST_RUN * work * 1e-9 > left:
-                span = (1 - done) / ((1 - RESERVE) * left + 1e-9), left, done
-            is_news = run.advance(heat * top * (COLDEST / top) ** done, step_work)
-            if span:
-                rate, left_then, done_then = span
-                done = done_then + rate * (left_then - board.deadline.remaining)
-            else:
-                done += step_work / work
+            if board.proof_is_out_of_reach and not cooling.is_timed and LAST_RUN * work > left * WORK_A_SECOND:
+                cooling.end_in((1 - RESERVE) * left, stretch=True)
+            is_news = run.advance(cooling.temperature, step_work)
+            cooling.advance(step_work)
             yield Step(step_work + 30_000, run.best if is_news else None, ends_try=False)
         yield Step(1, run.best)
-        work = int(min(work * GROWTH, max(LONGEST_RUN * board.deadline.seconds * 1e9, STEP_WORK)))
+        work = int(min(work * GROWTH, max(LONGEST_RUN * board.allowance, STEP_WORK)))
         heat *= (
             2.0 if run.uphill < FEWEST_UPHILL * run.steps else 0.6 if run.uphill > MOST_UPHILL * run.steps else 1.0
         )

@@ -63,6 +63,8 @@ class Board:
     """The tree's, and that with the heuristics' added."""
     work_left: float | None = None
     """The tree's, as far as it has been forecast."""
+    allowance: float = np.inf
+    """All the work that the search can count on."""
     proof_is_out_of_reach: bool = False
     """Within the time limit. Only then may a heuristic look at the clock, as the run cannot be repeated anyway."""
     takes_cuts: bool = False

@@ -8,11 +8,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from bounds.links import Links
-from bounds.problem import Cover, FloatArray
+from bounds.problem import Cover, FloatArray, Problem
+from qccp_bnb.rule import RuledProblem
 from qccp_bnb.search.heuristics.interface import Board, Step
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.table import Listed
@@ -67,7 +69,6 @@ class Scheduler:
         self.found_by: str | None = None
         """Both are of the board's best cover."""
         self._unjoined_price: Fraction | None = None
-        self._as_cover = replace(board.problem, is_tour=False) if board.problem.is_tour else None
         self.is_active = bool(heuristics)
         self._lanes = []
         for name, listed in heuristics.items():
@@ -81,9 +82,9 @@ class Scheduler:
             self.board.root = Root(objective, links, multipliers)
             self._wake()
 
-    def offer(self, cover: Cover, found_by: str) -> None:
-        """A cover to begin with."""
-        if (price := self.board.problem.price(cover)) is not None:
+    def offer(self, cover: Cover, found_by: str | None) -> None:
+        """A cover to begin with. It may be forbidden."""
+        if (price := self.board.problem.price(cover)) is not None and (self.price is None or price < self.price):
             self._set_best(cover, price, found_by)
 
     def take_cover(self, incumbent: Incumbent) -> None:
@@ -106,11 +107,20 @@ class Scheduler:
                 lane.credit += share * work / lane.copies / (1 if is_early else (1 + lane.misses) ** 2)
         self._wake()
 
-    def next_lane(self, *, before_root: bool = False) -> Lane | None:
+    def misses(self) -> dict[str, float]:
+        """For a checkpoint, of each heuristic that has had its free try."""
+        return {lane.name: lane.misses for lane in self._lanes if lane.tries}
+
+    def recall(self, misses: Mapping[str, float]) -> None:
+        for lane in self._lanes:
+            if lane.name in misses:
+                lane.tries, lane.misses = 1, min(abs(float(misses[lane.name])), 1e6)
+
+    def next_lane(self, *, before_root: bool = False, has_all_time: bool = False) -> Lane | None:
         """Of those that are due, the one that has had least for its merit. Its answer must be reported."""
         ready = [lane for lane in self._lanes if not lane.is_busy and not lane.is_waiting]
         if before_root:
-            due = [lane for lane in ready if not lane.copy and (not lane.tries or self.board.proof_is_out_of_reach)]
+            due = [lane for lane in ready if not lane.copy and (not lane.tries or has_all_time)]
         else:
             due = [lane for lane in ready if not lane.tries or lane.credit > 0]
         lane = min(due, key=lambda lane: lane.work * (1 + lane.misses) ** 2, default=None)
@@ -156,12 +166,17 @@ class Scheduler:
         return excess
 
     def _keep_unjoined(self, lane: Lane, cover: Cover) -> None:
-        price = self._as_cover.price(cover) if self._as_cover else None
+        problem = self.board.problem  # a rule's routes are joined already, and it has no table to copy
+        price = self._as_cover.price(cover) if problem.is_tour and not isinstance(problem, RuledProblem) else None
         if price is not None and (self._unjoined_price is None or price <= self._unjoined_price):
             if self.price is None and price != self._unjoined_price:
                 lane.try_gain += LARGE_GAIN
             self.board.unjoined, self._unjoined_price = cover, price
             self._wake()
+
+    @cached_property
+    def _as_cover(self) -> Problem:
+        return replace(self.board.problem, is_tour=False)
 
     def _set_best(self, cover: Cover, price: Fraction, found_by: str | None) -> None:
         self.board.best, self.price, self.found_by = cover, price, found_by

@@ -7,14 +7,16 @@ from qccp_bnb.search.heuristics.interface import Heuristic
 
 
 class Listed(NamedTuple):
-    place: str
-    """The module in this package, and the function."""
+    place: str | Heuristic
+    """The module in this package and the function, which is then imported only if it is needed."""
     on_each_thread: bool = False
     """Whether each thread runs a copy, with random numbers of its own."""
     needs_compiler: bool = True
     """Whether it is left out for an instance so small that nothing is compiled."""
 
     def load(self) -> Heuristic:
+        if callable(self.place):
+            return self.place
         module, _, function = self.place.rpartition(".")
         return getattr(import_module(f"{__package__}.{module}"), function)
 

@@ -1,1 +1,1 @@
-"""Watching a search from outside: its limits, its history, and the work that is left."""
+"""Watching a search from outside: its limits, its memory, its history and its result."""

@@ -1,10 +1,12 @@
-"""When a search stops short of a proof."""
+"""When a search stops short of a proof, and the figures by which that is judged."""
 
 from dataclasses import dataclass
 
 from bounds.deadline import Deadline
-from qccp_bnb.result import StopReason, relative_gap
-from qccp_bnb.search.monitoring.memory_limit import MemoryLimit
+from qccp_bnb.result import relative_gap
+
+WORK_A_SECOND = 1e9
+"""About what one thread does. Jobs count *work* and not time, so that a run can be repeated."""
 
 
 @dataclass(frozen=True)
@@ -29,23 +31,10 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Limits:
+    """Each is for this run, and not for those before a checkpoint."""
+
     deadline: Deadline
     nodes: int | None = None
     gap: float | None = None
-    memory: MemoryLimit | None = None
-
-    @property
-    def work(self) -> float:
-        """About what one thread can do within the time limit."""
-        return self.deadline.seconds * 1e9
-
-    def reached(self, state: Snapshot) -> StopReason | None:
-        if self.deadline.expired:
-            return "interrupted" if self.deadline.cancelled else "time_limit"
-        if self.nodes is not None and state.search_nodes >= self.nodes:
-            return "node_limit"
-        if self.gap is not None and state.gap is not None and state.gap <= self.gap:
-            return "gap_limit"
-        if self.memory and self.memory.exceeded:
-            return "memory_limit"
-        return None
+    memory: int | None = None
+    """In bytes, for the whole process."""

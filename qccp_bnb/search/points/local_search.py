@@ -1,4 +1,4 @@
-"""A first route, and runs of annealing: one chain on each thread, and now and then the best for all."""
+"""A first route, and rounds of annealing: one chain on each thread, and now and then the best for all."""
 
 import math
 from collections.abc import Iterator
@@ -6,12 +6,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.crew import Crew
-from bounds.deadline import Deadline
-from bounds.problem import FloatArray, IntArray
-from qccp_bnb.search.points.cooling import QUENCH, Cooling
+from bounds.problem import Cover, FloatArray, IntArray, Problem
+from qccp_bnb.search.heuristics.interface import Board, Step
+from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
 from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
+from qccp_bnb.search.points.temperatures import QUENCH, Scale
+
+FIRST_STEPS, GROWTH = 50, 6
+"""For each node, the steps before there is a bound. Each round has so many times the steps of the last."""
+
+FIRST_SHARE, ROUND_SHARE = 0.04, 0.25
+"""Of the time that is left, the most for that first annealing, and for a round that a core may follow."""
+
+EARLY_SHARE = 0.05
+"""With a proof out of reach, a round that would take more than this share of the time that is left takes all of it,
+as one slow cooling beats two quick ones."""
+
+STEP_WORK = 14_000
+
+PRICING_STEPS = 20
+"""For each node, the fewest steps between two routes that are shown, as pricing one exactly takes many steps."""
 
 ABOVE_THE_BOUND = 1.3
 """A good route costs up to so many times the bound. A poor one would set the temperature too high."""
@@ -35,16 +51,25 @@ puts those first, and more candidates make a step slower."""
 
 
 class LocalSearch:
-    def __init__(self, scaled: Scaled, seed: int, threads: int) -> None:
-        self._scaled, self._costs, self._threads = scaled, scaled.costs, threads
+    def __init__(self, scaled: Scaled, seed: int, threads: int, crew: Crew, rounds: int = 0) -> None:
+        self.rounds = rounds
+        """That have ended, since there was a bound."""
+        self._scaled, self._costs, self._threads, self._crew = scaled, scaled.costs, threads, crew
         self._random = np.random.default_rng(seed)
         rule = scaled.rule
         self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
         self.take_candidates(scaled.nearest(self.width))
         self.best = self._first_route()
         self._bound: float | None = None
-        self.steps_done = 0
-        """In the latest run, by each chain."""
+
+    @property
+    def next_steps(self) -> int:
+        """Of the next round."""
+        growth = 1 if self._bound is None else GROWTH ** min(self.rounds + 1, 30)
+        return FIRST_STEPS * growth * self._scaled.rule.node_count
+
+    def is_last_round(self, board: Board) -> bool:
+        return STEP_WORK * self.next_steps > EARLY_SHARE * board.deadline.remaining * WORK_A_SECOND
 
     @property
     def successor(self) -> IntArray:
@@ -80,42 +105,58 @@ class LocalSearch:
             np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64)
         )
 
-    def offer(self, successor: IntArray) -> None:
-        self.best = min(self._route(successor), self.best, key=cost_of)
+    def cover(self, problem: Problem) -> Cover:
+        return problem.find_arcs(np.arange(problem.node_count), self.successor)
 
     def take_bound(self, bound: float) -> None:
         self._bound = bound
 
-    def run(self, steps: float, crew: Crew, deadline: Deadline) -> Iterator[bool]:
-        """Cool in so many steps, or by the deadline if that comes first. Says often whether `best` has changed."""
-        cooling, record = self._cooling(), cost_of(self.best)
+    def anneal(self, board: Board, _: np.random.Generator) -> Iterator[Step]:
+        """The `Heuristic`. Each try is a round."""
+        while True:
+            if board.best is not None:  # it may be a start, or a core's
+                self.best = min(self._route(board.problem.heads(board.best)), self.best, key=cost_of)
+            is_last = board.proof_is_out_of_reach and self.is_last_round(board)
+            share = FIRST_SHARE if self._bound is None else 1.0 if is_last else ROUND_SHARE
+            is_new, due = False, 0
+            for steps, is_better in self.cool(self.next_steps, share * board.deadline.remaining, stretch=is_last):
+                is_new, due = is_new or is_better, due - steps
+                if is_shown := is_new and due <= 0:
+                    is_new, due = False, PRICING_STEPS * board.problem.node_count
+                yield Step(STEP_WORK * steps, self.cover(board.problem) if is_shown else None, ends_try=False)
+            self.rounds += self._bound is not None
+            yield Step(1, self.cover(board.problem))
+
+    def cool(self, steps: int, seconds: float, *, stretch: bool = False) -> Iterator[tuple[int, bool]]:
+        """Often gives the steps that each chain has made since, and whether `best` has changed."""
+        scale, record = self._scale(), cost_of(self.best)
+        cooling = scale.cooling(steps)
+        cooling.end_in(seconds, stretch=stretch)
         chains, costs = [self.best] * self._threads, self._costs
         pressure = np.ones(len(self.best.links))
-        self.steps_done, progress, selected = 0, 0.0, -1
-        a_call = max(1, int(min(STEPS_A_CALL, steps / SELECTIONS)))
+        a_call, selected = STEPS_A_CALL if stretch else max(1, min(STEPS_A_CALL, steps // SELECTIONS)), -1
 
         def advance(begin: int, end: int, temperature: float) -> None:
             # Where a cycle's own turning is dear, one that splits off while hot is seldom taken in again.
-            is_cheap = 2 * math.pi * costs.per_radian < CHEAP_CYCLE * cooling.usual
-            may_split = not self._scaled.rule.is_tour and (is_cheap or progress > 1 - QUENCH / 4)
+            is_cheap = 2 * math.pi * costs.per_radian < CHEAP_CYCLE * scale.usual
+            may_split = not self._scaled.rule.is_tour and (is_cheap or cooling.progress > 1 - QUENCH / 4)
             for chain in chains[begin:end]:
-                dear = np.flatnonzero(chain.figures[:, LEG:].sum(axis=1) > DEAR * cooling.usual)
+                dear = np.flatnonzero(chain.figures[:, LEG:].sum(axis=1) > DEAR * scale.usual)
                 anneal(costs, chain, self._moves._replace(may_split=may_split, dear=dear), temperature, a_call)
 
-        while progress < 1 and not deadline.expired:
+        while (progress := cooling.progress) < 1:
             if math.floor(progress * SELECTIONS) > selected:
                 selected, leader = math.floor(progress * SELECTIONS), min(chains, key=cost_of)
                 if costs.most_bend < 2:
                     self._press(np.flatnonzero(leader.figures[:, TURN] >= costs.penalty), pressure)
-                    costs = costs._replace(penalty=cooling.penalty(progress) * pressure)
+                    costs = costs._replace(penalty=scale.penalty(progress) * pressure)
                 chains = [self._route(leader.links[:, NEXT], costs) for _ in chains]
-            crew(advance, len(chains), cooling.temperature(progress))
-            self.steps_done += a_call
-            progress = max(self.steps_done / steps, deadline.elapsed / max(deadline.seconds, 1e-9))
+            self._crew(advance, len(chains), cooling.temperature)
+            cooling.advance(a_call)
             leader = min(chains, key=cost_of)
-            if is_better := costs.penalty.min() >= PENALTY and cost_of(leader) < record - 1e-9 * cooling.usual:
+            if is_better := costs.penalty.min() >= PENALTY and cost_of(leader) < record - 1e-9 * scale.usual:
                 self.best, record = _copy(leader), cost_of(leader)
-            yield is_better
+            yield a_call, is_better
 
     def _press(self, offenders: IntArray, pressure: FloatArray) -> None:
         """A corner of the hull may have few ways through it, and those far off."""
@@ -128,14 +169,12 @@ class LocalSearch:
                     if candidate not in candidates[node]:
                         candidates[node, self._random.choice(slots)] = candidate
 
-    def _cooling(self) -> Cooling:
+    def _scale(self) -> Scale:
         usual = self.usual
         length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
         if self._bound is None:  # then it is not known where the route sets, and the range is the widest
-            return Cooling(usual / 2, 1.0)
-        return Cooling(
-            min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share
-        )
+            return Scale(usual / 2, 1.0)
+        return Scale(min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share)
 
     def _first_route(self) -> Route:
         """By insertion in a random order. A path's helper starts between the ends that are given."""

@@ -1,53 +1,24 @@
-"""Writing the sections of a proof into a certificate. docs/certificates.md describes the file."""
+"""Writing a certificate: the sections of all solvers as they come, and at the end their nested claims.
+
+docs/certificates.md describes the file.
+"""
 
 import json
 import os
 import struct
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any, Self, TypeAlias
 
-import numpy as np
-
-from bounds.problem import BoolArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
 from qccp_bnb.output import atomic_file
-from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.subproblem import Expansion, Subproblem
 
-FIRST_LINE = b"qccp-certificate 2\n"
+FIRST_LINE = b"qccp-certificate 3\n"
+LEAF_BITS = 40
 
-GRID_STEPS_A_NODE = 64
-"""The search's margin is this many steps of the checker's grid for each node, so rounding cannot use it up."""
-
-
-RESERVE = 2.0**-29
-"""A bound that is to be certified is reported this share lower. Half of that is the checker's room for rounding."""
-
-
-class Claim(NamedTuple):
-    """Every cover costs more than the threshold."""
-
-    threshold: Fraction
-    margin: Fraction
-    step: Fraction
-    marked: BoolArray | None = None
-    undirected: bool = False
-    is_of_a_bound: bool = False
-
-
-def claim_of(objective: Objective, incumbent: Incumbent, bound: float | None, *, undirected: bool) -> Claim:
-    """That the search is over; or that it has reached a bound, from which the reserve has been taken."""
-    threshold, margin, step = incumbent.threshold, incumbent.margin, incumbent.step.step
-    if bound is not None:
-        room = Fraction(bound) * Fraction(RESERVE) / 2
-        threshold = min(threshold, objective.offset + (Fraction(bound) + room if room > 0 else -1))
-        margin, step = min(margin, room) if room > 0 else margin, objective.step.step
-    marked = objective.parity.marked if objective.parity else None
-    return Claim(threshold, margin, step if marked is None else step / 2, marked, undirected, bound is not None)
+Claim: TypeAlias = dict[str, Any]
+"""As JSON. Its `kind` names the step of the checker that decides it."""
 
 
 class _UnfinishedError(Exception):
@@ -65,8 +36,7 @@ class CertificateWriter:
         self._path = path
         self._files = ExitStack()
         self._finished = False
-        self._leaves = 1  # the root is leaf 0
-        self._sections = 0
+        self._owners = 0
 
     def __enter__(self) -> Self:
         self._file = self._files.enter_context(atomic_file(self._path))
@@ -77,39 +47,20 @@ class CertificateWriter:
         if not self._finished:
             self._give_up("the search was interrupted")
 
-    def record(self, subproblem: Subproblem, expansion: Expansion) -> None:
-        """Write the expansion's section, and number the branches that it left open."""
-        assert expansion.proof is not None
-        if subproblem.leaf == 0 and self._sections:
-            self._leaves, self._sections = 1, 0
-            self._drop_sections()
-        self._write(struct.pack("<QQ", subproblem.leaf, len(expansion.proof)) + expansion.proof)
-        self._sections += 1
-        for branch in expansion.open:
-            branch.leaf, self._leaves = self._leaves, self._leaves + 1
+    def new_owner(self) -> int:
+        """A number by which a claim finds its sections."""
+        self._owners += 1
+        return self._owners - 1
 
-    def finish(self, instance: Instance, proved: Claim, digest: str | None = None, **entries: Any) -> None:
+    def write_section(self, owner: int, leaf: int, packed: bytes) -> None:
+        self._write(struct.pack("<QQ", owner << LEAF_BITS | leaf, len(packed)) + packed)
+
+    def finish(self, instance: Instance, claim: Claim) -> None:
         """State what has been proved. It comes last, as only the end of the search settles it."""
-        grid = proved.margin / (GRID_STEPS_A_NODE * instance.problem.node_count)
-        claim: dict[str, Any] = {
-            "instance": digest or fingerprint(instance),
-            "options": instance.options,
-            "undirected": proved.undirected,
-            "sections": self._sections,
-            "threshold": _ratio(proved.threshold),
-            "step": _ratio(proved.step),
-            "grid": grid.numerator.bit_length() - grid.denominator.bit_length() - 1,
-            "bound": proved.is_of_a_bound,
-        }
-        if proved.marked is not None:
-            claim["marked"] = np.packbits(proved.marked).tobytes().hex()
-        text = json.dumps(claim | entries).encode()
-        self._close_with(text + struct.pack("<Q", len(text)))
-
-    def _close_with(self, claim: bytes) -> None:
+        text = json.dumps({"instance": fingerprint(instance), "options": instance.options, **claim}).encode()
         self._finished = True
         try:
-            self._end_with(claim)
+            self._end_with(text + struct.pack("<Q", len(text)))
         except InputError as error:
             self._give_up(str(error))
 
@@ -117,16 +68,10 @@ class CertificateWriter:
         self._write(claim)
         self._files.close()
 
-    def _drop_sections(self) -> None:
-        self._unless_failed(lambda: self._file.truncate(self._file.seek(len(FIRST_LINE))))
-
     def _write(self, data: bytes) -> None:
-        self._unless_failed(lambda: self._file.write(data))
-
-    def _unless_failed(self, write: Callable[[], object]) -> None:
         try:
             if self.failure is None:
-                write()
+                self._file.write(data)
         except OSError as error:
             self._give_up(f"{self._path}: cannot write: {error.strerror or error}")
 
@@ -134,7 +79,3 @@ class CertificateWriter:
         self.failure = self.failure or f"no certificate was written: {reason}"
         with suppress(_UnfinishedError, InputError), self._files:
             raise _UnfinishedError
-
-
-def _ratio(value: Fraction) -> list[str]:
-    return [str(value.numerator), str(value.denominator)]

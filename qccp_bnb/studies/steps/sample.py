@@ -13,8 +13,8 @@ from bounds.memory import ModelTooLargeError
 from bounds.node_bound import Node
 from bounds.problem import BoolArray, Cover
 from qccp_bnb.errors import InputError
+from qccp_bnb.reductions import run_search
 from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.run import run_search
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.studies.contenders import contender
 from qccp_bnb.studies.steps.searches import VALUE_ONLY, Bench, default_search, found_cover, load_default_search
@@ -67,6 +67,7 @@ def sample(bench: Bench, best: Cover | None) -> Record:
         node_bound=contender(options.sample_from).load(),
         start=best,
         heuristics=(),
+        with_reductions=False,
         rules=replace(VALUE_ONLY, observe=reservoirs.observe),
     )
     limits = Limits(bench.deadline(), SAMPLED_SEARCH_NODES)

@@ -10,11 +10,11 @@ from bounds.memory import ModelTooLargeError
 from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import Cover, Problem
 from qccp_bnb.instance import Instance
+from qccp_bnb.reductions import run_search
 from qccp_bnb.result import Result
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
-from qccp_bnb.search.run import run_search
-from qccp_bnb.search.settings import Settings, named_settings
+from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.options import Options
@@ -55,7 +55,9 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     options, node_bound = bench.options, contender.load()
     meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
     rules = NodeRules() if options.extras else VALUE_ONLY
-    settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules)
+    settings = Settings(
+        name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules, with_reductions=False
+    )
     limits = Limits(bench.deadline(), options.node_limit)
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
@@ -87,8 +89,7 @@ def default_search(
     watch: Callable[[Snapshot], None] | None = None,
 ) -> Result:
     """As `solve` on one thread."""
-    settings = replace(named_settings(instance.problem, "auto"), seed=seed)
-    return run_search(instance, settings, Limits(deadline, nodes), progress=watch)
+    return run_search(instance, Settings(seed=seed, forecast=True), Limits(deadline, nodes), progress=watch)
 
 
 def found_cover(instance: Instance, result: Result) -> Cover | None:

@@ -11,7 +11,7 @@ import numpy as np
 import qccp_bnb
 from qccp_bnb.formats.fingerprint import fingerprint
 
-FIRST_LINE = b"qccp-certificate 2\n"
+FIRST_LINE = b"qccp-certificate 3\n"
 SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = (bytes([kind]) for kind in range(1, 10))
 KEEP, WEIGH = bytes([10]), bytes([11])
 
@@ -55,6 +55,8 @@ def written(instance, threshold, *sections):
     claim = {
         "instance": fingerprint(instance),
         "options": instance.options,
+        "kind": "tree",
+        "owner": 0,
         "undirected": False,
         "step": ratio(1),
         "grid": -16,
@@ -97,11 +99,12 @@ def parsed(data, problem):
     claim, place, sections = json.loads(data[end:-8]), len(FIRST_LINE), []
     links = link_count(problem, claim["undirected"])
     while place < end:
-        leaf, length = struct.unpack_from("<QQ", data, place)
-        place += 16 + length
-        sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), links))])
+        name, length = struct.unpack_from("<QQ", data, place)
+        place, (owner, leaf) = place + 16 + length, divmod(name, 2**40)
+        if owner == claim["owner"]:
+            sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), links))])
     assert claim.pop("sections") == len(sections)
-    return Proof(sections, claim)
+    return Proof(sections, claim | {"owner": 0})
 
 
 def _steps(data, links):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import qccp_bnb
-from qccp_bnb.search import driver
+from qccp_bnb.search.tree import branch_and_bound
 from tests.enumeration import covers
 from tests.qccp_bnb.checker.forgery import (
     Proof,
@@ -33,7 +33,7 @@ class Sample(NamedTuple):
 @functools.cache
 def sample(kind="integer", bound="ascent"):
     """The first seeded problem whose proof branches, in several sections."""
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(driver, "SHORTEST_BURST", 1):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(branch_and_bound, "SHORTEST_BURST", 1):
         for seed in range(200):
             instance = as_instance(random_problem(seed, kind, nodes=7, density=0.9, loops=0.1, forbidden=0.1))
             result, proof = solved(instance, Path(folder) / "proof", bound=bound)

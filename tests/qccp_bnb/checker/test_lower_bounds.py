@@ -7,7 +7,7 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb import generators
-from qccp_bnb.search import driver
+from qccp_bnb.search.tree import branch_and_bound
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.checker.forgery import judged, solved
@@ -18,7 +18,7 @@ from tests.random_problems import COST_KINDS, as_instance, made_reversible, rand
 @pytest.mark.parametrize("kind", COST_KINDS)
 @pytest.mark.parametrize("bound", ["ascent", "cuts", "skew"])
 def test_the_bound_at_any_node_limit_is_confirmed_and_true(kind, bound, path, monkeypatch):
-    monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
     stopped = 0
     for seed, limit in enumerate((0, 1, 2, 3, 5)):
         problem = random_problem(seed, kind, nodes=7, density=0.9)

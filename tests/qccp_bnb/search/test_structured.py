@@ -7,8 +7,8 @@ import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.formats.results import read_result
 from qccp_bnb.generators.floor_plans import grid_instance
-from qccp_bnb.search import first_answer
 from qccp_bnb.search.expanders.ascent import expander
+from qccp_bnb.search.tree import solver
 from tests.commands import run_command
 from tests.public_data import public_file
 
@@ -50,8 +50,8 @@ def test_a_sparse_graph_gets_a_close_tour(threads):
 def test_with_too_little_time_for_a_search_the_heuristics_answer(monkeypatch, tmp_path):
     instance = generators.angle(20)
     optimum = qccp_bnb.solve(instance, tour=True).objective
-    monkeypatch.setattr(first_answer, "LARGE", 0)
-    monkeypatch.setattr(first_answer, "SET_UP_WORK", 1e30)
+    monkeypatch.setattr(solver, "LARGE", 0)
+    monkeypatch.setattr(solver, "SET_UP_WORK", 1e30)
     result = qccp_bnb.solve(instance, tour=True, time_limit=1e4, certificate=tmp_path / "proof")
     assert (result.status, result.stop_reason, result.method) == ("feasible", "time_limit", "heuristics")
     assert result.lower_bound <= optimum <= result.objective

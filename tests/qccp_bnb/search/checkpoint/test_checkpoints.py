@@ -17,10 +17,9 @@ from hypothesis import strategies as st
 
 import qccp_bnb
 from qccp_bnb import generators
-from qccp_bnb.search import driver
-from qccp_bnb.search.checkpoint import hints
 from qccp_bnb.search.checkpoint.container import read_container, write_container
 from qccp_bnb.search.monitoring import history
+from qccp_bnb.search.tree import branch_and_bound, hints
 from tests.commands import PROJECT, run_command
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, made_reversible, problems
@@ -70,7 +69,7 @@ def test_a_search_resumed_after_each_node_finds_and_proves_the_optimum(bounds, p
 
 
 def _solve_until_killed(instance, folder, calls, nodes_before_last_burst):
-    finish, countdown = driver.Search._finish_burst, itertools.count(calls, -1)
+    finish, countdown = branch_and_bound.BranchAndBound._finish_burst, itertools.count(calls, -1)
 
     def noting(search, *arguments):
         nodes_before_last_burst.value = search.state.nodes
@@ -80,7 +79,11 @@ def _solve_until_killed(instance, folder, calls, nodes_before_last_burst):
         if nodes_before_last_burst.value >= 0 and not next(countdown):
             os.kill(os.getpid(), signal.SIGKILL)
 
-    driver.Search._finish_burst, driver.SHORTEST_BURST, driver.BURST_SHARE = noting, 300_000, 0.0
+    branch_and_bound.BranchAndBound._finish_burst, branch_and_bound.SHORTEST_BURST, branch_and_bound.BURST_SHARE = (
+        noting,
+        300_000,
+        0.0,
+    )
     sys.setprofile(count)
     path = folder / "run.ck"
     qccp_bnb.solve(

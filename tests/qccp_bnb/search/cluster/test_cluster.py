@@ -15,10 +15,10 @@ from distributed import Client
 
 import qccp_bnb
 from qccp_bnb import generators
-from qccp_bnb.search import driver
 from qccp_bnb.search.checkpoint.container import read_container
 from qccp_bnb.search.cluster import connection, dispatch, pool, remote, sizing
 from qccp_bnb.search.monitoring import history
+from qccp_bnb.search.tree import branch_and_bound
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
 
@@ -55,8 +55,8 @@ def staff(cluster, client, count):
 @pytest.fixture(autouse=True)
 def many_tasks(monkeypatch):
     monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
-    monkeypatch.setattr(driver, "SHORTEST_BURST", 2_000_000)
-    monkeypatch.setattr(driver, "LONGEST_BURST", 2_000_000)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 2_000_000)
+    monkeypatch.setattr(branch_and_bound, "LONGEST_BURST", 2_000_000)
     monkeypatch.setattr(sizing, "LEAST_TASK", 6_000_000)
     monkeypatch.setattr(sizing, "TASK_A_THREAD", 0)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from bounds.deadline import Deadline
+from qccp_bnb.reductions import run_search
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.heuristics import belief_propagation, cost_table, merging, neighbourhoods, rounding, simplex
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.run import run_search
 from qccp_bnb.search.settings import named_settings
 from tests.enumeration import covers
 from tests.qccp_bnb.search.heuristics.running import full_board, steps_of
@@ -70,7 +70,7 @@ def test_a_search_with_it_alone_ends_with_the_optimum(name, cases):
     for problem, ranked, _ in cases:
         instance = as_instance(problem)
         settings = replace(
-            named_settings(problem, "cuts" if name in ("simplex", "cut support") else "ascent"), heuristics=(name,)
+            named_settings("cuts" if name in ("simplex", "cut support") else "ascent"), heuristics=(name,)
         )
         result = run_search(instance, settings, Limits(Deadline()))
         assert result.status == ("optimal" if ranked else "infeasible")

@@ -4,9 +4,10 @@ import pytest
 import qccp_bnb
 from bounds.deadline import Deadline
 from qccp_bnb.display.search_progress import rough_percent, rough_time
-from qccp_bnb.search.monitoring import forecast, history
+from qccp_bnb.search.monitoring import history
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.subproblem import Expansion, Subproblem
+from qccp_bnb.search.tree import forecast
 from tests.random_problems import random_problem
 
 NO_BITS = np.zeros(0, np.uint8)

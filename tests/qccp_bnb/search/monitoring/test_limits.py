@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 import qccp_bnb
 from bounds.deadline import Deadline
-from qccp_bnb.search import driver, frontier
+from qccp_bnb.reductions import run_search
+from qccp_bnb.search.monitoring import memory
 from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.run import run_search
 from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.tree import branch_and_bound
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems, random_problem
 
@@ -66,9 +67,9 @@ def test_a_start_that_is_no_cover_is_refused(hard):
 
 def test_short_bursts_and_a_full_queue_change_nothing(hard, monkeypatch):
     instance, solved = hard
-    monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
-    monkeypatch.setattr(driver, "BURST_SHARE", 0.001)
-    monkeypatch.setattr(frontier, "QUEUE_BYTES", 50_000)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "BURST_SHARE", 0.001)
+    monkeypatch.setattr(memory, "QUEUE_BYTES", 50_000)
     result = qccp_bnb.solve(instance, threads=2)
     assert (result.status, result.objective) == ("optimal", solved.objective)
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import qccp_bnb
-from qccp_bnb.search import driver, frontier, iterative_deepening
-from qccp_bnb.search.monitoring import memory_limit
-from qccp_bnb.search.monitoring.memory_limit import parse_size
+from qccp_bnb.search.monitoring import memory
+from qccp_bnb.search.monitoring.memory import parse_size
+from qccp_bnb.search.tree import branch_and_bound, iterative_deepening
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems
 
@@ -33,35 +33,36 @@ def test_a_limit_that_the_process_is_over_stops_the_search_and_says_so(hard):
 
 def test_near_the_limit_the_queue_stops_growing_and_the_search_goes_on(hard, monkeypatch):
     instance, solved = hard
-    queues, sizes, regulate = [], [], memory_limit.MemoryLimit.regulate
+    queues, sizes, look = [], [], memory.MemoryBudget.look
 
-    def watched(self, queue, seconds):
-        queues[:] = [queue]
-        sizes.append(queue.queued_bytes)
-        regulate(self, queue, seconds)
+    def watched(self, seconds):
+        queues[:] = [self]
+        sizes.append(self.queued_bytes)
+        look(self, seconds)
 
     def resident(_):
         return SimpleNamespace(rss=8_450_000 + queues[0].queued_bytes)
 
-    monkeypatch.setattr(driver, "SHORTEST_BURST", 1)
-    monkeypatch.setattr(driver, "BURST_SHARE", 0.001)
-    monkeypatch.setattr(memory_limit.MemoryLimit, "regulate", watched)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "BURST_SHARE", 0.001)
+    monkeypatch.setattr(memory.MemoryBudget, "look", watched)
     monkeypatch.setattr(psutil.Process, "memory_info", resident)
     peaks = []
     for limit in ("10MB", "1GB"):
         sizes.clear()
         result = qccp_bnb.solve(instance, memory_limit=limit, threads=1)
         assert (result.status, result.objective) == ("optimal", solved.objective)
+        assert ("depth-first" in (result.note or "")) == (limit == "10MB")
         peaks.append(max(sizes))
     assert peaks[0] < 100_000 < peaks[1]
 
 
 def test_the_bound_keeps_rising_in_a_depth_first_search(hard, monkeypatch):
     instance, solved = hard
-    monkeypatch.setattr(frontier, "QUEUE_BYTES", 0)
+    monkeypatch.setattr(memory, "QUEUE_BYTES", 0)
     bounds = []
     for share in (0.0, 1.0):
-        monkeypatch.setattr(iterative_deepening, "LADDER_SHARE", share)
+        monkeypatch.setattr(iterative_deepening, "PROVING_SHARE", share)
         result = qccp_bnb.solve(instance, start=solved, node_limit=solved.search_nodes // 4, threads=1)
         bounds.append(result.lower_bound)
     assert bounds[0] < bounds[1] <= solved.objective
@@ -70,12 +71,12 @@ def test_the_bound_keeps_rising_in_a_depth_first_search(hard, monkeypatch):
 @pytest.mark.parametrize("bound", ["ascent", "cuts", "skew"])
 @settings(max_examples=40)
 @given(problem=problems(nodes=7))
-def test_no_rung_passes_the_optimum(bound, problem):
+def test_no_iteration_passes_the_optimum(bound, problem):
     states, best = [], optimum(problem)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(frontier, "QUEUE_BYTES", 0)
-        patch.setattr(driver, "SHORTEST_BURST", 1)
-        patch.setattr(iterative_deepening, "LADDER_SHARE", 10.0)
+        patch.setattr(memory, "QUEUE_BYTES", 0)
+        patch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+        patch.setattr(iterative_deepening, "PROVING_SHARE", 10.0)
         patch.setattr(iterative_deepening, "FIRST_STEP", 0.25)
         patch.setattr("qccp_bnb.search.monitoring.history.PROGRESS_SECONDS", 0.0)
         result = qccp_bnb.solve(as_instance(problem), bound=bound, threads=1, progress=states.append)

@@ -17,7 +17,7 @@ from qccp_bnb.checker.points import OVERLAP, SPREAD, check_points
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.rule import Rule
 from qccp_bnb.search.points.model import Scaled
-from qccp_bnb.verification.point_certificate import as_points
+from qccp_bnb.verification.certificate_check import as_points
 from tests.enumeration import covers
 from tests.qccp_bnb.search.points.samples import many, sample
 

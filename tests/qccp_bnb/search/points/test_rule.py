@@ -23,7 +23,9 @@ def test_a_rule_prices_as_the_table_does(seed):
         assert ruled.problem.price(ruled.cover(stored.cycles(cover))) == cost
     assert "table" not in vars(ruled.problem)
     assert optimum(ruled.problem) == optimum(stored.problem) == optimum(pickle.loads(pickle.dumps(ruled)).problem)
-    assert stored.name == "globe" or fingerprint(ruled) == fingerprint(stored)  # only a table drops antipodes' arcs
+    assert stored.name == "globe" or fingerprint(ruled.tabulated()) == fingerprint(
+        stored
+    )  # only a table drops antipodes' arcs
     table = ruled.problem.table
     arcs = np.arange(table.arc_count)
     assert (ruled.problem.find_arcs(table.arc_tail, table.arc_head) == arcs).all()

@@ -1,8 +1,10 @@
 """Whole runs on points whose costs are a rule."""
 
+import itertools
 import json
 import os
 import signal
+import struct
 import zlib
 from dataclasses import replace
 
@@ -12,21 +14,16 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import qccp_bnb
-from bounds.crew import alone
-from bounds.deadline import Deadline
 from bounds.points.ascent import find_shares, move_prices
 from bounds.points.credits import fill_sectors, find_credits
-from bounds.points.relaxation import ascend
 from bounds.points.scan import find_cheapest, grow_tree
 from qccp_bnb import InputError, from_points, solve, verify
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.reductions import core
 from qccp_bnb.rule import Rule
-from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.points import hand_over, run
-from qccp_bnb.search.points.model import Scaled
+from qccp_bnb.search.heuristics.interface import Step
+from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.moves import anneal, insert_all
-from qccp_bnb.search.points.state import PointState
-from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.points.solver import warm_up_points
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.search.points.samples import many, sample
@@ -64,21 +61,21 @@ def test_a_cover_by_length_alone_is_the_best_assignment():
 
 def test_what_a_narrow_core_proves_is_not_claimed(monkeypatch):
     ruled, stored = sample(0, 8)
-    monkeypatch.setattr(hand_over, "whole_core", lambda *_: None)
-    monkeypatch.setattr(run, "NARROW_CORE", 1)
+    monkeypatch.setattr(core, "whole_core", lambda *_: None)
+    monkeypatch.setattr(core, "NARROW_CORE", 1)
     result = solve(ruled, threads=1, node_limit=1000)
     assert result.status == "feasible" and result.lower_bound == result.root_bound < optimum(stored.problem)
 
 
-def test_a_core_holds_the_best_route_whichever_the_local_search_has():
-    instance = restricted(many(110, cost="angle"), tour=True)
-    state, nodes = PointState(instance, Scaled(instance.rule)), np.arange(110)
-    state.offer(np.roll(nodes, 3), "start")
-    state.take(next(ascend(state.scaled.model, nodes, np.roll(nodes, 1), 0.1, alone, Deadline())))
-    cores = hand_over.HandOver(state, Settings(name="points", node_bound=None), Limits(Deadline()), alone, print)
-    core = cores.narrow(np.roll(nodes, 1), 2, np.inf)
-    stored = instance.on_arcs(core.tail, core.head)
-    assert stored.problem.price(stored.cover(instance.cycles(state.cover))) == state.price
+def test_a_core_holds_the_best_route_whichever_the_local_search_has(monkeypatch):
+    """The search of the core could not start from it otherwise."""
+    ruled, stored = sample(0, 8)
+    best = solve(stored, threads=1)
+    monkeypatch.setattr(LocalSearch, "anneal", lambda *_: itertools.repeat(Step(10**9)))
+    monkeypatch.setattr(core, "whole_core", lambda *_: None)
+    monkeypatch.setattr(core, "NARROW_CORE", 1)
+    result = solve(ruled, threads=1, start=best, node_limit=1000)
+    assert result.search_nodes > 1 and (result.objective, result.found_by) == (best.objective, "start")
 
 
 def test_a_run_with_one_seed_repeats():
@@ -131,16 +128,26 @@ def test_a_false_certificate_is_not_accepted(tmp_path, no_table):
 
     data = proof.read_bytes()
     start, end = data.index(b"\n") + 1, len(data) - 8 - int.from_bytes(data[-8:], "little")
-    claim, numbers = json.loads(data[end:-8]), zlib.decompress(data[start:end])
-    changes = [{"stuck": [3]}, {"sectors": 3}, {"spokes": 10**12}, {"spokes": 2}, {"bytes": 5}, {"core_arcs": 1}]
+    claim, numbers = json.loads(data[end:-8]), zlib.decompress(data[start + 16 : end])
+    changes = [
+        {"stuck": [3]},
+        {"sectors": 3},
+        {"spokes": 10**12},
+        {"spokes": 2},
+        {"owner": 5},
+        {"kind": "core"},
+        {"core_arcs": 1},
+    ]
     for change, content in [
         *((each, numbers) for each in changes),
         ({}, b"\xff" * len(numbers)),
         ({}, numbers[:-8]),
     ]:
         packed = zlib.compress(content)
-        text = json.dumps(claim | {"points": claim["points"] | {"bytes": len(packed)} | change}).encode()
-        proof.write_bytes(data[:start] + packed + text + len(text).to_bytes(8, "little"))
+        text = json.dumps(claim | change).encode()
+        proof.write_bytes(
+            data[: start + 8] + struct.pack("<Q", len(packed)) + packed + text + len(text).to_bytes(8, "little")
+        )
         assert "rejected" in verify(instance, result, certificate=proof).checks[-1].message
 
 
@@ -184,15 +191,16 @@ def test_a_core_that_is_cut_short_certifies_its_bound(tmp_path):
 
 
 @pytest.mark.parametrize("seed", [1, 3, 6])
-def test_a_long_run_on_few_points_searches_the_table(seed, tmp_path):
-    ruled, stored = sample(seed)
-    result = solve(ruled, threads=1, checkpoint=tmp_path / "saved", certificate=tmp_path / "proof")
+def test_a_bound_by_name_searches_the_table_and_its_checkpoint_stays_with_that(seed, tmp_path):
+    (ruled, stored), files = sample(seed), {"resume": tmp_path / "saved", "certificate": tmp_path / "proof"}
+    solve(ruled, bound="ascent", threads=1, node_limit=1, checkpoint=tmp_path / "saved", **files)
+    result = solve(ruled, threads=1, **files)
     assert result.method != "points" and verify(stored, result, certificate=tmp_path / "proof").confirmed
     assert verify(ruled, result, certificate=tmp_path / "proof").proved
 
 
 def test_the_warm_up_compiles_all_that_a_run_needs():
-    run.warm_up_points(True)
+    warm_up_points(True)
     kernels = [anneal, insert_all, find_shares, move_prices, find_credits, fill_sectors, find_cheapest, grow_tree]
     on_the_earth = from_points(np.asfortranarray(many(101).coordinates / 9), turn_cost=1, coordinates="lat-lon")
     for instance, shape in ((on_the_earth, {"first": 3}), (many(101, cost="angle", max_turn=150), {})):

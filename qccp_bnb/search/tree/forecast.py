@@ -7,7 +7,6 @@ sizes of the subtrees, which grow about exponentially with the slack, the cutoff
 """
 
 import math
-from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,9 +14,9 @@ import numpy as np
 
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.state import SearchState
 from qccp_bnb.search.subproblem import Expander, Subproblem
 from qccp_bnb.search.tasks import Burst
+from qccp_bnb.search.tree.state import SearchState
 
 FIRST_WORK = 60_000_000
 """A search that ends before this gets no estimate, and pays for none."""
@@ -36,9 +35,6 @@ WALKERS = 2
 
 LEAST_STEP, STEP_A_TRANSITION = 1_000_000, 100
 """The work of one burst. In shorter ones, handing the branches back would count for too much."""
-
-RATE_MARKS = 20
-"""The speed is measured over this many spans of a second or more, so that it follows workers who come and go."""
 
 Walkers = list[tuple[Subproblem, float]]
 """Each with the number of subproblems that it stands for."""
@@ -94,27 +90,27 @@ class Sounding:
 class Forecast:
     """A running mean of soundings, from which the work done since is taken off."""
 
-    def __init__(self, state: SearchState, seed: int, work_limit: float = math.inf) -> None:
+    def __init__(self, state: SearchState, seed: int) -> None:
         self._state = state
-        self._most_work = LIMIT_SHARE * work_limit
         self._rng = np.random.default_rng(seed)
         self._soundings = self._trust = 0
-        self._due = state.work + min(FIRST_WORK, self._most_work)
+        self._due: float = state.work + FIRST_WORK
         self._left: float | None = None
         self._work, self._cutoff = state.work, state.incumbent.cutoff  # when `_left` held
         self._sent: tuple[int, float] | None = None
-        self._marks: deque[tuple[float, int]] = deque(maxlen=RATE_MARKS)
 
-    def next_sounding(self) -> Sounding | None:
-        state = self._state
+    def next_sounding(self, allowance: float) -> Sounding | None:
+        state, most_work = self._state, LIMIT_SHARE * allowance
+        if not self._soundings:
+            self._due = min(self._due, self._work + most_work)
         if self._sent or state.work < self._due or state.incumbent.cover is None:
             return None
         step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
-        if 4 * WALKERS * step > self._most_work:
+        if 4 * WALKERS * step > most_work:
             return None
         self._sent, growth = (state.work, state.incumbent.cutoff), self._growth()
         walkers = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
-        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), self._most_work)
+        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), most_work)
 
     def report(self, depths: Depths) -> None:
         assert self._sent
@@ -141,17 +137,6 @@ class Forecast:
     @property
     def work_left(self) -> float | None:
         return self._expected(self._state.work, self._state.incumbent.cutoff)
-
-    def outlook(self, seconds: float) -> tuple[float | None, float | None]:
-        """The share of the work that is done, and the seconds that the rest will take."""
-        state, marks = self._state, self._marks
-        if not marks or seconds - marks[-1][0] >= max(1.0, (seconds - state.earlier_seconds) / (10 * RATE_MARKS)):
-            marks.append((seconds, state.work))
-        if (left := self.work_left) is None:
-            return None, None
-        since, work_then = marks[0]
-        seconds_left = left * (seconds - since) / (state.work - work_then) if state.work > work_then else None
-        return state.work / (state.work + left), seconds_left
 
     def _expected(self, work: int, cutoff: float) -> float | None:
         if not self._left:

@@ -4,21 +4,18 @@ import heapq
 import itertools
 import math
 
+from qccp_bnb.search.monitoring.memory import MemoryBudget
 from qccp_bnb.search.subproblem import Subproblem
-
-QUEUE_BYTES = 200_000_000
-"""The capacity where there is no memory limit."""
 
 
 class Frontier:
     """Gives out the subproblem with the least bound, and among equals the newest.
 
-    Past `capacity` bytes, new subproblems are finished depth-first before the next is taken from the queue.
+    While the budget is full, new subproblems are finished depth-first before the next is taken from the queue.
     """
 
-    def __init__(self, capacity: int | None = None) -> None:
-        self.capacity = QUEUE_BYTES if capacity is None else capacity
-        self.queued_bytes = 0
+    def __init__(self, memory: MemoryBudget) -> None:
+        self._memory = memory
         self._heap: list[tuple[float, int, Subproblem]] = []
         self._stack: list[tuple[float, Subproblem]] = []  # each with the least bound from there down
         self._age = itertools.count(0, -1)
@@ -28,7 +25,7 @@ class Frontier:
 
     @property
     def is_depth_first(self) -> bool:
-        return self.queued_bytes >= self.capacity or bool(self._stack)
+        return self._memory.is_full or bool(self._stack)
 
     @property
     def least_bound(self) -> float:
@@ -46,17 +43,17 @@ class Frontier:
                 self._push(subproblem)
             else:
                 heapq.heappush(self._heap, (subproblem.bound, next(self._age), subproblem))
-                self.queued_bytes += subproblem.size
+                self._memory.queued_bytes += subproblem.size
 
     def pop(self) -> Subproblem:
         if self._stack:
             return self._stack.pop()[-1]
         subproblem = heapq.heappop(self._heap)[-1]
-        self.queued_bytes -= subproblem.size
+        self._memory.queued_bytes -= subproblem.size
         return subproblem
 
     def prune(self, cutoff: float) -> None:
-        self.queued_bytes -= sum(subproblem.size for bound, _, subproblem in self._heap if bound > cutoff)
+        self._memory.queued_bytes -= sum(subproblem.size for bound, _, subproblem in self._heap if bound > cutoff)
         self._heap = [entry for entry in self._heap if entry[0] <= cutoff]
         heapq.heapify(self._heap)
         stack, self._stack = self._stack, []

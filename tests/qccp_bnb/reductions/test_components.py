@@ -1,6 +1,8 @@
-"""A graph that falls apart is solved part by part, and all that is said is of the whole."""
+"""A graph that falls apart is solved component by component, and all that is said is of the whole."""
 
+import functools
 import json
+import signal
 import struct
 from fractions import Fraction
 
@@ -10,7 +12,8 @@ import pytest
 import qccp_bnb
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import generators
-from qccp_bnb.search.parts import run, splitting
+from qccp_bnb.reductions import components, splitting
+from qccp_bnb.search.monitoring import history
 from tests.enumeration import optimum
 from tests.qccp_bnb.checker.forgery import judged
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
@@ -44,7 +47,7 @@ def side_by_side(problems, seed=0, bridges=0):
 def always_split(monkeypatch):
     monkeypatch.setattr(splitting, "FEWEST_NODES", 3)
     monkeypatch.setattr(splitting, "MOST_GROUPS", 2)
-    monkeypatch.setattr(run, "SHORT_NODES", 0)
+    monkeypatch.setattr(components, "SHORT_NODES", 0)
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +80,7 @@ def test_the_optimum_is_the_sum_of_the_parts_and_each_limit_leaves_a_certified_b
         result = qccp_bnb.solve(instance, threads=1, node_limit=limit, certificate=path)
         found = qccp_bnb.verify(instance, result, certificate=path)
         assert found.confirmed and found.proved == (result.stop_reason == "proved"), found.checks
-        split += "parts" in claim_in(path)[1]
+        split += claim_in(path)[1]["kind"] == "components"
         if None in optima:
             assert result.status == "infeasible" or (limit and result.status == "unknown")
         elif found.proved:
@@ -95,7 +98,7 @@ def test_one_part_with_no_cover_is_the_whole_proof(tmp_path):
     instance = side_by_side([random_problem(1, "integer", nodes=7, density=1, forbidden=0), only_pairs])
     result = qccp_bnb.solve(instance, threads=1, certificate=(path := tmp_path / "proof"))
     assert (result.status, result.objective, result.lower_bound, result.cycles) == ("infeasible", None, None, None)
-    assert 0 in claim_in(path)[1]["parts"] and qccp_bnb.verify(instance, result, certificate=path).proved
+    assert None in claim_in(path)[1]["claims"] and qccp_bnb.verify(instance, result, certificate=path).proved
 
 
 def test_the_nodes_of_the_parts_add_up_and_do_not_multiply(hard):
@@ -112,12 +115,13 @@ def test_the_gap_limit_is_that_of_the_whole(hard):
 
 
 def test_an_interrupt_keeps_the_cover_and_leaves_no_file(hard, tmp_path, monkeypatch):
-    def interrupt(self, part):
-        self._limits.deadline.cancel()
-        return 1.0
+    def interrupt(entry):
+        if entry["search_nodes"] > 2 * components.SHORT_NODES and not sent:
+            sent.append(signal.raise_signal(signal.SIGINT))
 
-    monkeypatch.setattr(run.RunByParts, "_share_of_time", interrupt)
-    result = qccp_bnb.solve(hard[0], threads=1, certificate=tmp_path / "proof")
+    sent = []
+    monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
+    result = qccp_bnb.solve(hard[0], threads=1, certificate=tmp_path / "proof", progress=interrupt)
     assert result.stop_reason == "interrupted" and result.lower_bound <= hard[1] <= result.objective
     assert "no certificate" in result.note and not list(tmp_path.iterdir())
 
@@ -125,17 +129,25 @@ def test_an_interrupt_keeps_the_cover_and_leaves_no_file(hard, tmp_path, monkeyp
 def test_false_parts_are_rejected(hard, tmp_path):
     instance, path = hard[0], tmp_path / "proof"
     result = qccp_bnb.solve(instance, threads=1, certificate=path)
-    (body, claim), size = claim_in(path), 4 * len(instance.nodes)
-    number, lengths = np.frombuffer(body[-size:], "<u4"), claim["parts"]
-    assert len(lengths) == 3 and judged(instance, result, with_claim(body, claim), path).proved
-    without_first = body[:19] + body[19 + lengths[0] :]
-    for forged, reason in [
-        (with_claim(body[:-size] + (2 - number).astype("<u4").tobytes(), claim), "leads back"),
-        (with_claim(body[:-size] + (number + 1).astype("<u4").tobytes(), claim), "not those"),
-        (with_claim(without_first, claim | {"parts": [0, *lengths[1:]]}), "has no certificate"),
-        (with_claim(body, claim | {"parts": lengths[1:]}), "do not add up"),
-        (with_claim(body, claim | {"parts": [-1, *lengths]}), 'no valid "parts"'),
+    body, claim = claim_in(path)
+    number, claims = np.array(claim["group"]), claim["claims"]
+    assert len(claims) == 3 and judged(instance, result, with_claim(body, claim), path).proved
+    nested = functools.reduce(
+        lambda inner, _: {"kind": "components", "group": [0] * len(number), "claims": [inner]}, range(40), claim
+    )
+    for change, reason in [
+        ({"group": (2 - number).tolist()}, "leads back"),
+        ({"group": (number + 1).tolist()}, "not those"),
+        ({"group": number[1:].tolist()}, "not those"),
+        ({"claims": [None, *claims[1:]]}, "has no claim"),
+        ({"claims": claims[1:]}, "not those"),
+        ({"claims": claims[::-1]}, "rejected"),
+        ({"claims": [{"kind": "floor"}, *claims[1:]]}, "not that the cover is optimal"),
+        ({"claims": [{"kind": "points"}, *claims[1:]]}, "no claim of kind"),
+        ({"claims": [-1, *claims[1:]]}, 'no valid "kind"'),
+        (nested, 'no valid "kind"'),
     ]:
+        forged = with_claim(body, claim | change)
         found = judged(instance, result, forged, path)
         assert found.verdict == "not_decided" and reason in found.checks[-1].message
     worse = qccp_bnb.solve(instance, threads=1, node_limit=1)

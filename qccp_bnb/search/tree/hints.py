@@ -12,10 +12,10 @@ from bounds.cuts.families import FAMILIES
 from bounds.cuts.inequalities import Cuts, weighted
 from bounds.links import Links
 from qccp_bnb.search.checkpoint.container import Rows
-from qccp_bnb.search.checkpoint.contents import Checkpoint, refusing
-from qccp_bnb.search.state import SearchState
+from qccp_bnb.search.checkpoint.states import State, refusing
+from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.subproblem import Fixing, Subproblem
-from qccp_bnb.search.tasks import Toolmaker
+from qccp_bnb.search.tree.state import SearchState
 
 LAYOUT = 2
 KNOWN_LAYOUTS = (1, LAYOUT)
@@ -25,7 +25,7 @@ _CUT_BLOCKS = ("cut_start", "cut_members", "cut_family", "cut_weight")
 
 
 def hints(
-    state: SearchState, subproblems: list[Subproblem], tools: Toolmaker
+    state: SearchState, subproblems: list[Subproblem], settings: Settings
 ) -> tuple[dict[str, Any], dict[str, Rows]]:
     """Entries for the header, and blocks."""
     details, cuts = np.empty((len(subproblems), 6)), list[Cuts]()
@@ -37,18 +37,18 @@ def hints(
         "multipliers": [_NONE if each.multipliers is None else each.multipliers for each in subproblems],
         "root_multipliers": [_NONE if state.root_multipliers is None else state.root_multipliers],
         **{name: [each[place] for each in cuts] for place, name in enumerate(_CUT_BLOCKS)},
-        "pseudo_costs": [tools.pseudo_costs.copy()],
+        "pseudo_costs": [state.pseudo_costs.copy()],
     }
-    header = {"layout": LAYOUT, "bound": tools.settings.name, "work": state.work}
+    header = {"layout": LAYOUT, "bound": settings.name, "work": state.work}
     return {"hints": header}, {f"hint.{name}": rows for name, rows in blocks.items()}
 
 
-def apply_hints(saved: Checkpoint, state: SearchState, subproblems: list[Subproblem], tools: Toolmaker) -> None:
+def apply_hints(saved: State, state: SearchState, subproblems: list[Subproblem], settings: Settings) -> None:
     """Those that suit this run's bound. Compiled code will index with them, so their sizes are checked."""
-    settings, links, header = tools.settings, state.links, saved.header.get("hints")
+    links, header = state.links, saved.entries.get("hints")
     if not isinstance(header, dict) or header.get("layout") not in KNOWN_LAYOUTS or not state.root_is_done:
         return
-    blocks = {name.removeprefix("hint."): rows for name, rows in saved.blocks.items()}
+    blocks = {name.removeprefix("hint."): list(rows) for name, rows in saved.blocks.items()}
     with refusing(saved.path):
         if header["layout"] == 1:
             _migrate(blocks)
@@ -56,8 +56,8 @@ def apply_hints(saved: Checkpoint, state: SearchState, subproblems: list[Subprob
         state.root_multipliers = _multipliers(blocks["root_multipliers"][0], links)
         # The ascent and the cuts branch on links, and the other bounds on arcs.
         alike = (header["bound"] in ("ascent", "cuts")) == (settings.node_bound is None)
-        if alike and (rows := blocks.get("pseudo_costs")) and rows[0].size == tools.pseudo_costs.size:
-            tools.pseudo_costs[...] = rows[0].reshape(tools.pseudo_costs.shape)
+        if alike and (rows := blocks.get("pseudo_costs")) and rows[0].size == state.pseudo_costs.size:
+            state.pseudo_costs[...] = rows[0].reshape(state.pseudo_costs.shape)
 
         cuts = [_cuts(links, *row) for row in zip(*[blocks[name] for name in _CUT_BLOCKS], strict=True)]
         details = blocks["details"][0].reshape(-1, 6)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.points.route import PENALTY
 
 LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 0.7, 1.0), (1.25, 1.0, 0.85, 0.8), (0.45, 0.22, 0.12, 0.06)
@@ -18,14 +19,14 @@ MILDEST, HARDENING = 4.0, 0.7
 a better one. It is full from this share of the run."""
 
 
-class Cooling(NamedTuple):
+class Scale(NamedTuple):
     usual: float
     """What a node pays in a good route."""
     length_share: float
 
-    def temperature(self, progress: float) -> float:
+    def cooling(self, steps: float) -> Cooling:
         hottest, coldest = (float(np.interp(self.length_share, LENGTH_SHARES, each)) for each in (HOTTEST, COLDEST))
-        return self.usual * hottest * (coldest / hottest) ** progress * min(1.0, (1 - progress) / QUENCH)
+        return Cooling(steps, self.usual * hottest, self.usual * coldest, QUENCH)
 
     def penalty(self, progress: float) -> float:
         mildest = MILDEST * self.usual

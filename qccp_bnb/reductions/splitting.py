@@ -1,4 +1,4 @@
-"""Finding the parts, and the problem on one of them."""
+"""Finding the strong components, and the problem on a group of them."""
 
 import numpy as np
 

@@ -1,0 +1,35 @@
+"""Reductions, which nest around the two solvers, and the choice of a solver for an instance."""
+
+from functools import partial
+
+from qccp_bnb.instance import Instance
+from qccp_bnb.reductions.components import Components
+from qccp_bnb.reductions.splitting import split
+from qccp_bnb.search.checkpoint.states import State, refusing
+from qccp_bnb.search.driver import drive
+from qccp_bnb.search.solver import Context, Solver
+from qccp_bnb.search.tree.solver import TreeSolver
+
+
+def solver_for(instance: Instance, context: Context, saved: State | None, *, is_alone: bool = False) -> Solver:
+    """The choice follows the instance and the bound. No other option has a say, but a checkpoint keeps its own."""
+    settings = context.settings
+    if instance.rule and (saved.kind in ("points", "core") if saved else settings.is_auto):
+        from qccp_bnb.reductions.core import Core  # it loads Numba
+
+        return Core(instance, context, saved, solver_for)
+    instance = instance.tabulated()
+    groups = split(instance.problem) if settings.with_reductions else []
+    if groups and not settings.has_own_bound:
+        return Components(instance, context, saved, solver_for, groups)
+    if groups:
+        context.monitor.note("the graph has several components, but a bound of your own searches them as one")
+    if saved is None or saved.kind == "tree":
+        return TreeSolver(instance, context, saved, is_alone=is_alone)
+    with refusing(saved.path):
+        whole = saved.inner["whole"]
+    return TreeSolver(instance, context, whole)
+
+
+run_search = partial(drive, partial(solver_for, is_alone=True))
+"""The one search, from an instance, `Settings` and `Limits` to a `Result`."""

@@ -1,0 +1,149 @@
+"""A checkpoint as nested states, one for each solver. Every later release has to read these."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bounds.problem import IntArray
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.instance import Instance
+from qccp_bnb.restrictions import RESTRICTIONS
+from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
+from qccp_bnb.search.monitoring.history import FIGURES
+from qccp_bnb.search.monitoring.monitor import Past
+
+
+@dataclass
+class State:
+    """Of one solver. Nothing in one that has been read is trusted to have the right form: see `refusing`."""
+
+    kind: str
+    entries: dict[str, Any]
+    """As JSON."""
+    blocks: dict[str, Rows] = field(default_factory=dict)
+    inner: dict[str, "State"] = field(default_factory=dict)
+    """Of the solvers that a reduction owns, by name."""
+    path: str | os.PathLike[str] = ""
+    """Of the file that it was read from."""
+
+
+@dataclass
+class Checkpoint:
+    """A file that has been read, whose checksum is right, and that belongs to the instance."""
+
+    path: str | os.PathLike[str]
+    header: dict[str, Any]
+    state: State
+
+    def past(self) -> Past:
+        with refusing(self.path):
+            history = [
+                {key: None if each[key] is None else as_number(each[key]) for key in FIGURES}
+                | {"found_by": as_name(each.get("found_by"))}
+                for each in self.header["history"]
+            ]
+            return Past(as_number(self.header["seconds"]), int(as_number(self.header["search_nodes"])), history)
+
+
+def write_checkpoint(path: str | os.PathLike[str], header: dict[str, Any], state: State) -> None:
+    blocks: dict[str, Rows] = {}
+
+    def listed(state: State, prefix: str) -> dict[str, Any]:
+        blocks.update({prefix + name: rows for name, rows in state.blocks.items()})
+        inner = {name: listed(each, f"{prefix}{name}/") for name, each in state.inner.items()}
+        return {"kind": state.kind, **state.entries} | ({"states": inner} if inner else {})
+
+    write_container(path, header | listed(state, ""), blocks)
+
+
+def read_checkpoint(path: str | os.PathLike[str], instance: Instance) -> Checkpoint:
+    with refusing(path, passing=InputError):
+        header, blocks = read_container(path)
+        header = header if "kind" in header else _migrated(header)
+        for name in RESTRICTIONS:
+            if (saved := bool(header["options"].get(name))) != bool(instance.options.get(name)):
+                flag, way = "--" + name.replace("_", "-"), "with" if saved else "without"
+                raise InputError(f"{path}: the checkpoint was made {way} {flag}; resume it {way} that option")
+        searched = instance if header["kind"] in ("points", "core") else instance.tabulated()
+        if header["instance"] != fingerprint(searched) or header["tour"] != instance.problem.is_tour:
+            raise InputError(
+                f"{path}: the checkpoint is of another problem: {header['name']!r} with the options "
+                f"{header['options']}; give the same instance and options"
+            )
+        by_owner: dict[str, dict[str, Rows]] = {}
+        for name, rows in blocks.items():
+            owner, slash, own_name = name.rpartition("/")
+            by_owner.setdefault(owner + slash, {})[own_name] = rows
+        return Checkpoint(path, header, _nested(header, by_owner, "", path))
+
+
+def identity(instance: Instance) -> dict[str, Any]:
+    """Entries for the header."""
+    tour = instance.problem.is_tour
+    return {"instance": fingerprint(instance), "tour": tour, "name": instance.name, "options": instance.options}
+
+
+def _nested(
+    entries: dict[str, Any], blocks: dict[str, dict[str, Rows]], prefix: str, path: str | os.PathLike[str]
+) -> State:
+    inner = {
+        name: _nested(each, blocks, f"{prefix}{name}/", path) for name, each in entries.get("states", {}).items()
+    }
+    return State(entries["kind"], entries, blocks.get(prefix, {}), inner, path)
+
+
+def _migrated(header: dict[str, Any]) -> dict[str, Any]:
+    """Versions 1 and 2 hold one state, whose sections have the owner 0."""
+    if "successor" in header:
+        return header | {"kind": "points"}
+    entries = {"kind": "tree", "nodes": header["search_nodes"]}
+    if mark := header.get("certificate"):
+        entries["certificate"] = mark | {"owners": 1}
+        entries["proof"] = {"owner": 0, "leaves": mark["leaves"], "sections": mark["sections"]}
+    bound = Fraction(as_number(header["floor"])) + as_ratio(header["offset"])
+    return header | entries | {"side_bound": str(bound), "side_claim": None}
+
+
+@contextmanager
+def refusing(path: str | os.PathLike[str], passing: type[Exception] | tuple[()] = ()) -> Iterator[None]:
+    """For a file whose checksum is right, but whose contents are not what the format says."""
+    try:
+        yield
+    except passing:
+        raise
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{path}: the checkpoint is not valid: {reason}") from error
+
+
+def as_ratio(value: Any) -> Fraction:
+    if not isinstance(value, str) or not re.fullmatch(r"-?\d+(/\d+)?", value):
+        raise ValueError(f"expected a ratio, not {value!r}")
+    return Fraction(value)
+
+
+def as_name(value: Any) -> str | None:
+    if value is not None and not isinstance(value, str):
+        raise ValueError(f"expected a name, not {value!r}")
+    return value
+
+
+def as_number(value: Any) -> float:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise ValueError(f"expected a number, not {value!r}")
+    return value
+
+
+def as_nodes(values: Any, count: int) -> IntArray:
+    nodes = np.array(values)
+    if nodes.dtype.kind != "i" or nodes.ndim != 1 or not 0 <= nodes.min() <= nodes.max() < count:
+        raise ValueError("it names a node that the instance does not have")
+    return nodes.astype(np.int64)
