@@ -69,3 +69,27 @@ def problems(kinds=tuple(COST_KINDS), **fixed):
     return st.builds(
         lambda seed, kind: random_problem(seed, kind, **fixed), st.integers(0, 2**32), st.sampled_from(kinds)
     )
+
+
+def side_by_side(problems, seed=0, bridges=0):
+    """With shuffled nodes, and some very cheap arcs from each problem to the next."""
+    rng, start = np.random.default_rng(seed), np.cumsum([0, *(each.node_count for each in problems)])
+    arcs, turns = {}, {}
+    for base, each in zip(start.tolist(), problems, strict=False):
+        tail, head = (each.arc_tail + base).tolist(), (each.arc_head + base).tolist()
+        arcs |= dict(zip(zip(tail, head, strict=True), each.arc_cost, strict=True))
+        for first, second, cost in zip(
+            each.transition_first, each.transition_second, each.transition_cost, strict=True
+        ):
+            turns[tail[first], head[first], head[second]] = cost
+    own = set(arcs)
+    for place in list(range(len(problems) - 1)) * bridges:
+        arcs[tuple(int(rng.integers(start[at], start[at + 1])) for at in (place, place + 1))] = -3.0
+    tail, head = np.array(list(arcs)).T
+    first, second = consecutive_pairs(start[-1], tail, head)
+    cost = [
+        turns.get((i, j, k), np.inf) if {(i, j), (j, k)} <= own else -2.0
+        for i, j, k in zip(tail[first].tolist(), head[first].tolist(), head[second].tolist(), strict=True)
+    ]
+    name = rng.permutation(start[-1])
+    return as_instance(Problem.build(start[-1], name[tail], name[head], list(arcs.values()), first, second, cost))

@@ -163,8 +163,9 @@ class BranchAndBound:
         if state.proof:
             state.proof.record(subproblem.leaf, expansion)
         is_long = self._heuristics.is_active and (state.work > FIRST_WORK or board.proof_is_out_of_reach)
-        if subproblem.depth and (is_long or state.frontier.is_depth_first):
-            self._deepening.earn(expansion.work, is_proving=not board.proof_is_out_of_reach)
+        if is_long or state.frontier.is_depth_first:
+            is_root = expansion.root_bound is not None
+            self._deepening.earn(expansion.work, is_proving=is_root or not board.proof_is_out_of_reach)
         self.improve(expansion.incumbent)
         state.add(expansion.open)
         self._heuristics.earn(expansion.work)

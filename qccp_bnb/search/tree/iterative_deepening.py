@@ -8,6 +8,7 @@ when an *iteration* ends, every cover at or below its cutoff has been seen. Each
 import math
 from dataclasses import replace
 
+from qccp_bnb.search.objective import STEP_MARGIN
 from qccp_bnb.search.proof.tree import TreeProof, new_proof
 from qccp_bnb.search.subproblem import Expansion, Subproblem
 from qccp_bnb.search.tasks import Burst
@@ -36,7 +37,7 @@ class IterativeDeepening:
         self._proof: TreeProof | None = None
         self._stack: list[Subproblem] = []
         self._in_hand = 0
-        self._reached = self._credit = 0.0
+        self._credit = 0.0
         self._step = FIRST_STEP
         self._work = self._last_work = 0
 
@@ -69,13 +70,16 @@ class IterativeDeepening:
         factor = math.log(GROWTH) / growth if growth > 0 else math.inf
         self._step = min(max(self._step * min(max(factor, 0.5), 1.5), LEAST_STEP), 0.25)
         self._state.keep_bound(self._cutoff, self._proof)
-        self._reached, self._cutoff, self._last_work, self._work = self._cutoff, None, self._work, 0
+        self._cutoff, self._last_work, self._work = None, self._work, 0
 
     def _begin(self) -> None:
         """Aim a little above the best bound, unless that would be the whole search over again."""
-        state, incumbent = self._state, self._state.incumbent
-        bound = max(state.tree_bound, self._reached, float(state.lower_bound - state.objective.offset))
+        state, incumbent, objective = self._state, self._state.incumbent, self._state.objective
+        bound = float(state.lower_bound - objective.offset)
         cutoff = bound + self._step * (incumbent.cutoff - bound)
+        if bound < cutoff < math.inf:  # a bound is rounded up to the next step, so most of that step is free
+            enough = objective.lower_bound(cutoff) - objective.offset - objective.step.step * (1 - STEP_MARGIN)
+            cutoff = min(cutoff, float(enough)) if enough > bound else cutoff
         if incumbent.cover is None or not bound < cutoff < incumbent.cutoff:
             self._credit = 0.0
             return

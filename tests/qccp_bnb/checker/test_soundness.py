@@ -5,7 +5,6 @@ import itertools
 import math
 from fractions import Fraction
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -114,8 +113,7 @@ def test_floats_become_integers_by_rounding_down(value, exponent):
 def test_no_cover_costs_more_than_the_threshold_and_less_than_what_is_made_of_it(problem, step):
     for _, cost in itertools.islice(covers(problem), 10):
         for below in (step / 3, step / 1000):
-            claim = SimpleNamespace(step=step, threshold=cost - below, marked=None)
-            assert cost - below <= least_above(problem, claim) <= cost
+            assert cost - below <= least_above(problem, cost - below, step, None) <= cost
 
 
 def test_the_checker_sees_for_itself_that_arcs_are_no_cover():
@@ -132,6 +130,7 @@ def test_the_checker_imports_nothing_else_of_the_project_and_no_solver():
     standard = {
         "collections",
         "dataclasses",
+        "contextlib",
         "fractions",
         "functools",
         "itertools",

@@ -9,7 +9,8 @@ import pytest
 import qccp_bnb
 from bounds.compiling.decorators import Deferred
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb import generators, solver
+from qccp_bnb import generators
+from qccp_bnb.search import driver
 from tests.commands import PROJECT, start_python
 
 
@@ -21,16 +22,16 @@ def loaded_kernels():
 
 def loaded_late(bound, folder):
     """`solve` warms up for each instance only what that one needs, so the smaller ones come first."""
-    late, run_search = set(), solver.run_search
+    late, run = set(), driver._run
 
     def watched(*arguments):
         before = loaded_kernels()
-        result = run_search(*arguments)
+        reason = run(*arguments)
         assert before
         late.update(loaded_kernels() - before)
-        return result
+        return reason
 
-    solver.run_search = watched
+    driver._run = watched
     examples = PROJECT / "instances"
     instances = [
         generators.erdos_renyi(25, 0.3),

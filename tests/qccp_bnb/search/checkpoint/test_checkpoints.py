@@ -182,7 +182,7 @@ def test_any_damage_is_refused_and_the_file_left(hard, saved):
     damaged = [good[:at] + bytes([good[at] ^ 4]) + good[at + 1 :] for at in flips]
     for data in [*damaged, good[:-1], good[:20], good + b"\n", b"", b'{"nodes": 3}']:
         saved.write_bytes(data)
-        with pytest.raises(qccp_bnb.InputError, match=r"damaged|not a checkpoint|version 6"):
+        with pytest.raises(qccp_bnb.InputError, match=r"damaged|not a checkpoint|version 7"):
             qccp_bnb.solve(hard[0], resume=saved)
         assert saved.read_bytes() == data
 

@@ -21,6 +21,8 @@ from qccp_bnb.search.monitoring import history
 from qccp_bnb.search.tree import branch_and_bound
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
+from tests.qccp_bnb.search.points.samples import sample
+from tests.random_problems import side_by_side
 
 MEMORY_LIMIT = 800_000_000
 
@@ -207,10 +209,20 @@ def test_a_worker_killed_and_one_added_change_neither_the_optimum_nor_its_proof(
 
 @pytest.mark.parametrize("options", [{"bound": "cuts"}, {"bound": "skew"}, {"tour": True}], ids=str)
 def test_each_kind_of_subproblem_travels(cluster, shared, options):
-    instance = generators.erdos_renyi(12, 0.5, seed=1)
+    instance = generators.erdos_renyi(13, 0.5, seed=1)
     result = qccp_bnb.solve(instance, scheduler=shared[1], **options)
     assert (result.status, result.objective) == ("optimal", qccp_bnb.solve(instance, **options).objective)
     assert shared[1].status == "running"
+
+
+def test_workers_serve_each_tree_of_a_reduction(cluster, shared, tmp_path):
+    pieces = [generators.erdos_renyi(16, 0.5, seed=seed).problem for seed in range(10)]
+    for instance in (side_by_side(pieces), sample(0, 16)[0]):
+        before = sum(answers(shared[1], worker) for worker in shared[1].nthreads())
+        result = qccp_bnb.solve(instance, scheduler=shared[1], certificate=tmp_path / "proof", time_limit=120)
+        assert sum(answers(shared[1], worker) for worker in shared[1].nthreads()) > before
+        assert result.objective == qccp_bnb.solve(instance, threads=1).objective
+        assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
 
 
 def test_a_checkpoint_passes_between_workers_and_threads(cluster, hard, tmp_path, monkeypatch):

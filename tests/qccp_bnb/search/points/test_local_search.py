@@ -19,7 +19,7 @@ def test_it_keeps_its_books(seed):
     scaled = Scaled(instance.rule)
     local = LocalSearch(scaled, seed, 1, alone)
     first = cost_of(local.best)
-    assert any([is_better for _, is_better in local.cool(2000, np.inf)]) and cost_of(local.best) < first
+    assert sum(is_better for _, is_better in local.cool(2000, np.inf)) and cost_of(local.best) < first
     afresh = route_of(scaled.costs, local.successor, 0)
     np.testing.assert_allclose(local.best.figures, afresh.figures, atol=1e-12)
     price = instance.problem.price(instance.problem.find_arcs(np.arange(len(afresh.links)), local.successor))

@@ -73,7 +73,7 @@ def test_a_core_holds_the_best_route_whichever_the_local_search_has(monkeypatch)
     best = solve(stored, threads=1)
     monkeypatch.setattr(LocalSearch, "anneal", lambda *_: itertools.repeat(Step(10**9)))
     monkeypatch.setattr(core, "whole_core", lambda *_: None)
-    monkeypatch.setattr(core, "NARROW_CORE", 1)
+    monkeypatch.setattr(core, "NARROW_CORE", 3)
     result = solve(ruled, threads=1, start=best, node_limit=1000)
     assert result.search_nodes > 1 and (result.objective, result.found_by) == (best.objective, "start")
 

@@ -1,0 +1,185 @@
+"""Each solver and reduction with each option of a run, against enumeration, on the compiled search."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import qccp_bnb
+from qccp_bnb import generators
+from qccp_bnb.reductions import components
+from qccp_bnb.restrictions import restricted
+from qccp_bnb.search.checkpoint.container import read_container
+from qccp_bnb.search.monitoring import memory
+from qccp_bnb.search.tree import branch_and_bound, iterative_deepening, solver
+from tests.enumeration import optimum
+from tests.qccp_bnb.search.points.samples import many, sample
+from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem, side_by_side
+
+KINDS = list(COST_KINDS)
+
+
+def table(seed, **shape):
+    problem = random_problem(seed, KINDS[seed % len(KINDS)], nodes=7, density=0.9)
+    instance = restricted(as_instance(made_reversible(problem) if seed % 2 else problem), **shape)
+    return instance, optimum(instance.problem)
+
+
+def in_components(seed):
+    pieces = [
+        random_problem(3 * seed + place, KINDS[seed % len(KINDS)], nodes=5, density=0.9) for place in range(3)
+    ]
+    optima = [optimum(each) for each in pieces]
+    return side_by_side(pieces, seed, bridges=seed % 2), None if None in optima else sum(optima)
+
+
+def with_a_core(seed):
+    ruled, stored = sample(seed)
+    return ruled, optimum(stored.problem)
+
+
+ROADS = {
+    "table": table,
+    "tour": lambda seed: table(seed, tour=True),
+    "path": lambda seed: table(seed, path=True),
+    "components": in_components,
+    "core": with_a_core,
+}
+
+
+def least_transitions(problem):
+    """A bound of one's own, which counts on the root's arcs."""
+
+    def bound(node):
+        assert node.problem.arc_count == problem.arc_count == least_transitions.arc_count
+        least = np.full(problem.node_count, np.inf)
+        np.minimum.at(least, problem.transition_node[node.live], problem.transition_cost[node.live])
+        return least.sum() * (1 - 1e-12)
+
+    return bound
+
+
+@pytest.fixture(autouse=True)
+def hand_over_at_once(monkeypatch, always_split):
+    monkeypatch.setattr(solver, "UNCOMPILED_WORK", 1)
+
+
+def run(instance, folder, *, in_slices, **options):
+    """Each result, with its certificate checked."""
+    if in_slices:
+        options |= {"checkpoint": folder / "saved", "resume": folder / "saved", "node_limit": 2}
+    for _ in range(100):
+        result = qccp_bnb.solve(instance, **options)
+        if "certificate" in options:
+            found = qccp_bnb.verify(instance, result, certificate=options["certificate"])
+            assert found.confirmed and (found.proved or result.stop_reason != "proved"), found.checks
+        yield result
+        if result.stop_reason == "proved":
+            return
+    pytest.fail("the slices never end")
+
+
+def assert_true(instance, results, best):
+    *earlier, last = results
+    if best is None:
+        assert last.status == "infeasible"
+        return
+    assert last.status == "optimal" and all(each.lower_bound <= float(best) for each in earlier)
+    assert 0 <= instance.problem.price(instance.cover(last.cycles or [last.path])) - best <= last.tolerance
+
+
+@pytest.mark.parametrize("road", ROADS)
+def test_threads_a_checkpoint_a_certificate_and_a_start_work_together(road, tmp_path):
+    methods = set()
+    for seed, flags in enumerate(itertools.product([1, 2], *[[False, True]] * 3)):
+        (instance, best), (threads, in_slices, certifies, starts) = ROADS[road](seed), flags
+        (folder := tmp_path / str(seed)).mkdir()
+        options = {"certificate": folder / "proof"} if certifies else {}
+        if starts:
+            options["start"] = qccp_bnb.solve(instance, node_limit=1, seed=1, threads=1)
+        results = list(run(instance, folder, in_slices=in_slices, threads=threads, **options))
+        assert_true(instance, results, best)
+        methods.add(results[-1].method)
+    assert methods & {"ascent", "cuts", "points"}
+
+
+@pytest.mark.parametrize("road", ROADS)
+def test_a_bound_of_ones_own_sees_the_roots_arcs(road, tmp_path):
+    instance, best = ROADS[road](2)
+    least_transitions.arc_count = instance.tabulated().problem.arc_count
+    start = qccp_bnb.solve(instance, threads=1)
+    options = {"bound": least_transitions, "start": start, "threads": 2, "checkpoint": tmp_path / "saved"}
+    result = qccp_bnb.solve(instance, node_limit=5, **options)
+    assert result.lower_bound <= float(best) and ("as one" in (result.note or "")) == (road == "components")
+    if road != "components":  # whose one tree is the product of three
+        assert_true(instance, [qccp_bnb.solve(instance, resume=tmp_path / "saved", **options)], best)
+
+
+def test_no_file_that_is_asked_for_changes_the_search(tmp_path):
+    pieces = [generators.erdos_renyi(16, 0.5, seed=seed).problem for seed in range(3)]
+    cases = [as_instance(pieces[0]), side_by_side(pieces), restricted(sample(0, 16)[0], tour=True)]
+    for number, instance in enumerate(cases):
+        files = {"checkpoint": tmp_path / f"saved{number}", "certificate": tmp_path / "proof"}
+        plain, saving = qccp_bnb.solve(instance, threads=1), qccp_bnb.solve(instance, threads=1, **files)
+        assert (plain.method, plain.search_nodes, plain.cycles) == (
+            saving.method,
+            saving.search_nodes,
+            saving.cycles,
+        )
+        assert read_container(files["checkpoint"])[0]["kind"] == ["tree", "components", "core"][number]
+
+
+def test_a_core_is_saved_with_its_tree_and_may_fall_apart(tmp_path):
+    """Two far clusters, between which no cheap cover has an edge."""
+    places = many(30).coordinates + 1e4 * (np.arange(30) % 2)[:, None]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("qccp_bnb.formats.pricing.FEW_POINTS", 0)
+        instance = qccp_bnb.from_points(places, length_cost=1, turn_cost=300)
+    results = list(
+        run(instance, tmp_path, in_slices=True, threads=1, no_u_turns=True, certificate=tmp_path / "proof")
+    )
+    header = read_container(tmp_path / "saved")[0]
+    assert (header["kind"], header["states"]["core"]["kind"]) == ("core", "components") and len(results) > 2
+    assert results[-1].objective == pytest.approx(qccp_bnb.solve(instance, no_u_turns=True, bound="cuts").objective)
+
+
+def test_a_bound_of_ones_own_carries_on_from_the_cover_of_components(tmp_path, monkeypatch):
+    monkeypatch.setattr(components, "SHORT_NODES", 1)
+    instance = side_by_side([generators.erdos_renyi(16, 0.5, seed=seed).problem for seed in range(2)])
+    first = qccp_bnb.solve(instance, threads=1, node_limit=8, checkpoint=tmp_path / "saved")
+    least_transitions.arc_count = instance.problem.arc_count
+    again = qccp_bnb.solve(instance, bound=least_transitions, node_limit=1, resume=tmp_path / "saved")
+    assert again.objective <= first.objective and again.search_nodes == 9
+
+
+@pytest.mark.parametrize("bound", ["ascent", "cuts"])
+def test_the_bound_of_iterative_deepening_is_certified_and_saved(bound, tmp_path, monkeypatch):
+    instance = generators.erdos_renyi(28, 0.4, seed=1)
+    options = {"bound": bound, "threads": 1, "start": qccp_bnb.solve(instance, threads=1), "node_limit": 150}
+    monkeypatch.setattr(memory, "QUEUE_BYTES", 0)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1_000_000)
+    monkeypatch.setattr(iterative_deepening, "PROVING_SHARE", 0.0)
+    plain = qccp_bnb.solve(instance, **options)
+    monkeypatch.setattr(iterative_deepening, "PROVING_SHARE", 2.0)
+    first = qccp_bnb.solve(instance, checkpoint=tmp_path / "saved", certificate=tmp_path / "one", **options)
+    again = qccp_bnb.solve(instance, resume=tmp_path / "saved", certificate=tmp_path / "two", node_limit=0)
+    assert plain.lower_bound < first.lower_bound == again.lower_bound <= options["start"].objective
+    for name in ("one", "two"):
+        assert qccp_bnb.verify(instance, first, certificate=tmp_path / name).lower_bound >= first.lower_bound
+
+
+def test_running_out_of_memory_leaves_the_result_so_far(tmp_path, monkeypatch):
+    instance, best = table(0)
+    finish = branch_and_bound.BranchAndBound._finish_burst
+
+    def fail_below_the_root(self, burst, expansion):
+        if burst.subproblem is not self.state.root:
+            raise MemoryError
+        finish(self, burst, expansion)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(branch_and_bound.BranchAndBound, "_finish_burst", fail_below_the_root)
+        result = qccp_bnb.solve(instance, bound="ascent", threads=1, checkpoint=tmp_path / "saved")
+    assert result.stop_reason == "memory_limit" and "ran out of memory" in result.note
+    assert result.lower_bound <= best <= result.objective
+    assert qccp_bnb.solve(instance, resume=tmp_path / "saved").objective == best
