@@ -1,16 +1,38 @@
 """Writing files whole or not at all."""
 
 import glob
+import gzip
 import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from qccp_bnb.errors import InputError
+
+_KNOWN_SUFFIXES = frozenset(
+    """.json .jsonl .yaml .yml .toml .xml .html .htm .md .tex .csv .tsv .xlsx .xlsm .xlsb .xls .ods .docx .parquet
+    .tour .sol .tsp .atsp .vrp .aqtsp .lp .mps .graphml .gml .gexf .dot .npy .npz .mat .pkl .pickle .h5 .sqlite
+    .geojson .gpx .kml .kmz .plan .waypoints .shp .gpkg .wkt .dxf .png .svg .pdf .jpg .jpeg .gif .eps .tif .tiff
+    .zip .tar .bz2 .xz .zst .7z""".split()  # noqa: SIM905
+)
+"""Names that promise a format. Any other, such as .txt or .out, promises none."""
+
+
+def format_suffix(path: str | os.PathLike[str]) -> str:
+    """In lower case, and under any .gz."""
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def check_suffix(path: str | os.PathLike[str], fitting: Collection[str], cure: str) -> None:
+    """Refuse a name that promises another format than will be written."""
+    if (suffix := format_suffix(path)) in _KNOWN_SUFFIXES and suffix not in fitting:
+        raise InputError(
+            f"{path}: cannot write: the name says {suffix}, and that is not what would be written; {cure}"
+        )
 
 
 def check_writable(path: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
@@ -50,6 +72,17 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             temporary.unlink(missing_ok=True)
 
 
+@contextmanager
+def packed_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO | gzip.GzipFile]:
+    """An `atomic_file`, which is gzipped if its name ends in .gz."""
+    is_packed = str(path).lower().endswith(".gz")
+    with (
+        atomic_file(path) as file,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out,
+    ):
+        yield out
+
+
 def remove_leftovers(path: str | os.PathLike[str]) -> None:
     """Remove what a process has left that was killed while it wrote `path` with `atomic_file`."""
     target = Path(path).resolve()
@@ -64,7 +97,7 @@ def json_text(document: Any) -> str:
 
 
 def write_json(path: str | os.PathLike[str], document: Any) -> None:
-    with atomic_file(path) as file:
+    with packed_file(path) as file:
         file.write(json_text(document).encode())
 
 

@@ -9,14 +9,14 @@ from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.links import is_reversible
 from bounds.memory import ModelTooLargeError
+from qccp_bnb.baseline.model_files import write_model_file
 from qccp_bnb.baseline.models import MODELS, with_node_order
-from qccp_bnb.baseline.mps import write_mps
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
 from qccp_bnb.instance import Instance
 from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
-from qccp_bnb.output import check_writable
+from qccp_bnb.output import check_suffix, check_writable
 from qccp_bnb.presenting import presented
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
@@ -40,7 +40,7 @@ def solve_baseline(
     """Solve an instance with OR-Tools CP-SAT or the MIP solver of HiGHS.
 
     `solver` is "cpsat" or "highs", and `model` is "transition", "glover", "undirected" or "undirected-turns".
-    `threads` is one for each core if None. `write_model` names an MPS file to save first, outside the time limit.
+    `threads` is one for each core if None. `write_model` is a .mps or .lp file, saved before the clock starts.
     `progress` is called now and then with an entry like those of `Result.history`. At the time limit or Ctrl-C the
     result holds what is known. `options`, such as `tour` and `path`, are those of `solve`.
     """
@@ -71,6 +71,7 @@ def solve_baseline(
 
 def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:
     """In the instance's own units, so that another solver's objective is the cost of its cover."""
+    check_suffix(path, (".mps", ".lp"), "the name of a model ends in .mps or .lp")
     check_writable(path)
     if MODELS[model].is_undirected and instance.problem.is_tour:
         raise InputError(
@@ -85,4 +86,4 @@ def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -
     if problem.is_tour:
         built = with_node_order(built, problem)
         names += [f"u_{node}" for node in range(problem.node_count)]
-    write_mps(path, built, float(offset), names)
+    write_model_file(path, built, float(offset), names)

@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
     add_output(parser)
-    parser.add_argument("--write-model", metavar="F.mps", help="save the model for other solvers, before solving")
+    parser.add_argument("--write-model", metavar="F", help="save the model for other solvers first, as .mps or .lp")
     add_printing(parser)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, say_notes
-from qccp_bnb.output import check_writable, json_text, write_json
+from qccp_bnb.output import check_suffix, check_writable, json_text, write_json
 
 if TYPE_CHECKING:
     from qccp_bnb.instance import Instance
@@ -23,10 +23,20 @@ def check_outputs(inputs: Sequence[str | None], *outputs: str | None) -> None:
 
 
 def check_route_output(instance: "Instance", output: str | None) -> None:
-    from qccp_bnb.formats.routes import check_suits
+    from qccp_bnb.formats.routes import check_suits, is_route_file
 
-    if output is not None:
+    if output is not None and is_route_file(output):
         check_suits(instance, output)
+    elif output is not None:
+        check_suffix(output, [".json"], "a result ends in .json, and a route in .tour, .csv, .geojson or .gpx")
+
+
+def check_own_format(path: str | None, what: str, suffix: str) -> None:
+    """For a certificate or a checkpoint. Scripts often call any saved state .json or .gz, so those get a note."""
+    if path is not None:
+        check_suffix(path, [".json"], f"a {what} has a format of its own, so use a suffix such as {suffix}")
+        if path.lower().endswith((".json", ".gz")):
+            say_notes([f"{path}: a {what} has a format of its own, whatever its name; {suffix} says so"])
 
 
 def report(result: "Result", instance: "Instance", arguments: argparse.Namespace) -> int:

@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
-    from qccp_bnb.cli.reporting import check_outputs, check_route_output, report
+    from qccp_bnb.cli.reporting import check_outputs, check_own_format, check_route_output, report
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING, show_messages, show_search_progress
 
@@ -55,6 +55,9 @@ def execute(arguments: argparse.Namespace) -> int:
     check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
     for checkpoint in filter(None, (arguments.checkpoint, arguments.resume)):
         check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output)
+    check_own_format(arguments.certificate, "certificate", ".cert")
+    if arguments.checkpoint != arguments.resume:
+        check_own_format(arguments.checkpoint, "checkpoint", ".ck")
     instance = read_instance(arguments)
     check_route_output(instance, arguments.output)
 
