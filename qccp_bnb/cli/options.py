@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Container, Iterable
 from typing import TYPE_CHECKING, Any
 
-from qccp_bnb.formats.options import CHOICES, FORBIDDEN, OPTION_NAMES
+from qccp_bnb.formats.options import CHOICES, CLOSED_RULES, FORBIDDEN, OPTION_NAMES
 from qccp_bnb.problem_options import COORDINATES, COSTS, SHAPE
 from qccp_bnb.text import printable
 
@@ -41,7 +41,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the instance").add_argument
     add(
         "--unlisted",
-        type=_unlisted,
+        type=_number_or(FORBIDDEN),
         metavar="COST",
         help=f"what a transition costs that a table does not list (default: {FORBIDDEN})",
     )
@@ -56,6 +56,13 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     )
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark, where a number could be read in two ways")
     add("--labels", choices=CHOICES["labels"], help="whether 'Depot' and 'depot' in a table are two nodes or one")
+    add("--matrix-labels", choices=CHOICES["matrix_labels"], help="where a matrix of distances has its labels")
+    add(
+        "--closed",
+        type=_number_or(*CLOSED_RULES),
+        metavar="NUMBER",
+        help="the cost that marks a closed leg, or none (default: the largest integers, and -1 among distances)",
+    )
     add("--encoding", metavar="NAME", help="such as cp1250 (default: told from the content)")
 
 
@@ -70,7 +77,8 @@ def read_instance(
     from qccp_bnb.formats.results import recorded_options
 
     if path is None:
-        return said(read_file(arguments.file, _flags(arguments), recorded_options(result)))
+        ends = getattr(arguments, "first", None), getattr(arguments, "last", None)
+        return said(read_file(arguments.file, _flags(arguments), recorded_options(result)), *ends)
     return said(read_file(path, {}, _flags(arguments)))
 
 
@@ -81,10 +89,13 @@ def read_unpriced(arguments: argparse.Namespace) -> "Reading":
     return read_file(arguments.file, _flags(arguments), needs_costs=False)
 
 
-def said(reading: "Reading") -> "Instance":
-    """The instance, once its notes are said."""
-    say_notes(f"{reading.place}: {note}" for note in reading.instance.notes)
-    return reading.instance
+def said(reading: "Reading", first: str | None = None, last: str | None = None) -> "Instance":
+    """The instance, once its notes are said. They depend on the ends that are named."""
+    from qccp_bnb.formats.pricing import with_ends
+
+    instance = with_ends(reading.instance, first, last)
+    say_notes(f"{reading.place}: {note}" for note in instance.notes)
+    return instance
 
 
 def input_files(arguments: argparse.Namespace) -> list[str]:
@@ -103,19 +114,22 @@ def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in OPTION_NAMES}
 
 
-def _unlisted(text: str) -> float | str:
-    try:
-        return FORBIDDEN if text == FORBIDDEN else int(text) if text.lstrip("+-").isdecimal() else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected a cost or {FORBIDDEN}, not {text!r}") from None
+def _number_or(*words: str) -> Callable[[str], float | str]:
+    def parse(text: str) -> float | str:
+        try:
+            return text if text in words else int(text) if text.lstrip("+-").isdecimal() else float(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"expected a cost or {' or '.join(words)}, not {text!r}") from None
+
+    return parse
 
 
 def add_restrictions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tour", action="store_true", help="only one cycle through all nodes counts as a cover")
     parser.add_argument("--no-u-turns", action="store_true", help="forbid cycles of two nodes")
     parser.add_argument("--path", action="store_true", help="one open path through all nodes")
-    parser.add_argument("--first", metavar="NODE", help="where the path starts (default: anywhere)")
-    parser.add_argument("--last", metavar="NODE", help="where the path ends (default: anywhere)")
+    parser.add_argument("--first", metavar="NODE", help="where the path or the tour starts (default: anywhere)")
+    parser.add_argument("--last", metavar="NODE", help="where the path ends; the same as --first for a tour")
 
 
 def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Instances from arrays: points, distances, or arcs with the paper's matrix Q."""
 
+import datetime
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Real
 from typing import Any
@@ -10,10 +11,13 @@ from scipy import sparse
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.closed_legs import cost_or_mark, without_closed
+from qccp_bnb.formats.durations import SECONDS_NOTE
 from qccp_bnb.formats.frames import frame_arcs, frame_points, frame_square, is_frame, note_matrix_labels
 from qccp_bnb.formats.listing import first_repeat, listed_problem
 from qccp_bnb.formats.networks import distance_instance, note_diagonal
 from qccp_bnb.formats.notes import Notes, warn_of
+from qccp_bnb.formats.options import Closed, ReadOptions
 from qccp_bnb.formats.places import without_closing_point
 from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.pricing import point_instance
@@ -31,7 +35,7 @@ from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.keyword_checks import check_choice
-from qccp_bnb.problem_options import WEIGHTS, ProblemOptions
+from qccp_bnb.problem_options import WEIGHTS
 
 
 def from_points(
@@ -84,16 +88,22 @@ def from_points(
     return notes.attached(instance)
 
 
-def from_distances(distances: Any, *, labels: Iterable[Label] | None = None, name: str = "distances") -> Instance:
+def from_distances(
+    distances: Any, *, labels: Iterable[Label] | None = None, name: str = "distances", closed: Closed | None = None
+) -> Instance:
     """The digraph whose arc from row i to column j costs distances[i, j], with no loops and free transitions.
 
-    Infinity, None and NaN are no arc. Nodes are labelled from 0, or by `labels`. A data frame is labelled by its
+    Infinity, None and NaN are no arc; nor are -1 and the largest integers, unless `closed` names another number
+    or "none". Durations become seconds. Nodes are labelled from 0, or by `labels`. A data frame is labelled by its
     index, and its columns are matched with that.
     """
+    options, notes = ReadOptions(closed=closed), Notes()
     check_unmasked(distances, "distances", "pass distances.filled(numpy.inf) to leave those arcs out")
     if is_frame(distances) and distances.ndim == 2:
         own, distances = frame_square(distances)
         labels = own if labels is None else labels
+    if isinstance(distances, np.ndarray) and distances.dtype.kind == "m":  # as objects, nanoseconds are integers
+        distances = distances.astype("m8[us]")
     cells = np.array(distances, object)
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1] or not len(cells):
         raise InputError(f"distances: expected a square of numbers, not the shape {cells.shape}")
@@ -101,13 +111,16 @@ def from_distances(distances: Any, *, labels: Iterable[Label] | None = None, nam
     nodes = list(numbering(range(len(cells)) if labels is None else labels, "labels"))
     if len(nodes) != len(cells):
         raise InputError(f"labels: there are {len(nodes)} for {len(cells)} rows")
-    values, notes = np.full(cells.shape, np.nan), Notes()
+    values = np.full(cells.shape, np.nan)
     for (row, column), cell in np.ndenumerate(cells):
-        if not (isinstance(cell, Real) and cell != cell):
+        if isinstance(cell, datetime.timedelta | np.timedelta64):
+            values[row, column] = np.timedelta64(cell) / np.timedelta64(1, "s")
+            notes.add(SECONDS_NOTE)
+        elif not (isinstance(cell, Real) and cell != cell) and type(cell).__name__ not in ("NAType", "NaTType"):
             with located(f"distances[{row}, {column}]"):
-                values[row, column] = finite_or_forbidden(cell)
+                values[row, column] = cost_or_mark(cell, finite_or_forbidden, options.closed)
     note_diagonal(values, notes)
-    instance = distance_instance(str(name), nodes, values, ProblemOptions(), notes)
+    instance = distance_instance(str(name), nodes, values, options, notes)
     warn_of(notes, name)
     return notes.attached(instance)
 
@@ -129,7 +142,7 @@ def from_arcs(
     if is_frame(q):
         note_matrix_labels(q, [(labels[i], labels[j]) for i, j in zip(tail, head, strict=True)], notes)
     row, column, value = _nonzeros(q, len(tail))
-    diagonal = row == column
+    value, diagonal = without_closed(value, "none", notes, are_lengths=False).costs, row == column
     if (stray := (head[row] != tail[column]) & ~diagonal).any():
         at = stray.argmax()
         e, f = (f"arc {arc} {quoted((labels[tail[arc]], labels[head[arc]]))}" for arc in (row[at], column[at]))
@@ -200,5 +213,5 @@ def _nonzeros(q: Any, size: int) -> tuple[IntArray, IntArray, FloatArray]:
     costs = np.where(is_plain, value, 0).astype(np.float64)
     for at in np.flatnonzero(~is_plain):
         with located(f"q[{row[at]}, {column[at]}]"):
-            costs[at] = finite_or_forbidden(value[at])
+            costs[at] = cost_or_mark(value[at], finite_or_forbidden, None)
     return row.astype(np.int64), column.astype(np.int64), costs

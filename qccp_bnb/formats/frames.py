@@ -8,9 +8,14 @@ import numpy as np
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, listed
+from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.python_values import plain_label
 from qccp_bnb.formats.source import Source, located, quoted, text_source
+from qccp_bnb.formats.tables.cells import Header
+from qccp_bnb.formats.tables.coordinates import numbered_points
 from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of
+from qccp_bnb.formats.tables.rows import read_table
 from qccp_bnb.instance import Label
 
 
@@ -31,7 +36,9 @@ def frame_source(frame: Any, place: str) -> Iterator[Source]:
     """The frame as the table that it would be saved as. An index that only counts the rows is left out."""
     with located(place):
         is_square = frame.ndim == 2 and list(frame.index) == list(frame.columns)
-        text = frame.to_csv(index=is_square or not _counts_rows(frame.index.tolist()), lineterminator="\n")
+        has_index = is_square or not _counts_rows(frame.index.tolist())
+        corner = "from/to" if is_square and frame.index.nlevels == 1 else None  # or numbers could be a first row
+        text = frame.to_csv(index=has_index, index_label=corner, lineterminator="\n")
         yield text_source("frame", text.encode(errors="backslashreplace"))
 
 
@@ -42,9 +49,16 @@ def frame_points(frame: Any, notes: Notes, *, needs_labels: bool, coordinates: s
         rows, headings = frame.tolist(), []
     else:
         every = list(map(str, frame.columns))
-        role, named = roles_of(every, {}), coordinate_columns(every)
-        used = named[: 2 if coordinates == "lat-lon" else 3] or _pair(every, None, "points", "x and y")
-        rows, headings = _rows(frame, used), [every[place] for place in used] if named else []
+        role, named = roles_of(every, {}, wants_points=True), coordinate_columns(every)
+        used = named[: 2 if coordinates == "lat-lon" else 3]
+        headings = [every[place] for place in used]
+        if len(frame) and "wkt" in role:
+            rows, used, headings = _as_in_a_table(frame, {"wkt": role["wkt"]}, coordinates, notes)
+        elif len(frame) and degree_headings(headings) and coordinates != "plane":
+            rows, used, headings = _as_in_a_table(frame, dict(zip("xy", used, strict=True)), coordinates, notes)
+        else:
+            used = used or _pair(every, None, "points", "x and y")
+            rows = _rows(frame, used)
         if needs_labels and role.get("label", used[0]) not in used and _counts_rows(labels):
             labels = frame.iloc[:, role["label"]].tolist()
             used.append(role["label"])
@@ -54,6 +68,29 @@ def frame_points(frame: Any, notes: Notes, *, needs_labels: bool, coordinates: s
         notes.add("the frame's labels repeat, so the points were numbered from 0; labels= gives others")
         labels = list(range(len(rows)))
     return FramePoints(rows, labels, headings)
+
+
+def _as_in_a_table(
+    frame: Any, column: dict[str, int], coordinates: str | None, notes: Notes
+) -> tuple[list[Any], list[int], list[str]]:
+    """Angles and WKT, in any of their forms: the points, the columns that gave them, and headings for the axes."""
+    text = frame.astype(object).set_axis(range(len(frame))).to_csv(header=False, lineterminator="\n")
+    source, options = (
+        text_source("frame", text.encode(errors="backslashreplace")),
+        ReadOptions(coordinates=coordinates),
+    )
+    source.notes = notes
+    source.hold()
+    header = Header(
+        "points", ",", 0, ["row", *map(str, frame.columns)], {role: at + 1 for role, at in column.items()}
+    )
+    with located("points"):
+        table = read_table(source, header, options)
+        spare = list(table.others)
+        points = numbered_points(table, options)
+    taken = {id(each) for each in spare} - {id(each) for each in table.others}
+    used = [*column.values(), *(at for at, each in enumerate(table.every[1:]) if id(each) in taken)]
+    return points.coordinates.tolist(), used, ["lon", "lat"] if points.are_degrees else ["x", "y"]
 
 
 def frame_square(frame: Any) -> tuple[list[Label], Any]:
@@ -71,7 +108,7 @@ def frame_arcs(frame: Any, notes: Notes) -> list[Any]:
     if frame.ndim == 1:
         return list(frame)
     every = list(map(str, frame.columns))
-    role = roles_of(every, {})
+    role = roles_of(every, {}, wants_points=False)
     named = (role["from"], role["to"]) if "from" in role and "to" in role else None
     used = _pair(every, named, "arcs", "from and to")
     _note_others(every, used, "arcs", notes)

@@ -7,8 +7,10 @@ import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import space_of
 from qccp_bnb.formats.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
 from qccp_bnb.geometry.point_set import PointSet
@@ -64,24 +66,33 @@ def distance_instance(
     name: str,
     nodes: Sequence[Label],
     distances: FloatArray,
-    options: ProblemOptions,
+    options: ReadOptions,
     notes: Notes,
     points: PointSet | None = None,
 ) -> Instance:
-    """The row is the tail, and the column the head. Infinity or NaN is no arc, and the diagonal is no loop."""
+    """The row is the tail, and the column the head. Infinity, NaN or a mark is no arc; the diagonal is no loop."""
     off_diagonal = ~np.eye(len(nodes), dtype=bool)
     is_empty = np.isnan(distances) & off_diagonal
     for half in (np.triu(off_diagonal), np.tril(off_diagonal)):
         if len(nodes) > 2 and (is_empty == half).all():
             distances = np.where(half, distances.T, distances)
             notes.add("one half of the matrix is empty, so each distance was taken to hold both ways")
+        elif len(nodes) > 3 and ((distances == 0) & off_diagonal == half).all():
+            notes.add(
+                "one half of the matrix is all zeros, so those arcs are free; leave it empty to mirror the other"
+            )
     is_arc = off_diagonal & (distances < np.inf)
     if missing := int((off_diagonal & ~is_arc).sum()):
         notes.add(f"{counted(missing, 'arc')} left out, for a distance that is missing or infinite")
+    distances, applied = without_closed(
+        np.where(is_arc, distances, np.inf), options.closed, notes, are_lengths=True
+    )
+    is_arc = distances < np.inf
     if options.cost in FORMULAS:  # it can only be a default, as points would have been priced
         options = replace(options, cost=None)
     tail, head = np.nonzero(is_arc)
-    return network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)
+    instance = network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)
+    return replace(instance, options=instance.options | applied)
 
 
 def note_diagonal(distances: FloatArray, notes: Notes) -> None:

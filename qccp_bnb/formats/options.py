@@ -1,10 +1,11 @@
 """What a file does not say itself. Each option is a keyword of `read` and a flag of every command."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
@@ -12,7 +13,11 @@ from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
 CHOICES = {
     "decimal": ("point", "comma"),
     "labels": ("exact", "loose"),
+    "matrix_labels": ("both", "top", "side", "none"),
 }
+Closed: TypeAlias = float | str
+"""The number that marks a closed leg, or one of the `CLOSED_RULES`."""
+CLOSED_RULES = ("auto", "none")
 FORBIDDEN = "forbidden"
 FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
 """Of those that can be written."""
@@ -30,6 +35,8 @@ class ReadOptions(ProblemOptions):
     columns: str | None = None
     decimal: str | None = None
     labels: str | None = None
+    matrix_labels: str | None = None
+    closed: Closed | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
@@ -41,6 +48,8 @@ class ReadOptions(ProblemOptions):
                 raise InputError(f"{name}: expected {_KINDS[name][1]}, not {value!r:.70}")
         if self.unlisted is not None:
             unlisted_cost(self.unlisted)
+        if self.closed is not None:
+            object.__setattr__(self, "closed", _closed(self.closed))
 
     @property
     def lists_columns(self) -> bool:
@@ -68,6 +77,15 @@ _KINDS: dict[str, tuple[Any, str]] = {
     "columns": (str, "text such as 'from,via,to,cost'"),
     "encoding": (str, "a name such as 'cp1252'"),
 }
+
+
+def _closed(value: Any) -> Closed:
+    number = value.item() if getattr(value, "shape", None) == () else value  # a float32 would overflow below
+    if isinstance(value, str) and value in CLOSED_RULES:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(number) <= sys.float_info.max:
+        raise InputError(f"closed: expected a number, {' or '.join(CLOSED_RULES)}, not {value!r:.70}")
+    return plain(float(number))
 
 
 def unlisted_cost(unlisted: object) -> float:

@@ -16,6 +16,8 @@ from qccp_bnb.geometry.spaces import FLAT, SPHERE, Space
 from qccp_bnb.instance import Label
 
 HEIGHTS_CURE = "places are on the surface of the Earth"
+CLOSING_NOTE = "the last point, "
+TWINS_NOTE = "they are visited together, as one stop with one turn"
 
 
 def space_of(points: PointSet, coordinates: str | None, notes: Notes) -> Space:
@@ -40,13 +42,23 @@ def space_of(points: PointSet, coordinates: str | None, notes: Notes) -> Space:
     return SPHERE
 
 
-def without_closing_point(points: PointSet, notes: Notes) -> PointSet:
+def is_ring(places: FloatArray) -> bool:
     """An outline or a route often ends with its first point again."""
-    labels, places = points.labels, points.coordinates
-    if len(places) < 3 or (places[0] != places[-1]).any():
+    return len(places) > 2 and bool((places[0] == places[-1]).all())
+
+
+def without_closing_point(points: PointSet, notes: Notes) -> PointSet:
+    if not is_ring(points.coordinates):
         return points
-    notes.add(f"the last point, {quoted(labels[-1])}, repeats the first, {quoted(labels[0])}, and was dropped")
-    return replace(points, labels=labels[:-1], coordinates=places[:-1])
+    first, last = points.labels[0], points.labels[-1]
+    cure = "" if first == last else "; it is kept where --first or --last names it"
+    notes.add(f"{CLOSING_NOTE}{quoted(last)}, repeats the first, {quoted(first)}, and was dropped{cure}")
+    return replace(points, labels=points.labels[:-1], coordinates=points.coordinates[:-1], closing=last)
+
+
+def with_closing_point(points: PointSet) -> PointSet:
+    places = np.vstack([points.coordinates, points.coordinates[:1]])
+    return replace(points, labels=(*points.labels, points.closing), coordinates=places, closing=None)
 
 
 def merged_twins(
@@ -61,14 +73,14 @@ def merged_twins(
         return list(range(len(points.labels))), {}
     together: dict[tuple[float, ...], list[int]] = {}
     for point, place in enumerate(pricing.space.places(points.coordinates).tolist()):
-        together.setdefault(tuple(place), []).append(point)
+        together.setdefault((*place, points.labels[point] == points.apart), []).append(point)
     groups = list(together.values())
     shared = {node: [points.labels[at] for at in group] for node, group in enumerate(groups) if len(group) > 1}
     if shared:
         others = f", as are those in {len(shared) - 1:,} more" if len(shared) > 1 else ""
         notes.add(
             f"the points {listed(list(map(quoted, next(iter(shared.values())))))} are in one place{others}; "
-            "they are visited together, as one stop with one turn"
+            + TWINS_NOTE
         )
     return [group[0] for group in groups], {node: tuple(labels[1:]) for node, labels in shared.items()}
 

@@ -14,15 +14,36 @@ DEGREES_CURE = "add --coordinates lat-lon, and otherwise --coordinates plane"
 ROUNDING_CURE = "use --length-cost and --turn-cost, which are not rounded"
 LOOPS_CURE = "add --tour for one cycle through all nodes, or leave out the arcs from a node to itself"
 
-_LATITUDE = re.compile(r"(?i)(?<![a-z])lat(?:itude)?(?![a-z])")
-_LONGITUDE = re.compile(r"(?i)(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])")
+LATITUDE = re.compile(r"(?<![a-z])lat(?:itude|deg|min|sec|dd|[dms])?(?![a-z])")
+LONGITUDE = re.compile(r"(?<![a-z])(?:lon|lng|long)(?:itude|deg|min|sec|dd|[dms])?(?![a-z])")
+ANGLE_PARTS = {
+    "minutes": re.compile(r"(?:\b|lat|lon|long)(?:m|mm|mins?|minutes?)\b|(?<!['′])['′](?!['′])"),
+    "seconds": re.compile(r"""(?:\b|lat|lon|long)(?:s|ss|secs?|seconds?)\b|["″]|['′]{2}"""),
+    "hemisphere": re.compile(r"\b(?:h|hem[a-z]*|dir|direction|ref|n\W*s|e\W*w|north\W*south|east\W*west)\b"),
+}
+"""These are all for `heading_words`."""
 _LEAST_DEGREES_FROM_ORIGIN = 5.0
 """Nearer to (0, 0) there is mostly sea, and every made-up example."""
 
 
+def heading_words(heading: str) -> str:
+    """'GPSLatitudeRef' and 'gps_latitude_ref' are 'gps latitude ref'."""
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", heading[:200]).lower().strip()
+
+
 def degree_headings(headings: Sequence[str]) -> tuple[int, int] | None:
     """The places of the longitude and the latitude, if there are headings for both."""
-    x, y = ([at for at, text in enumerate(headings) if word.search(text)] for word in (_LONGITUDE, _LATITUDE))
+    words = list(map(heading_words, headings))
+
+    def is_unlikely(at: int) -> bool:
+        return (
+            re.search(r"\b(?:min|minutes|sec|seconds|hem[a-z]*|dir|ref|name|desc[a-z]*)\b", words[at]) is not None
+        )
+
+    x, y = (
+        sorted((at for at, text in enumerate(words) if axis.search(text)), key=is_unlikely)
+        for axis in (LONGITUDE, LATITUDE)
+    )
     return (x[0], y[0]) if x and y and x[0] != y[0] else None
 
 

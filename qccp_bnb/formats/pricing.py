@@ -13,7 +13,14 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import Notes, counted
-from qccp_bnb.formats.places import check_directions, merged_twins, space_of
+from qccp_bnb.formats.places import (
+    CLOSING_NOTE,
+    TWINS_NOTE,
+    check_directions,
+    merged_twins,
+    space_of,
+    with_closing_point,
+)
 from qccp_bnb.formats.plausibility import note_lost_lengths
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.geometry.joining import joined_arcs
@@ -102,6 +109,10 @@ def _stored_problem(
     nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
 ) -> Problem:
     tail, head = arcs_of(places, pricing.space, options)
+    if pricing.minds_turns:  # two nodes in one place are then the ends of a path, which never joins them
+        spots = pricing.space.places(places)
+        is_leg = (spots[tail] != spots[head]).any(axis=1)
+        tail, head = tail[is_leg], head[is_leg]
     is_open = open_legs(nodes, places, tail, head, pricing, notes)
     tail, head = tail[is_open], head[is_open]
     if len(tail) == len(nodes) * (len(nodes) - 1) and len(nodes) <= limits.MOST_POINTS:
@@ -183,9 +194,7 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     notes = Notes(instance.notes)
     if instance.points is not None:
-        priced = point_instance(instance.points, ProblemOptions(**overruled(had, asked)), notes)
-        others = {name: value for name, value in instance.options.items() if name not in PRICING}
-        return notes.attached(replace(priced, name=instance.name, options=priced.options | others))
+        return _on_points(instance, instance.points, asked, notes)
     for name in changed:
         if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(
@@ -194,6 +203,31 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
         if instance.coordinates is None:
             raise InputError(f"{flag(name)} needs coordinates, and this instance has none; leave it out")
     return notes.attached(with_turn_limit(instance, ProblemOptions(**had | changed), notes))
+
+
+def with_ends(instance: Instance, first: Label | None, last: Label | None) -> Instance:
+    """With a node for each end that is named: a closing point comes back, and two ends in one place stay two."""
+    if (points := instance.points) is None or instance.ends or (first is None and last is None):
+        return instance
+    notes, place = Notes(instance.notes), {str(label): at for at, label in enumerate(points.labels)}
+    if points.closing is not None and str(points.closing) in {str(first), str(last)} - place.keys():
+        place[str(points.closing)], points = len(points.labels), with_closing_point(points)
+        notes = Notes(note for note in notes if not note.startswith(CLOSING_NOTE))
+    ends = [place[str(end)] for end in (first, last) if end is not None and str(end) in place]
+    if len(set(ends)) == 2 and points.apart is None and instance.pricing and instance.pricing.minds_turns:
+        start, end = instance.space.places(points.coordinates[ends])
+        if (start == end).all():
+            points = replace(points, apart=points.labels[ends[1]])
+    if points is instance.points:
+        return instance
+    return _on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
+
+
+def _on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
+    had = {name: value for name, value in instance.options.items() if name in PRICING}
+    priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
+    others = {name: value for name, value in instance.options.items() if name not in PRICING}
+    return notes.attached(replace(priced, name=instance.name, options=priced.options | others))
 
 
 def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import aqtsp, instance_json, matrix, tables, tsplib
+from qccp_bnb.formats import aqtsp, instance_json, matrix, routing_services, tables, tsplib
 from qccp_bnb.formats.frames import frame_source, is_frame
 from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
@@ -20,7 +20,7 @@ from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.instance import Instance
 from qccp_bnb.problem_options import PRICING, flag, overruled
 
-_FORMATS = (geojson, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
+_FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
 """Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
 
 
@@ -64,8 +64,10 @@ def read(path: str | os.PathLike[str] | Any, **options: Any) -> Instance:
 
     The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,
     `join` and `coordinates`; `unlisted`, `reload_costs`, `symmetric_reloads` and `undirected` complete a table;
-    `sheet`, `columns`, `decimal`, `labels` and `encoding` settle what a file leaves open. What was dropped or
-    guessed is a UserWarning, and stays in the instance's `notes`. Raises InputError, naming the file and the place.
+    `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what a file leaves
+    open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
+
+    Raises InputError, naming the file and the place.
     """
     for name in options:
         if name not in OPTION_NAMES:

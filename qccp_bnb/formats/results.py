@@ -128,11 +128,13 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     if path is None or not Path(path).is_file():
         return {}
     with open_source(path) as source:
-        options = load(source).get("options") if source.first_line.startswith("{") else None
-        if not isinstance(options, dict):
+        document = load(source) if source.first_line.startswith("{") else {}
+        if not isinstance(options := document.get("options"), dict):
             return {}
         with located('"options"'):
             recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
+    if "format_version" in document:  # ours, which say so if a number closed a leg
+        recorded = {"closed": "none"} | recorded
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
     return {"coordinates": "plane"} | recorded if "cost" in recorded else recorded
 

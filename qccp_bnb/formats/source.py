@@ -161,8 +161,7 @@ def open_source(
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
             name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem
             if stream.head.startswith(ZIP_MAGIC):
-                source = _sheet_source(name, stream.whole(), sheet)
-                with located(f"sheet {quoted(source.sheet)}" + " (--sheet names another)" * bool(source.notes)):
+                with _sheet_source(name, stream.whole(), sheet) as source:
                     yield source
             else:
                 yield Source(name, stream, gzipped, encoding)
@@ -173,12 +172,22 @@ def text_source(name: str, text: bytes) -> Source:
     return Source(name, _Replayed(io.BytesIO(text)), False, "utf-8")
 
 
-def _sheet_source(name: str, workbook: bytes, sheet: str | None) -> Source:
+@contextmanager
+def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[Source]:
+    """Formulas with no value are the likely cause of any error. If there is none, they played no part."""
     notes = Notes()
-    title, text = sheet_as_csv(workbook, sheet, notes)
-    source = text_source(name, text)
-    source.sheet, source.notes = title, notes
-    return source
+    sheet = sheet_as_csv(workbook, wanted, notes)
+    source = text_source(name, sheet.text)
+    source.sheet, source.notes = sheet.title, notes
+    with located(f"sheet {quoted(sheet.title)}" + " (--sheet names another)" * any("--sheet" in n for n in notes)):
+        if sheet.fault:
+            notes.add(sheet.fault)
+        try:
+            yield source
+        except InputError as error:
+            if sheet.fault is None:
+                raise
+            raise InputError(f"{sheet.fault} ({error})") from None
 
 
 @contextmanager

@@ -1,17 +1,15 @@
 """Writing an instance in any format that can hold it: one in which every cover has the cost that it had."""
 
-import gzip
 import os
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
+from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
 from qccp_bnb.formats.pricing import point_instance
@@ -22,7 +20,7 @@ from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.geometry.spaces import SPHERE
 from qccp_bnb.instance import Instance
-from qccp_bnb.output import atomic_file
+from qccp_bnb.output import check_suffix, format_suffix, packed_file
 from qccp_bnb.problem_options import PRICING, ProblemOptions
 
 
@@ -47,12 +45,15 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     """Save an instance, whole or not at all, gzipped if `path` ends in .gz.
 
     `to` is json, csv, csv-points, tsplib, aqtsp or matrix. By default the suffix tells, and else it is JSON.
-    Raises InputError if the format cannot hold the instance.
+    Raises InputError if the suffix is that of another format, or the format cannot hold the instance.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quoted(path)}")
+    if to is None:
+        suffixes = [suffix for writer in _WRITERS.values() for suffix in writer.suffixes]
+        check_suffix(path, suffixes, f"the name of an instance ends in {', '.join(suffixes)}")
     to = to or format_of_suffix(path) or "json"
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
@@ -71,22 +72,17 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
 def write_content(content: Instance | PointSet, path: str | os.PathLike[str], to: str) -> None:
     """`content` is what the format holds."""
     most, size = limits.MOST_STREAMED_BYTES if to == "matrix" else limits.MOST_HELD_BYTES, 0
-    with atomic_file(path) as file, located(f"{path}: cannot write"):
-        is_packed = str(path).lower().endswith(".gz")
-        with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out:
-            for piece in _WRITERS[to].text(content):
-                data = piece.encode(errors="backslashreplace")  # spells a lone surrogate as JSON does
-                size += len(data)
-                if size > most:
-                    raise InputError(
-                        f"the file would be larger than the limit of {most / 1e6:,g} MB for reading it"
-                    )
-                out.write(data)
+    with packed_file(path) as file, located(f"{path}: cannot write"):
+        for piece in _WRITERS[to].text(content):
+            data = piece.encode(errors="backslashreplace")  # spells a lone surrogate as JSON does
+            size += len(data)
+            if size > most:
+                raise InputError(f"the file would be larger than the limit of {most / 1e6:,g} MB for reading it")
+            file.write(data)
 
 
 def format_of_suffix(path: str | os.PathLike[str]) -> str | None:
-    suffix = Path(str(path).lower().removesuffix(".gz")).suffix
-    return next((name for name, writer in _WRITERS.items() if suffix in writer.suffixes), None)
+    return next((name for name, writer in _WRITERS.items() if format_suffix(path) in writer.suffixes), None)
 
 
 def holds_points(to: str) -> bool:
@@ -111,6 +107,8 @@ def left_out(content: Instance | PointSet, to: str) -> list[str]:
         lost.append("that the coordinates are longitude and latitude: read it with --coordinates lat-lon")
     if content.twins:
         lost.append("all but the first of the points that are in one place")
+    if to == "csv" and np.isin(content.problem.transition_cost, LARGEST).any():
+        lost.append("that the largest integer is a cost, and closes no leg: read it with --closed none")
     if to == "aqtsp" and np.any(content.problem.arc_cost):
         lost.append("arc costs of their own: each is added to the transitions that start with its arc")
     return lost

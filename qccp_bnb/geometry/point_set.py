@@ -18,3 +18,7 @@ class PointSet:
     """The EDGE_WEIGHT_TYPE of a TSPLIB file."""
     headings: tuple[str, ...] = ()
     """Of x and y, if they have any."""
+    closing: Hashable | None = None
+    """The label of a last point that repeated the first, and was dropped."""
+    apart: Hashable | None = None
+    """The end of a path that starts in the same place. It stays a node of its own, even where turns count."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, warn_of
-from qccp_bnb.formats.pricing import repriced
+from qccp_bnb.formats.pricing import repriced, with_ends
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import maps, plain
 from qccp_bnb.formats.routes.route import Route
@@ -47,6 +47,7 @@ def write_route(
         raise InputError(f"{path}: the name of a route ends in {', '.join(_WRITERS)}")
     if isinstance(result, Result) and instance.points and not instance.ends:  # `solve` may have priced them afresh
         instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
+        instance = with_ends(instance, result.options.get("first"), result.options.get("last"))
     check_suits(instance, path)
     notes = Notes()
     if (cycles := given_cycles(result, instance, notes, "result")) is None:

@@ -6,10 +6,12 @@ import numpy as np
 
 from bounds.problem import BoolArray, IntArray, Problem
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
-from qccp_bnb.formats.tables.figures import FORBIDDING, is_figure, read_figures
+from qccp_bnb.formats.tables.figures import FORBIDDING, is_cost, read_figures
+from qccp_bnb.formats.tables.headings import names_a_length
 from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
@@ -19,7 +21,7 @@ from qccp_bnb.instance import Instance
 
 def arc_instance(table: Table, options: ReadOptions) -> Instance:
     _check_columns(table, options)
-    figures = read_figures(table, {"cost": FORBIDDING, "reverse_cost": FORBIDDING}, options.decimal)
+    figures = read_figures(table, {"cost": FORBIDDING, "reverse_cost": FORBIDDING}, options.decimal, options.closed)
     cost, line = figures.get("cost", np.zeros(len(table.line))), table.line
     nodes, (tail, head) = read_nodes(table, ("from", "to"), options.labels)
     n, colours, colour = len(nodes), None, np.zeros(len(tail), np.int64)
@@ -36,6 +38,9 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
         tail, head, cost, colour, line = _kept(is_open, tail, head, cost, colour, line)
     check_once(tail * n + head, line, "arc", "keep one, as there are no parallel arcs")
     _open_arcs(table, cost < np.inf, line, "infinite")
+    are_lengths = "cost" in table.columns and names_a_length(table.header.headings[table.header.column["cost"]])
+    cost, closed = without_closed(cost, options.closed, table.source.notes, are_lengths=are_lengths)
+    table.source.applied |= closed
     if options.undirected:
         rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], line, "--undirected")
         tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
@@ -79,7 +84,7 @@ def _check_columns(table: Table, options: ReadOptions) -> None:
         return
     ends = {text.strip() for role in ("from", "to") for text in table.columns[role].texts}
     for other in table.others:
-        is_numeric = all(is_figure(text) for text in other.texts if text.strip())
+        is_numeric = all(is_cost(text) for text in other.texts if text.strip())
         numberings = ([str(row + start) for row in range(len(other.code))] for start in (0, 1))
         is_index = other is table.leading and other.texts in numberings
         if not is_index and all(text.strip() in ends for text in other.texts):

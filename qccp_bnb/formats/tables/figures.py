@@ -8,7 +8,11 @@ import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.closed_legs import cost_or_mark
+from qccp_bnb.formats.durations import SECONDS_NOTE, seconds_of
+from qccp_bnb.formats.limits import LARGEST_COST
 from qccp_bnb.formats.numerals import parse_numeral
+from qccp_bnb.formats.options import Closed
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.rows import Column, Table
 
@@ -17,6 +21,9 @@ FORBIDDING = dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞", "null
 _GROUP_MARKS = " '’\xa0\u202f\u2009"
 _LONGEST_AMOUNT = 200
 _CURRENCY = re.compile(r"^([-+]?)\s*([$€£¥])\s*|\s*([$€£¥])$")
+_IN_BRACKETS = re.compile(r"^\(([$€£¥]?[0-9][0-9.,]*)\)$")
+"""As accountants write a negative amount."""
+_TO_ASCII = str.maketrans("−－０１２３４５６７８９．", "--0123456789.")
 _UNDECIDED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """1.234 is a little over one, or a little over a thousand."""
 
@@ -37,12 +44,17 @@ def is_figure(text: str) -> bool:
     return any(pattern.fullmatch(_bare(text, set())) for pattern in _PATTERNS.values())
 
 
+def is_cost(text: str) -> bool:
+    return is_figure(text) or seconds_of(text.strip()) is not None
+
+
 def read_figures(
-    table: Table, words: Mapping[str, Mapping[str, float]], decimal: str | None
+    table: Table, words: Mapping[str, Mapping[str, float]], decimal: str | None, closed: Closed | None = None
 ) -> dict[str, FloatArray]:
     """The numbers in those of the roles in `words` that the table has. `words` are what else each may hold.
 
-    One decimal mark holds for them all.
+    One decimal mark holds for them all. A role that can be "forbidden" is a cost. It may be a duration, or the
+    mark of a closed leg, and must go through `without_closed`.
     """
     roles = [role for role in words if role in table.columns]
     columns = [table.columns[role] for role in roles]
@@ -50,15 +62,37 @@ def read_figures(
     cells = [[_bare(text, currencies) for text in column.texts] for column in columns]
     if len(currencies) > 1:
         raise InputError(f"the numbers are in {' and in '.join(sorted(currencies))}; convert them to one currency")
+    if "forbidden" in next(iter(words.values()), ()) and (seconds := _durations(table, columns, cells)):
+        words = {role: {**words[role], **seconds} for role in roles}
     decimal = decimal or _decimal_mark(table, columns, cells)
     if any("." in text or "," in text for texts in cells for text in texts):
         table.source.details["decimal"] = decimal
     figures = {
-        role: _values(column, texts, words[role], decimal)[column.code]
+        role: _values(column, texts, words[role], decimal, closed)[column.code]
         for role, column, texts in zip(roles, columns, cells, strict=True)
     }
     _check_no_total(table, list(figures.values()))
     return figures
+
+
+def _durations(table: Table, columns: Sequence[Column], cells: Sequence[list[str]]) -> dict[str, float]:
+    """The seconds of each cell that is a length of time. A plain number beside them would have no unit."""
+    timed = (text for texts in cells for text in texts if ":" in text or text[:1] == "P" or "day" in text)
+    found = {text.lower(): seconds for text in timed if (seconds := seconds_of(text)) is not None}
+    if not found:
+        return found
+    has_seconds = any(text.count(":") == 2 for text in found)
+    for column, texts in zip(columns, cells, strict=True):
+        for code, text in enumerate(texts):
+            is_bare = is_figure(text) and text.strip("0.,") and not text.startswith("-")
+            if is_bare or (has_seconds and text.count(":") == 1 and text in found):
+                raise InputError(
+                    f"{column.place(code)}: {quoted(text)} has no clear unit, beside durations such as "
+                    f"{quoted(max(found, key=len))}; write them all as H:MM:SS, or all as numbers"
+                )
+    is_short = any(text.count(":") == 1 for text in found)
+    table.source.notes.add(SECONDS_NOTE + ", from H:MM; if they are M:SS, costs are 60 times too large" * is_short)
+    return found
 
 
 def _check_no_total(table: Table, figures: list[FloatArray]) -> None:
@@ -69,16 +103,16 @@ def _check_no_total(table: Table, figures: list[FloatArray]) -> None:
         for column in whole
         if re.search(r"(?i)total|\bsum(?:me|ma|a|s)?\b", text := column.texts[column.code[-1]])
     ]
-    sums = (np.isclose(each[:-1][np.isfinite(each[:-1])].sum(), each[-1], rtol=1e-9, atol=0) for each in figures)
+    sums = (np.isclose(each[:-1][each[:-1] <= LARGEST_COST].sum(), each[-1], rtol=1e-9, atol=0) for each in figures)
     if marks and figures and len(table.line) > 2 and all(sums):
         raise InputError(f"line {table.line[-1]}: {quoted(marks[0].strip())} adds up the rows above it; remove it")
 
 
 def _bare(text: str, currencies: set[str]) -> str:
     text = text.strip()
-    if (text.isascii() and "$" not in text) or len(text) > _LONGEST_AMOUNT:
+    if (text.isascii() and "$" not in text and text[:1] != "(") or len(text) > _LONGEST_AMOUNT:
         return text
-    text = text.replace("−", "-")
+    text = _IN_BRACKETS.sub(r"-\1", text.translate(_TO_ASCII))
     if found := _CURRENCY.search(text):
         currencies.add(found[2] or found[3])
         return text[: found.start()] + (found[1] or "") + text[found.end() :]
@@ -111,20 +145,24 @@ def _decimal_mark(table: Table, columns: Sequence[Column], cells: Sequence[list[
     return usual
 
 
-def _values(column: Column, texts: list[str], words: Mapping[str, float], decimal: str) -> FloatArray:
+def _values(
+    column: Column, texts: list[str], words: Mapping[str, float], decimal: str, closed: Closed | None
+) -> FloatArray:
     values = np.empty(len(texts))
     pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
+    may_close = "forbidden" in words
     for code, text in enumerate(texts):
         try:
             if pattern.fullmatch(text):
-                values[code] = parse_numeral(text.translate(to_plain))
+                plain = text.translate(to_plain)
+                values[code] = cost_or_mark(plain, parse_numeral, closed) if may_close else parse_numeral(plain)
             elif text.lower() in words:
                 values[code] = words[text.lower()]
             elif is_figure(text):
                 raise InputError(f"{quoted(text)} does not fit the decimal {decimal} of this table; use one mark")
             else:
                 found = f"{quoted(text)} is not a finite number" if text else "the cell is empty"
-                raise InputError(f"{found}; write a number" + (", or forbidden" if "forbidden" in words else ""))
+                raise InputError(f"{found}; write a number" + (", or forbidden" if may_close else ""))
         except InputError as error:
             raise InputError(f"{column.place(code)}: {error}") from None
     return values

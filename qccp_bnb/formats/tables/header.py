@@ -21,21 +21,23 @@ def looks_like_a_table(source: Source, options: ReadOptions) -> bool:
 
 def find_header(source: Source, options: ReadOptions) -> Header:
     if options.columns is not None:
-        return _header_as_told(source, options.columns)
-    if header := named_header(source):
+        return _header_as_told(source, options.columns, options.prices_points or None)
+    if header := named_header(source, wants_points=options.prices_points or None):
         return header
     if header := bare_points(source, options):
         return header
     _, rows = grid(source, SEPARATORS) or ("", [(1, [source.first_line])])
     raise InputError(
         f"line {rows[0][0]}: {quoted(rows[0][1])} is no header such as from,via,to,cost or from,to,colour or x,y; "
-        "add one, or say what the columns are with --columns"
+        "add one, or say what the columns are with --columns; a matrix of distances may need --matrix-labels"
     )
 
 
-def named_header(source: Source, told: dict[str, str] | None = None) -> Header | None:
+def named_header(
+    source: Source, told: dict[str, str] | None = None, *, wants_points: bool | None = None
+) -> Header | None:
     """The row that names the most roles. `told` gives some roles a heading of the user's."""
-    candidates = list(_candidates(source, told or {}))
+    candidates = list(_candidates(source, told or {}, wants_points))
     if not candidates:
         return None
     header = max(candidates, key=lambda found: (found.separator != " ", len(found.column), -found.line))
@@ -58,21 +60,22 @@ def told_roles(columns: str) -> set[str]:
     return {entry.split("=")[0].strip().lower() for entry in columns.split(",")}
 
 
-def _candidates(source: Source, told: dict[str, str]) -> Iterator[Header]:
+def _candidates(source: Source, told: dict[str, str], wants_points: bool | None) -> Iterator[Header]:
     for separator in SEPARATORS:
         rows = top_rows(source, separator)
         for place, (line, cells) in enumerate(rows):
             if separator == " " and cells[0] in ("#", "%"):  # as numpy.savetxt writes a header
                 cells = cells[1:]
-            column = roles_of(cells, told)
+            column = roles_of(cells, told, wants_points=wants_points)
             kind = kind_of(column)
             is_prose = separator == " " and len(column) < len(cells)
-            if kind and told.keys() <= column.keys() and not is_prose:
+            is_title = "wkt" in column and not any("(" in cell for _, row in rows[place + 1 :][:1] for cell in row)
+            if kind and told.keys() <= column.keys() and not is_prose and not is_title:
                 used = {role: column[role] for roles in KINDS[kind] for role in roles if role in column}
                 yield Header(kind, separator, line, cells, used, rows[:place])
 
 
-def _header_as_told(source: Source, columns: str) -> Header:
+def _header_as_told(source: Source, columns: str, wants_points: bool | None) -> Header:
     entries = [[part.strip() for part in entry.split("=", 1)] for entry in columns.split(",")]
     roles = [_SYNONYMS.get(entry[0].lower(), entry[0].lower()) for entry in entries]
     named = [role for role in roles if role != "skip"]
@@ -81,9 +84,10 @@ def _header_as_told(source: Source, columns: str) -> Header:
             f"--columns {quoted(columns)}: expected ROLE,ROLE,... or ROLE=HEADING,..., with each role once; "
             f"the roles are {', '.join(NAMES)}, lat, lon and skip"
         )
+    told = {role: entry[-1] for role, entry in zip(roles, entries, strict=True)}
     if len(entries[0]) == 1:
         header = header_by_order(source, roles)
-    elif found := named_header(source, {role: entry[1] for role, entry in zip(roles, entries, strict=True)}):
+    elif found := named_header(source, told, wants_points=wants_points):
         header = found
     else:
         raise InputError(

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection
 
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.plausibility import LATITUDE, degree_headings, heading_words
 
 NAMES = {
     "from": ("from", "source", "origin", "tail", "start", "previous", "prev", "i"),
@@ -28,21 +28,35 @@ NAMES = {
     "x": ("x", "easting"),
     "y": ("y", "northing"),
     "z": ("z",),
+    "wkt": ("wkt", "wkt geom", "geometry", "geom", "the geom", "shape"),
 }
 """The headings of each role, the most telling first."""
 
 KINDS = {
     "transitions": (("from", "via", "to"), ("cost", "arc_cost")),
     "arcs": (("from", "to"), ("colour", "cost", "reverse_cost")),
-    "points": (("x", "y"), ("z", "label")),
+    "points": (("x", "y"), ("z", "wkt", "label")),
 }
-"""The roles that make a table one of each kind, and the others that it may have."""
+"""The roles that make a table one of each kind, and the others that it may have. A wkt stands for x and y."""
+
+_LENGTH = (
+    r"(?:total|travel|driving|near)?(?:length|dist(?:ance)?|duration|(?:travel)?time|kilometers|miles|minutes)"
+)
+_GIS_NAMES = {
+    "from": re.compile(r"(?:from|source|origin|start|input|in)(?:[fov]?id|name|node|index)"),
+    "to": re.compile(r"(?:to|target|destination|dest|end|near)(?:[fov]?id|name|node|index)"),
+    "x": re.compile(r"(?:point|coord|centroid)x|xcoord(?:inate)?"),
+    "y": re.compile(r"(?:point|coord|centroid)y|ycoord(?:inate)?"),
+    "cost": re.compile(rf"(?:total|agg)cost|{_LENGTH}(?:k?m|mi|h|min|s|sec)?"),
+}
+"""As QGIS, ArcGIS and routing tools write them, without spaces. They count where the `NAMES` leave a gap."""
 
 _NOISE = re.compile(r"^[#%]|\(.*\)|\[.*\]|:$")
 _QUALIFIED = re.compile(r"(from|via|to|x|y|z) (?:node|id|colou?r|carrier|coord|coordinate)")
 
 
-def roles_of(headings: list[str], told: dict[str, str]) -> dict[str, int]:
+def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | None = None) -> dict[str, int]:
+    """A list of places may have a start and an end too. Unless the caller knows, it is points if it has no cost."""
     place_of = {plain_heading(heading): place for place, heading in enumerate(headings)}
     exact = {heading.casefold(): place for place, heading in enumerate(headings)}
     column = {}
@@ -55,18 +69,44 @@ def roles_of(headings: list[str], told: dict[str, str]) -> dict[str, int]:
         free = [place_of[name] for name in names if name in place_of and place_of[name] not in column.values()]
         if free and role not in told:
             column[role] = free[0]
+    geometry = None if "wkt" in told else column.pop("wkt", None)
+    if "from" in column and "to" in column and not told.keys() & {"from", "via", "to", "cost", "colour"}:
+        latitudes = sum(LATITUDE.search(heading_words(heading)) is not None for heading in headings)
+        has_places = {"x", "y"} <= column.keys() or (latitudes == 1 and degree_headings(headings))
+        is_network = bool(column.keys() & {"via", "cost", "colour"})
+        is_list = not is_network if wants_points is None else wants_points
+        is_drawn = wants_points and geometry is not None and not is_network
+        if told.keys() & {"x", "y", "wkt"} or (has_places and is_list) or is_drawn:
+            column = {role: place for role, place in column.items() if role not in ("from", "via", "to")}
     # OSMnx calls the ends of an edge u and v. Beside x and y, or from and to, they are something else.
     if kind_of(column) is None and {"u", "v"} <= place_of.keys() - {plain_heading(text) for text in told.values()}:
         column = {"from": place_of["u"], "to": place_of["v"]} | column
     if kind_of(column) is None and not told.keys() & {"x", "y"} and (degrees := degree_headings(headings)):
         column = {role: place for role, place in column.items() if place not in degrees}
         column |= dict(zip("xy", degrees, strict=True))
+    for pair in (("from", "to"), ("x", "y")):
+        if kind_of(column) is None:
+            column |= {role: found[0] for role in pair if (found := _gis_columns(headings, role, column))}
+    if kind_of(column) is None and geometry is not None:
+        column["wkt"] = geometry
+    if kind_of(column) != "points" and len(costs := _gis_columns(headings, "cost", column)) == 1:
+        column["cost"] = costs[0]
     return column
+
+
+def _gis_columns(headings: list[str], role: str, column: dict[str, int]) -> list[int]:
+    free = (place for place in range(len(headings)) if role not in column and place not in column.values())
+    return [place for place in free if _GIS_NAMES[role].fullmatch(plain_heading(headings[place]).replace(" ", ""))]
+
+
+def names_a_length(heading: str) -> bool:
+    """Or a time: something that is never negative."""
+    return re.match(_LENGTH, plain_heading(heading).replace(" ", "")) is not None
 
 
 def coordinate_columns(headings: list[str]) -> list[int]:
     """The places of x, y and any z; or of the longitude and the latitude; or none."""
-    column = roles_of(headings, {})
+    column = roles_of(headings, {}, wants_points=True)
     places = [column[role] for role in "xyz" if role in column] if {"x", "y"} <= column.keys() else []
     degrees = degree_headings([headings[place] for place in places])
     return [places[at] for at in degrees] if degrees else places
@@ -79,5 +119,6 @@ def plain_heading(heading: str) -> str:
     return found[1] if (found := _QUALIFIED.fullmatch(plain)) else plain
 
 
-def kind_of(roles: Iterable[str]) -> str | None:
-    return next((kind for kind, (needed, _) in KINDS.items() if set(needed) <= set(roles)), None)
+def kind_of(roles: Collection[str]) -> str | None:
+    found = {*roles, "x", "y"} if "wkt" in roles else set(roles)
+    return next((kind for kind, (needed, _) in KINDS.items() if set(needed) <= found), None)

@@ -26,7 +26,7 @@ def header_by_order(source: Source, roles: list[str]) -> Header:
         raise InputError(f"--columns names {len(roles)} columns, and the rows do not have that many; name each")
     separator, [(line, cells), *_] = found
     above = [row for row in top_rows(source, separator) if row[0] < line]
-    figures = [cells[column[role]] for role in ("cost", "x", "y") if role in column]
+    figures = [cells[column[role]] for role in ("cost", "x", "y", "wkt") if role in column]
     has_words = any(figures) and not any(re.search(r"(?i)[0-9∞]|^(forbidden|inf|null)", cell) for cell in figures)
     is_named = kind_of(roles_of(cells, {})) is not None
     if has_words and not is_named:

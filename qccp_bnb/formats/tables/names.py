@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.rows import Column, Table
+from qccp_bnb.formats.workbooks import UNCALCULATED
 from qccp_bnb.instance import Label
 
 SHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
@@ -44,6 +47,8 @@ def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label]
         column = columns[side]
         if not (text := cell_text(column.texts[code])):
             raise InputError(f"{column.place(code)}: the cell is empty; fill it in, or remove the row")
+        if text == UNCALCULATED:
+            raise InputError(f"{column.place(code)}: the label is missing")
         indexes[side][code] = found = index.setdefault(text if rule == "exact" else loose(text), len(index))
         if found == len(firsts):
             firsts.append((text, column, code))
@@ -73,6 +78,27 @@ def read_nodes(table: Table, roles: Sequence[str], rule: str | None) -> tuple[li
             f"{column.place(code)}: {quoted(text)} was read as a node; if it is a missing value, fill it in"
         )
     return read_names(columns, rule)
+
+
+def told_apart(column: Column, count: int, notes: Notes) -> Column:
+    """With 'Mill (2)' for the second 'Mill' in so many of the first rows, and 'unnamed' for an empty cell."""
+    texts = [cell_text(column.texts[code]) or "unnamed" for code in column.code.tolist()]
+    taken, times, changed = set(texts), Counter[str](), []
+    for row, text in enumerate(texts[:count]):
+        times[text] += 1
+        if times[text] > 1 and text != UNCALCULATED:
+            while (other := f"{text} ({times[text]})") in taken:
+                times[text] += 1
+            texts[row] = other
+        if texts[row] != cell_text(column.texts[column.code[row]]):
+            changed.append(row)
+    if changed:
+        notes.add(
+            f"labels in {column.heading} repeat or are missing, so {len(changed):,} got another, starting with "
+            f"{quoted(texts[changed[0]])} in line {column.line[changed[0]]}; give each its own"
+        )
+    number = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    return column._replace(texts=list(number), code=np.array([number[text] for text in texts]))
 
 
 def cell_text(cell: str) -> str:

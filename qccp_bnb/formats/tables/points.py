@@ -1,44 +1,44 @@
-"""A table of points: x, y and perhaps z, or latitude and longitude; and perhaps a label."""
+"""A table of points: where each is, and perhaps its label."""
 
-import numpy as np
+from dataclasses import replace
 
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
-from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.tables.figures import is_figure, read_figures
-from qccp_bnb.formats.tables.header import told_roles
-from qccp_bnb.formats.tables.names import read_names
-from qccp_bnb.formats.tables.repeats import check_once
+from qccp_bnb.formats.places import is_ring, without_closing_point
+from qccp_bnb.formats.tables.coordinates import numbered_points
+from qccp_bnb.formats.tables.figures import is_figure
+from qccp_bnb.formats.tables.headings import NAMES, plain_heading
+from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
 from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Label
 
 
 def point_set(table: Table, options: ReadOptions) -> PointSet:
-    notes, axes = table.source.notes, [role for role in "xyz" if role in table.columns]
-    headings = tuple(table.header.headings[table.header.column[role]] for role in "xy")
-    roles = told_roles(options.columns or "")
-    told = True if roles & {"lat", "lon"} else False if roles & {"x", "y"} else None
-    are_degrees = degree_headings(headings) is not None if told is None else told
-    on_the_earth = are_degrees if options.coordinates is None else options.coordinates == "lat-lon"
-    if on_the_earth and degree_headings(headings) == (1, 0) and not told:
-        axes[:2] = "y", "x"
-    # Naming x and y, and not z, is the way to pass over it.
-    if "z" in axes and (on_the_earth or (told is not None and "z" not in roles)):
-        notes.ignored([table.columns[axes.pop()].heading], HEIGHTS_CURE if on_the_earth else "--columns names no z")
-    figures = read_figures(table, {axis: {} for axis in axes}, options.decimal)
-    places = np.column_stack([figures[axis] for axis in axes])
-    labels: list[Label] = list(range(1, len(places) + 1))
+    points = numbered_points(table, options)
+    count = len(points.labels) - is_ring(points.coordinates)
     column = table.columns.get("label") or (_column_of_names(table) if options.columns is None else None)
-    node = np.arange(len(places))
+    if column and not _names_each(column, count):
+        column = (options.columns is None and _other_labels(table, column, count)) or told_apart(
+            column, count, table.source.notes
+        )
     if column:
         names, (node,) = read_names([column], options.labels)
-        labels = [names[at] for at in node]
-    points = without_closing_point(
-        PointSet(table.source.name, tuple(labels), places, are_degrees, None, headings), notes
-    )
-    check_once(node[: len(points.labels)], table.line, "label", "give each point its own")
-    return points
+        points = replace(points, labels=tuple(names[at] for at in node))
+    return without_closing_point(points, table.source.notes)
+
+
+def _names_each(column: Column, count: int) -> bool:
+    """Whether so many of the first rows have a label of their own, and none is empty."""
+    texts = list(map(cell_text, column.texts))
+    return all(texts) and len({texts[code] for code in column.code[:count].tolist()}) == count
+
+
+def _other_labels(table: Table, repeating: Column, count: int) -> Column | None:
+    for heading, column in zip(table.header.headings, table.every, strict=True):
+        is_free = any(column is other for other in table.others)
+        if is_free and plain_heading(heading) in NAMES["label"] and _names_each(column, count):
+            table.others.append(repeating)
+            return _taken(table, column, f", as those in {repeating.heading} repeat or are missing")
+    return None
 
 
 def _column_of_names(table: Table) -> Column | None:
@@ -47,10 +47,15 @@ def _column_of_names(table: Table) -> Column | None:
         texts = [text.strip() for text in column.texts]
         is_numbering = column is table.leading and all(map(str.isdecimal, texts))
         if len(texts) == len(table.line) and all(texts) and (is_numbering or not all(map(is_figure, texts))):
-            table.source.details["columns"] += f", label: {column.heading}"
-            table.others[:] = [each for each in table.others if each is not column]
-            table.source.notes.add(
-                f"{column.heading} was taken for the labels; --columns label=HEADING names another"
-            )
-            return column
+            return _taken(table, column)
     return None
+
+
+def _taken(table: Table, column: Column, why: str = "") -> Column:
+    details = table.source.details
+    if former := table.columns.get("label"):
+        details["columns"] = details["columns"].removesuffix(f", label: {former.heading}")
+    details["columns"] += f", label: {column.heading}"
+    table.others[:] = [each for each in table.others if each is not column]
+    table.source.notes.add(f"{column.heading} was taken for the labels{why}; --columns label=HEADING names another")
+    return column

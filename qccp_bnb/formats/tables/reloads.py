@@ -7,6 +7,7 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions, unlisted_cost
 from qccp_bnb.formats.source import Source, open_source, quoted
@@ -31,7 +32,10 @@ def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptio
         header = named_header(source)
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
         entries = _rows(source, header, options) if header and is_rows else _square(source, colours, options)
-        costs = _costs(entries, colours, options, source.notes)
+        names, before, after, cost, line = entries
+        cost, closed = without_closed(cost, options.closed, source.notes, are_lengths=False)
+        costs = _costs((names, before, after, cost, line), colours, options, source.notes)
+    arcs.applied |= closed
     arcs.notes.take_from(options.reload_costs, source.notes)
     arcs.details["colours"] = f"{len(colours):,}"
     return costs
@@ -42,7 +46,8 @@ def _rows(source: Source, header: Header, options: ReadOptions) -> _Entries:
     table = read_table(source, header._replace(column=column), options)
     note_others(table._replace(header=header._replace(kind="reloads")))
     names, (before, after) = read_names([table.columns["from"], table.columns["to"]], options.labels)
-    return names, before, after, read_figures(table, {"cost": FORBIDDING}, options.decimal)["cost"], table.line
+    cost = read_figures(table, {"cost": FORBIDDING}, options.decimal, options.closed)["cost"]
+    return names, before, after, cost, table.line
 
 
 def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _Entries:
@@ -67,7 +72,7 @@ def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _
                 "square, and should be there once; mend it, or use rows under the header from,to,cost"
             )
     limits.check_count(len(names), "colours", limits.MOST_COLOURS)
-    figures = read_figures(table, dict.fromkeys(roles, FORBIDDING | {"": np.nan}), options.decimal)
+    figures = read_figures(table, dict.fromkeys(roles, FORBIDDING | {"": np.nan}), options.decimal, options.closed)
     square = np.column_stack([figures[role] for role in roles])
     row, column = np.nonzero(~np.isnan(square))
     return names, down[row], across[column], square[row, column], table.line[row]

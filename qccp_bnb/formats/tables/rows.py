@@ -56,6 +56,8 @@ class Table(NamedTuple):
     leading: Column | None
     """The one of them that is left of every role, where row numbers and identifiers are."""
     line: IntArray
+    every: list[Column]
+    """All columns, in the order of the headings."""
 
 
 def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
@@ -66,7 +68,7 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     blank = set(places) - used
     numbering: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
     codes, lines = [array("q") for _ in places], array("q")
-    for batch in _batches(source, header, lines):
+    for batch in _batches(source, header, lines, options.lists_columns):
         _check_row_count(header.kind, len(lines))
         limits.check_count(len(lines) * len(places), "cells", limits.MOST_CELLS)
         is_early, was_blank = header.kind == "points" or len(lines) - len(batch) <= _EARLY_ROWS, blank
@@ -88,7 +90,7 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     source.details["columns"] = ", ".join(f"{role}: {columns[at].heading}" for role, at in header.column.items())
     by_role = {role: columns[place] for role, place in header.column.items()}
     leading = next((other for other in others[:1] if any(other is each for each in columns[: min(used)])), None)
-    return Table(source, header, by_role, others, leading, line)
+    return Table(source, header, by_role, others, leading, line, columns)
 
 
 def note_others(table: Table, *, is_told: bool = False) -> None:
@@ -100,22 +102,25 @@ def note_others(table: Table, *, is_told: bool = False) -> None:
         table.source.notes.ignored(headings, _CURES[table.header.kind].format(table.source.details.get("columns")))
 
 
-def _batches(source: Source, header: Header, lines: "array[int]") -> Iterator[list[list[str]]]:
-    """Rows that are as wide as the header. Their line numbers are added to `lines`."""
+def _batches(source: Source, header: Header, lines: "array[int]", is_listed: bool) -> Iterator[list[list[str]]]:
+    """Rows that are as wide as the header. Their line numbers are added to `lines`.
+
+    Cells past the last heading are an error, unless each column `is_listed`, if only to be skipped.
+    """
     text = chain.from_iterable(io.StringIO(block) for _, block in source.blocks())
     for _ in zip(range(header.line), text, strict=False):
         pass
     reader = cell_reader(chain(text, [_LAST_ROW]), header.separator)
     filled = [place for place, heading in enumerate(header.headings, 1) if heading]
     width, key = len(header.headings), min(header.column.values())
-    used_width = max(*filled, 0, max(header.column.values()) + 1)
+    used_width = width if is_listed else max(*filled, 0, max(header.column.values()) + 1)
     batch: list[list[str]] = []
     ended = header.line
     try:
         for cells in reader:
             line, ended = ended + 1, header.line + reader.line_num
             is_usual = len(cells) == used_width == width and ended == line and cells[key].strip()
-            if not is_usual or cells[0].startswith(("#", "%")):
+            if not is_usual or cells[0].startswith(("#", "%", _LAST_ROW)):
                 if cells and cells[-1].rstrip().endswith(_LAST_ROW):
                     if ended > line:
                         raise InputError(f"line {line}: a quote opens here and is never closed")

@@ -4,6 +4,7 @@ import numpy as np
 
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.listing import listed_problem
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
@@ -18,9 +19,11 @@ from qccp_bnb.instance import Instance
 def transition_instance(table: Table, options: ReadOptions) -> Instance:
     if "cost" not in table.columns:
         raise InputError(f"line {table.header.line}: no column is called cost; name it with --columns cost=HEADING")
-    figures = read_figures(table, {"cost": FORBIDDING, "arc_cost": {"": np.nan}}, options.decimal)
+    figures = read_figures(table, {"cost": FORBIDDING, "arc_cost": {"": np.nan}}, options.decimal, options.closed)
     nodes, (i, j, k) = read_nodes(table, ("from", "via", "to"), options.labels)
-    n, cost, line = len(nodes), figures["cost"], table.line
+    n, line = len(nodes), table.line
+    cost, closed = without_closed(figures["cost"], options.closed, table.source.notes, are_lengths=False)
+    table.source.applied |= closed
     keys = (j * n + i) * n + k
     check_once(keys, line, "transition")
     priced_arcs = i * n + j

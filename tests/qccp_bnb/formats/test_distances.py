@@ -132,7 +132,7 @@ def test_a_workbook_is_read_by_its_first_full_sheet_or_a_named_one(tmp_path):
         (lambda xml: b'<!DOCTYPE w [<!ENTITY a "aa">]>' + xml, "entities"),
         (lambda xml: xml[:-40], "damaged"),
         (lambda xml: xml.replace(b'<row r="6"', b'<row r="2000000000"'), "rows are more than the limit"),
-        (lambda xml: xml.replace(b"<v>5</v>", b"<f>2+3</f>"), "line 5, column 'y': the cell is empty"),
+        (lambda xml: xml.replace(b"<v>5</v>", b"<f>2+3</f>"), "the formula in C5 has no calculated value"),
     ],
 )
 def test_a_faulty_workbook_is_refused(tmp_path, monkeypatch, change, message):

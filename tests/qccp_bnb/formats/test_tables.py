@@ -188,7 +188,6 @@ def test_numbers_are_read_one_way_or_refused(tmp_path, separator, cells, decimal
         ),
         ("5,1,2\n7,3,4\n", {"cost": "angle"}, "no header"),
         ("from,to,km\na,b,1\nb,a,2\n", {}, "column 'km' holds numbers"),
-        ("name,x,y\na,0,0\na,1,1\n", {"cost": "angle"}, "line 3: this label is also in line 2"),
         ("name,x,y\na,0,1\nb,1,1\nTotal,1,2\n", {"cost": "angle"}, "line 4: 'Total' adds up"),
         (
             "x,y\n" + "".join(f"{x},2\n" for x in range(20_001)),
