@@ -46,6 +46,8 @@ class Instance:
     """For a node that stands for several points in one place, the labels after the first."""
     ends: Ends | None = field(default=None, repr=False, kw_only=True)
     """If a path is sought. Its "cycles" are then one list, from the start to the end."""
+    listed_from: Label | None = field(default=None, repr=False, kw_only=True)
+    """Where a tour is to start. That changes no cost, so it is not among the options that a proof is about."""
 
     @property
     def stop_count(self) -> int:

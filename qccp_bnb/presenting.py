@@ -11,12 +11,15 @@ from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.itinerary import itinerary, totals
+from qccp_bnb.problem_options import recordable
 from qccp_bnb.result import Result
 from qccp_bnb.text import number
 
 
 def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Result:
     """`notes` are those on the input."""
+    if instance.listed_from is not None:
+        result = _listed_from(result, instance.listed_from)
     if result.cycles and instance.pricing and instance.coordinates is not None:
         figures = totals(itinerary(instance, result.cycles, is_closed=instance.ends is None))
         result = replace(result, **figures)  # type: ignore[arg-type]
@@ -39,6 +42,15 @@ def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[s
     if labels:
         note += f": too few usable arcs lead to or from {listed(list(map(quoted, labels)))}"
     return note, labels or ends
+
+
+def _listed_from(result: Result, start: Label) -> Result:
+    result = replace(result, options=result.options | {"first": recordable(start)})
+    if not result.cycles:
+        return result
+    (tour,) = result.cycles
+    at = tour.index(start)
+    return replace(result, cycles=[[*tour[at:], *tour[:at]]])
 
 
 def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:

@@ -7,7 +7,7 @@ in `formats/pricing.py` or `restrictions.py`.
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from qccp_bnb.errors import InputError
@@ -61,12 +61,12 @@ class ProblemOptions:
                 f"{flag(min(weights))} takes the place of --cost {self.cost}, which has weights of its own; "
                 "leave one out"
             )
-        if self.tour and self.is_path:
-            raise InputError("a route is either closed (--tour) or open (--path, --first, --last); leave one out")
+        if self.tour and (self.path or len(set(map(str, self.given("first", "last").values()))) > 1):
+            raise InputError("a route is either closed (--tour) or open (--path, or two ends); leave one out")
 
     @property
     def is_path(self) -> bool:
-        return bool(self.given("path", "first", "last"))
+        return not self.tour and bool(self.given("path", "first", "last"))
 
     @property
     def prices_points(self) -> bool:
@@ -118,6 +118,11 @@ def flag(name: str) -> str:
 def plain(value: float) -> float:
     """A whole number as an int, so that it is recorded and printed as it was typed."""
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def recordable(label: Hashable) -> str | int:
+    """A node's label as JSON can hold it."""
+    return int(label) if isinstance(label, Integral) and not isinstance(label, bool) else str(label)
 
 
 def _amount(name: str, value: Any, most: float) -> float:

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.pricing import repriced
+from qccp_bnb.formats.pricing import repriced, with_ends
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.paths import Helper, as_tour, without_helpers
-from qccp_bnb.problem_options import PRICING, SHAPE, ProblemOptions, flag
+from qccp_bnb.problem_options import PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.rule import RuledProblem
 
 RESTRICTIONS = ("tour", "no_u_turns", "path")
@@ -29,13 +28,13 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
     asked = ProblemOptions(**keywords).given()
-    asked |= {name: _recordable(_find(instance, name, asked[name])) for name in _ENDS if name in asked}
     had = {name: value for name, value in instance.options.items() if name in SHAPE}
     if instance.problem.is_tour and not instance.ends:
-        had["tour"] = True
+        had |= {"tour": True, "first": instance.listed_from}
+    asked |= _named_ends(instance, asked)
     if all(instance.options.get(name) == value for name, value in asked.items()):
         return instance
-    shape = ProblemOptions(**had | {name: value for name, value in asked.items() if name in SHAPE})
+    shape = _shape(instance, had | {name: value for name, value in asked.items() if name in SHAPE})
     plain = replace(
         instance,
         nodes=instance.nodes[: instance.stop_count],
@@ -44,6 +43,7 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
         ends=None,
     )
     plain = repriced(plain, {name: value for name, value in asked.items() if name in PRICING})
+    plain = with_ends(plain, shape.first, shape.last)
     return _as_path(plain, shape) if shape.is_path else _as_cycles(plain, shape)
 
 
@@ -59,9 +59,9 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     suits["coordinates"] = suits["max_turn"] and instance.pricing is None
     names = [*SHAPE, *(name for name in suits if suits[name] and name not in instance.options)]
     with located("the result's options"):
-        made_with = ProblemOptions(**{name: recorded[name] for name in names if recorded.get(name) is not None})
+        made_with = _shape(instance, {name: recorded[name] for name in names if recorded.get(name) is not None})
         given = made_with.given() | ({"path": True} if made_with.is_path else {})
-        given |= {name: _recordable(_find(instance, name, given[name])) for name in _ENDS if name in given}
+        given |= _named_ends(instance, given)
     for name in SHAPE:
         is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
         if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
@@ -71,6 +71,18 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
                 f"leave {flag(name)} out, or solve again with it"
             )
     return restricted(instance, **given)
+
+
+def _shape(instance: Instance, options: Mapping[str, Any]) -> ProblemOptions:
+    """A route that ends where it starts is a tour, which has only a `first`. A lone node is still a path."""
+    shape = ProblemOptions(**options)
+    if shape.first is not None and shape.first == shape.last and len(instance.labels) > 1:
+        shape = replace(shape, tour=True, path=False)
+    return replace(shape, first=shape.last, last=None) if shape.tour and shape.last is not None else shape
+
+
+def _named_ends(instance: Instance, options: Mapping[str, Any]) -> dict[str, str | int]:
+    return {name: recordable(_find(instance, name, options[name])) for name in _ENDS if name in options}
 
 
 def _without_helpers(instance: Instance) -> Problem:
@@ -90,6 +102,9 @@ def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
     else:
         problem = _without(instance.problem, u_turns=is_implied or shape.no_u_turns, loops=shape.tour and count > 1)
         problem = replace(problem, is_tour=shape.tour)
+    if shape.first is not None:
+        start = _find(instance, "first", shape.first)
+        instance = replace(_with_outermost(instance, "first", start), listed_from=start)
     return replace(instance, problem=problem, options=instance.options | recorded)
 
 
@@ -97,22 +112,28 @@ def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
     given = shape.given(*_ENDS)
     first, last = (instance.node_of(_find(instance, end, given[end])) if end in given else None for end in _ENDS)
     if first is not None and first == last and len(instance.nodes) > 1:
-        raise InputError("--first and --last are one stop; for a route that comes back, use --tour in their place")
+        raise InputError("--first and --last are one stop; give both at once, to the instance as it was read")
     if instance.rule:
         rule, ends = instance.rule.as_path(first, last)
         problem: Problem = RuledProblem.of(rule)
     else:
         problem, ends = as_tour(_without(instance.problem, u_turns=True, loops=True), first, last)
-    twins = dict(instance.twins)
-    nodes = [*instance.nodes, *list(Helper)[: len(ends.helpers)]]
-    for end, node in zip(_ENDS, (first, last), strict=True):  # of points in one place, the named one is outermost
-        if node is not None and node in twins:
-            label = _find(instance, end, given[end])
-            others = [each for each in (nodes[node], *twins[node]) if each != label]
-            together = [label, *others] if end == "first" else [*others, label]
-            nodes[node], twins[node] = together[0], tuple(together[1:])
-    options = instance.options | {"path": True} | given
-    return replace(instance, nodes=tuple(nodes), problem=problem, options=options, twins=twins, ends=ends)
+    for end, wanted in given.items():
+        instance = _with_outermost(instance, end, _find(instance, end, wanted))
+    nodes = (*instance.nodes, *list(Helper)[: len(ends.helpers)])
+    return replace(
+        instance, nodes=nodes, problem=problem, options=instance.options | {"path": True} | given, ends=ends
+    )
+
+
+def _with_outermost(instance: Instance, end: str, label: Label) -> Instance:
+    """Of points in one place, the one that is named as an end is visited first, or last."""
+    if (node := instance.node_of(label)) not in instance.twins:
+        return instance
+    others = [each for each in instance.named([node]) if each != label]
+    own, *twins = [label, *others] if end == "first" else [*others, label]
+    nodes = (*instance.nodes[:node], own, *instance.nodes[node + 1 :])
+    return replace(instance, nodes=nodes, twins={**instance.twins, node: tuple(twins)})
 
 
 def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
@@ -128,15 +149,11 @@ def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
 
 def _find(instance: Instance, name: str, wanted: Label) -> Label:
     """The label itself; or else the one that is written so, as a flag or a file can only give text."""
-    labels = instance.labels
+    closing = None if instance.points is None else instance.points.closing
+    labels = instance.labels if closing is None else (*instance.labels, closing)
     same = [label for label in labels if isinstance(label, bool) == isinstance(wanted, bool) and label == wanted]
     if found := same or [label for label in labels if str(label) == str(wanted)]:
         return found[0]
     alike = [label for label in labels if str(label).casefold().strip() == str(wanted).casefold().strip()]
     cure = f"did you mean {quoted(alike[0])}?" if alike else f"the labels are such as {quoted(labels[0])}"
     raise InputError(f"{flag(name)}: the instance has no node {quoted(wanted)}; {cure}")
-
-
-def _recordable(label: Label) -> str | int:
-    """As JSON can hold it."""
-    return int(label) if isinstance(label, Integral) and not isinstance(label, bool) else str(label)

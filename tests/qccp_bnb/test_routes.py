@@ -237,8 +237,8 @@ def test_a_label_that_json_cannot_hold_may_be_an_end(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"tour": True, "first": "a"}, "either closed"),
-        ({"first": "a", "last": "a"}, "use --tour"),
+        ({"tour": True, "first": "a", "last": "b"}, "either closed"),
+        ({"tour": True, "path": True}, "either closed"),
         ({"first": "A"}, "--first: the instance has no node 'A'; did you mean 'a'"),
         ({"max_turn": 181}, "max_turn: expected a number of degrees from 0 to 180"),
         ({"turn_cost": -1}, "turn_cost: expected"),
