@@ -46,6 +46,8 @@ class Instance:
     """For a node that stands for several points in one place, the labels after the first."""
     ends: Ends | None = field(default=None, repr=False, kw_only=True)
     """If a path is sought. Its "cycles" are then one list, from the start to the end."""
+    aliases: Mapping[str, Label] = field(default_factory=dict, repr=False, kw_only=True)
+    """Other names that the source has for some labels, such as GraphML's ids. A cover or an end may use them."""
 
     @property
     def stop_count(self) -> int:
@@ -86,10 +88,14 @@ class Instance:
         stops = (node for node in nodes if node < self.stop_count)
         return [label for node in stops for label in (self.nodes[node], *self.twins.get(node, ()))]
 
+    def own_label(self, name: Any) -> Any:
+        """The label that an alias stands for. Anything else stays as it is."""
+        return self.aliases.get(str(name), name) if self.aliases else name
+
     def node_of(self, label: Any) -> int:
         """Python takes True for 1, and a cover must not."""
         try:
-            node, known = self._known[label]
+            node, known = self._known[self.own_label(label)]
         except (KeyError, TypeError):
             node, known = -1, None
         if node < 0 or isinstance(label, bool) != isinstance(known, bool):
@@ -121,7 +127,7 @@ class Instance:
         numbered = []
         for cycle in filter(len, cycles):
             stops = [node for node, _ in groupby(map(self.node_of, cycle))]
-            for label in cycle:
+            for label in map(self.own_label, cycle):
                 if label in seen:
                     raise InputError(f"node {label!r} is visited twice")
                 seen.add(label)

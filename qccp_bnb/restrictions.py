@@ -128,7 +128,7 @@ def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
 
 def _find(instance: Instance, name: str, wanted: Label) -> Label:
     """The label itself; or else the one that is written so, as a flag or a file can only give text."""
-    labels = instance.labels
+    labels, wanted = instance.labels, instance.own_label(wanted)
     same = [label for label in labels if isinstance(label, bool) == isinstance(wanted, bool) and label == wanted]
     if found := same or [label for label in labels if str(label) == str(wanted)]:
         return found[0]

@@ -20,6 +20,7 @@ _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _KANA = re.compile(rb"(?:[\x82\x83][\x40-\xfc]){2}")
 """Two in a row, in cp932. Their second bytes may be ASCII letters, which would pass for Latin text."""
 _UTF8_LETTER = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]|[\xc3-\xc5][\x80-\xbf][a-z]")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?\sencoding\s*=\s*["']([\w.:-]+)""")
 
 
 def checked_encoding(name: str) -> str:
@@ -30,14 +31,25 @@ def checked_encoding(name: str) -> str:
         raise InputError(f"--encoding: there is no encoding {name!r:.70}; try utf-8 or cp1252") from None
 
 
+def declared_encoding(head: bytes) -> str | None:
+    """That of an XML declaration, unless it is unknown, or one that needs no declaring or is plainly not used."""
+    try:
+        name = checked_encoding(found[1].decode()) if (found := _XML_DECLARATION.match(head)) else "ascii"
+        if name.startswith(("utf", "ascii")) or b"<?xml".decode(name) != "<?xml":
+            return None
+    except ValueError:
+        return None
+    return _WESTERN if name == "iso8859-1" and decodes(head, _WESTERN) else name  # as Windows programs mean it
+
+
 def guess_code_page(data: bytes) -> str | None:
     """None if the data is UTF-8, whole or damaged, or fits no code page."""
     high = _HIGH_BYTE.search(data) if not data.isascii() else None
-    if high is None or _decodes(data, "utf-8"):
+    if high is None or decodes(data, "utf-8"):
         return None
     start = max(high.start() - 30, 0)
     words = b" ".join(dict.fromkeys(_WORD.findall(data, start, start + _SAMPLE_BYTES)))
-    if _KANA.search(words) and _decodes(data, "cp932"):
+    if _KANA.search(words) and decodes(data, "cp932"):
         return "cp932"
     high_bytes = len(_HIGH_BYTE.findall(words))
     is_latin = len(re.findall(rb"[A-Za-z]", words)) + 2 >= high_bytes
@@ -52,10 +64,10 @@ def guess_code_page(data: bytes) -> str | None:
         if found["encoding"] and (name := codecs.lookup(found["encoding"]).name) in confidence:
             confidence[name] = found["confidence"]
     confidence[_WESTERN] += _CLEAR_LEAD if is_latin else 0.0
-    return next((name for name in sorted(names, key=lambda name: -confidence[name]) if _decodes(data, name)), None)
+    return next((name for name in sorted(names, key=lambda name: -confidence[name]) if decodes(data, name)), None)
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def decodes(data: bytes, encoding: str) -> bool:
     """The data may stop inside a character, as the head of a file does."""
     decoder = codecs.getincrementaldecoder(encoding)()
     try:

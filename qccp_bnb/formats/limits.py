@@ -21,6 +21,20 @@ LARGEST_COST = 1e100
 """Leaves room for sums and products of costs to stay finite."""
 
 MOST_NESTING = 32
+MOST_XML_NESTING = 64
+MOST_XML_ELEMENTS = 5_000_000
+MOST_KEPT_XML = 1_000_000
+"""Elements and attributes at one time: those outside all points, nodes, edges and rows, and those within one."""
+MOST_XML_NAMES = 10_000
+LONGEST_XML_STRETCH = 8_000_000
+"""Of a tag with the text and comments after it."""
+MOST_WORKBOOK_ELEMENTS = 12_000_000
+MOST_WORKBOOK_RECORDS = 2_000_000
+"""Rows, or shared strings, in one part."""
+MOST_ZIP_PARTS = 10_000
+MOST_GEOJSON_LISTS = 5 * MOST_NODES
+"""Lists and objects. A point takes four."""
+MOST_JSON_LISTS = MOST_NODES + MOST_ARCS + MOST_TRANSITIONS
 MOST_HELD_BYTES = 256_000_000
 """Unpacked, for a file that is parsed whole, which takes about fifteen times its size."""
 MOST_STREAMED_BYTES = 8_000_000_000

@@ -15,18 +15,19 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.lists import listed_cycles
 from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.listing import check_graph_size, every_transition
-from qccp_bnb.formats.maps.graphml import is_in_degrees
+from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.networks import network_instance
 from qccp_bnb.formats.notes import Notes, counted, warn_of
 from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.pricing import with_turn_limit
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.source import quoted
+from qccp_bnb.formats.tables.headings import coordinate_columns
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS
 from qccp_bnb.instance import Instance, Label
 from qccp_bnb.itinerary import itinerary
-from qccp_bnb.problem_options import WEIGHTS
+from qccp_bnb.problem_options import WEIGHTS, ProblemOptions
 from qccp_bnb.result import Result
 
 _Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
@@ -45,7 +46,8 @@ def from_networkx(
 
     `transition_cost(i, j, k)` gives the cost of i → j → k, and None or infinity to forbid it. "angle" and
     "angle-distance" price turns by `position`: the node attribute that holds (x, y), or a list of the two that
-    hold x and y. It also gives pictures their coordinates. `arc_cost` is the name of an edge attribute, or a
+    hold x and y. With no `pos`, attributes such as lat and lon are looked for. It also gives pictures their
+    coordinates. `arc_cost` is the name of an edge attribute, or a
     function of (tail, head, attributes) as in NetworkX; None or infinity leaves the arc out.
 
     `length_cost`, `turn_cost`, `max_turn` and `coordinates` are as in `read`. An arc's length is its `arc_cost` if
@@ -72,16 +74,7 @@ def from_networkx(
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
 
     name, labels = str(name or graph.name or "graph"), tuple(map(plain_label, nodes))
-    attributes = _position_attributes(graph, position)
-    places = _positions(graph, attributes, notes, required=chosen.prices_points or chosen.coordinates is not None)
-    headings = tuple(map(str, attributes))
-    degrees = degree_headings(headings)
-    points = None
-    if places is not None:
-        are_degrees = degrees is not None or is_in_degrees(graph)
-        points = PointSet(
-            name, labels, places[:, list(degrees)] if degrees else places, are_degrees, None, headings
-        )
+    points = _points(graph, name, labels, position, chosen, notes)
     if chosen.given("cost", *WEIGHTS) or (chosen.prices_points and transition_cost is None and arc_cost is None):
         weights = None if arc_cost is None else np.array(linear)
         instance = network_instance(name, labels, tail, head, weights, points, chosen, notes)
@@ -136,14 +129,14 @@ def _arcs(graph: Any) -> list[_Arc]:
     if not len(graph):
         raise InputError("the graph has no nodes")
     check_graph_size(len(graph), sum(map(len, graph.adj.values())))
-    arcs = []
+    arcs, defaults = [], _defaults(graph, "edge")
     for tail, neighbours in graph.adj.items():
         for head, attributes in neighbours.items():
             if graph.is_multigraph():
                 if len(attributes) > 1:
                     raise InputError(f"there are parallel edges from {quoted(tail)} to {quoted(head)}; keep one")
                 (attributes,) = attributes.values()
-            arcs.append((tail, head, attributes))
+            arcs.append((tail, head, {**defaults, **attributes} if defaults else attributes))
     return arcs
 
 
@@ -166,6 +159,39 @@ def _note_other_numbers(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> None:
     notes.ignored(others, "arc_cost names the one that is the cost, or is a function of them all")
 
 
+def _defaults(graph: Any, kind: str) -> Mapping[Any, Any]:
+    """Where `networkx.read_graphml` leaves the defaults of a file's keys."""
+    found = graph.graph.get(f"{kind}_default")
+    return found if isinstance(found, Mapping) else {}
+
+
+def _points(
+    graph: Any, name: str, labels: tuple[Label, ...], position: Any, options: ProblemOptions, notes: Notes
+) -> PointSet | None:
+    is_needed, crs = options.prices_points or options.coordinates is not None, graph.graph.get("crs")
+    attributes = _position_attributes(graph, position)
+    keys = [key for key in dict.fromkeys(key for held in graph.nodes.values() for key in held) if type(key) is str]
+    on_earth = [keys[place] for place in degree_headings(keys) or ()]
+    if is_needed and attributes == ["pos"] and "pos" not in keys:
+        attributes = list(on_earth or [keys[place] for place in coordinate_columns(keys)] or attributes)
+    if (places := _positions(graph, attributes, notes, required=is_needed)) is None:
+        return None
+    headings = tuple(map(str, attributes))
+    if degrees := degree_headings(headings):
+        return PointSet(name, labels, places[:, list(degrees)], True, None, headings)
+    if is_needed and on_earth and options.coordinates is None and not (crs and is_projected(str(crs))):
+        notes.ignored(
+            [f"the node attribute {quoted(key)}" for key in on_earth],
+            f"if {' and '.join(map(quoted, attributes))} is only a layout, pass position={on_earth}",
+        )
+    points = PointSet(name, labels, places, False, None, headings)
+    return (
+        in_declared_system(points, str(crs), options.coordinates, notes if is_needed else Notes())
+        if crs
+        else points
+    )
+
+
 def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
     """One that holds all coordinates, or one for each. A tuple may itself be the name of an attribute."""
     if isinstance(position, Hashable) and (
@@ -185,7 +211,8 @@ def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
 
 def _positions(graph: Any, names: list[Hashable], notes: Notes, *, required: bool) -> FloatArray | None:
     """Where only a picture would use them, positions that are missing or no points are no error."""
-    values = [[held.get(name) for name in names] for held in graph.nodes.values()]
+    defaults = _defaults(graph, "node")
+    values = [[held.get(name, defaults.get(name)) for name in names] for held in graph.nodes.values()]
     try:
         return coordinate_array(graph, values if len(names) > 1 else (value for (value,) in values))
     except InputError as error:

@@ -1,6 +1,7 @@
 """What a file does not say itself. Each option is a keyword of `read` and a flag of every command."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
@@ -48,13 +49,18 @@ class ReadOptions(ProblemOptions):
         return self.columns is not None and "=" not in self.columns
 
     def told_heading(self, role: str) -> str | None:
-        """For a format in which `--columns` can name just one role, as ROLE=HEADING."""
-        if self.columns is None:
-            return None
-        named, _, heading = (part.strip() for part in self.columns.partition("="))
-        if named.lower() != role or not heading:
-            raise InputError(f"--columns {self.columns!r:.70}: for this format, expected {role}=NAME")
-        return heading
+        return self.told_headings(role).get(role)
+
+    def told_headings(self, *roles: str) -> dict[str, str]:
+        """For a format in which `--columns` can name just these roles, each as ROLE=HEADING."""
+        told = {}
+        for entry in re.split(r",(?=\s*\w+\s*=)", self.columns) if self.columns is not None else ():
+            role, _, heading = (part.strip() for part in entry.partition("="))
+            if role.lower() not in roles or not heading:
+                expected = " or ".join(f"{role}=NAME" for role in roles)
+                raise InputError(f"--columns {self.columns!r:.70}: for this format, expected {expected}")
+            told[role.lower()] = heading
+        return told
 
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions) if field.name not in SHAPE)

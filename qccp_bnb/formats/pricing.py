@@ -17,6 +17,7 @@ from qccp_bnb.formats.places import check_directions, merged_twins, space_of
 from qccp_bnb.formats.plausibility import note_lost_lengths
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.geometry.joining import joined_arcs
+from qccp_bnb.geometry.metrics import METRICS
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
 from qccp_bnb.geometry.spaces import SPHERE, Space
@@ -28,7 +29,7 @@ from qccp_bnb.rule import Rule, RuledProblem
 COSTS_CURE = (
     "add --cost angle or --cost angle-distance, or weigh length and turning with --length-cost and --turn-cost"
 )
-_EUCLIDEAN = ("EUC", "EXACT", "CEIL", "GEO")
+_EUCLIDEAN = ("EUC", "EXACT", "CEIL", "FLOOR", "GEO")
 
 FEW_POINTS = 100
 """Up to here the table takes a moment, and the tree search wants all of it. More points keep a rule."""
@@ -43,6 +44,8 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         raise InputError(f"these are points, which have no costs yet; {COSTS_CURE}{own}")
     if options.cost == "tsplib" and points.metric is None:
         raise InputError("--cost tsplib needs the EDGE_WEIGHT_TYPE of a TSPLIB file; use --length-cost 1 instead")
+    if options.cost == "tsplib" and points.metric not in METRICS:
+        raise InputError(f"the lengths of {points.metric} need --cost tsplib where the file is read; give it there")
     pricing = pricing_of(options, space_of(points, options.coordinates, notes), points.metric)
     if points.metric and not points.metric.startswith(_EUCLIDEAN) and options.cost not in ("angle", "tsplib"):
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
@@ -185,7 +188,9 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     if instance.points is not None:
         priced = point_instance(instance.points, ProblemOptions(**overruled(had, asked)), notes)
         others = {name: value for name, value in instance.options.items() if name not in PRICING}
-        return notes.attached(replace(priced, name=instance.name, options=priced.options | others))
+        return notes.attached(
+            replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
+        )
     for name in changed:
         if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(

@@ -40,6 +40,7 @@ class Reading:
     gzipped: bool
     details: dict[str, str]
     """Such as the separator and the columns of a table."""
+    aliases: dict[str, Any]
 
     @cached_property
     def instance(self) -> Instance:
@@ -47,7 +48,7 @@ class Reading:
         notes, instance = Notes(self.notes), self.content
         with located(self.place):
             if isinstance(instance, PointSet):
-                instance = point_instance(instance, self.options, notes)
+                instance = replace(point_instance(instance, self.options, notes), aliases=self.aliases)
             elif instance.pricing is None:
                 instance = with_turn_limit(instance, self.options, notes)
         return notes.attached(replace(instance, options=instance.options | self.applied))
@@ -105,7 +106,7 @@ def read_file(
             source.details = {"sheet": source.sheet} | source.details | {"separator": ""}
         for name in asked.keys() - applied.keys() - _used_by(content):
             raise InputError(f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out")
-        facts = source.format, source.encoding, source.gzipped, source.details
+        facts = source.format, source.encoding, source.gzipped, source.details, source.aliases
         return Reading(content, place, options, applied, tuple(source.notes), *facts)
 
 

@@ -18,6 +18,7 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.instance import Instance
+from qccp_bnb.problem_options import WEIGHTS
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
@@ -134,7 +135,7 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
         with located('"options"'):
             recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
-    return {"coordinates": "plane"} | recorded if "cost" in recorded else recorded
+    return {"coordinates": "plane"} | recorded if recorded.keys() & {"cost", *WEIGHTS} else recorded
 
 
 def _load(source: Source) -> dict[str, Any]:

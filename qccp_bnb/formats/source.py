@@ -1,5 +1,6 @@
 """The one place where a file becomes text: unpacking, decoding, line ends and size limits."""
 
+import codecs
 import gzip
 import io
 import json
@@ -15,7 +16,8 @@ from typing import Any
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.code_pages import checked_encoding, guess_code_page
+from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
+from qccp_bnb.formats.markup import check_zipped_xml
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.workbooks import ZIP_MAGIC, sheet_as_csv
 
@@ -47,6 +49,8 @@ class Source:
         self.notes = Notes()
         self.applied: dict[str, Any] = {}
         """The options that took effect. These four are filled in by the reader, for `Reading`."""
+        self.aliases: dict[str, Any] = {}
+        """`Instance.aliases`, from a reader that gives points."""
         self.may_be_points = False
         """Whether rows of numbers with no header may be taken for points."""
         self.sheet: str | None = None
@@ -65,6 +69,7 @@ class Source:
         self._is_settled = self.encoding != "utf-8" or encoding is not None
         if encoding is not None and (named := checked_encoding(encoding)) and self.encoding == "utf-8":
             self.encoding = named
+        self._declared = declared_encoding(stream.head)
         self._settle_encoding(stream.head)
         head = stream.head.decode(self.encoding, errors="replace").lstrip("\ufeff")
         if _CONTROL.search(head):
@@ -97,6 +102,20 @@ class Source:
         self._check_decoded(text, 1)
         return text.lstrip("\ufeff")
 
+    def pieces(self) -> Iterator[str]:
+        """The text that `text` gives, cut anywhere, for a parser that can refuse it before all is unpacked."""
+        self._stream.most_bytes, line, is_first, is_ascii = limits.MOST_HELD_BYTES, 1, True, True
+        file, decoder = io.BufferedReader(self._stream, _BLOCK_BYTES), self._decoder()
+        while data := file.read(_BLOCK_BYTES):
+            if is_ascii and not (is_ascii := data.isascii()):
+                data += file.readline(_BLOCK_BYTES)  # more to tell the encoding by
+                self._settle_encoding(data)
+                decoder = self._decoder() if is_first or not self._is_settled else decoder
+            piece = decoder.decode(data, final=not file.peek(1))
+            self._check_decoded(piece, line)
+            yield piece.lstrip("\ufeff") if is_first else piece
+            line, is_first = line + piece.count("\n"), False
+
     def blocks(self) -> Iterator[tuple[int, str]]:
         """The text in pieces of whole lines, each with the number of its first line."""
         file, number = self._decoded(), 1
@@ -124,11 +143,22 @@ class Source:
                 yield number, line
 
     def _settle_encoding(self, data: bytes) -> None:
-        if not self._is_settled and (code_page := guess_code_page(data)):
+        if self._is_settled:
+            return
+        if self._declared and not data.isascii() and decodes(data, "utf-8"):  # an editor has saved it again
+            self.encoding = "utf-8"
+            self.notes[:] = [f"it declares {self._declared}, but fits UTF-8; if labels look wrong, add --encoding"]
+        elif self._declared and decodes(data, self._declared):
+            self.encoding = self._declared
+        elif code_page := guess_code_page(data):
             self.encoding = self.code_page = code_page
             self.notes[:] = [
                 f"the text is not UTF-8, and was read as {code_page}; if labels look wrong, add --encoding"
             ]
+
+    def _decoder(self) -> io.IncrementalNewlineDecoder:
+        decoder = codecs.getincrementaldecoder(self.encoding)("surrogateescape")
+        return io.IncrementalNewlineDecoder(decoder, translate=True)
 
     def _decoded(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BufferedReader(self._stream, _BLOCK_BYTES), self.encoding, "surrogateescape")
@@ -174,6 +204,7 @@ def text_source(name: str, text: bytes) -> Source:
 
 
 def _sheet_source(name: str, workbook: bytes, sheet: str | None) -> Source:
+    check_zipped_xml(workbook)
     notes = Notes()
     title, text = sheet_as_csv(workbook, sheet, notes)
     source = text_source(name, text)

@@ -1,6 +1,7 @@
 """JSON as all our readers take it: no repeated key, bounded depth, and a version."""
 
 import json
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,11 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.source import Source, shortened
 
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
 
 
-def load(source: Source) -> Any:
-    text = source.text()
-    _check_structure(text)
+def load(source: Source, most_lists: int = limits.MOST_JSON_LISTS) -> Any:
+    text = "".join(_within_limits(source.pieces(), most_lists))
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -77,16 +77,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _check_structure(text: str) -> None:
-    """Count the brackets outside strings, before the parser makes an object of each."""
-    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
-    is_quote = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(is_quote) | is_quote)]
-    opens = (brackets == ord("[")) | (brackets == ord("{"))
-    most_lists = limits.MOST_NODES + limits.MOST_ARCS + limits.MOST_TRANSITIONS
-    limits.check_count(int(np.count_nonzero(opens)), "JSON lists", most_lists)
-    # A depth passes the limit before it can overflow a byte.
-    depth = np.cumsum(opens.view(np.int8) * np.int8(2) - np.int8(1), dtype=np.int8)
-    if depth.max(initial=0) > limits.MOST_NESTING:
-        raise InputError(f"brackets are nested deeper than the limit of {limits.MOST_NESTING}, or do not match")
+def _within_limits(pieces: Iterable[str], most_lists: int) -> Iterator[str]:
+    """The same pieces. The brackets outside strings are counted, before the parser makes an object of each."""
+    lists, commas, depth, begun = 0, 0, 0, b""
+    for piece in pieces:
+        unescaped = (begun + piece.encode(errors="replace")).replace(b"\\\\", b"").replace(b'\\"', b"")
+        marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
+        is_quote = marks == ord('"')
+        begun = b'"' * (int(is_quote.sum()) % 2) + b"\\" * unescaped.endswith(b"\\")  # a string, and an escape
+        outside = marks[~(np.logical_xor.accumulate(is_quote) | is_quote)]
+        brackets = outside[outside != ord(",")]
+        commas += len(outside) - len(brackets)
+        opens = (brackets == ord("[")) | (brackets == ord("{"))
+        depths = depth + np.cumsum(2 * opens - 1)
+        if depths.max(initial=0) > limits.MOST_NESTING:
+            raise InputError(f"brackets are nested deeper than the limit of {limits.MOST_NESTING}, or do not match")
+        lists, depth = lists + int(opens.sum()), depths[-1] if len(depths) else depth
+        limits.check_count(lists, "JSON lists", most_lists)
+        limits.check_count(commas, "JSON values", 4 * most_lists)  # a transition has four
+        yield piece

@@ -3,16 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.numbering import Cycles, without_return
 from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source
+from qccp_bnb.formats.route_names import one_line, stop_names
+from qccp_bnb.formats.source import Source, quoted
 from qccp_bnb.formats.strict_json import load
-from qccp_bnb.formats.tables.names import cell_text
+from qccp_bnb.formats.tables.names import cell_text, guarded
 from qccp_bnb.instance import Label
 from qccp_bnb.text import printable
 
@@ -21,23 +22,24 @@ _HEADER = re.compile(r"(?:cycle,)?order,label,")
 
 def read_route(source: Source, nodes: Sequence[Label]) -> Cycles | None:
     """None if the file is none of these. Only the labels and their order count, and not the figures."""
+    spelling: Callable[[object], str] = one_line
+    written: Callable[[str], str] = str
     try:
         if _HEADER.match(source.first_line):
             rows = csv.DictReader(io.StringIO(source.text()))
-            stops = [(row.get("cycle"), float(row["order"]), cell_text(row["label"])) for row in rows]
+            stops = [(row.get("cycle"), float(row["order"]), row["label"]) for row in rows]
+            written = guarded
         elif geojson.recognises(source, ReadOptions()):
             points = (
                 each["properties"] for each in load(source)["features"] if each["geometry"]["type"] == "Point"
             )
             stops = [(each.get("cycle"), float(each["order"]), each["name"]) for each in points]
+            spelling = str
         elif gpx.recognises(source, ReadOptions()):
-            routes = enumerate(gpx.load(source).routes)
-            stops = [
-                (cycle, order, point.name) for cycle, each in routes for order, point in enumerate(each.points)
-            ]
+            stops = [(each.group, order, each.name) for order, each in enumerate(gpx.load(source)["routes"])]
         else:
             return None
-        cycles = _in_order(stops, nodes)
+        cycles = _in_order(stops, {written(name): label for label, name in stop_names(nodes, spelling).items()})
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, csv.Error):
@@ -47,11 +49,23 @@ def read_route(source: Source, nodes: Sequence[Label]) -> Cycles | None:
     return cycles
 
 
-def _in_order(stops: Iterable[tuple[Any, float, str]], nodes: Sequence[Label]) -> Cycles:
-    by_text = {printable(label).strip(): label for label in nodes}
-    if len(by_text) < len(nodes):
-        raise InputError("two labels of the instance are written alike, so give the result JSON")
-    cycles: dict[Any, list[tuple[float, str]]] = {}
+def _in_order(stops: Iterable[tuple[Any, float, str]], by_name: dict[str, Label]) -> Cycles:
+    """A name that is not just as we write it, as after a spreadsheet, may still fit one label."""
+    alike: dict[str, list[Label]] = {}
+    for label in by_name.values():
+        alike.setdefault(_loosely(str(label)), []).append(label)
+    cycles: dict[Any, list[tuple[float, Label]]] = {}
     for cycle, order, name in stops:
-        cycles.setdefault(cycle, []).append((order, printable(name.strip())))
-    return [without_return([by_text.get(name, name) for _, name in sorted(each)]) for each in cycles.values()]
+        label, *others = [by_name[name]] if name in by_name else alike.get(_loosely(name), [name.strip()])
+        if others:
+            raise InputError(
+                f"{quoted(name)} could be {quoted(label)} or {quoted(others[0])}; give the result JSON"
+            )
+        cycles.setdefault(cycle, []).append((order, label))
+    return [
+        without_return([label for _, label in sorted(each, key=lambda stop: stop[0])]) for each in cycles.values()
+    ]
+
+
+def _loosely(name: str) -> str:
+    return cell_text(printable(name))

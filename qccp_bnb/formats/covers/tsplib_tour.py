@@ -8,6 +8,7 @@ from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, wit
 from qccp_bnb.formats.covers.words import Names
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tsplib.parts import KEYWORD
+from qccp_bnb.formats.tsplib.writing import BY_PLACE
 from qccp_bnb.instance import Label
 
 _MARK = re.compile(r"(?im)^[^\S\n]*TOUR_SECTION\b")
@@ -20,7 +21,10 @@ def is_tour_file(source: Source) -> bool:
 
 def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
     """Several tours are the cycles of one cover."""
-    names, skipped, has_section = Names(nodes), [], False
+    by_place: dict[Label, Label] | None = (
+        dict(enumerate(nodes, 1)) if f"\nCOMMENT: {BY_PLACE}" in source.head else None
+    )
+    names, skipped, has_section = Names(nodes if by_place is None else []), [], False
     tours: Cycles = [[]]
     for number, line in source.lines():
         text = line.strip()
@@ -50,6 +54,8 @@ def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
         raise InputError(f"the TOUR_SECTION ends after {count} of {len(nodes)} nodes; is the file cut short?")
     if len(cycles) > 1 and all(len(cycle) == len(nodes) for cycle in cycles):
         raise InputError(f"the TOUR_SECTION has {len(cycles)} whole tours; keep one")
+    if by_place is not None:
+        return [[by_place.get(place, place) for place in cycle] for cycle in cycles]
     return renumbered(cycles, nodes, source.notes, first_place=1)
 
 

@@ -1,12 +1,13 @@
 """GeoJSON (RFC 7946): its points; failing those, the corners of its lines and polygons."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
+from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load, number, shown
@@ -16,8 +17,18 @@ from qccp_bnb.geometry.point_set import PointSet
 _DEPTH = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """Of the lists around each position."""
 _MARK = re.compile(rf'"type"\s*:\s*"(?:Feature|FeatureCollection|GeometryCollection|{"|".join(_DEPTH)})"')
-_DEGREES = re.compile(r"(?i)CRS:?8[34]|\b(?:4326|4979|4258|4269)\b")
-"""Older files may name their system. These are the usual ones in degrees."""
+
+
+class _Shape(NamedTuple):
+    """A geometry, with what it has from the objects around it."""
+
+    kind: str | None
+    """None for a feature that has no place."""
+    coordinates: Any
+    place: str
+    """For a message."""
+    properties: dict[str, Any]
+    crs: str | None
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
@@ -26,49 +37,86 @@ def recognises(source: Source, options: ReadOptions) -> bool:
 
 def parse(source: Source, options: ReadOptions) -> PointSet:
     source.format = "GeoJSON"
-    document = load(source)
-    shapes = list(_shapes(document, "the top", {}))
-    points = [shape for shape in shapes if shape[0]["type"].endswith("Point")]
-    kinds = Counter(shape[0]["type"] for shape in shapes if not shape[0]["type"].endswith("Point"))
+    shapes = list(_shapes(load(source, limits.MOST_GEOJSON_LISTS), _Shape(None, None, "the top", {}, None)))
+    points = [shape for shape in shapes if shape.kind in ("Point", "MultiPoint")]
+    lines = [shape for shape in shapes if shape.kind not in ("Point", "MultiPoint", None)]
+    kinds = dict.fromkeys(str(shape.kind) for shape in lines)
     if points:
         source.notes.ignored([f"each {kind}" for kind in kinds], "only the points were read")
     elif kinds:
         source.notes.add(f"it has no points, so the corners of each {' and '.join(kinds)} were read as points")
+    key = _name_key([shape.properties for shape in points], source, options)
+    _note_unplaced([shape for shape in shapes if shape.kind is None], key, source.notes)
 
-    key = _name_key([properties for _, _, properties in points], source, options)
-    waypoints = []
-    for geometry, place, properties in points or shapes:
-        name = properties.get(key) if geometry["type"] == "Point" else None
-        with located(place):
-            for position in _positions(geometry.get("coordinates"), _DEPTH[geometry["type"]]):
-                x, y, *height = position
-                waypoints.append(Waypoint(str(name) if is_label(name) else None, number(x), number(y), any(height)))
-
-    system = document.get("crs")
-    are_degrees = system is None or _DEGREES.search(str(system)) is not None
-    if not are_degrees and options.coordinates is None:
-        source.notes.add(f'its "crs", {shown(system)}, was taken for a plane; if not, add --coordinates lat-lon')
-    return waypoint_set(source, waypoints, are_degrees=are_degrees)
+    crs, *others = dict.fromkeys(shape.crs for shape in points or lines) or [None]
+    if others:
+        raise InputError(f"it has several coordinate systems, such as {shown(crs)} and {shown(others[0])}; use one")
+    waypoints = [point for shape in points or lines for point in _waypoints(shape, key if points else None)]
+    found = waypoint_set(source, waypoints, options, crs)
+    if any(shape.kind == "MultiPoint" for shape in points) and not any(
+        str(each).isdigit() for each in found.labels
+    ):
+        source.aliases = {
+            str(count): label for count, label in enumerate(found.labels, 1)
+        }  # as results may have it
+    return found
 
 
-def _shapes(value: Any, place: str, properties: dict[str, Any]) -> Iterator[tuple[Any, str, dict[str, Any]]]:
-    """Each geometry, with its place for a message, and the properties and the id of its feature."""
+def _shapes(value: Any, outer: _Shape) -> Iterator[_Shape]:
     kind = value.get("type") if isinstance(value, dict) else None
+    if kind is not None and value.get("crs") is not None:
+        outer = outer._replace(crs=_crs_text(value["crs"]))
     if kind in ("FeatureCollection", "GeometryCollection"):
-        key, word = ("features", "feature") if kind == "FeatureCollection" else ("geometries", "geometry")
+        key = "features" if kind == "FeatureCollection" else "geometries"
         if not isinstance(value.get(key), list):
-            raise InputError(f'{place}: a {kind} needs a list "{key}"')
+            raise InputError(f'{outer.place}: a {kind} needs a list "{key}"')
+        if key == "geometries" and not value[key]:
+            yield outer
         for count, member in enumerate(value[key], 1):
-            yield from _shapes(member, f"{word} {count}", properties)
+            place = f"feature {count}" if key == "features" else f"geometry {count}"
+            yield from _shapes(member, outer._replace(place=place))
     elif kind == "Feature":
-        if value.get("geometry") is None:
-            raise InputError(f"{place} has no geometry; give it a place, or remove it")
         own = value.get("properties") if isinstance(value.get("properties"), dict) else {}
-        yield from _shapes(value["geometry"], place, ({"id": value["id"]} if "id" in value else {}) | own)
+        feature = outer._replace(properties=({"id": value["id"]} if "id" in value else {}) | own)
+        yield from _shapes(value["geometry"], feature) if value.get("geometry") else [feature]
     elif isinstance(kind, str) and kind in _DEPTH:
-        yield value, place, properties
+        is_empty = "coordinates" in value and _is_empty(value["coordinates"])
+        yield outer if is_empty else outer._replace(kind=kind, coordinates=value.get("coordinates"))
     else:
-        raise InputError(f"{place}: expected a GeoJSON feature or geometry, not {shown(value)}")
+        raise InputError(f"{outer.place}: expected a GeoJSON feature or geometry, not {shown(value)}")
+
+
+def _is_empty(coordinates: Any) -> bool:
+    """Programs write a missing place as [], as null, or as a pair of nulls or NaNs."""
+    if isinstance(coordinates, list):
+        return all(map(_is_empty, coordinates))
+    return coordinates is None or coordinates != coordinates
+
+
+def _crs_text(crs: Any) -> str:
+    """Files from before the RFC give a name, a code or a link."""
+    inner = crs.get("properties", crs) if isinstance(crs, dict) else {}
+    if isinstance(inner, dict) and inner.keys() & {"name", "href", "urn", "code"}:
+        return str(inner.get("name") or inner.get("href") or inner.get("urn") or f"EPSG:{inner.get('code')}")
+    return crs if isinstance(crs, str) else shown(crs)
+
+
+def _note_unplaced(shapes: list[_Shape], key: str, notes: Notes) -> None:
+    if shapes:
+        name = shapes[0].properties.get(key)
+        first = shapes[0].place + f", {quoted(name)}" * is_label(name)
+        notes.add(f"{counted(len(shapes), 'feature')} left out for having no place, starting with {first}")
+
+
+def _waypoints(shape: _Shape, key: str | None) -> list[Waypoint]:
+    """Several points of one feature share its name, with a number after it."""
+    name = shape.properties.get(key) if key is not None else None
+    with located(shape.place):
+        positions, found = _positions(shape.coordinates, _DEPTH[str(shape.kind)]), []
+        for count, (x, y, *height) in enumerate(positions, 1):
+            own = str(name) + f" {count}" * (len(positions) > 1) if is_label(name) and name != "" else None
+            found.append(Waypoint(own, number(x), number(y), any(height)))
+    return found
 
 
 def _positions(value: Any, depth: int) -> list[list[Any]]:
@@ -88,8 +136,8 @@ def _name_key(properties: list[dict[str, Any]], source: Source, options: ReadOpt
         if told not in keys:
             raise InputError(f"--columns: no point has the property {quoted(told)}; they have {quoted(keys)}")
         source.applied |= options.given("columns")
-    named = (key for name in (*NAMES["label"][:-1], "title", "id") for key in keys if key.casefold() == name)
-    key = told or next(named, "")
+    named = [key for name in (*NAMES["label"][:-1], "title", "id") for key in keys if key.casefold() == name]
+    key = told or next((key for key in named if any(each.get(key) not in (None, "") for each in properties)), "")
     others = [f"the property {quoted(other)}" for other in keys if other != key]
     source.notes.ignored(others, "--columns label=PROPERTY names the one that holds the labels")
     return key

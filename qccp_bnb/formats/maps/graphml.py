@@ -1,154 +1,119 @@
-"""GraphML, as NetworkX and OSMnx write it: edges with a cost or a length, and nodes with x and y."""
+"""GraphML, as NetworkX, OSMnx, igraph, Gephi and yEd write it: nodes and edges, with their attributes as text."""
 
-import math
-import re
-import warnings
-from collections import Counter
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
+import sys
+from contextlib import suppress
+from xml.etree.ElementTree import Element
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.limits import checked_number
+from qccp_bnb.formats.attributed_graphs import AttributedGraph, Attributes, Edge, graph_instance
 from qccp_bnb.formats.listing import check_graph_size
-from qccp_bnb.formats.maps.markup import has_root, xml_text
-from qccp_bnb.formats.maps.waypoints import as_labels
-from qccp_bnb.formats.networks import network_instance
-from qccp_bnb.formats.notes import Notes, counted
-from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
+from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.pricing import pricing_of
-from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.formats.tables.figures import FORBIDDING
-from qccp_bnb.formats.tables.headings import NAMES, coordinate_columns
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.geometry.spaces import FLAT
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.instance import Instance
 
-_DEGREES = re.compile(r"(?i)epsg:4326|\+proj=(?:longlat|latlong)|^WGS ?84$")
-_LENGTHS = ("length", "distance")
+_IS_DIRECTED = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
+_SEVERAL_GRAPHS = "the file has several graphs, or nested ones; keep one"
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
-    return has_root(source, "graphml")
+    return has_root(source.head, "graphml")
 
 
 def parse(source: Source, options: ReadOptions) -> Instance:
     source.format = "GraphML"
-    graph, notes = _load(source), source.notes
-    nodes = as_labels(list(graph))
-    points = _points(graph, source, nodes)
-    defaults = graph.graph.get("edge_default", {})
-    edges = [(tail, head, defaults | held) for tail, head, held in graph.edges(data=True)]
-    if points is None and options.cost in FORMULAS:  # only a default, or else it is refused as having no meaning
-        options = replace(options, cost=None)
-    key = _cost_key(edges, source, options)
-    if key is None and (points is None or not options.prices_points):
-        cure = "" if points is None else ", or take straight lines with --length-cost 1"
-        raise InputError(f"no edge has a cost, weight or length; name one with --columns cost=ATTRIBUTE{cure}")
-
-    minds_turns = points is not None and pricing_of(options, FLAT).minds_turns
-    arcs = _cheapest_arcs(graph, edges, key, notes, loops=not minds_turns)
-    if minds_turns and any("geometry" in held for _, _, held in edges):
-        notes.ignored(["each edge's geometry"], "turns are between the straight lines from node to node")
-    tail, head = np.array(list(arcs), np.int64).reshape(-1, 2).T
-    weights = None if key is None else np.array(list(arcs.values()), np.float64)
-    instance = network_instance(source.name, nodes, tail, head, weights, points, options, notes)
-    return instance if key is None or key.casefold() in _LENGTHS else replace(instance, arc_length=None)
+    return graph_instance(load(source), source, options)
 
 
-def is_in_degrees(graph: Any) -> bool:
-    """OSMnx names its coordinate system."""
-    return _DEGREES.search(str(graph.graph.get("crs", ""))) is not None
+def load(source: Source) -> AttributedGraph:
+    tree, drawing = XmlTree(("node", "edge")), _Drawing()
+    nodes: dict[str, Attributes] = {}
+    edges: list[Edge] = []
+    edge_ids: set[tuple[str, str, str]] = set()
+    for parent, element in file_records(tree, source.pieces(), "GraphML"):
+        if parent.tag != "graph":
+            continue
+        if element.find("graph") is not None:
+            raise InputError(_SEVERAL_GRAPHS)
+        held = drawing.attributes(element) | _data(element)
+        if element.tag == "edge":
+            edges.append(_edge(element, parent, held, edge_ids))
+        elif nodes.setdefault(_required(element, "id"), held) is not held:
+            raise InputError(f"two nodes have the id {quoted(element.get('id'))}; give each its own")
+        check_graph_size(len(nodes), len(edges))
+
+    graph, *others = tree.root.findall("graph") or [Element("graph")]
+    if others:
+        raise InputError(_SEVERAL_GRAPHS)
+    if graph.find("hyperedge") is not None:
+        raise InputError("the graph has a hyperedge, which is no arc; replace it with edges")
+    for edge in edges:
+        nodes.setdefault(edge.tail, {})
+        nodes.setdefault(edge.head, {})
+    keys, own = tree.root.findall("key"), _data(tree.root) | _data(graph)
+    _name_attributes(keys, "node", list(nodes.values()))
+    _name_attributes(keys, "edge", [edge.attributes for edge in edges])
+    _name_attributes(keys, "graph", [own])
+    return AttributedGraph(nodes, edges, own.get("crs"))
 
 
-def _load(source: Source) -> Any:
-    import networkx as nx
-
-    text = xml_text(source)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # that a key with no type is taken for a string
-            graph = nx.parse_graphml(text, edge_key_type=str, force_multigraph=True)
-    except Exception as error:  # besides its own, NetworkX lets through what a wrong value makes Python raise
-        raise InputError(f"not valid GraphML: {error!s:.200}") from error
-    if not len(graph):
-        raise InputError("the graph has no nodes")
-    check_graph_size(len(graph), graph.number_of_edges())
-    # NetworkX would pass over these two without a word.
-    tags = Counter(re.findall(r"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<(?:\w+:)?(graph|edge)[\s>]", text))
-    if tags["graph"] > 1:
-        raise InputError("the file has several graphs, or nested ones; keep one")
-    if tags["edge"] > graph.number_of_edges():
-        raise InputError("two edges have the same ends and the same id; give each its own")
-    return graph
+def _edge(element: Element, graph: Element, held: Attributes, edge_ids: set[tuple[str, str, str]]) -> Edge:
+    tail, head = _required(element, "source"), _required(element, "target")
+    what = f"the edge from {quoted(tail)} to {quoted(head)}"
+    word = element.get("directed", graph.get("edgedefault", "undirected"))
+    if element.get("type") in ("directed", "undirected"):  # Gephi's word in a mixed graph
+        word = element.attrib["type"]
+    if (is_directed := _IS_DIRECTED.get(word.strip().lower())) is None:
+        raise InputError(f"{what} is {quoted(word)}, which is neither directed nor undirected")
+    if own := element.get("id"):
+        if (tail, head, own) in edge_ids:
+            raise InputError(f"{what}: two edges have the same ends and the same id; give each its own")
+        edge_ids.add((tail, head, own))
+    return Edge(tail, head, is_directed, held)
 
 
-def _points(graph: Any, source: Source, nodes: list[Label]) -> PointSet | None:
-    held = [graph.graph.get("node_default", {}) | each for each in graph.nodes.values()]
-    keys = [str(key) for key in dict.fromkeys(key for each in held for key in each)]
-    names = [keys[place] for place in coordinate_columns(keys)]
-    if not names:
-        return None
-    if lacking := [node for node, each in zip(nodes, held, strict=True) if not each.keys() >= set(names)]:
-        source.notes.ignored([f"the coordinate {quoted(name)}" for name in names], f"{quoted(lacking[0])} has none")
-        return None
-    rows = []
-    for node, each in zip(nodes, held, strict=True):
-        with located(f"the coordinates of node {quoted(node)}"):
-            rows.append([_number(each[name]) for name in names])
-    source.details["coordinates"] = ", ".join(names)
-    are_degrees = is_in_degrees(graph) or degree_headings(names) is not None
-    return PointSet(source.name, tuple(nodes), np.array(rows)[:, : 2 if are_degrees else 3], are_degrees)
+def _required(element: Element, name: str) -> str:
+    if name not in element.attrib:
+        raise InputError(f"not valid GraphML: one <{element.tag}> has no {name}")
+    return sys.intern(element.attrib[name])
 
 
-def _cost_key(edges: list[tuple[str, str, Any]], source: Source, options: ReadOptions) -> str | None:
-    """The edge attribute that holds the cost. Under a formula for turns it must be named."""
-    keys = list(dict.fromkeys(key for _, _, held in edges for key in held))
-    if key := options.told_heading("cost"):
-        source.applied |= options.given("columns")
-    elif options.cost not in FORMULAS:
-        key = next((key for name in NAMES["cost"] for key in keys if str(key).casefold() == name), None)
-    numeric = dict.fromkeys(
-        name for _, _, held in edges for name, text in held.items() if NUMERAL.fullmatch(str(text))
-    )
-    others = [f"the edge attribute {quoted(name)}" for name in numeric if name not in (key, "id", "osmid", "key")]
-    source.notes.ignored(others, "--columns cost=ATTRIBUTE names the one that is the cost")
-    source.details["cost"] = key or ""
-    return key
+def _data(element: Element) -> Attributes:
+    """By the id of its key, after a mark that no attribute's name can have."""
+    found = (data for data in element.findall("data") if not len(data) and (data.text or "").strip())
+    return {sys.intern("\0" + data.get("key", "")): (data.text or "").strip() for data in found}
 
 
-def _cheapest_arcs(
-    graph: Any, edges: list[tuple[str, str, Any]], key: str | None, notes: Notes, *, loops: bool
-) -> dict[tuple[int, int], float]:
-    """The cost of each arc, by its nodes' numbers."""
-    number = {label: node for node, label in enumerate(graph)}
-    arcs: dict[tuple[int, int], float] = {}
-    dropped: dict[str, list[tuple[str, str]]] = {}
-    for tail, head, held in edges:
-        with located(f"the edge from {quoted(tail)} to {quoted(head)}"):
-            if key is not None and key not in held:
-                raise InputError(f"it has no {quoted(key)}, only {quoted(list(held))}")
-            cost = 0.0 if key is None else FORBIDDING.get(str(held[key]).lower()) or _number(held[key])
-        ends, why = (number[tail], number[head]), None
-        if cost == math.inf:
-            why = "its cost is infinite"
-        elif tail == head and not loops:
-            why = "a loop has no direction to turn from"
-        else:
-            why = "of parallel edges only the cheapest is kept" if ends in arcs else None
-            for each in (ends,) if graph.is_directed() else (ends, ends[::-1]):
-                arcs[each] = min(cost, arcs.get(each, cost))
-        if why:
-            dropped.setdefault(why, []).append((tail, head))
-    for why, ((tail, head), *more) in dropped.items():
-        first = f"{quoted(tail)} to {quoted(head)}"
-        notes.add(f"{counted(1 + len(more), 'edge')} left out, starting with one from {first}: {why}")
-    return arcs
+def _name_attributes(keys: list[Element], domain: str, holders: list[Attributes]) -> None:
+    """Replace each key's id with its name, and fill in its default. Keys may be declared last."""
+    names, defaults = {}, {}
+    for key in sorted(keys, key=lambda key: key.get("for") == domain):  # of two with one id, this domain's wins
+        names["\0" + key.get("id", "")] = name = key.get("attr.name") or key.get("id", "")
+        if key.get("for", "all") in (domain, "all") and (default := key.findtext("default", "").strip()):
+            defaults[name] = default
+    for held in holders:
+        named = defaults | {names.get(key, key.lstrip("\0")): text for key, text in held.items()}
+        held.clear()
+        held.update(named)
 
 
-def _number(value: Any) -> float:
-    """OSMnx writes every attribute as a string."""
-    return checked_number(value) if type(value) in (int, float) else parse_numeral(str(value).strip())
+class _Drawing:
+    """What yEd keeps in the shape of a node or an edge: its label, and the corner and the size of its box."""
+
+    def __init__(self) -> None:
+        self._first_size: dict[str, float] = {}
+
+    def attributes(self, element: Element) -> Attributes:
+        """Each box is placed as if it had the size of the first, so that their middles keep their distances."""
+        found: Attributes = {}
+        for part in (part for data in element.findall("data") if len(data) for part in data.iter()):
+            tag, text = part.tag.rpartition(":")[2], " ".join((part.text or "").split())
+            if tag in ("NodeLabel", "EdgeLabel", "Label.Text") and text:
+                found.setdefault("label", text)
+            elif tag == "Geometry":
+                with suppress(KeyError, ValueError):
+                    for axis, side in (("x", "width"), ("y", "height")):
+                        size = float(part.get(side, 0))
+                        offset = (size - self._first_size.setdefault(side, size)) / 2
+                        found.setdefault(axis, repr(float(part.attrib[axis]) + offset))
+        return found

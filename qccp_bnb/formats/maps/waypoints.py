@@ -10,7 +10,9 @@ import numpy as np
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.maps.crs import in_declared_system
+from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
 from qccp_bnb.formats.source import Source, quoted
 from qccp_bnb.geometry.point_set import PointSet
@@ -26,7 +28,9 @@ class Waypoint(NamedTuple):
     has_height: bool
 
 
-def waypoint_set(source: Source, waypoints: Sequence[Waypoint], *, are_degrees: bool = True) -> PointSet:
+def waypoint_set(
+    source: Source, waypoints: Sequence[Waypoint], options: ReadOptions, crs: str | None = None
+) -> PointSet:
     """Names are the labels if each point has its own. Otherwise the points are numbered from 1."""
     if not waypoints:
         raise InputError("there are no points")
@@ -35,14 +39,31 @@ def waypoint_set(source: Source, waypoints: Sequence[Waypoint], *, are_degrees: 
         source.notes.ignored(["each point's height"], HEIGHTS_CURE)
     labels = tuple(point.name or number for number, point in enumerate(waypoints, 1))
     places = np.array([(point.x, point.y) for point in waypoints], np.float64)
-    points = without_closing_point(PointSet(source.name, labels, places, are_degrees), source.notes)
-    names = [point.name for point in waypoints[: len(points.labels)]]
-    return replace(points, labels=tuple(_labels(names, source.notes)))
+    points = without_closing_point(PointSet(source.name, labels, places, True), source.notes)
+    kept = _without_repeats(waypoints[: len(points.labels)], source.notes)
+    labels = tuple(_labels([waypoints[at].name for at in kept], source.notes))
+    points = replace(points, labels=labels, coordinates=places[kept])
+    return points if crs is None else in_declared_system(points, crs, options.coordinates, source.notes)
 
 
 def as_labels(names: Sequence[str]) -> list[Label]:
     """Integers if all of them are, as in a table."""
     return list(map(int, names)) if all(map(_INTEGER.fullmatch, names)) else list(names)
+
+
+def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:
+    """The places in the list of those to keep. Routes that share a point each list it, by its name."""
+    first: dict[tuple[str | None, float, float], int] = {}
+    kept = [at for at, point in enumerate(waypoints) if first.setdefault(point[:3], at) == at]
+    names = {name for name, _, _ in first if name}
+    if len(kept) == len(waypoints) or len(names) < len(kept):
+        return list(range(len(waypoints)))
+    again = waypoints[min(set(range(len(waypoints))).difference(kept))].name
+    notes.add(
+        f"{counted(len(waypoints) - len(kept), 'point')} listed again with the same name and place, starting with "
+        f"{quoted(again)}; each is visited once"
+    )
+    return kept
 
 
 def _labels(names: Sequence[str | None], notes: Notes) -> list[Label]:

@@ -8,24 +8,30 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from bounds.problem import FloatArray
+from qccp_bnb.formats.route_names import one_line, stop_names
 from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.geometry.spaces import SPHERE, wrapped
 from qccp_bnb.itinerary import Visit, totals
-from qccp_bnb.text import printable
+
+_LONGEST_PIECE = 200_000.0
+_MOST_STRAY = 100.0
+"""In metres. A line is halved until it is no longer than the first, and its middle is so near the great circle."""
 
 
 def geojson_text(route: Route) -> str:
     """A line for each cycle or the path, and then a point for each stop, in order."""
-    features = []
+    features, names = [], stop_names(route.instance.labels, str)
     for cycle, part in enumerate(route.parts, 1):
-        lines = _cut_at_the_date_line([_position(visit) for visit in part] * (2 if len(part) == 1 else 1))
+        corners = [_position(visit) for visit in part] * (2 if len(part) == 1 else 1)
+        lines = _cut_at_the_date_line(_along_great_circles(corners))
         kind, shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         features.append(_feature(kind, shape, cycle=cycle, closed=route.is_closed, **totals([part])))
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(route.stops(part), 1):
             figures = {"leg_length": visit.leg_length, "turn_degrees": visit.turn_degrees}
             features.append(
-                _feature("Point", _position(visit), name=str(visit.label), cycle=cycle, order=order, **figures)
+                _feature("Point", _position(visit), name=names[visit.label], cycle=cycle, order=order, **figures)
             )
     rows = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "name": {json.dumps(route.instance.name)}, "features": [\n{rows}\n]}}\n'
@@ -34,19 +40,20 @@ def geojson_text(route: Route) -> str:
 def gpx_text(route: Route) -> str:
     """A `rte` for each cycle, which ends where it starts, or for the path."""
     root = ElementTree.Element("gpx", version="1.1", creator="qccp_bnb", xmlns="http://www.topografix.com/GPX/1/1")
+    names = stop_names(route.instance.labels, one_line)
     for cycle, part in enumerate(route.parts, 1):
         element = ElementTree.SubElement(root, "rte")
         _name(element, route.instance.name + f" {cycle}" * (len(route.parts) > 1))
         for visit in part:
             lon, lat = (np.format_float_positional(value, trim="-") for value in _position(visit))  # no exponents
-            _name(ElementTree.SubElement(element, "rtept", lat=lat, lon=lon), visit.label)
+            _name(ElementTree.SubElement(element, "rtept", lat=lat, lon=lon), names[visit.label])
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
 def _name(element: ElementTree.Element, text: object) -> None:
     """XML cannot hold control characters, so they are spelt out."""
-    ElementTree.SubElement(element, "name").text = printable(text)
+    ElementTree.SubElement(element, "name").text = one_line(text)
 
 
 def _feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
@@ -58,6 +65,29 @@ def _position(visit: Visit) -> list[float]:
     return [float(wrapped(np.array(visit.place[0]))), visit.place[1]]
 
 
+def _along_great_circles(positions: list[list[float]]) -> list[list[float]]:
+    """With more between those far apart, as a map draws each piece straight in longitude and latitude."""
+    line = np.array(positions)
+    while True:
+        start, end = line[:-1], line[1:]
+        middles, lengths = _middles(start, end), SPHERE.lengths(start, end)
+        drawn = start + np.column_stack([wrapped(end[:, 0] - start[:, 0]), end[:, 1] - start[:, 1]]) / 2
+        strays = (SPHERE.lengths(drawn, middles) > _MOST_STRAY) & (lengths > _MOST_STRAY)
+        if not len(halved := np.flatnonzero(strays | (lengths > _LONGEST_PIECE))):
+            return list(line.tolist())
+        line = np.insert(line, halved + 1, middles[halved], axis=0)
+
+
+def _middles(start: FloatArray, end: FloatArray) -> FloatArray:
+    """Between antipodes every way is as short, and the one that sets out northward is taken."""
+    sums = SPHERE.embedded(start) + SPHERE.embedded(end)
+    is_lost = np.linalg.norm(sums, axis=1) < 1e-3
+    sums[is_lost] = SPHERE.embedded(start[is_lost] + [0, 90])
+    x, y, z = sums.T
+    longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(7)
+    return np.column_stack([wrapped(longitude), latitude])
+
+
 def _cut_at_the_date_line(positions: list[list[float]]) -> list[list[list[float]]]:
     """Or a map would draw a leg across it the long way round the Earth."""
     lines = [[positions[0]]]
@@ -65,7 +95,8 @@ def _cut_at_the_date_line(positions: list[list[float]]) -> list[list[list[float]
         if abs(end[0] - start[0]) > 180:
             here, there = SPHERE.embedded(np.array([start, end]))
             x, _, z = here * abs(there[1]) + there * abs(here[1])  # on the chord, and in the plane of the date line
-            side, latitude = math.copysign(180, start[0]), math.degrees(math.atan2(z, abs(x)))
+            side = math.copysign(180, start[0])
+            latitude = math.degrees(math.atan2(z, abs(x))) if x or z else start[1]  # both may be in that plane
             lines[-1].append([side, latitude])
             lines.append([[-side, latitude]])
         lines[-1].append(end)

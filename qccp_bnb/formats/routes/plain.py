@@ -3,13 +3,13 @@
 import csv
 import io
 
+from qccp_bnb.formats.route_names import one_line, stop_names
 from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.formats.tables.names import guarded
 from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
-from qccp_bnb.formats.tsplib.writing import numbers
+from qccp_bnb.formats.tsplib.writing import BY_PLACE, numbers, own_numbers
 from qccp_bnb.geometry.spaces import SPHERE
 from qccp_bnb.problem_options import plain
-from qccp_bnb.text import printable
 
 
 def tour_text(route: Route) -> str:
@@ -17,9 +17,10 @@ def tour_text(route: Route) -> str:
     labels = route.instance.labels
     number = dict(zip(labels, numbers(labels), strict=True))
     kind = "an open path" if not route.is_closed else "a tour" if len(route.parts) == 1 else "a cycle cover"
-    lines = [f"NAME: {printable(route.instance.name)}", "TYPE: TOUR"]
-    lines += [f"COMMENT: {kind} of cost {route.parts[-1][-1].running_cost}", f"DIMENSION: {len(labels)}"]
-    lines.append("TOUR_SECTION")
+    lines = [f"NAME: {one_line(route.instance.name)}", "TYPE: TOUR"]
+    lines += [f"COMMENT: {kind} of cost {route.parts[-1][-1].running_cost}"]
+    lines += [f"COMMENT: {BY_PLACE}"] * (own_numbers(labels) is None)
+    lines += [f"DIMENSION: {len(labels)}", "TOUR_SECTION"]
     for part in route.parts:
         lines += [*(str(number[visit.label]) for visit in route.stops(part)), "-1"]
     return "\n".join([*lines, "EOF", ""])
@@ -29,7 +30,7 @@ def csv_text(route: Route) -> str:
     """A label is quoted, and never starts a formula. What is not known is an empty cell."""
     places, are_degrees = route.instance.coordinates, route.instance.space == SPHERE
     where = [] if places is None else coordinate_headings(places.shape[1], are_degrees)
-    text = io.StringIO()
+    text, names = io.StringIO(), stop_names(route.instance.labels, one_line)
     table = csv.writer(text, lineterminator="\n")
     has_cycles = len(route.parts) > 1
     table.writerow(
@@ -37,7 +38,7 @@ def csv_text(route: Route) -> str:
     )
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(part, 1):
-            label = guarded(printable(visit.label)).replace('"', '""')
+            label = guarded(names[visit.label]).replace('"', '""')
             figures = [*in_heading_order(visit.place or (), are_degrees), visit.leg_length, visit.turn_degrees]
             text.write(f"{cycle}," * has_cycles + f'{order},"{label}",')
             table.writerow([*(None if each is None else plain(each) for each in figures), visit.running_cost])

@@ -7,7 +7,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.geometry.metrics import METRICS
+from qccp_bnb.geometry.metrics import MATRIX_METRICS, METRICS
 
 KEYWORD = re.compile(r"([A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
 
@@ -17,10 +17,10 @@ _TOURS = ("TSP", "ATSP", "QTSP", "AQTSP")
 _FLEETS = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP")
 _ACCEPTED = {
     "TYPE": (*_TOURS, *_FLEETS),
-    "EDGE_WEIGHT_TYPE": (*METRICS, "EXPLICIT", "XRAY1", "XRAY2", "SPECIAL"),
+    "EDGE_WEIGHT_TYPE": (*METRICS, *MATRIX_METRICS, "EXPLICIT", "SPECIAL"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "THREED_COORDS", "NO_COORDS"),
 }
-_KNOWN = ("NAME", "DIMENSION", "EDGE_WEIGHT_FORMAT", *_ACCEPTED)
+_KNOWN = ("NAME", "DIMENSION", "EDGE_WEIGHT_FORMAT", "SCALE", "GRID_SIZE", *_ACCEPTED)
 _REMARKS = ("COMMENT", "DISPLAY_DATA_TYPE")
 """These say nothing about the problem."""
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
@@ -35,6 +35,13 @@ class Parts(NamedTuple):
 
     def word(self, key: str) -> str:
         return _first_word(self.keys.get(key, ""))
+
+    def number(self, key: str, default: float) -> float:
+        with located(key):
+            value = parse_numeral(self.word(key)) if key in self.keys else default
+        if value <= 0:
+            raise InputError(f"{key} is {value:g}, and should be above 0")
+        return value
 
     @property
     def dimension(self) -> int | None:

@@ -1,4 +1,4 @@
-"""The EDGE_WEIGHT_SECTION, in each of TSPLIB's nine layouts."""
+"""The EDGE_WEIGHT_SECTION, in each of TSPLIB's nine layouts; and the weights that points stand for."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tsplib.parts import Parts, with_points
+from qccp_bnb.geometry.metrics import length_matrix
+from qccp_bnb.geometry.point_set import PointSet
 
 _TRIANGLES = {
     "UPPER_ROW": lambda n: np.triu_indices(n, 1),
@@ -20,6 +22,13 @@ _TRIANGLES = {
     "UPPER_DIAG_COL": np.tril_indices,
     "LOWER_DIAG_COL": np.triu_indices,
 }
+
+
+def computed_weights(parts: Parts, points: PointSet) -> FloatArray:
+    metric, scale = str(points.metric), parts.number("SCALE", 1)
+    with located(f"the lengths of {metric}{' with a SCALE' * (scale != 1)} are held as a matrix"):
+        limits.check_count(len(points.labels), "points", limits.MOST_POINTS)
+    return length_matrix(points.coordinates, metric.replace("EXACT", "EUC"), scale, parts.number("GRID_SIZE", 1e6))
 
 
 def weight_matrix(parts: Parts, decimal: str | None) -> FloatArray:

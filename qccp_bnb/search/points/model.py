@@ -11,7 +11,7 @@ import numpy as np
 from bounds.costs.constants import float_below
 from bounds.points.model import Layout, Model
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.geometry.metrics import TSPLIB_EARTH, TSPLIB_PI
+from qccp_bnb.geometry.metrics import GEOM_EARTH, TSPLIB_EARTH, TSPLIB_PI
 from qccp_bnb.geometry.spaces import Sphere
 from qccp_bnb.geometry.trigonometry import sine_and_cosine
 from qccp_bnb.rule import Rule
@@ -71,7 +71,8 @@ class Scaled:
             return cost / self.unit, heading
 
         per_chord = per_length * ruler.scale * (1 - 1e-14) / (math.sqrt(3) if ruler.norm == MAXIMUM else 1)
-        shortfall = per_length * (ruler.rounding == 0.5) / 2 + per_chord * _CHORD_ERROR * (ruler.norm == ARC)
+        lost = 1.0 if 0 < ruler.rounding < 0.5 else (ruler.rounding == 0.5) / 2  # in rounding a length
+        shortfall = per_length * lost + per_chord * _CHORD_ERROR * (ruler.norm == ARC)
         place, east, north, points = (np.ascontiguousarray(each.T) for each in (*self._frames, ruler.points))
         blur = _BLUR if self._is_round else 1e-300
         return Model(
@@ -128,6 +129,8 @@ class Scaled:
         places, space, metric = self.rule.places, self.rule.pricing.space, self.rule.pricing.metric
         if metric == "GEO":
             return _Ruler(Sphere(1.0).embedded(places * (TSPLIB_PI / math.pi)), ARC, TSPLIB_EARTH.radius, 1.0)
+        if metric == "GEOM":
+            return _Ruler(self._frames[0], ARC, GEOM_EARTH.radius, 1.0)
         if metric is None and isinstance(space, Sphere):
             return _Ruler(self._frames[0], ARC, space.radius, 0.0)
         norm, factor, rounding = _PLANE_METRICS[(metric or "EXACT").partition("_")[0]]
@@ -141,6 +144,7 @@ _PLANE_METRICS = {
     "MAN": (MANHATTAN, 1.0, 0.5),
     "MAX": (MAXIMUM, 1.0, 0.5),
     "CEIL": (EUCLIDEAN, 1.0, 1 - 1e-9),
+    "FLOOR": (EUCLIDEAN, 1.0, 1e-9),
     "ATT": (EUCLIDEAN, math.sqrt(0.1), 1 - 1e-9),
 }
 

@@ -2,14 +2,19 @@
 
 import csv
 import math
+from itertools import pairwise
 
 import geojson
 import gpxpy
 import numpy as np
 import pandas as pd
 import pytest
+from geographiclib.geodesic import Geodesic
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from qccp_bnb import InputError, from_points, plot, read, solve, verify, write_route
+from qccp_bnb.formats.results import read_cycles
 from tests.commands import PROJECT, run_command
 
 LABELS = ["=1+1", '<b>&"', "Köln, Süd", "two\nlines", "007"]
@@ -71,6 +76,76 @@ def test_verify_reads_each_back(solved, tmp_path, suffix):
     write_route(instance, result, tmp_path / f"route.{suffix}")
     found = verify(instance, tmp_path / f"route.{suffix}", **result.options)
     assert found.confirmed and found.objective == result.objective
+
+
+LETTERS = " \t\n\r\\t\"',;=+-@#%<&(2)1aAé\u0301\xa0\u3000\u200c\u200f\ufeff\uffff\x00\x85\ud800駅ی🚤"
+ODD_LABELS = st.one_of(
+    st.lists(st.text(LETTERS, max_size=4) | st.integers(-1, 6), min_size=3, max_size=5, unique=True),
+    st.lists(
+        st.sampled_from(["a", "a ", " a", "a\t", "a\\t", "=1", "'=1", 1, "1", "1 (2)", "01", "é", "e\u0301"]),
+        min_size=4,
+        max_size=6,
+        unique=True,
+    ),
+    *(
+        st.permutations(numbers)
+        for numbers in ([0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5], list("1234"), list("0123"))
+    ),
+)
+
+
+@settings(max_examples=60, derandomize=True)
+@given(ODD_LABELS, st.sampled_from([{}, {"tour": True}, {"path": True}]), st.integers(0, 99))
+def test_verify_accepts_every_route_whatever_the_labels(tmp_path, labels, shape, seed):
+    places = np.random.default_rng(seed).uniform(-1, 1, (len(labels), 2)) * [80, 180] / (1 + seed % 2 * 50)
+    places[1] = places[seed % 3]  # at times two points in one place
+    instance = from_points(places, labels=labels, turn_cost=1000, coordinates="lat-lon")
+    result = solve(instance, **shape)
+    for suffix in ("tour", "csv", "geojson", "gpx"):
+        path = tmp_path / f"route.{suffix}"
+        write_route(instance, result, path)
+        found = verify(instance, path, **shape)
+        assert found.confirmed and found.objective == result.objective, suffix
+        assert list(map(set, read_cycles(path, instance))) == list(map(set, result.cycles or [result.path]))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "gpx"])
+def test_ordinary_characters_are_written_as_they_are(tmp_path, suffix):
+    labels, path = ["Quai\xa05", "東京\u3000駅", "می\u200cروم", "👩\u200d🚀", "b"], tmp_path / f"route.{suffix}"
+    instance = from_points(PLACES, labels=labels, length_cost=1, coordinates="lat-lon")
+    write_route(instance, solve(instance), path)
+    text = path.read_text("utf-8")
+    assert all(label in text for label in labels)
+    path.write_text(text.replace("\xa0", "\\xa0").replace("\u200c", "\\u200c"), "utf-8")  # as release 0.1.0 has it
+    assert verify(instance, path).confirmed
+
+
+@pytest.mark.parametrize(
+    "ends",
+    [
+        [(51, 0), (41, -74)],
+        [(35, 140), (38, -122)],
+        [(80, 10), (80, -170)],
+        [(-30, -40), (30, 40)],
+        [(90, 5), (0, 180)],
+    ],
+)
+def test_a_long_leg_is_drawn_along_its_great_circle(tmp_path, ends):
+    instance, sphere = from_points(ends, length_cost=1, coordinates="lat-lon"), Geodesic(6_371_008.8, 0)
+    result = solve(instance, path=True)
+    write_route(instance, result, tmp_path / "route.geojson")
+    line = geojson.loads((tmp_path / "route.geojson").read_text()).features[0].geometry
+    pieces = line.coordinates if line.type == "MultiLineString" else [line.coordinates]
+    drawn = [np.linspace(start, end, 4)[:, ::-1] for piece in pieces for start, end in pairwise(piece)]
+    length = sum(sphere.Inverse(*here, *there)["s12"] for each in drawn for here, there in pairwise(each))
+    assert line.is_valid and length == pytest.approx(result.length, rel=1e-3)
+    assert verify(instance, tmp_path / "route.geojson", path=True).confirmed
+
+
+def test_a_leg_between_antipodes_is_drawn(tmp_path):
+    instance = from_points([(20, 10), (-20, -170)], length_cost=1, coordinates="lat-lon")
+    write_route(instance, solve(instance), tmp_path / "route.geojson")
+    assert geojson.loads((tmp_path / "route.geojson").read_text()).is_valid
 
 
 @pytest.mark.parametrize("suffix", ["tour", "csv"])

@@ -43,7 +43,7 @@ def test_every_cover_keeps_its_cost_or_nothing_is_written(tmp_path, to):
 
 @pytest.mark.parametrize("to", ["tsplib", "csv-points"])
 def test_points_are_written_only_if_they_give_the_costs(tmp_path, to):
-    instance = from_points(angle(6).coordinates / 7, "angle-distance")
+    instance = from_points(angle(6).coordinates / 7, "angle-distance", labels=range(1, 7))
     write(instance, tmp_path / "points", to)
     assert labelled_costs(read(tmp_path / "points", cost="angle-distance")) == labelled_costs(instance)
     dearer = replace(instance.problem, transition_cost=instance.problem.transition_cost + 1)

@@ -39,14 +39,14 @@ PLACES = {
     ),
     "date line": lambda random, count: np.array([180, 60]) + random.uniform(-1e-3, 1e-3, (count, 2)),
 }
-METRICS = ["EUC_2D", "CEIL_2D", "ATT", "MAN_2D", "MAX_2D"]
+METRICS = ["EUC_2D", "CEIL_2D", "ATT", "MAN_2D", "MAX_2D", "FLOOR_2D"]
 
 
 def sample(seed, count=6):
     """The instance with a rule, and the same with a table. Any 66 seeds in a row have each cost with each shape."""
     random, kind = np.random.default_rng(seed), list(PLACES)[seed % len(PLACES)]
     are_degrees = kind in ("globe", "date line")
-    metric = "GEO" if are_degrees else METRICS[seed % len(METRICS)]
+    metric = ["GEO", "GEOM"][seed // 2 % 2] if are_degrees else METRICS[seed % len(METRICS)]
     points = PointSet(kind, tuple(range(count)), PLACES[kind](random, count), are_degrees, metric)
     options, shape = ProblemOptions(**COSTS[seed % len(COSTS)]), SHAPES[seed % len(SHAPES)]
     with mock.patch.object(pricing, "_suits_a_rule", return_value=True):
