@@ -110,6 +110,11 @@ def _points(
     rows = []
     for node, held in zip(nodes, graph.nodes.values(), strict=True):
         if any(held.get(name, "nan").lower() == "nan" for name in names):  # igraph's word for no value
+            if options.turn_cost:
+                raise InputError(
+                    f"--turn-cost needs coordinates, and node {quoted(node)} lacks one of {quoted(names)}; "
+                    "fill it in, or name others with --columns x=ATTRIBUTE,y=ATTRIBUTE"
+                )
             source.notes.ignored([f"the coordinate {quoted(name)}" for name in names], f"{quoted(node)} has none")
             return None
         with located(f"the coordinates of node {quoted(node)}"):

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -24,11 +25,11 @@ class XmlTree:
     Namespaces play no part. A tag that has the root's prefix loses it, and any other keeps its own.
     """
 
-    def __init__(self, record_tags: Collection[str], most_elements: int = limits.MOST_XML_ELEMENTS) -> None:
+    def __init__(self, record_tags: Collection[str]) -> None:
         self.root = Element("")
         """Without the records."""
         self._count = 0
-        self._record_tags, self._most_elements = record_tags, most_elements
+        self._record_tags = record_tags
         self._builder, self._prefix = TreeBuilder(), ""
         self._open: list[tuple[Element, int]] = []
         """Each element that has not ended, with how much was kept before it."""
@@ -48,7 +49,6 @@ class XmlTree:
             stretch = stretch + len(piece) if self._count == before else 0
             _check(stretch, "characters from one element to the next", limits.LONGEST_XML_STRETCH)
             _check(len(names), "different names", limits.MOST_XML_NAMES)
-            _check(self._count, "elements", self._most_elements)
             _check(self._kept, "elements and attributes beside its data", limits.MOST_KEPT_XML)
             yield from self._ended
             self._ended.clear()
@@ -87,9 +87,26 @@ def file_records(tree: XmlTree, pieces: Iterator[str], kind: str) -> Iterator[tu
         yield from pieces
 
     try:
-        yield from tree.records(without_declaration())
+        yield from tree.records(_counted_ahead(without_declaration()))
     except expat.ExpatError as error:
         raise InputError(f"not valid {kind}: {error}") from None
+
+
+def _counted_ahead(pieces: Iterator[str]) -> Iterator[str]:
+    """The same pieces. After the first few, all are counted before any is parsed, which takes far longer."""
+    yield from islice(pieces, 4)
+    packed, elements = [], 0
+    for piece in pieces:
+        data = piece.encode()
+        elements += _start_tags(data)
+        _check(elements, "elements", limits.MOST_XML_ELEMENTS)
+        packed.append(zlib.compress(data, 1))
+    yield from (zlib.decompress(data).decode() for data in packed)
+
+
+def _start_tags(data: bytes) -> int:
+    """Comments and the like count too."""
+    return data.count(b"<") - data.count(b"</")
 
 
 def check_zipped_xml(data: bytes) -> None:
@@ -104,7 +121,7 @@ def check_zipped_xml(data: bytes) -> None:
     elements = 0
     for part in archive.infolist():  # counting is much quicker than parsing
         with _unpacked(archive, part) as blocks:
-            elements += sum(block.count(b"<") - block.count(b"</") for block in blocks)
+            elements += sum(map(_start_tags, blocks))
         _check(elements, "elements", limits.MOST_WORKBOOK_ELEMENTS)
     for part in archive.infolist():
         with _unpacked(archive, part) as blocks:
@@ -113,7 +130,7 @@ def check_zipped_xml(data: bytes) -> None:
 
 def _check_part(blocks: Iterator[bytes]) -> None:
     try:
-        for count, _ in enumerate(XmlTree(("row", "si"), limits.MOST_WORKBOOK_ELEMENTS).records(blocks), 1):
+        for count, _ in enumerate(XmlTree(("row", "si")).records(blocks), 1):
             _check(count, "rows or shared strings", limits.MOST_WORKBOOK_RECORDS)
     except InputError:
         raise

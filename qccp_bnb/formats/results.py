@@ -129,13 +129,15 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     if path is None or not Path(path).is_file():
         return {}
     with open_source(path) as source:
-        options = load(source).get("options") if source.first_line.startswith("{") else None
+        document = load(source) if source.first_line.startswith("{") else {}
+        options = document.get("options")
         if not isinstance(options, dict):
             return {}
         with located('"options"'):
             recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
-    return {"coordinates": "plane"} | recorded if recorded.keys() & {"cost", *WEIGHTS} else recorded
+    is_priced = "cost" in recorded or ("format_version" in document and not recorded.keys().isdisjoint(WEIGHTS))
+    return {"coordinates": "plane"} | recorded if is_priced else recorded
 
 
 def _load(source: Source) -> dict[str, Any]:

@@ -59,15 +59,14 @@ def load(source: Source) -> AttributedGraph:
 
 def _edge(element: Element, graph: Element, held: Attributes, edge_ids: set[tuple[str, str, str]]) -> Edge:
     tail, head = _required(element, "source"), _required(element, "target")
-    what = f"the edge from {quoted(tail)} to {quoted(head)}"
     word = element.get("directed", graph.get("edgedefault", "undirected"))
     if element.get("type") in ("directed", "undirected"):  # Gephi's word in a mixed graph
         word = element.attrib["type"]
     if (is_directed := _IS_DIRECTED.get(word.strip().lower())) is None:
-        raise InputError(f"{what} is {quoted(word)}, which is neither directed nor undirected")
+        raise InputError(f"an edge from {quoted(tail)} is {quoted(word)}, which is neither directed nor undirected")
     if own := element.get("id"):
         if (tail, head, own) in edge_ids:
-            raise InputError(f"{what}: two edges have the same ends and the same id; give each its own")
+            raise InputError(f"two edges from {quoted(tail)} have the same ends and the same id; give each its own")
         edge_ids.add((tail, head, own))
     return Edge(tail, head, is_directed, held)
 

@@ -41,8 +41,8 @@ def waypoint_set(
     places = np.array([(point.x, point.y) for point in waypoints], np.float64)
     points = without_closing_point(PointSet(source.name, labels, places, True), source.notes)
     kept = _without_repeats(waypoints[: len(points.labels)], source.notes)
-    labels = tuple(_labels([waypoints[at].name for at in kept], source.notes))
-    points = replace(points, labels=labels, coordinates=places[kept])
+    names = [waypoints[at].name for at in kept]
+    points = replace(points, labels=tuple(_labels(names, source.notes)), coordinates=places[kept])
     return points if crs is None else in_declared_system(points, crs, options.coordinates, source.notes)
 
 

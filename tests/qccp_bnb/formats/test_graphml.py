@@ -109,6 +109,14 @@ def test_a_layout_beside_latitude_and_longitude(tmp_path, attributes, options, p
     assert note in instance.notes[0] if note else not instance.notes
 
 
+def test_a_layout_does_not_stand_in_for_a_missing_latitude(tmp_path):
+    graph = drawn_places()
+    del graph.nodes[1]["Latitude"]
+    nx.write_graphml(graph, tmp_path / "g")
+    with pytest.raises(InputError, match="node 1 lacks one of"):
+        read(tmp_path / "g", turn_cost=1)
+
+
 def test_a_networkx_graph_with_a_layout():
     graph = drawn_places()
     assert from_networkx(graph, turn_cost=1).coordinates.tolist() == PLACES

@@ -53,8 +53,14 @@ def test_a_flood_is_refused(tmp_path, lower_limits, root, message):
         read(saved(tmp_path, data), length_cost=1)
 
 
+def test_elements_are_counted_before_they_are_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_XML_ELEMENTS", 1000)
+    with pytest.raises(InputError, match="1,000 elements"):
+        read(saved(tmp_path, "<graphml><graph>" + " " * 1_100_000 + "<edge/>" * 2000))
+
+
 def test_points_are_not_held_as_elements(tmp_path, lower_limits):
-    text = GPX.replace("<trkseg>", "<trkseg>" + '<trkpt lat="1" lon="2"/>' * 30_000)
+    text = GPX.replace("<trkseg>", "<trkseg>" + '<trkpt lat="59.1234567" lon="10.1234567"/>' * 30_000)
     with pytest.warns(UserWarning, match="tracks were ignored"):
         assert len(read(saved(tmp_path, text), length_cost=1).nodes) == 3
 
