@@ -90,7 +90,7 @@ class Instance:
 
     def own_label(self, name: Any) -> Any:
         """The label that an alias stands for. Anything else stays as it is."""
-        return self.aliases.get(str(name), name) if self.aliases else name
+        return self.aliases.get(str(name), name) if self.aliases and name is not None else name
 
     def node_of(self, label: Any) -> int:
         """Python takes True for 1, and a cover must not."""

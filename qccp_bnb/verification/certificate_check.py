@@ -82,7 +82,8 @@ def _follow(case: Case, certificate: Certificate) -> Finding:
     from qccp_bnb.checker import check_bound, check_infeasible, check_optimal
     from qccp_bnb.checker.parts import check_parts_bound, check_parts_infeasible, check_parts_optimal
 
-    its, ours = _in_force(certificate.options), _in_force(case.instance.options)
+    ends = {end: case.instance.own_label(certificate.options.get(end)) for end in ("first", "last")}
+    its, ours = _in_force({**certificate.options, **ends}), _in_force(case.instance.options)
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if certificate.points is not None:

@@ -40,7 +40,10 @@ def waypoint_set(
     labels = tuple(point.name or number for number, point in enumerate(waypoints, 1))
     places = np.array([(point.x, point.y) for point in waypoints], np.float64)
     points = without_closing_point(PointSet(source.name, labels, places, True), source.notes)
-    kept = _without_repeats(waypoints[: len(points.labels)], source.notes)
+    kept = list(range(len(points.labels)))
+    if options.labels != "exact":
+        kept = _without_repeats(waypoints[: len(kept)], source.notes)
+    source.applied |= options.given("labels") if options.labels == "exact" else {}
     names = [waypoints[at].name for at in kept]
     points = replace(points, labels=tuple(_labels(names, source.notes)), coordinates=places[kept])
     return points if crs is None else in_declared_system(points, crs, options.coordinates, source.notes)
@@ -61,7 +64,7 @@ def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:
     again = waypoints[min(set(range(len(waypoints))).difference(kept))].name
     notes.add(
         f"{counted(len(waypoints) - len(kept), 'point')} listed again with the same name and place, starting with "
-        f"{quoted(again)}; each is visited once"
+        f"{quoted(again)}; each is visited once, unless you add --labels exact"
     )
     return kept
 

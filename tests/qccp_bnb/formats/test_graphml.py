@@ -82,6 +82,13 @@ def test_an_id_still_finds_a_node_that_has_a_name(tmp_path):
     assert solve(read(saved(tmp_path, named("pqr", "abc"))), first="b").path[0] == "q"
 
 
+def test_what_was_stored_by_ids_is_proved_of_the_named_graph(tmp_path):
+    proof = tmp_path / "proof"
+    stored = solve(read(saved(tmp_path, named("012", "abc", "unused"))), first=0, last=2, certificate=proof)
+    assert stored.path == [0, 1, 2]
+    assert verify(read(saved(tmp_path, named("012", "abc"))), stored, certificate=proof).proved
+
+
 def test_yed_has_labels_and_middles_in_its_shapes(tmp_path):
     shape = '<data key="g"><y:ShapeNode><y:Geometry x="{}" y="{}" width="{}" height="30"/><y:NodeLabel>{}'
     shape += "<y:LabelModel/>\n</y:NodeLabel></y:ShapeNode></data>"

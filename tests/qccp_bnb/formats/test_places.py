@@ -145,3 +145,4 @@ def test_routes_may_share_points(tmp_path):
     text = f"<gpx><rte>{points[0]}{points[1]}</rte><rte>{points[1]}{points[0]}{points[2]}</rte></gpx>"
     instance = read(saved(tmp_path, text), length_cost=1)
     assert instance.nodes == tuple("abc") and "2 points were listed again" in instance.notes[1]
+    assert read(saved(tmp_path, text), length_cost=1, labels="exact").nodes == (1, 2, 3, 4, 5)
