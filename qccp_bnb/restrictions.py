@@ -149,6 +149,7 @@ def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
 
 def _find(instance: Instance, name: str, wanted: Label) -> Label:
     """The label itself; or else the one that is written so, as a flag or a file can only give text."""
+    wanted = instance.own_label(wanted)
     closing = None if instance.points is None else instance.points.closing
     labels = instance.labels if closing is None else (*instance.labels, closing)
     same = [label for label in labels if isinstance(label, bool) == isinstance(wanted, bool) and label == wanted]

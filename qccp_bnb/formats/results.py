@@ -18,6 +18,7 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.instance import Instance
+from qccp_bnb.problem_options import WEIGHTS
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
@@ -136,7 +137,8 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     if "format_version" in document:  # ours, which say so if a number closed a leg
         recorded = {"closed": "none"} | recorded
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
-    return {"coordinates": "plane"} | recorded if "cost" in recorded else recorded
+    is_priced = "cost" in recorded or ("format_version" in document and not recorded.keys().isdisjoint(WEIGHTS))
+    return {"coordinates": "plane"} | recorded if is_priced else recorded
 
 
 def _load(source: Source) -> dict[str, Any]:
