@@ -12,6 +12,7 @@ import numpy as np
 
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem, consecutive_pairs, exact_sum
 from qccp_bnb.errors import InputError
+from qccp_bnb.geometry.precision import most_blur
 from qccp_bnb.geometry.pricing import Linear, Pricing
 from qccp_bnb.geometry.spaces import SPHERE
 from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs
@@ -57,10 +58,20 @@ class Rule:
         longest = 2 * self.pricing.lengths(places[:32, None], places).max(axis=1).min() * (1 + 1e-9)
         return linear._replace(rounding=linear.rounding + linear.per_length * float(longest) / self.point_count)
 
+    @cached_property
+    def sharpest(self) -> FloatArray:
+        """For each point, an angle that no allowed turn there exceeds. Bounds may allow more than the prices do."""
+        pricing = self.pricing
+        if pricing.max_turn is None:
+            return np.full(self.point_count, math.inf)
+        return pricing.sharpest_within(2 * most_blur(pricing.space, self.places))
+
     @property
     def by_compass(self) -> tuple[float, float]:
         """What a difference of headings costs for each radian, and the largest allowed. Space has no compass."""
-        return (self.linear.per_radian, self.pricing.sharpest) if self.places.shape[1] == 2 else (0.0, math.inf)
+        return (
+            (self.linear.per_radian, float(self.sharpest.max())) if self.places.shape[1] == 2 else (0.0, math.inf)
+        )
 
     @property
     def is_whole(self) -> bool:
@@ -77,14 +88,15 @@ class Rule:
 
     def legs(self, near: IntArray, far: IntArray) -> tuple[FloatArray, FloatArray]:
         """Their `linear` costs, and the headings in which they leave `near`, in radians."""
-        direction, length = self.pricing.spokes(self.places[near], self.places[far])
+        start, end = self.places[near], self.places[far]
+        direction, length = self.pricing.space.directions(start, end), self.pricing.lengths(start, end)
         return self.linear.per_length * length, np.arctan2(direction[:, 1], direction[:, 0])
 
     def ways_through(self, point: int, count: int) -> IntArray:
         """So many short pairs of neighbours, as rows, whose turn at the point is not clearly too sharp. If there is
         none, no route can pass it."""
         others, limit = np.delete(np.arange(self.point_count), point), self.by_compass[1] + 1e-12
-        direction, length = self.pricing.spokes(self.places[point], self.places[others])
+        direction, length, _ = self.pricing.spokes(self.places[point], self.places[others])
         order = np.argsort(length, kind="stable")
         others, heading = others[order], np.arctan2(direction[order, 1], direction[order, 0])
         around = np.sort(

@@ -6,12 +6,13 @@ from itertools import chain
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
+from qccp_bnb.geometry.precision import blur
 from qccp_bnb.geometry.spaces import Space
 
 _SLACK = 1e-9
-"""The share by which a length may miss 1, or pass the radius: 1.1 − 0.1 is not quite 1."""
-_TREE_ERROR = 1e-14
-"""The most that the tree's distances are off, as a share of the largest coordinate."""
+"""The share by which a length may differ from one that it equals, or its blur if more: 1.1 − 0.1 is not quite 1."""
+_TREE_ERROR = 1e-13
+"""As a share of the largest coordinate, more than the tree's distances are off, and than two blurs come to."""
 
 
 def joined_arcs(
@@ -32,7 +33,7 @@ def joined_arcs(
         reach = tree.query(tree.data, [int(size) + 1])[0][:, 0]
     else:
         reach = np.full(count, min(space.chord(size) / scale, 4.0))
-    reach = reach * (1 + 2 * _SLACK) + _TREE_ERROR
+    reach = reach * (1 + 3 * _SLACK) + _TREE_ERROR
     found = 0
     for start in range(0, count, 1024):  # a hopeless count is seen early
         piece = slice(start, start + 1024)
@@ -44,10 +45,13 @@ def joined_arcs(
     tail, head = tail[tail != head], head[tail != head]
 
     length = space.lengths(points[tail], points[head])
+    slack = length * np.maximum(blur(space, points[tail], points[head]), _SLACK)
     if kind == "nearest":
-        order = np.lexsort((head, length, tail))
-        kept = order[np.arange(len(tail)) - np.searchsorted(tail, tail) < size]
+        first = np.searchsorted(tail, tail)
+        last = np.lexsort((length, tail))[first + int(size) - 1]  # for each pair, the K-th from its tail
+        is_tied = np.abs(length - length[last]) <= slack + slack[last]
+        order = np.lexsort((head, np.where(is_tied, length[last], length), tail))
+        kept = order[np.arange(len(tail)) - first < size]
     else:
-        least = 1 - _SLACK if kind == "unit" else 0.0
-        kept = np.flatnonzero((least <= length) & (length <= size * (1 + _SLACK)))
+        kept = np.flatnonzero((np.abs(length - size) if kind == "unit" else length - size) <= slack)
     return np.divmod(np.union1d(tail[kept] * count + head[kept], head[kept] * count + tail[kept]), count)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.geometry.metrics import METRICS
+from qccp_bnb.geometry.precision import blur
 from qccp_bnb.geometry.spaces import FLAT, Space, turn_angles
 from qccp_bnb.geometry.trigonometry import RADIANS_A_DEGREE
 
@@ -17,7 +18,8 @@ RHO = 40.0
 LENGTH_STEP = 10
 """What angle-distance divides by before it rounds."""
 TURN_SLACK = 1e-9
-"""In radians, by how much a turn may pass the limit. A right angle between decimal coordinates is not quite one."""
+"""In radians, by how much any turn may pass the limit: a right angle between decimal coordinates is not quite one.
+Where the blur of its two legs is more, it may pass by that."""
 
 
 class Spokes(NamedTuple):
@@ -25,9 +27,12 @@ class Spokes(NamedTuple):
 
     direction: FloatArray
     length: FloatArray
+    blur: FloatArray | None
+    """Only under a limit on the turn."""
 
     def at(self, places: IntArray) -> "Spokes":
-        return Spokes(self.direction.take(places, axis=0), self.length.take(places))
+        blurs = None if self.blur is None else self.blur.take(places)
+        return Spokes(self.direction.take(places, axis=0), self.length.take(places), blurs)
 
 
 def angle_cost(angle: FloatArray, back: Spokes, onward: Spokes) -> FloatArray:
@@ -71,8 +76,12 @@ class Pricing:
 
     @property
     def sharpest(self) -> float:
-        """The largest angle that is allowed, in radians."""
+        """The largest angle that is allowed between any two legs, in radians."""
         return math.inf if self.max_turn is None else self.max_turn * RADIANS_A_DEGREE + TURN_SLACK
+
+    def sharpest_within(self, blurs: FloatArray) -> FloatArray:
+        """The same between legs whose blurs add up to this."""
+        return self.sharpest + np.maximum(blurs - TURN_SLACK, 0.0)
 
     @property
     def linear(self) -> Linear:
@@ -89,13 +98,16 @@ class Pricing:
         return self.length_cost * self.lengths(start, end)
 
     def spokes(self, via: FloatArray, others: FloatArray) -> Spokes:
-        return Spokes(self.space.directions(via, others), self.lengths(via, others))
+        blurs = None if self.max_turn is None else blur(self.space, via, others)
+        return Spokes(self.space.directions(via, others), self.lengths(via, others), blurs)
 
     def turn_costs(self, back: Spokes, onward: Spokes) -> FloatArray:
         """Exactly the same with the two exchanged."""
         angle = turn_angles(back.direction, onward.direction)
         costs = self.formula(angle, back, onward) if self.formula else self.turn_cost * angle
-        return costs if self.max_turn is None else np.where(angle <= self.sharpest, costs, np.inf)
+        if back.blur is None or onward.blur is None:
+            return costs
+        return np.where(angle <= self.sharpest_within(back.blur + onward.blur), costs, np.inf)
 
     def transition_costs(self, before: FloatArray, via: FloatArray, after: FloatArray) -> FloatArray:
         """Of passing through these points. Where a leg is in many turns, `spokes` it once instead."""

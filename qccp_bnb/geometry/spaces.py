@@ -20,6 +20,10 @@ _ANTIPODAL = 1e-12
 
 
 class Space(Protocol):
+    @property
+    def unit(self) -> float:
+        """The length that one unit of a coordinate stands for, at most."""
+
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray: ...
 
     def directions(self, start: FloatArray, end: FloatArray) -> FloatArray:
@@ -44,6 +48,10 @@ class Space(Protocol):
 @dataclass(frozen=True)
 class Flat:
     """Points are (x, y) or (x, y, z)."""
+
+    @property
+    def unit(self) -> float:
+        return 1.0
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         vectors, exponent = _scaled(end - start)
@@ -76,6 +84,10 @@ class Sphere:
     """
 
     radius: float = EARTH_RADIUS
+
+    @property
+    def unit(self) -> float:
+        return math.radians(self.radius)
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         return 2 * self.radius * angle_of(*_half_angle(start, end))

@@ -97,6 +97,7 @@ class Scaled:
             rule.linear.per_length / self.unit,
             rule.linear.per_radian / self.unit,
             2 * math.sin(rule.pricing.sharpest / 2) ** 2 if rule.pricing.sharpest < math.pi else 3.0,
+            2 * np.sin(np.minimum(rule.sharpest, math.pi) / 2) ** 2,
             np.full(rule.node_count, PENALTY),
             rule.pricing.minds_turns,
             first,

@@ -35,6 +35,8 @@ class Costs(NamedTuple):
     per_radian: float
     most_bend: float
     """1 − cos of the sharpest turn that is allowed."""
+    blurred_bend: FloatArray
+    """The same at each point, with the slack that the rounding of its coordinates earns."""
     penalty: FloatArray
     """For a sharper one at each node: `PENALTY`, but while a route is hot less, or more where it will not yield."""
     minds_turns: bool
@@ -137,7 +139,8 @@ def turn(costs: Costs, node: int, back: Direction, onward: Direction) -> float:
     cosine = abs(1 - min(bent, 2.0))
     angle = math.sqrt(rest) * (1.5707288 + cosine * (-0.2121144 + cosine * (0.0742610 - cosine * 0.0187293)))
     cost = costs.per_radian * (angle if bent <= 1 else abs(math.pi - angle))
-    return cost + costs.penalty[node] * (1 + bent - costs.most_bend) if bent > costs.most_bend else cost
+    is_too_sharp = bent > costs.most_bend and bent > costs.blurred_bend[node]
+    return cost + costs.penalty[node] * (1 + bent - costs.most_bend) if is_too_sharp else cost
 
 
 @inner
