@@ -44,7 +44,9 @@ def claim_of(objective: Objective, incumbent: Incumbent, bound: float | None, *,
     threshold, margin, step = incumbent.threshold, incumbent.margin, incumbent.step.step
     if bound is not None:
         room = Fraction(bound) * Fraction(RESERVE) / 2
-        threshold = min(threshold, objective.offset + (Fraction(bound) + room if room > 0 else -1))
+        # With no bound above the offset, no cost that a cover can have may lie between the threshold and that.
+        excess = Fraction(bound) + room if room > 0 else -min(objective.step.step / 4, Fraction(1))
+        threshold = min(threshold, objective.offset + excess)
         margin, step = min(margin, room) if room > 0 else margin, objective.step.step
     marked = objective.parity.marked if objective.parity else None
     return Claim(threshold, margin, step if marked is None else step / 2, marked, undirected, bound is not None)
