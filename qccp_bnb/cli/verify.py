@@ -1,7 +1,6 @@
 """Check a result, a certificate, a cover from another program, or a claimed optimum."""
 
 import argparse
-import math
 import sys
 
 from qccp_bnb.cli.options import (
@@ -12,6 +11,7 @@ from qccp_bnb.cli.options import (
     add_printing,
     add_restrictions,
     add_time_limit,
+    non_negative,
     read_instance,
     restrictions,
     say_notes,
@@ -34,7 +34,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="confirm with CP-SAT that the cover is optimal, or that there is none",
     )
-    parser.add_argument("--value", type=_finite, metavar="V", help="prove or refute that the optimum is V")
+    parser.add_argument(
+        "--value", metavar="V", help="prove or refute that the optimum is V, to as many decimals as V has"
+    )
+    parser.add_argument(
+        "--tolerance", type=non_negative, metavar="T", help="let the optimum be within T of V instead"
+    )
     add_time_limit(parser, "give up after this many seconds; the answer is then 'not decided'")
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
     add_printing(parser)
@@ -42,18 +47,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
+    from bounds.compiling.decorators import on_first_compilation
     from qccp_bnb.display.console import ProgressDisplay
+    from qccp_bnb.display.search_progress import COMPILING
     from qccp_bnb.display.verdict import print_verification, show_verify_progress
     from qccp_bnb.output import json_text
 
     instance = read_instance(arguments, result=arguments.result)
-    with ProgressDisplay(quiet=arguments.quiet) as display:
+    with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):
         found = qccp_bnb.verify(
             instance,
             arguments.result,
             certificate=arguments.certificate,
             resolve=arguments.resolve,
             value=arguments.value,
+            tolerance=arguments.tolerance,
             **restrictions(arguments),
             time_limit=arguments.time_limit,
             threads=arguments.threads,
@@ -65,14 +73,3 @@ def execute(arguments: argparse.Namespace) -> int:
     else:
         print_verification(found)
     return INTERRUPTED if found.interrupted else ANSWERED if found.confirmed else NOT_CONFIRMED
-
-
-def _finite(text: str) -> float:
-    """An integer stays one, so that no digit of a large one is lost."""
-    try:
-        value = int(text) if text.lstrip("+-").isdecimal() else float(text)
-    except ValueError:
-        value = math.nan
-    if not abs(value) < 1e300:
-        raise argparse.ArgumentTypeError(f"expected a finite number, not {text!r}")
-    return value

@@ -14,7 +14,7 @@ _STYLES = {"confirmed": "green", "refuted": "red", "not_decided": "yellow"}
 
 
 def show_verify_progress(display: ProgressDisplay) -> Callable[[Mapping[str, float | None]], None]:
-    """A function that shows how much of a certificate is checked, and then how CP-SAT is doing."""
+    """A function that shows how much of a certificate is checked, and how a search is doing."""
     show_solver = show_milp_progress(display)
 
     def show(entry: Mapping[str, float | None]) -> None:
@@ -30,8 +30,8 @@ def print_verification(found: Verification) -> None:
     """Print the verdict, a line for each check, and the cover that refutes the claim, to standard output."""
     out = console()
     verdict = found.verdict.replace("_", " "), f"bold {_STYLES[found.verdict]}"
-    scope = ""
-    if found.confirmed and not found.proved and any(check.name == "certificate" for check in found.checks):
+    scope, names = "", {check.name for check in found.checks}
+    if found.confirmed and not found.proved and names & {"certificate", "value"}:
         scope = " (the bound is proved, and optimality is not)"
     elif found.confirmed and not found.proved and found.objective is not None:
         scope = " (cover and cost only)"

@@ -1,7 +1,8 @@
-"""Checking a claim about an instance, with none of the search's code."""
+"""Checking a claim about an instance, with no trust in the search."""
 
 import os
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from bounds.costs.constants import float_above, float_below
@@ -13,18 +14,21 @@ from qccp_bnb.interrupts import cancel_on_interrupt
 from qccp_bnb.keyword_checks import check_time_limit, thread_count
 from qccp_bnb.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.result import plain_bound, plain_number
-from qccp_bnb.verification.case import Case, Finding
+from qccp_bnb.verification.case import Case, Evidence, Finding
 from qccp_bnb.verification.certificate_check import check_certificate, check_readable
-from qccp_bnb.verification.claim import Claimed, as_claim, exact_number
+from qccp_bnb.verification.claim import Claimed, as_claim
 from qccp_bnb.verification.plain_checks import (
     check_consistency,
     check_cost,
     check_cover,
+    check_measures,
     check_options,
     check_something_was_shown,
 )
 from qccp_bnb.verification.report import Check, Verdict, Verification
-from qccp_bnb.verification.solver_checks import check_by_resolving, check_value
+from qccp_bnb.verification.solver_checks import check_by_resolving
+from qccp_bnb.verification.value_check import check_value
+from qccp_bnb.verification.written import as_written
 
 __all__ = ["Check", "Verification", "verify"]
 
@@ -32,6 +36,7 @@ _CHECKS: dict[str, Callable[[Case], Finding | None]] = {
     "options": check_options,
     "cover": check_cover,
     "cost": check_cost,
+    "measures": check_measures,
     "consistency": check_consistency,
     "certificate": check_certificate,
     "resolve": check_by_resolving,
@@ -49,7 +54,8 @@ def verify(
     *,
     certificate: str | os.PathLike[str] | None = None,
     resolve: bool = False,
-    value: float | None = None,
+    value: float | Decimal | str | None = None,
+    tolerance: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
@@ -59,9 +65,12 @@ def verify(
 
     `result` is a `Result`, its JSON as a mapping, a list of cycles, the nodes of a tour, or a file of any of
     these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
-    there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. `value` is a number
-    that is checked to be the optimum. What is not settled within `time_limit`, or by Ctrl-C, is "not_decided", and
-    so is a rejected certificate.
+    there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. What is not settled
+    within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
+
+    `value` is checked to be the optimum, and the cost of the result's cover. Unless the certificate or `resolve`
+    settles that, `solve` runs, and its certificate is checked. A value with decimals equals any cost that rounds to
+    it, and as text it keeps its trailing zeros. With a `tolerance` it equals any cost within that.
 
     `options` are those of `solve`. Those that only narrow the covers, such as `tour`, `path` and `max_turn`, also
     hold if the result records them.
@@ -75,6 +84,8 @@ def verify(
         check_readable(certificate)
     if result is None and value is None:
         raise InputError("there is nothing to verify; give a result, or a claimed optimum with --value")
+    if tolerance is not None and value is None:
+        raise InputError("--tolerance is for a claimed optimum; give that with --value")
     check_time_limit(time_limit)
     instance = restricted(instance, **options)
     notes = Notes(instance.notes)
@@ -84,7 +95,7 @@ def verify(
         claim=claim,
         certificate=certificate,
         resolve=resolve,
-        value=exact_number("value", value),
+        value=None if value is None else as_written("value", value, tolerance),
         deadline=Deadline(time_limit),
         threads=thread_count(threads),
         progress=progress,
@@ -99,26 +110,27 @@ def verify(
 
 
 def _report(case: Case) -> Verification:
-    findings, run = case.findings.values(), case.run
+    findings, known = case.findings.values(), case.evidence or Evidence()
     confirmed = {finding.verdict for finding in findings} == {"confirmed"}
     verdict: Verdict = "confirmed" if confirmed else "refuted" if case.refuted else "not_decided"
     proved = confirmed and any(finding.proves for finding in findings)
-    known = run.snapshot(case.deadline) if run else {}
-    better = run.cover if run and case.counterexample else None
+    better = known.cover if case.counterexample else None
     cycles = None if better is None else case.instance.cycles(better)
-    lower_bound = known.get("lower_bound")
+    lower_bound = None
+    if (bound := known.lower_bound) is not None:
+        lower_bound = plain_number(bound) if bound == known.cost else plain_bound(bound)
     if case.cost is not None and case.epsilon is not None:
         lower_bound = float_below(case.cost - case.epsilon) if case.epsilon else plain_number(case.cost)
-    note = _ONLY_A_COVER if confirmed and not proved and case.cover is not None else None
+    note = _ONLY_A_COVER if confirmed and not proved and case.cover is not None and not case.value else None
     if (bound := case.proved_bound) is not None and not proved:
-        lower_bound, note = plain_bound(bound), None
+        lower_bound, note = plain_bound(max(bound, known.lower_bound or bound)), None
     return Verification(
         verdict=verdict,
         confirmed=confirmed,
         proved=proved,
         checks=[Check(name, finding.verdict, finding.message) for name, finding in case.findings.items()],
         objective=None if case.cost is None else plain_number(case.cost),
-        better_objective=None if better is None else known["objective"],
+        better_objective=None if better is None or known.cost is None else plain_number(known.cost),
         better_cycles=None if case.instance.ends else cycles,
         better_path=cycles[0] if cycles and case.instance.ends else None,
         lower_bound=lower_bound,

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,16 +16,17 @@ from bounds.costs.tolerance import Tolerance, UnlistedTolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
 from qccp_bnb.instance import Instance
-from qccp_bnb.result import plain_number
+from qccp_bnb.result import plain_bound, plain_number
 from qccp_bnb.text import number
 from qccp_bnb.verification.claim import Claim, Rounded
 from qccp_bnb.verification.report import Verdict
-
-if TYPE_CHECKING:
-    from qccp_bnb.baseline.run import BaselineRun
+from qccp_bnb.verification.written import Written
 
 LARGEST_STATED_TOLERANCE = Fraction(1, 10**6)
 """As a share of the objective, the most of its gap that a result's own `tolerance` explains. It proves nothing."""
+
+SECONDS_AFTER_REFUTING = 2.0
+"""How long a solver goes on once the answer is no. Longer shows the optimum more often, but delays the answer."""
 
 Comparison: TypeAlias = Literal["equal", "above", "below", "too close"]
 """The last: not equal, but no further off than adding the costs up in floats can lead."""
@@ -40,13 +41,42 @@ class Finding(NamedTuple):
     """Whether it confirms optimality or infeasibility."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """What is known of the optimum, from CP-SAT or from a certificate that the checker has accepted."""
+
+    cover: Cover | None = None
+    cost: Fraction | None = None
+    lower_bound: Fraction | None = None
+    optimal: bool = False
+    infeasible: bool = False
+    by: str = "a checked certificate"
+    trouble: str = ""
+    """Why no more is known."""
+
+    @property
+    def best_cover(self) -> str:
+        if self.cost is None:
+            return "no cover was found"
+        return f"the optimum is {shown(self.cost)}" if self.optimal else f"there is a cover of {shown(self.cost)}"
+
+    @property
+    def least(self) -> str:
+        if self.lower_bound is None:
+            return "no bound is proved"
+        return f"no cover costs less than {shown(Fraction(plain_bound(self.lower_bound)))}"
+
+    def undecided(self) -> Finding:
+        return Finding("not_decided", f"{self.trouble}: {self.least}, and {self.best_cover}")
+
+
 @dataclass(kw_only=True)
 class Case:
     instance: Instance
     claim: Claim | None
     certificate: str | os.PathLike[str] | None
     resolve: bool
-    value: Fraction | None
+    value: Written | None
     deadline: Deadline
     threads: int
     progress: Callable[[dict[str, float | None]], None] | None
@@ -59,10 +89,10 @@ class Case:
     """How much cheaper than the cover another may be, once a certificate is accepted."""
     proved_bound: Fraction | None = None
     """From a certificate of a lower bound."""
-    run: BaselineRun | None = None
-    """CP-SAT's run, once a check has needed it."""
+    evidence: Evidence | None = None
+    """From CP-SAT or our own search, once a check has needed one."""
     counterexample: bool = False
-    """Whether the run's cover refutes something."""
+    """Whether its cover refutes something."""
 
     @property
     def refuted(self) -> bool:
@@ -71,7 +101,7 @@ class Case:
     @property
     def passes_plain_checks(self) -> bool:
         """If not, there is no sense in the long ones."""
-        plain = (self.findings.get(name) for name in ("options", "cover", "cost", "consistency"))
+        plain = (self.findings.get(name) for name in ("options", "cover", "cost", "measures", "consistency"))
         return all(finding is None or finding.verdict == "confirmed" for finding in plain)
 
     @property
@@ -94,6 +124,29 @@ class Case:
             return "too close"
         return "above" if written > cost else "below"
 
+    def compare_value(self, cost: Fraction) -> Comparison:
+        """The same for `value`, which may be rounded or come with a tolerance."""
+        value = self.value
+        assert value is not None
+        if value.includes(cost):
+            return "equal"
+        if not value.has_tolerance:
+            return self.compare(value.number, cost)
+        if abs(cost - value.digits) <= value.margin + Fraction(math.ulp(self._size(cost))) * (cost % 1 != 0):
+            return "equal"  # the costs were decimals, and became floats
+        return "above" if value.digits > cost else "below"
+
+    def is_value_outside(self, lower_bound: float | Fraction | None, cost: float | Fraction | None) -> bool:
+        """Whether a bound and the cost of a cover would refute `value`."""
+        sides = ((lower_bound, "below"), (cost, "above"))
+        return any(each is not None and self.compare_value(Fraction(each)) == side for each, side in sides)
+
+    def certified(self, *, is_proved: bool) -> Evidence:
+        """What the cover and the certificate have shown."""
+        bound = self.proved_bound if self.cost is None or self.epsilon is None else self.cost - self.epsilon
+        optimal, infeasible = is_proved and self.cost is not None, is_proved and self.cost is None
+        return Evidence(cover=self.cover, cost=self.cost, lower_bound=bound, optimal=optimal, infeasible=infeasible)
+
     def beats_the_cover(self, other: Cover) -> bool:
         """By more than the tolerance, both as the costs were read and as they were written: 0.1 + 0.2 ties 0.3."""
         assert self.cover is not None and self.cost is not None
@@ -112,7 +165,7 @@ class Case:
 
     def _size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""
-        cover = self.cover if self.cover is not None or self.run is None else self.run.cover
+        cover = self.cover if self.cover is not None or self.evidence is None else self.evidence.cover
         return abs(cost) if cover is None else max(abs(cost), exact_sum(map(abs, self._terms(cover))))
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,7 +69,7 @@ def check_certificate(case: Case) -> Finding | None:
     checker_kernels()
     try:
         with Path(path).open("rb") as file:
-            return _follow(case, Certificate(file))
+            return _follow_or_salvage(case, Certificate(file))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     except NewerVersionError as error:
@@ -76,6 +78,23 @@ def check_certificate(case: Case) -> Finding | None:
         return _rejected(str(error))
     except _StoppedError as error:
         return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
+
+
+def _follow_or_salvage(case: Case, certificate: Certificate) -> Finding:
+    """A proof of the optimum that does not fit the claim, such as a dearer cover, may still prove its bound."""
+    from qccp_bnb.checker.reading import RejectedError
+
+    try:
+        return _follow(case, certificate)
+    except RejectedError:
+        assert case.claim is not None
+        if not certificate.is_of_a_bound:
+            certificate.is_of_a_bound, no_cover = True, replace(case, cover=None, cost=None)
+            with suppress(RejectedError):
+                _follow(no_cover, certificate)
+            if no_cover.proved_bound is not None and (case.cost is None or no_cover.proved_bound < case.cost):
+                return _of_bound(case, case.claim, no_cover.proved_bound)
+        raise
 
 
 def _follow(case: Case, certificate: Certificate) -> Finding:
@@ -130,10 +149,8 @@ def _of_bound(case: Case, claim: Claim, bound: Fraction) -> Finding:
     case.proved_bound, plain = bound, plain_bound(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
-        return Finding(
-            "not_decided",
-            f"{proved}, and not that {'there is no cover' if case.cover is None else 'the cover is optimal'}",
-        )
+        rest = "there is no cover" if case.cost is None else f"the cover is optimal: it costs {shown(case.cost)}"
+        return Finding("not_decided", f"{proved}, and not that {rest}")
     if claim.lower_bound > bound:
         return Finding(
             "not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed"

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias, cast, get_args
@@ -19,6 +19,7 @@ Claimed: TypeAlias = (
 )
 
 _NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance")
+_MEASURES = ("length", "turning_degrees", "sharpest_turn_degrees")
 
 
 class Rounded(Fraction):
@@ -35,6 +36,8 @@ class Claim:
     gap: Fraction | None = None
     tolerance: Fraction | None = None
     options: Mapping[str, Any] | None = None
+    measures: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """Of the route, by their keys in a result."""
 
 
 def as_claim(claimed: Claimed, instance: Instance, notes: Notes) -> Claim:
@@ -68,4 +71,5 @@ def _from_keys(keys: Mapping[str, Any]) -> Claim:
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f'"options": expected an object, not {quoted(options)}')
     numbers = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
-    return Claim(status=status, cycles=cycles, options=options, **numbers)
+    measures = {key: keys[key] for key in _MEASURES if exact_number(f'"{key}"', keys.get(key)) is not None}
+    return Claim(status=status, cycles=cycles, options=options, measures=measures, **numbers)

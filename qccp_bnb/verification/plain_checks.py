@@ -1,5 +1,6 @@
 """The checks that need no solver. Each returns None where it does not apply."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -7,13 +8,19 @@ from typing import Any
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
+from qccp_bnb.itinerary import itinerary, totals
 from qccp_bnb.problem_options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.result import relative_gap
+from qccp_bnb.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
+from qccp_bnb.verification.written import as_written
 
 GAP_AGREEMENT = 1e-4
 """A gap is often written as a percentage with two decimals."""
+
+MEASURE_AGREEMENT, LEAST_DEGREES = 1e-9, 1e-6
+"""The share, and for a turn the degrees, by which two programs' measures of one route may differ."""
 
 _RULES = {
     "tour": "only a single cycle counts as a cover",
@@ -102,6 +109,29 @@ def check_cost(case: Case) -> Finding | None:
     if comparison != "equal":
         return Finding("refuted", f"the cover costs {shown(case.cost)}, and not {shown(claimed)} as claimed")
     return Finding("confirmed", f"the cover costs {shown(case.cost)}, as claimed")
+
+
+def check_measures(case: Case) -> Finding | None:
+    """The route's length and turning. A file with the costs built in does not say how they were measured."""
+    claim, instance = case.claim, case.instance
+    if claim is None or not claim.measures or case.cover is None:
+        return None
+    if instance.pricing is None or instance.coordinates is None:
+        return None
+    if claim.options is not None and pricing_in_force(claim.options) != pricing_in_force(instance.options):
+        return None
+    found = totals(itinerary(instance, instance.cycles(case.cover), is_closed=instance.ends is None))
+    faults = [
+        f"its {key} is {number(found[key])}, and not {number(claimed)} as claimed"
+        for key, claimed in claim.measures.items()
+        if not as_written(key, claimed).includes(Fraction(found[key]))
+        and not math.isclose(
+            claimed, found[key], rel_tol=MEASURE_AGREEMENT, abs_tol=LEAST_DEGREES * (key != "length")
+        )
+    ]
+    if faults:
+        return Finding("refuted", "; ".join(faults))
+    return Finding("confirmed", "the route's length and turning are as claimed")
 
 
 def check_consistency(case: Case) -> Finding | None:

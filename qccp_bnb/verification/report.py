@@ -33,7 +33,7 @@ class Verification:
     better_cycles: list[list[Label]] | None
     """A cover that is cheaper than what was claimed to be optimal, or that exists against the claim."""
     lower_bound: float | None
-    """What the certificate proved; or else CP-SAT, if it ran."""
+    """What a certificate proved; or else CP-SAT, if it ran."""
     epsilon: float | None
     """With an accepted certificate: no cover is cheaper than the objective by more. 0 with integer costs."""
     note: str | None

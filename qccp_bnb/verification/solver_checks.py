@@ -1,4 +1,4 @@
-"""The checks that solve the instance again, with CP-SAT on the transition model. They share one run."""
+"""Solving the instance again, with CP-SAT on the transition model."""
 
 from __future__ import annotations
 
@@ -8,13 +8,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from bounds.deadline import Deadline
-from qccp_bnb.verification.case import TOO_CLOSE, Case, Finding, shown
+from qccp_bnb.verification.case import SECONDS_AFTER_REFUTING, Case, Evidence, Finding, shown
 
 if TYPE_CHECKING:
     from qccp_bnb.baseline.run import BaselineRun
-
-SECONDS_AFTER_REFUTING = 2.0
-"""How long CP-SAT goes on once the answer is no. Longer shows the optimum more often, but delays the answer."""
 
 
 def check_by_resolving(case: Case) -> Finding | None:
@@ -22,63 +19,27 @@ def check_by_resolving(case: Case) -> Finding | None:
     claim = case.claim
     if not _wants_resolving(case) or claim is None:
         return None
-    run = _solved(case)
-    if run.objective is not None and _refutes_result(case, run):
+    known = resolved(case)
+    if _refutes_result(case, known):
         case.counterexample = True
         if case.cost is not None:
-            return Finding("refuted", f"the cover is not optimal: {_best_cover(run)}, against {shown(case.cost)}")
+            return Finding("refuted", f"the cover is not optimal: {known.best_cover}, against {shown(case.cost)}")
         fault = "the instance is feasible" if claim.status == "infeasible" else "the lower bound is too high"
-        return Finding("refuted", f"{fault}: {_best_cover(run)}")
-    if case.cost is not None and run.lower_bound is not None:
-        if case.tolerance.proves_optimal(case.cost, run.lower_bound):
-            message = f"CP-SAT proves that no cover is cheaper{_up_to(run, case.cost)}"
+        return Finding("refuted", f"{fault}: {known.best_cover}")
+    if case.cost is not None and known.lower_bound is not None:
+        if case.tolerance.proves_optimal(case.cost, known.lower_bound):
+            gap = case.cost - known.lower_bound
+            message = "CP-SAT proves that no cover is cheaper" + f" by more than {float(gap):.3g}" * (gap > 0)
             return Finding("confirmed", message, proves=True)
-        if run.optimal:
-            message = f"{_best_cover(run)}, against {shown(case.cost)}, but only by the rounding in the costs"
+        if known.optimal:
+            message = f"{known.best_cover}, against {shown(case.cost)}, but only by the rounding in the costs"
             return Finding("not_decided", message)
-    if claim.status == "infeasible" and run.infeasible:
+    if claim.status == "infeasible" and known.infeasible:
         return Finding("confirmed", "there is no cover, as claimed", proves=True)
     bound = claim.lower_bound if case.cost is None and claim.status != "infeasible" else None
-    if bound is not None and (run.infeasible or _reaches(case, run, bound)):
+    if bound is not None and (known.infeasible or _reaches(case, known, bound)):
         return Finding("confirmed", f"CP-SAT proves the lower bound {shown(bound)}")
-    return _not_decided(case, run)
-
-
-def check_value(case: Case) -> Finding | None:
-    """That the optimum is the given value."""
-    value = case.value
-    if value is None:
-        return None
-    if "certificate" in case.findings and case.findings["certificate"].proves:
-        return _value_by_certificate(case, value)
-    run = _solved(case)
-    if run.infeasible:
-        return Finding("refuted", f"the optimum is not {shown(value)}: there is no cover at all")
-    if run.objective is not None and _undercuts(case, run, value):
-        case.counterexample = True
-        return Finding("refuted", f"{shown(value)} is too high: {_best_cover(run)}")
-    if run.lower_bound is not None and _exceeds(case, run, value):
-        known = _best_cover(run) if run.optimal else f"no cover costs less than {shown(run.lower_bound)}"
-        return Finding("refuted", f"{shown(value)} is too low: {known}")
-    if run.optimal and run.objective is not None:
-        if case.compare(value, run.objective) != "equal":
-            return Finding("not_decided", f"{_best_cover(run)}, against {shown(value)}, {TOO_CLOSE}")
-        message = f"a cover costs {shown(run.objective)}, and CP-SAT proves that none is cheaper"
-        return Finding("confirmed", message + _up_to(run, run.objective), proves=True)
-    return _not_decided(case, run)
-
-
-def _value_by_certificate(case: Case, value: Fraction) -> Finding:
-    """The optimum is known, so no solver is needed."""
-    if case.cost is None:
-        return Finding("refuted", f"the optimum is not {shown(value)}: there is no cover at all")
-    comparison = case.compare(value, case.cost)
-    if comparison == "too close":
-        return Finding("not_decided", f"the optimum is {shown(case.cost)}, against {shown(value)}, {TOO_CLOSE}")
-    if comparison == "equal":
-        return Finding("confirmed", f"the optimum is {shown(case.cost)}, by the certificate", proves=True)
-    side = "high" if value > case.cost else "low"
-    return Finding("refuted", f"{shown(value)} is too {side}: the result's cover is optimal, at {shown(case.cost)}")
+    return known.undecided()
 
 
 def _wants_resolving(case: Case) -> bool:
@@ -89,12 +50,13 @@ def _wants_resolving(case: Case) -> bool:
     return case.cost is not None or claim.status == "infeasible" or claim.lower_bound is not None
 
 
-def _solved(case: Case) -> BaselineRun:
-    if case.run is not None:
-        return case.run
+def resolved(case: Case) -> Evidence:
+    """What CP-SAT shows. It runs once, for the result and the value together."""
+    if case.evidence is not None:
+        return case.evidence
     from qccp_bnb.baseline.run import BaselineRun  # the plain checks load no solver
 
-    run = case.run = BaselineRun(case.instance, "cpsat", "transition", case.threads)
+    run = BaselineRun(case.instance, "cpsat", "transition", case.threads)
     if case.cover is not None:
         run.offer(case.cover)
     resolving = _wants_resolving(case)
@@ -105,55 +67,38 @@ def _solved(case: Case) -> BaselineRun:
             for _ in steps:
                 if case.progress:
                     case.progress(run.snapshot(case.deadline))
-                result_falls = not resolving or _refutes_result(case, run)
-                value_falls = (
-                    case.value is None or _undercuts(case, run, case.value) or _exceeds(case, run, case.value)
-                )
+                known = case.evidence = _evidence(case, run)
+                result_falls = not resolving or _refutes_result(case, known)
+                value_falls = case.value is None or case.is_value_outside(known.lower_bound, known.cost)
                 if result_falls and value_falls and ending.ident is None:
                     ending.start()
     finally:
         ending.cancel()
-    return run
+    case.evidence = _evidence(case, run)
+    return case.evidence
 
 
-def _refutes_result(case: Case, run: BaselineRun) -> bool:
-    if run.cover is None or case.claim is None:
-        return False
-    if case.cost is not None:
-        return case.beats_the_cover(run.cover)
-    bound = case.claim.lower_bound
-    return case.claim.status == "infeasible" or (bound is not None and _undercuts(case, run, bound))
-
-
-def _undercuts(case: Case, run: BaselineRun, value: Fraction) -> bool:
-    return run.objective is not None and case.compare(value, run.objective) == "above"
-
-
-def _exceeds(case: Case, run: BaselineRun, value: Fraction) -> bool:
-    return run.lower_bound is not None and case.compare(value, run.lower_bound) == "below"
-
-
-def _reaches(case: Case, run: BaselineRun, value: Fraction) -> bool:
-    return run.lower_bound is not None and case.compare(value, run.lower_bound) in ("below", "equal")
-
-
-def _best_cover(run: BaselineRun) -> str:
-    assert run.objective is not None
-    return (
-        f"the optimum is {shown(run.objective)}" if run.optimal else f"there is a cover of {shown(run.objective)}"
+def _evidence(case: Case, run: BaselineRun) -> Evidence:
+    other_cause = run.too_large or "the costs span more digits than CP-SAT can tell apart"
+    return Evidence(
+        cover=run.cover,
+        cost=run.objective,
+        lower_bound=run.lower_bound,
+        optimal=run.optimal,
+        infeasible=run.infeasible,
+        by="CP-SAT",
+        trouble=case.why_stopped if case.deadline.expired else other_cause,
     )
 
 
-def _up_to(run: BaselineRun, cost: Fraction) -> str:
-    gap = Fraction(0) if run.lower_bound is None else cost - run.lower_bound
-    return f" by more than {float(gap):.3g}" if gap > 0 else ""
+def _refutes_result(case: Case, known: Evidence) -> bool:
+    if known.cover is None or known.cost is None or case.claim is None:
+        return False
+    if case.cost is not None:
+        return case.beats_the_cover(known.cover)
+    bound = case.claim.lower_bound
+    return case.claim.status == "infeasible" or (bound is not None and case.compare(bound, known.cost) == "above")
 
 
-def _not_decided(case: Case, run: BaselineRun) -> Finding:
-    known = [f"no cover costs less than {shown(run.lower_bound)}"] if run.lower_bound is not None else []
-    known.append("none was found" if run.objective is None else f"the best known costs {shown(run.objective)}")
-    if case.deadline.expired:
-        cause = case.why_stopped
-    else:
-        cause = run.too_large or "the costs span more digits than CP-SAT can tell apart"
-    return Finding("not_decided", f"{cause}: {', and '.join(known)}")
+def _reaches(case: Case, known: Evidence, value: Fraction) -> bool:
+    return known.lower_bound is not None and case.compare(value, known.lower_bound) in ("below", "equal")

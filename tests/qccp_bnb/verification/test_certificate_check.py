@@ -10,6 +10,9 @@ import pytest
 import qccp_bnb
 from tests.commands import run_command
 from tests.qccp_bnb.verification.test_verify import INFEASIBLE, RING, SQUARE, WORSE, failed_checks
+from tests.stored.test_version_2 import STORED as VERSION_2
+from tests.stored.test_version_2 import instance_of
+from tests.stored.test_version_2 import stored as stored_result
 
 STORED = Path(__file__).parent.parent / "checker" / "version_1"
 
@@ -109,3 +112,21 @@ def test_bad_input_is_no_verdict(verify, tmp_path, capsys):
     assert done.status == 2 and "against a result" in done.err
     with pytest.raises(qccp_bnb.InputError, match="certificate"):
         qccp_bnb.verify(qccp_bnb.read(tmp_path / "i.json"), RING, certificate=True)
+
+
+def test_a_sound_certificate_beside_a_dearer_cover_says_what_it_proves(verify):
+    done = verify("--json", result=WORSE)
+    assert (done.json["verdict"], done.json["lower_bound"]) == ("not_decided", 10) and "rejected" not in done.out
+    assert "proves the lower bound 10, and not that the cover is optimal: it costs 15" in done.out
+    modest = verify("--json", result={**WORSE, "status": "feasible", "lower_bound": 10, "gap": None}).json
+    assert modest["confirmed"] and not modest["proved"]
+
+
+@pytest.mark.parametrize("name", ["components", "points-core"])
+def test_so_does_one_of_components_or_of_many_points(name):
+    instance, best = instance_of(f"{name}.result.json"), stored_result(f"{name}.result.json")
+    dearer = qccp_bnb.solve(instance, threads=1, node_limit=int(name == "components"), **best["options"])
+    claim = {"cycles": dearer.cycles, "options": best["options"]}
+    found = qccp_bnb.verify(instance, claim, certificate=VERSION_2 / f"{name}.cert")
+    assert found.verdict == "not_decided" and "rejected" not in found.checks[-1].message
+    assert found.lower_bound == pytest.approx(best["objective"]) and found.lower_bound < dearer.objective

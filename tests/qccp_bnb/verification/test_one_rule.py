@@ -168,4 +168,4 @@ def test_the_big_constant_cases(tmp_path, capsys):
     for value in ((), ("--value", 10000000000024), ("--value", 10000000000034)):
         found = run_command(capsys, "verify", instance, worse, *proof, *value, "--json").json
         assert not found["confirmed"]
-        assert value[1:] != (10000000000024,) or found["checks"][-1]["verdict"] == "confirmed"
+        assert not value or found["checks"][-1]["verdict"] == "refuted"

@@ -105,7 +105,8 @@ def test_a_value_is_proved_or_refuted(verify, value, status, better):
 
 
 def test_a_true_value_does_not_excuse_a_false_result(verify):
-    assert failed_checks(verify(WORSE, "--value", 10, "--resolve", "--json")) == {"resolve": "refuted"}
+    failed = failed_checks(verify(WORSE, "--value", 10, "--resolve", "--json"))
+    assert failed == {"resolve": "refuted", "value": "refuted"}
 
 
 def test_a_claim_of_no_cover_needs_resolving(verify):
