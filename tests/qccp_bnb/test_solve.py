@@ -11,7 +11,7 @@ import qccp_bnb
 from bounds.problem import Problem
 from qccp_bnb.result import plain_number
 from tests.enumeration import covers, optimum
-from tests.public_data import authors_file, reference
+from tests.public_data import authors_file, public_file, reference
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, problems, random_problem
 
 BOUNDS = ["auto", "ascent", "cuts", "lbb1", "skew", "gl"]
@@ -125,3 +125,18 @@ def test_the_public_optima(bound, name):
     assert (result.status, result.objective) == ("optimal", reference(name, "optimum"))
     if bound != "auto":
         assert result.root_bound == pytest.approx(reference(name, bound), abs=1e-3)
+
+
+@pytest.mark.parametrize("cost", [0.0, 7.5])
+@pytest.mark.parametrize("seed", range(15))
+def test_equal_costs_ask_only_whether_there_is_a_tour(seed, cost):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(seed, "ties", nodes=int(rng.integers(13, 20)), density=0.45, loops=0.0, forbidden=0.3)
+    problem = made_reversible(problem)
+    equal = replace(problem, arc_cost=0 * problem.arc_cost, transition_cost=0 * problem.transition_cost + cost)
+    result, priced = (qccp_bnb.solve(as_instance(each), tour=True, threads=1) for each in (equal, problem))
+    assert result.status == priced.status and result.objective in (None, cost * problem.node_count)
+
+
+def test_the_case_of_equal_costs():
+    assert qccp_bnb.solve(qccp_bnb.read(public_file("cases/equal-costs.json")), tour=True, threads=1).objective == 0

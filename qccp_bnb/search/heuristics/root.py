@@ -26,9 +26,13 @@ class Root:
 
     @cached_property
     def likely_gap(self) -> float:
-        """A guess at how far above the bound good covers are: half of it, or the least cost that there is."""
+        """A guess at how far above the bound good covers are: half of it, or the least cost that there is.
+
+        Where all covers cost the same, any finite gap will do.
+        """
         cost = self.links.cost
-        return max(self.bound / 2, float(cost.min(where=cost > 0, initial=np.inf)))
+        least = float(cost.min(where=cost > 0, initial=np.inf))
+        return max(self.bound / 2, least if least < np.inf else self.resolution)
 
     @cached_property
     def resolution(self) -> float:

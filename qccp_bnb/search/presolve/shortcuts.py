@@ -6,6 +6,7 @@ from qccp_bnb.instance import Instance, Label
 from qccp_bnb.presenting import shortage_in_words
 from qccp_bnb.search.expanders.connectivity import smallest_part
 from qccp_bnb.search.objective import Objective
+from qccp_bnb.search.presolve.dead_ends import close_dead_ends
 from qccp_bnb.search.presolve.hall_sets import describe_shortage, find_short_nodes, listed
 from qccp_bnb.search.presolve.weak_sum import close_weak_sum_root
 from qccp_bnb.search.proof.log import ProofLog
@@ -33,6 +34,8 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
     ):
         log.disconnected()
         note = f"no tour can both enter and leave the nodes {listed([instance.nodes[node] for node in nodes])}"
+    elif instance.ends and len(nodes := close_dead_ends(problem, usable, instance.stop_count, log)):
+        note = ""  # a path has words of its own
     else:
         expansion = close_weak_sum_root(objective, log) if weak_sum else None
         return Shortcut(expansion, "assignment") if expansion else None
