@@ -25,6 +25,7 @@ from qccp_bnb.result import Result
 from qccp_bnb.rule import Rule, RuledProblem
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
+from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.monitoring.memory_limit import MemoryLimit, parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
@@ -33,7 +34,7 @@ from qccp_bnb.search.parts.run import RunByParts
 from qccp_bnb.search.parts.splitting import split
 from qccp_bnb.search.proof.certificate import CertificateWriter
 from qccp_bnb.search.run import run_search, with_notes
-from qccp_bnb.search.settings import Settings, named_settings
+from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.tasks import Toolmaker
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.search.workers import Workers
@@ -136,6 +137,8 @@ def solve(
                 result = run_search(instance, settings, limits, writer, watch, checkpoints, cluster)
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
+    if callable(bound):
+        check_root_bound(instance.problem, result)
     return presented(with_notes(result, writer.failure if writer else None), instance, notes)
 
 
@@ -196,7 +199,7 @@ def _search_within(
 def _settings(instance: Instance, bound: str | NodeBound, is_long_run: bool) -> Settings:
     """Also compiles or loads the kernels, which `seconds` and the time limit leave out."""
     if callable(bound):
-        settings = Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
+        settings = own_settings(bound)
     else:
         check_choice("bound", bound, ("auto", *NODE_BOUNDS))
         settings = named_settings(instance.problem, bound, is_long_run=is_long_run)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover, Problem
+from qccp_bnb.search.expanders.invalid_bounds import refuse
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
@@ -38,6 +39,13 @@ class Settings:
     def kernels(self) -> str:
         """The bound whose kernels `warm_up` should load."""
         return self.name if self.name in NODE_BOUNDS else "ascent"
+
+
+def own_settings(bound: NodeBound) -> Settings:
+    """For a user's bound, which ends the run with an error if it is caught above the cost of a cover."""
+    return Settings(
+        name=getattr(bound, "__name__", "own bound"), node_bound=bound, rules=NodeRules(on_invalid=refuse)
+    )
 
 
 def named_settings(problem: Problem, bound: str, *, is_long_run: bool = False) -> Settings:

@@ -99,6 +99,8 @@ class Study:
     steps_kept: int = 0
     """Those that an earlier study in the same folder had finished."""
     notes: list[str] = field(default_factory=list)
+    input_notes: list[str] = field(default_factory=list)
+    """What was dropped or guessed in reading the instances, each after its instance's name."""
     runs: list[RunRow] = field(default_factory=list, repr=False)
     nodes: list[NodeRow] = field(default_factory=list, repr=False)
     history: list[HistoryRow] = field(default_factory=list, repr=False)

@@ -1,7 +1,7 @@
 """The steps of a study in their order, each taken from the store or else run."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -55,7 +55,9 @@ class Schedule:
         for instance in self._instances:
             self._run_instance(Bench(instance, self._options, self._interrupt, self._watch))
         study = self._study
+        study.input_notes = [f"{each.name}: {note}" for each in self._instances for note in each.notes]
         study.interrupted = self._interrupt.cancelled
+        self._mark_invalid()
         study.notes += self._warnings()
         return study
 
@@ -114,6 +116,7 @@ class Schedule:
         if self._interrupt.cancelled:
             return None
         if folder and study.runs:
+            self._mark_invalid()
             folder.write_tables(study)  # in case the process is killed
         self._current = {
             "number": study.steps_run + study.steps_kept + 1,
@@ -138,11 +141,15 @@ class Schedule:
     def _note(self, bench: Bench, text: str) -> None:
         self._study.notes.append(f"{bench.instance.name}: {text}")
 
+    def _mark_invalid(self) -> None:
+        """No race of a bound proves anything, once it has been caught on any node or instance."""
+        study = self._study
+        wrong = {row.bound for rows in (study.runs, study.nodes) for row in rows if not row.valid}
+        study.runs = [replace(row, valid=row.bound not in wrong) for row in study.runs]
+
     def _warnings(self) -> list[str]:
         study = self._study
-        wrong = {row.bound for row in study.runs if not row.valid} | {
-            row.bound for row in study.nodes if not row.valid
-        }
+        wrong = {row.bound for row in study.runs if not row.valid}
         notes = [
             f"{bound} is not a lower bound: it exceeds the cost of a cover; see the rows where valid is False"
             for bound in study.bounds

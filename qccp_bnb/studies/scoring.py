@@ -35,17 +35,18 @@ class Scorer:
         best, nodes = self._best, race["search_nodes"]
         root, lower = (None if race[key] is None else Fraction(race[key]) for key in ("root_bound", "lower_bound"))
         called_empty = race["root_called_empty"] or race["status"] == "infeasible"
-        too_high = called_empty or any(self._exceeds(each, best) for each in (root, lower))
+        costs = [Fraction(each) for each in (best, race["objective"]) if each is not None]
+        too_high = any(called_empty or self._exceeds(each, cost) for each in (root, lower) for cost in costs)
         return RunRow(
             instance=self._name,
             bound=bound,
-            **{key: value for key, value in race.items() if key not in ("history", "root_called_empty")},
+            **{key: value for key, value in race.items() if key not in ("history", "root_called_empty", "caught")},
             root_gap=self._gap(root, best),
             seconds_per_node=race["seconds"] / nodes if nodes else None,
             start_objective=_plain(self._start),
             optimum=_plain(best),
             optimum_status=self._status,
-            valid=best is None or not too_high,
+            valid=not (too_high or race["caught"]),
         )
 
     def history_rows(self, bound: str, race: Record) -> list[HistoryRow]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -16,6 +16,7 @@ from bounds.round_down import ROUNDING
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.expanders import pseudo_costs
 from qccp_bnb.search.expanders.connectivity import subtour_arcs
+from qccp_bnb.search.expanders.invalid_bounds import false_claim
 from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.expanders.plunge import plunge
 from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
@@ -40,6 +41,8 @@ class NodeRules:
     """Whether branching and rounding use them. If not, all arcs out of a node count as equally likely."""
     observe: Callable[[int, Node], None] | None = None
     """Called with the depth and the node, before each evaluation."""
+    on_invalid: Callable[[str], None] | None = None
+    """Called with what the bound said, whenever that exceeds the cost of a cover of the node."""
 
 
 def checked_evaluation(answer: object, arcs: int, links: int) -> Evaluation:
@@ -54,7 +57,7 @@ def checked_evaluation(answer: object, arcs: int, links: int) -> Evaluation:
         shaped = isinstance(vector, np.ndarray) and vector.shape == (size,) and vector.dtype == np.float64
         if not shaped or not (vector >= 0 if name == "arc_reduced_cost" else np.abs(vector) < 1e300).all():
             raise InputError(f"a node bound's {name} must be a float array of {size} valid numbers")
-    return evaluation
+    return replace(evaluation, value=float(evaluation.value), iterations=int(evaluation.iterations))
 
 
 class NodeExpander:
@@ -107,12 +110,14 @@ class NodeExpander:
         values = evaluation.arc_values if self._rules.follow_arc_values else None
         if bound <= expansion.incumbent.cutoff and values is not None:
             self._round(live, values, expansion, budget.deadline)
+        self._check(evaluation, live, expansion.incumbent)
         if bound <= expansion.incumbent.cutoff:
             bound = max(bound, subproblem.bound, self._eliminate(evaluation, live, expansion.incumbent.cutoff))
         if bound > expansion.incumbent.cutoff:
             log.close()
         elif not (contested := contested_arcs(problem, live)).any():
             close_leaf(self._objective, self._links, live, expansion, log)
+            self._check(evaluation, live, expansion.incumbent)
         elif not close_if_disconnected(self._objective, self._links, live, log):
             if problem.is_tour and values is not None:
                 contested = subtour_arcs(problem, values, contested)
@@ -124,6 +129,10 @@ class NodeExpander:
         if self._rules.observe:
             self._rules.observe(depth, node)
         return checked_evaluation(self._evaluate(node), self._problem.arc_count, len(self._links.arc))
+
+    def _check(self, evaluation: Evaluation, live: BoolArray, incumbent: Incumbent) -> None:
+        if self._rules.on_invalid and (claim := false_claim(self._objective, incumbent, live, evaluation)):
+            self._rules.on_invalid(claim)
 
     def _bound(self, evaluation: Evaluation, live: BoolArray, log: ProofLog) -> float:
         if evaluation.multipliers is None:

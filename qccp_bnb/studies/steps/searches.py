@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from numbers import Real
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -54,7 +55,8 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     """One bound's search. Heuristics are off, as they would spend the time on a bound of their own."""
     options, node_bound = bench.options, contender.load()
     meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
-    rules = NodeRules() if options.extras else VALUE_ONLY
+    false_claims = set[str]()
+    rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
     settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules)
     limits = Limits(bench.deadline(), options.node_limit)
     try:
@@ -68,6 +70,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
         "bound_seconds": meter.seconds if meter else None,
         "iterations": meter.iterations if meter else None,
         "root_called_empty": meter is not None and meter.first_value == math.inf,
+        "caught": bool(false_claims),
         "note": result.note,
         "history": result.history,
     }
@@ -121,7 +124,8 @@ class _Meter:
             answer = evaluate(node)
             self.seconds += time.perf_counter() - started
             if self.first_value is None:
-                self.first_value = answer.value if isinstance(answer, Evaluation) else answer
+                value = answer.value if isinstance(answer, Evaluation) else answer
+                self.first_value = float(value) if isinstance(value, Real) else None
             if not isinstance(answer, Evaluation):
                 return answer
             self.iterations = (self.iterations or 0) + int(answer.iterations)

@@ -1,17 +1,22 @@
 """The race: every bound reaches the optimum, under rules that are the same for all."""
 
+import json
 import math
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qccp_bnb
 from bounds import memory
+from bounds.costs.constants import take_out_constants
 from bounds.gilmore_lawler.node import GilmoreLawlerBound
 from bounds.methods import METHODS
 from bounds.node_bound import Evaluation
+from qccp_bnb import generators
 from qccp_bnb.generators import erdos_renyi
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems, random_problem
@@ -135,3 +140,61 @@ def test_a_bound_above_the_optimum_is_exposed(branching, answer):
 def test_bad_arguments_are_named(branching, arguments, cause):
     with pytest.raises(qccp_bnb.InputError, match=cause):
         qccp_bnb.study(**{"instances": branching, **arguments})
+
+
+def right_at_the_root_only(problem):
+    return lambda node: 0.0 if node.live.all() else 1e9
+
+
+@pytest.mark.parametrize("samples", [0, 2])
+def test_a_bound_that_is_wrong_below_the_root_has_no_valid_race(branching, samples):
+    study = qccp_bnb.study(branching, [right_at_the_root_only, "skew"], samples=samples)
+    assert [run.valid for run in study.runs] == [False, True]
+
+
+def test_a_bound_that_only_the_sample_catches_has_no_valid_race(branching):
+    (run,) = qccp_bnb.study(branching, right_at_the_root_only, samples=2, node_limit=1).runs
+    assert not run.valid
+
+
+@pytest.mark.parametrize("answer", [np.float64(0), np.float32(0), np.int64(0), Evaluation(value=np.float32(0))])
+def test_a_bound_may_return_a_number_of_numpy(branching, answer, tmp_path, no_figures):
+    mine = {"mine": partial(constant_bound, answer=answer)}
+    study = qccp_bnb.study(branching, mine, out=tmp_path, samples=1, node_limit=3)
+    assert json.loads(json.dumps(study.to_json()))["runs"][0]["valid"] is True
+
+
+def constant_bound(problem, answer):
+    return lambda node: answer
+
+
+def numpy_bound(problem):
+    return lambda node: node.problem.transition_cost.min()
+
+
+def test_the_runs_of_such_a_bound_are_kept(branching, tmp_path, no_figures):
+    runs = [qccp_bnb.study(branching, numpy_bound, out=tmp_path, samples=1, node_limit=3) for _ in range(2)]
+    assert runs[1].steps_kept == runs[0].steps_run
+
+
+@pytest.mark.parametrize(
+    "bound",
+    [
+        partial(constant_bound, answer=1e9),
+        partial(constant_bound, answer=math.inf),
+        right_at_the_root_only,
+        lambda problem: lambda node: Evaluation(value=0.0, arc_reduced_cost=np.full(problem.arc_count, 1e9)),
+    ],
+)
+def test_solve_refuses_a_bound_above_a_cover(branching, bound):
+    with pytest.raises(qccp_bnb.InputError, match=r"invalid.*holds a cover of"):
+        qccp_bnb.solve(branching, bound=bound, threads=1)
+
+
+def test_solve_refuses_a_root_bound_above_a_cover_that_is_found_later():
+    instance = generators.erdos_renyi(18, 0.45, seed=0)
+    first, best = (qccp_bnb.solve(instance, threads=1, node_limit=limit).objective for limit in (0, None))
+    offset = float(take_out_constants(instance.problem)[1])
+    assert best + 1 < first - 2
+    with pytest.raises(qccp_bnb.InputError, match="invalid"):
+        qccp_bnb.solve(instance, bound=partial(constant_bound, answer=first - 2 - offset), threads=1)
