@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from bounds.compiling.cache import cache_folder
+    from bounds.compiling.cache import cache_folder, filling_cache_folder
     from bounds.deadline import Deadline
     from qccp_bnb.precompiling import compile_everything
 
@@ -25,7 +25,8 @@ def execute(arguments: argparse.Namespace) -> int:
         )
     if not arguments.quiet:
         print(f"Compiling for this processor, into {printable(str(folder))}", file=sys.stderr)
-    compile_everything()
+    with filling_cache_folder():
+        compile_everything()
     if arguments.json:
         sys.stdout.write(json_text({"cache": str(folder), "seconds": clock.elapsed}))
     elif not arguments.quiet:

@@ -10,6 +10,9 @@ from qccp_bnb import generators
 from scripts.benchmarks.checkouts import add_beside, checkouts
 from scripts.benchmarks.harness import figure, markdown_table, print_row, public_file, run_command
 
+ONE_CACHE = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+"""Or code in the package's own folders would stand in for an empty cache."""
+
 WARM_RUNS = 5
 """Their median counts."""
 
@@ -35,7 +38,8 @@ def main(argv: list[str]) -> None:
             run_command("info", folder / "0.5.json", env=tree.environment)  # so that Python has its own cache
         for label, path, cache, repeats in rows:
             places = [
-                tree.environment | {"NUMBA_CACHE_DIR": f"{folder}/{cache}{at}"} for at, tree in enumerate(trees)
+                tree.environment | ONE_CACHE | {"NUMBA_CACHE_DIR": f"{folder}/{cache}{at}"}
+                for at, tree in enumerate(trees)
             ]
             runs = [[run_command("solve", path, env=each) for each in places] for _ in range(repeats)]
             medians = [[*map(statistics.median, zip(*own, strict=True))] for own in zip(*runs, strict=True)]
