@@ -9,7 +9,7 @@ def check_value(case: Case) -> Finding | None:
     """Not if the result has already failed a cheaper check."""
     if case.value is None or not case.passes_plain_checks:
         return None
-    value, precision = shown(case.value.number), case.value.precision
+    value, precision = case.value.text, case.value.precision
     aside = f" ({precision})" if precision else ""
     if case.cost is not None and (side := case.compare_value(case.cost)) in ("above", "below"):
         return Finding(

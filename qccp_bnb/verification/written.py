@@ -6,7 +6,6 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.text import number
 from qccp_bnb.verification.claim import Rounded
@@ -18,6 +17,7 @@ MOST_DIGITS = 400
 class Written(NamedTuple):
     """It equals every cost within `margin` of its `digits`."""
 
+    text: str
     digits: Fraction
     margin: Fraction
     precision: str
@@ -45,10 +45,10 @@ def as_written(name: str, value: Any, tolerance: Any = None) -> Written:
     if tolerance is not None:
         if (margin := Fraction(_decimal("tolerance", tolerance))) < 0:
             raise InputError(f"tolerance: expected a number that is 0 or more, not {quoted(tolerance)}")
-        return Written(Fraction(digits), margin, f"to within {number(float(margin))}", is_float, True)
+        return Written(str(digits), Fraction(digits), margin, f"to within {number(float(margin))}", is_float, True)
     margin = Fraction(1, 2 * 10**decimals) if decimals else Fraction(0)
-    precision = f"to {counted(decimals, 'decimal')}" if decimals else ""
-    return Written(Fraction(digits), margin, precision, is_float, False)
+    precision = f"to {decimals} decimal{'s' * (decimals > 1)}" if decimals else ""
+    return Written(str(digits), Fraction(digits), margin, precision, is_float, False)
 
 
 def _decimal(name: str, value: Any) -> Decimal:

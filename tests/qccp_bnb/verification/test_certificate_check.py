@@ -125,8 +125,12 @@ def test_a_sound_certificate_beside_a_dearer_cover_says_what_it_proves(verify):
 @pytest.mark.parametrize("name", ["components", "points-core"])
 def test_so_does_one_of_components_or_of_many_points(name):
     instance, best = instance_of(f"{name}.result.json"), stored_result(f"{name}.result.json")
-    dearer = qccp_bnb.solve(instance, threads=1, node_limit=int(name == "components"), **best["options"])
-    claim = {"cycles": dearer.cycles, "options": best["options"]}
+    if instance.rule:
+        cycles = [list(instance.nodes)]
+    else:
+        opposite = replace(instance.problem, transition_cost=-instance.problem.transition_cost)
+        cycles = qccp_bnb.solve(replace(instance, problem=opposite), threads=1).cycles
+    claim = {"cycles": cycles, "options": best["options"]}
     found = qccp_bnb.verify(instance, claim, certificate=VERSION_2 / f"{name}.cert")
     assert found.verdict == "not_decided" and "rejected" not in found.checks[-1].message
-    assert found.lower_bound == pytest.approx(best["objective"]) and found.lower_bound < dearer.objective
+    assert found.lower_bound == pytest.approx(best["objective"]) and found.lower_bound < found.objective

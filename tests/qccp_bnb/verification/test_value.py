@@ -42,7 +42,7 @@ def test_a_value_equals_what_rounds_to_it_unless_there_is_a_tolerance(close, val
 
 def test_the_message_says_to_how_many_decimals(capsys):
     command = ["verify", PROJECT / "instances/delivery.json", "--quiet", "--value"]
-    assert "to 2 decimals" in run_command(capsys, *command, "28.00").out
+    assert run_command(capsys, *command, "28.00").out.endswith("that is 28.00 to 2 decimals\n")
     assert "decimal" not in run_command(capsys, *command, "28").out
     assert "to within 1.5" in run_command(capsys, *command, "29", "--tolerance", 1.5).out
 
