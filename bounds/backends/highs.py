@@ -155,6 +155,8 @@ class LinearProgram:
         # HiGHS holds its limit against all runs of one object together.
         self.set_options(time_limit=self.highs.getRunTime() + deadline.remaining)
         status, ending = self._call(self.highs.run), self.highs.getModelStatus().name
+        if ending == "kMemoryLimit":
+            raise MemoryError("HiGHS ran out of memory")
         if status == highspy.HighsStatus.kError or ending not in _OUTCOMES:  # `ending` may be the last run's
             raise SolverError(f"HiGHS failed: its run gave {status.name}, with the model status {ending}")
         return _OUTCOMES[ending]

@@ -13,7 +13,7 @@ from bounds.costs.step import exact_step
 from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover
-from bounds.memory import ModelTooLargeError
+from bounds.memory import ModelTooLargeError, memory_errors
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
 from qccp_bnb.baseline.models import MODELS
@@ -43,7 +43,7 @@ class BaselineRun:
         self.infeasible = False
         self.nodes = 0
         self.too_large: str | None = None
-        """The size of the model, if it does not fit in memory."""
+        """Why the model does not fit in memory, if so."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
         self._solve, self._formulation = _load_solver(solver, instance.problem, model), MODELS[model]
         self._most_steps = min(
@@ -79,7 +79,14 @@ class BaselineRun:
             self.cover, self._best, self.objective = cover, cost, self._instance.problem.price(cover)
 
     def steps(self, deadline: Deadline) -> Generator[None, None, None]:
-        """Solve until there is a proof or the deadline expires, yielding whenever there may be news."""
+        """Solve until there is a proof, or time or memory runs out, yielding whenever there may be news."""
+        try:
+            with memory_errors():
+                yield from self._steps(deadline)
+        except MemoryError:
+            self.too_large = "the solver ran out of memory"
+
+    def _steps(self, deadline: Deadline) -> Generator[None, None, None]:
         problem = self._instance.problem
         graph = any_cover(problem, problem.usable_arcs())
         if isinstance(graph, Shortage):

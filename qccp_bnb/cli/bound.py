@@ -64,11 +64,12 @@ def execute(arguments: argparse.Namespace) -> int:
             entries[name] = _run(name, instance.problem, arguments, interrupt, progress)
 
     refusals = [entry["refused"] for entry in entries.values() if "refused" in entry]
-    if len(refusals) == len(entries):
+    if len(refusals) == len(entries) and all(entry["value"] is None for entry in entries.values()):
         cure = "free some memory" if "gl" in entries else "choose a smaller model, such as --method ascent or gl"
         raise InputError(f"{arguments.file}: {'; '.join(dict.fromkeys(refusals))}; {cure}")
     if arguments.json:
-        sys.stdout.write(json_text(entries))
+        notes = {"input_notes": list(instance.notes)} if instance.notes else {}  # every top-level key is a method
+        sys.stdout.write(json_text({name: entry | notes for name, entry in entries.items()}))
     else:
         print_bound_table(instance.name, entries)
         for refusal in refusals:
@@ -81,20 +82,28 @@ def _run(
 ) -> dict[str, Any]:
     """One method's entry in the JSON output."""
     from bounds.deadline import Deadline
-    from bounds.memory import ModelTooLargeError
+    from bounds.memory import ModelTooLargeError, memory_errors
     from qccp_bnb.bounding import loaded_method
 
     not_run = {"value": None, "seconds": 0.0, "converged": False}
     if interrupt.cancelled:
         return not_run
     progress.begin(name)
+    so_far = dict(not_run)
+
+    def improve(value: float) -> None:
+        so_far.update(value=value, seconds=deadline.elapsed)
+        progress.improve(value)
+
     try:
-        method = loaded_method(name, arguments.condition if name == "rbb" else None)
-        result = method(problem, deadline=Deadline(arguments.time_limit, interrupt), progress=progress.improve)
+        with memory_errors():
+            method = loaded_method(name, arguments.condition if name == "rbb" else None)
+            deadline = Deadline(arguments.time_limit, interrupt)
+            result = method(problem, deadline=deadline, progress=improve)
     except ModelTooLargeError as error:
-        return {**not_run, "refused": str(error)}
+        return {**so_far, "refused": str(error)}
     except MemoryError:
-        return {**not_run, "refused": f"{name} ran out of memory"}
+        return {**so_far, "refused": f"{name} ran out of memory"}
     return _entry(result, arguments.details)
 
 

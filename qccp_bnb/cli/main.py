@@ -6,7 +6,6 @@ first line of its docstring is its help. It imports what is slow to load inside 
 
 import argparse
 import io
-import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -14,14 +13,18 @@ from importlib import import_module, metadata
 from typing import NoReturn
 
 from bounds.backends.errors import SolverError
+from bounds.memory import ModelTooLargeError, memory_errors
 from qccp_bnb import cli
 from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
+from qccp_bnb.cli.streams import guarded_streams
 from qccp_bnb.errors import InputError
 from qccp_bnb.interrupts import termination_as_interrupt
 from qccp_bnb.text import printable
 
 SOLVER_FAILED = 70  # EX_SOFTWARE
 CLOSED_PIPE = 141  # as if ended by SIGPIPE
+
+OUT_OF_MEMORY = "out of memory; free some, raise the limit, or make the problem smaller, as with --join nearest:8"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,13 +34,27 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    with guarded_streams() as out:
+        status = _execute(argv)
+        out.flush()
+        if isinstance(out.error, BrokenPipeError):
+            return status or CLOSED_PIPE
+        if out.error:
+            print(f"error: standard output: cannot write: {out.error.strerror or out.error}", file=sys.stderr)
+            return BAD_INPUT
+    return status
+
+
+def _execute(argv: Sequence[str] | None) -> int:
     try:
-        with termination_as_interrupt():
+        with termination_as_interrupt(), memory_errors():
             arguments = _parser().parse_args(argv)
-            status: int = arguments.execute(arguments)
-            sys.stdout.flush()
-    except InputError as error:
+            return int(arguments.execute(arguments))
+    except (InputError, ModelTooLargeError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except SolverError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -45,10 +62,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the final flush fails too
+    except BrokenPipeError:  # of an output file that is a pipe
         return CLOSED_PIPE
-    return status
 
 
 def run() -> NoReturn:

@@ -17,14 +17,9 @@ PLAIN_LINE_SECONDS = 5.0
 """Between two routine lines of redirected progress."""
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError  # Rich would exit with 1, which means "not confirmed" here
-
-
 def console(*, stderr: bool = False) -> Console:
     """A console that takes strings as text, never as markup."""
-    return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def print_input_notes(notes: Iterable[str], width: int = 12) -> None:

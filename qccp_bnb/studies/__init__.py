@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from bounds.deadline import Deadline
+from bounds.memory import memory_errors
 from bounds.node_bound import NodeBound
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import read
@@ -67,7 +68,11 @@ def study(
         result = Schedule(named, field, options, folder, interrupt, progress).run()
         if folder:
             folder.write_tables(result)
-            folder.write_report(result)
+            try:
+                with memory_errors():
+                    folder.write_report(result)
+            except MemoryError:
+                result.notes.append("the report ran out of memory; the same command draws it from the kept runs")
     return result
 
 

@@ -1,6 +1,7 @@
 """The steps of a study in their order, each taken from the store or else run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -8,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bounds.deadline import Deadline
+from bounds.memory import memory_errors
 from bounds.problem import Cover
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.instance import Instance
@@ -19,7 +21,7 @@ from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.scoring import Scorer
 from qccp_bnb.studies.steps.evaluation import evaluations
 from qccp_bnb.studies.steps.sample import optima, sample
-from qccp_bnb.studies.steps.searches import Bench, race, reference
+from qccp_bnb.studies.steps.searches import OUT_OF_MEMORY, Bench, race, reference
 from qccp_bnb.studies.store import Record, digest
 
 Progress: TypeAlias = Callable[[dict[str, Any]], None]
@@ -53,7 +55,9 @@ class Schedule:
 
     def run(self) -> Study:
         for instance in self._instances:
-            self._run_instance(Bench(instance, self._options, self._interrupt, self._watch))
+            bench = Bench(instance, self._options, self._interrupt, self._watch)
+            with self._unless_out_of_memory(bench, "its study"):
+                self._run_instance(bench)
         study = self._study
         study.input_notes = [f"{each.name}: {note}" for each in self._instances for note in each.notes]
         study.interrupted = self._interrupt.cancelled
@@ -106,11 +110,11 @@ class Schedule:
     def _step(
         self, bench: Bench, kind: str, key: Record, run: Callable[[], Record], contender: Contender | None = None
     ) -> Record | None:
-        """None if Ctrl-C came first. A race that it cuts short is shown, though never stored."""
+        """None if Ctrl-C came first, or memory ran out. A race that either cuts short is shown, but not stored."""
         study, folder = self._study, self._folder
         key = {"step": kind, "bound": contender and contender.identity, **key}
         store = folder.store if folder and (contender is None or contender.identity) else None
-        if store and (record := store.load(key)):
+        if record := store.load(key) if store else None:
             study.steps_kept += 1
             return record
         if self._interrupt.cancelled:
@@ -126,13 +130,24 @@ class Schedule:
             "bound": contender and contender.name,
         }
         self._watch(None)
-        record = run()
+        with self._unless_out_of_memory(bench, f"the step {kind}" + (f" of {contender.name}" if contender else "")):
+            record = run()
+        if not record:
+            return None
         if self._interrupt.cancelled:
             return {**record, "stop_reason": "interrupted"} if kind == "race" else None
         study.steps_run += 1
-        if store:
+        if store and record.get("note") != OUT_OF_MEMORY:
             store.save(key, record)
         return record
+
+    @contextmanager
+    def _unless_out_of_memory(self, bench: Bench, what: str) -> Iterator[None]:
+        try:
+            with memory_errors():
+                yield
+        except MemoryError:
+            self._note(bench, f"{what} ran out of memory; what was finished is kept")
 
     def _watch(self, state: Snapshot | None) -> None:
         if self._progress:

@@ -156,7 +156,7 @@ def test_the_size_of_the_costs_does_not_weaken_a_bound(name):
 
 @pytest.mark.parametrize("name", [name for name in LINEARIZATIONS if name != "gl"])
 def test_a_model_that_does_not_fit_is_refused_with_its_size(name, monkeypatch):
-    monkeypatch.setattr(memory.psutil, "virtual_memory", lambda: SimpleNamespace(available=1000))
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1000))
     with pytest.raises(memory.ModelTooLargeError, match=r"\d+ (rows|x).*GB"):
         bound_method(name)(random_problem(0, nodes=6, density=1, forbidden=0))
 
@@ -187,6 +187,20 @@ def test_the_limit_of_a_container_counts_as_the_memory(tmp_path, monkeypatch):
         (tmp_path / group / "memory.max").write_text(f"{limit}\n")
         (tmp_path / group / "memory.current").write_text("4000\n")
         (tmp_path / group / "memory.stat").write_text("anon 3500\nactive_file 200\ninactive_file 300\n")
+    monkeypatch.setattr(memory, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "OWN_CONTROL_GROUP", tmp_path / "own")
+    memory.require_bytes("A model", 1500)
+    with pytest.raises(memory.ModelTooLargeError):
+        memory.require_bytes("A model", 1501)
+
+
+@pytest.mark.parametrize("group", ["memory/docker/abc", "memory"], ids=["on the host", "in the container"])
+def test_so_does_the_limit_of_a_control_group_of_version_1(group, tmp_path, monkeypatch):
+    (tmp_path / group).mkdir(parents=True)
+    (tmp_path / "own").write_text("5:cpu,cpuacct:/other\n4:memory:/docker/abc\n0::/\n")
+    (tmp_path / group / "memory.limit_in_bytes").write_text("5000\n")
+    (tmp_path / group / "memory.usage_in_bytes").write_text("4000\n")
+    (tmp_path / group / "memory.stat").write_text("active_file 1\ntotal_active_file 200\ntotal_inactive_file 300\n")
     monkeypatch.setattr(memory, "CONTROL_GROUPS", tmp_path)
     monkeypatch.setattr(memory, "OWN_CONTROL_GROUP", tmp_path / "own")
     memory.require_bytes("A model", 1500)

@@ -13,7 +13,7 @@ from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.text import number
 
 NOISE = 1e-6
-"""Of a cover's cost with the constants taken out, or of a typical cost. An LP solver's value may be this far off."""
+"""Of a cover's cost with the constants taken out, or of a typical cost. An LP's value may be this far off."""
 
 
 def false_claim(objective: Objective, incumbent: Incumbent, live: BoolArray, evaluation: Evaluation) -> str | None:
@@ -29,7 +29,7 @@ def false_claim(objective: Objective, incumbent: Incumbent, live: BoolArray, eva
 
 
 def check_root_bound(problem: Problem, result: Result) -> None:
-    """At the end of a run: a heuristic may have found a cover under the root's bound, which then closed the tree."""
+    """At the end of a run: a heuristic may have found a cover under the root's bound, which closed the tree."""
     bound, price = result.root_bound, result.objective
     if bound is None or price is None or bound <= price:
         return

@@ -30,7 +30,7 @@ def evaluations(bench: Bench, contender: Contender, nodes: list[Record]) -> Reco
     for number, share in in_turn(nodes, bench):
         try:
             measured[number] = {"stop_reason": "time_limit"} if share.expired else trial.run(nodes[number], share)
-        except ModelTooLargeError:
+        except (ModelTooLargeError, MemoryError):
             measured[number] = {"stop_reason": "memory_limit"}
     return {"nodes": [measured[number] for number in sorted(measured)]}
 

@@ -24,6 +24,8 @@ from qccp_bnb.studies.store import Record
 VALUE_ONLY = NodeRules(eliminate=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
 
+OUT_OF_MEMORY = "it ran out of memory"
+
 _RESULT_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "root_bound", "search_nodes", "seconds")
 
 
@@ -59,11 +61,29 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
     settings = Settings(name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules)
     limits = Limits(bench.deadline(), options.node_limit)
+    last = Snapshot(0.0, 0, 1, None, None)
+
+    def watch(now: Snapshot) -> None:
+        nonlocal last
+        last = now
+        if bench.watch:
+            bench.watch(now)
+
     try:
-        result = run_search(bench.instance, settings, limits, progress=bench.watch)
+        result = run_search(bench.instance, settings, limits, progress=watch)
     except ModelTooLargeError as error:
         result = Result(
             status="unknown", stop_reason="memory_limit", seconds=limits.deadline.elapsed, note=str(error)
+        )
+    except MemoryError:
+        result = Result(
+            status="unknown" if last.objective is None else "feasible",
+            stop_reason="memory_limit",
+            objective=last.objective,
+            lower_bound=last.lower_bound,
+            search_nodes=last.search_nodes,
+            seconds=limits.deadline.elapsed,
+            note=OUT_OF_MEMORY,
         )
     return {
         **_outcome(result),
