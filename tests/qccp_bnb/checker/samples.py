@@ -50,6 +50,12 @@ def assert_rejected(found, words=""):
     assert message.startswith("the certificate is rejected") and words in message
 
 
+def assert_only_a_bound(found, optimum):
+    """The steps are sound, but do not prove the claim."""
+    assert (found.verdict, found.proved, found.epsilon) == ("not_decided", False, None)
+    assert "proves the lower bound" in found.checks[-1].message and found.lower_bound <= optimum
+
+
 def for_the_runner_up(case):
     """The proof, with the least threshold that would make the runner-up optimal."""
     step = Fraction(*map(int, case.proof.claim["step"]))

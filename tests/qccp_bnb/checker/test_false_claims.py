@@ -28,6 +28,7 @@ from tests.qccp_bnb.checker.forgery import (
 from tests.qccp_bnb.checker.samples import (
     INFEASIBLE,
     NO_COVER_COSTS_MORE,
+    assert_only_a_bound,
     assert_rejected,
     for_the_runner_up,
     sample,
@@ -40,7 +41,7 @@ from tests.random_problems import as_instance, random_problem
 def test_a_worse_cover_is_not_called_optimal(kind, bound, path):
     case = sample(kind, bound)
     assert judged(case.instance, case.result, case.proof, path).proved
-    assert_rejected(judged(case.instance, case.runner_up, case.proof, path), "room for a cover that is cheaper")
+    assert_only_a_bound(judged(case.instance, case.runner_up, case.proof, path), case.optimum)
     assert_rejected(judged(case.instance, case.runner_up, for_the_runner_up(case), path), "section")
 
 
@@ -50,14 +51,15 @@ def test_a_false_step_does_not_bridge_the_gap(kind, path):
     case = sample(kind)
     for step in (abs(case.runner_up_cost), case.runner_up_cost - case.optimum + 1, 10**30):
         forged = case.proof.claiming(step=ratio(step))
-        assert_rejected(judged(case.instance, case.runner_up, forged, path), "room for a cover")
+        assert_only_a_bound(judged(case.instance, case.runner_up, forged, path), case.optimum)
 
 
 def test_with_whole_costs_no_epsilon_is_allowed(path):
     """The runner-up is within 1e-12 of the optimum, relatively."""
     problem = sample().instance.problem
     instance = as_instance(replace(problem, transition_cost=problem.transition_cost + 1e15))
-    assert_rejected(judged(instance, sample().runner_up, solved(instance, path)[1], path), "room for a cover")
+    result, proof = solved(instance, path)
+    assert_only_a_bound(judged(instance, sample().runner_up, proof, path), result.objective)
 
 
 @pytest.mark.parametrize(("saving", "accepted"), [(0.9e-11, True), (1.1e-11, False)])
@@ -73,7 +75,7 @@ def test_a_cover_may_be_beaten_by_1e_minus_11_of_its_excess(saving, accepted, pa
 
 def test_a_feasible_problem_is_not_called_infeasible(path):
     case = sample()
-    assert_rejected(judged(case.instance, INFEASIBLE, case.proof, path), "not that there is none")
+    assert_only_a_bound(judged(case.instance, INFEASIBLE, case.proof, path), case.optimum)
     assert_rejected(judged(case.instance, INFEASIBLE, case.proof.claiming(NO_COVER_COSTS_MORE), path), "section")
     rng, links = np.random.default_rng(0), link_count(case.instance.problem)
     for size in (0, 5e-324, 1, 1e308):

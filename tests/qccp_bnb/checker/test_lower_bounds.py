@@ -11,7 +11,7 @@ from qccp_bnb.search import driver
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.checker.forgery import judged, solved
-from tests.qccp_bnb.checker.samples import assert_rejected
+from tests.qccp_bnb.checker.samples import assert_only_a_bound, assert_rejected
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
 
 
@@ -68,4 +68,4 @@ def test_false_marks_are_rejected(path):
         assert_rejected(judged(instance, result, proof.claiming(**claim), path), words)
     del proof.claim["marked"]
     assert Fraction(*map(int, proof.claim["threshold"])) == result.objective - 2
-    assert_rejected(judged(instance, result, proof, path), "leaves room")
+    assert_only_a_bound(judged(instance, result, proof, path), result.objective - 1)
