@@ -25,11 +25,12 @@ from qccp_bnb.restrictions import restricted
 from qccp_bnb.result import Result
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
+from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.proof.certificate import CertificateWriter
-from qccp_bnb.search.settings import Settings, named_settings
+from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
 
 if TYPE_CHECKING:
@@ -121,6 +122,8 @@ def solve(
             )
         except ModelTooLargeError as error:
             raise InputError(f"{instance.name}: {error}; try another bound") from error
+    if callable(bound):
+        check_root_bound(instance.tabulated().problem, result)
     if writer and writer.failure:
         result = replace(result, note="; ".join(filter(None, [result.note, writer.failure])))
     return presented(result, instance, notes)
@@ -141,7 +144,7 @@ def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWrite
 
 def _settings(bound: str | NodeBound) -> Settings:
     if callable(bound):
-        return Settings(name=getattr(bound, "__name__", "own bound"), node_bound=bound)
+        return own_settings(bound)
     check_choice("bound", bound, ("auto", *NODE_BOUNDS))
     return named_settings(bound)
 

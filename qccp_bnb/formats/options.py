@@ -1,10 +1,12 @@
 """What a file does not say itself. Each option is a keyword of `read` and a flag of every command."""
 
 import os
+import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
@@ -12,7 +14,11 @@ from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
 CHOICES = {
     "decimal": ("point", "comma"),
     "labels": ("exact", "loose"),
+    "matrix_labels": ("both", "top", "side", "none"),
 }
+Closed: TypeAlias = float | str
+"""The number that marks a closed leg, or one of the `CLOSED_RULES`."""
+CLOSED_RULES = ("auto", "none")
 FORBIDDEN = "forbidden"
 FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
 """Of those that can be written."""
@@ -30,6 +36,8 @@ class ReadOptions(ProblemOptions):
     columns: str | None = None
     decimal: str | None = None
     labels: str | None = None
+    matrix_labels: str | None = None
+    closed: Closed | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
@@ -41,6 +49,8 @@ class ReadOptions(ProblemOptions):
                 raise InputError(f"{name}: expected {_KINDS[name][1]}, not {value!r:.70}")
         if self.unlisted is not None:
             unlisted_cost(self.unlisted)
+        if self.closed is not None:
+            object.__setattr__(self, "closed", _closed(self.closed))
 
     @property
     def lists_columns(self) -> bool:
@@ -48,13 +58,18 @@ class ReadOptions(ProblemOptions):
         return self.columns is not None and "=" not in self.columns
 
     def told_heading(self, role: str) -> str | None:
-        """For a format in which `--columns` can name just one role, as ROLE=HEADING."""
-        if self.columns is None:
-            return None
-        named, _, heading = (part.strip() for part in self.columns.partition("="))
-        if named.lower() != role or not heading:
-            raise InputError(f"--columns {self.columns!r:.70}: for this format, expected {role}=NAME")
-        return heading
+        return self.told_headings(role).get(role)
+
+    def told_headings(self, *roles: str) -> dict[str, str]:
+        """For a format in which `--columns` can name just these roles, each as ROLE=HEADING."""
+        told = {}
+        for entry in re.split(r",(?=\s*\w+\s*=)", self.columns) if self.columns is not None else ():
+            role, _, heading = (part.strip() for part in entry.partition("="))
+            if role.lower() not in roles or not heading:
+                expected = " or ".join(f"{role}=NAME" for role in roles)
+                raise InputError(f"--columns {self.columns!r:.70}: for this format, expected {expected}")
+            told[role.lower()] = heading
+        return told
 
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions) if field.name not in SHAPE)
@@ -68,6 +83,15 @@ _KINDS: dict[str, tuple[Any, str]] = {
     "columns": (str, "text such as 'from,via,to,cost'"),
     "encoding": (str, "a name such as 'cp1252'"),
 }
+
+
+def _closed(value: Any) -> Closed:
+    number = value.item() if getattr(value, "shape", None) == () else value  # a float32 would overflow below
+    if isinstance(value, str) and value in CLOSED_RULES:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(number) <= sys.float_info.max:
+        raise InputError(f"closed: expected a number, {' or '.join(CLOSED_RULES)}, not {value!r:.70}")
+    return plain(float(number))
 
 
 def unlisted_cost(unlisted: object) -> float:

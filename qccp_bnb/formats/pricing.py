@@ -13,10 +13,18 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import Notes, counted
-from qccp_bnb.formats.places import check_directions, merged_twins, space_of
+from qccp_bnb.formats.places import (
+    CLOSING_NOTE,
+    TWINS_NOTE,
+    check_directions,
+    merged_twins,
+    space_of,
+    with_closing_point,
+)
 from qccp_bnb.formats.plausibility import note_lost_lengths
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.geometry.joining import joined_arcs
+from qccp_bnb.geometry.metrics import METRICS
 from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
 from qccp_bnb.geometry.spaces import SPHERE, Space
@@ -28,7 +36,7 @@ from qccp_bnb.rule import Rule, RuledProblem
 COSTS_CURE = (
     "add --cost angle or --cost angle-distance, or weigh length and turning with --length-cost and --turn-cost"
 )
-_EUCLIDEAN = ("EUC", "EXACT", "CEIL", "GEO")
+_EUCLIDEAN = ("EUC", "EXACT", "CEIL", "FLOOR", "GEO")
 
 FEW_POINTS = 100
 """Up to here the table takes a moment, and the tree search wants all of it. More points keep a rule."""
@@ -43,6 +51,8 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         raise InputError(f"these are points, which have no costs yet; {COSTS_CURE}{own}")
     if options.cost == "tsplib" and points.metric is None:
         raise InputError("--cost tsplib needs the EDGE_WEIGHT_TYPE of a TSPLIB file; use --length-cost 1 instead")
+    if options.cost == "tsplib" and points.metric not in METRICS:
+        raise InputError(f"the lengths of {points.metric} need --cost tsplib where the file is read; give it there")
     pricing = pricing_of(options, space_of(points, options.coordinates, notes), points.metric)
     if points.metric and not points.metric.startswith(_EUCLIDEAN) and options.cost not in ("angle", "tsplib"):
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
@@ -102,6 +112,10 @@ def _stored_problem(
     nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
 ) -> Problem:
     tail, head = arcs_of(places, pricing.space, options)
+    if pricing.minds_turns:  # two nodes in one place are then the ends of a path, which never joins them
+        spots = pricing.space.places(places)
+        is_leg = (spots[tail] != spots[head]).any(axis=1)
+        tail, head = tail[is_leg], head[is_leg]
     is_open = open_legs(nodes, places, tail, head, pricing, notes)
     tail, head = tail[is_open], head[is_open]
     if len(tail) == len(nodes) * (len(nodes) - 1) and len(nodes) <= limits.MOST_POINTS:
@@ -183,9 +197,7 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     notes = Notes(instance.notes)
     if instance.points is not None:
-        priced = point_instance(instance.points, ProblemOptions(**overruled(had, asked)), notes)
-        others = {name: value for name, value in instance.options.items() if name not in PRICING}
-        return notes.attached(replace(priced, name=instance.name, options=priced.options | others))
+        return _on_points(instance, instance.points, asked, notes)
     for name in changed:
         if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(
@@ -194,6 +206,33 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
         if instance.coordinates is None:
             raise InputError(f"{flag(name)} needs coordinates, and this instance has none; leave it out")
     return notes.attached(with_turn_limit(instance, ProblemOptions(**had | changed), notes))
+
+
+def with_ends(instance: Instance, first: Label | None, last: Label | None) -> Instance:
+    """With a node for each end that is named: a closing point comes back, and two ends in one place stay two."""
+    if (points := instance.points) is None or instance.ends or (first is None and last is None):
+        return instance
+    notes, place = Notes(instance.notes), {str(label): at for at, label in enumerate(points.labels)}
+    if points.closing is not None and str(points.closing) in {str(first), str(last)} - place.keys():
+        place[str(points.closing)], points = len(points.labels), with_closing_point(points)
+        notes = Notes(note for note in notes if not note.startswith(CLOSING_NOTE))
+    ends = [place[str(end)] for end in (first, last) if end is not None and str(end) in place]
+    if len(set(ends)) == 2 and points.apart is None and instance.pricing and instance.pricing.minds_turns:
+        start, end = instance.space.places(points.coordinates[ends])
+        if (start == end).all():
+            points = replace(points, apart=points.labels[ends[1]])
+    if points is instance.points:
+        return instance
+    return _on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
+
+
+def _on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
+    had = {name: value for name, value in instance.options.items() if name in PRICING}
+    priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
+    others = {name: value for name, value in instance.options.items() if name not in PRICING}
+    return notes.attached(
+        replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
+    )
 
 
 def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import aqtsp, instance_json, matrix, tables, tsplib
+from qccp_bnb.formats import aqtsp, instance_json, matrix, routing_services, tables, tsplib
 from qccp_bnb.formats.frames import frame_source, is_frame
 from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
@@ -20,7 +20,7 @@ from qccp_bnb.geometry.point_set import PointSet
 from qccp_bnb.instance import Instance
 from qccp_bnb.problem_options import PRICING, flag, overruled
 
-_FORMATS = (geojson, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
+_FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
 """Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
 
 
@@ -40,6 +40,7 @@ class Reading:
     gzipped: bool
     details: dict[str, str]
     """Such as the separator and the columns of a table."""
+    aliases: dict[str, Any]
 
     @cached_property
     def instance(self) -> Instance:
@@ -47,7 +48,7 @@ class Reading:
         notes, instance = Notes(self.notes), self.content
         with located(self.place):
             if isinstance(instance, PointSet):
-                instance = point_instance(instance, self.options, notes)
+                instance = replace(point_instance(instance, self.options, notes), aliases=self.aliases)
             elif instance.pricing is None:
                 instance = with_turn_limit(instance, self.options, notes)
         return notes.attached(replace(instance, options=instance.options | self.applied))
@@ -64,8 +65,10 @@ def read(path: str | os.PathLike[str] | Any, **options: Any) -> Instance:
 
     The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,
     `join` and `coordinates`; `unlisted`, `reload_costs`, `symmetric_reloads` and `undirected` complete a table;
-    `sheet`, `columns`, `decimal`, `labels` and `encoding` settle what a file leaves open. What was dropped or
-    guessed is a UserWarning, and stays in the instance's `notes`. Raises InputError, naming the file and the place.
+    `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what a file leaves
+    open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
+
+    Raises InputError, naming the file and the place.
     """
     for name in options:
         if name not in OPTION_NAMES:
@@ -105,7 +108,7 @@ def read_file(
             source.details = {"sheet": source.sheet} | source.details | {"separator": ""}
         for name in asked.keys() - applied.keys() - _used_by(content):
             raise InputError(f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out")
-        facts = source.format, source.encoding, source.gzipped, source.details
+        facts = source.format, source.encoding, source.gzipped, source.details, source.aliases
         return Reading(content, place, options, applied, tuple(source.notes), *facts)
 
 

@@ -18,6 +18,7 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.instance import Instance
+from qccp_bnb.problem_options import WEIGHTS
 from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
@@ -128,13 +129,16 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     if path is None or not Path(path).is_file():
         return {}
     with open_source(path) as source:
-        options = load(source).get("options") if source.first_line.startswith("{") else None
-        if not isinstance(options, dict):
+        document = load(source) if source.first_line.startswith("{") else {}
+        if not isinstance(options := document.get("options"), dict):
             return {}
         with located('"options"'):
             recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
+    if "format_version" in document:  # ours, which say so if a number closed a leg
+        recorded = {"closed": "none"} | recorded
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.
-    return {"coordinates": "plane"} | recorded if "cost" in recorded else recorded
+    is_priced = "cost" in recorded or ("format_version" in document and not recorded.keys().isdisjoint(WEIGHTS))
+    return {"coordinates": "plane"} | recorded if is_priced else recorded
 
 
 def _load(source: Source) -> dict[str, Any]:

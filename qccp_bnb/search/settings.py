@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from bounds.node_bound import NodeBound
 from bounds.problem import Cover, Problem
+from qccp_bnb.search.expanders.invalid_bounds import refuse
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound
@@ -63,3 +64,9 @@ def named_settings(bound: str) -> Settings:
     """For "auto" or a name in `NODE_BOUNDS`."""
     load = None if bound == "auto" else NODE_BOUNDS[bound].load
     return Settings(name=bound, node_bound=load() if load else None, is_named=True)
+
+
+def own_settings(bound: NodeBound) -> Settings:
+    """For a user's bound, which ends the run with an error if it is caught above the cost of a cover."""
+    name = getattr(bound, "__name__", "own bound")
+    return Settings(name=name, node_bound=bound, rules=NodeRules(on_invalid=refuse))

@@ -83,7 +83,9 @@ def check_certificate(case: Case) -> Finding | None:
 def _follow(case: Case, certificate: checker.Claim) -> Finding:
     from qccp_bnb.checker import ABOUT_POINTS, check_rule, check_table
 
-    its, ours = _in_force(certificate.member("options", dict)), _in_force(case.instance.options)
+    options = certificate.member("options", dict)
+    ends = {end: case.instance.own_label(options.get(end)) for end in ("first", "last")}
+    its, ours = _in_force(options | ends), _in_force(case.instance.options)
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
@@ -133,10 +135,8 @@ def _of_bound(case: Case, claim: Claim, bound: Fraction) -> Finding:
     case.proved_bound, plain = bound, plain_bound(bound)
     proved = f"the certificate proves the lower bound {shown(Fraction(plain))}"
     if claim.status not in ("feasible", "unknown") or claim.lower_bound is None:
-        return Finding(
-            "not_decided",
-            f"{proved}, and not that {'there is no cover' if case.cover is None else 'the cover is optimal'}",
-        )
+        rest = "there is no cover" if case.cost is None else f"the cover is optimal: it costs {shown(case.cost)}"
+        return Finding("not_decided", f"{proved}, and not that {rest}")
     if claim.lower_bound > bound:
         return Finding(
             "not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed"
@@ -160,7 +160,8 @@ def _watch(case: Case) -> Callable[[float], None]:
 
 def _in_force(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options of reading are left out, as the fingerprint has all that they change."""
-    return {name: value for name, value in options.items() if value and name not in OPTION_NAMES}
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    return {name: value for name, value in given.items() if name not in OPTION_NAMES}
 
 
 def _rejected(reason: str) -> Finding:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from numbers import Real
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -22,6 +23,8 @@ from qccp_bnb.studies.store import Record
 
 VALUE_ONLY = NodeRules(eliminate=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
+
+OUT_OF_MEMORY = "it ran out of memory"
 
 _RESULT_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "root_bound", "search_nodes", "seconds")
 
@@ -54,22 +57,42 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     """One bound's search. Heuristics are off, as they would spend the time on a bound of their own."""
     options, node_bound = bench.options, contender.load()
     meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
-    rules = NodeRules() if options.extras else VALUE_ONLY
+    false_claims = set[str]()
+    rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
     settings = Settings(
         name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules, with_reductions=False
     )
     limits = Limits(bench.deadline(), options.node_limit)
+    last = Snapshot(0.0, 0, 1, None, None)
+
+    def watch(now: Snapshot) -> None:
+        nonlocal last
+        last = now
+        if bench.watch:
+            bench.watch(now)
+
     try:
-        result = run_search(bench.instance, settings, limits, progress=bench.watch)
+        result = run_search(bench.instance, settings, limits, progress=watch)
     except ModelTooLargeError as error:
         result = Result(
             status="unknown", stop_reason="memory_limit", seconds=limits.deadline.elapsed, note=str(error)
+        )
+    except MemoryError:
+        result = Result(
+            status="unknown" if last.objective is None else "feasible",
+            stop_reason="memory_limit",
+            objective=last.objective,
+            lower_bound=last.lower_bound,
+            search_nodes=last.search_nodes,
+            seconds=limits.deadline.elapsed,
+            note=OUT_OF_MEMORY,
         )
     return {
         **_outcome(result),
         "bound_seconds": meter.seconds if meter else None,
         "iterations": meter.iterations if meter else None,
         "root_called_empty": meter is not None and meter.first_value == math.inf,
+        "caught": bool(false_claims),
         "note": result.note,
         "history": result.history,
     }
@@ -122,7 +145,8 @@ class _Meter:
             answer = evaluate(node)
             self.seconds += time.perf_counter() - started
             if self.first_value is None:
-                self.first_value = answer.value if isinstance(answer, Evaluation) else answer
+                value = answer.value if isinstance(answer, Evaluation) else answer
+                self.first_value = float(value) if isinstance(value, Real) else None
             if not isinstance(answer, Evaluation):
                 return answer
             self.iterations = (self.iterations or 0) + int(answer.iterations)
