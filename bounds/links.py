@@ -18,6 +18,9 @@ from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS_A_NODE = 100, 80
 
+HUB_DEGREE = 4.0
+"""A hub has over this many times the mean number of links."""
+
 
 class Links(NamedTuple):
     """Transitions as pairs of links, node by node. Unless `undirected`, they are the problem's, in its order."""
@@ -63,6 +66,12 @@ def only(links: Links, transitions: IntArray) -> Links:
 def is_large_and_sparse(links: Links) -> bool:
     """Whether a change of multipliers has far to travel."""
     return len(links.node_start) - 1 >= max(FEWEST_SPARSE_NODES, len(links.cost) / MOST_SPARSE_TRANSITIONS_A_NODE)
+
+
+def find_hubs(links: Links) -> BoolArray:
+    """By node. The helpers of a path on a sparse graph are hubs."""
+    count = len(links.node_start) - 1
+    return np.bincount(links.end_node, minlength=count) * count > HUB_DEGREE * len(links.end_node)
 
 
 def plain_links(problem: Problem) -> Links:

@@ -7,7 +7,7 @@ shape. So a pass over a group treats LANES nodes at once and never mixes lanes, 
 only by `partner`, which joins the two ends of a link.
 
 With undirected links any two links can make a transition, so a block has rows alone, and a cell for each row with
-each later one.
+each later one. A hub whose transitions each take one of a few links has those as its rows, and the rest as columns.
 
 Costs are whole numbers of a small unit, rounded down, and only ever changed by exact integer arithmetic.
 """

@@ -22,20 +22,25 @@ class Layout(NamedTuple):
     """-1 for an end with no slot."""
     side_size: Int32Array
     last_end: Int32Array
-    """By side: the end that was listed there last. With undirected links the columns' holds the one before."""
+    """By side: the end that was listed there last. In a triangle the columns' holds the one before."""
     next_slot: Int32Array
     """By side: where its next end goes, or -1 if its node is left out."""
     settled: Int32Array
     """By side of a node that was left out: its one end, or -1."""
     sorted_nodes: Int32Array
+    """By group and lane, or -1."""
     class_start: Int32Array
     groups: Int32Array
+    is_hub: Int32Array
+    is_apart: Int32Array
+    """By node: a hub whose block is a rectangle, even with undirected links. It shares a group only with its like."""
     undirected: bool
 
 
 class Plan(NamedTuple):
     end_count: int
     node_count: int
+    """With the spare lanes among them."""
     group_count: int
     slot_count: int
     cell_count: int
@@ -49,8 +54,13 @@ def list_node(layout: Layout, place: int, node: int) -> None:
 
 
 @inner
+def has_triangle(layout: Layout, node: int) -> bool:
+    return layout.undirected and not layout.is_apart[node]
+
+
+@inner
 def list_end(layout: Layout, place: int, end: int, side: int) -> None:
-    if layout.undirected and side % SIDES == 0:
+    if side % SIDES == 0 and has_triangle(layout, side // SIDES):
         layout.last_end[side + 1] = layout.last_end[side]
     layout.ends[place], layout.side_of_end[end], layout.last_end[side] = end, side, end
     layout.side_size[side] += 1
@@ -64,13 +74,15 @@ def plan_groups(layout: Layout, node_count: int, end_count: int) -> Plan:
     group_count = (kept + LANES - 1) // LANES
     for index in range(group_count):
         first, stop = index * LANES, min((index + 1) * LANES, kept)
+        while layout.sorted_nodes[stop - 1] < 0:
+            stop -= 1
         rows, columns, solos = 0, 0, 0
         for place in range(first, stop):
             side = SIDES * layout.sorted_nodes[place]
             rows = max(rows, min(size[side], size[side + 1]))
             columns = max(columns, size[side], size[side + 1])
             solos = max(solos, size[side + 2])
-        if layout.undirected:
+        if has_triangle(layout, layout.sorted_nodes[first]):
             rows, columns = columns, 0
         for place in range(first, stop):
             side, slot = SIDES * layout.sorted_nodes[place], slots * LANES + place - first
@@ -118,28 +130,36 @@ def is_settled_end(layout: Layout, node: int, end: int) -> bool:
 
 @inner
 def _sort_open_nodes(layout: Layout, node_count: int) -> int:
-    """A counting sort by number of slots, largest first, so that the last group's spare lanes are cheap."""
+    """A counting sort by number of slots, largest first, so that the last group's spare lanes are cheap.
+
+    The hubs that are apart come before all, and fill whole groups. Returns how many lanes are taken.
+    """
     start = layout.class_start
     for size_class in range(SIZE_CLASSES + 1):
         start[size_class] = 0
-    kept = 0
+    kept = hubs = 0
     for place in range(node_count):
         node = layout.nodes[place]
         if _is_settled(layout, node):
             for side in range(SIDES * node, SIDES * (node + 1)):
                 layout.settled[side] = layout.last_end[side] if _is_taken(layout, side) else -1
                 layout.next_slot[side] = -1
+        elif layout.is_apart[node]:
+            layout.sorted_nodes[hubs], hubs = node, hubs + 1
         else:
             layout.nodes[kept] = node
             kept += 1
             start[_size_class(layout, node) + 1] += 1
+    while hubs % LANES:
+        layout.sorted_nodes[hubs], hubs = -1, hubs + 1
+    start[0] = hubs
     for size_class in range(SIZE_CLASSES):
         start[size_class + 1] += start[size_class]
     for place in range(kept):
         size_class = _size_class(layout, layout.nodes[place])
         layout.sorted_nodes[start[size_class]] = layout.nodes[place]
         start[size_class] += 1
-    return kept
+    return hubs + kept
 
 
 @inner
@@ -150,7 +170,7 @@ def _size_class(layout: Layout, node: int) -> int:
 @inner
 def _is_taken(layout: Layout, side: int) -> bool:
     """Whether `last_end` has an end for this side."""
-    if layout.undirected and side % SIDES == 1:
+    if side % SIDES == 1 and has_triangle(layout, side // SIDES):
         return layout.side_size[side - 1] > 1
     return layout.side_size[side] > 0
 
@@ -174,4 +194,4 @@ def _has_no_rival(layout: Layout, side: int) -> bool:
     size, rows = layout.side_size, side - side % SIDES
     if side == rows + 2:
         return size[side] == 1 and size[rows] + size[rows + 1] == 0
-    return size[side] == 1 + layout.undirected and size[rows + 2] == 0
+    return size[side] == 1 + has_triangle(layout, side // SIDES) and size[rows + 2] == 0

@@ -59,10 +59,14 @@ class PackedProblem:
         self._bounded, self._live, self._multipliers = links or self.links, live, multipliers
         return lagrangian.tighten(self._bounded, live, multipliers, cutoff, self._reduced[: len(live)])
 
+    def make_plan(self) -> Plan:
+        """The sizes of the blocks for what was last bounded."""
+        return _plan(self._bounded, self._live, self.workspace)
+
     def pack(self, halving: float, slack: float = 0.0) -> None:
         """Pack what was last bounded, in a unit that suits this temperature. Its bound is then 0 units."""
         self.unit = unit_for(halving, slack)
-        self.plan = plan = _plan(self._bounded, self._live, self.workspace)
+        self.plan = plan = self.make_plan()
         if (
             plan.slot_count > self._room.slot_count
             or plan.cell_count > self._room.cell_count

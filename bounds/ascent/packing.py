@@ -14,7 +14,7 @@ from bounds.ascent.blocks import (
     side_of,
     slot_stop,
 )
-from bounds.ascent.layout import SIDES, Layout, Plan, is_settled_end, list_end, list_node, place_slots, plan_groups
+from bounds.ascent.layout import SIDES, Layout, Plan, has_triangle, is_settled_end, list_end, list_node, place_slots, plan_groups
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.links import Links
@@ -45,15 +45,42 @@ def plan_from_list(links: Links, live: BoolArray, layout: Layout) -> Plan:
         layout.side_of_end[end] = layout.slot_of_end[end] = -1
     for node in range(node_count):
         list_node(layout, node, node)
+        has_few_rows = layout.is_hub[node] != 0 and _find_rows(links, live, node, layout)
+        layout.is_apart[node] = has_few_rows or (layout.is_hub[node] != 0 and not links.undirected)
         for transition in range(links.node_start[node], links.node_start[node + 1]):
             if live[transition]:
                 ends = _ends_of(links, transition)
+                if has_few_rows:
+                    ends = _busier_first(layout, ends)
                 for place in range(2):
                     if layout.side_of_end[ends[place]] < 0:
-                        side = 2 if ends[0] == ends[1] else 0 if links.undirected else place
+                        side = 2 if ends[0] == ends[1] else 0 if has_triangle(layout, node) else place
                         list_end(layout, end_count, ends[place], SIDES * node + side)
                         end_count += 1
     return plan_groups(layout, node_count, end_count)
+
+
+@inner
+def _find_rows(links: Links, live: BoolArray, node: int, layout: Layout) -> bool:
+    """Whether the busier end of each transition can be its row: no end may be a column as well.
+
+    So it is where every way through a hub takes one of a few links. Counts each end's transitions in `slot_of_end`.
+    """
+    start, stop, side, fits = links.node_start[node], links.node_start[node + 1], layout.side_of_end, True
+    for transition in range(start, stop):
+        for end in _ends_of(links, transition):
+            layout.slot_of_end[end] += live[transition]
+    for transition in range(start, stop):
+        row, column = _busier_first(layout, _ends_of(links, transition))
+        if live[transition] and row != column:
+            fits &= side[row] != -3 and side[column] != -2
+            side[row], side[column] = -2, -3  # negative, as neither is listed yet
+    return fits
+
+
+@inner
+def _busier_first(layout: Layout, ends: tuple[int, int]) -> tuple[int, int]:
+    return (ends[1], ends[0]) if layout.slot_of_end[ends[1]] > layout.slot_of_end[ends[0]] else ends
 
 
 @inner
@@ -70,7 +97,7 @@ def fill_from_list(
         store(blocks.floor, index, 0)
     for place in range(plan.node_count):
         node = blocks.node[place]
-        for transition in range(links.node_start[node], links.node_start[node + 1]):
+        for transition in range(links.node_start[node], links.node_start[node + 1] if node >= 0 else 0):
             if live[transition]:
                 one, other = _ends_of(links, transition)
                 cell = _place_of_cell(blocks, place // LANES, layout.slot_of_end[one], layout.slot_of_end[other])
@@ -123,9 +150,10 @@ def fill_from_blocks(old: Blocks, layout: Layout, origins: Origins, plan: Plan, 
         if slot >= 0:
             new.moved[slot], new.least[slot] = old.moved[old_slot], old.least[old_slot]
             row_share[slot] = origins.share[place]
-            column_share[slot] = old_slot if layout.undirected else origins.share[place]
+            node = layout.side_of_end[layout.ends[place]] // SIDES
+            column_share[slot] = old_slot if has_triangle(layout, node) else origins.share[place]
     for place in range(len(new.node)):
-        new.floor[place] = old.floor[origins.of_node[new.node[place]]] if place < plan.node_count else 0
+        new.floor[place] = old.floor[origins.of_node[new.node[place]]] if new.node[place] >= 0 else 0
     for index in range(new.group_count):
         group = group_at(new.groups, index)
         first_column, cell = group.first_slot + group.rows, group.first_cell

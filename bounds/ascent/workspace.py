@@ -11,7 +11,7 @@ from bounds.ascent.packing import Origins
 from bounds.ascent.repricing import Repricing
 from bounds.ascent.sweeps import Smoothing
 from bounds.compiling.vectors import LANES
-from bounds.links import Links
+from bounds.links import Links, find_hubs
 
 _ALIGNMENT = 64  # bytes: a vector that straddles two cache lines loads at half the speed
 
@@ -27,12 +27,14 @@ def new_workspace(links: Links, slot_count: int, cell_count: int) -> Workspace:
     """Room for blocks with up to these many vectors of slots and of cells."""
     nodes, ends = len(links.node_start) - 1, 2 * len(links.arc)
     slots, cells, sides = slot_count * LANES, cell_count * LANES, SIDES * nodes
-    layout_sizes = [nodes, ends, ends, ends, sides, sides, sides, sides, nodes, SIZE_CLASSES + 1, nodes + LANES]
+    lanes = nodes + 2 * LANES
+    layout_sizes = [nodes, *[ends] * 3, *[sides] * 4, lanes, SIZE_CLASSES + 1, lanes, nodes, nodes]
     origin_sizes = [ends, ends, slots, slots, nodes]
     repricing_sizes = [slots + cells, slots, slots]
-    smoothing_sizes = [cells, cells, slots + cells, slots + cells, *[slots] * 4, nodes + LANES]
+    smoothing_sizes = [cells, cells, slots + cells, slots + cells, *[slots] * 4, lanes]
     by_field = iter(_all_aligned([*layout_sizes, *origin_sizes, *repricing_sizes, *smoothing_sizes]))
     layout = Layout._make([*islice(by_field, len(layout_sizes)), links.undirected])
+    layout.is_hub[:] = find_hubs(links)
     origins = Origins._make(islice(by_field, len(origin_sizes)))
     repricing = Repricing._make(islice(by_field, len(repricing_sizes)))
     return Workspace(layout, origins, Smoothing._make(each.view(np.float32) for each in by_field), repricing)

@@ -44,8 +44,8 @@ NODE_BOUNDS = {
 
 
 def choose_bound(problem: Problem) -> str:
-    """The ascent, with cuts where they pay; or its bound as an LP, where hubs or forbidden transitions bloat it."""
-    if is_bloated(problem):
+    """The ascent, with cuts where they pay; or its bound as an LP, for covers whose blocks would be bloated."""
+    if not problem.is_tour and is_bloated(problem):
         return "skew"
     is_sparse = problem.node_count >= max(FEWEST_SPARSE_NODES, problem.transition_count / MOST_SPARSE_TRANSITIONS)
     is_large = problem.node_count >= FEWEST_REVERSIBLE_NODES
