@@ -2,7 +2,7 @@
 
 It is a perfect matching in a larger graph (Tutte, 1954). There each node has two *seats*, and each edge two
 *halves*, which are joined to each other and each to the seats of its own node. An edge is used if its halves are
-matched to seats. Edmonds's blossom method completes a greedy choice of edges.
+matched to seats, so those of a forced edge are not joined. Edmonds's blossom method completes a greedy choice.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import compiled, inner
-from bounds.problem import Cover, FloatArray, IntArray, Problem
+from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem
 
 
 class _Graph(NamedTuple):
@@ -32,10 +32,15 @@ class _Forest(NamedTuple):
 
 
 def two_factor(problem: Problem, cost: FloatArray) -> Cover | None:
-    """One that favours cheap arcs, and has none of infinite cost; or None. It ignores the transitions."""
+    """One that favours cheap arcs, and has none of infinite cost; or None.
+
+    Of the transitions it sees only that they force some arcs, as at the helpers of a path. There, an arc may be
+    one-way.
+    """
     tail, head, count = problem.arc_tail, problem.arc_head, problem.node_count
-    both_ways = cost + cost[problem.reverse_arc]
-    edges = np.flatnonzero((tail < head) & (problem.reverse_arc >= 0) & (both_ways < np.inf))
+    is_one_way, (is_forced, forces) = problem.reverse_arc < 0, _forced_arcs(problem)
+    both_ways = np.where(is_forced, -np.inf, cost + np.where(is_one_way, cost, cost[problem.reverse_arc]))
+    edges = np.flatnonzero(np.where(is_one_way, forces[tail] | forces[head], tail < head) & (both_ways < np.inf))
     edges = edges[np.argsort(both_ways[edges], kind="stable")]
     node = np.stack([tail[edges], head[edges]], axis=1).ravel()  # of each half; the seats come after the halves
     halves = np.arange(len(node))
@@ -43,17 +48,35 @@ def two_factor(problem: Problem, cost: FloatArray) -> Cover | None:
     near = np.concatenate([halves, halves, halves, seats])
     order = np.argsort(near, kind="stable")
     size = len(node) + 2 * count
-    far = np.concatenate([halves ^ 1, seats, halves, halves])[order]
+    far = np.concatenate([halves ^ ~is_forced[edges].repeat(2), seats, halves, halves])[order]
     mate = _perfect_matching(_Graph(np.searchsorted(near[order], np.arange(size + 1)), far), node)
     if mate.min() < 0:
         return None
     neighbours, successor = node[mate[len(node) :] ^ 1].reshape(-1, 2).tolist(), [-1] * count
-    for here in range(count):
-        before = neighbours[here][0]
+    leading = np.flatnonzero(is_forced & is_one_way)
+    for before, here in [*zip(tail[leading], head[leading], strict=True), *((neighbours[each][0], each) for each in range(count))]:
         while successor[here] < 0:
             successor[here] = sum(neighbours[here]) - before
             before, here = here, successor[here]
-    return problem.find_arcs(np.arange(count), np.array(successor))
+    cover = problem.find_arcs(np.arange(count), np.array(successor))
+    return cover if cover.min() >= 0 else None
+
+
+def _forced_arcs(problem: Problem) -> tuple[BoolArray, BoolArray]:
+    """The arcs that, one way or the other, are in every transition of a node; and those nodes.
+
+    A node with two edges is left out, as a 2-factor takes both anyway.
+    """
+    reverse, size = problem.reverse_arc, np.diff(problem.node_start)
+    entering, leaving = (
+        np.bincount(arcs, minlength=problem.arc_count + 1)
+        for arcs in (problem.transition_first, problem.transition_second)
+    )
+    is_forced, forces = np.zeros(problem.arc_count + 1, np.bool_), np.zeros(problem.node_count, np.bool_)
+    for own, back, node in ((entering, leaving, problem.arc_head), (leaving, entering, problem.arc_tail)):
+        arcs = np.flatnonzero((own[:-1] + back[reverse] == size[node]) & ((size[node] > 2) | (reverse < 0)))
+        is_forced[arcs] = is_forced[reverse[arcs]] = forces[node[arcs]] = True
+    return is_forced[:-1], forces
 
 
 @compiled

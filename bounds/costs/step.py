@@ -65,6 +65,30 @@ def cost_step(problem: Problem) -> CostStep:
     return exact
 
 
+def arc_total(problem: Problem) -> Fraction | None:
+    """What the arcs of every cover cost, if all cost the same but for free ones at a path's helpers.
+
+    Helpers are nodes with only free arcs. They count those: an arc between two is a half at each, and the count
+    at a helper must not depend on its transition.
+    """
+    tail, head, cost = problem.arc_tail, problem.arc_head, problem.arc_cost
+    usual = cost[0] if len(cost) else 0.0
+    if (cost == usual).all():
+        return problem.node_count * Fraction(usual)
+    is_helper = np.ones(problem.node_count, np.bool_)
+    is_helper[tail[cost != 0]] = is_helper[head[cost != 0]] = False
+    if (cost != usual * ~(is_helper[tail] | is_helper[head])).any():
+        return None
+    halves, total = 2 - (is_helper[tail] & is_helper[head]), 2 * problem.node_count
+    for node in np.flatnonzero(is_helper):
+        own = slice(*problem.node_start[node : node + 2])
+        counts = np.unique(halves[problem.transition_first[own]] + halves[problem.transition_second[own]])
+        if len(counts) != 1:
+            return None
+        total -= int(counts[0])
+    return Fraction(usual) * total / 2
+
+
 def _sizes(problem: Problem) -> FloatArray:
     sizes = np.abs(np.concatenate([problem.arc_cost, problem.transition_cost]))
     sizes.sort()

@@ -11,18 +11,38 @@ from qccp_bnb.checker.reading import Certificate, RejectedError
 
 def least_above(problem: Arrays, certificate: Certificate) -> Fraction:
     """What a cover costs at least, if it costs more than the threshold. It has n arcs and n transitions."""
-    step, count, arc_costs = certificate.step, problem.node_count, np.unique(problem.arc_cost)
+    step, count, arc_total = certificate.step, problem.node_count, _arc_total(problem)
     base, noise = Fraction(0), count * _distance(np.unique(problem.transition_cost), step)
-    if len(arc_costs) == 1:
-        base = count * Fraction(arc_costs[0])
+    if arc_total is not None:
+        base = arc_total
     else:
-        noise += count * _distance(arc_costs, step)
+        noise += count * _distance(np.unique(problem.arc_cost), step)
     if certificate.marked is not None:
-        if noise or len(arc_costs) != 1:
+        if noise or arc_total is None:
             raise RejectedError("parity takes arcs of one cost, and transitions that cost whole steps")
         base, step = base + step * _parity(problem, step, certificate.marked), 2 * step
     first_multiple = (math.floor((certificate.threshold - base - noise) / step) + 1) * step
     return max(base + first_multiple - noise, certificate.threshold)
+
+
+def _arc_total(problem: Arrays) -> Fraction | None:
+    """What the arcs of every cover cost, if all cost the same but for those at nodes with only free arcs.
+
+    A free arc counts 1 at such a node, or a half if it has two. A node's count must not depend on its transition.
+    """
+    tail, head, cost = problem.arc_tail, problem.arc_head, problem.arc_cost
+    prices = np.unique(cost[cost != 0])
+    if len(prices) != 1:
+        return None if len(prices) else Fraction(0)
+    is_free = ~np.isin(np.arange(problem.node_count), [tail[cost != 0], head[cost != 0]])
+    if (~is_free[tail] & ~is_free[head] & (cost == 0)).any():
+        return None
+    at, halves = is_free[head][problem.transition_first], 2 - (is_free[tail] & is_free[head])
+    first, second = problem.transition_first[at], problem.transition_second[at]
+    nodes, counts = np.unique([head[first], halves[first] + halves[second]], axis=1)
+    if len(nodes) != len(set(nodes)):
+        return None
+    return Fraction(prices[0]) * (problem.node_count - Fraction(int(counts.sum()), 2))
 
 
 def _distance(costs: Floats, step: Fraction) -> Fraction:

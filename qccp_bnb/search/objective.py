@@ -8,7 +8,7 @@ import numpy as np
 
 from bounds.costs.constants import cost_ceiling, float_above, take_out_constants
 from bounds.costs.parity import Parity, find_parity
-from bounds.costs.step import CostStep, cost_step, exact_step
+from bounds.costs.step import CostStep, arc_total, cost_step, exact_step
 from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Cover, Problem, exact_sum
 
@@ -64,8 +64,8 @@ class Objective:
         other, problem = copy.copy(self), self.problem
         if problem.arc_cost.any():
             other.reduced, other.offset = take_out_constants(problem, evenly=True)
-        if problem.arc_count and (problem.arc_cost == problem.arc_cost[0]).all():
-            other._widen_step()
+        if problem.arc_count and (base := arc_total(problem)) is not None:
+            other._widen_step(base)
         return other
 
     @property
@@ -109,16 +109,13 @@ class Objective:
         assert incumbent.price is not None
         return self.tolerance.gap(incumbent.price, incumbent.least)
 
-    def _widen_step(self) -> None:
-        """Where all arcs cost the same, only transitions tell covers apart, and perhaps only by two steps."""
+    def _widen_step(self, base: Fraction) -> None:
+        """Where the arcs of all covers cost the same, only transitions tell them apart, perhaps only by two steps."""
         problem, step = self.problem, self._exact_step.step
         if problem.arc_cost[0]:
             step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step
         if step >= self._step.step:
-            base, self.parity = (
-                problem.node_count * Fraction(problem.arc_cost[0]),
-                find_parity(problem, float(step)),
-            )
+            self.parity = find_parity(problem, float(step))
             base, step = (base + step * self.parity.is_odd, 2 * step) if self.parity else (base, step)
             self._exact_step = self._step = CostStep(step, Fraction(0), base)
 
