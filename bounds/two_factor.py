@@ -43,18 +43,19 @@ def two_factor(problem: Problem, cost: FloatArray) -> Cover | None:
     edges = np.flatnonzero(np.where(is_one_way, forces[tail] | forces[head], tail < head) & (both_ways < np.inf))
     edges = edges[np.argsort(both_ways[edges], kind="stable")]
     node = np.stack([tail[edges], head[edges]], axis=1).ravel()  # of each half; the seats come after the halves
-    halves = np.arange(len(node))
+    halves, is_needed = np.arange(len(node)), is_forced[edges].repeat(2)
     seats = len(node) + np.concatenate([2 * node, 2 * node + 1])
     near = np.concatenate([halves, halves, halves, seats])
     order = np.argsort(near, kind="stable")
     size = len(node) + 2 * count
-    far = np.concatenate([halves ^ ~is_forced[edges].repeat(2), seats, halves, halves])[order]
+    far = np.concatenate([halves ^ ~is_needed, seats, halves, halves])[order]
     mate = _perfect_matching(_Graph(np.searchsorted(near[order], np.arange(size + 1)), far), node)
-    if mate.min() < 0:
+    if mate.min() < 0 or (mate[halves[is_needed]] < len(node)).any():
         return None
     neighbours, successor = node[mate[len(node) :] ^ 1].reshape(-1, 2).tolist(), [-1] * count
     leading = np.flatnonzero(is_forced & is_one_way)
-    for before, here in [*zip(tail[leading], head[leading], strict=True), *((neighbours[each][0], each) for each in range(count))]:
+    starts = [(pair[0], each) for each, pair in enumerate(neighbours)]
+    for before, here in [*zip(tail[leading], head[leading], strict=True), *starts]:
         while successor[here] < 0:
             successor[here] = sum(neighbours[here]) - before
             before, here = here, successor[here]

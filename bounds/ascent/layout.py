@@ -33,7 +33,7 @@ class Layout(NamedTuple):
     groups: Int32Array
     is_hub: Int32Array
     is_apart: Int32Array
-    """By node: a hub whose block is a rectangle, even with undirected links. It shares a group only with its like."""
+    """By node: a hub whose block is a rectangle, even with undirected links. Such hubs have their own groups."""
     undirected: bool
 
 

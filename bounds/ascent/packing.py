@@ -14,7 +14,17 @@ from bounds.ascent.blocks import (
     side_of,
     slot_stop,
 )
-from bounds.ascent.layout import SIDES, Layout, Plan, has_triangle, is_settled_end, list_end, list_node, place_slots, plan_groups
+from bounds.ascent.layout import (
+    SIDES,
+    Layout,
+    Plan,
+    has_triangle,
+    is_settled_end,
+    list_end,
+    list_node,
+    place_slots,
+    plan_groups,
+)
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.links import Links

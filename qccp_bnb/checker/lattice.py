@@ -19,7 +19,7 @@ def least_above(problem: Arrays, certificate: Certificate) -> Fraction:
         noise += count * _distance(np.unique(problem.arc_cost), step)
     if certificate.marked is not None:
         if noise or arc_total is None:
-            raise RejectedError("parity takes arcs of one cost, and transitions that cost whole steps")
+            raise RejectedError("parity takes arcs of one cost in all, and transitions that cost whole steps")
         base, step = base + step * _parity(problem, step, certificate.marked), 2 * step
     first_multiple = (math.floor((certificate.threshold - base - noise) / step) + 1) * step
     return max(base + first_multiple - noise, certificate.threshold)

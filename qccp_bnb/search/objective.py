@@ -110,7 +110,7 @@ class Objective:
         return self.tolerance.gap(incumbent.price, incumbent.least)
 
     def _widen_step(self, base: Fraction) -> None:
-        """Where the arcs of all covers cost the same, only transitions tell them apart, perhaps only by two steps."""
+        """Where all covers' arcs cost the same, only transitions tell them apart, perhaps only by two steps."""
         problem, step = self.problem, self._exact_step.step
         if problem.arc_cost[0]:
             step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step

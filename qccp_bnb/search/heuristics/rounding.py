@@ -4,14 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bounds.ascent.packed import PackedProblem
+from bounds.ascent.root import THOROUGH
+from bounds.links import is_reversible
 from bounds.problem import FloatArray, Problem
 from bounds.two_factor import two_factor
 from qccp_bnb.search.heuristics.cost_table import suits_a_table
 from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
+from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.repair import round_to_cover
+from qccp_bnb.search.subproblem import Subproblem
 
 FEWEST_NODES = 60
 """On a smaller graph the search has a cover as soon."""
+
+RAY_ASCENTS = 200
+"""At most. A larger graph needs more, as each gains less."""
 
 
 def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
@@ -25,11 +33,30 @@ def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
     np.minimum.at(cost, problem.transition_first, problem.folded_cost)
     has_u_turns = (problem.reverse_arc[problem.transition_first] == problem.transition_second).any()
     if has_u_turns or (cover := two_factor(problem, cost)) is None:
-        yield Step(work, round_to_cover(problem, cost))
+        if problem.is_tour and is_reversible(problem):
+            yield from _seek_dual_ray((yield from wait_for_root(board)))
+        else:
+            yield Step(work, round_to_cover(problem, cost))
         return
     yield Step(work, cover, ends_try=False)
     root = yield from wait_for_root(board)
     yield from offers(board, two_factor(problem, root.regret), work)
+
+
+def _seek_dual_ray(root: Root) -> Iterator[Step]:
+    """With no 2-factor there is no tour, as for a path from a grid's rarer colour. Then the bound mostly has no
+    limit, and ascents that are too hot to see the costs take it past what any cover costs."""
+    packed, ceiling = PackedProblem(root.links), root.objective.no_incumbent().cutoff
+    live, multipliers = np.ones(len(root.links.cost), np.bool_), root.multipliers
+    for _ in range(RAY_ASCENTS):
+        if (bound := packed.bound(live.copy(), multipliers, np.inf)) > ceiling:
+            yield Step(1, root=Subproblem(min(bound, 2 * ceiling), np.packbits(live), multipliers=multipliers))
+            return
+        packed.pack(ceiling)
+        ascent, multipliers = packed.ascend(THOROUGH.pace, ceiling), packed.unpack()[1]
+        yield Step(ascent.work, ends_try=False)
+        if ascent.soft_rise < 1:
+            return
 
 
 def rounding(board: Board, rng: np.random.Generator) -> Iterator[Step]:
