@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bounds.ascent.packed import PackedProblem
-from bounds.ascent.root import THOROUGH
 from bounds.links import is_reversible
 from bounds.problem import FloatArray, Problem
 from bounds.two_factor import two_factor
@@ -46,6 +44,9 @@ def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
 def _seek_dual_ray(root: Root) -> Iterator[Step]:
     """With no 2-factor there is no tour, as for a path from a grid's rarer colour. Then the bound mostly has no
     limit, and ascents that are too hot to see the costs take it past what any cover costs."""
+    from bounds.ascent.packed import PackedProblem  # these load Numba
+    from bounds.ascent.root import THOROUGH
+
     packed, ceiling = PackedProblem(root.links), root.objective.no_incumbent().cutoff
     live, multipliers = np.ones(len(root.links.cost), np.bool_), root.multipliers
     for _ in range(RAY_ASCENTS):
