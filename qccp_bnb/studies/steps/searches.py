@@ -63,29 +63,11 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
         name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules, with_reductions=False
     )
     limits = Limits(bench.deadline(), options.node_limit)
-    last = Snapshot(0.0, 0, 1, None, None)
-
-    def watch(now: Snapshot) -> None:
-        nonlocal last
-        last = now
-        if bench.watch:
-            bench.watch(now)
-
     try:
-        result = run_search(bench.instance, settings, limits, progress=watch)
+        result = run_search(bench.instance, settings, limits, progress=bench.watch)
     except ModelTooLargeError as error:
         result = Result(
             status="unknown", stop_reason="memory_limit", seconds=limits.deadline.elapsed, note=str(error)
-        )
-    except MemoryError:
-        result = Result(
-            status="unknown" if last.objective is None else "feasible",
-            stop_reason="memory_limit",
-            objective=last.objective,
-            lower_bound=last.lower_bound,
-            search_nodes=last.search_nodes,
-            seconds=limits.deadline.elapsed,
-            note=OUT_OF_MEMORY,
         )
     return {
         **_outcome(result),
