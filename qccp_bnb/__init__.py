@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from qccp_bnb.formats.reading import read
     from qccp_bnb.formats.routes import write_route
     from qccp_bnb.formats.writing import write
-    from qccp_bnb.instance import Instance
+    from qccp_bnb.model.instance import Instance
+    from qccp_bnb.model.result import Result
     from qccp_bnb.pictures import plot
-    from qccp_bnb.result import Result
     from qccp_bnb.solver import solve
     from qccp_bnb.studies import study
     from qccp_bnb.verification import verify
@@ -45,8 +45,8 @@ __all__ = [
 
 _HOMES = {
     "InputError": "errors",
-    "Instance": "instance",
-    "Result": "result",
+    "Instance": "model.instance",
+    "Result": "model.result",
     "bound": "bounding",
     "from_arcs": "formats.arrays",
     "from_distances": "formats.arrays",
@@ -67,7 +67,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    import_module("qccp_bnb.installation").check_bounds_package()
+    import_module("qccp_bnb.support.installation").check_bounds_package()
     return getattr(import_module(f"qccp_bnb.{_HOMES[name]}"), name)
 
 

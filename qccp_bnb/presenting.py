@@ -9,11 +9,11 @@ from bounds.problem import IntArray
 from qccp_bnb.formats.notes import listed
 from qccp_bnb.formats.plausibility import with_input_notes
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.itinerary import itinerary, totals
-from qccp_bnb.problem_options import recordable
-from qccp_bnb.result import Result
-from qccp_bnb.text import number
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.itinerary import itinerary, totals
+from qccp_bnb.model.options import recordable
+from qccp_bnb.model.result import Result
+from qccp_bnb.support.text import number
 
 
 def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Result:

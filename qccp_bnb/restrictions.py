@@ -10,10 +10,10 @@ from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.pricing import repriced, with_ends
 from qccp_bnb.formats.source import located, quoted
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.paths import Helper, as_tour, without_helpers
-from qccp_bnb.problem_options import PRICING, SHAPE, ProblemOptions, flag, recordable
-from qccp_bnb.rule import RuledProblem
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import PRICING, SHAPE, ProblemOptions, flag, recordable
+from qccp_bnb.model.paths import Helper, as_tour, without_helpers
+from qccp_bnb.model.rule import RuledProblem
 
 RESTRICTIONS = ("tour", "no_u_turns", "path")
 """The options of the shape that are either on or off."""

@@ -15,23 +15,23 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import read_start
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.interrupts import termination_as_interrupt
-from qccp_bnb.keyword_checks import check_choice, check_time_limit, thread_count
-from qccp_bnb.output import check_writable
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.result import Result
 from qccp_bnb.presenting import presented
 from qccp_bnb.reductions import run_search
 from qccp_bnb.restrictions import restricted
-from qccp_bnb.result import Result
+from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
 from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
-from qccp_bnb.search.proof.certificate import CertificateWriter
 from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
+from qccp_bnb.support.interrupts import termination_as_interrupt
+from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
+from qccp_bnb.support.output import check_writable
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 COST_KINDS = {
     "integer": lambda rng, size: rng.integers(0, 101, size).astype(float),

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from bounds.backends.linear_model import LinearModel
-from qccp_bnb.output import format_suffix, packed_file
+from qccp_bnb.support.output import format_suffix, packed_file
 
 
 def write_model_file(path: str | os.PathLike[str], model: LinearModel, offset: float, names: Sequence[str]) -> None:

@@ -18,8 +18,8 @@ from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
 from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import Result, Status, StopReason, plain_bound, plain_number
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.result import Result, Status, StopReason, plain_bound, plain_number
 
 MOST_STEPS = {
     ("cpsat", "transition"): 2.0**44,

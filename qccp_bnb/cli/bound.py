@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import json_text
+from qccp_bnb.support.output import json_text
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -50,8 +50,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bound_progress import bound_progress
     from qccp_bnb.display.bound_table import print_bound_table
-    from qccp_bnb.interrupts import cancel_on_interrupt
     from qccp_bnb.restrictions import restricted
+    from qccp_bnb.support.interrupts import cancel_on_interrupt
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:

@@ -5,8 +5,8 @@ import sys
 
 from qccp_bnb.cli.options import ANSWERED, add_printing
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import json_text
-from qccp_bnb.text import printable
+from qccp_bnb.support.output import json_text
+from qccp_bnb.support.text import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from bounds.compiling.cache import cache_folder, filling_cache_folder
     from bounds.deadline import Deadline
-    from qccp_bnb.precompiling import compile_everything
+    from qccp_bnb.cli.precompiling import compile_everything
 
     clock, folder = Deadline(), cache_folder()
     if folder is None:

@@ -17,8 +17,8 @@ from qccp_bnb.cli.options import (
 from qccp_bnb.cli.reporting import check_outputs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import FORMAT_NAMES
-from qccp_bnb.output import json_text
-from qccp_bnb.text import printable
+from qccp_bnb.support.output import json_text
+from qccp_bnb.support.text import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,9 +35,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.formats.places import space_of
     from qccp_bnb.formats.source import located
     from qccp_bnb.formats.writing import format_of_suffix, holds_points, left_out, write, write_content
-    from qccp_bnb.geometry.point_set import PointSet
-    from qccp_bnb.geometry.spaces import SPHERE
-    from qccp_bnb.instance import Instance
+    from qccp_bnb.model.geometry.point_set import PointSet
+    from qccp_bnb.model.geometry.spaces import SPHERE
+    from qccp_bnb.model.instance import Instance
 
     to = arguments.to or format_of_suffix(arguments.out)
     if to is None:

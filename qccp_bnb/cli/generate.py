@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from qccp_bnb.cli.options import ANSWERED, add_printing, say_notes, whole_number
-from qccp_bnb.output import check_writable, json_text
-from qccp_bnb.text import printable
+from qccp_bnb.support.output import check_writable, json_text
+from qccp_bnb.support.text import printable
 
 if TYPE_CHECKING:
-    from qccp_bnb.instance import Instance
+    from qccp_bnb.model.instance import Instance
 
 
 def _shape(text: str) -> list[int]:

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from qccp_bnb.cli.options import ANSWERED, add_instance, add_printing, read_unpriced, say_notes
-from qccp_bnb.output import json_text
+from qccp_bnb.support.output import json_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

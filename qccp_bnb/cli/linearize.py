@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import json_text
+from qccp_bnb.support.output import json_text
 
 if TYPE_CHECKING:
     from bounds.linearization.report import Evidence, Report
-    from qccp_bnb.instance import Instance
+    from qccp_bnb.model.instance import Instance
 
 FORMAT_VERSION = 1
 
@@ -35,7 +35,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.linearization import print_report
     from qccp_bnb.formats.limits import LARGEST_COST
-    from qccp_bnb.interrupts import cancel_on_interrupt
+    from qccp_bnb.support.interrupts import cancel_on_interrupt
 
     if (arguments.tolerance or 0) > LARGEST_COST:
         raise InputError(f"argument --tolerance: expected a number up to {LARGEST_COST:g}")
@@ -78,7 +78,7 @@ def _document(instance: "Instance", report: "Report") -> dict[str, Any]:
 
 
 def _supports(instance: "Instance", evidence: "Evidence") -> dict[str, Any]:
-    from qccp_bnb.result import plain_number
+    from qccp_bnb.model.result import plain_number
 
     supports: dict[str, Any] = {}
     for field in dataclasses.fields(evidence):

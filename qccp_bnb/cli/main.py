@@ -18,8 +18,8 @@ from qccp_bnb import cli
 from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
 from qccp_bnb.cli.streams import guarded_streams
 from qccp_bnb.errors import InputError
-from qccp_bnb.interrupts import termination_as_interrupt
-from qccp_bnb.text import printable
+from qccp_bnb.support.interrupts import termination_as_interrupt
+from qccp_bnb.support.text import printable
 
 SOLVER_FAILED = 70  # EX_SOFTWARE
 CLOSED_PIPE = 141  # as if ended by SIGPIPE

@@ -7,12 +7,12 @@ from collections.abc import Callable, Container, Iterable
 from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.formats.options import CHOICES, CLOSED_RULES, FORBIDDEN, OPTION_NAMES
-from qccp_bnb.problem_options import COORDINATES, COSTS, SHAPE
-from qccp_bnb.text import printable
+from qccp_bnb.model.options import COORDINATES, COSTS, SHAPE
+from qccp_bnb.support.text import printable
 
 if TYPE_CHECKING:
     from qccp_bnb.formats.reading import Reading
-    from qccp_bnb.instance import Instance
+    from qccp_bnb.model.instance import Instance
 
 ANSWERED = 0
 NOT_CONFIRMED = 1

@@ -16,7 +16,7 @@ from qccp_bnb.cli.options import (
     say_notes,
 )
 from qccp_bnb.cli.reporting import check_outputs
-from qccp_bnb.output import json_text
+from qccp_bnb.support.output import json_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

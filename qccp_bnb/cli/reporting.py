@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, say_notes
-from qccp_bnb.output import check_suffix, check_writable, json_text, write_json
+from qccp_bnb.support.output import check_suffix, check_writable, json_text, write_json
 
 if TYPE_CHECKING:
-    from qccp_bnb.instance import Instance
-    from qccp_bnb.result import Result
+    from qccp_bnb.model.instance import Instance
+    from qccp_bnb.model.result import Result
 
 
 def check_outputs(inputs: Sequence[str | None], *outputs: str | None) -> None:

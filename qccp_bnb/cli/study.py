@@ -14,7 +14,7 @@ from qccp_bnb.cli.options import (
     restrictions,
     whole_number,
 )
-from qccp_bnb.output import json_text
+from qccp_bnb.support.output import json_text
 
 _SETTINGS = ("time_limit", "node_limit", "extras", "start", "samples", "depths", "sample_from", "seed")
 

@@ -51,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
     from qccp_bnb.display.search_progress import COMPILING
     from qccp_bnb.display.verdict import print_verification, show_verify_progress
-    from qccp_bnb.output import json_text
+    from qccp_bnb.support.output import json_text
 
     instance = read_instance(arguments, result=arguments.result)
     with ProgressDisplay(quiet=arguments.quiet) as display, on_first_compilation(lambda: display.say(COMPILING)):

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from bounds.methods import METHODS
 from qccp_bnb.display.console import console
-from qccp_bnb.text import number, printable
+from qccp_bnb.support.text import number, printable
 
 DIGITS = 10
 """Shown of a bound. The margin for rounding errors lies beyond them, so that 103 does not read 102.9999…."""

@@ -11,7 +11,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from qccp_bnb.text import printable
+from qccp_bnb.support.text import printable
 
 PLAIN_LINE_SECONDS = 5.0
 """Between two routine lines of redirected progress."""

@@ -6,7 +6,7 @@ from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes
 from qccp_bnb.formats.options import options_text
-from qccp_bnb.text import number, printable
+from qccp_bnb.support.text import number, printable
 
 
 def print_description(facts: dict[str, Any]) -> None:

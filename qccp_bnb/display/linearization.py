@@ -7,9 +7,9 @@ from bounds.linearization.exact import Linearization
 from bounds.linearization.product import SymmetricProduct
 from bounds.linearization.report import Evidence, Report
 from qccp_bnb.display.console import console
-from qccp_bnb.instance import Instance
-from qccp_bnb.result import plain_number
-from qccp_bnb.text import number, printable
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import plain_number
+from qccp_bnb.support.text import number, printable
 
 MOST_ARCS_SHOWN = 20
 

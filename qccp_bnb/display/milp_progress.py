@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 
 from qccp_bnb.display.console import ProgressDisplay
-from qccp_bnb.result import relative_gap
-from qccp_bnb.text import number, percent
+from qccp_bnb.model.result import relative_gap
+from qccp_bnb.support.text import number, percent
 
 
 def show_milp_progress(display: ProgressDisplay) -> Callable[[Mapping[str, float | None]], None]:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from qccp_bnb.display.console import ProgressDisplay
-from qccp_bnb.result import relative_gap
-from qccp_bnb.text import number, percent, printable
+from qccp_bnb.model.result import relative_gap
+from qccp_bnb.support.text import number, percent, printable
 
 COMPILING = "Compiling the search for this processor. This happens once; later runs use the cache."
 

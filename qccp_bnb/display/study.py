@@ -11,7 +11,7 @@ from qccp_bnb.display.console import ProgressDisplay, console
 from qccp_bnb.studies.names import shortened
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.summaries import INTERRUPTED, MARK, Table, footnote, tables
-from qccp_bnb.text import number, printable
+from qccp_bnb.support.text import number, printable
 
 _STEPS = {
     "reference": "solving",

@@ -6,9 +6,9 @@ from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes
 from qccp_bnb.formats.options import options_text
-from qccp_bnb.instance import Label
-from qccp_bnb.result import Result
-from qccp_bnb.text import number, percent, printable
+from qccp_bnb.model.instance import Label
+from qccp_bnb.model.result import Result
+from qccp_bnb.support.text import number, percent, printable
 
 MOST_CYCLES = 20
 MOST_LABELS = 100

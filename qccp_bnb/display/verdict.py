@@ -7,7 +7,7 @@ from rich.text import Text
 from qccp_bnb.display.console import ProgressDisplay, console, print_input_notes
 from qccp_bnb.display.milp_progress import show_milp_progress
 from qccp_bnb.display.summary import print_cycles, print_path
-from qccp_bnb.text import number, printable
+from qccp_bnb.support.text import number, printable
 from qccp_bnb.verification.report import Verification
 
 _STYLES = {"confirmed": "green", "refuted": "red", "not_decided": "yellow"}

@@ -16,7 +16,7 @@ from qccp_bnb.formats.folding import folded_exactly
 from qccp_bnb.formats.numerals import NUMERAL, number_text, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, has_content, located
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 MISSING = -1.0
 

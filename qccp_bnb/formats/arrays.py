@@ -31,11 +31,11 @@ from qccp_bnb.formats.python_values import (
     pricing_options,
 )
 from qccp_bnb.formats.source import located, quoted
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.keyword_checks import check_choice
-from qccp_bnb.problem_options import WEIGHTS
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.support.keyword_checks import check_choice
 
 
 def from_points(

@@ -20,10 +20,10 @@ from qccp_bnb.formats.pricing import pricing_of
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING
 from qccp_bnb.formats.tables.headings import NAMES, coordinate_columns
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.geometry.spaces import FLAT
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.geometry.spaces import FLAT
+from qccp_bnb.model.instance import Instance, Label
 
 Attributes: TypeAlias = dict[str, str]
 

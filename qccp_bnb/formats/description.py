@@ -12,12 +12,12 @@ from qccp_bnb.formats.places import space_of
 from qccp_bnb.formats.pricing import FEW_POINTS
 from qccp_bnb.formats.reading import Reading
 from qccp_bnb.formats.source import located
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.spaces import SPHERE
-from qccp_bnb.geometry.tabulating import turn_costs_by_point
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.problem_options import PRICING, WEIGHTS
-from qccp_bnb.rule import Rule
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.geometry.tabulating import turn_costs_by_point
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import PRICING, WEIGHTS
+from qccp_bnb.model.rule import Rule
 
 FORMAT_VERSION = 1
 LABELS_SHOWN = 10

@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def fingerprint(instance: Instance) -> str:

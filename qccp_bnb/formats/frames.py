@@ -16,7 +16,7 @@ from qccp_bnb.formats.tables.cells import Header
 from qccp_bnb.formats.tables.coordinates import numbered_points
 from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of
 from qccp_bnb.formats.tables.rows import read_table
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 
 class FramePoints(NamedTuple):

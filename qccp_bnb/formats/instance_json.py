@@ -18,7 +18,7 @@ from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 
 FORMAT_VERSION = 1
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.rule import MOST_TABULATED_POINTS
+from qccp_bnb.model.rule import MOST_TABULATED_POINTS
 
 MOST_NODES = 1_000_000
 MOST_ARCS = 5_000_000

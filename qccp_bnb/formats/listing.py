@@ -10,7 +10,7 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 
 def listed_problem(

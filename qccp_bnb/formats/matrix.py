@@ -22,7 +22,7 @@ from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 _ZERO_CELL = b"   0.0000000e+00"
 """As MATLAB's `save -ascii` writes it, like every number, in 16 characters."""

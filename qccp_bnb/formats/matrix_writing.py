@@ -9,7 +9,7 @@ from bounds.problem import FloatArray, IntArray
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.folding import folded_exactly
 from qccp_bnb.formats.numerals import number_text
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def text(instance: Instance) -> Iterator[str]:

@@ -13,12 +13,12 @@ from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import space_of
 from qccp_bnb.formats.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.geometry.spaces import FLAT
-from qccp_bnb.geometry.tabulating import graph_turn_costs
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.problem_options import WEIGHTS, ProblemOptions, flag
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.geometry.spaces import FLAT
+from qccp_bnb.model.geometry.tabulating import graph_turn_costs
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import WEIGHTS, ProblemOptions, flag
 
 
 def network_instance(

@@ -23,12 +23,12 @@ from qccp_bnb.formats.pricing import with_turn_limit
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.headings import coordinate_columns
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.itinerary import itinerary
-from qccp_bnb.problem_options import WEIGHTS, ProblemOptions
-from qccp_bnb.result import Result
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.itinerary import itinerary
+from qccp_bnb.model.options import WEIGHTS, ProblemOptions
+from qccp_bnb.model.result import Result
 
 _Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 _MOST_NAMED = 20
 

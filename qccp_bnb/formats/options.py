@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.problem_options import SHAPE, ProblemOptions, flag, plain
+from qccp_bnb.model.options import SHAPE, ProblemOptions, flag, plain
 
 CHOICES = {
     "decimal": ("point", "comma"),

@@ -10,10 +10,10 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.plausibility import note_degrees
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import Pricing
-from qccp_bnb.geometry.spaces import FLAT, SPHERE, Space
-from qccp_bnb.instance import Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import Pricing
+from qccp_bnb.model.geometry.spaces import FLAT, SPHERE, Space
+from qccp_bnb.model.instance import Label
 
 HEIGHTS_CURE = "places are on the surface of the Earth"
 CLOSING_NOTE = "the last point, "

@@ -8,7 +8,7 @@ import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.result import Result
+from qccp_bnb.model.result import Result
 
 DEGREES_CURE = "add --coordinates lat-lon, and otherwise --coordinates plane"
 ROUNDING_CURE = "use --length-cost and --turn-cost, which are not rounded"

@@ -23,15 +23,15 @@ from qccp_bnb.formats.places import (
 )
 from qccp_bnb.formats.plausibility import note_lost_lengths
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.geometry.joining import joined_arcs
-from qccp_bnb.geometry.metrics import METRICS
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
-from qccp_bnb.geometry.spaces import SPHERE, Space
-from qccp_bnb.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.problem_options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
-from qccp_bnb.rule import Rule, RuledProblem
+from qccp_bnb.model.geometry.joining import joined_arcs
+from qccp_bnb.model.geometry.metrics import METRICS
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
+from qccp_bnb.model.geometry.spaces import SPHERE, Space
+from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.model.rule import Rule, RuledProblem
 
 COSTS_CURE = (
     "add --cost angle or --cost angle-distance, or weigh length and turning with --length-cost and --turn-cost"

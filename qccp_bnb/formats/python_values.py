@@ -13,8 +13,8 @@ from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.source import located, quoted
-from qccp_bnb.instance import Label
-from qccp_bnb.problem_options import PRICING, ProblemOptions
+from qccp_bnb.model.instance import Label
+from qccp_bnb.model.options import PRICING, ProblemOptions
 
 
 def finite(value: Any) -> float:

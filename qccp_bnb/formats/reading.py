@@ -16,9 +16,9 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.pricing import point_instance, with_turn_limit
 from qccp_bnb.formats.source import Source, located, open_source, quoted
 from qccp_bnb.formats.tables import distances
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Instance
-from qccp_bnb.problem_options import PRICING, flag, overruled
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import PRICING, flag, overruled
 
 _FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
 """Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""

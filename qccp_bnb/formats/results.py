@@ -17,9 +17,9 @@ from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, located, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
-from qccp_bnb.instance import Instance
-from qccp_bnb.problem_options import WEIGHTS
-from qccp_bnb.result import FORMAT_VERSION, Result, Status, StopReason
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.model.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
 

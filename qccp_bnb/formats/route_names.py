@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 

@@ -17,8 +17,8 @@ from qccp_bnb.formats.options import Closed, ReadOptions
 from qccp_bnb.formats.source import Source, located
 from qccp_bnb.formats.strict_json import load, number, shown
 from qccp_bnb.formats.tables.names import cell_text
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Instance, Label
 
 _MARK = re.compile(
     r'"(?:durations|distances|times|sources|destinations|sources_to_targets|(?:origin|destination)_addresses)"'

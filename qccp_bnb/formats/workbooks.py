@@ -14,7 +14,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.durations import clock_text
 from qccp_bnb.formats.notes import Notes, listed
-from qccp_bnb.problem_options import plain
+from qccp_bnb.model.options import plain
 
 ZIP_MAGIC = b"PK\x03\x04"
 UNCALCULATED = "<formula>"

@@ -16,12 +16,12 @@ from qccp_bnb.formats.pricing import point_instance
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.geometry.spaces import SPHERE
-from qccp_bnb.instance import Instance
-from qccp_bnb.output import check_suffix, format_suffix, packed_file
-from qccp_bnb.problem_options import PRICING, ProblemOptions
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import PRICING, ProblemOptions
+from qccp_bnb.support.output import check_suffix, format_suffix, packed_file
 
 
 class _Writer(NamedTuple):

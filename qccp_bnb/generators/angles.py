@@ -8,9 +8,9 @@ from bounds.problem import FloatArray
 from qccp_bnb.formats import limits
 from qccp_bnb.generators.arguments import random_stream, real, whole
 from qccp_bnb.generators.graphs import Digraph, both_ways, counted_arcs
-from qccp_bnb.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
-from qccp_bnb.geometry.tabulating import graph_turn_costs
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
+from qccp_bnb.model.geometry.tabulating import graph_turn_costs
+from qccp_bnb.model.instance import Instance
 
 _GRID_SIDE = 501
 """Coordinates are whole numbers from 0 to 500, as in the paper."""

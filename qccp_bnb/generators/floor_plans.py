@@ -7,7 +7,7 @@ import numpy as np
 from bounds.problem import BoolArray, IntArray
 from qccp_bnb.generators.arguments import random_stream, whole
 from qccp_bnb.generators.graphs import both_ways
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 LEAST_ROOM = 6
 """No room is narrower."""

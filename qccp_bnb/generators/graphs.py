@@ -12,7 +12,7 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.generators.arguments import real, whole
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 class Digraph(NamedTuple):

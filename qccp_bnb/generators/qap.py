@@ -19,7 +19,7 @@ from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.source import located
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 
 _CELL_NODE = re.compile(r"f([0-9]{1,9})@([0-9]{1,9})/[0-9]+")
 

@@ -5,7 +5,7 @@ import numpy as np
 from qccp_bnb.formats import limits
 from qccp_bnb.generators.arguments import LARGEST_WHOLE_COST, cost_range, random_stream, whole
 from qccp_bnb.generators.graphs import independent_arcs
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def reload(

@@ -9,7 +9,7 @@ import numpy as np
 
 from qccp_bnb.generators.arguments import cost_range, random_stream
 from qccp_bnb.generators.graphs import independent_arcs, manhattan_torus
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def erdos_renyi(

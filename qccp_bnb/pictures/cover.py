@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from bounds.problem import Cover, FloatArray, IntArray
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import Result, plain_number
 from qccp_bnb.pictures.labels import draw_labels
 from qccp_bnb.pictures.layout import own_arcs, positions
 from qccp_bnb.pictures.style import as_text, cycle_colour
-from qccp_bnb.result import Result, plain_number
-from qccp_bnb.text import number, percent
+from qccp_bnb.support.text import number, percent
 
 MOST_LABELS = 100
 MOST_GREY_ARCS = 20_000

@@ -7,7 +7,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 
 from bounds.problem import FloatArray
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 from qccp_bnb.pictures.style import as_text
 
 LONGEST_LABEL = 24

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 MOST_SPRING_NODES = 499
 """Above this a spring layout takes too long, and shows little."""

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.model.result import Result
 from qccp_bnb.pictures.style import BLUE, VERMILION, as_text
-from qccp_bnb.result import Result
-from qccp_bnb.text import number
+from qccp_bnb.support.text import number
 
 LOGARITHMIC_SPAN = 30
 """Time is on a logarithmic axis if the run is this many times longer than the wait for its first figure."""

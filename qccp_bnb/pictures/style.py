@@ -9,7 +9,7 @@ from matplotlib import font_manager, style
 from matplotlib.colors import to_hex
 
 from qccp_bnb.formats.source import shortened
-from qccp_bnb.text import printable
+from qccp_bnb.support.text import printable
 
 BLUE, VERMILION = "#0072B2", "#D55E00"
 _FIRST_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's

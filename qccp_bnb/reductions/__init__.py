@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.components import Components
 from qccp_bnb.reductions.splitting import split
 from qccp_bnb.search.checkpoint.states import State, refusing

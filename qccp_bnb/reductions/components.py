@@ -10,12 +10,12 @@ import numpy as np
 
 from bounds.costs.tolerance import Tolerance
 from bounds.problem import Cover, IntArray
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.reduction import Reduction, SolverFor
 from qccp_bnb.reductions.splitting import induced
+from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, refusing
 from qccp_bnb.search.monitoring.monitor import Standing
-from qccp_bnb.search.proof.certificate import Claim
 from qccp_bnb.search.solver import Context
 from qccp_bnb.search.tree.solver import TreeSolver
 from qccp_bnb.search.workers import Job

@@ -8,14 +8,14 @@ import numpy as np
 from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.problem import Cover, IntArray
 from qccp_bnb.formats.limits import MOST_TRANSITIONS
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.core_arcs import CoreArcs, narrow_core, whole_core
 from qccp_bnb.reductions.reduction import Reduction, SolverFor
+from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_nodes, refusing
 from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.points.local_search import ROUND_SHARE, STEP_WORK
 from qccp_bnb.search.points.solver import PointSolver, warm_up_points
-from qccp_bnb.search.proof.certificate import Claim
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.tree.solver import TreeSolver, undirected_error
 from qccp_bnb.search.workers import Job

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.search.checkpoint.states import State
 from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.solver import Context, Solver

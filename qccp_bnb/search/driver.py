@@ -4,17 +4,17 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
 from bounds.deadline import Deadline, ExpiredError
-from qccp_bnb.instance import Instance
-from qccp_bnb.interrupts import cancel_on_interrupt
-from qccp_bnb.result import Result, StopReason
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import Result, StopReason
+from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.saving import Checkpoints, Saver
 from qccp_bnb.search.checkpoint.states import State
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.monitoring.monitor import Monitor
-from qccp_bnb.search.proof.certificate import CertificateWriter
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.workers import Threads, Workers
+from qccp_bnb.support.interrupts import cancel_on_interrupt
 
 
 def drive(

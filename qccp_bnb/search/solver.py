@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from bounds.problem import Cover
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.search.certificate.writer import CertificateWriter, Claim
 from qccp_bnb.search.checkpoint.states import State
 from qccp_bnb.search.monitoring.monitor import Monitor, Standing
-from qccp_bnb.search.proof.certificate import CertificateWriter, Claim
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.workers import Job, Workers
 

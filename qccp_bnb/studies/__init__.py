@@ -11,9 +11,8 @@ from bounds.memory import memory_errors
 from bounds.node_bound import NodeBound
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import read
-from qccp_bnb.instance import Instance
-from qccp_bnb.interrupts import cancel_on_interrupt
-from qccp_bnb.problem_options import PRICING
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import PRICING
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
@@ -21,6 +20,7 @@ from qccp_bnb.studies.names import distinct
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.schedule import Progress, Schedule
+from qccp_bnb.support.interrupts import cancel_on_interrupt
 
 __all__ = ["Study", "study"]
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import atomic_file, check_writable
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow, Study
 from qccp_bnb.studies.store import Store
-from qccp_bnb.text import printable
+from qccp_bnb.support.output import atomic_file, check_writable
+from qccp_bnb.support.text import printable
 
 _TABLES = {"runs": RunRow, "nodes": NodeRow, "history": HistoryRow}
 

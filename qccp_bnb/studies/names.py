@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from qccp_bnb.text import printable
+from qccp_bnb.support.text import printable
 
 
 def distinct(names: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ from numbers import Integral
 
 from bounds.methods import METHODS
 from qccp_bnb.errors import InputError
-from qccp_bnb.keyword_checks import check_choice, check_time_limit
+from qccp_bnb.support.keyword_checks import check_choice, check_time_limit
 
 STARTS = ("best", "rounded")
 

@@ -12,7 +12,7 @@ from bounds.deadline import Deadline
 from bounds.memory import memory_errors
 from bounds.problem import Cover
 from qccp_bnb.formats.fingerprint import fingerprint
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.folder import Folder

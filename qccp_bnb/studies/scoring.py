@@ -7,8 +7,8 @@ import numpy as np
 
 from bounds.backends.scaling import cost_unit
 from bounds.costs.constants import float_below
-from qccp_bnb.instance import Instance
-from qccp_bnb.result import plain_number
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import plain_number
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow
 from qccp_bnb.studies.steps.sample import unpack

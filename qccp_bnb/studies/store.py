@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import bounds
-from qccp_bnb.output import write_json
+from qccp_bnb.support.output import write_json
 
 FORMAT_VERSION = 1
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.results import NodeRow, RunRow, Study
-from qccp_bnb.text import percent
+from qccp_bnb.support.text import percent
 
 Row = TypeVar("Row")
 

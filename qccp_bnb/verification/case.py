@@ -15,9 +15,9 @@ import numpy as np
 from bounds.costs.tolerance import Tolerance, UnlistedTolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
-from qccp_bnb.instance import Instance
-from qccp_bnb.result import plain_bound, plain_number
-from qccp_bnb.text import number
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import plain_bound, plain_number
+from qccp_bnb.support.text import number
 from qccp_bnb.verification.claim import Claim, Rounded
 from qccp_bnb.verification.report import Verdict
 from qccp_bnb.verification.written import Written

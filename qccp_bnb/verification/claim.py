@@ -11,8 +11,8 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import document_or_cycles, with_route
 from qccp_bnb.formats.source import open_source, quoted
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import Result, Status
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.result import Result, Status
 
 Claimed: TypeAlias = (
     Result | Mapping[str, Any] | Sequence[Sequence[Label]] | Sequence[Label] | str | os.PathLike[str]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bounds.deadline import Deadline
-from qccp_bnb.result import Result
+from qccp_bnb.model.result import Result
 from qccp_bnb.verification.case import SECONDS_AFTER_REFUTING, Case, Evidence
 from qccp_bnb.verification.certificate_check import check_certificate
 from qccp_bnb.verification.claim import Claim

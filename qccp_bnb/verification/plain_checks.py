@@ -8,10 +8,10 @@ from typing import Any
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.itinerary import itinerary, totals
-from qccp_bnb.problem_options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
-from qccp_bnb.result import relative_gap
-from qccp_bnb.text import number
+from qccp_bnb.model.itinerary import itinerary, totals
+from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
+from qccp_bnb.model.result import relative_gap
+from qccp_bnb.support.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 from qccp_bnb.verification.written import as_written

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 FORMAT_VERSION = 1
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.text import number
+from qccp_bnb.support.text import number
 from qccp_bnb.verification.claim import Rounded
 
 MOST_DIGITS = 400

@@ -6,7 +6,7 @@ import resource
 from multiprocessing.connection import Connection
 
 from qccp_bnb import generators
-from qccp_bnb.result import relative_gap
+from qccp_bnb.model.result import relative_gap
 from qccp_bnb.search.warm_up import warm_up
 from scripts.benchmarks.contenders import PEERS, Outcome, check_agreement, ours
 from scripts.benchmarks.harness import markdown_table, print_row, public_instance

@@ -11,8 +11,9 @@ import pytest
 
 import qccp_bnb
 from bounds.links import is_reversible
-from qccp_bnb import InputError, from_points, paths, solve, solve_baseline, verify
+from qccp_bnb import InputError, from_points, solve, solve_baseline, verify
 from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.model import paths
 from qccp_bnb.restrictions import restricted
 from tests.qccp_bnb.formats.samples import costs
 from tests.qccp_bnb.geometry.test_spaces import PATCHES, length_on_the_globe, places, turn_on_the_globe

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import qccp_bnb
 from bounds.problem import Problem
-from qccp_bnb.result import plain_number
+from qccp_bnb.model.result import plain_number
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, public_file, reference
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, problems, random_problem

@@ -8,7 +8,7 @@ from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, wit
 from qccp_bnb.formats.covers.words import Row, read_rows
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 
 _LAYOUTS = "write one cycle a line, such as 'a b c', or one node a line"
 

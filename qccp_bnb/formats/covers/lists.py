@@ -10,7 +10,7 @@ from qccp_bnb.formats.covers.numbering import Cycles, renumbered, without_return
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.python_values import check_unmasked
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 
 def listed_cycles(value: Any, nodes: Sequence[Label], notes: Notes, name: str) -> Cycles:

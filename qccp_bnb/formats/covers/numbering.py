@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 Cycles: TypeAlias = list[list[Label]]
 

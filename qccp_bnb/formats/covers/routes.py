@@ -14,8 +14,8 @@ from qccp_bnb.formats.route_names import one_line, stop_names
 from qccp_bnb.formats.source import Source, quoted
 from qccp_bnb.formats.strict_json import load
 from qccp_bnb.formats.tables.names import cell_text, guarded
-from qccp_bnb.instance import Label
-from qccp_bnb.text import printable
+from qccp_bnb.model.instance import Label
+from qccp_bnb.support.text import printable
 
 _HEADER = re.compile(r"(?:cycle,)?order,label,")
 

@@ -9,7 +9,7 @@ from qccp_bnb.formats.covers.words import Names
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tsplib.parts import KEYWORD
 from qccp_bnb.formats.tsplib.writing import BY_PLACE
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 _MARK = re.compile(r"(?im)^[^\S\n]*TOUR_SECTION\b")
 _REMARKS = ("NAME", "TYPE", "COMMENT")

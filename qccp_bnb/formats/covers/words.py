@@ -9,7 +9,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tables.names import SHEET_ERROR
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 _SEPARATORS = [re.compile(pattern) for pattern in (r"-{1,2}>|=>|→", ";", ",", "\t", r"\s")]
 _ANY_SEPARATOR = re.compile("|".join(separator.pattern for separator in _SEPARATORS))

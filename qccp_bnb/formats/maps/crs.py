@@ -14,8 +14,8 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.places import HEIGHTS_CURE
 from qccp_bnb.formats.source import quoted
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.spaces import SPHERE
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.spaces import SPHERE
 
 _MOST_DISTORTION = 0.005
 """Up to this share a map's unit counts as a metre. The sphere is as far from the true Earth."""

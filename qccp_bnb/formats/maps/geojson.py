@@ -12,7 +12,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load, number, shown
 from qccp_bnb.formats.tables.headings import NAMES
-from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.point_set import PointSet
 
 _DEPTH = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """Of the lists around each position."""

@@ -9,7 +9,7 @@ from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.point_set import PointSet
 
 _KINDS = {("gpx", "wpt"): "waypoints", ("rte", "rtept"): "routes", ("trkseg", "trkpt"): "tracks"}
 """By the tags of a point's parent and of the point."""

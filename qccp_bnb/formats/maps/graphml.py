@@ -10,7 +10,7 @@ from qccp_bnb.formats.listing import check_graph_size
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 _IS_DIRECTED = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
 _SEVERAL_GRAPHS = "the file has several graphs, or nested ones; keep one"

@@ -15,8 +15,8 @@ from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Label
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 

@@ -13,12 +13,12 @@ from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import maps, plain
 from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.formats.source import located
-from qccp_bnb.geometry.spaces import SPHERE
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.itinerary import itinerary
-from qccp_bnb.output import atomic_file
-from qccp_bnb.problem_options import PRICING
-from qccp_bnb.result import Result
+from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.itinerary import itinerary
+from qccp_bnb.model.options import PRICING
+from qccp_bnb.model.result import Result
+from qccp_bnb.support.output import atomic_file
 
 
 class _Writer(NamedTuple):

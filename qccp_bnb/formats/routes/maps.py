@@ -11,8 +11,8 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.formats.route_names import one_line, stop_names
 from qccp_bnb.formats.routes.route import Route
-from qccp_bnb.geometry.spaces import SPHERE, wrapped
-from qccp_bnb.itinerary import Visit, totals
+from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
+from qccp_bnb.model.itinerary import Visit, totals
 
 _LONGEST_PIECE = 200_000.0
 _MOST_STRAY = 100.0

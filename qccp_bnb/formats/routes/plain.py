@@ -8,8 +8,8 @@ from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.formats.tables.names import guarded
 from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
 from qccp_bnb.formats.tsplib.writing import BY_PLACE, numbers, own_numbers
-from qccp_bnb.geometry.spaces import SPHERE
-from qccp_bnb.problem_options import plain
+from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.options import plain
 
 
 def tour_text(route: Route) -> str:

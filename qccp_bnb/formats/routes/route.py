@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from qccp_bnb.instance import Instance
-from qccp_bnb.itinerary import Visit
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.itinerary import Visit
 
 
 class Route(NamedTuple):

@@ -12,8 +12,8 @@ from qccp_bnb.formats.tables.headless import has_count_of_points
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import Table, note_others, read_table
 from qccp_bnb.formats.tables.transitions import transition_instance
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Instance
 
 _WORD_OUTSIDE_COMMENTS = re.compile(r"(?im)^[^#%\n]*[a-dghj-mo-z]")
 """Any letter that is not in 1e5 or Inf."""

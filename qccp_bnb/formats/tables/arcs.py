@@ -16,7 +16,7 @@ from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def arc_instance(table: Table, options: ReadOptions) -> Instance:

@@ -15,7 +15,7 @@ from qccp_bnb.formats.tables.angles import read_degrees
 from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.header import told_roles
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.point_set import PointSet
 
 _POINT = re.compile(
     r"(?:SRID=(?P<srid>[0-9]+);)?(?:MULTI)?POINT ?(?P<extra>ZM|Z|M)? ?\( ?\(? ?"

@@ -14,7 +14,7 @@ from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
 from qccp_bnb.formats.tables.rows import Column, Table, note_others, read_table
 from qccp_bnb.formats.tables.squares import NO_ARC, find_square
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:

@@ -14,7 +14,7 @@ from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.formats.workbooks import UNCALCULATED
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 SHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
 """What a spreadsheet leaves in a cell whose formula failed."""

@@ -9,7 +9,7 @@ from qccp_bnb.formats.tables.figures import is_figure
 from qccp_bnb.formats.tables.headings import NAMES, plain_heading
 from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
 from qccp_bnb.formats.tables.rows import Column, Table
-from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.point_set import PointSet
 
 
 def point_set(table: Table, options: ReadOptions) -> PointSet:

@@ -17,7 +17,7 @@ from qccp_bnb.formats.tables.header import named_header
 from qccp_bnb.formats.tables.names import cell_text, loose, read_names
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Column, note_others, read_table
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 _Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
 """The table's colours; and for each entry the colour before, the colour after, the cost and the line."""

@@ -13,7 +13,7 @@ from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.names import read_nodes
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
 
 
 def transition_instance(table: Table, options: ReadOptions) -> Instance:

@@ -8,8 +8,8 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.names import cell_text, guarded
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Instance, Label
 
 BOM = "\ufeff"
 """Without it, Excel takes UTF-8 for a Windows code page."""

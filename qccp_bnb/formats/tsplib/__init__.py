@@ -16,10 +16,10 @@ from qccp_bnb.formats.places import without_closing_point
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tsplib.parts import Lines, Parts, read_parts, with_points
 from qccp_bnb.formats.tsplib.weights import computed_weights, weight_matrix
-from qccp_bnb.geometry.metrics import MATRIX_METRICS
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import FORMULAS
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.geometry.metrics import MATRIX_METRICS
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.instance import Instance
 
 _MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE *:)")
 _IN_MINUTES = ("GEO", "GEO_MEEUS")

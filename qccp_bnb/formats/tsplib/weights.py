@@ -8,8 +8,8 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tsplib.parts import Parts, with_points
-from qccp_bnb.geometry.metrics import length_matrix
-from qccp_bnb.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.metrics import length_matrix
+from qccp_bnb.model.geometry.point_set import PointSet
 
 _TRIANGLES = {
     "UPPER_ROW": lambda n: np.triu_indices(n, 1),

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.numbering import number_of
 from qccp_bnb.formats.numerals import number_text
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.instance import Label
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Label
 
 BY_PLACE = "the nodes are numbered from 1, in the order of the instance"
 """A tour's comment, where its numbers are not the labels."""

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import atomic_file
+from qccp_bnb.support.output import atomic_file
 
 VERSION = 3
 TYPES = ("|u1", "|b1", "<i4", "<i8", "<f4", "<f8")

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.output import atomic_file
+from qccp_bnb.search.certificate.writer import FIRST_LINE, CertificateWriter
 from qccp_bnb.search.checkpoint.container import pieces
 from qccp_bnb.search.checkpoint.states import Checkpoint, refusing
-from qccp_bnb.search.proof.certificate import FIRST_LINE, CertificateWriter
+from qccp_bnb.support.output import atomic_file
 
 
 def journal_path(checkpoint: str | os.PathLike[str]) -> Path:

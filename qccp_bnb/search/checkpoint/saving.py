@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.instance import Instance
-from qccp_bnb.output import check_writable, remove_leftovers
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate, journal_path
 from qccp_bnb.search.checkpoint.states import Checkpoint, State, identity, read_checkpoint, write_checkpoint
 from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.monitoring.monitor import Monitor
-from qccp_bnb.search.proof.certificate import CertificateWriter
+from qccp_bnb.support.output import check_writable, remove_leftovers
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

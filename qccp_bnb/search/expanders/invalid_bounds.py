@@ -8,9 +8,9 @@ from bounds.backends.scaling import cost_unit
 from bounds.node_bound import Evaluation
 from bounds.problem import BoolArray, Problem
 from qccp_bnb.errors import InputError
-from qccp_bnb.result import Result
+from qccp_bnb.model.result import Result
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.text import number
+from qccp_bnb.support.text import number
 
 NOISE = 1e-6
 """Of a cover's cost with the constants taken out, or of a typical cost. An LP's value may be this far off."""

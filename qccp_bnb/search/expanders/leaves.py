@@ -2,9 +2,9 @@
 
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.connectivity import cut_off_nodes
 from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Expansion
 
 

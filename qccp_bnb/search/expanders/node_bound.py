@@ -14,6 +14,7 @@ from bounds.node_bound import Evaluation, Node
 from bounds.problem import BoolArray, FloatArray
 from bounds.round_down import ROUNDING
 from qccp_bnb.errors import InputError
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders import pseudo_costs
 from qccp_bnb.search.expanders.connectivity import subtour_arcs
 from qccp_bnb.search.expanders.invalid_bounds import false_claim
@@ -21,7 +22,6 @@ from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.expanders.plunge import plunge
 from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.repair import patched, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
 

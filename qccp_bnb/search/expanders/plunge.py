@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
 
 NodeStep: TypeAlias = Callable[[Subproblem, Expansion, Budget, ProofLog], list[Subproblem]]

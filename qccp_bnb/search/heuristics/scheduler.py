@@ -14,7 +14,7 @@ import numpy as np
 
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, Problem
-from qccp_bnb.rule import RuledProblem
+from qccp_bnb.model.rule import RuledProblem
 from qccp_bnb.search.heuristics.interface import Board, Step
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.table import Listed

@@ -7,11 +7,11 @@ import numpy as np
 from bounds.compiling.decorators import compiled
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, IntArray, Problem
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED
 from qccp_bnb.search.expanders.ascent.subtree import Style, Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.interface import STEP_WORK
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Subproblem
 
 SET_UP_WORK, COVER_WORK = 500_000, 100_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bounds.deadline import Deadline
-from qccp_bnb.result import relative_gap
+from qccp_bnb.model.result import relative_gap
 
 WORK_A_SECOND = 1e9
 """About what one thread does. Jobs count *work* and not time, so that a run can be repeated."""

@@ -7,7 +7,7 @@ from numbers import Integral
 import psutil
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.result import StopReason
+from qccp_bnb.model.result import StopReason
 
 QUEUE_BYTES = 200_000_000
 """The capacity where there is no limit."""

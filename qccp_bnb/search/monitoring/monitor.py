@@ -10,8 +10,8 @@ from typing import NamedTuple
 from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
 from bounds.problem import Cover
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import Result, Status, StopReason, plain_bound, plain_number
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.result import Result, Status, StopReason, plain_bound, plain_number
 from qccp_bnb.search.monitoring.history import Entries, History
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND, Limits, Snapshot
 from qccp_bnb.search.monitoring.memory import MemoryBudget

@@ -11,10 +11,10 @@ import numpy as np
 from bounds.costs.constants import float_below
 from bounds.points.model import Layout, Model
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.geometry.metrics import GEOM_EARTH, TSPLIB_EARTH, TSPLIB_PI
-from qccp_bnb.geometry.spaces import Sphere
-from qccp_bnb.geometry.trigonometry import sine_and_cosine
-from qccp_bnb.rule import Rule
+from qccp_bnb.model.geometry.metrics import GEOM_EARTH, TSPLIB_EARTH, TSPLIB_PI
+from qccp_bnb.model.geometry.spaces import Sphere
+from qccp_bnb.model.geometry.trigonometry import sine_and_cosine
+from qccp_bnb.model.rule import Rule
 from qccp_bnb.search.points.route import ARC, EUCLIDEAN, MANHATTAN, MAXIMUM, PENALTY, Costs
 
 _CHORD_ERROR = 1e-14

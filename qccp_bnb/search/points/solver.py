@@ -13,9 +13,10 @@ from bounds.points.dual import Dual
 from bounds.points.relaxation import STAGES, ascend, bar_subtours
 from bounds.problem import Cover, IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.geometry.pricing import Pricing
-from qccp_bnb.instance import Instance
-from qccp_bnb.rule import Rule, RuledProblem
+from qccp_bnb.model.geometry.pricing import Pricing
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.rule import Rule, RuledProblem
+from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, as_number, refusing
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.scheduler import Scheduler
@@ -25,7 +26,6 @@ from qccp_bnb.search.monitoring.monitor import Monitor, Standing
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.multipliers import dual_blocks, packed_proof, restored_dual
-from qccp_bnb.search.proof.certificate import Claim
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.workers import Job, Threads

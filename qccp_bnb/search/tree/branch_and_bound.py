@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from bounds.links import is_large_and_sparse
+from qccp_bnb.search.certificate.log import ProofLog
+from qccp_bnb.search.certificate.tree import new_proof
 from qccp_bnb.search.heuristics.interface import Step
 from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.proof.log import ProofLog
-from qccp_bnb.search.proof.tree import new_proof
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.solver import Context
 from qccp_bnb.search.subproblem import Expansion, Subproblem

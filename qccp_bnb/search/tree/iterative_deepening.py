@@ -8,8 +8,8 @@ when an *iteration* ends, every cover at or below its cutoff has been seen. Each
 import math
 from dataclasses import replace
 
+from qccp_bnb.search.certificate.tree import TreeProof, new_proof
 from qccp_bnb.search.objective import STEP_MARGIN
-from qccp_bnb.search.proof.tree import TreeProof, new_proof
 from qccp_bnb.search.subproblem import Expansion, Subproblem
 from qccp_bnb.search.tasks import Burst
 from qccp_bnb.search.tree.state import SearchState

@@ -8,10 +8,10 @@ import numpy as np
 
 from bounds.costs.constants import float_below
 from bounds.problem import Cover
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.search.certificate.tree import TreeProof
 from qccp_bnb.search.checkpoint.container import Rows
 from qccp_bnb.search.checkpoint.states import State, as_name, as_number, as_ratio, refusing
-from qccp_bnb.search.proof.tree import TreeProof
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.subproblem import Subproblem
 from qccp_bnb.search.tree.hints import apply_hints, hints

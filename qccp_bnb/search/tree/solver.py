@@ -11,7 +11,10 @@ from bounds.compiling.decorators import without_compiling
 from bounds.links import edge_links, is_reversible, split_links
 from bounds.problem import Cover, exact_sum
 from qccp_bnb.errors import InputError
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.search.certificate.log import ProofLog
+from qccp_bnb.search.certificate.tree import new_proof
+from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, refusing
 from qccp_bnb.search.heuristics.interface import Board
 from qccp_bnb.search.heuristics.scheduler import Scheduler
@@ -19,13 +22,10 @@ from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.presolve.shortcuts import Shortcut, find_shortcut
-from qccp_bnb.search.proof.certificate import Claim
-from qccp_bnb.search.proof.log import ProofLog
-from qccp_bnb.search.proof.tree import new_proof
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.tree.branch_and_bound import BranchAndBound
 from qccp_bnb.search.tree.frontier import Frontier
+from qccp_bnb.search.tree.presolve.shortcuts import Shortcut, find_shortcut
 from qccp_bnb.search.tree.saving import cover_entries, restore_tree, saved_cover, tree_contents
 from qccp_bnb.search.tree.state import SearchState
 from qccp_bnb.search.warm_up import warm_up

@@ -10,9 +10,9 @@ from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
 from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import Cover, Problem
-from qccp_bnb.instance import Instance
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
-from qccp_bnb.result import Result
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.settings import Settings

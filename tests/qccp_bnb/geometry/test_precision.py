@@ -7,8 +7,8 @@ import pytest
 
 from qccp_bnb import from_points, solve, verify
 from qccp_bnb.formats import pricing
-from qccp_bnb.geometry.precision import blur, most_blur
-from qccp_bnb.geometry.spaces import FLAT, SPHERE
+from qccp_bnb.model.geometry.precision import blur, most_blur
+from qccp_bnb.model.geometry.spaces import FLAT, SPHERE
 from tests.qccp_bnb.formats.samples import costs
 
 UTM = (712345.67, 9123456.78)

@@ -9,9 +9,9 @@ from geographiclib.geodesic import Geodesic
 
 from qccp_bnb import from_points
 from qccp_bnb.formats.fingerprint import fingerprint
-from qccp_bnb.geometry.pricing import Pricing
-from qccp_bnb.geometry.spaces import EARTH_RADIUS, SPHERE
-from qccp_bnb.geometry.trigonometry import angle_of, sine_and_cosine
+from qccp_bnb.model.geometry.pricing import Pricing
+from qccp_bnb.model.geometry.spaces import EARTH_RADIUS, SPHERE
+from qccp_bnb.model.geometry.trigonometry import angle_of, sine_and_cosine
 from qccp_bnb.restrictions import restricted
 
 GLOBE = Geodesic(EARTH_RADIUS, 0)

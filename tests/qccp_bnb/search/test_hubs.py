@@ -13,8 +13,9 @@ from bounds.compiling import LANES
 from bounds.costs.step import arc_total
 from bounds.problem import exact_sum
 from bounds.two_factor import two_factor
-from qccp_bnb import generators, paths
+from qccp_bnb import generators
 from qccp_bnb.checker.lattice import _arc_total
+from qccp_bnb.model import paths
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.node_bounds import choose_bound
 from tests.enumeration import covers, optimum

@@ -13,7 +13,7 @@ from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Problem
 from qccp_bnb import checker
 from qccp_bnb.checker.model import floor_of
-from qccp_bnb.result import plain_number
+from qccp_bnb.model.result import plain_number
 from tests.commands import run_command
 from tests.enumeration import covers
 from tests.public_data import public_file

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import qccp_bnb
-from qccp_bnb.result import plain_number
+from qccp_bnb.model.result import plain_number
 from tests.commands import run_command, start_python
 from tests.enumeration import covers
 from tests.random_problems import as_instance, problems, random_problem

@@ -15,11 +15,11 @@ from bounds.ascent.rows import Ride, build_rows, row_work
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner, kernel
 from bounds.problem import FloatArray
+from qccp_bnb.search.certificate.log import CLOSE, DISCONNECTED
 from qccp_bnb.search.expanders.ascent import branching, probing, temperature
 from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, log_branch, log_close, log_move, log_weights
 from qccp_bnb.search.expanders.ascent.stack import Goal, Stack
 from qccp_bnb.search.expanders.ascent.subtours import FIXED, NONE, subtour_slot
-from qccp_bnb.search.proof.log import CLOSE, DISCONNECTED
 
 PAUSED, COVER, CRAMPED, CUTS_WANTED, UNSPLIT = range(5)
 """Why `descend` returned: the levels of its ride are done or a budget is spent; the top level is a single cover;

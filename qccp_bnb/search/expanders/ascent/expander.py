@@ -6,13 +6,13 @@ from bounds.ascent.ascend import Pace
 from bounds.ascent.root import quick_multipliers
 from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
 from qccp_bnb.search.expanders.ascent.stack import Probing
 from qccp_bnb.search.expanders.ascent.subtree import NEVER, Style, Subtree
 from qccp_bnb.search.expanders.ascent.temperature import Climate
 from qccp_bnb.search.expanders.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
 
 SLICE_WORK = 20_000_000

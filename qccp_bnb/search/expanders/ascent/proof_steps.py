@@ -10,7 +10,7 @@ from bounds.ascent.rows import ROWS, Rows
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane, store
 from bounds.problem import IntArray
-from qccp_bnb.search.proof.log import BRANCH_LINK, MOVE, WEIGH
+from qccp_bnb.search.certificate.log import BRANCH_LINK, MOVE, WEIGH
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

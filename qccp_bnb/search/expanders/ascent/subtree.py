@@ -16,6 +16,7 @@ from bounds.cuts.inequalities import Cuts, no_cuts, weighted
 from bounds.cuts.riding import bound_with_cuts
 from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent.branching import MOST_CANDIDATES, new_candidates
 from qccp_bnb.search.expanders.ascent.cutting import Cutter
 from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, UNSPLIT, descend
@@ -24,7 +25,6 @@ from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Probing, 
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
 from qccp_bnb.search.expanders.ascent.temperature import Climate, first_halving
 from qccp_bnb.search.expanders.pseudo_costs import experience
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Fixing, Subproblem
 
 PROOF_BUFFER_BYTES = 1 << 18

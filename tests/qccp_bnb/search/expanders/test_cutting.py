@@ -7,11 +7,11 @@ from hypothesis import given, settings
 import qccp_bnb
 from bounds.costs.constants import float_above
 from qccp_bnb import generators
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent import cutting, expander
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED
 from qccp_bnb.search.expanders.ascent.subtree import Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Subproblem
 from tests.bounds.cuts.test_families import prepared, transitions_of
 from tests.enumeration import covers

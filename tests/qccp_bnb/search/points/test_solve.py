@@ -18,8 +18,8 @@ from bounds.points.ascent import find_shares, move_prices
 from bounds.points.credits import fill_sectors, find_credits
 from bounds.points.scan import find_cheapest, grow_tree
 from qccp_bnb import InputError, from_points, solve, verify
+from qccp_bnb.model.rule import Rule
 from qccp_bnb.reductions import core
-from qccp_bnb.rule import Rule
 from qccp_bnb.search.heuristics.interface import Step
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.moves import anneal, insert_all

@@ -11,8 +11,8 @@ from typing import Any, Self, TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.fingerprint import fingerprint
-from qccp_bnb.instance import Instance
-from qccp_bnb.output import atomic_file
+from qccp_bnb.model.instance import Instance
+from qccp_bnb.support.output import atomic_file
 
 FIRST_LINE = b"qccp-certificate 3\n"
 LEAF_BITS = 40

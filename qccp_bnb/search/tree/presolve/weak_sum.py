@@ -10,8 +10,8 @@ from bounds.linear_cover import Shortage, cheapest_cover
 from bounds.linearization.weak_sum import incident_weak_sum
 from bounds.links import split_links
 from bounds.problem import Cover, FloatArray, Problem
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Expansion
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.geometry.pricing import Pricing
-from qccp_bnb.geometry.spaces import Space, turn_angles
-from qccp_bnb.instance import Instance, Label
-from qccp_bnb.result import plain_number
+from qccp_bnb.model.geometry.pricing import Pricing
+from qccp_bnb.model.geometry.spaces import Space, turn_angles
+from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.result import plain_number
 
 
 class Visit(NamedTuple):

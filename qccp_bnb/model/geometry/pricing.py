@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.geometry.metrics import METRICS
-from qccp_bnb.geometry.precision import blur
-from qccp_bnb.geometry.spaces import FLAT, Space, turn_angles
-from qccp_bnb.geometry.trigonometry import RADIANS_A_DEGREE
+from qccp_bnb.model.geometry.metrics import METRICS
+from qccp_bnb.model.geometry.precision import blur
+from qccp_bnb.model.geometry.spaces import FLAT, Space, turn_angles
+from qccp_bnb.model.geometry.trigonometry import RADIANS_A_DEGREE
 
 RHO = 40.0
 """The weight of the angle against the distance, as in Section 8 of the paper."""

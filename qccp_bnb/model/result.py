@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from bounds.costs.constants import float_below
-from qccp_bnb.instance import Label
+from qccp_bnb.model.instance import Label
 
 FORMAT_VERSION = 1
 

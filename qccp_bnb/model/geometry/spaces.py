@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from bounds.problem import BoolArray, FloatArray
-from qccp_bnb.geometry.trigonometry import angle_of, sine_and_cosine
+from qccp_bnb.model.geometry.trigonometry import angle_of, sine_and_cosine
 
 EARTH_RADIUS = 6_371_008.8
 """In metres: the mean radius."""

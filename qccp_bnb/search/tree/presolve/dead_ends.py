@@ -4,7 +4,7 @@ import numpy as np
 
 from bounds.components import components
 from bounds.problem import BoolArray, IntArray, Problem
-from qccp_bnb.search.proof.log import ProofLog
+from qccp_bnb.search.certificate.log import ProofLog
 
 
 def close_dead_ends(problem: Problem, usable: BoolArray, stop_count: int, log: ProofLog) -> IntArray:

@@ -10,11 +10,11 @@ import numpy as np
 
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
-from qccp_bnb.geometry.point_set import PointSet
-from qccp_bnb.geometry.pricing import Pricing
-from qccp_bnb.geometry.spaces import FLAT, Space
-from qccp_bnb.paths import Ends, Helper
-from qccp_bnb.rule import Rule, RuledProblem
+from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import Pricing
+from qccp_bnb.model.geometry.spaces import FLAT, Space
+from qccp_bnb.model.paths import Ends, Helper
+from qccp_bnb.model.rule import Rule, RuledProblem
 
 Label: TypeAlias = Hashable
 

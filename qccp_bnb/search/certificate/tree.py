@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from qccp_bnb.search.certificate.writer import CertificateWriter, Claim
 from qccp_bnb.search.objective import Incumbent, Objective
-from qccp_bnb.search.proof.certificate import CertificateWriter, Claim
 from qccp_bnb.search.subproblem import Expansion
 
 GRID_STEPS_A_NODE = 64

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.geometry.spaces import Space
+from qccp_bnb.model.geometry.spaces import Space
 
 ROUNDING = 2.0**-51
 """How far a point may be from where it was meant to be, as a share of its largest coordinate. It is two to four

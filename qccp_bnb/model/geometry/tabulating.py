@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.geometry.pricing import Pricing
+from qccp_bnb.model.geometry.pricing import Pricing
 
 _TURNS_A_PIECE = 1 << 13
 """Few enough that the many passes of the arctangent stay in the cache."""

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.geometry.spaces import FLAT, Sphere, dot
-from qccp_bnb.geometry.trigonometry import angle_of, sine_and_cosine
+from qccp_bnb.model.geometry.spaces import FLAT, Sphere, dot
+from qccp_bnb.model.geometry.trigonometry import angle_of, sine_and_cosine
 
 TSPLIB_EARTH = Sphere(6378.388)
 GEOM_EARTH = Sphere(6_378_388.0)

@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.presenting import shortage_in_words
+from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.connectivity import smallest_part
 from qccp_bnb.search.objective import Objective
-from qccp_bnb.search.presolve.dead_ends import close_dead_ends
-from qccp_bnb.search.presolve.hall_sets import describe_shortage, find_short_nodes, listed
-from qccp_bnb.search.presolve.weak_sum import close_weak_sum_root
-from qccp_bnb.search.proof.log import ProofLog
 from qccp_bnb.search.subproblem import Expansion
+from qccp_bnb.search.tree.presolve.dead_ends import close_dead_ends
+from qccp_bnb.search.tree.presolve.hall_sets import describe_shortage, find_short_nodes, listed
+from qccp_bnb.search.tree.presolve.weak_sum import close_weak_sum_root
 
 
 class Shortcut(NamedTuple):

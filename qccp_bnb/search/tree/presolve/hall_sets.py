@@ -8,7 +8,7 @@ import numpy as np
 from bounds.linear_cover import Shortage, any_cover
 from bounds.links import split_links
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
-from qccp_bnb.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label
 
 MOST_LABELS_IN_A_NOTE = 12
 

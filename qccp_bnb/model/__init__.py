@@ -1,0 +1,1 @@
+"""Instances, their options and their results. Costs are a table, or a rule."""

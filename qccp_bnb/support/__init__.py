@@ -1,0 +1,1 @@
+"""What every layer needs of Python and of the system: files, signals, text and argument checks."""
