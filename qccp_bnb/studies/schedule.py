@@ -14,6 +14,7 @@ from bounds.problem import Cover
 from qccp_bnb.formats.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.search.monitoring.limits import Snapshot
+from qccp_bnb.search.monitoring.memory import OUT_OF_MEMORY
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.folder import Folder
 from qccp_bnb.studies.options import Options
@@ -21,7 +22,7 @@ from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.scoring import Scorer
 from qccp_bnb.studies.steps.evaluation import evaluations
 from qccp_bnb.studies.steps.sample import optima, sample
-from qccp_bnb.studies.steps.searches import OUT_OF_MEMORY, Bench, race, reference
+from qccp_bnb.studies.steps.searches import Bench, race, reference
 from qccp_bnb.studies.store import Record, digest
 
 Progress: TypeAlias = Callable[[dict[str, Any]], None]

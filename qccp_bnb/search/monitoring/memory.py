@@ -18,6 +18,8 @@ for the allocator's waste. At the second the search stops."""
 
 LOOK_SECONDS = 0.05
 
+OUT_OF_MEMORY = "the search ran out of memory"
+
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?([kmgt])(i?)b?", re.IGNORECASE | re.ASCII)
 
 
@@ -70,7 +72,7 @@ class MemoryBudget:
         if reason != "memory_limit":
             return "near the memory limit, the search went on depth-first" if self._was_full else None
         if self.limit is None or not self.is_exceeded:
-            return "the search ran out of memory"
+            return OUT_OF_MEMORY
         return f"the process holds {self._peak / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"
 
 

@@ -24,7 +24,6 @@ from qccp_bnb.studies.store import Record
 VALUE_ONLY = NodeRules(eliminate=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
 
-OUT_OF_MEMORY = "it ran out of memory"
 
 _RESULT_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "root_bound", "search_nodes", "seconds")
 
