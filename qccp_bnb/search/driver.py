@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
 from bounds.deadline import Deadline, ExpiredError
+from bounds.memory import memory_errors
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import Result, StopReason
 from qccp_bnb.search.certificate.writer import CertificateWriter
@@ -40,7 +41,8 @@ def drive(
             solver.offer(settings.start, "start")
         saver = Saver(checkpoints, solver.instance, solver.state, monitor, certificate) if checkpoints else None
         try:
-            reason = _run(solver, workers, monitor, saver)
+            with memory_errors():
+                reason = _run(solver, workers, monitor, saver)
         except MemoryError:  # what a job had in hand is still open
             reason = "memory_limit"
         solver.suspend()
@@ -49,8 +51,7 @@ def drive(
         if saver:
             saver.save(last)
         if certificate and reason != "interrupted":
-            with suppress(MemoryError):
-                certificate.finish(solver.instance, solver.claim())
+            certificate.finish(solver.instance, solver.claim())
     monitor.note(workers.trouble, saver.failure if saver else None)
     return monitor.result(solver.instance, standing, solver.cover(), last, reason)
 
