@@ -8,11 +8,13 @@ import pickle
 import subprocess
 import sys
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from qccp_bnb import Instance
+from qccp_bnb.model.options import SHAPE
 
 PROJECT = Path(__file__).resolve().parents[2]
 
@@ -26,7 +28,10 @@ while True:
         arrays, options = pickle.load(sys.stdin.buffer)
     except EOFError:
         break
-    instance = qccp_bnb.Instance("", tuple(range(arrays["node_count"])), Problem(**arrays))
+    if "points" in arrays:
+        instance = qccp_bnb.from_points(**arrays)
+    else:
+        instance = qccp_bnb.Instance("", tuple(range(arrays["node_count"])), Problem(**arrays))
     print(json.dumps(qccp_bnb.solve(instance, **options).to_json()), flush=True)
 """
 
@@ -50,7 +55,12 @@ class Checkout:
             command, pipe = [sys.executable, "-P", "-c", _SOLVER], subprocess.PIPE
             self._solver = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=self.environment)
         assert self._solver.stdin and self._solver.stdout
-        arrays = {field.name: getattr(instance.problem, field.name) for field in fields(instance.problem)}
+        if instance.rule:
+            arrays = {name: value for name, value in instance.options.items() if name not in SHAPE}
+            arrays["points"] = instance.coordinates
+            options |= {name: value for name, value in instance.options.items() if name in SHAPE}
+        else:
+            arrays = {field.name: getattr(instance.problem, field.name) for field in fields(instance.problem)}
         pickle.dump((arrays, options), self._solver.stdin)
         self._solver.stdin.flush()
         return json.loads(self._solver.stdout.readline() or sys.exit(f"{self.name} gave no result"))
@@ -58,6 +68,16 @@ class Checkout:
 
 def checkouts(beside: str | None) -> list[Checkout]:
     return [Checkout()] + ([Checkout(beside)] if beside else [])
+
+
+def side_by_side(trees: list[Checkout], instance: Instance, **options: Any) -> list[dict[str, Any]]:
+    """Each has a core, at the same time. No bound may be above a cover."""
+    with ThreadPoolExecutor(len(trees)) as pool:
+        results = list(pool.map(lambda tree: tree.solve(instance, **options), trees))
+    covers = [each["objective"] for each in results if each["objective"] is not None]
+    if covers and max(each["lower_bound"] for each in results) > min(covers) + 1e-9 * abs(min(covers)):
+        raise SystemExit(f"{instance.name}: the results contradict each other")
+    return results
 
 
 def _unpacked(commit: str) -> Path:

@@ -35,12 +35,13 @@ CASES = {
     "pr1002": Case("pr1002", ("--cost", "tsplib"), optimum=259045),
     "angle-262": Case(262, ANGLE, seconds=5),
     "angle-10000": Case(10_000, ANGLE, seconds=600, threads=2),
+    "angle-19000": Case(19_000, ANGLE, seconds=25),
     **{f"growth-{count}": Case(count, MIXED, seconds=count / 100 + 5) for count in (100, 300, 1000, 3000, 10_000)},
 }
 
 HEADER = [
     "Case",
-    "Limit (s)",
+    "Seconds",
     "First tour (s)",
     "Bound within 1% (s)",
     "Tour",
@@ -100,7 +101,7 @@ def _row(case: Case, folder: Path, with_sketches: bool, certify: bool) -> list[s
         beside.append(
             f"a certificate of {figure(size)} MB, checked in {figure(seconds)} s and {figure(megabytes)} MB"
         )
-    times = [f"{case.seconds:g}", f"{first:.2f}", figure(close)]
+    times = [figure(result["seconds"]), f"{first:.2f}", figure(close)]
     return [*times, figure(tour), figure(bound), f"{result['gap']:.1%}", figure(peak), "; ".join(beside)]
 
 

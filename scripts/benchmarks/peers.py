@@ -11,8 +11,6 @@ from scripts.benchmarks.harness import figure, geometric_mean, markdown_table, p
 OURS = "qccp_bnb"
 DIRECTED = [name for name in SERIES if name != "Points"]
 """On reversible costs the peers deserve the undirected model, which the suite `proofs` gives them."""
-SHORTEST_SECONDS = 5.0
-"""An instance that the best peer proves sooner is left out of the means."""
 
 Runs = dict[str, dict[str, Outcome]]
 
@@ -78,8 +76,7 @@ def _print_summary(runs: Runs) -> None:
     for name, run in runs.items():
         if (best := _best_peer(run)) is not None:
             leads[name] = best - run[OURS].seconds
-            if best >= SHORTEST_SECONDS:
-                ratios[family_of(name)].append(best / run[OURS].seconds)
+            ratios[family_of(name)].append(best / run[OURS].seconds)
     rows = [[family, len(each), figure(geometric_mean(each)), figure(min(each))] for family, each in ratios.items()]
     print("\n" + markdown_table(["Family", "Instances", "Times faster, geometric mean", "Least"], rows))
     if closest := min(leads, key=leads.__getitem__, default=None):

@@ -8,14 +8,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qccp_bnb import Instance, generators
-from scripts.benchmarks.checkouts import Checkout, add_beside, checkouts
+from scripts.benchmarks.checkouts import Checkout, add_beside, checkouts, side_by_side
 from scripts.benchmarks.harness import PUBLIC_DATA, figure, markdown_table, print_row, public_file, public_instance
 
 TOUR, NO_U_TURNS = {"tour": True}, {"no_u_turns": True}
@@ -60,11 +59,10 @@ def main(argv: list[str]) -> None:
     for tree in trees:
         tree.solve(generators.angle(20), tour=True)  # compiles
     print(markdown_table(["Instance", "n", "Limit (s)", *(tree.name for tree in trees)], []))
-    with ThreadPoolExecutor(2) as pool:  # the two have a core each, at the same time
-        for instance, options, seconds in (case for name in arguments.groups for case in TABLES.get(name, list)()):
-            runs = [pool.submit(tree.solve, instance, threads=1, time_limit=seconds, **options) for tree in trees]
-            name = instance.name + (", tour" if options is TOUR else "")
-            print_row([name, len(instance.nodes), seconds, *(_described(run.result()) for run in runs)])
+    for instance, options, seconds in (case for name in arguments.groups for case in TABLES.get(name, list)()):
+        runs = side_by_side(trees, instance, threads=1, time_limit=seconds, **options)
+        name = instance.name + (", tour" if options is TOUR else "")
+        print_row([name, len(instance.nodes), seconds, *map(_described, runs)])
     if "angles" in arguments.groups:
         _angle_tours(trees[0], 30)
 
