@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bounds.linear_cover import Shortage, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover
 from bounds.problem import FloatArray, Problem
 from bounds.round_down import add_down, sum_down
 
@@ -47,7 +47,7 @@ def bound_from_duals(
 def assignment_bound(problem: Problem, cost: FloatArray) -> AssignmentBound | None:
     """OPT(p) for p = `cost`, from below; None if the arcs of finite cost hold no cover."""
     found = cheapest_cover(problem, cost)
-    if isinstance(found, Shortage):
+    if isinstance(found, HallSet):
         return None
     arc_values = np.zeros(problem.arc_count)
     arc_values[found.cover] = 1.0

@@ -11,5 +11,5 @@ def components(node_count: int, tail: IntArray, head: IntArray, *, directed: boo
     from scipy.sparse.csgraph import connected_components
 
     graph = sparse.coo_array((np.ones(len(tail)), (tail, head)), shape=(node_count, node_count))
-    count, part = connected_components(graph, directed=directed, connection="strong")
-    return count, part
+    count, component = connected_components(graph, directed=directed, connection="strong")
+    return count, component

@@ -1,4 +1,4 @@
-"""The Lagrangian bound behind LBB1 and its skew form, safe against rounding, and elimination with it.
+"""The Lagrangian bound behind LBB1 and its skew form, safe against rounding, and reduced-cost fixing with it.
 
     L(λ) = Σ over nodes of the least  Q(e, f) + λ(e) − λ(f)  among the node's transitions (e, f)
 
@@ -47,7 +47,7 @@ def lagrangian(links: Links, live: BoolArray, multipliers: FloatArray, reduced: 
 
 
 @compiled
-def eliminate(links: Links, live: BoolArray, reduced: FloatArray, slack: float) -> bool:
+def fix_by_reduced_cost(links: Links, live: BoolArray, reduced: FloatArray, slack: float) -> bool:
     """Drop the transitions that are in no cover whose reduced costs sum to at most `slack`, until none is left.
 
     A transition (e, f) brings along one that ends with e and one that starts with f, so their least reduced
@@ -80,11 +80,11 @@ def eliminate(links: Links, live: BoolArray, reduced: FloatArray, slack: float) 
 
 
 def tighten(links: Links, live: BoolArray, multipliers: FloatArray, cutoff: float, reduced: FloatArray) -> float:
-    """Eliminate from `live` what is in no cover that meets the cutoff, and return L(λ) over the rest."""
+    """Drop from `live` what is in no cover that meets the cutoff, and return L(λ) over the rest."""
     bound = lagrangian(links, live, multipliers, reduced)
     if bound > cutoff or bound == np.inf:
         return bound
-    if not eliminate(links, live, reduced, cutoff - bound):
+    if not fix_by_reduced_cost(links, live, reduced, cutoff - bound):
         return np.inf
     return lagrangian(links, live, multipliers, reduced)
 

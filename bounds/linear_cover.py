@@ -16,8 +16,8 @@ class LinearCover(NamedTuple):
     head_dual: FloatArray
 
 
-class Shortage(NamedTuple):
-    """A Hall set: all usable arcs out of `nodes` lead into `successors`, which are fewer."""
+class HallSet(NamedTuple):
+    """All usable arcs out of `nodes` lead into `successors`, which are fewer."""
 
     nodes: IntArray
     successors: IntArray
@@ -33,7 +33,7 @@ class CostGraph(NamedTuple):
     cost: FloatArray
 
 
-def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | Shortage:
+def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | HallSet:
     """min costᵀx over all covers of the graph, transitions aside. An arc of infinite cost is left out."""
     usable = np.flatnonzero(cost < np.inf)
     out_arc = usable[np.argsort(problem.arc_tail[usable], kind="stable")]
@@ -42,13 +42,13 @@ def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | Shortage
     stuck, arc_into, tail_dual, head_dual, reached = assign(graph)
     if stuck >= 0:
         successors = np.flatnonzero(reached)
-        return Shortage(np.sort(np.append(problem.arc_tail[arc_into[successors]], stuck)), successors)
+        return HallSet(np.sort(np.append(problem.arc_tail[arc_into[successors]], stuck)), successors)
     cover = np.empty(problem.node_count, np.int64)
     cover[problem.arc_tail[arc_into]] = arc_into
     return LinearCover(cover, tail_dual, head_dual)
 
 
-def any_cover(problem: Problem, usable: BoolArray) -> LinearCover | Shortage:
+def any_cover(problem: Problem, usable: BoolArray) -> LinearCover | HallSet:
     """A cover of the graph by usable arcs, transitions aside, or the nodes that are short of arcs."""
     return cheapest_cover(problem, np.where(usable, 0.0, np.inf))
 

@@ -32,7 +32,7 @@ class Evaluation:
     value: float = -float("inf")
     """A bound that the search takes on trust. Infinity says that the node has no cover."""
     multipliers: FloatArray | None = None
-    """λ on the links of `bounds.links.split_links`. The search computes L(λ) itself, and eliminates with it."""
+    """λ on the links of `bounds.links.split_links`. The search computes L(λ) itself, for reduced-cost fixing."""
     ray: FloatArray | None = None
     """λ for which L(λ) is positive at zero costs, which proves that there is no cover. The search checks it."""
     arc_values: FloatArray | None = None

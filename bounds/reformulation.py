@@ -18,7 +18,7 @@ from bounds.backends.scaling import cost_unit
 from bounds.best_bound import BestBound
 from bounds.costs.constants import cost_ceiling
 from bounds.deadline import Deadline
-from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_cover import HallSet, any_cover
 from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.round_down import sum_down
@@ -85,7 +85,7 @@ def linearization_bound(
     """One step, or Algorithm 1 if `repeat` says when to stop. `set_up` returns None if it runs out of time."""
     deadline = deadline or Deadline()
     best = BestBound(problem, progress)
-    if isinstance(any_cover(problem, problem.usable_arcs()), Shortage):
+    if isinstance(any_cover(problem, problem.usable_arcs()), HallSet):
         best.offer(math.inf)
         return best.result(converged=True)
     linearizer = set_up(best.problem, deadline)

@@ -30,7 +30,7 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
     return with_input_notes(result, notes)
 
 
-def shortage_in_words(instance: Instance, nodes: IntArray, note: str) -> tuple[str | None, list[Label]]:
+def infeasibility_note(instance: Instance, nodes: IntArray, note: str) -> tuple[str | None, list[Label]]:
     """The note and the `short_nodes` for nodes that rule out a cover. A note on a path's tour may name a helper."""
     labels = instance.named(nodes.tolist())
     if instance.pricing and instance.pricing.max_turn is not None and _impassable(instance):

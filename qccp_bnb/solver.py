@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -22,7 +22,7 @@ from qccp_bnb.reductions import run_search
 from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
-from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
+from qccp_bnb.search.checkpoint.saving import Checkpoints, FilePath, plan_checkpoints
 from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
@@ -35,8 +35,6 @@ from qccp_bnb.support.output import check_writable
 
 if TYPE_CHECKING:
     from distributed import Client
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def solve(

@@ -11,7 +11,7 @@ from bounds.compiling.vectors import LANES, floats, ints, lane_bits, load, maxim
 from bounds.problem import IntArray
 
 FARTHEST_WEIGHT_MOVE = 8.0
-"""In one ascent, in halvings."""
+"""In one ascent, in temperatures."""
 
 LEAD = 0.6
 """A weight moves by this share of its push once more, which it does not repeat. That damps its swings."""
@@ -20,11 +20,12 @@ _SAFE_SUM = 1 << 29  # two of them add up without overflow
 
 
 @inner
-def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, halving: float) -> None:
+def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, temperature: float) -> None:
     for row in range(rows.size[ROWS]):
-        rows.least[row] = max(-max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS) / halving, -FARTHEST_WEIGHT_MOVE)
+        units = max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS)
+        rows.least[row] = max(-units / temperature, -FARTHEST_WEIGHT_MOVE)
     for row in range(rows.size[ROWS], -(-rows.size[ROWS] // LANES) * LANES):
-        rows.least[row] = rows.need[row] = 0.0
+        rows.least[row] = rows.rhs[row] = 0.0
     for vector in range(-(-rows.size[ROWS] // LANES)):
         store(rows.moved, vector, 0.0)
         store(rows.velocity, vector, 0.0)
@@ -35,21 +36,21 @@ def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, halving: f
 
 @inner
 def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: float, momentum: float) -> float:
-    """After a sweep: raise the weights of violated cuts. Returns Σ μ · need, in halvings."""
+    """After a sweep: raise the weights of violated cuts. Returns Σ μ · rhs, in temperatures."""
     _add_up_rows(blocks, rows, smoothing)
-    needs = floats(0.0)
+    rhs_sum = floats(0.0)
     for vector in range(-(-rows.size[ROWS] // LANES)):
-        before, need = load(rows.moved, vector), load(rows.need, vector)
-        push = (need - load(rows.total, vector)) * load(rows.step, vector) * damping
+        before, rhs = load(rows.moved, vector), load(rows.rhs, vector)
+        push = (rhs - load(rows.total, vector)) * load(rows.step, vector) * damping
         moved = before + load(rows.velocity, vector) * momentum + push
         moved = minimum(maximum(moved, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
         store(rows.velocity, vector, moved - before)
         moved = minimum(maximum(moved + push * LEAD, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
         store(rows.moved, vector, moved)
         store(rows.total, vector, 0.0)
-        needs += moved * need
+        rhs_sum += moved * rhs
     _discount(blocks, rows, smoothing)
-    return total(needs)
+    return total(rhs_sum)
 
 
 @inner
@@ -91,13 +92,13 @@ def _discount(blocks: Blocks, rows: Rows, smoothing: Smoothing) -> None:
 
 @inner
 def round_weights(
-    blocks: Blocks, rows: Rows, weight: IntArray, table: Int32Array, halving: float, grain: int
+    blocks: Blocks, rows: Rows, weight: IntArray, table: Int32Array, temperature: float, grain: int
 ) -> bool:
     """Turn the moves into changes, as `round_multipliers` does, and write the quanta that they take off each place.
 
     False if together they might overflow a cell.
     """
-    rate, heaviest = halving / (1 << (QUANTUM_BITS + grain)), 0
+    rate, heaviest = temperature / (1 << (QUANTUM_BITS + grain)), 0
     for row in range(rows.size[ROWS]):
         cut, steps = rows.cut[row], rows.moved[row] * rate
         change = int(np.rint(steps)) << grain if abs(steps) <= MOST_QUANTA >> grain else 0
@@ -127,13 +128,13 @@ def round_weights(
 
 @inner
 def apply_weights(blocks: Blocks, rows: Rows, weight: IntArray, repricing: Repricing, is_accepted: bool) -> int:
-    """Add the changes to the cells, and to the slots' penalties. Returns the rise of Σ μ · need, in units."""
+    """Add the changes to the cells, and to the slots' penalties. Returns the rise of Σ μ · rhs, in units."""
     rise, table = 0, repricing.of_cuts
     for row in range(rows.size[ROWS]):
         cut = rows.cut[row]
         change = rows.change[cut] = rows.change[cut] * is_accepted
         weight[cut] = max(weight[cut], 0) + change if change else weight[cut] - (weight[cut] <= 0)
-        rise += change * int(rows.need[row])
+        rise += change * int(rows.rhs[row])
     if is_accepted:
         for vector in range(blocks.slot_count):
             store(repricing.penalty, vector, load(repricing.penalty, vector) - load(table, vector))

@@ -177,20 +177,20 @@ def _is_taken(layout: Layout, side: int) -> bool:
 
 @inner
 def _is_settled(layout: Layout, node: int) -> bool:
-    """Whether the node has one transition, whose links have no rival at their other ends either."""
+    """Whether the node has one transition, whose links have no alternative at their other ends either."""
     for side in range(SIDES * node, SIDES * (node + 1)):
         if _is_taken(layout, side):
             end = layout.last_end[side]
-            if not _has_no_rival(layout, layout.side_of_end[end]):
+            if not _has_no_alternative(layout, layout.side_of_end[end]):
                 return False
             other_side = layout.side_of_end[end ^ 1]
-            if other_side >= 0 and not _has_no_rival(layout, other_side):
+            if other_side >= 0 and not _has_no_alternative(layout, other_side):
                 return False
     return True
 
 
 @inner
-def _has_no_rival(layout: Layout, side: int) -> bool:
+def _has_no_alternative(layout: Layout, side: int) -> bool:
     size, rows = layout.side_size, side - side % SIDES
     if side == rows + 2:
         return size[side] == 1 and size[rows] + size[rows + 1] == 0

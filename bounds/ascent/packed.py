@@ -6,7 +6,7 @@ import numpy as np
 
 from bounds import lagrangian
 from bounds.ascent import packing
-from bounds.ascent.ascend import Ascent, Pace, ascend
+from bounds.ascent.ascend import Ascent, StepParameters, ascend
 from bounds.ascent.blocks import CAP, QUANTUM_BITS, Int32Array, blocks_in, new_blocks, packed_size
 from bounds.ascent.layout import Plan
 from bounds.ascent.repricing import EMPTY
@@ -17,8 +17,8 @@ from bounds.links import Links
 from bounds.memory import require_bytes
 from bounds.problem import BoolArray, FloatArray
 
-HALVING_BITS = 18
-"""The unit is chosen so that a halving is just under 2**18 of them: costs up to 256 halvings then fit below
+TEMPERATURE_BITS = 18
+"""The unit is chosen so that the temperature is just under 2**18 of them: costs up to 256 times that then fit below
 CAP, and the temperature can fall a hundredfold before the unit is too coarse."""
 
 MOST_COARSENING = 16.0
@@ -30,11 +30,11 @@ SPARE_MEMORY = 1 << 24
 """Elements of room for a depth-first search, besides twice the first blocks. Only what is used is paid for."""
 
 
-def unit_for(halving: float, slack: float = 0.0) -> float:
-    """On a large graph the slack is thousands of halvings. Costs within it must not be cut down to CAP, or covers
-    above the cutoff would look like ones below it."""
-    size = min(max(halving, slack / CAP * 2**HALVING_BITS), MOST_COARSENING * halving)
-    return max(math.ldexp(1.0, math.frexp(size)[1] - HALVING_BITS), SMALLEST_UNIT)
+def unit_for(temperature: float, slack: float = 0.0) -> float:
+    """On a large graph the slack is thousands of temperatures. Costs within it must not be cut down to CAP, or
+    covers above the cutoff would look like ones below it."""
+    size = min(max(temperature, slack / CAP * 2**TEMPERATURE_BITS), MOST_COARSENING * temperature)
+    return max(math.ldexp(1.0, math.frexp(size)[1] - TEMPERATURE_BITS), SMALLEST_UNIT)
 
 
 class PackedProblem:
@@ -52,7 +52,7 @@ class PackedProblem:
         self._multipliers = np.zeros(0)
 
     def bound(self, live: BoolArray, multipliers: FloatArray, cutoff: float, links: Links | None = None) -> float:
-        """L(λ), having eliminated from `live` what cannot meet the cutoff. Prepares for `pack`.
+        """L(λ), having dropped from `live` what cannot meet the cutoff. Prepares for `pack`.
 
         `links` may have only some of the transitions, or other costs. `live` and `unpack` then refer to those.
         """
@@ -63,9 +63,9 @@ class PackedProblem:
         """The sizes of the blocks for what was last bounded."""
         return _plan(self._bounded, self._live, self.workspace)
 
-    def pack(self, halving: float, slack: float = 0.0) -> None:
+    def pack(self, temperature: float, slack: float = 0.0) -> None:
         """Pack what was last bounded, in a unit that suits this temperature. Its bound is then 0 units."""
-        self.unit = unit_for(halving, slack)
+        self.unit = unit_for(temperature, slack)
         self.plan = plan = self.make_plan()
         if (
             plan.slot_count > self._room.slot_count
@@ -75,9 +75,9 @@ class PackedProblem:
             self._grow(plan)
         _fill(self._bounded, self._live, self._reduced, self.unit, self.workspace, plan, self.memory)
 
-    def ascend(self, pace: Pace, halving: float) -> Ascent:
+    def ascend(self, stepping: StepParameters, temperature: float) -> Ascent:
         """One ascent on the packed blocks, with no target."""
-        return _ascend(self.memory, self.workspace, pace, halving / self.unit)
+        return _ascend(self.memory, self.workspace, stepping, temperature / self.unit)
 
     def unpack(self, start: int = 0) -> tuple[BoolArray, FloatArray]:
         """The live transitions and the multipliers of the blocks at `memory[start:]`."""
@@ -116,8 +116,8 @@ def _fill(
 
 
 @kernel
-def _ascend(memory: Int32Array, workspace: Workspace, pace: Pace, halving: float) -> Ascent:
-    return ascend(blocks_in(memory), workspace, None, 0, pace, halving, EMPTY)
+def _ascend(memory: Int32Array, workspace: Workspace, stepping: StepParameters, temperature: float) -> Ascent:
+    return ascend(blocks_in(memory), workspace, None, 0, stepping, temperature, EMPTY)
 
 
 @kernel

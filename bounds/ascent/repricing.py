@@ -1,4 +1,4 @@
-"""Applying multipliers, bounding and eliminating, all in exact integer arithmetic.
+"""Applying multipliers, bounding and reduced-cost fixing, all in exact integer arithmetic.
 
 This is `bounds.lagrangian` on blocks. What is added at one end of a link is taken off at the other, so no
 cover's cost changes, and the sum of the nodes' least cells is a bound whatever the ascent proposed.
@@ -36,7 +36,7 @@ from bounds.compiling.vectors import (
 EMPTY = 1 << 60
 """The rise of the bound when a node has no live cell."""
 
-STEPS_A_HALVING = 16
+STEPS_A_TEMPERATURE = 16
 """At least this fine a grid for the multipliers. A finer one lengthens certificates, and prunes no more."""
 
 MOST_QUANTA = CAP >> (QUANTUM_BITS + 2)
@@ -50,24 +50,24 @@ class Repricing(NamedTuple):
     quanta: Int32Array
     """The last change of the multipliers."""
     penalty: Int32Array
-    """What a pass adds to its cells: quanta; or, to eliminate, the least that the link's other end brings along."""
+    """What a pass adds to its cells: quanta; or, in fixing, the least that the link's other end brings along."""
 
 
 @inner
-def grain_for(halving: float) -> int:
+def grain_for(temperature: float) -> int:
     """Moves are made multiples of 2**grain quanta, so that they are short in a certificate."""
     grain = 0
-    while 2 * STEPS_A_HALVING << (QUANTUM_BITS + grain) <= halving:
+    while 2 * STEPS_A_TEMPERATURE << (QUANTUM_BITS + grain) <= temperature:
         grain += 1
     return grain
 
 
 @inner
 def round_multipliers(
-    blocks: Blocks, repricing: Repricing, multiplier: Float32Array, halving: float, grain: int
+    blocks: Blocks, repricing: Repricing, multiplier: Float32Array, temperature: float, grain: int
 ) -> None:
     """Turn the ascent's multipliers into quanta that cancel between partners, whatever the floats hold."""
-    rate, most = halving / (1 << (QUANTUM_BITS + grain)), MOST_QUANTA >> grain
+    rate, most = temperature / (1 << (QUANTUM_BITS + grain)), MOST_QUANTA >> grain
     halves = repricing.penalty
     for slot in range(blocks.slot_count):
         steps = minimum(maximum(load(multiplier, slot) * rate, -most), most)
@@ -88,8 +88,8 @@ def shift_costs(blocks: Blocks, repricing: Repricing) -> int:
 
 
 @inner
-def eliminate(blocks: Blocks, repricing: Repricing, slack: int) -> int:
-    """Kill each cell whose reduced cost, with its two penalties, exceeds the slack. Returns the rise."""
+def fix_by_reduced_cost(blocks: Blocks, repricing: Repricing, slack: int) -> int:
+    """Drop each cell whose reduced cost, with its two penalties, exceeds the slack. Returns the rise."""
     for slot in range(blocks.slot_count):
         partner = load(blocks.partner, slot)
         alone = partner == lane_numbers() + slot * LANES

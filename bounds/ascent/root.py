@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.ascent.ascend import Pace
+from bounds.ascent.ascend import StepParameters
 from bounds.ascent.packed import SMALLEST_UNIT, PackedProblem
 from bounds.costs.constants import cost_ceiling, float_below, take_out_constants
 from bounds.deadline import Deadline
@@ -22,12 +22,12 @@ HEATING = 8.0
 """The rise in temperature when the multipliers have much further to go than a round can take them."""
 
 FAR = 20.0
-"""A round that gains this many halvings, and half as much as the round before, has much further to go."""
+"""A round that gains this many temperatures, and half as much as the round before, has much further to go."""
 
 LONG_ROUND = 0.05
 """Seconds. A shorter round may run past the deadline."""
 
-FIRST_HALVING, FIRST_SPARSE_HALVING = 0.125, 4.0
+FIRST_TEMPERATURE, FIRST_SPARSE_TEMPERATURE = 0.125, 4.0
 """In typical costs. On a large sparse graph multipliers add up along corridors, and only heat gets them there."""
 
 MOST_ROUNDS = 2000
@@ -37,21 +37,21 @@ MOST_ROUNDS = 2000
 class Effort(NamedTuple):
     precision: float
     """Cooling ends once smoothing costs at most this share of the bound."""
-    pace: Pace
+    stepping: StepParameters
     rounds_a_temperature: int
     cooling: float = COOLING
 
 
-QUICK = Effort(3e-3, Pace(0.4, 0.85, 40, 40), 4)
+QUICK = Effort(3e-3, StepParameters(0.4, 0.85, 40, 40), 4)
 """For the root of a search, whose nodes are bounded at a higher temperature anyway."""
 
-FAR_REACHING = Effort(3e-3, Pace(0.4, 0.95, 150, 150), 1, 0.5)
+FAR_REACHING = Effort(3e-3, StepParameters(0.4, 0.95, 150, 150), 1, 0.5)
 """The same on a large sparse graph, where each change has far to travel."""
 
 FAR_REACHING_WORK = 1000
 """About what that takes for each transition."""
 
-THOROUGH = Effort(1e-5, Pace(0.4, 0.95, 300, 300), 8)
+THOROUGH = Effort(1e-5, StepParameters(0.4, 0.95, 300, 300), 8)
 
 
 class Round(NamedTuple):
@@ -64,33 +64,34 @@ class Round(NamedTuple):
 def anneal(packed: PackedProblem, cutoff: float, effort: Effort) -> Iterator[Round]:
     """Yield L(λ) and λ after each ascent, on a problem with no negative cost, until L settles or passes the cutoff.
 
-    Eliminates only transitions that lack a neighbour, so that every value is a bound on all covers. The links must
+    Drops only transitions that lack a neighbour, so that every value is a bound on all covers. The links must
     be split, or undirected: blocks hold a U-turn apart from the other transitions.
     """
     links = packed.links
     live, multipliers = np.ones(len(links.first), np.bool_), np.zeros(len(links.arc))
     typical = _typical_cost(links.cost)
     least = max(float(links.cost[links.cost > 0].min(initial=typical)), SMALLEST_UNIT * 2**40)
-    halving = typical * (FIRST_SPARSE_HALVING if is_large_and_sparse(links) and effort != QUICK else FIRST_HALVING)
+    starts_hot = is_large_and_sparse(links) and effort != QUICK
+    temperature = typical * (FIRST_SPARSE_TEMPERATURE if starts_hot else FIRST_TEMPERATURE)
     bound, work, rounds_here, last_gain, settled = packed.bound(live, multipliers, math.inf), 0, 0, math.inf, False
     for remaining in reversed(range(MOST_ROUNDS)):
         last = settled or bound > cutoff or remaining == 0
         yield Round(bound, multipliers, work, last)
         if last:
             return
-        packed.pack(halving)
-        ascent = packed.ascend(effort.pace, halving)
+        packed.pack(temperature)
+        ascent = packed.ascend(effort.stepping, temperature)
         live, multipliers = packed.unpack()
         bound, work = packed.bound(live, multipliers, math.inf), ascent.work + 30 * len(live)
 
         rounds_here += 1
-        if rounds_here > 1 and ascent.soft_rise > max(FAR, last_gain / 2):
-            halving, rounds_here = halving * HEATING, 0
-        elif ascent.soft_rise < 0.02 * ascent.entropy + 0.01 or rounds_here >= effort.rounds_a_temperature:
-            loss = halving * ascent.entropy
+        if rounds_here > 1 and ascent.smoothed_rise > max(FAR, last_gain / 2):
+            temperature, rounds_here = temperature * HEATING, 0
+        elif ascent.smoothed_rise < 0.02 * ascent.entropy + 0.01 or rounds_here >= effort.rounds_a_temperature:
+            loss = temperature * ascent.entropy
             settled = loss <= effort.precision * max(bound, least / 4)
-            halving, rounds_here = max(halving * effort.cooling, SMALLEST_UNIT * 2**20), 0
-        last_gain = ascent.soft_rise
+            temperature, rounds_here = max(temperature * effort.cooling, SMALLEST_UNIT * 2**20), 0
+        last_gain = ascent.smoothed_rise
 
 
 def quick_multipliers(packed: PackedProblem, ceiling: float, deadline: Deadline, most_work: float) -> Round:

@@ -1,4 +1,4 @@
-"""Riders as *rows* of a sparse matrix over some blocks.
+"""Dualised cuts as *rows* of a sparse matrix over some blocks.
 
 Its columns are the *places* of a table: each slot, and after those each cell. A slot's place stands for "the
 transition has this slot", and a cell's for "it has exactly one of the cell's two slots". So the usual term, of two
@@ -23,8 +23,8 @@ from bounds.ascent.blocks import (
     side_of,
     slot_stop,
 )
+from bounds.ascent.dualised import DualisedCuts
 from bounds.ascent.layout import is_settled_end
-from bounds.ascent.riders import Riders
 from bounds.ascent.workspace import Workspace
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import LANES, load, store
@@ -45,19 +45,19 @@ ROWS, CHUNKS, TOUCHED = range(3)
 
 
 class Rows(NamedTuple):
-    """The riders that still matter in some blocks. All arrays have room to spare."""
+    """The dualised cuts that still matter in some blocks. All arrays have room to spare."""
 
     size: IntArray
     """How many ROWS, CHUNKS and TOUCHED vectors of cells there are."""
     cut: Int32Array
-    need: Float32Array
+    rhs: Float32Array
     """Less what settled nodes give."""
     step: Float32Array
     least: Float32Array
     moved: Float32Array
     velocity: Float32Array
     total: Float32Array
-    """By row. `least`, `moved` and `velocity` are in halvings, since the ascent began."""
+    """By row. `least`, `moved` and `velocity` are in temperatures, since the ascent began."""
     row: Places
     """By chunk."""
     place: Places
@@ -72,32 +72,32 @@ class Rows(NamedTuple):
     """By cut: the last change of its weight, in quanta."""
 
 
-class Ride(NamedTuple):
+class CutPool(NamedTuple):
     """The cuts of the subproblems of a stack, from `first_level` up."""
 
-    riders: Riders
+    dualised: DualisedCuts
     rows: Rows
     weights: IntArray
     """By level above the first, and by cut: in quanta. −k stands for 0, ever since k ascents ago."""
     first_level: int
 
 
-def new_ride(riders: Riders, weight: IntArray, first_level: int, level_count: int) -> Ride:
-    size, length = -(-(len(weight) + 1) // LANES) * LANES, np.diff(riders.first_end)
+def new_pool(dualised: DualisedCuts, weight: IntArray, first_level: int, level_count: int) -> CutPool:
+    size, length = -(-(len(weight) + 1) // LANES) * LANES, np.diff(dualised.first_end)
     pairs = int((length * (length - 1)).sum()) // 2
-    entries = len(riders.ends) + pairs + CHUNK * size
+    entries = len(dualised.ends) + pairs + CHUNK * size
     cut, change = np.zeros((2, size), np.int32)
     by_entry = np.empty(entries // CHUNK, np.uint32), np.empty(entries, np.uint32), np.empty(entries, np.float32)
     by_row, by_cell = np.zeros((6, size), np.float32), np.empty((4, pairs), np.uint32)
     weights = np.empty((level_count, len(weight)), np.int64)
     weights[0] = weight
     rows = Rows._make([np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change])
-    return Ride(riders, rows, weights, first_level)
+    return CutPool(dualised, rows, weights, first_level)
 
 
 @inner
-def build_rows(blocks: Blocks, workspace: Workspace, riders: Riders, weight: IntArray, rows: Rows) -> None:
-    """For blocks in which a slot that is ruled out has no live cell, as after `eliminate`."""
+def build_rows(blocks: Blocks, workspace: Workspace, dualised: DualisedCuts, weight: IntArray, rows: Rows) -> None:
+    """For blocks in which a slot that is ruled out has no live cell, as after `fix_by_reduced_cost`."""
     layout, place_of_node, crowd = workspace.layout, workspace.origins.of_node, workspace.smoothing.discount
     for slot in range(len(blocks.end)):
         if blocks.end[slot] >= 0:
@@ -110,38 +110,38 @@ def build_rows(blocks: Blocks, workspace: Workspace, riders: Riders, weight: Int
     for vector in range(blocks.slot_count, blocks.slot_count + blocks.cell_count):
         crowd[vector * LANES] = 0.0  # not touched yet
     count = entries = rows.size[CHUNKS] = rows.size[TOUCHED] = 0
-    for cut in range(len(riders.need)):
+    for cut in range(len(dualised.rhs)):
         if weight[cut] < -MOST_REST:
             continue
-        need, lowest = riders.need[cut], 0
-        for term in range(riders.first_term[cut], riders.first_term[cut + 1]):
-            node, sign, first = riders.node[term], riders.sign[term] + 0, entries
+        rhs, lowest = dualised.rhs[cut], 0
+        for term in range(dualised.first_term[cut], dualised.first_term[cut + 1]):
+            node, sign, first = dualised.node[term], dualised.sign[term] + 0, entries
             place, is_odd = place_of_node[node], False
             is_open = 0 <= place < len(blocks.node) and blocks.node[place] == node  # or the place is an old one
-            for index in range(riders.first_end[term], riders.first_end[term + 1]):
-                end = riders.ends[index]
+            for index in range(dualised.first_end[term], dualised.first_end[term + 1]):
+                end = dualised.ends[index]
                 slot = layout.slot_of_end[end]
                 if not is_open:
                     is_odd ^= is_settled_end(layout, node, end)
                 elif 0 <= slot < len(blocks.end) and blocks.end[slot] == end and blocks.least[slot] < DEAD:
                     rows.place[entries], rows.factor[entries], entries = slot, sign, entries + 1
                     crowd[slot] += 1
-            need -= sign * is_odd
+            rhs -= sign * is_odd
             if entries == first + 2:
                 entries = _complement(blocks, rows, group_at(blocks.groups, place // LANES), first)
                 if entries < first + 2:
-                    need, sign = need - sign, -sign
+                    rhs, sign = rhs - sign, -sign
             lowest += min(sign, 0) * (entries > first)
             if entries > first + 1:
                 entries = _add_cells(blocks, rows, crowd, place // LANES, first, entries)
-        if need <= lowest and weight[cut] <= 0:
+        if rhs <= lowest and weight[cut] <= 0:
             weight[cut], entries = -MOST_REST - 1, CHUNK * rows.size[CHUNKS]
             continue
         while entries % CHUNK:
             rows.place[entries], rows.factor[entries], entries = entries % LANES, 0.0, entries + 1
         for chunk in range(rows.size[CHUNKS], entries // CHUNK):
             rows.row[chunk] = count
-        rows.cut[count], rows.need[count], rows.size[CHUNKS], count = cut, need, entries // CHUNK, count + 1
+        rows.cut[count], rows.rhs[count], rows.size[CHUNKS], count = cut, rhs, entries // CHUNK, count + 1
     rows.size[ROWS] = count
     _set_steps(blocks, rows, crowd)
 
@@ -203,11 +203,11 @@ def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
     for row in range(rows.size[ROWS]):
         rows.step[row], rows.total[row] = 0.0, 1e-6
     for chunk in range(rows.size[CHUNKS]):
-        rivals = size = np.float32(0)
+        others = size = np.float32(0)
         for entry in range(CHUNK * chunk, CHUNK * (chunk + 1)):
-            rivals += abs(rows.factor[entry]) * max(crowd[rows.place[entry]], np.float32(0))
+            others += abs(rows.factor[entry]) * max(crowd[rows.place[entry]], np.float32(0))
             size += abs(rows.factor[entry])
-        rows.step[rows.row[chunk]] += rivals
+        rows.step[rows.row[chunk]] += others
         rows.total[rows.row[chunk]] += size
     for row in range(rows.size[ROWS]):
         rows.step[row] = 1 / (1 + CROWDING * rows.step[row] / rows.total[row])

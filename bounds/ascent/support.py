@@ -1,4 +1,4 @@
-"""The soft solution of the last sweep, as a short list of transitions."""
+"""The smoothed solution of the last sweep, as a short list of transitions."""
 
 from typing import NamedTuple
 

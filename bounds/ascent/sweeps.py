@@ -1,7 +1,7 @@
-"""Finding multipliers: the smoothed ascent, in low precision.
+"""Finding multipliers: dual ascent with entropic smoothing, in low precision.
 
-Each node's minimum is replaced by a soft minimum at a temperature τ, so that a transition has a probability
-proportional to exp(−cost / τ). At the smoothed optimum each link is as likely at its tail as at its head. A sweep
+Each node's minimum is replaced by a smoothed minimum at a temperature τ, so that a transition has a probability
+proportional to 2^(−cost / τ). At the smoothed optimum each link is as likely at its tail as at its head. A sweep
 finds both probabilities, and moves all multipliers at once by the difference of their log odds, damped and
 with momentum.
 
@@ -27,7 +27,7 @@ from bounds.compiling.vectors import (
     where,
 )
 
-# Costs and multipliers are counted here in halvings of a weight. The two limits keep a weight times two
+# Costs and multipliers are counted here in temperatures. The two limits keep a weight times two
 # scales within float32.
 DEEPEST_WEIGHT = 60.0
 FARTHEST_MOVE = 28.0
@@ -59,9 +59,9 @@ class Smoothing(NamedTuple):
 
 
 @inner
-def weigh(blocks: Blocks, smoothing: Smoothing, halving: float) -> None:
-    """Start an ascent in which `halving` units of cost halve a weight."""
-    rate = floats(-1.0 / halving)
+def weigh(blocks: Blocks, smoothing: Smoothing, temperature: float) -> None:
+    """Start an ascent. The temperature is the cost, in units, that halves a weight."""
+    rate = floats(-1.0 / temperature)
     for index in range(blocks.group_count):
         group, floor = group_at(blocks.groups, index), load(blocks.floor, index)
         for cell in range(group.first_cell, cell_stop(group)):
@@ -77,9 +77,9 @@ def weigh(blocks: Blocks, smoothing: Smoothing, halving: float) -> None:
 
 @inner
 def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
-    """Find each slot's probability. Returns the sums of the nodes' minima and soft minima, in halvings."""
+    """Find each slot's probability. Returns the sums of the nodes' minima and smoothed minima, in temperatures."""
     weight, scale, mass = smoothing.weight, smoothing.scale, smoothing.probability
-    gain, soft = floats(0.0), floats(0.0)
+    gain, smoothed = floats(0.0), floats(0.0)
     for index in range(blocks.group_count):
         group = group_at(blocks.groups, index)
         first_column = group.first_slot + group.rows
@@ -103,7 +103,7 @@ def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
             node_mass, node_top = node_mass + term, maximum(node_top, term)
             cell += 1
         gain -= _log2(node_top)
-        soft -= _log2(node_mass)
+        smoothed -= _log2(node_mass)
         share = 1.0 / node_mass
         store(smoothing.share, index, share)
         for slot in range(group.first_slot, slot_stop(group)):
@@ -111,7 +111,7 @@ def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
             store(smoothing.probability, slot, probability)
             # A float's bits are nearly linear in its logarithm, and equal where the floats are.
             store(smoothing.log_odds, slot, floats(bits_of(probability) - bits_of(CERTAIN - probability)))
-    return total(gain), total(soft)
+    return total(gain), total(smoothed)
 
 
 @inner

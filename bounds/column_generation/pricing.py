@@ -15,7 +15,7 @@ from bounds.backends.cpsat import solve_with_cpsat
 from bounds.backends.highs import LinearProgram
 from bounds.backends.scaling import LARGEST_COST, TYPICAL_COST
 from bounds.deadline import Deadline
-from bounds.lagrangian import eliminate, lagrangian
+from bounds.lagrangian import fix_by_reduced_cost, lagrangian
 from bounds.links import Links, make_links, only
 from bounds.problem import FloatArray, IntArray
 from bounds.round_down import sum_down
@@ -54,7 +54,7 @@ class ExactPricing:
             return Priced(base, [], True)
         if deadline.expired:
             return Priced(base, [], False)
-        if not eliminate(self._skipping, live, reduced, slack):  # only by rounding, as skipping costs the slack
+        if not fix_by_reduced_cost(self._skipping, live, reduced, slack):  # by rounding: skipping costs the slack
             return Priced(sum_down(np.array([base, slack])), [], True)
 
         step = math.ldexp(1.0, max(math.frexp(slack)[1] - GRID_BITS, -1074))

@@ -1,7 +1,7 @@
 """Detour cuts (Fischer, 2014): subtour cuts in which a step out of the set and straight back does not count.
 
 Each node outside has one term, with its ends of the links into the set. As the set has fewer than half of the
-nodes, a tour has a stretch of two or more outside it, and the terms of its first and last are 1: the need is 2.
+nodes, a tour has a stretch of two or more outside it, and the terms of its first and last are 1, or 2 in all.
 """
 
 from typing import NamedTuple

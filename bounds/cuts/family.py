@@ -1,8 +1,8 @@
 """How a family of cuts plugs into the search.
 
 A *term* is some ends at one node. It is 1 for a transition that has an odd number of them, and else 0; or the other
-way round, if it is *flipped*. A cut says that its terms add up to at least a *need*. A family keeps each cut as a
-few numbers of its own choice, the *members*.
+way round, if it is *flipped*. A cut says that its terms add up to at least its right-hand side. A family keeps
+each cut as a few numbers of its own choice, the *members*.
 """
 
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Terms(NamedTuple):
 class Family(NamedTuple):
     separate: Callable[[Links, Fractional, int], Separation]
     """Finds violated cuts, in about the given work. They must be valid whatever the solution is."""
-    need: int
+    rhs: int
     member_limit: Callable[[Links], int]
     """Every member is below this."""
     terms: Callable[[Links, IntArray, Members], Terms] | None = None

@@ -25,8 +25,8 @@ class Cuts(NamedTuple):
     weight: FloatArray
 
     @property
-    def need(self) -> IntArray:
-        return np.array([family.need for family in FAMILIES])[self.family]
+    def rhs(self) -> IntArray:
+        return np.array([family.rhs for family in FAMILIES])[self.family]
 
     @property
     def size(self) -> int:

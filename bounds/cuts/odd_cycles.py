@@ -70,7 +70,7 @@ def _separate(links: Links, solution: Fractional, work: int) -> Separation:
     return Separation(2 * start, members.ravel(), STATE_WORK * states + 10 * len(graph.length))
 
 
-ODD_CYCLES = Family(_separate, need=1, member_limit=lambda links: 2 * len(links.end_node), certificate_code=0)
+ODD_CYCLES = Family(_separate, rhs=1, member_limit=lambda links: 2 * len(links.end_node), certificate_code=0)
 
 
 @compiled

@@ -3,11 +3,11 @@
 import numpy as np
 
 from bounds.ascent.blocks import Int32Array
-from bounds.ascent.riders import Riders
+from bounds.ascent.dualised import DualisedCuts
+from bounds.cuts.dualising import dualise, twin_ends
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Fractional
 from bounds.cuts.inequalities import Cuts, joined, selected
-from bounds.cuts.riding import riders_of, twin_ends
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -49,7 +49,7 @@ class Separator:
         moved, self._last_used = np.abs(used - self._last_used), used
         return Fractional(first_end, second_end, share, used, moved)
 
-    def extended(self, cuts: Cuts, solution: Fractional, is_live: BoolArray) -> tuple[Cuts, Riders]:
+    def extended(self, cuts: Cuts, solution: Fractional, is_live: BoolArray) -> tuple[Cuts, DualisedCuts]:
         """The cuts and some new ones of no weight, family by family."""
         links, old = self.links, len(cuts.weight)
         for place, family in self._families:
@@ -61,18 +61,18 @@ class Separator:
         kept[:old] = True
         order = np.flatnonzero(kept)
         cuts = selected(cuts, order[np.argsort(cuts.family[order], kind="stable")])
-        riders = self.riders(cuts, is_live)
-        entries, most = _entries(riders), MOST_ENTRIES + MOST_ENTRIES_A_LINK * len(links.arc)
+        dualised = self.dualised(cuts, is_live)
+        entries, most = _entries(dualised), MOST_ENTRIES + MOST_ENTRIES_A_LINK * len(links.arc)
         if entries.sum() > most:
             order = np.argsort(np.where(cuts.weight > 0, 0, entries), kind="stable")
             cuts = selected(cuts, np.sort(order[(np.cumsum(entries[order]) <= most) | (cuts.weight[order] > 0)]))
-            riders = self.riders(cuts, is_live)
-        return cuts, riders
+            dualised = self.dualised(cuts, is_live)
+        return cuts, dualised
 
-    def riders(self, cuts: Cuts, is_live: BoolArray) -> Riders:
-        riders = riders_of(self.links, cuts, self.twin, is_live)
-        self.work += 30 * (len(cuts.members) + len(riders.ends))
-        return riders
+    def dualised(self, cuts: Cuts, is_live: BoolArray) -> DualisedCuts:
+        dualised = dualise(self.links, cuts, self.twin, is_live)
+        self.work += 30 * (len(cuts.members) + len(dualised.ends))
+        return dualised
 
 
 def _digests(cuts: Cuts) -> IntArray:
@@ -82,6 +82,6 @@ def _digests(cuts: Cuts) -> IntArray:
     return (np.diff(sums[cuts.start]) + cuts.family).astype(np.int64)
 
 
-def _entries(riders: Riders) -> IntArray:
-    length = np.diff(riders.first_end)
-    return np.diff(np.append(0, np.cumsum(length * (length + 1) // 2))[riders.first_term])
+def _entries(dualised: DualisedCuts) -> IntArray:
+    length = np.diff(dualised.first_end)
+    return np.diff(np.append(0, np.cumsum(length * (length + 1) // 2))[dualised.first_term])

@@ -56,7 +56,7 @@ def _ends_towards(
 
 SUBTOURS = Family(
     _separate,
-    need=2,
+    rhs=2,
     member_limit=lambda links: len(links.node_start) - 1,
     terms=ends_towards,
     is_linear=True,

@@ -28,7 +28,7 @@ def _terms(_: Links, start: IntArray, members: Members) -> Terms:
 
 TOUR_TRIANGLES = Family(
     _separate,
-    need=2,
+    rhs=2,
     member_limit=lambda links: len(links.end_node),
     terms=_terms,
     only_for_tours=True,

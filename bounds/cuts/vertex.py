@@ -6,8 +6,8 @@ import numpy as np
 
 from bounds.backends.highs import Entries, LinearProgram
 from bounds.backends.scaling import LARGEST_COST, cost_unit
+from bounds.cuts.dualising import bound_with_cuts, left_sides
 from bounds.cuts.inequalities import Cuts, concatenated, no_cuts, selected, weighted
-from bounds.cuts.riding import bound_with_cuts, left_sides
 from bounds.cuts.separation import Separator
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian
@@ -55,8 +55,8 @@ class VertexRelaxation:
 
         if self._separator is None:
             return bound(links), multipliers, cuts
-        riders = self._separator.riders(cuts, self._ends)
-        return bound_with_cuts(links, riders, cuts.weight, math.inf, bound), multipliers, cuts
+        dualised = self._separator.dualised(cuts, self._ends)
+        return bound_with_cuts(links, dualised, cuts.weight, math.inf, bound), multipliers, cuts
 
     def perturb(self, noise: FloatArray) -> None:
         self._program.set_costs(np.arange(len(noise)), self._cost + noise)
@@ -66,16 +66,16 @@ class VertexRelaxation:
         links, support = self.links, np.flatnonzero(share > 1e-6)
         separator = self._separator = self._separator or Separator(links, is_tour=True, certify=True)
         solution = separator.solution(links.first_end[support], links.second_end[support], share[support])
-        found, riders = separator.extended(no_cuts(), solution, self._ends)
+        found, dualised = separator.extended(no_cuts(), solution, self._ends)
         room = np.cumsum(np.diff(found.start) + 1) <= separator.most_numbers - self._cuts.size
         found = selected(found, np.flatnonzero(room))
         count = len(found.weight)
         if not count:
             return False
-        rows = [left_sides(links, riders, weight) for weight in np.eye(count, len(riders.need))]
+        rows = [left_sides(links, dualised, weight) for weight in np.eye(count, len(dualised.rhs))]
         row, column = np.nonzero(rows)
         self._program.add_rows(
-            Entries(row, column, np.array(rows)[row, column], (count, len(share))), riders.need[:count]
+            Entries(row, column, np.array(rows)[row, column], (count, len(share))), dualised.rhs[:count]
         )
         self._cuts = concatenated(self._cuts, found)
         self.work += 10 * count * len(share)

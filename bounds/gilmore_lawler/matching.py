@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import inner
-from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_cover import HallSet, any_cover
 from bounds.problem import BoolArray, IntArray, Problem
 
 STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
@@ -40,7 +40,7 @@ class Matching(NamedTuple):
 def perfect_matching(problem: Problem, usable: BoolArray) -> tuple[Graph, Matching] | None:
     """The graph of the usable arcs, and a cover of it with nothing held; None if it has no cover."""
     found = any_cover(problem, usable)
-    if isinstance(found, Shortage):
+    if isinstance(found, HallSet):
         return None
     count, arcs = problem.node_count, np.flatnonzero(usable)
     out_arc = arcs[np.argsort(problem.arc_tail[arcs], kind="stable")]

@@ -18,7 +18,7 @@ from bounds.deadline import Deadline
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
 from bounds.gilmore_lawler.forms import classical_gl
 from bounds.lbb.pairs import exact_share, gilmore_lawler_matrix
-from bounds.linear_cover import CostGraph, Shortage, cheapest_cover
+from bounds.linear_cover import CostGraph, HallSet, cheapest_cover
 from bounds.memory import require_bytes
 from bounds.problem import FloatArray, IntArray, Problem
 from bounds.reformulation import NO_COVER, NO_TIME, Step, StoppingRule, linearization_bound, with_fallback
@@ -173,7 +173,7 @@ class _RowLinearizer:
         for arcs in self._batches(deadline):
             solve_rows(self._graph, cost, share, arcs, z, slope)
         found = cheapest_cover(self._problem, z)
-        if isinstance(found, Shortage):
+        if isinstance(found, HallSet):
             return _Tangent(share, math.inf, 0.0)
         return _Tangent(share, float(z[found.cover].sum()), float(slope[found.cover].sum()))
 

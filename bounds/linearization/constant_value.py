@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from bounds.costs.constants import float_above
 from bounds.deadline import Deadline
-from bounds.linear_cover import Shortage, any_cover, cheapest_cover
+from bounds.linear_cover import HallSet, any_cover, cheapest_cover
 from bounds.linearization.cost_matrix import check_deadline
 from bounds.linearization.exact import Linearization, Scale, UndecidedError, largest
 from bounds.linearization.sum_fit import fit_sums
@@ -55,7 +55,7 @@ def constant_value(
     deadline = deadline or Deadline()
     usable = problem.usable_arcs()
     vector, error = (linearization.vector, linearization.error) if linearization else (None, 0.0)
-    if isinstance(any_cover(problem, usable), Shortage):
+    if isinstance(any_cover(problem, usable), HallSet):
         return _constant(problem, None, 0)
     if vector is not None and (found := _linear(problem, vector, usable, tolerance, error)):
         return found
@@ -76,7 +76,7 @@ def _linear(
 ) -> ConstantValue | None:
     """p is constant exactly if it is a tail term plus a head term on the arcs that are in some cover."""
     found = any_cover(problem, usable)
-    if isinstance(found, Shortage):
+    if isinstance(found, HallSet):
         return _constant(problem, None, 0)
     arcs = np.flatnonzero(_in_some_cover(problem, usable, found.cover))
     scale = Scale(vector)
@@ -118,7 +118,7 @@ def _sampled_covers(
     for cost in [*extremes, *rng.random((SAMPLED_COVERS, problem.arc_count))]:
         check_deadline(deadline)
         found = cheapest_cover(problem, np.where(usable, cost, np.inf))
-        if not isinstance(found, Shortage):
+        if not isinstance(found, HallSet):
             yield found.cover
 
 

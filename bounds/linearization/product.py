@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bounds.linear_cover import Shortage, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover
 from bounds.linearization.cost_matrix import full_matrix
 from bounds.linearization.exact import Scale, largest
 from bounds.problem import Cover, FloatArray, Problem, exact_sum
@@ -41,7 +41,7 @@ def symmetric_product(
     weight = full[:, np.abs(a).argmax()] if a.any() else a
     for sign in (1, -1):
         least = cheapest_cover(problem, sign * weight)
-        if not isinstance(least, Shortage) and sign * exact_sum(weight[least.cover].tolist()) >= 0:
+        if not isinstance(least, HallSet) and sign * exact_sum(weight[least.cover].tolist()) >= 0:
             chosen = full[np.ix_(least.cover, least.cover)]
             return SymmetricProduct(a=a, cover=least.cover, optimum=exact_sum(chosen[chosen != 0].tolist()))
     return SymmetricProduct(a=a)

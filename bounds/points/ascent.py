@@ -1,9 +1,9 @@
-"""The soft ascent on the stored edges.
+"""The smoothed ascent on the stored edges.
 
-Each edge's cost is split into a price for either end, and each node takes its cheapest pair of spokes, with the
+Each edge's cost is split into a price for either end, and each node takes its cheapest pair of half-edges, with the
 turn between them. At a temperature it takes all pairs, the cheaper the more; prices then move until both ends use
 an edge equally. A toll on top of the cost keeps an edge from being used more than once. Nothing here has to be
-exact, as `credits` makes a true bound of any prices.
+exact, as `multipliers` makes a true bound of any prices.
 """
 
 import math
@@ -29,7 +29,7 @@ _HALF_TURN = 2.0**31
 
 
 class Prices(NamedTuple):
-    """For each spoke."""
+    """For each half-edge."""
 
     price: FloatArray
     move: FloatArray
@@ -37,21 +37,21 @@ class Prices(NamedTuple):
 
 
 class _Node(NamedTuple):
-    """One node's spokes to points, padded to whole vectors. Costs are in temperatures, to the base 2."""
+    """One node's half-edges to points, padded to whole vectors. Costs are in temperatures, to the base 2."""
 
     price: NDArray[np.float32]
     heading: NDArray[np.int32]
     opposite: NDArray[np.int32]
     least: NDArray[np.float32]
     weight: NDArray[np.float32]
-    """A spoke's partners weigh `weight` × 2^−`least` together."""
+    """A half-edge's partners weigh `weight` × 2^−`least` together."""
 
 
 @compiled
 def find_shares(
     begin: int, end: int, edges: Edges, prices: Prices, turn_cost: float, sharpest: float, temperature: float
 ) -> None:
-    """Fill in the logarithm of how often each of these nodes uses each of its spokes."""
+    """Fill in the logarithm of how often each of these nodes uses each of its half-edges."""
     room, scale = len(edges.start) + LANES, 1 / (math.log(2) * temperature)
     numbers, headings = np.zeros((3, room), np.float32), np.zeros((2, room), np.int32)
     node = _Node(numbers[0], headings[0], headings[1], numbers[1], numbers[2])
@@ -59,12 +59,12 @@ def find_shares(
     for via in range(begin, end):
         first, last = edges.start[via], edges.start[via + 1]
         cheapest = math.inf
-        for spoke in range(first, last):
-            cheapest = min(cheapest, prices.price[spoke])
-        for spoke in range(first, last):
-            node.price[spoke - first] = min(scale * (prices.price[spoke] - cheapest), _BARRED)
-            heading = int(edges.heading[spoke] * (_HALF_TURN / math.pi))
-            node.heading[spoke - first], node.opposite[spoke - first] = heading, heading + (1 << 31)
+        for half_edge in range(first, last):
+            cheapest = min(cheapest, prices.price[half_edge])
+        for half_edge in range(first, last):
+            node.price[half_edge - first] = min(scale * (prices.price[half_edge] - cheapest), _BARRED)
+            heading = int(edges.heading[half_edge] * (_HALF_TURN / math.pi))
+            node.heading[half_edge - first], node.opposite[half_edge - first] = heading, heading + (1 << 31)
         if via == edges.point_count:
             for place in range(last - first):
                 node.least[place], node.weight[place] = 0.0, 1.0
@@ -72,13 +72,13 @@ def find_shares(
             has_end = edges.far[last - 1] == edges.point_count
             _weigh_partners(node, last - first - has_end, has_end, slope, limit)
         _share_out(node, last - first)
-        for spoke in range(first, last):
-            prices.log_share[spoke] = math.log(2) * node.least[spoke - first]
+        for half_edge in range(first, last):
+            prices.log_share[half_edge] = math.log(2) * node.least[half_edge - first]
 
 
 @inner
 def _weigh_partners(node: _Node, count: int, has_end: bool, slope: float, limit: float) -> None:
-    """If the path may end here, the spoke after the first `count` is the helper's."""
+    """If the path may end here, the half-edge after the first `count` is the helper's."""
     ending = node.price[count] if has_end else np.float32(4 * _BARRED)
     for vector in range((count + LANES - 1) // LANES):
         opposite, least = load(node.opposite, vector), floats(ending)
@@ -124,17 +124,17 @@ def _share_out(node: _Node, count: int) -> None:
 def move_prices(begin: int, end: int, edges: Edges, prices: Prices, temperature: float, has_tolls: bool) -> None:
     """Of the edges whose lower end is one of these nodes."""
     price, move, step = prices.price, prices.move, STEP * temperature
-    for spoke in range(edges.start[begin], edges.start[end]):
-        mate = edges.mate[spoke]
-        if mate < spoke:
+    for half_edge in range(edges.start[begin], edges.start[end]):
+        mate = edges.mate[half_edge]
+        if mate < half_edge:
             continue
-        here, there = prices.log_share[spoke], prices.log_share[mate]
-        shift = MOMENTUM * move[spoke] + step * min(max(here - there, -LARGEST_PULL), LARGEST_PULL)
-        toll, rise = price[spoke] + price[mate] - edges.cost[spoke], 0.0
+        here, there = prices.log_share[half_edge], prices.log_share[mate]
+        shift = MOMENTUM * move[half_edge] + step * min(max(here - there, -LARGEST_PULL), LARGEST_PULL)
+        toll, rise = price[half_edge] + price[mate] - edges.cost[half_edge], 0.0
         if has_tolls:
             rise = MOMENTUM * move[mate] + step * max(here + there, -LARGEST_PULL)
-        if not edges.is_forced[spoke]:
+        if not edges.is_forced[half_edge]:
             rise = max(rise, -toll)
-        move[spoke], move[mate] = shift, rise
-        price[spoke] += (rise + shift) / 2
+        move[half_edge], move[mate] = shift, rise
+        price[half_edge] += (rise + shift) / 2
         price[mate] += (rise - shift) / 2

@@ -1,4 +1,4 @@
-"""From credits and potentials to a true bound, and to what each edge would add to it."""
+"""From multipliers and potentials to a true bound, and to what each edge would add to it."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.crew import PIECE, Crew
-from bounds.points.credits import fill_sectors, find_credits
+from bounds.parallel import PIECE, ParallelLoop
 from bounds.points.edges import Edges
 from bounds.points.model import Model
+from bounds.points.multipliers import fill_sectors, find_multipliers
 from bounds.points.scan import Cheapest, Tree, Weights, find_cheapest, grow_tree
 from bounds.problem import FloatArray, IntArray
 
@@ -19,79 +19,83 @@ MARGIN = 2.0**-36
 _NO_TREE = Tree(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
-class Multipliers(NamedTuple):
+class DualSolution(NamedTuple):
     """All that a checkpoint or a certificate has to keep of a bound."""
 
     edges: Edges
-    credit: FloatArray
+    multiplier: FloatArray
     potential: FloatArray
     by_trees: bool
     """Whether the linear problem is bounded by a 1-tree, or else by taking every edge of negative reduced cost."""
 
 
-def multipliers_of(model: Model, edges: Edges, price: FloatArray, crew: Crew) -> Multipliers:
-    """From any prices. A node's potential is half of what its cheapest pair of spokes costs it."""
-    credit, potential = -price, np.empty(model.node_count)
-    crew(find_credits, model.node_count, edges, model.turn_cost, model.sharpest, credit, potential)
-    return Multipliers(edges, credit, potential, by_trees=False)
+def solution_of(model: Model, edges: Edges, price: FloatArray, parallel: ParallelLoop) -> DualSolution:
+    """From any prices. A node's potential is half of what its cheapest pair of half-edges costs it."""
+    multiplier, potential = -price, np.empty(model.node_count)
+    parallel(find_multipliers, model.node_count, edges, model.turn_cost, model.sharpest, multiplier, potential)
+    return DualSolution(edges, multiplier, potential, by_trees=False)
 
 
 @dataclass(frozen=True)
 class Dual:
     """Every route costs at least `value`; one with a given edge, more by what `cheapest` says that it adds."""
 
-    multipliers: Multipliers
+    solution: DualSolution
     weights: Weights
     tree: Tree
     value: float
     missing: Cheapest
     """Edges that are not stored, and should be."""
 
-    def cheapest(self, width: int, crew: Crew, most: float = math.inf) -> Cheapest:
-        return _cheapest(self.weights, self.tree, width, most, crew, only_new=False)
+    def cheapest(self, width: int, parallel: ParallelLoop, most: float = math.inf) -> Cheapest:
+        return _cheapest(self.weights, self.tree, width, most, parallel, only_new=False)
 
-    def sector_credits(self, near: IntArray, heading: FloatArray) -> FloatArray:
+    def sector_multipliers(self, near: IntArray, heading: FloatArray) -> FloatArray:
         count = self.weights.sectors.shape[1] - 1
         return self.weights.sectors[near, (heading * (count / (2 * math.pi)) + count + 0.5).astype(int) % count]
 
 
-def evaluate(model: Model, multipliers: Multipliers, crew: Crew, width: int = 1, most: float = 0.0) -> Dual:
+def evaluate(
+    model: Model, solution: DualSolution, parallel: ParallelLoop, width: int = 1, most: float = 0.0
+) -> Dual:
     """Up to `width` edges a node are listed as missing, if they add less than `most`."""
-    edges, credit, potential, by_trees = multipliers
+    edges, multiplier, potential, by_trees = solution
     sectors = np.empty((model.point_count, model.sector_count + 1), np.float32)
-    crew(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, credit, sectors)
-    charge = credit - potential[edges.near]
+    parallel(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, multiplier, sectors)
+    charge = multiplier - potential[edges.near]
     reduced = edges.cost + (charge + charge[edges.mate])
     weights = Weights(model.layout, edges, reduced, sectors, potential)
-    tree, chosen = _one_tree(weights, crew) if by_trees else (_NO_TREE, 0.0)
-    missing = _cheapest(weights, tree, width, most, crew, only_new=True)
+    tree, chosen = _one_tree(weights, parallel) if by_trees else (_NO_TREE, 0.0)
+    missing = _cheapest(weights, tree, width, most, parallel, only_new=True)
     if not by_trees:
         stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
         chosen = (stored + math.fsum(missing.below.tolist())) * (1.0 if model.has_u_turns else 0.5)
-    size = np.abs(np.append(credit, potential)).max(initial=1.0)
+    size = np.abs(np.append(multiplier, potential)).max(initial=1.0)
     margin = MARGIN * (model.node_count * size + abs(chosen))
-    return Dual(multipliers, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
+    return Dual(solution, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
 
 
-def _one_tree(weights: Weights, crew: Crew) -> tuple[Tree, float]:
+def _one_tree(weights: Weights, parallel: ParallelLoop) -> tuple[Tree, float]:
     """The cheapest, and its reduced cost."""
     count, edges = len(weights.potential), weights.edges
     tree, row = (
         Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)),
         np.empty(count),
     )
-    for begin in range(0, count - 1, PIECE):  # one after the other, but so that the crew may break off
-        crew(lambda _, __, at: grow_tree(at, min(at + PIECE, count - 1), weights, tree, row), 1, begin)
+    for begin in range(0, count - 1, PIECE):  # one after the other, but so that the loop may break off
+        parallel(lambda _, __, at: grow_tree(at, min(at + PIECE, count - 1), weights, tree, row), 1, begin)
     forced = edges.far[edges.is_forced & (edges.near == count - 1)]
     free = np.sort(np.delete(row, forced))[: 2 - len(forced)]
     tree.weight[-1] = free[-1] if len(free) else row[forced].max()
     return tree, math.fsum([*tree.weight[1:-1].tolist(), *row[forced].tolist(), *free.tolist()])
 
 
-def _cheapest(weights: Weights, tree: Tree, width: int, most: float, crew: Crew, *, only_new: bool) -> Cheapest:
+def _cheapest(
+    weights: Weights, tree: Tree, width: int, most: float, parallel: ParallelLoop, *, only_new: bool
+) -> Cheapest:
     count, place = len(weights.potential), weights.layout.place
     found = Cheapest(np.full((count, width), -1), np.full((count, width), np.inf), np.zeros(count))
     strip = np.argsort(np.argsort(place[0])) // math.isqrt(count)  # neighbours look up the same sectors
     nodes = np.append(np.lexsort((place[1], strip)), np.arange(len(strip), count))
-    crew(find_cheapest, count, nodes, weights, tree, only_new, float(most), found)
+    parallel(find_cheapest, count, nodes, weights, tree, only_new, float(most), found)
     return found

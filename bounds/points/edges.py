@@ -1,4 +1,4 @@
-"""The edges that have multipliers of their own. Each is held twice, as a *spoke* of either of its ends."""
+"""The candidate edges, which have multipliers of their own. Each is held as two half-edges, one at either end."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from bounds.problem import BoolArray, FloatArray, IntArray
 
 
 class Edges(NamedTuple):
-    """Spokes, sorted by `near` and then by `far`. So one to a path's helper is the last of its node."""
+    """Half-edges, sorted by `near` and then by `far`. So one to a path's helper is the last of its node."""
 
     start: IntArray
-    """The spokes of node v are those from `start[v]` up to `start[v + 1]`."""
+    """The half-edges of node v are those from `start[v]` up to `start[v + 1]`."""
     near: IntArray
     far: IntArray
     mate: IntArray
@@ -47,7 +47,7 @@ def edges_between(model: Model, one: IntArray, other: IntArray, known: Edges | N
 
 
 def places_in(edges: Edges, near: IntArray, far: IntArray) -> IntArray:
-    """Of these spokes, or -1."""
+    """Of these half-edges, or -1."""
     count = len(edges.start)
     keys, wanted = edges.near * count + edges.far, near * count + far
     place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)

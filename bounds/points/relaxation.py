@@ -1,13 +1,13 @@
-"""The soft ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
+"""The smoothed ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from bounds.crew import Crew
 from bounds.deadline import Deadline
+from bounds.parallel import ParallelLoop
 from bounds.points.ascent import Prices, find_shares, move_prices
-from bounds.points.dual import Dual, Multipliers, evaluate, multipliers_of
+from bounds.points.dual import Dual, DualSolution, evaluate, solution_of
 from bounds.points.edges import Edges, edges_between, places_in
 from bounds.points.model import Model
 from bounds.points.scan import Cheapest
@@ -32,7 +32,7 @@ IDLE_ROUNDS, LEAST_GAIN = 2, 1e-3
 
 
 def ascend(
-    model: Model, near: IntArray, far: IntArray, usual: float, crew: Crew, deadline: Deadline
+    model: Model, near: IntArray, far: IntArray, usual: float, parallel: ParallelLoop, deadline: Deadline
 ) -> Iterator[Dual]:
     """A bound at once, and one for each stage. The first edges are given, and `usual` is about what a node pays.
 
@@ -40,7 +40,7 @@ def ascend(
     """
     edges = edges_between(model, near, far)
     price, clock = _first_prices(model, edges), Deadline()
-    dual = evaluate(model, multipliers_of(model, edges, price, crew), crew)
+    dual = evaluate(model, solution_of(model, edges, price, parallel), parallel)
     yield dual
     overhead, progress = clock.elapsed, 0.0
     while not deadline.expired:
@@ -48,10 +48,10 @@ def ascend(
         progress += (1 - progress) / stages_left
         temperature = usual * HOTTEST * (COLDEST / HOTTEST) ** progress
         stage = Deadline(deadline.remaining / stages_left - overhead, deadline)
-        _sweep(model, edges, price, temperature, crew, stage)
+        _sweep(model, edges, price, temperature, parallel, stage)
         clock = Deadline()
         dual = evaluate(
-            model, multipliers_of(model, edges, price, crew), crew, MOST_ADDED, ADDED_BELOW * temperature
+            model, solution_of(model, edges, price, parallel), parallel, MOST_ADDED, ADDED_BELOW * temperature
         )
         edges, price = _renewed(model, dual, price)
         overhead = clock.elapsed
@@ -61,37 +61,42 @@ def ascend(
 
 
 def bar_subtours(
-    model: Model, dual: Dual, route: tuple[IntArray, IntArray], usual: float, crew: Crew, deadline: Deadline
+    model: Model,
+    dual: Dual,
+    route: tuple[IntArray, IntArray],
+    usual: float,
+    parallel: ParallelLoop,
+    deadline: Deadline,
 ) -> Iterator[Dual]:
     """Bounds by 1-trees. A tour, which pays `usual` at a node, keeps the potentials from running away."""
     clock, gap = Deadline(), max(usual * model.node_count - dual.value, 0.1 * usual * model.node_count)
-    dual = evaluate(model, dual.multipliers._replace(by_trees=True), crew)
+    dual = evaluate(model, dual.solution._replace(by_trees=True), parallel)
     yield dual
     overhead, aim, idle, (one, other) = 2 * clock.elapsed, gap, 0, route
     for _ in range(MOST_ROUNDS):
         if deadline.remaining < overhead or deadline.expired or idle == IDLE_ROUNDS:
             break
         children = dual.tree.order[1:]
-        chosen = listed(dual.cheapest(TREE_EDGES, crew)), (children, dual.tree.parent[children]), (one, other)
+        chosen = listed(dual.cheapest(TREE_EDGES, parallel)), (children, dual.tree.parent[children]), (one, other)
         one, other = map(np.concatenate, zip(*chosen, strict=True))
-        multipliers = _with_edges(model, dual, one, other, crew)
-        graph = _graph(multipliers, one, other)
+        solution = _with_edges(model, dual, one, other, parallel)
+        graph = _graph(solution, one, other)
         added, aim = raise_potentials(graph, usual, aim, Deadline(deadline.remaining - overhead / 2, deadline))
         before, one, other = dual.value, graph.one, graph.other
-        dual = evaluate(model, multipliers._replace(potential=multipliers.potential + added), crew)
+        dual = evaluate(model, solution._replace(potential=solution.potential + added), parallel)
         idle = idle + 1 if abs(dual.value - before) <= LEAST_GAIN * gap else 0
         yield dual
 
 
-def _graph(multipliers: Multipliers, one: IntArray, other: IntArray) -> Graph:
+def _graph(solution: DualSolution, one: IntArray, other: IntArray) -> Graph:
     """Of these stored edges, and those that are forced."""
-    edges, credit, potential, _ = multipliers
+    edges, multiplier, potential, _ = solution
     is_used = edges.is_forced.copy()
     is_used[places_in(edges, one, other)] = True
-    spokes = np.flatnonzero((is_used | is_used[edges.mate]) & (edges.near < edges.far))
-    one, other = edges.near[spokes], edges.far[spokes]
-    reduced = (edges.cost + credit + credit[edges.mate])[spokes] - potential[one] - potential[other]
-    return Graph(len(potential), one, other, reduced, edges.is_forced[spokes])
+    half_edges = np.flatnonzero((is_used | is_used[edges.mate]) & (edges.near < edges.far))
+    one, other = edges.near[half_edges], edges.far[half_edges]
+    reduced = (edges.cost + multiplier + multiplier[edges.mate])[half_edges] - potential[one] - potential[other]
+    return Graph(len(potential), one, other, reduced, edges.is_forced[half_edges])
 
 
 def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
@@ -100,12 +105,12 @@ def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
 
 
 def _sweep(
-    model: Model, edges: Edges, price: FloatArray, temperature: float, crew: Crew, deadline: Deadline
+    model: Model, edges: Edges, price: FloatArray, temperature: float, parallel: ParallelLoop, deadline: Deadline
 ) -> None:
     prices = Prices(price, np.zeros(len(price)), np.zeros(len(price)))
     for _ in range(SWEEPS):
-        crew(find_shares, model.node_count, edges, prices, model.turn_cost, model.sharpest, temperature)
-        crew(move_prices, model.node_count, edges, prices, temperature, not model.has_u_turns)
+        parallel(find_shares, model.node_count, edges, prices, model.turn_cost, model.sharpest, temperature)
+        parallel(move_prices, model.node_count, edges, prices, temperature, not model.has_u_turns)
         if deadline.expired:
             break
 
@@ -124,8 +129,8 @@ def _first_prices(model: Model, edges: Edges) -> FloatArray:
 
 
 def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatArray]:
-    """With the edges that are missing. Dear ones stay if there is room, as they steady the sectors' credits."""
-    old, reduced = dual.multipliers.edges, dual.weights.reduced
+    """With the edges that are missing. Dear ones stay if there is room, as they steady the sectors' multipliers."""
+    old, reduced = dual.solution.edges, dual.weights.reduced
     rank = np.empty(len(reduced), np.int64)
     rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
     is_kept = rank < max(MOST_KEPT, KEPT_BY_ROOT * model.point_count**0.5)
@@ -133,17 +138,17 @@ def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatA
     edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
     places = places_in(old, edges.near, edges.far)
     new, price = np.flatnonzero(places < 0), price[places]
-    price[new] = dual.multipliers.potential[edges.near[new]] - dual.sector_credits(
+    price[new] = dual.solution.potential[edges.near[new]] - dual.sector_multipliers(
         edges.near[new], edges.heading[new]
     )
     price[new] += (edges.cost[new] - price[new] - price[edges.mate[new]]) / 2
     return edges, price
 
 
-def _with_edges(model: Model, dual: Dual, near: IntArray, far: IntArray, crew: Crew) -> Multipliers:
-    old, credit, potential, by_trees = dual.multipliers
+def _with_edges(model: Model, dual: Dual, near: IntArray, far: IntArray, parallel: ParallelLoop) -> DualSolution:
+    old, multiplier, potential, by_trees = dual.solution
     edges = edges_between(model, np.append(old.near, near), np.append(old.far, far), old)
     places = places_in(old, edges.near, edges.far)
-    new, credit = np.flatnonzero(places < 0), credit[places]
-    credit[new] = dual.sector_credits(edges.near[new], edges.heading[new])
-    return Multipliers(edges, multipliers_of(model, edges, -credit, crew).credit, potential, by_trees)
+    new, multiplier = np.flatnonzero(places < 0), multiplier[places]
+    multiplier[new] = dual.sector_multipliers(edges.near[new], edges.heading[new])
+    return DualSolution(edges, solution_of(model, edges, -multiplier, parallel).multiplier, potential, by_trees)

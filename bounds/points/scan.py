@@ -13,12 +13,12 @@ from bounds.problem import FloatArray, IntArray
 
 
 class Weights(NamedTuple):
-    """An edge's *reduced cost* is its cost, plus its two credits, less the potentials of its ends."""
+    """An edge's *reduced cost* is its cost, plus its two multipliers, less the potentials of its ends."""
 
     layout: Layout
     edges: Edges
     reduced: FloatArray
-    """Of the stored spokes."""
+    """Of the stored half-edges."""
     sectors: NDArray[np.float32]
     potential: FloatArray
 
@@ -121,14 +121,14 @@ def _reduced_costs(weights: Weights, via: int, row: FloatArray, scratch: NDArray
     for other in range(points):
         row[other] += np.float64(sectors[via, outward[other]]) + np.float64(sectors[other, inward[other]])
     row[via] = math.inf
-    for spoke in range(edges.start[via], edges.start[via + 1]):
-        row[edges.far[spoke]] = math.inf
+    for half_edge in range(edges.start[via], edges.start[via + 1]):
+        row[edges.far[half_edge]] = math.inf
 
 
 @inner
 def _take_stored(weights: Weights, via: int, row: FloatArray) -> None:
-    for spoke in range(weights.edges.start[via], weights.edges.start[via + 1]):
-        row[weights.edges.far[spoke]] = weights.reduced[spoke]
+    for half_edge in range(weights.edges.start[via], weights.edges.start[via + 1]):
+        row[weights.edges.far[half_edge]] = weights.reduced[half_edge]
 
 
 @inner

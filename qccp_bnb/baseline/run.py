@@ -12,7 +12,7 @@ from bounds.costs.constants import float_above
 from bounds.costs.step import exact_step
 from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
-from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_cover import HallSet, any_cover
 from bounds.memory import ModelTooLargeError, memory_errors
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
@@ -89,7 +89,7 @@ class BaselineRun:
     def _steps(self, deadline: Deadline) -> Generator[None, None, None]:
         problem = self._instance.problem
         graph = any_cover(problem, problem.usable_arcs())
-        if isinstance(graph, Shortage):
+        if isinstance(graph, HallSet):
             self.infeasible, self._short_nodes = True, self._instance.named(graph.nodes.tolist())
             return
         limits: list[Limit] = []

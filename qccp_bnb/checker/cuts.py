@@ -1,4 +1,4 @@
-"""Cuts: inequalities that every cover meets, each saying that some *terms* add up to at least a *need*.
+"""Cuts: inequalities that every cover meets, each saying that some *terms* add up to at least a constant.
 
 A term depends on the transition at one node. docs/certificates.md shows why each kind of cut is valid.
 """
@@ -67,7 +67,7 @@ _RULES = {ODD_CYCLE: _check_odd_cycles, SUBTOUR: _check_subtours, TRIANGLE: _che
 def discount(
     graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers
 ) -> int:
-    """Take Σ weight · term off the live costs, and return the threshold less Σ weight · need.
+    """Take Σ weight · term off the live costs, and return the threshold less Σ weight · rhs.
 
     A cover that met it still does. The cuts must have passed `check_cuts`. A negative weight counts as 0.
     Raises OverflowError if a weight or a result is beyond `room` in size.

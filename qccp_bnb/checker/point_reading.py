@@ -18,9 +18,9 @@ LARGEST_MULTIPLIER = 1e200
 class PointProof(NamedTuple):
     """Pairs of nodes are columns, in rising order."""
 
-    spokes: NDArray[np.int64]
-    """The edges that have credits of their own, from either end."""
-    credit: NDArray[np.float64]
+    half_edges: NDArray[np.int64]
+    """The edges that have multipliers of their own, from either end."""
+    multiplier: NDArray[np.float64]
     potential: NDArray[np.float64]
     core: NDArray[np.int64]
     """The arcs between points of the instance that the inner claim is about, if there is one."""
@@ -31,8 +31,8 @@ class PointProof(NamedTuple):
 
 def read_point_proof(claim: Claim, point_count: int, node_count: int) -> PointProof:
     most, data = MOST_EDGES_A_NODE * node_count, bytearray()
-    spokes, arcs = (claim.member(key, int, lambda count: 0 <= count <= most) for key in ("spokes", "core_arcs"))
-    sizes = [8 * spokes, 8 * spokes, 8 * node_count * bool(spokes), 8 * arcs]
+    half_edges, arcs = (claim.member(key, int, lambda count: 0 <= count <= most) for key in ("spokes", "core_arcs"))
+    sizes = [8 * half_edges, 8 * half_edges, 8 * node_count * bool(half_edges), 8 * arcs]
     for chunk in itertools.chain.from_iterable(chunks for _, chunks in claim.sections()):
         data += chunk
         if len(data) > sum(sizes):
@@ -40,12 +40,12 @@ def read_point_proof(claim: Claim, point_count: int, node_count: int) -> PointPr
     if len(data) != sum(sizes):
         raise RejectedError(f"{DAMAGED}: its multipliers are not as many as its claim says")
     parts = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes)[:-1])
-    credit, potential = parts[1].view("<f8"), parts[2].view("<f8")
-    if not (np.abs(np.append(credit, potential)) < LARGEST_MULTIPLIER).all():
+    multiplier, potential = parts[1].view("<f8"), parts[2].view("<f8")
+    if not (np.abs(np.append(multiplier, potential)) < LARGEST_MULTIPLIER).all():
         raise RejectedError("a multiplier is too large, or not a number")
     return PointProof(
         _pairs(parts[0], node_count),
-        credit,
+        multiplier,
         potential,
         _pairs(parts[3], point_count),
         claim.member("sectors", int, lambda count: 2 <= count <= MOST_SECTORS and count.bit_count() == 1),

@@ -1,24 +1,21 @@
 """A bound on a complete set of points, checked with no table of transitions. docs/many-points.md has the argument.
 
-Each end of each edge gets a *credit*, such that two credits at a node never exceed the turn between their edges.
-A route then costs at least the sum, over its edges, of the edge's cost and its two credits. Whatever the file
-says, credits are lowered until that holds. All numbers are rounded down to whole multiples of one unit.
+Each end of each edge gets a *multiplier*, such that two at a node never exceed the turn between their edges.
+A route then costs at least the sum, over its edges, of the edge's cost and its two multipliers. Whatever the file
+says, multipliers are lowered until that holds. All numbers are rounded down to whole multiples of one unit.
 """
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qccp_bnb.checker.model import Floats, Indexes
 from qccp_bnb.checker.optimality import Bound
 from qccp_bnb.checker.point_reading import PointProof
 from qccp_bnb.checker.reading import RejectedError
-
-Whole: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
 
 BITS = 50
 """The largest multiplier is about 2^BITS units."""
@@ -28,17 +25,17 @@ DEAR, NEVER = 1 << 57, 1 << 60
 ANGLE_ERROR = 1e-13
 """In radians, more than a difference of headings can be from the turn that the instance charges."""
 OVERLAP, SPREAD = 4e-5, 3e-5
-"""In radians. A sector's credit holds so far beyond its borders, and is used so far beyond them."""
+"""In radians. A sector's multiplier holds so far beyond its borders, and is used so far beyond them."""
 
 
 class Points(NamedTuple):
     """A route costs at least its legs, plus `per_radian` × its turning, less `rounding` for each point."""
 
     point_count: int
-    legs: Callable[[Whole, Whole], tuple[Floats, Floats]]
+    legs: Callable[[Indexes, Indexes], tuple[Floats, Floats]]
     """Their costs, which are the same both ways, and the headings in which they leave their first points."""
-    leg_costs: Callable[[Whole, Whole], Floats]
-    turn_costs: Callable[[Whole, Whole, Whole], Floats]
+    leg_costs: Callable[[Indexes, Indexes], Floats]
+    turn_costs: Callable[[Indexes, Indexes, Indexes], Floats]
     """What the instance really charges for arcs, and for transitions: infinity where one is forbidden."""
     per_radian: float
     rounding: float
@@ -75,7 +72,7 @@ def check_stuck(points: Points, stuck: list[int]) -> None:
 
 def check_points(points: Points, proof: PointProof, watch: Callable[[float], None]) -> PointBounds:
     """No cost is negative, so with no multipliers the bound is 0."""
-    if not len(proof.credit):
+    if not len(proof.multiplier):
         return PointBounds(Fraction(0), Fraction(0))
     if proof.by_trees and not points.is_tour:
         raise RejectedError("it bars subtours, and this problem allows them")
@@ -98,42 +95,46 @@ def check_points(points: Points, proof: PointProof, watch: Callable[[float], Non
 
 
 class _Graph:
-    """The complete graph with *reduced costs*: an edge's cost and credits, less the potentials of its ends."""
+    """The complete graph with *reduced costs*: an edge's cost and multipliers, less the potentials of its ends."""
 
     def __init__(self, points: Points, proof: PointProof, watch: Callable[[float], None]) -> None:
         self._points, self._watch, self._rows_done = points, watch, 0
         self._rows = points.point_count * (2 + bool(proof.core.size))
-        size = max(np.abs(proof.credit).max(), np.abs(proof.potential).max(), points.per_radian * math.pi, 1e-280)
+        size = max(
+            np.abs(proof.multiplier).max(), np.abs(proof.potential).max(), points.per_radian * math.pi, 1e-280
+        )
         self.unit = math.ldexp(1.0, math.frexp(size)[1] - BITS)
-        self.potential, self._credit = self._units(proof.potential), self._units(proof.credit)
-        self._near, self._far = proof.spokes
+        self.potential, self._multiplier = self._units(proof.potential), self._units(proof.multiplier)
+        self._near, self._far = proof.half_edges
         self._start = np.searchsorted(self._near, np.arange(len(self.potential) + 1))
         self._mate = np.lexsort((self._near, self._far))
         if (self._near[self._mate] != self._far).any() or (self._far[self._mate] != self._near).any():
             raise RejectedError("an edge is listed at only one of its ends")
         if points.ends is not None:
             wanted = sorted(points.ends) if len(points.ends) == 2 else list(range(points.point_count))
-            if self._far[self._spokes(points.point_count)].tolist() != wanted:
+            if self._far[self._half_edges(points.point_count)].tolist() != wanted:
                 raise RejectedError("it does not list the points where the path may end")
-            self._credit[self._spokes(points.point_count)] = self._helpers_credits()
+            self._multiplier[self._half_edges(points.point_count)] = self._helpers_multipliers()
         self._sectors = np.empty((points.point_count, proof.sector_count), np.int64)
         for node in range(points.point_count):
-            self._settle_credits(node)
+            self._settle_multipliers(node)
 
-    def row(self, node: int, others: Whole) -> Whole:
+    def row(self, node: int, others: Indexes) -> Indexes:
         """The reduced costs of the edges to these points, or about NEVER where there is no edge."""
         self._count_a_row()
-        here, spokes = np.full(len(others), node), self._spokes(node)
+        here, half_edges = np.full(len(others), node), self._half_edges(node)
         stored = np.full(len(self.potential), NEVER)
-        stored[self._far[spokes]] = self._credit[spokes] + self._credit[self._mate[spokes]]
+        stored[self._far[half_edges]] = self._multiplier[half_edges] + self._multiplier[self._mate[half_edges]]
         stored, potentials = stored[others], self.potential[node] + self.potential[others]
         if node == self._points.point_count:
             return stored - potentials
         (cost, outward), inward = self._points.legs(here, others), self._points.legs(others, here)[1]
-        credits = np.where(stored < NEVER, stored, self._by_sector(here, outward) + self._by_sector(others, inward))
-        return np.where(others == node, NEVER, self._costs(cost) + credits - potentials)
+        multipliers = np.where(
+            stored < NEVER, stored, self._by_sector(here, outward) + self._by_sector(others, inward)
+        )
+        return np.where(others == node, NEVER, self._costs(cost) + multipliers - potentials)
 
-    def negative_edges(self) -> tuple[int, Callable[[int], Whole | int]]:
+    def negative_edges(self) -> tuple[int, Callable[[int], Indexes | int]]:
         """The least that a route's edges add up to, and what one more would replace: nothing."""
         count, total = self._points.point_count, 0
         for node in range(1, len(self.potential)):
@@ -142,7 +143,7 @@ class _Graph:
             total += sum(row[forced].tolist()) + sum(np.minimum(np.delete(row, forced), 0).tolist())
         return total * (2 if self._points.has_u_turns else 1), lambda _: 0
 
-    def one_tree(self) -> tuple[int, Callable[[int], Whole | int]]:
+    def one_tree(self) -> tuple[int, Callable[[int], Indexes | int]]:
         """The cheapest spanning tree of all nodes but the last, with two edges at that one (Prim's algorithm); and
         for the edges at a node, the dearest edge that each would replace."""
         last, forced = len(self.potential) - 1, list(self._points.ends or ())
@@ -158,7 +159,7 @@ class _Graph:
         two = [*row[forced].tolist(), *np.sort(np.delete(row, forced)).tolist()][:2]
         rank, steps = np.argsort(order), np.array(weights)
 
-        def replaced(node: int) -> Whole:
+        def replaced(node: int) -> Indexes:
             """On the tree's path between two nodes, the dearest edge is the dearest that Prim took between them."""
             dearest = np.full(last + 1, two[1])
             if node < last:
@@ -169,64 +170,64 @@ class _Graph:
 
         return sum(weights[1:]) + sum(two), replaced
 
-    def _settle_credits(self, node: int) -> None:
-        """Lower the credits of its listed edges to what the turns allow, and give each sector one that agrees."""
+    def _settle_multipliers(self, node: int) -> None:
+        """Lower the multipliers of its listed edges to what the turns allow, and give each sector one to match."""
         self._count_a_row()
-        points, spokes, count = self._points, self._spokes(node), self._sectors.shape[1]
-        far, credit = self._far[spokes], self._credit[spokes]
+        points, half_edges, count = self._points, self._half_edges(node), self._sectors.shape[1]
+        far, multiplier = self._far[half_edges], self._multiplier[half_edges]
         is_real = far < points.point_count
         if not is_real.any():
             raise RejectedError(f"it lists no edge at point {node}")
         heading = np.zeros(len(far))
         heading[is_real] = points.legs(np.full(is_real.sum(), node), far[is_real])[1]
-        conjugate = np.empty_like(credit)
+        conjugate = np.empty_like(multiplier)
         for first in range(0, len(far), 256):
             part = slice(first, first + 256)
             angle = np.maximum(np.abs(np.abs(heading[part, None] - heading) - math.pi) - ANGLE_ERROR, 0)
             turn = np.where(angle <= points.sharpest, self._costs(points.per_radian * angle), NEVER)
             turn = np.where(is_real[part, None] & is_real, turn, np.where(is_real[part, None] | is_real, 0, NEVER))
-            conjugate[part] = (turn - credit).min(axis=1)
-        credit = self._credit[spokes] = np.minimum(credit, (credit + conjugate) >> 1)
+            conjugate[part] = (turn - multiplier).min(axis=1)
+        multiplier = self._multiplier[half_edges] = np.minimum(multiplier, (multiplier + conjugate) >> 1)
 
         highest = np.full(count, -NEVER)
-        np.maximum.at(highest, self._sector(heading[is_real]), credit[is_real])
+        np.maximum.at(highest, self._sector(heading[is_real]), multiplier[is_real])
         upper = self._conjugate(highest)
-        upper = np.minimum(upper, min([upper[upper < DEAR].max(), *-credit[~is_real]]))
+        upper = np.minimum(upper, min([upper[upper < DEAR].max(), *-multiplier[~is_real]]))
         overlap = math.ceil(2 * OVERLAP * points.per_radian / self.unit)
         self._sectors[node] = np.minimum(upper, (upper + self._conjugate(upper)) >> 1) - overlap
 
-    def _helpers_credits(self) -> Whole:
-        credit = self._credit[self._spokes(self._points.point_count)]
-        return np.minimum(credit, (credit - credit.max()) >> 1)
+    def _helpers_multipliers(self) -> Indexes:
+        multiplier = self._multiplier[self._half_edges(self._points.point_count)]
+        return np.minimum(multiplier, (multiplier - multiplier.max()) >> 1)
 
-    def _conjugate(self, credit: Whole) -> Whole:
-        """For each sector, the least of a turn less the credit of the other sector. Sectors that are j > 0 from
+    def _conjugate(self, multiplier: Indexes) -> Indexes:
+        """For each sector, the least of a turn less the multiplier of the other sector. Sectors that are j > 0 from
         opposite make a turn of at least j − 1 widths, less the overlaps."""
-        count = len(credit)
+        count = len(multiplier)
         width = 2 * math.pi / count
         reach = int(min((self._points.sharpest + 2 * OVERLAP) / width, count // 2))
         per_sector = int(self._costs(np.array(self._points.per_radian * width)))
-        least, done = _spread(-np.roll(credit, count // 2), 1, 0), 0
+        least, done = _spread(-np.roll(multiplier, count // 2), 1, 0), 0
         while done < reach:
             step = min(done + 1, reach - done)
             least, done = _spread(least, step, step * per_sector), done + step
         return least
 
-    def _by_sector(self, nodes: Whole, heading: Floats) -> Whole:
+    def _by_sector(self, nodes: Indexes, heading: Floats) -> Indexes:
         return np.maximum(*(self._sectors[nodes, self._sector(heading + shift)] for shift in (-SPREAD, SPREAD)))
 
-    def _sector(self, heading: Floats) -> Whole:
+    def _sector(self, heading: Floats) -> Indexes:
         count = self._sectors.shape[1]
         return (heading / (2 * math.pi / count) + count + 0.5).astype(np.int64) & (count - 1)
 
-    def _spokes(self, node: int) -> slice:
+    def _half_edges(self, node: int) -> slice:
         return slice(self._start[node], self._start[node + 1])
 
-    def _costs(self, costs: Floats) -> Whole:
+    def _costs(self, costs: Floats) -> Indexes:
         """With room for the roundings of a product or a formula."""
         return self._units(np.minimum(costs * (1 - 2.0**-48), DEAR * self.unit))
 
-    def _units(self, values: Floats) -> Whole:
+    def _units(self, values: Floats) -> Indexes:
         return np.floor(values / self.unit).astype(np.int64)
 
     def _count_a_row(self) -> None:
@@ -234,6 +235,6 @@ class _Graph:
         self._rows_done += 1
 
 
-def _spread(values: Whole, step: int, cost: int) -> Whole:
+def _spread(values: Indexes, step: int, cost: int) -> Indexes:
     twice, count = np.concatenate([values, values]), len(values)
     return np.minimum(values, np.minimum(twice[step : step + count], twice[count - step : 2 * count - step]) + cost)

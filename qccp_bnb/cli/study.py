@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--extras",
         action="store_true",
-        help="let each bound eliminate, branch and round with all that it has, not race by its value alone",
+        help="let each bound fix, branch and round with all that it has, not race by its value alone",
     )
     parser.add_argument(
         "--start",

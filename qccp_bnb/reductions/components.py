@@ -63,7 +63,9 @@ class Components(Reduction):
             if self._whole.node_limit < math.inf:
                 return Job(self._go_back_to_the_whole)
             return self.job_of("whole", allowance)
-        allowance = max(allowance - sum(each.work for each in self._parts() if each.is_proved), 0) / len(waiting)
+        allowance = max(allowance - sum(each.work for each in self._group_standings() if each.is_proved), 0) / len(
+            waiting
+        )
         jobs = (
             self.job_of(name, allowance) for name in sorted(waiting, key=lambda name: self.standing_of(name).work)
         )
@@ -81,13 +83,13 @@ class Components(Reduction):
         whole = self.standing_of("whole")
         if not self._is_split or whole.is_proved:
             return whole
-        parts = self._parts()
-        work = whole.work + sum(each.work for each in parts)
-        if empty := next((each for each in parts if each.is_proved and each.price is None), None):
+        groups = self._group_standings()
+        work = whole.work + sum(each.work for each in groups)
+        if empty := next((each for each in groups if each.is_proved and each.price is None), None):
             return empty._replace(method=whole.method, work=work, open_nodes=0)
-        price, bound = _total(each.price for each in parts), _total(each.bound for each in parts)
+        price, bound = _total(each.price for each in groups), _total(each.bound for each in groups)
         is_better = price is not None and (whole.price is None or price < whole.price)
-        tolerance = _total(each.tolerance if each.is_proved else None for each in parts)
+        tolerance = _total(each.tolerance if each.is_proved else None for each in groups)
         is_proved = tolerance is not None and self._tolerance.proves_optimal(price, price - tolerance)
         return Standing(
             whole.method,
@@ -97,10 +99,10 @@ class Components(Reduction):
             work,
             is_proved=is_proved,
             tolerance=self._tolerance.gap(price, price - tolerance) if is_proved else Fraction(0),
-            root_bound=_total(each.root_bound for each in parts) or whole.root_bound,
-            open_nodes=sum(each.open_nodes for each in parts),
-            tree_work=sum(each.tree_work for each in parts),
-            tree_work_left=_total(0 if each.is_proved else each.tree_work_left for each in parts),
+            root_bound=_total(each.root_bound for each in groups) or whole.root_bound,
+            open_nodes=sum(each.open_nodes for each in groups),
+            tree_work=sum(each.tree_work for each in groups),
+            tree_work_left=_total(0 if each.is_proved else each.tree_work_left for each in groups),
         )
 
     def changed(self, name: str) -> None:
@@ -128,10 +130,10 @@ class Components(Reduction):
         )
 
     def claim(self) -> Claim:
-        whole, parts = self.standing_of("whole"), self._parts() if self._is_split else []
-        is_empty = [each.is_proved and each.price is None for each in parts]
-        is_weaker = not self.standing().is_proved and _total(each.bound for each in parts) < whole.bound
-        if not parts or whole.is_proved or is_weaker:
+        whole, groups = self.standing_of("whole"), self._group_standings() if self._is_split else []
+        is_empty = [each.is_proved and each.price is None for each in groups]
+        is_weaker = not self.standing().is_proved and _total(each.bound for each in groups) < whole.bound
+        if not groups or whole.is_proved or is_weaker:
             return self._whole.claim()
         claims = [
             self.solvers[name].claim() if empty or not any(is_empty) else None
@@ -147,14 +149,14 @@ class Components(Reduction):
     def _tolerance(self) -> Tolerance:
         return Tolerance(self.instance.problem)
 
-    def _parts(self) -> list[Standing]:
+    def _group_standings(self) -> list[Standing]:
         return [self.standing_of(name) for name in self._groups]
 
     def _split(self, saved: dict[str, State]) -> None:
         whole, solvers = self.instance, {}
         for name, nodes in self._groups.items():
-            part = Instance(whole.name, tuple(whole.nodes[node] for node in nodes), induced(whole.problem, nodes))
-            solvers[name] = self.solver_for(part, self.context, saved.get(name))
+            group = Instance(whole.name, tuple(whole.nodes[node] for node in nodes), induced(whole.problem, nodes))
+            solvers[name] = self.solver_for(group, self.context, saved.get(name))
         self.solvers |= solvers
         self._whole.suspend()
         if (cover := self._whole.cover()) is not None:

@@ -114,11 +114,11 @@ class Core(Reduction):
         price, rule, left = self.standing_of("points").price, points.scaled.rule, monitor.allowance_left
         is_first, self._pauses = not self._pauses and not self._is_resumed, points.pauses
         is_stalled = not is_first and (price == self._price or monitor.limits.nodes is not None)
-        was_last, is_last = self._is_last_round, local.is_last_round(points.board)
+        was_last, is_last = self._is_last_round, local.is_last_round(points.view)
         self._is_last_round, self._price = is_last, price
         assert points.dual
         core = (
-            whole_core(points.scaled, points.dual, price, self._route(), points.crew)
+            whole_core(points.scaled, points.dual, price, self._route(), points.parallel)
             if is_last or not is_first
             else None
         )
@@ -129,11 +129,11 @@ class Core(Reduction):
             self._start(solver)
             return
         is_in_reach = core and core.root_work <= (1 - ROUND_SHARE) * left and self._fits(core, is_whole=True)
-        points.board.proof_is_out_of_reach = price is not None and not is_in_reach
+        points.view.proof_is_out_of_reach = price is not None and not is_in_reach
         if is_first and rule.has_u_turns and not rule.pricing.minds_turns:  # an assignment, which needs no tree
             self._take_narrow_core(ROUND_SHARE * left)
         elif is_stalled:
-            self._take_narrow_core(min(left, NARROW_SHARE * points.board.work))
+            self._take_narrow_core(min(left, NARROW_SHARE * points.view.work))
         self._ends_run = is_stalled and monitor.limits.nodes is not None
         self._stop_if_done()
 
@@ -141,7 +141,7 @@ class Core(Reduction):
         points = self._points
         assert points.dual
         width = min(NARROW_CORE + 2 * points.local.rounds, points.scaled.rule.point_count - 1)
-        core = narrow_core(points.scaled, points.dual, width, self._route(), points.crew)
+        core = narrow_core(points.scaled, points.dual, width, self._route(), points.parallel)
         if core.root_work <= work and self._fits(core, is_whole=False):
             self._narrow = TreeSolver(self.instance.on_arcs(*core), replace(self.context, certificate=None))
             self._narrow_work = work

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.costs.constants import float_above
-from bounds.crew import Crew
+from bounds.parallel import ParallelLoop
 from bounds.points.dual import Dual
 from bounds.points.relaxation import listed
 from bounds.problem import IntArray
@@ -37,25 +37,25 @@ class CoreArcs(NamedTuple):
 
 
 def whole_core(
-    scaled: Scaled, dual: Dual, price: Fraction | None, successor: IntArray, crew: Crew
+    scaled: Scaled, dual: Dual, price: Fraction | None, successor: IntArray, parallel: ParallelLoop
 ) -> CoreArcs | None:
     """All edges but those that would lift the bound above the price. None if some node keeps too many."""
     most = math.inf if price is None else float_above(scaled.in_model(price) - Fraction(dual.value))
     width = min(WIDEST, scaled.rule.node_count)
-    for share_out in (_glance, crew):
+    for share_out in (_first_few, parallel):
         found = dual.cheapest(width, share_out, math.nextafter(most, math.inf))
         if (found.far[: scaled.rule.point_count, -1] >= 0).any():
             return None
     return _arcs(scaled, *listed(found), successor)
 
 
-def narrow_core(scaled: Scaled, dual: Dual, width: int, successor: IntArray, crew: Crew) -> CoreArcs:
+def narrow_core(scaled: Scaled, dual: Dual, width: int, successor: IntArray, parallel: ParallelLoop) -> CoreArcs:
     """The best few edges of each node. What a search finds there is a route, and what it proves is nothing."""
-    return _arcs(scaled, *listed(dual.cheapest(width, crew)), successor)
+    return _arcs(scaled, *listed(dual.cheapest(width, parallel)), successor)
 
 
-def _glance(function: Callable[..., object], count: int, *arguments: object) -> None:
-    """A crew that looks at only a few nodes. Most often they show that there is no core, and a pass is saved."""
+def _first_few(function: Callable[..., object], count: int, *arguments: object) -> None:
+    """A loop that looks at only a few nodes. Most often they show that there is no core, and a pass is saved."""
     function(0, min(count, 16), *arguments)
 
 

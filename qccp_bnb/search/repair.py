@@ -3,7 +3,7 @@
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.linear_cover import Shortage, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 
 MOST_STUCK = 3
@@ -13,7 +13,7 @@ MOST_STUCK = 3
 def round_to_cover(problem: Problem, arc_cost: FloatArray) -> Cover | None:
     """The cheapest cover at these arc costs. It may use a forbidden transition."""
     found = cheapest_cover(problem, arc_cost)
-    return None if isinstance(found, Shortage) else found.cover
+    return None if isinstance(found, HallSet) else found.cover
 
 
 def patched(problem: Problem, cover: Cover, deadline: Deadline) -> Cover | None:

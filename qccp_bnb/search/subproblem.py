@@ -24,15 +24,15 @@ class Fixing(NamedTuple):
 
 @dataclass(slots=True)
 class Subproblem:
-    """Plain data: the transitions that fixings and eliminations have left, a bound, and a warm start."""
+    """Plain data: the transitions that branching and reduced-cost fixing have left, a bound, and a warm start."""
 
     bound: float
     packed_live: NDArray[np.uint8]
     depth: int = 0
     fixing: Fixing | None = None
     multipliers: FloatArray | None = None
-    halving: float | None = None
-    """The ascent's temperature, as the cost that halves a probability."""
+    temperature: float | None = None
+    """The ascent's: the cost that halves a transition's probability."""
     cuts: Cuts | None = None
     """With the weights that go with the multipliers. None until some have been sought."""
     leaf: int = 0

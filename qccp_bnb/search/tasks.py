@@ -54,8 +54,8 @@ class Expanders:
 
 
 @dataclass(slots=True)
-class Burst:
-    """The task of expanding a subproblem."""
+class Dive:
+    """The task of searching a subproblem depth-first, until its work is spent."""
 
     subproblem: Subproblem
     incumbent: Incumbent

@@ -14,27 +14,27 @@ from bounds.problem import Problem
 
 def warm_up(bound: str = "ascent", problem: Problem | None = None) -> None:
     """Call each kernel that a search with this bound uses. With an empty cache, a second process compiles some."""
-    from qccp_bnb.search import rehearsals
+    from qccp_bnb.search import warm_up_runs
 
-    trees, others = rehearsals.needed(bound, problem)
+    trees, others = warm_up_runs.needed(bound, problem)
     with _compiling_beside(others):
         for name in trees:
-            _rehearse(name)
+            _run_once(name)
     for name in others:
-        _rehearse(name)
-    _rehearse("node_bound", bound)
+        _run_once(name)
+    _run_once("node_bound", bound)
 
 
 @functools.cache
-def _rehearse(name: str, *arguments: str) -> None:
-    from qccp_bnb.search import rehearsals
+def _run_once(name: str, *arguments: str) -> None:
+    from qccp_bnb.search import warm_up_runs
 
-    getattr(rehearsals, name)(*arguments)
+    getattr(warm_up_runs, name)(*arguments)
 
 
 @contextmanager
 def _compiling_beside(names: list[str]) -> Iterator[None]:
-    """If the block has to compile, fill the cache with these rehearsals meanwhile. A failure costs only time."""
+    """If the block has to compile, fill the cache with these runs meanwhile. A failure costs only time."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
@@ -58,7 +58,7 @@ def _compiling_beside(names: list[str]) -> Iterator[None]:
 _PROGRAM = """
 import sys
 sys.path.insert(0, sys.argv[1])
-from qccp_bnb.search import rehearsals
+from qccp_bnb.search import warm_up_runs
 for name in sys.argv[2:]:
-    getattr(rehearsals, name)()
+    getattr(warm_up_runs, name)()
 """

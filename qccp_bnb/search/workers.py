@@ -5,8 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
-from bounds.crew import Crew, alone, crew_of
 from bounds.deadline import Deadline
+from bounds.parallel import ParallelLoop, on_threads, serial
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.tasks import Expanders
 
@@ -32,7 +32,7 @@ class Workers(Protocol):
     """Of tasks in this process."""
     trouble: str | None
     """Why they cannot go on."""
-    crew: Crew
+    parallel: ParallelLoop
     """For a task in the driver's thread."""
 
     @property
@@ -43,7 +43,7 @@ class Workers(Protocol):
 
     def has_room(self, *, local: bool) -> bool: ...
 
-    def burst(self, usual: int, done: int, waiting: int) -> int:
+    def dive_work(self, usual: int, done: int, waiting: int) -> int:
         """The work for one task, given that for a thread, the work done so far, and the size of the frontier."""
 
     def start(self, job: Job) -> None: ...
@@ -69,7 +69,7 @@ class Threads:
         self.count = count
         self.deadline = Deadline(parent=deadline)
         self._pool = ThreadPoolExecutor(count, "qccp") if count > 1 or in_background else None
-        self.crew = crew_of(self._pool, count) if self._pool and count > 1 else alone
+        self.parallel = on_threads(self._pool, count) if self._pool and count > 1 else serial
         self._ended: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
         self._running = 0
 
@@ -80,7 +80,7 @@ class Threads:
     def has_room(self, *, local: bool) -> bool:
         return self._running < self.count
 
-    def burst(self, usual: int, done: int, waiting: int) -> int:
+    def dive_work(self, usual: int, done: int, waiting: int) -> int:
         return usual
 
     def start(self, job: Job) -> None:
@@ -103,7 +103,7 @@ class Threads:
         return [(job, answer.result() if self._pool else answer)]
 
     def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
-        """A thread's burst is too short for that to matter."""
+        """A thread's dive is too short for that to matter."""
 
     def stop(self) -> None:
         self.deadline.cancel()

@@ -110,7 +110,7 @@ def footnote(table: Table) -> str | None:
 def race_rules(options: Options) -> str:
     cover = "the best known cover" if options.start == "best" else "one rounded cover"
     if options.extras:
-        return f"Each bound searches from {cover}, and eliminates, branches and rounds with all that it has."
+        return f"Each bound searches from {cover}, and fixes, branches and rounds with all that it has."
     return f"Each bound drives the same search from {cover}, by its value alone."
 
 

@@ -70,9 +70,9 @@ def task_cost(instance: qccp_bnb.Instance, client: Any, scheduler: psutil.Proces
     with (
         mock.patch.object(dispatch.Dispatch, "add", autospec=True, side_effect=dispatch.Dispatch.add) as start,
         mock.patch.object(sizing, "LEAST_TASK", SHORT_TASK),
-        mock.patch.object(branch_and_bound, "LONGEST_BURST", SHORT_TASK // 2),
+        mock.patch.object(branch_and_bound, "LONGEST_DIVE", SHORT_TASK // 2),
         mock.patch.object(memory, "QUEUE_BYTES", SMALL_QUEUE),
-        mock.patch("qccp_bnb.search.heuristics.scheduler.Scheduler.next_lane", return_value=None),
+        mock.patch("qccp_bnb.search.heuristics.scheduler.Scheduler.next_heuristic", return_value=None),
     ):
 
         def mark(_: object) -> None:

@@ -34,7 +34,7 @@ def test_any_multipliers_and_reduced_costs_stay_below_every_cover(make_links, pr
 
 @settings(max_examples=300)
 @given(problem=problems(), seed=st.integers(0, 99))
-def test_elimination_keeps_every_cover_that_meets_the_cutoff(problem, seed):
+def test_reduced_cost_fixing_keeps_every_cover_that_meets_the_cutoff(problem, seed):
     problem, _ = take_out_constants(problem)
     ranked = sorted(covers(problem), key=lambda pair: pair[1])[: 1 + seed % 3]
     cutoff = float_above(ranked[-1][1]) if ranked else math.inf

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from bounds.linear_cover import Shortage, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover
 from tests.enumeration import covers
 from tests.random_problems import MODERATE_KINDS, problems
 
@@ -12,8 +12,8 @@ from tests.random_problems import MODERATE_KINDS, problems
 def test_it_finds_the_cheapest_cover_or_a_hall_set(problem):
     cost = problem.arc_cost
     found, costs = cheapest_cover(problem, cost), [cost[cover].sum() for cover, _ in covers(problem)]
-    assert isinstance(found, Shortage) == (not costs)
-    if isinstance(found, Shortage):
+    assert isinstance(found, HallSet) == (not costs)
+    if isinstance(found, HallSet):
         assert len(found.successors) < len(found.nodes)
         assert set(problem.arc_head[np.isin(problem.arc_tail, found.nodes)]) <= set(found.successors)
     else:

@@ -14,7 +14,7 @@ import qccp_bnb
 from bounds import memory
 from bounds.deadline import Deadline
 from bounds.lbb.program import Formulation
-from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_cover import HallSet, any_cover
 from bounds.methods import METHODS, bound_method
 from bounds.problem import Problem
 from tests.commands import PROJECT, start_python
@@ -135,7 +135,7 @@ def test_a_graph_without_arcs_has_no_cover(name):
 def test_no_cover_is_shown_where_only_the_transitions_are_at_fault(name):
     problem = random_problem(0, "integer", nodes=5, density=0.8, loops=0, forbidden=0.5)
     assert optimum(problem) is None
-    assert not isinstance(any_cover(problem, problem.usable_arcs()), Shortage)
+    assert not isinstance(any_cover(problem, problem.usable_arcs()), HallSet)
     assert bound_method(name)(problem).infeasible
 
 

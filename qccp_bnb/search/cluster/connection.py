@@ -18,7 +18,7 @@ except ImportError as error:
     raise InputError("scheduler: Dask is not installed; install qccp-bnb with the extra [cluster]") from error
 
 CONNECT_SECONDS = 10.0
-ROSTER_SECONDS = 0.5
+LISTING_SECONDS = 0.5
 """Between two requests for the list of workers."""
 
 BROADCAST_SECONDS = 10.0
@@ -66,7 +66,7 @@ def _packed(function: Callable[..., Any], *arguments: Any) -> bytes:
     return pickle.dumps(_Call(function, arguments), pickle.HIGHEST_PROTOCOL)
 
 
-class Roster(NamedTuple):
+class WorkerList(NamedTuple):
     """The workers, as the scheduler last saw them."""
 
     running: dict[str, int]
@@ -88,11 +88,11 @@ class Connection:
     def __init__(self, client: Client) -> None:
         self.address = client.scheduler.address
         self._client = client
-        self.roster = self._ask_roster()
+        self.worker_list = self._list_workers()
         """It is replaced, never changed; and empty while the scheduler is silent."""
         self._closed = threading.Event()
         self._broadcasts: list[Future[Any]] = []
-        threading.Thread(target=self._follow_roster, name="qccp-roster", daemon=True).start()
+        threading.Thread(target=self._follow_workers, name="qccp-workers", daemon=True).start()
 
     @property
     def is_lost(self) -> bool:
@@ -115,7 +115,9 @@ class Connection:
         packed, addresses = _packed(function, *arguments), list(workers)
 
         async def tell() -> None:
-            with suppress(Exception):  # broadcasts only save time, and a lost scheduler shows in the roster
+            with suppress(
+                Exception
+            ):  # broadcasts only save time, and a lost scheduler shows in the list of workers
                 async with asyncio.timeout(BROADCAST_SECONDS):
                     await self._client.run(pickle.loads, packed, workers=addresses, on_error="ignore")
 
@@ -134,19 +136,19 @@ class Connection:
             work.close()
             return _cancelled()
 
-    def _follow_roster(self) -> None:
-        while not self._closed.wait(ROSTER_SECONDS):
-            self.roster = self._ask_roster()
+    def _follow_workers(self) -> None:
+        while not self._closed.wait(LISTING_SECONDS):
+            self.worker_list = self._list_workers()
 
-    def _ask_roster(self) -> Roster:
+    def _list_workers(self) -> WorkerList:
         client = self._client
         with suppress(Exception):  # Dask has many for a connection that breaks
             if not self.is_lost:
                 running = client.sync(client.scheduler.ncores_running)  # `client.nthreads()` lists paused ones too
                 held = client.processing()
                 holders = {key: worker for worker, keys in held.items() for key in keys}
-                return Roster(running, frozenset(held), holders)
-        return Roster({}, frozenset(), {})
+                return WorkerList(running, frozenset(held), holders)
+        return WorkerList({}, frozenset(), {})
 
 
 async def _answer(task: Any) -> Any:

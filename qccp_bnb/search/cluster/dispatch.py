@@ -15,9 +15,9 @@ from distributed import KilledWorker
 
 from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection
-from qccp_bnb.search.cluster.crew import Crew
+from qccp_bnb.search.cluster.registry import WorkerRegistry
 from qccp_bnb.search.cluster.sizing import Sizing
-from qccp_bnb.search.tasks import Burst, Expanders
+from qccp_bnb.search.tasks import Dive, Expanders
 from qccp_bnb.search.workers import Job
 
 TABLE_SECONDS = 2.0
@@ -28,7 +28,7 @@ MOST_LOSSES = 10
 
 
 @dataclass(eq=False)
-class _Parcel:
+class _Batch:
     """The jobs of one task."""
 
     tree: Expanders
@@ -40,7 +40,7 @@ class _Parcel:
 
 
 class _Copy(NamedTuple):
-    parcel: _Parcel
+    batch: _Batch
     key: str
     workers: frozenset[str]
     """Those that Dask may choose from."""
@@ -51,14 +51,18 @@ class Dispatch:
     """A task with no answer either waits to be sent or has one awaited copy. It may have late copies besides."""
 
     def __init__(
-        self, connection: Connection, crew: Crew, sizing: Sizing, on_end: Callable[[Future[Any]], None]
+        self,
+        connection: Connection,
+        registry: WorkerRegistry,
+        sizing: Sizing,
+        on_end: Callable[[Future[Any]], None],
     ) -> None:
         self.trouble: str | None = None
         self._connection = connection
-        self._crew = crew
+        self._registry = registry
         self._sizing = sizing
         self._on_end = on_end
-        self._waiting: deque[_Parcel] = deque()
+        self._waiting: deque[_Batch] = deque()
         self._awaited: dict[Future[Any], _Copy] = {}
         self._late: dict[Future[Any], _Copy] = {}
         self._table_due = 0.0
@@ -71,30 +75,30 @@ class Dispatch:
     def load(self) -> int:
         return len(self._waiting) + len(self._awaited)
 
-    def long_bursts(self) -> dict[int, Burst]:
+    def long_dives(self) -> dict[int, Dive]:
         """One that is awaited, for the key of each tree that has any."""
-        tasks = ((copy.parcel.tree.key, copy.parcel.jobs[0].task) for copy in self._awaited.values())
+        tasks = ((copy.batch.tree.key, copy.batch.jobs[0].task) for copy in self._awaited.values())
         return {key: task for key, task in tasks if remote.is_long(task)}
 
     def add(self, jobs: list[Job]) -> None:
         """They are of one tree."""
         tree = jobs[0].expanders
         assert tree
-        self._crew.add(tree)
-        self._waiting.append(_Parcel(tree, jobs))
+        self._registry.add(tree)
+        self._waiting.append(_Batch(tree, jobs))
 
     def send(self, places: int) -> None:
-        for parcel in list(self._waiting):
-            workers, now = self._crew.ready_for(parcel.tree), time.perf_counter()
+        for batch in list(self._waiting):
+            workers, now = self._registry.ready_for(batch.tree), time.perf_counter()
             if not workers or len(self._awaited) >= places or self._connection.is_lost:
                 continue
-            self._waiting.remove(parcel)
+            self._waiting.remove(batch)
             if with_table := now >= self._table_due:
                 self._table_due = now + TABLE_SECONDS
-            arguments = self._crew.token, parcel.tree.key, [job.task for job in parcel.jobs], with_table
+            arguments = self._registry.token, batch.tree.key, [job.task for job in batch.jobs], with_table
             key, future = self._connection.submit(workers, remote.run, *arguments)
-            parcel.copies.append(future)
-            self._awaited[future] = _Copy(parcel, key, workers, now)
+            batch.copies.append(future)
+            self._awaited[future] = _Copy(batch, key, workers, now)
             future.add_done_callback(self._on_end)
 
     def receive(self, future: Future[Any]) -> tuple[list[Job], bytes] | None:
@@ -108,33 +112,33 @@ class Dispatch:
             self._lose(future, error.allowed_failures + 1 if isinstance(error, KilledWorker) else 1)
             return None
         if isinstance(answer, str):
-            self._crew.doubt(answer)
+            self._registry.doubt(answer)
             self._lose(future)
             return None
         self._sizing.learn_round_trip(time.perf_counter() - copy.sent_at)
-        self._withdraw(copy.parcel.copies)
-        if copy.parcel in self._waiting:
-            self._waiting.remove(copy.parcel)
-        return copy.parcel.jobs, answer
+        self._withdraw(copy.batch.copies)
+        if copy.batch in self._waiting:
+            self._waiting.remove(copy.batch)
+        return copy.batch.jobs, answer
 
     def review(self) -> None:
         """Queue again each task that is overdue, or that only paused or departed workers could answer."""
-        roster, now = self._connection.roster, time.perf_counter()
+        worker_list, now = self._connection.worker_list, time.perf_counter()
         for future, copy in [*self._awaited.items(), *self._late.items()]:
             if future.done():
                 continue
-            holder = roster.holders.get(copy.key)
-            if roster.present.isdisjoint(copy.workers):
+            holder = worker_list.holders.get(copy.key)
+            if worker_list.present.isdisjoint(copy.workers):
                 self._lose(future)
             elif future in self._late:
                 continue
-            elif roster.running.keys().isdisjoint([holder] if holder else copy.workers):
+            elif worker_list.running.keys().isdisjoint([holder] if holder else copy.workers):
                 self._send_again(future)
-            elif now - copy.sent_at > self._sizing.allowance * 2**copy.parcel.delays:
-                copy.parcel.delays += 1
+            elif now - copy.sent_at > self._sizing.allowance * 2**copy.batch.delays:
+                copy.batch.delays += 1
                 self._send_again(future)
                 if holder:
-                    self._crew.doubt(holder)
+                    self._registry.doubt(holder)
 
     def give_up(self, *, sent_too: bool) -> None:
         self._waiting.clear()
@@ -143,16 +147,16 @@ class Dispatch:
 
     def _send_again(self, future: Future[Any]) -> None:
         self._late[future] = copy = self._awaited.pop(future)
-        self._waiting.appendleft(copy.parcel)
+        self._waiting.appendleft(copy.batch)
 
     def _lose(self, future: Future[Any], workers: int = 1) -> None:
         if future in self._awaited:
             self._send_again(future)
-        parcel = self._late[future].parcel
+        batch = self._late[future].batch
         self._withdraw([future])
-        parcel.losses += workers
-        if parcel.losses >= MOST_LOSSES:
-            self.trouble = f"one task was lost with {parcel.losses} workers in turn; see their logs and memory"
+        batch.losses += workers
+        if batch.losses >= MOST_LOSSES:
+            self.trouble = f"one task was lost with {batch.losses} workers in turn; see their logs and memory"
 
     def _withdraw(self, futures: list[Future[Any]]) -> None:
         for future in futures:

@@ -12,8 +12,8 @@ from distributed import Client
 from bounds.deadline import Deadline
 from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection
-from qccp_bnb.search.cluster.crew import Crew
 from qccp_bnb.search.cluster.dispatch import Dispatch
+from qccp_bnb.search.cluster.registry import WorkerRegistry
 from qccp_bnb.search.cluster.remote import is_long
 from qccp_bnb.search.cluster.sizing import Sizing
 from qccp_bnb.search.objective import Incumbent
@@ -35,13 +35,13 @@ class ClusterWorkers:
         self.trouble: str | None = None
         self.count = 1
         self._local = Threads(threads, deadline, in_background=True)
-        self.deadline, self.crew = self._local.deadline, self._local.crew
+        self.deadline, self.parallel = self._local.deadline, self._local.parallel
         self._local_jobs: dict[Future[Any], Job] = {}
         self._connection = Connection(client)
-        self._crew = Crew(self._connection, patience)
+        self._registry = WorkerRegistry(self._connection, patience)
         self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._sizing = Sizing()
-        self._dispatch = Dispatch(self._connection, self._crew, self._sizing, self._ended.put)
+        self._dispatch = Dispatch(self._connection, self._registry, self._sizing, self._ended.put)
         self._places = 0
         self._batch: list[Job] = []
         self._news: dict[int, Incumbent] = {}
@@ -55,7 +55,7 @@ class ClusterWorkers:
     def has_room(self, *, local: bool) -> bool:
         return not self._local_jobs if local else self._dispatch.load < self._places
 
-    def burst(self, usual: int, done: int, waiting: int) -> int:
+    def dive_work(self, usual: int, done: int, waiting: int) -> int:
         return self._sizing.work(usual, done, waiting, self.count)
 
     def start(self, job: Job) -> None:
@@ -69,7 +69,7 @@ class ClusterWorkers:
             if self._batch and self._batch[0].expanders is not job.expanders:
                 self._end_batch()
             self._batch.append(job)
-            if len(self._batch) >= self._sizing.bursts:
+            if len(self._batch) >= self._sizing.dives:
                 self._end_batch()
 
     def collect(self, *, wait: bool) -> list[tuple[Job, Any]]:
@@ -78,7 +78,7 @@ class ClusterWorkers:
             self._dispatch.review()
             self._dispatch.give_up(sent_too=time.perf_counter() >= self._give_up_at)
         else:
-            self._look_after_crew()
+            self._update_registry()
             self._dispatch.send(self._places)
             self._spread_news()
         try:
@@ -95,13 +95,13 @@ class ClusterWorkers:
 
     def stop(self) -> None:
         self._local.stop()
-        self._crew.tell_all(remote.stop)
+        self._registry.tell_all(remote.stop)
         self._give_up_at = time.perf_counter() + STOP_SECONDS
 
     def close(self) -> None:
         self._local.close()
         self._dispatch.give_up(sent_too=True)
-        self._crew.close()
+        self._registry.close()
         self._connection.close()
 
     def _end_batch(self) -> None:
@@ -118,21 +118,21 @@ class ClusterWorkers:
                 self._sizing.learn(expansion.work)
         return list(zip(jobs, answers, strict=True))
 
-    def _look_after_crew(self) -> None:
-        crew = self._crew
-        if crew.update():
+    def _update_registry(self) -> None:
+        registry = self._registry
+        if registry.update():
             self._dispatch.review()
-            threads = sum(crew.ready.values())
-            self.count, self._places = max(threads, 1), threads + len(crew.ready)
-        self.trouble = self.trouble or self._dispatch.trouble or crew.trouble()
+            threads = sum(registry.ready.values())
+            self.count, self._places = max(threads, 1), threads + len(registry.ready)
+        self.trouble = self.trouble or self._dispatch.trouble or registry.trouble()
 
     def _spread_news(self) -> None:
-        crew, now = self._crew, time.perf_counter()
+        registry, now = self._registry, time.perf_counter()
         if now < self._news_due:
             return
-        if not self._news and self.has_room(local=False):  # the frontier is empty, so long bursts must share
-            self._news = {key: burst.incumbent for key, burst in self._dispatch.long_bursts().items()}
+        if not self._news and self.has_room(local=False):  # the frontier is empty, so long dives must share
+            self._news = {key: dive.incumbent for key, dive in self._dispatch.long_dives().items()}
         for key, incumbent in self._news.items():
-            self._connection.broadcast(crew.ready, remote.take_cover, crew.token, key, incumbent)
+            self._connection.broadcast(registry.ready, remote.take_cover, registry.token, key, incumbent)
             self._news_due = now + NEWS_SECONDS
         self._news = {}

@@ -17,7 +17,7 @@ from bounds.problem import FloatArray
 from qccp_bnb import search
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expansion
-from qccp_bnb.search.tasks import Burst, Expanders, Task
+from qccp_bnb.search.tasks import Dive, Expanders, Task
 from qccp_bnb.search.warm_up import warm_up
 
 MOST_SEARCHES = 8
@@ -31,16 +31,16 @@ class _Tree:
         self.deadline = deadline
         self.until_news = Deadline(parent=deadline)
 
-    def expand_all(self, bursts: list[Burst]) -> list[Expansion]:
+    def expand_all(self, dives: list[Dive]) -> list[Expansion]:
         """They share the work of one, though each gets its part. After any news the rest get a node each."""
-        deadline, whole, spent, has_news = self.until_news, bursts[0].work, 0, False
+        deadline, whole, spent, has_news = self.until_news, dives[0].work, 0, False
         expansions = []
-        for burst in bursts:
-            burst.incumbent = burst.incumbent.better(self.incumbent or burst.incumbent)
-            burst.work = 1 if has_news or deadline.expired else max(whole - spent, whole // len(bursts))
-            expansions.append(expansion := self.expanders.run(burst, deadline))
+        for dive in dives:
+            dive.incumbent = dive.incumbent.better(self.incumbent or dive.incumbent)
+            dive.work = 1 if has_news or deadline.expired else max(whole - spent, whole // len(dives))
+            expansions.append(expansion := self.expanders.run(dive, deadline))
             spent += expansion.work
-            has_news = has_news or expansion.incumbent is not burst.incumbent
+            has_news = has_news or expansion.incumbent is not dive.incumbent
         return expansions
 
 
@@ -84,9 +84,9 @@ def prepare(wanted: str, token: str, new: dict[int, bytes], tables: dict[int, Fl
     return release()
 
 
-def is_long(task: Task) -> TypeGuard[Burst]:
+def is_long(task: Task) -> TypeGuard[Dive]:
     """Only such tasks are sent together, and called back."""
-    return isinstance(task, Burst) and task.until_better
+    return isinstance(task, Dive) and task.until_better
 
 
 def run(token: str, key: int, tasks: list[Task], with_table: bool) -> bytes | str:
@@ -94,15 +94,15 @@ def run(token: str, key: int, tasks: list[Task], with_table: bool) -> bytes | st
     known = _tree(token, key)
     if known is None:
         return str(get_worker().address)
-    if bursts := list(filter(is_long, tasks)):
-        answers = known.expand_all(bursts)
+    if dives := list(filter(is_long, tasks)):
+        answers = known.expand_all(dives)
     else:
         answers = [known.expanders.run(task, known.deadline) for task in tasks]
     return pickle.dumps((answers, known.expanders.pseudo_costs if with_table else None), pickle.HIGHEST_PROTOCOL)
 
 
 def take_cover(token: str, key: int, incumbent: Incumbent) -> None:
-    """Long bursts in hand return at once, and those that wait will start with this incumbent."""
+    """Long dives in hand return at once, and those that wait will start with this incumbent."""
     if known := _tree(token, key):
         known.incumbent = incumbent.better(known.incumbent or incumbent)  # broadcasts may overtake each other
         outdated, known.until_news = known.until_news, Deadline(parent=known.deadline)

@@ -10,11 +10,11 @@ LEAST_TASK, TASK_A_THREAD = 1_500_000_000, 20_000_000
 ROUND_SHARE = 0.3
 """One task for each thread adds at most this share to the work done so far."""
 
-MOST_BURSTS = 64
+MOST_DIVES = 64
 """In one task."""
 
 INERTIA = 0.9
-"""Of the running means of a burst's work and a task's round trip."""
+"""Of the running means of a dive's work and a task's round trip."""
 
 LEAST_ALLOWANCE, ALLOWED_TRIPS = 5.0, 5
 """A task is overdue after this many seconds, and this many usual round trips. Less repeats more work that was
@@ -25,7 +25,7 @@ class Sizing:
     """Most subproblems are closed long before a task's work is spent, so a task has as many as it should take."""
 
     def __init__(self) -> None:
-        self.bursts = 1
+        self.dives = 1
         """For the task that is being filled."""
         self._mean_work = math.inf
         self._planned_seconds = self._mean_trip = 0.0
@@ -38,7 +38,7 @@ class Sizing:
     def work(self, usual: int, done: int, waiting: int, threads: int) -> int:
         """Short while the search is young, and while there are too few subproblems to go round."""
         work = min(max(LEAST_TASK, TASK_A_THREAD * threads), int(ROUND_SHARE * done / threads))
-        self.bursts = max(min(math.ceil(work / self._mean_work), waiting // (2 * threads), MOST_BURSTS), 1)
+        self.dives = max(min(math.ceil(work / self._mean_work), waiting // (2 * threads), MOST_DIVES), 1)
         self._planned_seconds = work / WORK_A_SECOND
         return usual if waiting < threads else max(usual, work)
 

@@ -36,7 +36,7 @@ ARC_VALUE_TOLERANCE = 1e-6
 class NodeRules:
     """What the search may do with the extras of an `Evaluation`. A study turns these off for a fair race."""
 
-    eliminate: bool = True
+    fix_by_reduced_cost: bool = True
     follow_arc_values: bool = True
     """Whether branching and rounding use them. If not, all arcs out of a node count as equally likely."""
     observe: Callable[[int, Node], None] | None = None
@@ -112,7 +112,9 @@ class NodeExpander:
             self._round(live, values, expansion, budget.deadline)
         self._check(evaluation, live, expansion.incumbent)
         if bound <= expansion.incumbent.cutoff:
-            bound = max(bound, subproblem.bound, self._eliminate(evaluation, live, expansion.incumbent.cutoff))
+            bound = max(
+                bound, subproblem.bound, self._fix_by_reduced_cost(evaluation, live, expansion.incumbent.cutoff)
+            )
         if bound > expansion.incumbent.cutoff:
             log.close()
         elif not (contested := contested_arcs(problem, live)).any():
@@ -140,13 +142,13 @@ class NodeExpander:
         log.set_multipliers(evaluation.multipliers)
         return max(evaluation.value, lagrangian(self._links, live, evaluation.multipliers, self._reduced))
 
-    def _eliminate(self, evaluation: Evaluation, live: BoolArray, cutoff: float) -> float:
+    def _fix_by_reduced_cost(self, evaluation: Evaluation, live: BoolArray, cutoff: float) -> float:
         """Narrow `live`, and return a bound on what is left."""
         problem, reduced = self._problem, evaluation.arc_reduced_cost
-        if self._rules.eliminate and reduced is not None:
+        if self._rules.fix_by_reduced_cost and reduced is not None:
             hopeless = reduced > (cutoff - evaluation.value) * (1 + ROUNDING)
             live &= ~(hopeless[problem.transition_first] | hopeless[problem.transition_second])
-        if self._rules.eliminate and evaluation.multipliers is not None:
+        if self._rules.fix_by_reduced_cost and evaluation.multipliers is not None:
             return tighten(self._links, live, evaluation.multipliers, cutoff, self._reduced)
         return -math.inf if propagate(self._links, live) else math.inf
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bounds.lagrangian import eliminate
+from bounds.lagrangian import fix_by_reduced_cost
 from bounds.links import Links
-from bounds.problem import BoolArray, IntArray, Problem
+from bounds.problem import BoolArray, Problem
 
 
 def with_arc(problem: Problem, live: BoolArray, arc: int) -> BoolArray:
@@ -20,8 +20,8 @@ def without_arc(problem: Problem, live: BoolArray, arc: int) -> BoolArray:
     return live & (problem.transition_first != arc) & (problem.transition_second != arc)
 
 
-def with_link(links: Links, live: BoolArray, link: int | IntArray) -> BoolArray:
-    """The live transitions of the covers that use a link, or each of several."""
+def with_link(links: Links, live: BoolArray, link: int) -> BoolArray:
+    """The live transitions of the covers that use a link."""
     wanted = np.zeros((len(links.arc), 2), np.int8)
     wanted[link] = 1
     by_end = wanted.ravel()
@@ -37,7 +37,7 @@ def without_link(links: Links, live: BoolArray, link: int) -> BoolArray:
 
 def propagate(links: Links, live: BoolArray) -> bool:
     """Drop each transition with a link that has none at its other end. False if a node is left with none."""
-    return eliminate(links, live, np.zeros(len(live)), np.inf)
+    return fix_by_reduced_cost(links, live, np.zeros(len(live)), np.inf)
 
 
 def contested_arcs(problem: Problem, live: BoolArray) -> BoolArray:
@@ -47,10 +47,3 @@ def contested_arcs(problem: Problem, live: BoolArray) -> BoolArray:
         np.bincount(ends[usable], minlength=problem.node_count) for ends in (problem.arc_tail, problem.arc_head)
     )
     return usable & ((leaving[problem.arc_tail] > 1) | (entering[problem.arc_head] > 1))
-
-
-def contested_links(links: Links, live: BoolArray) -> IntArray:
-    """After `propagate`: the links that some of a node's live transitions have, but not all."""
-    ends = np.concatenate([links.first_end[live], links.second_end[live]])
-    of_end, of_node = np.bincount(ends, minlength=len(links.end_node)), np.bincount(links.end_node[ends]) // 2
-    return np.flatnonzero(((of_end > 0) & (of_end < of_node[links.end_node])).reshape(-1, 2).any(axis=1))

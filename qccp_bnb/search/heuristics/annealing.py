@@ -7,9 +7,9 @@ import numpy as np
 from bounds.problem import Cover, IntArray
 from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.heuristics.cost_table import CostTable, cost_table
-from qccp_bnb.search.heuristics.editing import new_draft
-from qccp_bnb.search.heuristics.interface import STEP_WORK, Board, Step
-from qccp_bnb.search.heuristics.ruin_recreate import Walker, anneal, start_from
+from qccp_bnb.search.heuristics.editing import new_editable_cover
+from qccp_bnb.search.heuristics.interface import STEP_WORK, SearchView, Step
+from qccp_bnb.search.heuristics.ruin_recreate import Chain, anneal, start_from
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 
 HOTTEST, COLDEST = 0.85, 0.2
@@ -37,32 +37,32 @@ STAGES = 30
 """The fewest temperatures in a run."""
 
 
-def insertion(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+def insertion(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """Each node in turn, in a random order, goes where it adds least to one growing cycle."""
-    if table := board.shared(cost_table):
-        yield Step(20 * board.problem.transition_count, _Run(board, table, rng).best)
+    if table := view.shared(cost_table):
+        yield Step(20 * view.problem.transition_count, _Run(view, table, rng).best)
 
 
-def annealing(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+def annealing(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """Each run starts from the best cover, whichever thread found it."""
-    table = board.shared(cost_table)
-    work = FIRST_WORK_A_TRANSITION * board.problem.transition_count
+    table = view.shared(cost_table)
+    work = FIRST_WORK_A_TRANSITION * view.problem.transition_count
     heat = 1.0
     while table:
-        run = _Run(board, table, rng)
+        run = _Run(view, table, rng)
         cooling = Cooling(
-            work, heat * (MILD if board.root and rng.random() < MILD_SHARE else HOTTEST), heat * COLDEST
+            work, heat * (MILD if view.root and rng.random() < MILD_SHARE else HOTTEST), heat * COLDEST
         )
         step_work = min(work // STAGES + 1, STEP_WORK)
         while cooling.progress < 1:
-            left = board.deadline.remaining
-            if board.proof_is_out_of_reach and not cooling.is_timed and LAST_RUN * work > left * WORK_A_SECOND:
+            left = view.deadline.remaining
+            if view.proof_is_out_of_reach and not cooling.is_timed and LAST_RUN * work > left * WORK_A_SECOND:
                 cooling.end_in((1 - RESERVE) * left, stretch=True)
             is_news = run.advance(cooling.temperature, step_work)
             cooling.advance(step_work)
             yield Step(step_work + 30_000, run.best if is_news else None, ends_try=False)
         yield Step(1, run.best)
-        work = int(min(work * GROWTH, max(LONGEST_RUN * board.allowance, STEP_WORK)))
+        work = int(min(work * GROWTH, max(LONGEST_RUN * view.allowance, STEP_WORK)))
         heat *= (
             2.0 if run.uphill < FEWEST_UPHILL * run.steps else 0.6 if run.uphill > MOST_UPHILL * run.steps else 1.0
         )
@@ -70,38 +70,38 @@ def annealing(board: Board, rng: np.random.Generator) -> Iterator[Step]:
 
 
 class _Run:
-    def __init__(self, board: Board, table: CostTable, rng: np.random.Generator) -> None:
-        problem, count = board.problem, table.node_count
-        self._problem, self._table, self._draft = problem, table, new_draft(count)
+    def __init__(self, view: SearchView, table: CostTable, rng: np.random.Generator) -> None:
+        problem, count = view.problem, table.node_count
+        self._problem, self._table, self._cover = problem, table, new_editable_cover(count)
         seed = rng.integers(1 << 62, size=1).astype(np.uint64)
-        self._walker = Walker(np.zeros(count + 1, np.int64), np.zeros(count, np.int64), seed)
+        self._chain = Chain(np.zeros(count + 1, np.int64), np.zeros(count, np.int64), seed)
         order = rng.permutation(count)
-        start_from(table, self._draft, self._walker, order, _first_cycles(board, order))
-        self._record = self._walker.best[-1]
+        start_from(table, self._cover, self._chain, order, _first_cycles(view, order))
+        self._record = self._chain.best[-1]
         self._advances = self.steps = self.uphill = 0
 
     @property
     def best(self) -> Cover:
-        return self._problem.find_arcs(np.arange(self._table.node_count), self._walker.best[:-1])
+        return self._problem.find_arcs(np.arange(self._table.node_count), self._chain.best[:-1])
 
     def advance(self, heat: float, work: int) -> bool:
         """Returns whether it has a cover that is better than any that it had, or started from."""
-        best = self._walker.best
+        best = self._chain.best
         temperature = heat * self._record / self._table.node_count
         if self._advances == STAGES // 3:  # so that it ends with a cover of its own, which merging can use
-            best[:-1], best[-1] = self._draft.mate[1::2] >> 1, self._draft.counts["cost"][0]
+            best[:-1], best[-1] = self._cover.mate[1::2] >> 1, self._cover.counts["cost"][0]
         self._advances += 1
-        steps, uphill = anneal(self._table, self._draft, self._walker, self._problem.is_tour, temperature, work)
+        steps, uphill = anneal(self._table, self._cover, self._chain, self._problem.is_tour, temperature, work)
         self.steps, self.uphill = self.steps + steps, self.uphill + uphill
         is_news, self._record = best[-1] < self._record, min(best[-1], self._record)
         return is_news
 
 
-def _first_cycles(board: Board, order: IntArray) -> IntArray:
+def _first_cycles(view: SearchView, order: IntArray) -> IntArray:
     """The best cover's successors, less its loops; or a cycle of three nodes. The others have -1."""
     nodes = np.arange(len(order))
-    if (best := board.best) is not None:
-        successor = board.problem.arc_head[best]
+    if (best := view.best) is not None:
+        successor = view.problem.arc_head[best]
         if (successor != nodes).any():
             return np.where(successor == nodes, -1, successor)
     successor = np.full(len(order), -1)

@@ -48,7 +48,7 @@ from bounds.problem import BoolArray, FloatArray
 DAMPING = 0.5
 """The weight of a message's last value in its next."""
 
-FIRMEST = float(DEAD >> 3)
+LARGEST_MESSAGE = float(DEAD >> 3)
 """Messages and prices are cut off here, so that no dead cell is ever the cheapest."""
 
 GUESS_WORK = 50_000
@@ -108,7 +108,7 @@ class Beliefs:
 
 
 @kernel
-def _believe(memory: Int32Array, messages: _Messages, first: int, stop: int, firming: float) -> tuple[int, int]:
+def _believe(memory: Int32Array, messages: _Messages, first: int, stop: int, growth: float) -> tuple[int, int]:
     """The sweeps from `first` to `stop`. Returns the number reached, and the units of the cover, or -1.
 
     Only the favourite slots are left live, which is what unpacking goes by.
@@ -122,7 +122,7 @@ def _believe(memory: Int32Array, messages: _Messages, first: int, stop: int, fir
         is_clear = True
         for index in range(blocks.group_count):
             is_clear &= _tell(blocks, group_at(blocks.groups, index), load(blocks.node, index), messages)
-        if _hear(blocks, messages, number * firming) and is_clear:
+        if _hear(blocks, messages, number * growth) and is_clear:
             return number + 1, _cost_of_favourites(blocks)
     return stop, -1
 
@@ -139,9 +139,9 @@ def _tell(blocks: Blocks, group: Group, node: Vector, messages: _Messages) -> bo
         store(blocks.least, slot, where(is_favourite, ints(0), DEAD))
         count = where(is_favourite, count + (1 + is_solo), count)
         one, other = where(is_favourite & (one < 0), slot, one), where(is_favourite, slot, other)
-        rival = where(is_favourite, 2.0 * DEAD, load(least, slot))
-        next_row = minimum(next_row, rival) if slot < first_column or is_solo else next_row
-        next_column = minimum(next_column, rival) if slot >= first_column else next_column
+        runner_up = where(is_favourite, 2.0 * DEAD, load(least, slot))
+        next_row = minimum(next_row, runner_up) if slot < first_column or is_solo else next_row
+        next_column = minimum(next_column, runner_up) if slot >= first_column else next_column
     if is_triangle(group):
         next_row = _least_without(blocks, group, messages.price, one)
         next_column = _least_without(blocks, group, messages.price, other)
@@ -191,23 +191,23 @@ def _least_without(blocks: Blocks, group: Group, price: Float32Array, shunned: V
 
 
 @inner
-def _hear(blocks: Blocks, messages: _Messages, firmness: float) -> bool:
+def _hear(blocks: Blocks, messages: _Messages, reinforcement: float) -> bool:
     """Set the prices. Returns whether each link is a favourite at both of its ends, or at neither."""
-    quarrels = 0
+    conflicts = 0
     for slot in range(blocks.slot_count):
         partner = load(blocks.partner, slot)
         heard = where(partner == lane_numbers() + slot * LANES, 0.0, gather(messages.told, partner))
-        pull = _within((load(messages.pull, slot) + load(messages.told, slot) + heard) * firmness)
+        pull = _within((load(messages.pull, slot) + load(messages.told, slot) + heard) * reinforcement)
         store(messages.pull, slot, pull)
         store(messages.price, slot, _within(heard + pull + load(messages.noise, slot)))
-        if not quarrels:
-            quarrels = lane_bits(load(blocks.least, slot) != gather(blocks.least, partner))
-    return not quarrels
+        if not conflicts:
+            conflicts = lane_bits(load(blocks.least, slot) != gather(blocks.least, partner))
+    return not conflicts
 
 
 @inner
 def _within(cost: Vector) -> Vector:
-    return minimum(maximum(cost, -FIRMEST), FIRMEST)
+    return minimum(maximum(cost, -LARGEST_MESSAGE), LARGEST_MESSAGE)
 
 
 @inner

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bounds.compiling.decorators import kernel
 from bounds.problem import FloatArray, IntArray, Problem
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 
 FEWEST_NODES, MOST_NODES, LEAST_DENSITY = 8, 320, 0.4
 """The table has n³ entries, and on a sparser graph few nodes could be moved."""
@@ -39,9 +39,9 @@ def suits_a_table(problem: Problem) -> bool:
     return FEWEST_NODES <= count <= MOST_NODES and problem.arc_count >= LEAST_DENSITY * count * (count - 1)
 
 
-def cost_table(board: Board) -> CostTable | None:
+def cost_table(view: SearchView) -> CostTable | None:
     """None if the graph does not suit one, or time runs out."""
-    problem, count = board.problem, board.problem.node_count
+    problem, count = view.problem, view.problem.node_count
     if not suits_a_table(problem) or not np.diff(problem.node_start).all():
         return None
     half = _half_arc_costs(problem)
@@ -53,7 +53,7 @@ def cost_table(board: Board) -> CostTable | None:
         turns = problem.transition_first[part], problem.transition_second[part], problem.transition_cost[part]
         _fill(after[node], problem.arc_tail, problem.arc_head, half, *turns, unit)
         is_reversible = is_reversible and np.array_equal(after[node], after[node].T)
-        if board.deadline.expired:
+        if view.deadline.expired:
             return None
     for node in range(count):
         between[node] = after[:, node].T

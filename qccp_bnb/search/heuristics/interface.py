@@ -40,7 +40,7 @@ WAIT = Step(0, ends_try=False)
 
 
 @dataclass
-class Board:
+class SearchView:
     """What the search knows. It changes while a heuristic runs, which only reads it."""
 
     problem: Problem
@@ -54,7 +54,7 @@ class Board:
     """Whether the root's cuts are about to come, and are quicker than a slow heuristic's first try."""
     gap: float = np.inf
     """How far the best cover is above the root's bound."""
-    rivals: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))
+    recent_covers: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))
     """The covers that the latest tries ended with."""
     unjoined: Cover | None = None
     """Where a tour is sought, the cheapest cover of several cycles that has been offered."""
@@ -74,7 +74,7 @@ class Board:
         self._shared: dict[object, Any] = {}
         self._lock = threading.RLock()
 
-    def shared(self, make: Callable[["Board"], Shared]) -> Shared:
+    def shared(self, make: Callable[["SearchView"], Shared]) -> Shared:
         """What `make` gives. It is called once, for all heuristics and threads."""
         with self._lock:
             if make not in self._shared:
@@ -85,19 +85,19 @@ class Board:
 class Heuristic(Protocol):
     """A generator function. It works a little, yields a `Step`, and returns if it has no more to offer."""
 
-    def __call__(self, board: Board, rng: np.random.Generator, /) -> Iterator[Step]: ...
+    def __call__(self, view: SearchView, rng: np.random.Generator, /) -> Iterator[Step]: ...
 
 
-def wait_for_root(board: Board) -> Generator[Step, None, Root]:
-    while board.root is None:
+def wait_for_root(view: SearchView) -> Generator[Step, None, Root]:
+    while view.root is None:
         yield WAIT
-    return board.root
+    return view.root
 
 
-def offers(board: Board, cover: Cover | None, work: int) -> Iterator[Step]:
+def offers(view: SearchView, cover: Cover | None, work: int) -> Iterator[Step]:
     """End a try with a cover. Where a tour is sought, that is offered for joining, and then patched."""
-    problem = board.problem
+    problem = view.problem
     if cover is not None and problem.is_tour:
         yield Step(work, cover, ends_try=False)
-        cover, work = patched(problem, cover, board.deadline), 1000 * problem.arc_count
+        cover, work = patched(problem, cover, view.deadline), 1000 * problem.arc_count
     yield Step(work, cover)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, wait_for_root
+from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.windows import WorkingCover
 
@@ -21,24 +21,24 @@ MOST_TRANSITIONS_A_NODE = 400
 """Denser graphs are left to patching."""
 
 
-def joining(board: Board, rng: np.random.Generator) -> Iterator[Step]:
-    problem = board.problem
+def joining(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
+    problem = view.problem
     if not problem.is_tour or problem.transition_count > MOST_TRANSITIONS_A_NODE * problem.node_count:
         return
-    root = yield from wait_for_root(board)
-    while board.unjoined is None:
+    root = yield from wait_for_root(view)
+    while view.unjoined is None:
         yield WAIT
-    working, tries = WorkingCover(board, root, rng), 0
+    working, tries = WorkingCover(view, root, rng), 0
     while True:
-        working.load(board.unjoined)
+        working.load(view.unjoined)
         tries += 1
-        yield from _join(board, root, working, PATIENCE * tries, rng)
+        yield from _join(view, root, working, PATIENCE * tries, rng)
 
 
 def _join(
-    board: Board, root: Root, working: WorkingCover, patience: int, rng: np.random.Generator
+    view: SearchView, root: Root, working: WorkingCover, patience: int, rng: np.random.Generator
 ) -> Iterator[Step]:
-    problem, failures, rises = board.problem, 0, 0
+    problem, failures, rises = view.problem, 0, 0
     unit = max(root.resolution, root.bound / problem.node_count / 8)
     while working.cycle.any() and rises <= MOST_RISES:
         cycle, other = working.cycle[problem.arc_tail], working.cycle[problem.arc_head]

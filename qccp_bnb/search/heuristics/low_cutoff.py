@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qccp_bnb.search.heuristics.interface import Board, Step, wait_for_root
+from qccp_bnb.search.heuristics.interface import SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.sub_search import SubSearch, cover_of
 
 USELESS_GAP, GROWTH = 10.0, 3.0
@@ -14,11 +14,11 @@ USELESS_GAP, GROWTH = 10.0, 3.0
 NODES, MOST_WORK = 300, 200_000_000
 
 
-def low_cutoff(board: Board, _: np.random.Generator) -> Iterator[Step]:
-    root = yield from wait_for_root(board)
+def low_cutoff(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
+    root = yield from wait_for_root(view)
     problem, aim = root.objective.problem, root.likely_gap
     ceiling = root.objective.no_incumbent().cutoff
-    while board.gap > USELESS_GAP * aim and root.bound + aim < GROWTH * ceiling:
+    while view.gap > USELESS_GAP * aim and root.bound + aim < GROWTH * ceiling:
         search = SubSearch(root.links, root.multipliers, root.bound + aim, aim / 1024, is_tour=problem.is_tour)
         for work in search.run(NODES, MOST_WORK):
             yield Step(work, ends_try=False)

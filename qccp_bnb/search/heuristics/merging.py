@@ -5,34 +5,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.links import only
-from qccp_bnb.search.heuristics.interface import WAIT, Board, Step, wait_for_root
+from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.sub_search import SubSearch, cover_of, cutoff_below, transitions_of
 
 FIRST_WORK = 100_000_000
 """A search that ends within this much work is spared the merges."""
 
-STAKE, LEAST_WORK = 0.015, 50_000_000
+WORK_SHARE, LEAST_WORK = 0.015, 50_000_000
 """A merge may take this share of the work so far."""
 
 
-def merging(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+def merging(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """It takes more covers after a merge that was searched to its end, and fewer otherwise."""
-    root = yield from wait_for_root(board)
-    problem, links, count, latest = board.problem, root.links, 4, None
+    root = yield from wait_for_root(view)
+    problem, links, count, latest = view.problem, root.links, 4, None
     while True:
-        while board.work < FIRST_WORK or len(rivals := list(board.rivals)) < 2 or rivals[-1] is latest:
+        while view.work < FIRST_WORK or len(recent := list(view.recent_covers)) < 2 or recent[-1] is latest:
             yield WAIT
-        assert board.best is not None
-        best, latest = board.best, rivals[-1]
+        assert view.best is not None
+        best, latest = view.best, recent[-1]
         used = np.zeros(problem.arc_count + 1, np.bool_)
-        used[np.concatenate([best, *rivals[-count:]])] = True
+        used[np.concatenate([best, *recent[-count:]])] = True
         if links.undirected:
             used[problem.reverse_arc[used[:-1]]] = True
         by_link = used[links.arc]
         few = only(links, np.flatnonzero(by_link[links.first] & by_link[links.second]))
         cutoff = cutoff_below(float(few.cost[transitions_of(few, problem.arc_head[best])].sum()), root.resolution)
         search = SubSearch(few, root.multipliers, cutoff, root.resolution, is_tour=problem.is_tour)
-        for work in search.run(1 << 62, max(int(STAKE * board.work), LEAST_WORK)):
+        for work in search.run(1 << 62, max(int(WORK_SHARE * view.work), LEAST_WORK)):
             yield Step(work, ends_try=False)
-        count = min(count + 1 + count // 4, len(rivals) + 1) if search.is_finished else max(3 * count // 4, 2)
+        count = min(count + 1 + count // 4, len(recent) + 1) if search.is_finished else max(3 * count // 4, 2)
         yield Step(5 * len(links.cost), None if search.best is None else cover_of(problem, few, search.best))

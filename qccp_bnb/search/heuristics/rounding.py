@@ -8,7 +8,7 @@ from bounds.links import is_reversible
 from bounds.problem import FloatArray, Problem
 from bounds.two_factor import two_factor
 from qccp_bnb.search.heuristics.cost_table import suits_a_table
-from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
+from qccp_bnb.search.heuristics.interface import SearchView, Step, offers, wait_for_root
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.repair import round_to_cover
 from qccp_bnb.search.subproblem import Subproblem
@@ -20,10 +20,10 @@ RAY_ASCENTS = 200
 """At most. A larger graph needs more, as each gains less."""
 
 
-def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
+def matching(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
     """A first answer on a sparse graph, and then a better one from the root. Where U-turns are forbidden, an
     assignment is full of them, but a 2-factor has none."""
-    problem = board.problem
+    problem = view.problem
     if problem.node_count < FEWEST_NODES or suits_a_table(problem):
         return
     work = 1000 * problem.arc_count
@@ -32,13 +32,13 @@ def matching(board: Board, _: np.random.Generator) -> Iterator[Step]:
     has_u_turns = (problem.reverse_arc[problem.transition_first] == problem.transition_second).any()
     if has_u_turns or (cover := two_factor(problem, cost)) is None:
         if problem.is_tour and is_reversible(problem):
-            yield from _seek_dual_ray((yield from wait_for_root(board)))
+            yield from _seek_dual_ray((yield from wait_for_root(view)))
         else:
             yield Step(work, round_to_cover(problem, cost))
         return
     yield Step(work, cover, ends_try=False)
-    root = yield from wait_for_root(board)
-    yield from offers(board, two_factor(problem, root.regret), work)
+    root = yield from wait_for_root(view)
+    yield from offers(view, two_factor(problem, root.regret), work)
 
 
 def _seek_dual_ray(root: Root) -> Iterator[Step]:
@@ -54,18 +54,18 @@ def _seek_dual_ray(root: Root) -> Iterator[Step]:
             yield Step(1, root=Subproblem(min(bound, 2 * ceiling), np.packbits(live), multipliers=multipliers))
             return
         packed.pack(ceiling)
-        ascent, multipliers = packed.ascend(THOROUGH.pace, ceiling), packed.unpack()[1]
+        ascent, multipliers = packed.ascend(THOROUGH.stepping, ceiling), packed.unpack()[1]
         yield Step(ascent.work, ends_try=False)
-        if ascent.soft_rise < 1:
+        if ascent.smoothed_rise < 1:
             return
 
 
-def rounding(board: Board, rng: np.random.Generator) -> Iterator[Step]:
+def rounding(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """The assignment that is cheapest at the root's reduced costs."""
-    root = yield from wait_for_root(board)
-    problem = board.problem
+    root = yield from wait_for_root(view)
+    problem = view.problem
     cost = _one_way(problem, root.regret, rng) if root.links.undirected else root.regret
-    yield from offers(board, round_to_cover(problem, cost), 300 * problem.arc_count)
+    yield from offers(view, round_to_cover(problem, cost), 300 * problem.arc_count)
 
 
 def _one_way(problem: Problem, regret: FloatArray, rng: np.random.Generator) -> FloatArray:

@@ -15,7 +15,7 @@ import numpy as np
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.model.rule import RuledProblem
-from qccp_bnb.search.heuristics.interface import Board, Step
+from qccp_bnb.search.heuristics.interface import SearchView, Step
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.objective import Incumbent, Objective
@@ -39,7 +39,7 @@ LARGE_GAIN = 0.01
 
 
 @dataclass
-class Lane:
+class RunningHeuristic:
     """One running copy of a heuristic."""
 
     name: str
@@ -61,30 +61,30 @@ class Lane:
 
 
 class Scheduler:
-    """Belongs to the driver's thread, and alone writes to the board."""
+    """Belongs to the driver's thread, and alone writes to the view."""
 
-    def __init__(self, board: Board, heuristics: Mapping[str, Listed], seed: int, threads: int) -> None:
-        self.board = board
+    def __init__(self, view: SearchView, heuristics: Mapping[str, Listed], seed: int, threads: int) -> None:
+        self.view = view
         self.price: Fraction | None = None
         self.found_by: str | None = None
-        """Both are of the board's best cover."""
+        """Both are of the view's best cover."""
         self._unjoined_price: Fraction | None = None
         self.is_active = bool(heuristics)
-        self._lanes = []
+        self._running = []
         for name, listed in heuristics.items():
             copies = threads if listed.on_each_thread else 1
             for copy in range(copies):
                 rng = np.random.default_rng([seed, copy, *name.encode()])
-                self._lanes.append(Lane(name, listed.load()(board, rng), copy, copies))
+                self._running.append(RunningHeuristic(name, listed.load()(view, rng), copy, copies))
 
     def take_root(self, objective: Objective, links: Links, multipliers: FloatArray | None) -> None:
-        if self._lanes:
-            self.board.root = Root(objective, links, multipliers)
+        if self._running:
+            self.view.root = Root(objective, links, multipliers)
             self._wake()
 
     def offer(self, cover: Cover, found_by: str | None) -> None:
         """A cover to begin with. It may be forbidden."""
-        if (price := self.board.problem.price(cover)) is not None and (self.price is None or price < self.price):
+        if (price := self.view.problem.price(cover)) is not None and (self.price is None or price < self.price):
             self._set_best(cover, price, found_by)
 
     def take_cover(self, incumbent: Incumbent) -> None:
@@ -96,102 +96,104 @@ class Scheduler:
 
     def earn(self, work: int) -> None:
         """The tree has done this much."""
-        board = self.board
-        board.search_work += work
-        board.work += work
-        share = COVERLESS_SHARE if board.best is None else PROVING_SHARE
-        share = ANSWERING_SHARE if board.proof_is_out_of_reach else share
-        is_early = share == PROVING_SHARE and board.work < min(EARLY * (board.work_left or 0.0), LONGEST_GRACE)
-        for lane in self._lanes:
-            if not lane.is_waiting:
-                lane.credit += share * work / lane.copies / (1 if is_early else (1 + lane.misses) ** 2)
+        view = self.view
+        view.search_work += work
+        view.work += work
+        share = COVERLESS_SHARE if view.best is None else PROVING_SHARE
+        share = ANSWERING_SHARE if view.proof_is_out_of_reach else share
+        is_early = share == PROVING_SHARE and view.work < min(EARLY * (view.work_left or 0.0), LONGEST_GRACE)
+        for heuristic in self._running:
+            if not heuristic.is_waiting:
+                heuristic.credit += (
+                    share * work / heuristic.copies / (1 if is_early else (1 + heuristic.misses) ** 2)
+                )
         self._wake()
 
     def misses(self) -> dict[str, float]:
         """For a checkpoint, of each heuristic that has had its free try."""
-        return {lane.name: lane.misses for lane in self._lanes if lane.tries}
+        return {heuristic.name: heuristic.misses for heuristic in self._running if heuristic.tries}
 
     def recall(self, misses: Mapping[str, float]) -> None:
-        for lane in self._lanes:
-            if lane.name in misses:
-                lane.tries, lane.misses = 1, min(abs(float(misses[lane.name])), 1e6)
+        for heuristic in self._running:
+            if heuristic.name in misses:
+                heuristic.tries, heuristic.misses = 1, min(abs(float(misses[heuristic.name])), 1e6)
 
-    def next_lane(self, *, before_root: bool = False, has_all_time: bool = False) -> Lane | None:
+    def next_heuristic(self, *, before_root: bool = False, has_all_time: bool = False) -> RunningHeuristic | None:
         """Of those that are due, the one that has had least for its merit. Its answer must be reported."""
-        ready = [lane for lane in self._lanes if not lane.is_busy and not lane.is_waiting]
+        ready = [heuristic for heuristic in self._running if not heuristic.is_busy and not heuristic.is_waiting]
         if before_root:
-            due = [lane for lane in ready if not lane.copy and (not lane.tries or has_all_time)]
+            due = [heuristic for heuristic in ready if not heuristic.copy and (not heuristic.tries or has_all_time)]
         else:
-            due = [lane for lane in ready if not lane.tries or lane.credit > 0]
-        lane = min(due, key=lambda lane: lane.work * (1 + lane.misses) ** 2, default=None)
-        if lane:
-            lane.is_busy = True
-        return lane
+            due = [heuristic for heuristic in ready if not heuristic.tries or heuristic.credit > 0]
+        heuristic = min(due, key=lambda heuristic: heuristic.work * (1 + heuristic.misses) ** 2, default=None)
+        if heuristic:
+            heuristic.is_busy = True
+        return heuristic
 
-    def report(self, lane: Lane, step: Step | None) -> None:
-        lane.is_busy = False
+    def report(self, heuristic: RunningHeuristic, step: Step | None) -> None:
+        heuristic.is_busy = False
         if step is None:
-            self._lanes.remove(lane)
+            self._running.remove(heuristic)
             return
-        lane.is_waiting = not step.work and not step.ends_try
-        self.board.work += step.work
-        lane.credit -= step.work
-        lane.work += step.work
-        lane.try_work += step.work
-        excess = math.inf if step.cover is None else self._judge(lane, step.cover)
+        heuristic.is_waiting = not step.work and not step.ends_try
+        self.view.work += step.work
+        heuristic.credit -= step.work
+        heuristic.work += step.work
+        heuristic.try_work += step.work
+        excess = math.inf if step.cover is None else self._judge(heuristic, step.cover)
         if not step.ends_try:
             return
         if step.cover is not None and excess < math.inf:
-            self.board.rivals.append(step.cover)
+            self.view.recent_covers.append(step.cover)
             self._wake()
-        if lane.try_gain:
+        if heuristic.try_gain:
             self._forgive()
-            lane.misses *= 0.5 ** (lane.try_gain / LARGE_GAIN)
-            lane.credit = max(lane.credit, 0.0) + REWARD * lane.try_work
+            heuristic.misses *= 0.5 ** (heuristic.try_gain / LARGE_GAIN)
+            heuristic.credit = max(heuristic.credit, 0.0) + REWARD * heuristic.try_work
         else:
-            lane.misses += NEAR_MISS if 0 < excess <= CLOSE else 1
-        lane.tries, lane.try_work, lane.try_gain = lane.tries + 1, 0, 0.0
+            heuristic.misses += NEAR_MISS if 0 < excess <= CLOSE else 1
+        heuristic.tries, heuristic.try_work, heuristic.try_gain = heuristic.tries + 1, 0, 0.0
 
-    def _judge(self, lane: Lane, cover: Cover) -> float:
+    def _judge(self, heuristic: RunningHeuristic, cover: Cover) -> float:
         """Keep the cover if it is the best. Returns how far it is above that, as a share of the gap."""
-        board = self.board
-        price = board.problem.price(cover)
+        view = self.view
+        price = view.problem.price(cover)
         if price is None:
-            self._keep_unjoined(lane, cover)
+            self._keep_unjoined(heuristic, cover)
             return math.inf
-        excess = -1.0 if self.price is None else _share(price - self.price, board.gap)
+        excess = -1.0 if self.price is None else _share(price - self.price, view.gap)
         if self.price is None or price < self.price:
-            lane.try_gain += max(-excess, 1e-9)
-            self._set_best(cover, price, lane.name)
+            heuristic.try_gain += max(-excess, 1e-9)
+            self._set_best(cover, price, heuristic.name)
         return excess
 
-    def _keep_unjoined(self, lane: Lane, cover: Cover) -> None:
-        problem = self.board.problem  # a rule's routes are joined already, and it has no table to copy
+    def _keep_unjoined(self, heuristic: RunningHeuristic, cover: Cover) -> None:
+        problem = self.view.problem  # a rule's routes are joined already, and it has no table to copy
         price = self._as_cover.price(cover) if problem.is_tour and not isinstance(problem, RuledProblem) else None
         if price is not None and (self._unjoined_price is None or price <= self._unjoined_price):
             if self.price is None and price != self._unjoined_price:
-                lane.try_gain += LARGE_GAIN
-            self.board.unjoined, self._unjoined_price = cover, price
+                heuristic.try_gain += LARGE_GAIN
+            self.view.unjoined, self._unjoined_price = cover, price
             self._wake()
 
     @cached_property
     def _as_cover(self) -> Problem:
-        return replace(self.board.problem, is_tour=False)
+        return replace(self.view.problem, is_tour=False)
 
     def _set_best(self, cover: Cover, price: Fraction, found_by: str | None) -> None:
-        self.board.best, self.price, self.found_by = cover, price, found_by
+        self.view.best, self.price, self.found_by = cover, price, found_by
         self._wake()
 
     def _forgive(self) -> None:
-        for lane in self._lanes:
-            lane.misses /= 2
+        for heuristic in self._running:
+            heuristic.misses /= 2
 
     def _wake(self) -> None:
-        board = self.board
-        if board.root and self.price is not None:
-            board.gap = float(self.price - board.root.objective.offset) - board.root.bound
-        for lane in self._lanes:
-            lane.is_waiting = False
+        view = self.view
+        if view.root and self.price is not None:
+            view.gap = float(self.price - view.root.objective.offset) - view.root.bound
+        for heuristic in self._running:
+            heuristic.is_waiting = False
 
 
 def _share(difference: Fraction, gap: float) -> float:

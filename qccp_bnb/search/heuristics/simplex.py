@@ -12,7 +12,7 @@ import numpy as np
 from bounds.links import single_cover
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.expanders.propagation import propagate, with_link, without_link
-from qccp_bnb.search.heuristics.interface import Board, Step, offers, wait_for_root
+from qccp_bnb.search.heuristics.interface import SearchView, Step, offers, wait_for_root
 from qccp_bnb.search.subproblem import Subproblem
 
 if TYPE_CHECKING:
@@ -33,9 +33,9 @@ ROUNDS = 6
 """Of subtour cuts, in one try."""
 
 
-def simplex(board: Board, rng: np.random.Generator) -> Iterator[Step]:
-    root = yield from wait_for_root(board)
-    problem, links = board.problem, root.links
+def simplex(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
+    root = yield from wait_for_root(view)
+    problem, links = view.problem, root.links
     if not max(FEWEST_NODES, len(links.cost) / MOST_TRANSITIONS_A_NODE) <= problem.node_count:
         return
     if len(costs := np.unique(links.cost)) > MOST_DIFFERENT_COSTS:
@@ -45,26 +45,26 @@ def simplex(board: Board, rng: np.random.Generator) -> Iterator[Step]:
     relaxation, everything = VertexRelaxation(links, root.multipliers), np.ones(len(links.cost), np.bool_)
     core = root.reduced_cost <= CORE * (np.diff(costs).min() if len(costs) > 1 else 1.0)
     if propagate(links, core):
-        value, share = relaxation.solve(core, board.deadline)
-        chosen = yield from _dive(board, relaxation, core, value, share, rng)
-        yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), relaxation.work)
-    value, share = yield from _bound(board, relaxation)
-    seeks_cuts = problem.is_tour and board.takes_cuts
+        value, share = relaxation.solve(core, view.deadline)
+        chosen = yield from _dive(view, relaxation, core, value, share, rng)
+        yield from offers(view, None if chosen is None else single_cover(problem, links, chosen), relaxation.work)
+    value, share = yield from _bound(view, relaxation)
+    seeks_cuts = problem.is_tour and view.takes_cuts
     while value < np.inf:
         for _ in range(ROUNDS * seeks_cuts):
             if value == np.inf or not relaxation.add_cuts(share):
                 break
-            value, share = yield from _bound(board, relaxation)
-        chosen = yield from _dive(board, relaxation, everything, value, share, rng)
-        yield from offers(board, None if chosen is None else single_cover(problem, links, chosen), 1)
+            value, share = yield from _bound(view, relaxation)
+        chosen = yield from _dive(view, relaxation, everything, value, share, rng)
+        yield from offers(view, None if chosen is None else single_cover(problem, links, chosen), 1)
         if not seeks_cuts:
             relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
-        value, share = yield from _solve(board, relaxation, everything)
+        value, share = yield from _solve(view, relaxation, everything)
 
 
-def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None, tuple[float, FloatArray]]:
+def _bound(view: SearchView, relaxation: "VertexRelaxation") -> Generator[Step, None, tuple[float, FloatArray]]:
     everything, before = np.ones(len(relaxation.links.cost), np.bool_), relaxation.work
-    value, share = relaxation.solve(everything, board.deadline)
+    value, share = relaxation.solve(everything, view.deadline)
     bound, multipliers, cuts = relaxation.duals()
     root = Subproblem(max(bound, 0.0), np.packbits(everything), multipliers=multipliers, cuts=cuts)
     yield Step(relaxation.work - before, root=root if np.isfinite(bound) else None, ends_try=False)
@@ -72,7 +72,7 @@ def _bound(board: Board, relaxation: "VertexRelaxation") -> Generator[Step, None
 
 
 def _dive(
-    board: Board,
+    view: SearchView,
     relaxation: "VertexRelaxation",
     live: BoolArray,
     value: float,
@@ -91,7 +91,7 @@ def _dive(
         branches = []
         for fix in (with_link, without_link):
             branch = fix(links, live, link)
-            branches.append((*(yield from _solve(board, relaxation, branch)), branch))
+            branches.append((*(yield from _solve(view, relaxation, branch)), branch))
             if branches[0][0] <= value + WHOLE:
                 break
         value, share, live = min(branches, key=lambda each: each[0])
@@ -99,9 +99,9 @@ def _dive(
 
 
 def _solve(
-    board: Board, relaxation: "VertexRelaxation", live: BoolArray
+    view: SearchView, relaxation: "VertexRelaxation", live: BoolArray
 ) -> Generator[Step, None, tuple[float, FloatArray]]:
     before = relaxation.work
-    value, share = relaxation.solve(live, board.deadline)
+    value, share = relaxation.solve(live, view.deadline)
     yield Step(relaxation.work - before, ends_try=False)
     return value, share

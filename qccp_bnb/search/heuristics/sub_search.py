@@ -8,8 +8,8 @@ from bounds.compiling.decorators import compiled
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.search.certificate.log import ProofLog
-from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED
-from qccp_bnb.search.expanders.ascent.subtree import Style, Subtree
+from qccp_bnb.search.expanders.ascent.depth_first import COVER, REPACK_WANTED
+from qccp_bnb.search.expanders.ascent.subtree import Strategy, Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.interface import STEP_WORK
 from qccp_bnb.search.subproblem import Subproblem
@@ -42,10 +42,10 @@ class SubSearch:
         tree = Subtree(links, self._table, is_tour=self._is_tour, certify=False)
         extra = SET_UP_WORK + 20 * len(links.cost)
         whole = Subproblem(0.0, np.packbits(np.ones(len(links.cost), np.bool_)), multipliers=self._multipliers)
-        self.is_finished = not tree.start(whole, self._cutoff, self._resolution, Style(), ProofLog(False))
+        self.is_finished = not tree.start(whole, self._cutoff, self._resolution, Strategy(), ProofLog(False))
         while not self.is_finished and tree.nodes < most_nodes and tree.work < most_work:
             reason = tree.advance(self._cutoff, self._resolution, most_nodes, min(spent + STEP_WORK, most_work))
-            if reason == CRAMPED:
+            if reason == REPACK_WANTED:
                 break
             if reason == COVER:
                 self._offer(np.flatnonzero(tree.take_cover()))

@@ -13,7 +13,7 @@ from bounds.compiling.decorators import compiled, inner
 from bounds.links import Links, make_links
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.sub_search import SubSearch, transitions_of, walk
 
@@ -56,9 +56,9 @@ class Outcome(NamedTuple):
 class WorkingCover:
     """A cover that is changed a window at a time. Belongs to one thread."""
 
-    def __init__(self, board: Board, root: Root, rng: np.random.Generator) -> None:
-        self._board, self._root, self._rng, self._nearness = board, root, rng, board.shared(_nearness)
-        count = board.problem.node_count
+    def __init__(self, view: SearchView, root: Root, rng: np.random.Generator) -> None:
+        self._view, self._root, self._rng, self._nearness = view, root, rng, view.shared(_nearness)
+        count = view.problem.node_count
         self._pseudo_costs = new_pseudo_costs(len(root.links.arc))
         self._distance, self._number = np.full(count, np.inf), np.full(count, -1)
         self._link_number = np.full(len(root.links.arc), -1)
@@ -79,7 +79,7 @@ class WorkingCover:
         nodes = np.unique(np.concatenate([loose, successor[loose], self._predecessor[loose]]))
         self._is_tail[loose if links.undirected else tails] = True
         self._is_head[loose if links.undirected else successor[tails]] = True
-        reach = REACH * self._board.gap / len(number) if len(links.cost) > DENSE * len(number) else np.inf
+        reach = REACH * self._view.gap / len(number) if len(links.cost) > DENSE * len(number) else np.inf
         transitions, node_start = _allowed(
             links, self._root.reduced_cost, reach, nodes, self._chosen, self._is_tail, self._is_head
         )
@@ -133,9 +133,9 @@ class WorkingCover:
         self._predecessor[self._successor] = np.arange(len(self._successor))
 
 
-def _nearness(board: Board) -> Nearness:
-    assert board.root
-    problem, regret = board.problem, board.root.regret
+def _nearness(view: SearchView) -> Nearness:
+    assert view.root
+    problem, regret = view.problem, view.root.regret
     arcs = np.flatnonzero(np.isfinite(regret))
     tail, head = problem.arc_tail[arcs], problem.arc_head[arcs]
     near = np.concatenate([tail, head])

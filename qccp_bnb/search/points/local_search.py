@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bounds.crew import Crew
+from bounds.parallel import ParallelLoop
 from bounds.problem import Cover, FloatArray, IntArray, Problem
-from qccp_bnb.search.heuristics.interface import Board, Step
+from qccp_bnb.search.heuristics.interface import SearchView, Step
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
@@ -51,10 +51,10 @@ puts those first, and more candidates make a step slower."""
 
 
 class LocalSearch:
-    def __init__(self, scaled: Scaled, seed: int, threads: int, crew: Crew, rounds: int = 0) -> None:
+    def __init__(self, scaled: Scaled, seed: int, threads: int, parallel: ParallelLoop, rounds: int = 0) -> None:
         self.rounds = rounds
         """That have ended, since there was a bound."""
-        self._scaled, self._costs, self._threads, self._crew = scaled, scaled.costs, threads, crew
+        self._scaled, self._costs, self._threads, self._parallel = scaled, scaled.costs, threads, parallel
         self._random = np.random.default_rng(seed)
         rule = scaled.rule
         self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
@@ -68,8 +68,8 @@ class LocalSearch:
         growth = 1 if self._bound is None else GROWTH ** min(self.rounds + 1, 30)
         return FIRST_STEPS * growth * self._scaled.rule.node_count
 
-    def is_last_round(self, board: Board) -> bool:
-        return STEP_WORK * self.next_steps > EARLY_SHARE * board.deadline.remaining * WORK_A_SECOND
+    def is_last_round(self, view: SearchView) -> bool:
+        return STEP_WORK * self.next_steps > EARLY_SHARE * view.deadline.remaining * WORK_A_SECOND
 
     @property
     def successor(self) -> IntArray:
@@ -111,21 +111,21 @@ class LocalSearch:
     def take_bound(self, bound: float) -> None:
         self._bound = bound
 
-    def anneal(self, board: Board, _: np.random.Generator) -> Iterator[Step]:
+    def anneal(self, view: SearchView, _: np.random.Generator) -> Iterator[Step]:
         """The `Heuristic`. Each try is a round."""
         while True:
-            if board.best is not None:  # it may be a start, or a core's
-                self.best = min(self._route(board.problem.heads(board.best)), self.best, key=cost_of)
-            is_last = board.proof_is_out_of_reach and self.is_last_round(board)
+            if view.best is not None:  # it may be a start, or a core's
+                self.best = min(self._route(view.problem.heads(view.best)), self.best, key=cost_of)
+            is_last = view.proof_is_out_of_reach and self.is_last_round(view)
             share = FIRST_SHARE if self._bound is None else 1.0 if is_last else ROUND_SHARE
             is_new, due = False, 0
-            for steps, is_better in self.cool(self.next_steps, share * board.deadline.remaining, stretch=is_last):
+            for steps, is_better in self.cool(self.next_steps, share * view.deadline.remaining, stretch=is_last):
                 is_new, due = is_new or is_better, due - steps
                 if is_shown := is_new and due <= 0:
-                    is_new, due = False, PRICING_STEPS * board.problem.node_count
-                yield Step(STEP_WORK * steps, self.cover(board.problem) if is_shown else None, ends_try=False)
+                    is_new, due = False, PRICING_STEPS * view.problem.node_count
+                yield Step(STEP_WORK * steps, self.cover(view.problem) if is_shown else None, ends_try=False)
             self.rounds += self._bound is not None
-            yield Step(1, self.cover(board.problem))
+            yield Step(1, self.cover(view.problem))
 
     def cool(self, steps: int, seconds: float, *, stretch: bool = False) -> Iterator[tuple[int, bool]]:
         """Often gives the steps that each chain has made since, and whether `best` has changed."""
@@ -151,7 +151,7 @@ class LocalSearch:
                     self._press(np.flatnonzero(leader.figures[:, TURN] >= costs.penalty), pressure)
                     costs = costs._replace(penalty=scale.penalty(progress) * pressure)
                 chains = [self._route(leader.links[:, NEXT], costs) for _ in chains]
-            self._crew(advance, len(chains), cooling.temperature)
+            self._parallel(advance, len(chains), cooling.temperature)
             cooling.advance(a_call)
             leader = min(chains, key=cost_of)
             if is_better := costs.penalty.min() >= PENALTY and cost_of(leader) < record - 1e-9 * scale.usual:

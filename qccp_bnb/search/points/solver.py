@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.crew import until
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError, require_bytes
+from bounds.parallel import until
 from bounds.points.dual import Dual
 from bounds.points.relaxation import STAGES, ascend, bar_subtours
 from bounds.problem import Cover, IntArray
@@ -18,7 +18,7 @@ from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.rule import Rule, RuledProblem
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, as_number, refusing
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.monitoring.limits import Limits
@@ -46,7 +46,7 @@ class PointSolver(Solver):
     def __init__(self, instance: Instance, context: Context, saved: State | None = None) -> None:
         assert instance.rule
         self.instance, self._context, self._deadline = instance, context, context.monitor.deadline
-        self.scaled, self.crew = Scaled(instance.rule), until(self._deadline, context.workers.crew)
+        self.scaled, self.parallel = Scaled(instance.rule), until(self._deadline, context.workers.parallel)
         self._check_memory()
         self.dual: Dual | None = None
         """The best so far."""
@@ -57,15 +57,15 @@ class PointSolver(Solver):
         rounds = self._saved_rounds(saved) if saved else 0
         settings = context.settings
         self.local = LocalSearch(
-            self.scaled, settings.seed + rounds, settings.threads, context.workers.crew, rounds
+            self.scaled, settings.seed + rounds, settings.threads, context.workers.parallel, rounds
         )
-        self.board = Board(instance.problem, self._deadline)
+        self.view = SearchView(instance.problem, self._deadline)
         self._heuristics = Scheduler(
-            self.board, {"annealing on points": Listed(self.local.anneal)}, settings.seed, 1
+            self.view, {"annealing on points": Listed(self.local.anneal)}, settings.seed, 1
         )
         if saved:
             self._restore(saved)
-        if self.board.best is None:
+        if self.view.best is None:
             self.offer(self.local.cover(instance.problem), "insertion")
         self._steps = self._search()
 
@@ -83,22 +83,22 @@ class PointSolver(Solver):
             price,
             self._heuristics.found_by,
             bound if price is None else min(bound, price),
-            self.board.work,
+            self.view.work,
             is_proved=bool(self._stuck) or (price is not None and bound >= price),
             root_bound=root,
             short_nodes=self.instance.named(self._stuck) or None,
         )
 
     def cover(self) -> Cover | None:
-        return self.board.best
+        return self.view.best
 
     def state(self) -> State:
-        best = self.board.best
+        best = self.view.best
         successor = None if best is None else self.instance.problem.heads(best).tolist()
         entries = {"successor": successor, "found_by": self._heuristics.found_by, "rounds": self.local.rounds}
         if self.dual is None:
             return State("points", entries)
-        entries |= {"by_trees": self.dual.multipliers.by_trees, "bound_is_done": self._bound_is_done}
+        entries |= {"by_trees": self.dual.solution.by_trees, "bound_is_done": self._bound_is_done}
         return State("points", entries, dual_blocks(self.scaled, self.dual))
 
     def claim(self, core: tuple[IntArray, IntArray] | None = None) -> Claim:
@@ -124,8 +124,8 @@ class PointSolver(Solver):
 
     def _anneal(self) -> Iterator[None]:
         """One round."""
-        while lane := self._heuristics.next_lane(before_root=True, has_all_time=True):
-            self._heuristics.report(lane, step := lane.advance())
+        while heuristic := self._heuristics.next_heuristic(before_root=True, has_all_time=True):
+            self._heuristics.report(heuristic, step := heuristic.advance())
             yield
             if step is None or step.ends_try:
                 return
@@ -133,7 +133,7 @@ class PointSolver(Solver):
     def _find_stuck(self) -> Iterator[None]:
         """Points that no route can pass, if there are too many of them for a path's free ends."""
         rule, stuck = self.scaled.rule, []
-        for node in self.local.offenders.tolist() if self.board.best is None else ():
+        for node in self.local.offenders.tolist() if self.view.best is None else ():
             stuck += [] if node in rule.given_ends or len(rule.ways_through(node, 1)) else [node]
             yield
         self._stuck = stuck if len(stuck) > (2 - len(rule.given_ends) if rule.ends else 0) else []
@@ -148,17 +148,17 @@ class PointSolver(Solver):
             )
             near, far = np.append(np.indices(nearest.shape)[0], nodes), np.append(nearest, local.successor)
             stages = 0
-            for _ in self._take(ascend(model, near, far, local.usual, self.crew, self._share(ASCENT_SHARE))):
+            for _ in self._take(ascend(model, near, far, local.usual, self.parallel, self._share(ASCENT_SHARE))):
                 stages += 1
                 yield
             share, route = self._share(TREE_SHARE), (nodes, local.successor)
             if model.is_tour and self.dual:
-                yield from self._take(bar_subtours(model, self.dual, route, local.usual, self.crew, share))
+                yield from self._take(bar_subtours(model, self.dual, route, local.usual, self.parallel, share))
             self._bound_is_done = stages > STAGES and not share.expired
         assert self.dual
         local.take_bound(self.dual.value)
         if self.scaled.lower_bound(self.dual.value):  # else it cannot tell edges apart, and the nearest stay
-            local.take_candidates(self.dual.cheapest(local.width, self.crew).far)
+            local.take_candidates(self.dual.cheapest(local.width, self.parallel).far)
         monitor.nodes = max(monitor.nodes, 1)
 
     def _take(self, duals: Iterable[Dual]) -> Iterator[None]:
@@ -181,10 +181,10 @@ class PointSolver(Solver):
             if entries["successor"] is not None:
                 successor = as_nodes(entries["successor"], problem.node_count)
                 self.offer(problem.find_arcs(np.arange(len(successor)), successor), as_name(entries["found_by"]))
-                if self.board.best is None:
+                if self.view.best is None:
                     raise ValueError("its route is none of this instance")
             if saved.blocks:
-                self.dual = restored_dual(self.scaled, saved, self._context.workers.crew)
+                self.dual = restored_dual(self.scaled, saved, self._context.workers.parallel)
                 self._bound_is_done = entries["bound_is_done"] is True
 
     def _check_memory(self) -> None:

@@ -9,31 +9,31 @@ from bounds.links import is_large_and_sparse
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.certificate.tree import new_proof
 from qccp_bnb.search.heuristics.interface import Step
-from qccp_bnb.search.heuristics.scheduler import Lane, Scheduler
+from qccp_bnb.search.heuristics.scheduler import RunningHeuristic, Scheduler
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.solver import Context
 from qccp_bnb.search.subproblem import Expansion, Subproblem
-from qccp_bnb.search.tasks import NO_LIMIT, Burst, Expanders, Task
-from qccp_bnb.search.tree.forecast import Depths, Forecast
+from qccp_bnb.search.tasks import NO_LIMIT, Dive, Expanders, Task
+from qccp_bnb.search.tree.forecast import Forecast, TreeEstimate
 from qccp_bnb.search.tree.iterative_deepening import FIRST_WORK, IterativeDeepening
 from qccp_bnb.search.tree.state import SearchState
 from qccp_bnb.search.workers import Job
 
-SHORTEST_BURST, LONGEST_BURST, BURST_SHARE = 16_000_000, 100_000_000, 0.02
-"""A burst's work is this share of all work so far, within these limits. Short bursts keep the order close to
+SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 16_000_000, 100_000_000, 0.02
+"""A dive's work is this share of all work so far, within these limits. Short dives keep the order close to
 best-first and pass covers on quickly; long ones spread the cost of handing branches back."""
 
-CUT_BURST_FACTOR = 2
-"""Nodes with cuts are dearer, and so the shortest burst is longer."""
+CUT_DIVE_FACTOR = 2
+"""Nodes with cuts are dearer, and so the shortest dive is longer."""
 
 QUICK_CUTS = 12_000
 """On a sparse graph with up to so many transitions, slow heuristics wait for the root's cuts, which may be all that
 it takes."""
 
 PROMISING = 0.15
-"""The deepest branch that a burst leaves within this share of its slack is shown to the heuristics."""
+"""The deepest branch that a dive leaves within this share of its slack is shown to the heuristics."""
 
 ROOT_SHARE = 0.15
 """Of the allowance, the most for the root's ascent."""
@@ -58,14 +58,14 @@ class BranchAndBound:
         root: Expansion | None,
     ) -> None:
         """`root` is one that was found without a search."""
-        self.state, self._settings, self._heuristics, self._board = state, settings, heuristics, heuristics.board
+        self.state, self._settings, self._heuristics, self._view = state, settings, heuristics, heuristics.view
         self._monitor, self._workers, self._certificate = context.monitor, context.workers, context.certificate
         self._forecast = Forecast(state, settings.seed) if settings.forecast else None
         self._deepening = IterativeDeepening(state)
         self._expanders: Expanders | None = None
         self._outside_root: Subproblem | None = None
         self._jobs_in_hand = self._promised_nodes = 0
-        self._board.takes_cuts = settings.with_cuts
+        self._view.takes_cuts = settings.with_cuts
         if root:
             self._merge(state.root, root)
         elif state.root_is_done:
@@ -79,15 +79,15 @@ class BranchAndBound:
 
     def next_job(self, node_limit: float, *, in_driver: bool = False) -> Job | None:
         """A job that is to run `in_driver` needs no free worker."""
-        state, workers, board = self.state, self._workers, self._board
+        state, workers, view = self.state, self._workers, self._view
         if not state.open_count:
             return None
         if self._outside_root_wins():
             return None if self._jobs_in_hand else Job(self._restart)
-        board.work_left = self.work_left
-        board.proof_is_out_of_reach = self._proof_is_out_of_reach()
-        if (in_driver or workers.has_room(local=True)) and (lane := self._heuristics.next_lane()):
-            return Job(lane.advance, self._counted(partial(self._finish_step, lane)))
+        view.work_left = self.work_left
+        view.proof_is_out_of_reach = self._proof_is_out_of_reach()
+        if (in_driver or workers.has_room(local=True)) and (heuristic := self._heuristics.next_heuristic()):
+            return Job(heuristic.advance, self._counted(partial(self._finish_step, heuristic)))
         if not (in_driver or workers.has_room(local=False)) or not len(state.frontier) or self._is_too_late():
             return None
         left = min(
@@ -95,19 +95,19 @@ class BranchAndBound:
         )
         if left <= 0:
             return None
-        if self._forecast and (sounding := self._forecast.next_sounding(board.allowance)):
-            return self._job(sounding, self._finish_sounding)
-        shortest = SHORTEST_BURST * (CUT_BURST_FACTOR if self._settings.with_cuts else 1)
-        usual = min(max(int(BURST_SHARE * state.work), shortest), LONGEST_BURST)
-        work = usual if in_driver else workers.burst(usual, state.work, len(state.frontier))
-        if burst := self._deepening.next_burst(work):
-            return self._job(burst, partial(self._finish_deepening, burst))
+        if self._forecast and (probe := self._forecast.next_probe(view.allowance)):
+            return self._job(probe, self._finish_probe)
+        shortest = SHORTEST_DIVE * (CUT_DIVE_FACTOR if self._settings.with_cuts else 1)
+        usual = min(max(int(DIVE_SHARE * state.work), shortest), LONGEST_DIVE)
+        work = usual if in_driver else workers.dive_work(usual, state.work, len(state.frontier))
+        if dive := self._deepening.next_dive(work):
+            return self._job(dive, partial(self._finish_deepening, dive))
         nodes = NO_LIMIT if left == math.inf else math.ceil(left / (1 if in_driver else workers.count))
-        burst = Burst(state.take(), state.incumbent, work, nodes, until_better=work > usual)
-        self._promise(burst.nodes)
-        if burst.subproblem is state.root or (self._settings.with_cuts and burst.subproblem.is_uncut_root):
-            burst.work = int(min(ROOT_SHARE * board.allowance, NO_LIMIT))
-        return self._job(burst, partial(self._finish_burst, burst))
+        dive = Dive(state.take(), state.incumbent, work, nodes, until_better=work > usual)
+        self._promise(dive.nodes)
+        if dive.subproblem is state.root or (self._settings.with_cuts and dive.subproblem.is_uncut_root):
+            dive.work = int(min(ROOT_SHARE * view.allowance, NO_LIMIT))
+        return self._job(dive, partial(self._finish_dive, dive))
 
     def improve(self, candidate: Incumbent) -> None:
         if self.state.improve(candidate):
@@ -146,26 +146,26 @@ class BranchAndBound:
 
     def _proof_is_out_of_reach(self) -> bool:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""
-        board = self._board
-        is_hopeless = (board.work_left or math.inf) > HOPELESS * board.allowance
-        return is_hopeless and board.work >= TRYING_SHARE * board.allowance
+        view = self._view
+        is_hopeless = (view.work_left or math.inf) > HOPELESS * view.allowance
+        return is_hopeless and view.work >= TRYING_SHARE * view.allowance
 
-    def _finish_burst(self, burst: Burst, expansion: Expansion) -> None:
-        self._promise(-burst.nodes)
-        self._merge(burst.subproblem, expansion)
-        self.state.release(burst.subproblem)
+    def _finish_dive(self, dive: Dive, expansion: Expansion) -> None:
+        self._promise(-dive.nodes)
+        self._merge(dive.subproblem, expansion)
+        self.state.release(dive.subproblem)
 
     def _merge(self, subproblem: Subproblem, expansion: Expansion) -> None:
-        state, board, with_cuts = self.state, self._board, self._settings.with_cuts
+        state, view, with_cuts = self.state, self._view, self._settings.with_cuts
         state.nodes += expansion.nodes
         self._monitor.nodes += expansion.nodes
         state.work += expansion.work
         if state.proof:
             state.proof.record(subproblem.leaf, expansion)
-        is_long = self._heuristics.is_active and (state.work > FIRST_WORK or board.proof_is_out_of_reach)
+        is_long = self._heuristics.is_active and (state.work > FIRST_WORK or view.proof_is_out_of_reach)
         if is_long or state.frontier.is_depth_first:
             is_root = expansion.root_bound is not None
-            self._deepening.earn(expansion.work, is_proving=is_root or not board.proof_is_out_of_reach)
+            self._deepening.earn(expansion.work, is_proving=is_root or not view.proof_is_out_of_reach)
         self.improve(expansion.incumbent)
         state.add(expansion.open)
         self._heuristics.earn(expansion.work)
@@ -173,39 +173,39 @@ class BranchAndBound:
             state.root_bound, state.root_multipliers = expansion.root_bound, expansion.multipliers
             state.root_is_done = True
             self._start_heuristics()
-            board.awaits_cuts = (
+            view.awaits_cuts = (
                 with_cuts and is_large_and_sparse(state.links) and len(state.links.cost) <= QUICK_CUTS
             )
         elif expansion.root_bound is not None and with_cuts:
             state.root_bound = expansion.root_bound
             self._deepening.cut_root = expansion if len(expansion.open) == 1 else None
-            board.promising, board.awaits_cuts = next(iter(expansion.open), None), False
+            view.promising, view.awaits_cuts = next(iter(expansion.open), None), False
         elif with_cuts:
             low = subproblem.bound + PROMISING * (state.incumbent.cutoff - subproblem.bound)
-            board.promising = next((each for each in expansion.open if each.bound <= low), board.promising)
+            view.promising = next((each for each in expansion.open if each.bound <= low), view.promising)
 
     def _start_heuristics(self) -> None:
         state = self.state
-        if state.open_count and not self._workers.deadline.expired and not self._board.root:
+        if state.open_count and not self._workers.deadline.expired and not self._view.root:
             self._heuristics.take_root(state.objective, state.links, state.root_multipliers)
 
-    def _finish_step(self, lane: Lane, step: Step | None) -> None:
-        self._heuristics.report(lane, step)
-        if step and step.cover is not None and step.cover is self._board.best:
-            self.improve(self.state.objective.offer(self.state.incumbent, step.cover, lane.name))
+    def _finish_step(self, heuristic: RunningHeuristic, step: Step | None) -> None:
+        self._heuristics.report(heuristic, step)
+        if step and step.cover is not None and step.cover is self._view.best:
+            self.improve(self.state.objective.offer(self.state.incumbent, step.cover, heuristic.name))
         if step and step.root:
             self._outside_root = step.root
 
-    def _finish_deepening(self, burst: Burst, expansion: Expansion) -> None:
+    def _finish_deepening(self, dive: Dive, expansion: Expansion) -> None:
         self.improve(expansion.incumbent)
-        self._deepening.report(burst, expansion)
+        self._deepening.report(dive, expansion)
         self._heuristics.earn(expansion.work)
 
-    def _finish_sounding(self, depths: Depths) -> None:
+    def _finish_probe(self, found: TreeEstimate) -> None:
         assert self._forecast
-        self._forecast.report(depths)
-        self.improve(depths.incumbent)
-        self._heuristics.earn(depths.spent)
+        self._forecast.report(found)
+        self.improve(found.incumbent)
+        self._heuristics.earn(found.spent)
 
     def _outside_root_wins(self) -> bool:
         state, root = self.state, self._outside_root
@@ -230,4 +230,4 @@ class BranchAndBound:
         self._merge(state.root, again)
         if self._forecast:
             self._forecast.start_again()
-        self._board.awaits_cuts = root.is_uncut_root and self._board.awaits_cuts
+        self._view.awaits_cuts = root.is_uncut_root and self._view.awaits_cuts

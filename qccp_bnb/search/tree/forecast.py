@@ -1,7 +1,7 @@
-"""Estimating the work that is left, by random walks down the tree (Knuth, 1975).
+"""Knuth's estimate (1975) of the work that is left in the tree, by random probes.
 
-A *sounding* draws a few open subproblems, expands each for a short burst, draws a few of the branches that are
-left, and so on to the bottom (stochastic enumeration; Rubinstein, 2013). Each burst's work is divided by the
+A *probe* draws a few open subproblems, expands each for a short dive, draws a few of the branches that are
+left, and so on to the bottom (stochastic enumeration; Rubinstein, 2013). Each dive's work is divided by the
 chance of getting there. The sum is right on average whatever the chances are; it varies least if they follow the
 sizes of the subtrees, which grow about exponentially with the slack, the cutoff less the bound.
 """
@@ -15,33 +15,33 @@ import numpy as np
 from bounds.deadline import Deadline
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expander, Subproblem
-from qccp_bnb.search.tasks import Burst
+from qccp_bnb.search.tasks import Dive
 from qccp_bnb.search.tree.state import SearchState
 
 FIRST_WORK = 60_000_000
 """A search that ends before this gets no estimate, and pays for none."""
 
 LIMIT_SHARE = 0.05
-"""With a time limit, the first sounding comes after this share of it at the latest, and none takes more."""
+"""With a time limit, the first probe comes after this share of it at the latest, and none takes more."""
 
-SHARE, FULL_SHARE_SOUNDINGS = 0.02, 50
-"""Of the work goes to soundings, and less and less after this many."""
+SHARE, FULL_SHARE_PROBES = 0.02, 50
+"""Of the work goes to probes, and less and less after this many."""
 
-EAGER_SOUNDINGS = 4
+EAGER_PROBES = 4
 """The first few follow each other sooner, as one alone may be a thousand times too low."""
 
-WALKERS = 2
-"""Subproblems that a sounding holds at a time."""
+SAMPLE_SIZE = 2
+"""Subproblems that a probe holds at a time."""
 
 LEAST_STEP, STEP_A_TRANSITION = 1_000_000, 100
-"""The work of one burst. In shorter ones, handing the branches back would count for too much."""
+"""The work of one dive. In shorter ones, handing the branches back would count for too much."""
 
-Walkers = list[tuple[Subproblem, float]]
+Sample = list[tuple[Subproblem, float]]
 """Each with the number of subproblems that it stands for."""
 
 
-class Depths(NamedTuple):
-    """What a sounding has found."""
+class TreeEstimate(NamedTuple):
+    """What a probe has found."""
 
     incumbent: Incumbent
     spent: int
@@ -49,23 +49,23 @@ class Depths(NamedTuple):
     """None if it was broken off."""
 
 
-def draw(walkers: Walkers, growth: float, rng: np.random.Generator) -> Walkers:
-    """At most `WALKERS` that on average stand for them all, by systematic resampling."""
-    if len(walkers) <= WALKERS:
-        return walkers
-    logs = np.array([math.log(weight) - growth * each.bound for each, weight in walkers])
+def draw(sample: Sample, growth: float, rng: np.random.Generator) -> Sample:
+    """At most `SAMPLE_SIZE` that on average stand for them all, by systematic resampling."""
+    if len(sample) <= SAMPLE_SIZE:
+        return sample
+    logs = np.array([math.log(weight) - growth * each.bound for each, weight in sample])
     chance = np.exp(logs - logs.max())
     chance /= chance.sum()
-    places = np.searchsorted(np.cumsum(chance), (np.arange(WALKERS) + rng.random()) / WALKERS, side="right")
-    drawn = zip(*np.unique(np.minimum(places, len(walkers) - 1), return_counts=True), strict=True)
-    return [(walkers[at][0], float(walkers[at][1] * times / (WALKERS * chance[at]))) for at, times in drawn]
+    places = np.searchsorted(np.cumsum(chance), (np.arange(SAMPLE_SIZE) + rng.random()) / SAMPLE_SIZE, side="right")
+    drawn = zip(*np.unique(np.minimum(places, len(sample) - 1), return_counts=True), strict=True)
+    return [(sample[at][0], float(sample[at][1] * times / (SAMPLE_SIZE * chance[at]))) for at, times in drawn]
 
 
 @dataclass
-class Sounding:
+class RandomProbe:
     """A task. It prunes nothing."""
 
-    walkers: Walkers
+    sample: Sample
     incumbent: Incumbent
     growth: float
     """The logarithm of a subtree's work rises by this much with each unit of slack."""
@@ -73,61 +73,61 @@ class Sounding:
     seed: int
     most_work: float = math.inf
 
-    def __call__(self, tools: Expander, deadline: Deadline) -> Depths:
-        walkers, best, rng = self.walkers, self.incumbent, np.random.default_rng(self.seed)
+    def __call__(self, expander: Expander, deadline: Deadline) -> TreeEstimate:
+        sample, best, rng = self.sample, self.incumbent, np.random.default_rng(self.seed)
         spent, estimate = 0, 0.0
-        while walkers and spent < self.most_work and not deadline.expired:
-            branches: Walkers = []
-            for subproblem, weight in walkers:
-                expansion = Burst(subproblem, self.incumbent, self.step)(tools, deadline)
+        while sample and spent < self.most_work and not deadline.expired:
+            branches: Sample = []
+            for subproblem, weight in sample:
+                expansion = Dive(subproblem, self.incumbent, self.step)(expander, deadline)
                 best = best.better(expansion.incumbent)
                 spent, estimate = spent + expansion.work, estimate + weight * expansion.work
                 branches += [(each, weight) for each in expansion.open if each.bound <= self.incumbent.cutoff]
-            walkers = draw(branches, self.growth, rng)
-        return Depths(best, spent, None if walkers or not math.isfinite(estimate) else estimate)
+            sample = draw(branches, self.growth, rng)
+        return TreeEstimate(best, spent, None if sample or not math.isfinite(estimate) else estimate)
 
 
 class Forecast:
-    """A running mean of soundings, from which the work done since is taken off."""
+    """A running mean of probes, from which the work done since is taken off."""
 
     def __init__(self, state: SearchState, seed: int) -> None:
         self._state = state
         self._rng = np.random.default_rng(seed)
-        self._soundings = self._trust = 0
+        self._probes = self._trust = 0
         self._due: float = state.work + FIRST_WORK
         self._left: float | None = None
         self._work, self._cutoff = state.work, state.incumbent.cutoff  # when `_left` held
         self._sent: tuple[int, float] | None = None
 
-    def next_sounding(self, allowance: float) -> Sounding | None:
+    def next_probe(self, allowance: float) -> RandomProbe | None:
         state, most_work = self._state, LIMIT_SHARE * allowance
-        if not self._soundings:
+        if not self._probes:
             self._due = min(self._due, self._work + most_work)
         if self._sent or state.work < self._due or state.incumbent.cover is None:
             return None
         step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
-        if 4 * WALKERS * step > most_work:
+        if 4 * SAMPLE_SIZE * step > most_work:
             return None
         self._sent, growth = (state.work, state.incumbent.cutoff), self._growth()
-        walkers = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
-        return Sounding(walkers, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), most_work)
+        sample = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
+        return RandomProbe(sample, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), most_work)
 
-    def report(self, depths: Depths) -> None:
+    def report(self, found: TreeEstimate) -> None:
         assert self._sent
         (work, cutoff), self._sent = self._sent, None
-        self._soundings += 1
-        spacing = max(min(self._soundings / EAGER_SOUNDINGS, 1), self._soundings / FULL_SHARE_SOUNDINGS)
-        self._due = work + int(depths.spent / SHARE * spacing)
-        if depths.estimate is None:
+        self._probes += 1
+        spacing = max(min(self._probes / EAGER_PROBES, 1), self._probes / FULL_SHARE_PROBES)
+        self._due = work + int(found.spent / SHARE * spacing)
+        if found.estimate is None:
             return
         expected = self._expected(work, cutoff)
         if expected is None or cutoff != self._cutoff:
             self._trust = min(self._trust, 2)
         self._trust += 1
-        # Late soundings count for more: branching has learned, and near the end old errors exceed what is left.
-        pace = (work - self._work) / max(min(expected or 0.0, depths.estimate), 1.0)
-        weight = min(max(2 / (self._trust + 1), pace), 1.0) if expected else 1.0
-        self._left = weight * depths.estimate + (1 - weight) * (expected or 0.0)
+        # Late probes count for more: branching has learned, and near the end old errors exceed what is left.
+        progress = (work - self._work) / max(min(expected or 0.0, found.estimate), 1.0)
+        weight = min(max(2 / (self._trust + 1), progress), 1.0) if expected else 1.0
+        self._left = weight * found.estimate + (1 - weight) * (expected or 0.0)
         self._work, self._cutoff = work, cutoff
 
     def start_again(self) -> None:
@@ -146,8 +146,8 @@ class Forecast:
         return left if cutoff == self._cutoff else left * math.exp(self._growth() * (cutoff - self._cutoff))
 
     def _growth(self) -> float:
-        """As if the whole tree had grown from one burst at the root's slack."""
+        """As if the whole tree had grown from one dive at the root's slack."""
         state = self._state
         slack = state.incumbent.cutoff - (state.root_bound or 0.0)
-        bursts = (state.work + (self._left or 0.0)) / LEAST_STEP
-        return math.log(max(bursts, 2.0)) / max(slack, state.incumbent.resolution, 1e-290)
+        dives = (state.work + (self._left or 0.0)) / LEAST_STEP
+        return math.log(max(dives, 2.0)) / max(slack, state.incumbent.resolution, 1e-290)

@@ -30,7 +30,7 @@ def hints(
     """Entries for the header, and blocks."""
     details, cuts = np.empty((len(subproblems), 6)), list[Cuts]()
     for row, each in zip(details, subproblems, strict=True):
-        row[:] = each.depth, each.halving or 0.0, len(cuts) if each.cuts else -1, *(each.fixing or (-1, 0, 0))
+        row[:] = each.depth, each.temperature or 0.0, len(cuts) if each.cuts else -1, *(each.fixing or (-1, 0, 0))
         cuts += [each.cuts] if each.cuts else []
     blocks: dict[str, Rows] = {
         "details": [details],
@@ -62,8 +62,8 @@ def apply_hints(saved: State, state: SearchState, subproblems: list[Subproblem],
         cuts = [_cuts(links, *row) for row in zip(*[blocks[name] for name in _CUT_BLOCKS], strict=True)]
         details = blocks["details"][0].reshape(-1, 6)
         for each, row, multipliers in zip(subproblems, details, blocks["multipliers"], strict=True):
-            depth, halving, place, link, used, distance = row.tolist()
-            each.depth, each.halving = int(depth), halving if halving > 0 else None
+            depth, temperature, place, link, used, distance = row.tolist()
+            each.depth, each.temperature = int(depth), temperature if temperature > 0 else None
             if alike and 0 <= link < len(links.arc):
                 each.fixing = Fixing(int(link), bool(used), distance)
             if settings.node_bound is None:

@@ -1,6 +1,6 @@
 """Raising the lower bound of a long search, by iterative deepening (Korf, 1985).
 
-Bursts of depth-first search raise the queue's least bound slowly, and once the queue is full, not at all. So a
+Dives of depth-first search raise the queue's least bound slowly, and once the queue is full, not at all. So a
 share of the work goes to searching the whole problem again under a low cutoff. That takes next to no memory, and
 when an *iteration* ends, every cover at or below its cutoff has been seen. Each is a tree with a proof of its own.
 """
@@ -11,7 +11,7 @@ from dataclasses import replace
 from qccp_bnb.search.certificate.tree import TreeProof, new_proof
 from qccp_bnb.search.objective import STEP_MARGIN
 from qccp_bnb.search.subproblem import Expansion, Subproblem
-from qccp_bnb.search.tasks import Burst
+from qccp_bnb.search.tasks import Dive
 from qccp_bnb.search.tree.state import SearchState
 
 PROVING_SHARE, BOUNDING_SHARE = 0.04, 4.0
@@ -45,7 +45,7 @@ class IterativeDeepening:
         """The main tree has done this much."""
         self._credit += (PROVING_SHARE if is_proving else BOUNDING_SHARE) * work
 
-    def next_burst(self, work: int) -> Burst | None:
+    def next_dive(self, work: int) -> Dive | None:
         """If it is its turn."""
         if self._cutoff is None and self._credit > 0:
             self._begin()
@@ -53,16 +53,16 @@ class IterativeDeepening:
             return None
         self._in_hand += 1
         incumbent = self._state.incumbent
-        return Burst(self._stack.pop(), replace(incumbent, cutoff=min(self._cutoff, incumbent.cutoff)), work)
+        return Dive(self._stack.pop(), replace(incumbent, cutoff=min(self._cutoff, incumbent.cutoff)), work)
 
-    def report(self, burst: Burst, expansion: Expansion) -> None:
+    def report(self, dive: Dive, expansion: Expansion) -> None:
         """The caller must take the expansion's cover first."""
         assert self._cutoff is not None
         self._in_hand -= 1
         self._credit -= expansion.work
         self._work += expansion.work
         if self._proof:
-            self._proof.record(burst.subproblem.leaf, expansion)
+            self._proof.record(dive.subproblem.leaf, expansion)
         self._stack += [each for each in reversed(expansion.open) if each.bound <= self._cutoff]
         if self._in_hand or self._stack:
             return

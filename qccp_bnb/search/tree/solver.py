@@ -16,7 +16,7 @@ from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.certificate.tree import new_proof
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, refusing
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
@@ -66,7 +66,7 @@ class TreeSolver(Solver):
         return self._tree.state.nodes if self._tree else 0
 
     def next_job(self, allowance: float) -> Job | None:
-        tree, self._heuristics.board.allowance = self._tree, allowance
+        tree, self._heuristics.view.allowance = self._tree, allowance
         if tree is None:
             return None if self._is_too_late else Job(self._prepare)
         if self._settings.is_compiled:
@@ -84,7 +84,7 @@ class TreeSolver(Solver):
 
     def standing(self) -> Standing:
         heuristics, tree, shortcut = self._heuristics, self._tree, self._shortcut
-        best, work = (heuristics.price, heuristics.found_by), heuristics.board.work
+        best, work = (heuristics.price, heuristics.found_by), heuristics.view.work
         if tree is None:
             return Standing("heuristics", *best, self._least_cost, work, is_ready=self._is_too_late)
         state, root = tree.state, tree.state.root_bound
@@ -96,9 +96,7 @@ class TreeSolver(Solver):
             work,
             is_proved=not state.open_count,
             tolerance=state.objective.gap(state.incumbent) if is_optimal else Fraction(0),
-            root_bound=Fraction(root) + state.objective.offset
-            if root is not None and math.isfinite(root)
-            else None,
+            root_bound=None if root is None or math.isinf(root) else Fraction(root) + state.objective.offset,
             open_nodes=state.open_count,
             tree_work=state.work,
             tree_work_left=tree.work_left,
@@ -107,7 +105,7 @@ class TreeSolver(Solver):
         )
 
     def cover(self) -> Cover | None:
-        return self._heuristics.board.best
+        return self._heuristics.view.best
 
     def state(self) -> State:
         heuristics, tree = self._heuristics, self._tree
@@ -140,17 +138,19 @@ class TreeSolver(Solver):
                 warm_up(settings.kernels, problem)
         chosen = {name: HEURISTICS[name] for name in settings.heuristics}
         threads = settings.threads if settings.is_compiled else 1
-        self._heuristics = Scheduler(Board(problem, monitor.deadline), chosen, settings.seed, threads)
+        self._heuristics = Scheduler(SearchView(problem, monitor.deadline), chosen, settings.seed, threads)
 
     def _prepare(self) -> None:
         """Give each heuristic that needs no root one try; or all the time, if that is too short for a root."""
         heuristics, deadline = self._heuristics, self._context.monitor.deadline
-        board, count = heuristics.board, self.instance.problem.transition_count
-        board.proof_is_out_of_reach = count > LARGE and board.allowance < ROOT_WORK * count
+        view, count = heuristics.view, self.instance.problem.transition_count
+        view.proof_is_out_of_reach = count > LARGE and view.allowance < ROOT_WORK * count
         with self._compiling():
-            is_all = board.proof_is_out_of_reach
-            if not deadline.expired and (lane := heuristics.next_lane(before_root=True, has_all_time=is_all)):
-                heuristics.report(lane, lane.advance())
+            is_all = view.proof_is_out_of_reach
+            if not deadline.expired and (
+                heuristic := heuristics.next_heuristic(before_root=True, has_all_time=is_all)
+            ):
+                heuristics.report(heuristic, heuristic.advance())
             elif count > LARGE and (deadline.expired or self._context.monitor.allowance_left < SET_UP_WORK * count):
                 self._is_too_late = True
                 if not deadline.cancelled:

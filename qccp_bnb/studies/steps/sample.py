@@ -58,7 +58,7 @@ class Reservoirs:
 def sample(bench: Bench, best: Cover | None) -> Record:
     """Each node has its `depth`, its `live` transitions, and those of the node that was bounded just before it.
 
-    Nothing is eliminated, so a node holds exactly the covers that its branching decisions allow.
+    There is no reduced-cost fixing, so a node holds exactly the covers that its branching decisions allow.
     """
     options = bench.options
     reservoirs = Reservoirs(options.samples, options.seed)

@@ -21,7 +21,7 @@ from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.store import Record
 
-VALUE_ONLY = NodeRules(eliminate=False, follow_arc_values=False)
+VALUE_ONLY = NodeRules(fix_by_reduced_cost=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
 
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 from bounds.costs.constants import take_out_constants
+from bounds.cuts.dualising import left_sides
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.inequalities import joined, no_cuts, terms_of
-from bounds.cuts.riding import left_sides
 from bounds.cuts.separation import Separator
 from bounds.cuts.vertex import VertexRelaxation
 from bounds.deadline import Deadline
@@ -59,15 +59,15 @@ def test_no_cut_of_any_family_cuts_off_a_cover_whatever_it_is_separated_from(und
         solution = separator.solution(links.first_end, links.second_end, share)
         cuts = joined(no_cuts(), place, family.separate(links, solution, 10**9))
         assert (cuts.members < family.member_limit(links)).all()
-        riders = separator.riders(cuts, np.ones(len(links.end_node), np.bool_))
-        rows = np.array([left_sides(links, riders, weight) for weight in np.eye(len(cuts.need))]).reshape(
+        dualised = separator.dualised(cuts, np.ones(len(links.end_node), np.bool_))
+        rows = np.array([left_sides(links, dualised, weight) for weight in np.eye(len(cuts.rhs))]).reshape(
             -1, len(share) or 1
         )
         for cover, _ in itertools.islice(covers(problem), 60):
             chosen = transitions_of(problem, links, cover)
-            spare = np.fromiter(sums_of_terms(links, cuts, chosen, family.is_linear), int) - cuts.need
-            assert (spare >= 0).all() and (rows[:, chosen].sum(axis=1) - riders.need == spare).all()
-            checked += len(cuts.need)
+            spare = np.fromiter(sums_of_terms(links, cuts, chosen, family.is_linear), int) - cuts.rhs
+            assert (spare >= 0).all() and (rows[:, chosen].sum(axis=1) - dualised.rhs == spare).all()
+            checked += len(cuts.rhs)
     assert checked > 200
 
 

@@ -33,7 +33,7 @@ class Sample(NamedTuple):
 @functools.cache
 def sample(kind="integer", bound="ascent"):
     """The first seeded problem whose proof branches, in several sections."""
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(branch_and_bound, "SHORTEST_BURST", 1):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(branch_and_bound, "SHORTEST_DIVE", 1):
         for seed in range(200):
             instance = as_instance(random_problem(seed, kind, nodes=7, density=0.9, loops=0.1, forbidden=0.1))
             result, proof = solved(instance, Path(folder) / "proof", bound=bound)

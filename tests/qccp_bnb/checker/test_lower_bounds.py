@@ -18,7 +18,7 @@ from tests.random_problems import COST_KINDS, as_instance, made_reversible, rand
 @pytest.mark.parametrize("kind", COST_KINDS)
 @pytest.mark.parametrize("bound", ["ascent", "cuts", "skew"])
 def test_the_bound_at_any_node_limit_is_confirmed_and_true(kind, bound, path, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
     stopped = 0
     for seed, limit in enumerate((0, 1, 2, 3, 5)):
         problem = random_problem(seed, kind, nodes=7, density=0.9)

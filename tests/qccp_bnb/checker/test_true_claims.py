@@ -64,7 +64,7 @@ def test_small_problems_with_each_bound_thread_count_and_start(kind, path):
 @pytest.mark.parametrize("kind", COST_KINDS)
 @pytest.mark.parametrize(("bound", "threads"), [("ascent", 1), ("ascent", 2), ("cuts", 2), ("skew", 2)])
 def test_a_search_in_many_sections(kind, bound, threads, path, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
     problem = random_problem(5, kind, nodes=11, density=0.6, loops=0.1, forbidden=0.1)
     certified(problem, path, bound=bound, threads=threads)
 
@@ -90,7 +90,7 @@ def clustered(seed, kind, reversible):
 @pytest.mark.parametrize("reversible", [False, True])
 @pytest.mark.parametrize(("bound", "step"), [("ascent", DISCONNECTED), ("skew", DISCONNECTED), ("cuts", WEIGH)])
 def test_tours_that_need_a_search(bound, step, reversible, path, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
     kinds = set()
     for seed, kind in enumerate(COST_KINDS):
         problem = clustered(seed, kind, reversible)

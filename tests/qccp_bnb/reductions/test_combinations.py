@@ -157,7 +157,7 @@ def test_the_bound_of_iterative_deepening_is_certified_and_saved(bound, tmp_path
     instance = generators.erdos_renyi(28, 0.4, seed=1)
     options = {"bound": bound, "threads": 1, "start": qccp_bnb.solve(instance, threads=1), "node_limit": 150}
     monkeypatch.setattr(memory, "QUEUE_BYTES", 0)
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1_000_000)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1_000_000)
     monkeypatch.setattr(iterative_deepening, "PROVING_SHARE", 0.0)
     plain = qccp_bnb.solve(instance, **options)
     monkeypatch.setattr(iterative_deepening, "PROVING_SHARE", 2.0)
@@ -170,15 +170,15 @@ def test_the_bound_of_iterative_deepening_is_certified_and_saved(bound, tmp_path
 
 def test_running_out_of_memory_leaves_the_result_so_far(tmp_path, monkeypatch):
     instance, best = table(0)
-    finish = branch_and_bound.BranchAndBound._finish_burst
+    finish = branch_and_bound.BranchAndBound._finish_dive
 
-    def fail_below_the_root(self, burst, expansion):
-        if burst.subproblem is not self.state.root:
+    def fail_below_the_root(self, dive, expansion):
+        if dive.subproblem is not self.state.root:
             raise MemoryError
-        finish(self, burst, expansion)
+        finish(self, dive, expansion)
 
     with monkeypatch.context() as patch:
-        patch.setattr(branch_and_bound.BranchAndBound, "_finish_burst", fail_below_the_root)
+        patch.setattr(branch_and_bound.BranchAndBound, "_finish_dive", fail_below_the_root)
         result = qccp_bnb.solve(instance, bound="ascent", threads=1, checkpoint=tmp_path / "saved")
     assert result.stop_reason == "memory_limit" and "ran out of memory" in result.note
     assert result.lower_bound <= best <= result.objective

@@ -21,7 +21,7 @@ from tests.random_problems import COST_KINDS, made_reversible, random_problem, s
 
 @pytest.fixture(scope="module")
 def hard():
-    """An instance in three parts, and its optimum."""
+    """An instance in three components, and its optimum."""
     instances = [generators.erdos_renyi(22, 0.4, seed=seed) for seed in range(3)]
     best = sum(qccp_bnb.solve(each, threads=1).objective for each in instances)
     return side_by_side([each.problem for each in instances], bridges=2), best

@@ -58,8 +58,8 @@ def test_with_too_little_time_for_a_search_the_heuristics_answer(monkeypatch, tm
     assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").confirmed
 
 
-def test_a_burst_that_is_given_up_leaves_its_subproblem_open(hard, monkeypatch, tmp_path):
-    """Each burst finds its deadline past, though the search goes on."""
+def test_a_dive_that_is_given_up_leaves_its_subproblem_open(hard, monkeypatch, tmp_path):
+    """Each dive finds its deadline past, though the search goes on."""
     expand, turns = expander.AscentExpander.expand, iter(range(10**6))
 
     def sometimes_late(self, subproblem, incumbent, budget):

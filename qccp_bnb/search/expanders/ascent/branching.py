@@ -111,13 +111,13 @@ def link_probability(blocks: Blocks, probability: Float32Array, slot: int) -> fl
 
 @inner
 def rule_out(blocks: Blocks, slot: int) -> None:
-    """Fix a slot's link as unused. The next elimination kills its cells."""
+    """Fix a slot's link as unused. The next reduced-cost fixing drops its cells."""
     blocks.least[slot] = blocks.least[blocks.partner[slot]] = DEAD
 
 
 @inner
 def rule_in(blocks: Blocks, slot: int) -> None:
-    """Fix a slot's link as used, by ruling out its rivals at both ends."""
+    """Fix a slot's link as used, by ruling out its alternatives at both ends."""
     for own in (slot, blocks.partner[slot] + 0):
         group = group_of_slot(blocks, own)
         own_side = side_of(group, own // LANES)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bounds.ascent.blocks import QUANTUM_BITS
+from bounds.ascent.dualised import DualisedCuts
 from bounds.ascent.packed import PackedProblem
-from bounds.ascent.riders import Riders
-from bounds.ascent.rows import Ride, new_ride
+from bounds.ascent.rows import CutPool, new_pool
 from bounds.ascent.support import list_support, new_support
 from bounds.cuts.inequalities import Cuts, selected, weighted
 from bounds.cuts.separation import Separator
@@ -33,7 +33,7 @@ FIRST_THRESHOLD, LEAST_THRESHOLD, ADAPTATION = 0.2, 1e-3, 0.05
 
 class _CutSet(NamedTuple):
     cuts: Cuts
-    ride: Ride
+    pool: CutPool
 
 
 class Cutter:
@@ -48,16 +48,16 @@ class Cutter:
         self._weight_share = FULL_MERIT
         self._support = new_support(links, LEAST_SHARE)
 
-    def start(self, cuts: Cuts, riders: Riders, unit: float, share: float) -> None:
+    def start(self, cuts: Cuts, dualised: DualisedCuts, unit: float, share: float) -> None:
         """The weights must be whole quanta."""
         self._quantum, self._sets, self._full_share = unit * 2**QUANTUM_BITS, [], share
-        self._push(cuts, riders, 0)
+        self._push(cuts, dualised, 0)
 
-    def ride(self, level: int) -> Ride:
+    def pool(self, level: int) -> CutPool:
         """Of the top level."""
-        while self._sets[-1].ride.first_level > level:
+        while self._sets[-1].pool.first_level > level:
             self._sets.pop()
-        return self._sets[-1].ride
+        return self._sets[-1].pool
 
     def cuts_at(self, level: int) -> Cuts:
         """Those with a weight, to start a subproblem with."""
@@ -71,14 +71,14 @@ class Cutter:
         size = list_support(packed.memory[record["start"] :], packed.workspace, LEAST_SHARE, support)
         if sum(each.cuts.size for each in self._sets) < MOST_HELD * separator.most_numbers:
             solution = separator.solution(support.first_end[:size], support.second_end[:size], support.share[:size])
-            cuts, riders = separator.extended(old, solution, support.is_live)
+            cuts, dualised = separator.extended(old, solution, support.is_live)
             if len(cuts.weight) > len(old.weight):
                 record["is_bounded"] = False
-                return self._push(cuts, riders, level)
-        if level + 1 - self.ride(level).first_level < LEVELS:
+                return self._push(cuts, dualised, level)
+        if level + 1 - self.pool(level).first_level < LEVELS:
             return None
         record["is_bounded"] = False  # so that its rows are built
-        return self._push(old, separator.riders(old, support.is_live), level)
+        return self._push(old, separator.dualised(old, support.is_live), level)
 
     @property
     def span(self) -> int:
@@ -99,13 +99,13 @@ class Cutter:
         return self._full_share * min(max((self._weight_share / FULL_MERIT) ** 2, LEAST_MERIT), 1.0)
 
     def _exact_cuts(self, level: int) -> Cuts:
-        cuts, ride = next(each for each in reversed(self._sets) if each.ride.first_level <= level)
-        weight = ride.weights[level - ride.first_level]
+        cuts, pool = next(each for each in reversed(self._sets) if each.pool.first_level <= level)
+        weight = pool.weights[level - pool.first_level]
         return selected(cuts._replace(weight=weight * self._quantum), np.flatnonzero(weight > 0))
 
-    def _push(self, cuts: Cuts, riders: Riders, level: int) -> Cuts:
-        if self._sets and self._sets[-1].ride.first_level == level:
+    def _push(self, cuts: Cuts, dualised: DualisedCuts, level: int) -> Cuts:
+        if self._sets and self._sets[-1].pool.first_level == level:
             self._sets.pop()
         weight = (cuts.weight / self._quantum).astype(np.int64)
-        self._sets.append(_CutSet(cuts, new_ride(riders, weight, level, LEVELS)))
+        self._sets.append(_CutSet(cuts, new_pool(dualised, weight, level, LEVELS)))
         return cuts

@@ -1,16 +1,16 @@
-"""Expanding a subproblem with a burst of compiled depth-first search."""
+"""Expanding a subproblem by a dive: a short, compiled, depth-first search."""
 
 from dataclasses import replace
 
-from bounds.ascent.ascend import Pace
+from bounds.ascent.ascend import StepParameters
 from bounds.ascent.root import quick_multipliers
 from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
 from qccp_bnb.search.certificate.log import ProofLog
-from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED, UNSPLIT
-from qccp_bnb.search.expanders.ascent.stack import Probing
-from qccp_bnb.search.expanders.ascent.subtree import NEVER, Style, Subtree
-from qccp_bnb.search.expanders.ascent.temperature import Climate
+from qccp_bnb.search.expanders.ascent.depth_first import COVER, REPACK_WANTED, UNSPLIT
+from qccp_bnb.search.expanders.ascent.schedule import TemperatureSchedule
+from qccp_bnb.search.expanders.ascent.stack import StrongBranching
+from qccp_bnb.search.expanders.ascent.subtree import NEVER, Strategy, Subtree
 from qccp_bnb.search.expanders.leaves import close_leaf
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
@@ -18,45 +18,53 @@ from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
 SLICE_WORK = 20_000_000
 """Between two looks at the deadline."""
 
-RIPE_STARTS, OVERTIME = 5, 6
+SMALL_STARTS, OVERTIME = 5, 6
 """A branch is small until it has taken so many times the work of starting on one. So many of those are finished."""
 
 MOST_LATE_CELLS = 10_000_000
-"""Past the deadline, a burst is given up sooner than unpack this many transitions to hand its branches back."""
+"""Past the deadline, a dive is given up sooner than unpack this many transitions to hand its branches back."""
 
 
-LONG_PACE = Pace(
+LONG_STEPPING = StepParameters(
     0.4, momentum=0.92, fewest_sweeps=28, most_sweeps=90, patience=120.0, cut_step=0.75, cut_momentum=0.77
 )
 """On a large sparse graph a change has far to travel."""
 
-PLAIN = Style(climate=Climate(heat=0.8), is_eager=False)
-DENSE = Style(
-    Pace(0.46, momentum=0.83, fewest_sweeps=14, most_sweeps=42, patience=60.0, cut_step=0.9),
-    Climate(heat=0.76, inertia=0.77, regained=0.3),
+PLAIN = Strategy(schedule=TemperatureSchedule(heat=0.8), is_eager=False)
+DENSE = Strategy(
+    StepParameters(0.46, momentum=0.83, fewest_sweeps=14, most_sweeps=42, patience=60.0, cut_step=0.9),
+    TemperatureSchedule(heat=0.76, inertia=0.77, regained=0.3),
     is_eager=False,
     cut_share=0.17,
     cut_tail=0.8,
-    probing=Probing(links=30, sweeps=8, reach=1.15),
+    strong=StrongBranching(links=30, sweeps=8, reach=1.15),
 )
-SPARSE = Style(
-    LONG_PACE,
-    Climate(heat=1.9, inertia=0.89, regained=0.9),
+SPARSE = Strategy(
+    LONG_STEPPING,
+    TemperatureSchedule(heat=1.9, inertia=0.89, regained=0.9),
     is_eager=False,
     cut_share=0.25,
     cut_tail=0.89,
-    probing=Probing(links=26, sweeps=15, reach=0.75),
+    strong=StrongBranching(links=26, sweeps=15, reach=0.75),
 )
-ROOT = Style(LONG_PACE._replace(most_sweeps=150), Climate(heat=0.3), cut_tail=0.985, splits=False, first_heat=4.0)
+ROOT = Strategy(
+    LONG_STEPPING._replace(most_sweeps=150),
+    TemperatureSchedule(heat=0.3),
+    cut_tail=0.985,
+    splits=False,
+    first_heat=4.0,
+)
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
 LIKELY_GAP, LIKELY_SPARSE_GAP = 0.2, 0.06
 """As shares of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
 
 
-def _root_style(share: float) -> Style:
+def _root_strategy(share: float) -> Strategy:
     """As if the slack were only this share of what it is."""
-    return ROOT._replace(climate=Climate(share * ROOT.climate.heat), cut_tail=1 - share * (1 - ROOT.cut_tail))
+    return ROOT._replace(
+        schedule=TemperatureSchedule(share * ROOT.schedule.heat), cut_tail=1 - share * (1 - ROOT.cut_tail)
+    )
 
 
 class AscentExpander:
@@ -75,7 +83,7 @@ class AscentExpander:
         self._links = links
         self._certify = certify
         self._with_cuts = with_cuts
-        self._style = PLAIN if not with_cuts else SPARSE if is_large_and_sparse(links) else DENSE
+        self._strategy = PLAIN if not with_cuts else SPARSE if is_large_and_sparse(links) else DENSE
         is_tour = objective.problem.is_tour
         self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
 
@@ -84,13 +92,13 @@ class AscentExpander:
         if subproblem.multipliers is None:
             return self._bound_root(subproblem, incumbent, budget, log)
         is_uncut_root = self._with_cuts and subproblem.is_uncut_root
-        style = self._style._replace(is_eager=True) if incumbent.cover is None else self._style
+        strategy = self._strategy._replace(is_eager=True) if incumbent.cover is None else self._strategy
         if is_uncut_root:
-            likely = (LIKELY_SPARSE_GAP if self._style is SPARSE else LIKELY_GAP) * subproblem.bound
+            likely = (LIKELY_SPARSE_GAP if self._strategy is SPARSE else LIKELY_GAP) * subproblem.bound
             slack = incumbent.cutoff - subproblem.bound
-            style = _root_style(likely / slack if 0 < likely < slack else 1.0)
+            strategy = _root_strategy(likely / slack if 0 < likely < slack else 1.0)
         expansion = Expansion(incumbent, nodes=1, work=12 * count + 100 * len(subproblem.multipliers) + 50_000)
-        if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, style, log):
+        if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, strategy, log):
             log.close()
         else:
             self._descend(expansion, budget, log)
@@ -108,25 +116,27 @@ class AscentExpander:
 
     def _descend(self, expansion: Expansion, budget: Budget, log: ProofLog) -> None:
         """Past the budget it still finishes small branches, which would cost more to hand back."""
-        tree, ripe = self._tree, min(RIPE_STARTS * expansion.work, budget.work // 4)
+        tree, small_work = self._tree, min(SMALL_STARTS * expansion.work, budget.work // 4)
         while True:
             incumbent, is_over = expansion.incumbent, tree.work >= budget.work
-            most_work = min(max(budget.work + is_over * OVERTIME * ripe, tree.work + 1), tree.work + SLICE_WORK)
-            limits = budget.nodes, most_work, ripe if is_over and not tree.owes_a_split else NEVER
+            most_work = min(
+                max(budget.work + is_over * OVERTIME * small_work, tree.work + 1), tree.work + SLICE_WORK
+            )
+            limits = budget.nodes, most_work, small_work if is_over and not tree.owes_a_split else NEVER
             reason = tree.advance(incumbent.cutoff, incumbent.resolution, *limits)
             if reason == COVER:
                 close_leaf(self._objective, self._links, tree.take_cover(), expansion, log)
                 expansion.work += 100_000 + 1000 * self._objective.problem.node_count
-            if reason in (CRAMPED, UNSPLIT) or not tree.height or budget.deadline.expired:
+            if reason in (REPACK_WANTED, UNSPLIT) or not tree.height or budget.deadline.expired:
                 return
-            spent = tree.work >= budget.work + (0 if tree.top_age >= ripe else OVERTIME * ripe)
+            spent = tree.work >= budget.work + (0 if tree.top_age >= small_work else OVERTIME * small_work)
             spent = spent and not tree.owes_a_split
             has_news = budget.until_better and expansion.incumbent is not incumbent
             if spent or has_news or (tree.nodes >= budget.nodes and not tree.is_within_a_node):
                 return
 
     def _bound_root(self, root: Subproblem, incumbent: Incumbent, budget: Budget, log: ProofLog) -> Expansion:
-        """Find multipliers and stop there, so that heuristics can use them before the first burst."""
+        """Find multipliers and stop there, so that heuristics can use them before the first dive."""
         best = quick_multipliers(
             self._tree.packed, self._objective.no_incumbent().cutoff, budget.deadline, budget.work
         )

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from bounds.ascent.blocks import Int32Array
 from qccp_bnb.search.expanders.ascent.branching import Candidates
+from qccp_bnb.search.expanders.ascent.schedule import TemperatureSchedule
 from qccp_bnb.search.expanders.ascent.subtours import Cycles
-from qccp_bnb.search.expanders.ascent.temperature import Climate
 
 LEVEL = np.dtype(
     [
         ("start", np.int64),  # of its blocks in memory
         ("bound", np.int64),  # in units, above the bound at which the subtree's root was packed
-        ("halving", np.float64),
+        ("temperature", np.float64),
         ("packed_slots", np.int64),  # how many were live when the blocks were laid out
         ("depth", np.int64),
         ("link", np.int64),  # the last fixing, or -1
@@ -26,7 +26,7 @@ LEVEL = np.dtype(
         ("is_bounded", np.int64),  # and only has to be split
     ]
 )
-TALLY = np.dtype([("height", np.int64), ("nodes", np.int64), ("work", np.int64), ("probe_work", np.int64)])
+TALLY = np.dtype([("height", np.int64), ("nodes", np.int64), ("work", np.int64), ("strong_work", np.int64)])
 
 
 class Stack(NamedTuple):
@@ -38,8 +38,8 @@ class Stack(NamedTuple):
     candidates: Candidates
 
 
-class Probing(NamedTuple):
-    """Trying both branches of some links. Only a search with cuts does that."""
+class StrongBranching(NamedTuple):
+    """A short ascent in both branches of so many links. Only a search with cuts does that."""
 
     links: int = 0
     sweeps: int = 8
@@ -57,15 +57,15 @@ class Goal(NamedTuple):
     most_nodes: int
     most_work: int
     most_proof_bytes: int
-    ripe_work: int
+    small_work: int
     """The search pauses on coming back to a level whose other branch took this much."""
-    climate: Climate
+    schedule: TemperatureSchedule
     is_eager: bool
     """Whether branching prefers likely links, which lead to good covers sooner, but to larger trees."""
     cut_slack: int
     """A level with this much slack asks for cuts."""
     cut_tail: float
     """It asks again if they leave less than this share of its slack."""
-    probing: Probing
+    strong: StrongBranching
     splits: bool
     """If not, the search ends with the first level that would be split."""

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.ascent.ascend import SLOT_WORK, Pace
+from bounds.ascent.ascend import SLOT_WORK, StepParameters
 from bounds.ascent.blocks import QUANTUM_BITS
+from bounds.ascent.dualised import no_dualised_cuts
 from bounds.ascent.packed import PackedProblem, unit_for
-from bounds.ascent.riders import no_riders
 from bounds.ascent.workspace import aligned
 from bounds.compiling.vectors import LANES
+from bounds.cuts.dualising import bound_with_cuts
 from bounds.cuts.inequalities import Cuts, no_cuts, weighted
-from bounds.cuts.riding import bound_with_cuts
 from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -21,9 +21,9 @@ from qccp_bnb.search.expanders.ascent.branching import MOST_CANDIDATES, new_cand
 from qccp_bnb.search.expanders.ascent.cutting import Cutter
 from qccp_bnb.search.expanders.ascent.depth_first import CUTS_WANTED, MOST_STAGES, UNSPLIT, descend
 from qccp_bnb.search.expanders.ascent.proof_steps import StepBuffer, most_move_bytes
-from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Probing, Stack
+from qccp_bnb.search.expanders.ascent.schedule import TemperatureSchedule, first_temperature
+from qccp_bnb.search.expanders.ascent.stack import LEVEL, TALLY, Goal, Stack, StrongBranching
 from qccp_bnb.search.expanders.ascent.subtours import new_cycles
-from qccp_bnb.search.expanders.ascent.temperature import Climate, first_halving
 from qccp_bnb.search.expanders.pseudo_costs import experience
 from qccp_bnb.search.subproblem import Fixing, Subproblem
 
@@ -34,11 +34,11 @@ LARGEST_LIMIT = 1 << 56
 
 STALLED_ROUNDS = 3
 
-MOST_PROBE_WORK = 80_000_000
+MOST_STRONG_WORK = 80_000_000
 """At one node, during which nothing looks at the clock."""
 
-RELIABLE, WEANING = 7.0, 1.1
-"""Once a link has been fixed so often on average, probing takes this share more slack."""
+RELIABLE, EXTRA_REACH = 7.0, 1.1
+"""Once a link has been fixed so often on average, strong branching takes this share more slack."""
 
 NEVER = 1 << 62
 
@@ -48,16 +48,16 @@ HEAVIEST = 2.0**40
 _NO_FIXING = Fixing(-1, False, 0.0)
 
 
-class Style(NamedTuple):
+class Strategy(NamedTuple):
     """How to search. `Goal` explains most of this."""
 
-    pace: Pace = Pace()
-    climate: Climate = Climate()
+    stepping: StepParameters = StepParameters()
+    schedule: TemperatureSchedule = TemperatureSchedule()
     is_eager: bool = True
     cut_share: float = 0.3
     """Separation takes this much for each unit of the other work, times the merit of the cuts."""
     cut_tail: float = 0.0
-    probing: Probing = Probing()
+    strong: StrongBranching = StrongBranching()
     splits: bool = True
     first_heat: float = 1.0
     """A further factor on the temperature, where the first level inherits none."""
@@ -76,7 +76,7 @@ class Subtree:
         self._tally = np.zeros(1, TALLY)
         self._cycles, self._candidates = new_cycles(links, is_tour), new_candidates()
         self._base, self._least_base = 0.0, math.inf
-        self._log, self._style = ProofLog(False), Style()
+        self._log, self._strategy = ProofLog(False), Strategy()
         self._kept: IntArray | None = None
         self._slacks: list[int] = []
         count = max(len(links.arc), self._cutter.separator.most_numbers if self._cutter and certify else 0)
@@ -104,17 +104,19 @@ class Subtree:
     @property
     def owes_a_split(self) -> bool:
         """Whether it is still at its first node, so that handing back would gain nothing."""
-        return self._style.splits and self.is_within_a_node and self.nodes <= 1
+        return self._strategy.splits and self.is_within_a_node and self.nodes <= 1
 
     @property
     def top_age(self) -> int:
         """The work since the top level was last split."""
         return self.work - int(self._levels[self.height - 1]["split_at"])
 
-    def start(self, origin: Subproblem, cutoff: float, resolution: float, style: Style, log: ProofLog) -> bool:
+    def start(
+        self, origin: Subproblem, cutoff: float, resolution: float, strategy: Strategy, log: ProofLog
+    ) -> bool:
         """False if its warm start closes it at once."""
         assert origin.multipliers is not None
-        packed, self._style, self._log, self._tally[0] = self.packed, style, log, 0
+        packed, self._strategy, self._log, self._tally[0] = self.packed, strategy, log, 0
         links, live = packed.links, origin.live(len(packed.links.cost))
         self._kept = np.flatnonzero(live) if 2 * np.count_nonzero(live) < len(live) else None
         if self._kept is not None:
@@ -125,9 +127,11 @@ class Subtree:
             if self._base > cutoff:
                 break
             if not unit:
-                slack, heat = cutoff - self._base, style.climate.heat * style.first_heat
-                halving = first_halving(origin.halving, heat * slack, resolution, _open_nodes(links, left))
-                unit = unit_for(halving, slack)
+                slack, heat = cutoff - self._base, strategy.schedule.heat * strategy.first_heat
+                temperature = first_temperature(
+                    origin.temperature, heat * slack, resolution, _open_nodes(links, left)
+                )
+                unit = unit_for(temperature, slack)
             quantum = unit * 2**QUANTUM_BITS
             if not len(cuts.weight) or not (
                 (cuts.weight % quantum).any() or cuts.weight.max() > HEAVIEST * quantum
@@ -139,26 +143,26 @@ class Subtree:
             log.keep_cuts(cuts)
         if self._base > cutoff:
             return False
-        packed.pack(halving, slack)
+        packed.pack(temperature, slack)
         if self._cutter:
-            self._cutter.start(cuts, self._riders, unit, style.cut_share)
+            self._cutter.start(cuts, self._dualised, unit, strategy.cut_share)
         self._least_base = min(self._least_base, self._base)
         fixing = origin.fixing or _NO_FIXING
-        self._levels[0] = (0, 0, halving / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0)
+        self._levels[0] = (0, 0, temperature / unit, packed.plan.end_count, origin.depth, *fixing, 0, 0.0, -1, 0)
         self._tally["height"], self._slacks = 1, []
         return True
 
     def advance(
-        self, cutoff: float, resolution: float, most_nodes: int, most_work: int, ripe_work: int = NEVER
+        self, cutoff: float, resolution: float, most_nodes: int, most_work: int, small_work: int = NEVER
     ) -> int:
         """Search until there is a reason to return, as `descend` does. The limits count from the start."""
-        packed, style, cutter, tally = self.packed, self._style, self._cutter, self._tally[0]
+        packed, strategy, cutter, tally = self.packed, self._strategy, self._cutter, self._tally[0]
         limit = math.floor((Fraction(cutoff) - Fraction(self._base)) / Fraction(packed.unit))
         limit = max(-LARGEST_LIMIT, min(limit, LARGEST_LIMIT))
-        ride, cut_slack, probing, plain_work = None, 0, style.probing, int(tally["work"] - tally["probe_work"])
+        pool, cut_slack, strong, plain_work = None, 0, strategy.strong, int(tally["work"] - tally["strong_work"])
         if cutter:
-            ride, most_work = cutter.ride(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
-            probing = self._probing(len(ride.riders.ends))
+            pool, most_work = cutter.pool(max(self.height - 1, 0)), min(most_work, self.work + cutter.span)
+            strong = self._strong_branching(len(pool.dualised.ends))
             if self.height > 1 or self._levels[0]["depth"]:
                 cut_slack = int(min(cutter.threshold * (cutoff - self._least_base) / packed.unit, LARGEST_LIMIT))
         goal = Goal(
@@ -168,31 +172,31 @@ class Subtree:
             most_nodes=most_nodes,
             most_work=most_work,
             most_proof_bytes=PROOF_BUFFER_BYTES,
-            ripe_work=ripe_work,
-            climate=style.climate,
-            is_eager=style.is_eager,
+            small_work=small_work,
+            schedule=strategy.schedule,
+            is_eager=strategy.is_eager,
             cut_slack=cut_slack,
-            cut_tail=style.cut_tail if style.splits else math.inf,
-            probing=probing,
-            splits=style.splits,
+            cut_tail=strategy.cut_tail if strategy.splits else math.inf,
+            strong=strong,
+            splits=strategy.splits,
         )
         buffer = self._buffer._replace(unit_exponent=math.frexp(packed.unit)[1] - 1)
         buffer.size[0] = 0
         stack = Stack(packed.memory, self._levels, self._tally, self._cycles, self._candidates)
-        reason = descend(stack, ride, packed.workspace, self._pseudo_costs, style.pace, goal, buffer)
+        reason = descend(stack, pool, packed.workspace, self._pseudo_costs, strategy.stepping, goal, buffer)
         self._log.add(buffer.steps[: buffer.size[0]].data)
         if cutter:
-            cutter.count_plain(int(tally["work"] - tally["probe_work"]) - plain_work)
-            if reason == CUTS_WANTED and not style.splits and self._has_stalled():
+            cutter.count_plain(int(tally["work"] - tally["strong_work"]) - plain_work)
+            if reason == CUTS_WANTED and not strategy.splits and self._has_stalled():
                 return UNSPLIT
             if reason == CUTS_WANTED:
                 self._separate(cutter, limit)
         return reason
 
-    def rehearse(self) -> None:
+    def warm_up(self) -> None:
         """Advance on an empty stack, which compiles the search and nothing else."""
         if self._cutter:
-            self._cutter.start(no_cuts(), no_riders(), 1.0, 1.0)
+            self._cutter.start(no_cuts(), no_dualised_cuts(), 1.0, 1.0)
         self.advance(0.0, 1.0, 0, 0)
 
     def take_cover(self) -> BoolArray:
@@ -204,22 +208,22 @@ class Subtree:
         """The levels, deepest first."""
         packed, found = self.packed, []
         for place in reversed(range(self.height)):
-            start, units, halving, _, depth, link, used, distance, *_ = self._levels[place].tolist()
+            start, units, temperature, _, depth, link, used, distance, *_ = self._levels[place].tolist()
             live, multipliers = packed.unpack(start)
             bound = max(least_bound, math.nextafter(self._base + units * packed.unit, -math.inf))
             fixing = Fixing(link, bool(used), distance) if link >= 0 else None
             cuts = self._cutter.cuts_at(place) if self._cutter else None
-            packed_live = np.packbits(self._widened(live))
-            found.append(Subproblem(bound, packed_live, depth, fixing, multipliers, halving * packed.unit, cuts))
+            bits = np.packbits(self._widened(live))
+            found.append(Subproblem(bound, bits, depth, fixing, multipliers, temperature * packed.unit, cuts))
         return found
 
-    def _probing(self, rider_ends: int) -> Probing:
-        """The style's, but rarer as pseudo-costs become reliable, and within what one node may take."""
-        probing, plan = self._style.probing, self.packed.plan
-        a_probe = 2 * probing.sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + rider_ends + 1)
-        return probing._replace(
-            links=min(probing.links, MOST_CANDIDATES, MOST_PROBE_WORK // a_probe),
-            reach=probing.reach * (1 + WEANING * min(experience(self._pseudo_costs) / RELIABLE, 1.0)),
+    def _strong_branching(self, cut_ends: int) -> StrongBranching:
+        """The strategy's, but rarer as pseudo-costs become reliable, and within what one node may take."""
+        strong, plan = self._strategy.strong, self.packed.plan
+        a_link = 2 * strong.sweeps * (plan.cell_count + SLOT_WORK * plan.slot_count + cut_ends + 1)
+        return strong._replace(
+            links=min(strong.links, MOST_CANDIDATES, MOST_STRONG_WORK // a_link),
+            reach=strong.reach * (1 + EXTRA_REACH * min(experience(self._pseudo_costs) / RELIABLE, 1.0)),
         )
 
     def _bound(self, links: Links, live: BoolArray, multipliers: FloatArray, cuts: Cuts, cutoff: float) -> float:
@@ -230,10 +234,10 @@ class Subtree:
             is_live = np.full(len(links.end_node), not len(cuts.weight))
             if len(cuts.weight):
                 is_live[links.first_end] = is_live[links.second_end] = True
-            self._riders = self._cutter.separator.riders(cuts, is_live)
+            self._dualised = self._cutter.separator.dualised(cuts, is_live)
         if not len(cuts.weight):
             return bound(links, cutoff)
-        return bound_with_cuts(links, self._riders, cuts.weight, cutoff, bound)
+        return bound_with_cuts(links, self._dualised, cuts.weight, cutoff, bound)
 
     def _has_stalled(self) -> bool:
         """At a node that is not to be split. One round may lower the bound, as new cuts set it swinging."""
@@ -241,7 +245,8 @@ class Subtree:
         slacks.append(int(self._levels[0]["cut_slack"]))
         if len(slacks) <= STALLED_ROUNDS:
             return False
-        return min(slacks[-STALLED_ROUNDS:]) >= self._style.cut_tail**STALLED_ROUNDS * min(slacks[:-STALLED_ROUNDS])
+        latest, earlier = min(slacks[-STALLED_ROUNDS:]), min(slacks[:-STALLED_ROUNDS])
+        return latest >= self._strategy.cut_tail**STALLED_ROUNDS * earlier
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work

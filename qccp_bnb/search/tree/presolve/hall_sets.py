@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.linear_cover import Shortage, any_cover
+from bounds.linear_cover import HallSet, any_cover
 from bounds.links import split_links
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 from qccp_bnb.model.instance import Instance, Label
@@ -28,20 +28,20 @@ class ShortNodes(NamedTuple):
 
 def find_short_nodes(problem: Problem, usable: BoolArray) -> ShortNodes | None:
     """The smaller of the two Hall sets, by successors and by predecessors, if the graph has no cover."""
-    if not isinstance(any_cover(problem, usable), Shortage):
+    if not isinstance(any_cover(problem, usable), HallSet):
         return None
     everything = np.ones(problem.arc_count, np.bool_)
-    graph_alone = isinstance(any_cover(problem, everything), Shortage)
+    graph_alone = isinstance(any_cover(problem, everything), HallSet)
     backwards = replace(problem, arc_tail=problem.arc_head, arc_head=problem.arc_tail)  # only its graph is used
     forward, backward = (any_cover(graph, everything if graph_alone else usable) for graph in (problem, backwards))
-    assert isinstance(forward, Shortage) and isinstance(backward, Shortage)
+    assert isinstance(forward, HallSet) and isinstance(backward, HallSet)
     # Each node of the set gains 1 by leaving, and only its successors, which are fewer, can lose 1 by arriving.
     ray = -np.isin(split_links(problem).tail, forward.nodes).astype(np.float64)
     outgoing = len(forward.nodes) <= len(backward.nodes)
     return ShortNodes(*(forward if outgoing else backward), outgoing, graph_alone, ray)
 
 
-def describe_shortage(instance: Instance, short: ShortNodes) -> str:
+def describe_hall_set(instance: Instance, short: ShortNodes) -> str:
     nodes, neighbours = ([instance.nodes[node] for node in group] for group in (short.nodes, short.neighbours))
     arc = "arc" if short.graph_alone else "usable arc"
     if not neighbours:

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.presenting import shortage_in_words
+from qccp_bnb.presenting import infeasibility_note
 from qccp_bnb.search.certificate.log import ProofLog
-from qccp_bnb.search.expanders.connectivity import smallest_part
+from qccp_bnb.search.expanders.connectivity import smallest_component
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.subproblem import Expansion
 from qccp_bnb.search.tree.presolve.dead_ends import close_dead_ends
-from qccp_bnb.search.tree.presolve.hall_sets import describe_shortage, find_short_nodes, listed
+from qccp_bnb.search.tree.presolve.hall_sets import describe_hall_set, find_short_nodes, listed
 from qccp_bnb.search.tree.presolve.weak_sum import close_weak_sum_root
 
 
@@ -28,9 +28,9 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
     usable = problem.usable_arcs()
     if short := find_short_nodes(problem, usable):
         log.ray(short.ray)
-        nodes, note = short.nodes, describe_shortage(instance, short)
+        nodes, note = short.nodes, describe_hall_set(instance, short)
     elif problem.is_tour and len(
-        nodes := smallest_part(problem.node_count, problem.arc_tail[usable], problem.arc_head[usable], True)
+        nodes := smallest_component(problem.node_count, problem.arc_tail[usable], problem.arc_head[usable], True)
     ):
         log.disconnected()
         note = f"no tour can both enter and leave the nodes {listed([instance.nodes[node] for node in nodes])}"
@@ -40,4 +40,4 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
         expansion = close_weak_sum_root(objective, log) if weak_sum else None
         return Shortcut(expansion, "assignment") if expansion else None
     expansion = Expansion(objective.no_incumbent(), proof=log.section())
-    return Shortcut(expansion, None, *shortage_in_words(instance, nodes, note))
+    return Shortcut(expansion, None, *infeasibility_note(instance, nodes, note))

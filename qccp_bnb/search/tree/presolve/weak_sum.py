@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.lagrangian import tighten
-from bounds.linear_cover import Shortage, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover
 from bounds.linearization.weak_sum import incident_weak_sum
 from bounds.links import split_links
 from bounds.problem import Cover, FloatArray, Problem
@@ -27,7 +27,7 @@ def solve_weak_sum(problem: Problem) -> Assignment | None:
     if weak_sum is None:
         return None
     found = cheapest_cover(problem, np.where(problem.usable_arcs(), weak_sum.vector, np.inf))
-    if isinstance(found, Shortage):
+    if isinstance(found, HallSet):
         return None
     # With these, a transition (e, f) costs p(f) − head_dual(head f) and a constant, whatever e is.
     multipliers = found.head_dual[problem.arc_head] - weak_sum.b - problem.arc_cost

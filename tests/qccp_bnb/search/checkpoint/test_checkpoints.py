@@ -68,18 +68,18 @@ def test_a_search_resumed_after_each_node_finds_and_proves_the_optimum(bounds, p
         assert 0 <= instance.problem.price(instance.cover(result.cycles)) - best <= result.tolerance
 
 
-def _solve_until_killed(instance, folder, calls, nodes_before_last_burst):
-    finish, countdown = branch_and_bound.BranchAndBound._finish_burst, itertools.count(calls, -1)
+def _solve_until_killed(instance, folder, calls, nodes_before_last_dive):
+    finish, countdown = branch_and_bound.BranchAndBound._finish_dive, itertools.count(calls, -1)
 
     def noting(search, *arguments):
-        nodes_before_last_burst.value = search.state.nodes
+        nodes_before_last_dive.value = search.state.nodes
         finish(search, *arguments)
 
     def count(*_):
-        if nodes_before_last_burst.value >= 0 and not next(countdown):
+        if nodes_before_last_dive.value >= 0 and not next(countdown):
             os.kill(os.getpid(), signal.SIGKILL)
 
-    branch_and_bound.BranchAndBound._finish_burst, branch_and_bound.SHORTEST_BURST, branch_and_bound.BURST_SHARE = (
+    branch_and_bound.BranchAndBound._finish_dive, branch_and_bound.SHORTEST_DIVE, branch_and_bound.DIVE_SHARE = (
         noting,
         300_000,
         0.0,
@@ -105,7 +105,7 @@ def test_twenty_kills_change_neither_the_optimum_nor_its_proof(hard, tmp_path):
         child.join()
         assert child.exitcode == -signal.SIGKILL
         nodes.append(read_container(path)[0]["search_nodes"])
-        assert nodes[-1] >= before.value  # with an interval of 0, one burst is all that is lost
+        assert nodes[-1] >= before.value  # with an interval of 0, one dive is all that is lost
     assert nodes == sorted(nodes) and nodes[0] < nodes[-1]
     result = qccp_bnb.solve(instance, resume=path, certificate=tmp_path / "proof", threads=2)
     assert (result.status, result.objective) == ("optimal", solved.objective)

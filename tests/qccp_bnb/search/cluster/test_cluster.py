@@ -57,8 +57,8 @@ def staff(cluster, client, count):
 @pytest.fixture(autouse=True)
 def many_tasks(monkeypatch):
     monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 2_000_000)
-    monkeypatch.setattr(branch_and_bound, "LONGEST_BURST", 2_000_000)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 2_000_000)
+    monkeypatch.setattr(branch_and_bound, "LONGEST_DIVE", 2_000_000)
     monkeypatch.setattr(sizing, "LEAST_TASK", 6_000_000)
     monkeypatch.setattr(sizing, "TASK_A_THREAD", 0)
 
@@ -188,7 +188,7 @@ def test_a_task_that_is_sent_again_is_answered_once(shared, pair, hard, tmp_path
         return submit(self, workers, function, *arguments)
 
     monkeypatch.setattr(connection.Connection, "submit", count)
-    monkeypatch.setattr(connection, "ROSTER_SECONDS", 0.1)
+    monkeypatch.setattr(connection, "LISTING_SECONDS", 0.1)
     monkeypatch.setattr(sizing.Sizing, "allowance", 0.001)
     result = qccp_bnb.solve(instance, scheduler=shared[1], certificate=tmp_path / "proof", time_limit=120)
     assert (result.status, result.objective) == ("optimal", solved.objective)
@@ -285,8 +285,8 @@ def test_no_workers_or_another_release_is_an_error(shared, hard, tmp_path):
 def test_small_subproblems_are_sent_together_while_there_are_enough():
     sizes, done = sizing.Sizing(), 10**12
     sizes.learn(sizing.LEAST_TASK // 10)
-    assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.bursts == 10
-    assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.bursts == 1
+    assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.dives == 10
+    assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.dives == 1
 
 
 def test_a_task_is_allowed_longer_where_tasks_are_large_or_have_been_slow(monkeypatch):

@@ -9,7 +9,7 @@ from bounds.costs.constants import float_above
 from qccp_bnb import generators
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent import cutting, expander
-from qccp_bnb.search.expanders.ascent.depth_first import COVER, CRAMPED
+from qccp_bnb.search.expanders.ascent.depth_first import COVER, REPACK_WANTED
 from qccp_bnb.search.expanders.ascent.subtree import Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.subproblem import Subproblem
@@ -20,10 +20,10 @@ from tests.random_problems import problems
 
 @pytest.mark.parametrize("undirected", [False, True])
 @pytest.mark.parametrize("tour", [False, True])
-@pytest.mark.parametrize("burst", [3, 1000])
+@pytest.mark.parametrize("dive", [3, 1000])
 @settings(max_examples=25)
 @given(problem=problems(nodes=7))
-def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, burst, problem):
+def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, problem):
     problem, links = prepared(problem, undirected, tour)
     ranked = sorted(covers(problem), key=lambda pair: pair[1])[:5]
     wanted = {tuple(transitions_of(problem, links, cover)): cost for cover, cost in ranked}
@@ -42,8 +42,8 @@ def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, burst, prob
             if not tree.start(subproblem, cutoff, cutoff / 1000, expander.DENSE, ProofLog(False)):
                 continue
             reason = None
-            while tree.height and reason != CRAMPED and (tree.nodes < burst or tree.is_within_a_node):
-                if (reason := tree.advance(cutoff, cutoff / 1000, burst, 1 << 60)) == COVER:
+            while tree.height and reason != REPACK_WANTED and (tree.nodes < dive or tree.is_within_a_node):
+                if (reason := tree.advance(cutoff, cutoff / 1000, dive, 1 << 60)) == COVER:
                     wanted.pop(tuple(np.flatnonzero(tree.take_cover())), None)
             waiting += tree.open_subproblems(subproblem.bound)
     assert not wanted

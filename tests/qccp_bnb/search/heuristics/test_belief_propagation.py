@@ -11,12 +11,12 @@ from bounds.links import edge_links, single_cover, split_links
 from bounds.problem import Problem
 from qccp_bnb.generators import erdos_renyi
 from qccp_bnb.search.heuristics.beliefs import Beliefs
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.node_bounds import choose_bound
 from qccp_bnb.search.objective import Objective
 from tests.enumeration import covers
-from tests.qccp_bnb.search.heuristics.running import best_price, full_board, steps_of
+from tests.qccp_bnb.search.heuristics.running import best_price, full_view, steps_of
 from tests.random_problems import made_reversible, problems, random_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -55,9 +55,9 @@ def test_a_cheap_cover_is_found(undirected):
 def test_guesses_beat_neighbourhoods_on_a_large_random_graph():
     instance = erdos_renyi(200, 0.05, seed=7)
     polished = qccp_bnb.solve(instance, threads=1, node_limit=50, bound="ascent")
-    board = full_board(instance.problem, instance.cover(polished.cycles))
+    view = full_view(instance.problem, instance.cover(polished.cycles))
     assert polished.found_by == "neighbourhoods"
-    assert best_price("belief propagation", board, tries=3) < polished.objective
+    assert best_price("belief propagation", view, tries=3) < polished.objective
 
 
 def test_it_packs_no_blocks_where_nearly_all_transitions_are_forbidden():
@@ -68,5 +68,5 @@ def test_it_packs_no_blocks_where_nearly_all_transitions_are_forbidden():
     problem = Problem.build(count, tail, head, 0.0, np.arange(len(tail)), second, 1.0 + tail % 3)
     objective, ring = Objective(problem), problem.find_arcs(np.arange(count), (np.arange(count) + 1) % count)
     root = Root(objective, split_links(objective.reduced), None)
-    board = Board(problem, Deadline(), ring, root, gap=1.0, search_work=10**9, work=10**9)
-    assert choose_bound(problem) == "skew" and not steps_of("belief propagation", board)
+    view = SearchView(problem, Deadline(), ring, root, gap=1.0, search_work=10**9, work=10**9)
+    assert choose_bound(problem) == "skew" and not steps_of("belief propagation", view)

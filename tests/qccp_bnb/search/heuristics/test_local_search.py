@@ -11,7 +11,7 @@ from qccp_bnb.search.heuristics.cost_table import cost_table
 from qccp_bnb.search.heuristics.editing import PLACE_BITS
 from qccp_bnb.search.heuristics.windows import WorkingCover
 from tests.enumeration import covers
-from tests.qccp_bnb.search.heuristics.running import best_price, full_board
+from tests.qccp_bnb.search.heuristics.running import best_price, full_view
 from tests.random_problems import as_instance, made_reversible, random_problem
 
 EVERY_WAY = pytest.mark.parametrize(("reversible", "tour"), [(a, b) for a in (False, True) for b in (False, True)])
@@ -24,25 +24,25 @@ def sample(seed, kind, nodes, reversible, tour, **shape):
 
 @EVERY_WAY
 @pytest.mark.parametrize("nodes", [8, 33])
-def test_the_draft_stays_a_cover_with_the_right_costs(reversible, tour, nodes):
+def test_the_edited_cover_stays_a_cover_with_the_right_costs(reversible, tour, nodes):
     problem = sample(nodes, "integer", nodes, reversible, tour).problem
-    board = full_board(problem)
-    table = cost_table(board)
-    run, cost, v = _Run(board, table, np.random.default_rng(0)), table.after.reshape((nodes,) * 3), np.arange(nodes)
+    view = full_view(problem)
+    table = cost_table(view)
+    run, cost, v = _Run(view, table, np.random.default_rng(0)), table.after.reshape((nodes,) * 3), np.arange(nodes)
     assert table.is_reversible == reversible
     for _ in range(20):
         run.advance(3.0, 100_000)
-        draft = run._draft
-        assert (draft.mate[draft.mate] == np.arange(2 * nodes)).all() and not (draft.mate[1::2] & 1).any()
-        before, after = draft.mate[::2] >> 1, draft.mate[1::2] >> 1
+        cover = run._cover
+        assert (cover.mate[cover.mate] == np.arange(2 * nodes)).all() and not (cover.mate[1::2] & 1).any()
+        before, after = cover.mate[::2] >> 1, cover.mate[1::2] >> 1
         turn = cost[v, before, after].astype(int)
-        assert draft.counts["cost"][0] == turn.sum() and not draft.blocked[:nodes].any()
+        assert cover.counts["cost"][0] == turn.sum() and not cover.blocked[:nodes].any()
         added = (
             cost[v, before, v[:, None]].astype(int)
             + cost[v[:, None], v, after]
             + cost[after, v[:, None], after[after]]
         )
-        assert (draft.extra.reshape(nodes, -1)[:, :nodes] >> PLACE_BITS == added - turn - turn[after]).all()
+        assert (cover.extra.reshape(nodes, -1)[:, :nodes] >> PLACE_BITS == added - turn - turn[after]).all()
         assert not tour or len(problem.cycles(problem.find_arcs(v, after))) == 1
     assert run.uphill > 20
 
@@ -53,7 +53,7 @@ def test_annealing_finds_the_optimum_of_a_small_instance(reversible, tour, kind,
     monkeypatch.setattr("qccp_bnb.search.heuristics.annealing.FIRST_WORK_A_TRANSITION", 3000)
     instance = sample(2, kind, 9, reversible, tour)
     optimum = instance.problem.price(instance.cover(qccp_bnb.solve(instance, bound="ascent").cycles))
-    assert best_price("annealing", full_board(instance.problem), tries=3) == optimum
+    assert best_price("annealing", full_view(instance.problem), tries=3) == optimum
 
 
 @EVERY_WAY
@@ -63,10 +63,10 @@ def test_a_window_finds_the_best_cover_that_keeps_the_other_arcs(reversible, tou
         problem = sample(seed, "integer", 7, reversible, tour, loops=0.3 * (seed % 2)).problem
         every = list(covers(problem))
         start, cost = every[seed % len(every)]
-        board = full_board(problem, start)
-        working = WorkingCover(board, board.root, np.random.default_rng(seed))
+        view = full_view(problem, start)
+        working = WorkingCover(view, view.root, np.random.default_rng(seed))
         working.load(start)
-        window, links = working.window(seed % 7, 3 + seed % 2), board.root.links
+        window, links = working.window(seed % 7, 3 + seed % 2), view.root.links
         ends = [
             links.end_node[each[window.transitions] ^ own]
             for each, own in ((links.first_end, 1), (links.first_end, 0), (links.second_end, 1))
@@ -91,8 +91,8 @@ def test_a_window_is_no_larger_on_a_larger_instance():
     sizes = []
     for nodes in (200, 1600):
         instance = restricted(generators.nearest(nodes), no_u_turns=True)
-        board = full_board(instance.problem)
-        working = WorkingCover(board, board.root, np.random.default_rng(0))
+        view = full_view(instance.problem)
+        working = WorkingCover(view, view.root, np.random.default_rng(0))
         working.load(instance.cover(qccp_bnb.solve(instance, gap=1, threads=1, bound="ascent").cycles))
         sizes.append(np.mean([len(working.window(centre, 20).links.arc) for centre in range(50)]))
     assert 50 < sizes[1] < 1.3 * sizes[0]

@@ -6,7 +6,7 @@ import pytest
 
 from bounds.deadline import Deadline
 from qccp_bnb.search.heuristics import scheduler
-from qccp_bnb.search.heuristics.interface import WAIT, Board, Step
+from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from tests.enumeration import covers
 from tests.random_problems import random_problem
@@ -20,16 +20,16 @@ def scheduled(threads=1, **heuristics):
         name: SimpleNamespace(on_each_thread=True, load=lambda steps=steps: lambda *_: iter(steps))
         for name, steps in heuristics.items()
     }
-    return Scheduler(Board(PROBLEM, Deadline()), table, 0, threads)
+    return Scheduler(SearchView(PROBLEM, Deadline()), table, 0, threads)
 
 
-def work_by_name(heuristics, bursts):
+def work_by_name(heuristics, dives):
     done = {}
-    for _ in range(bursts):
+    for _ in range(dives):
         heuristics.earn(1000)
-        while lane := heuristics.next_lane():
-            heuristics.report(lane, step := lane.advance())
-            done[lane.name] = done.get(lane.name, 0) + (step.work if step else 0)
+        while heuristic := heuristics.next_heuristic():
+            heuristics.report(heuristic, step := heuristic.advance())
+            done[heuristic.name] = done.get(heuristic.name, 0) + (step.work if step else 0)
     return done
 
 
@@ -46,7 +46,7 @@ def test_one_that_never_gains_gets_ever_less_but_more_once_a_proof_is_out_of_rea
     heuristics.offer(DEAREST_FIRST[0], "start")
     early, late = (work_by_name(heuristics, 1000)["idle"] for _ in range(2))
     assert late < early / 2 < scheduler.PROVING_SHARE * 1000 * 1000 / 10
-    heuristics.board.proof_is_out_of_reach = True
+    heuristics.view.proof_is_out_of_reach = True
     assert work_by_name(heuristics, 1000)["idle"] > early
 
 
@@ -54,10 +54,10 @@ def test_one_that_never_gains_gets_ever_less_but_more_once_a_proof_is_out_of_rea
 def test_what_is_no_cover_does_not_count(junk):
     heuristics = scheduled(wrong=[Step(1, junk)])
     work_by_name(heuristics, 1)
-    assert heuristics.board.best is None and not heuristics.board.rivals
+    assert heuristics.view.best is None and not heuristics.view.recent_covers
 
 
-def test_one_that_waits_is_asked_once_for_each_burst():
+def test_one_that_waits_is_asked_once_for_each_dive():
     asked = itertools.count()
     work_by_name(scheduled(waiting=(WAIT for _ in asked)), 5)
     assert next(asked) == 5
@@ -65,4 +65,4 @@ def test_one_that_waits_is_asked_once_for_each_burst():
 
 def test_each_thread_has_a_copy():
     heuristics = scheduled(threads=3, any=[WAIT])
-    assert [lane.copy for lane in iter(heuristics.next_lane, None)] == [0, 1, 2]
+    assert [heuristic.copy for heuristic in iter(heuristics.next_heuristic, None)] == [0, 1, 2]

@@ -12,7 +12,7 @@ from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.settings import named_settings
 from tests.enumeration import covers
-from tests.qccp_bnb.search.heuristics.running import full_board, steps_of
+from tests.qccp_bnb.search.heuristics.running import full_view, steps_of
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -54,14 +54,14 @@ def test_it_finds_real_covers_and_true_bounds(name, cases):
         known = {tuple(cover): cost for cover, cost in ranked}
         for has_cover in {False, bool(ranked)}:
             dear = [cover for cover, _ in ranked[:4]] if has_cover else []
-            board = full_board(problem, next(iter(dear), None), dear, next(iter(loose), None))
-            for step in steps_of(name, board, most_steps=40):
+            view = full_view(problem, next(iter(dear), None), dear, next(iter(loose), None))
+            for step in steps_of(name, view, most_steps=40):
                 assert step.work >= 0
                 if step.cover is not None:
                     assert problem.price(step.cover) == known.get(tuple(step.cover))
                     real += tuple(step.cover) in known
                 if step.root and ranked:
-                    assert step.root.bound <= ranked[-1][1] - board.root.objective.offset
+                    assert step.root.bound <= ranked[-1][1] - view.root.objective.offset
     assert real >= 5
 
 

@@ -65,10 +65,10 @@ def test_a_start_that_is_no_cover_is_refused(hard):
         qccp_bnb.solve(instance, start=[solved.cycles[0][:-1], *solved.cycles[1:]])
 
 
-def test_short_bursts_and_a_full_queue_change_nothing(hard, monkeypatch):
+def test_short_dives_and_a_full_queue_change_nothing(hard, monkeypatch):
     instance, solved = hard
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
-    monkeypatch.setattr(branch_and_bound, "BURST_SHARE", 0.001)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
+    monkeypatch.setattr(branch_and_bound, "DIVE_SHARE", 0.001)
     monkeypatch.setattr(memory, "QUEUE_BYTES", 50_000)
     result = qccp_bnb.solve(instance, threads=2)
     assert (result.status, result.objective) == ("optimal", solved.objective)

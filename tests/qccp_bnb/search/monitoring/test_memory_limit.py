@@ -43,8 +43,8 @@ def test_near_the_limit_the_queue_stops_growing_and_the_search_goes_on(hard, mon
     def resident(_):
         return SimpleNamespace(rss=8_450_000 + queues[0].queued_bytes)
 
-    monkeypatch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
-    monkeypatch.setattr(branch_and_bound, "BURST_SHARE", 0.001)
+    monkeypatch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
+    monkeypatch.setattr(branch_and_bound, "DIVE_SHARE", 0.001)
     monkeypatch.setattr(memory.MemoryBudget, "look", watched)
     monkeypatch.setattr(psutil.Process, "memory_info", resident)
     peaks = []
@@ -75,7 +75,7 @@ def test_no_iteration_passes_the_optimum(bound, problem):
     states, best = [], optimum(problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(memory, "QUEUE_BYTES", 0)
-        patch.setattr(branch_and_bound, "SHORTEST_BURST", 1)
+        patch.setattr(branch_and_bound, "SHORTEST_DIVE", 1)
         patch.setattr(iterative_deepening, "PROVING_SHARE", 10.0)
         patch.setattr(iterative_deepening, "FIRST_STEP", 0.25)
         patch.setattr("qccp_bnb.search.monitoring.history.PROGRESS_SECONDS", 0.0)

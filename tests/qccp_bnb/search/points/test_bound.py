@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import qccp_bnb
-from bounds.crew import alone, crew_of
 from bounds.deadline import Deadline
-from bounds.points.dual import evaluate, multipliers_of
+from bounds.parallel import on_threads, serial
+from bounds.points.dual import evaluate, solution_of
 from bounds.points.edges import edges_between
 from bounds.points.relaxation import ascend, bar_subtours
 from bounds.points.scan import _sector
@@ -36,12 +36,14 @@ def routes_of(stored):
 
 
 def checked(scaled, multipliers, core=()):
-    edges, credit, potential, by_trees = multipliers
+    edges, multiplier, potential, by_trees = multipliers
     arcs = (
         np.array(sorted(arc for one, other in core for arc in [(one, other), (other, one)]), int).reshape(-1, 2).T
     )
-    spokes, unit = np.array([edges.near, edges.far]), scaled.unit
-    proof = PointProof(spokes, credit * unit, potential * unit, arcs, scaled.model.sector_count, by_trees, [])
+    half_edges, unit = np.array([edges.near, edges.far]), scaled.unit
+    proof = PointProof(
+        half_edges, multiplier * unit, potential * unit, arcs, scaled.model.sector_count, by_trees, []
+    )
     return check_points(as_points(scaled.rule), proof, lambda _: None)
 
 
@@ -52,10 +54,8 @@ def test_no_route_is_below_the_bound_and_what_its_edges_add(seed):
     scaled, routes, random = Scaled(ruled.rule), list(routes_of(stored)), np.random.default_rng(seed)
     model, count = scaled.model, scaled.rule.point_count
     edges = edges_between(model, *ring(model))
-    duals = list(ascend(model, *ring(model), 0.2, alone, Deadline()))[::6]
-    duals.append(
-        evaluate(model, multipliers_of(model, edges, random.normal(0, 0.05, len(edges.far)), alone), alone)
-    )
+    duals = list(ascend(model, *ring(model), 0.2, serial, Deadline()))[::6]
+    duals.append(evaluate(model, solution_of(model, edges, random.normal(0, 0.05, len(edges.far)), serial), serial))
     if model.is_tour:
         nodes = np.arange(model.node_count)
         order = (
@@ -63,21 +63,23 @@ def test_no_route_is_below_the_bound_and_what_its_edges_add(seed):
             if not model.ends
             else [*model.ends[:1], *np.delete(nodes[:-1], model.ends), *model.ends[1:], count]
         )
-        duals += list(bar_subtours(model, duals[0], (order, np.roll(order, 1)), 0.3, alone, Deadline()))[::4]
+        duals += list(bar_subtours(model, duals[0], (order, np.roll(order, 1)), 0.3, serial, Deadline()))[::4]
     for dual in duals:
-        found, least = dual.cheapest(model.node_count, alone), {}
+        found, least = dual.cheapest(model.node_count, serial), {}
         for near, place in np.argwhere(found.far >= 0).tolist():
             extra = max(found.extra[near, place], 0.0)
             least[frozenset((near, found.far[near, place]))] = scaled.lower_bound(dual.value + extra)
         assert all(least[edge] <= cost for used, cost in routes for edge in used)
 
         core = {frozenset(pair) for pair in random.integers(count, size=(12, 2)).tolist() if len(set(pair)) == 2}
-        everywhere, outside = checked(scaled, dual.multipliers, core)
+        everywhere, outside = checked(scaled, dual.solution, core)
         assert everywhere >= scaled.lower_bound(dual.value)
         assert outside >= min(bound for edge, bound in least.items() if edge not in core and max(edge) < count)
         assert all(cost >= (everywhere if used <= core else outside) for used, cost in routes)
 
-    forged = dual.multipliers._replace(credit=dual.multipliers.credit + random.random(len(dual.multipliers.credit)))
+    forged = dual.solution._replace(
+        multiplier=dual.solution.multiplier + random.random(len(dual.solution.multiplier))
+    )
     assert checked(scaled, forged).everywhere <= min((cost for _, cost in routes), default=Fraction(10) ** 400)
 
 
@@ -87,7 +89,7 @@ def test_it_is_as_good_as_the_bound_of_the_stored_form(options):
     stored = qccp_bnb.bound(instance, "ascent").value
     scaled = Scaled(Rule(instance.coordinates, instance.pricing, has_u_turns=False))
     half_of_the_edges = np.repeat(np.arange(40), 20), scaled.nearest(20).ravel()
-    duals = ascend(scaled.model, *half_of_the_edges, 1.3 * stored / 40 / scaled.unit, alone, Deadline())
+    duals = ascend(scaled.model, *half_of_the_edges, 1.3 * stored / 40 / scaled.unit, serial, Deadline())
     assert 0.98 * stored < scaled.lower_bound(max(dual.value for dual in duals)) < 1.01 * stored
 
 
@@ -99,8 +101,9 @@ def test_a_quick_heading_is_well_within_the_overlap_of_sectors():
 
 def test_threads_change_nothing():
     model = Scaled(many(150, turn_cost=40).rule).model
-    with crew_of(3) as crew:
+    with on_threads(3) as parallel:
         one, three = (
-            [dual.value for dual in ascend(model, *ring(model), 0.05, each, Deadline())] for each in (alone, crew)
+            [dual.value for dual in ascend(model, *ring(model), 0.05, each, Deadline())]
+            for each in (serial, parallel)
         )
     assert one == three

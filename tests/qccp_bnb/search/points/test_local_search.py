@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bounds.crew import alone
+from bounds.parallel import serial
 from qccp_bnb import solve
 from qccp_bnb.model.rule import Rule
 from qccp_bnb.restrictions import restricted
@@ -17,7 +17,7 @@ from tests.qccp_bnb.search.points.samples import SHAPES, many
 def test_it_keeps_its_books(seed):
     instance = restricted(many(110, seed, turn_cost=seed % 4 * 9), **SHAPES[seed % 6])
     scaled = Scaled(instance.rule)
-    local = LocalSearch(scaled, seed, 1, alone)
+    local = LocalSearch(scaled, seed, 1, serial)
     first = cost_of(local.best)
     assert sum(is_better for _, is_better in local.cool(2000, np.inf)) and cost_of(local.best) < first
     afresh = route_of(scaled.costs, local.successor, 0)
@@ -32,6 +32,6 @@ def test_it_comes_close_to_the_optimum_where_only_turns_count(seed):
     """Exchanges of legs alone do not. It takes points that move, and so a ruin that counts what it saves."""
     instance = restricted(many(35, seed, length_cost=0, turn_cost=1), tour=True)
     scaled = Scaled(Rule(instance.coordinates, instance.pricing, is_tour=True, has_u_turns=False))
-    local = LocalSearch(scaled, seed, 1, alone)
+    local = LocalSearch(scaled, seed, 1, serial)
     list(local.cool(8000, np.inf))
     assert cost_of(local.best) * scaled.unit < 1.02 * solve(instance, threads=1).objective

@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 
 import qccp_bnb
 from bounds.points.ascent import find_shares, move_prices
-from bounds.points.credits import fill_sectors, find_credits
+from bounds.points.multipliers import fill_sectors, find_multipliers
 from bounds.points.scan import find_cheapest, grow_tree
 from qccp_bnb import InputError, from_points, solve, verify
 from qccp_bnb.model.rule import Rule
@@ -201,7 +201,16 @@ def test_a_bound_by_name_searches_the_table_and_its_checkpoint_stays_with_that(s
 
 def test_the_warm_up_compiles_all_that_a_run_needs():
     warm_up_points(True)
-    kernels = [anneal, insert_all, find_shares, move_prices, find_credits, fill_sectors, find_cheapest, grow_tree]
+    kernels = [
+        anneal,
+        insert_all,
+        find_shares,
+        move_prices,
+        find_multipliers,
+        fill_sectors,
+        find_cheapest,
+        grow_tree,
+    ]
     on_the_earth = from_points(np.asfortranarray(many(101).coordinates / 9), turn_cost=1, coordinates="lat-lon")
     for instance, shape in ((on_the_earth, {"first": 3}), (many(101, cost="angle", max_turn=150), {})):
         solve(instance, node_limit=1, **shape)

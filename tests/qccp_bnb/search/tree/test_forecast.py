@@ -22,12 +22,12 @@ class FibonacciTree:
 
 
 @pytest.mark.parametrize("growth", [0.0, 0.48, 1.0])
-def test_soundings_are_right_on_average_whatever_the_guess(growth):
-    incumbent, tools = Objective(random_problem(1, "integer")).no_incumbent(), FibonacciTree()
-    soundings = (
-        forecast.Sounding([(Subproblem(-8.0, NO_BITS), 1.0)], incumbent, growth, 1, seed) for seed in range(600)
+def test_knuths_estimate_is_right_on_average_whatever_the_guess(growth):
+    incumbent, expander = Objective(random_problem(1, "integer")).no_incumbent(), FibonacciTree()
+    probes = (
+        forecast.RandomProbe([(Subproblem(-8.0, NO_BITS), 1.0)], incumbent, growth, 1, seed) for seed in range(600)
     )
-    estimates = [sounding(tools, Deadline()).estimate for sounding in soundings]
+    estimates = [probe(expander, Deadline()).estimate for probe in probes]
     assert np.mean(estimates) == pytest.approx(88, rel=0.06)  # 1, 2, 4, 7, 12, 20, 33, 54, 88 nodes
 
 
@@ -37,7 +37,7 @@ def test_the_share_done_follows_the_search_and_a_run_can_be_repeated(hard, monke
     monkeypatch.setattr(forecast, "SHARE", 1.0)
     monkeypatch.setattr(history, "PROGRESS_SECONDS", 0.0)
     errors = []
-    for seed in range(3):  # a sounding is a random walk, and one run may be far off
+    for seed in range(3):  # a probe is a random walk, and one run may be far off
         entries = []
         result = qccp_bnb.solve(instance, start=solved, threads=1, seed=seed, progress=entries.append)
         assert (result.status, result.objective) == ("optimal", solved.objective)

@@ -9,8 +9,8 @@ from bounds.ascent.root import quick_multipliers
 from bounds.ascent.support import list_support, new_support
 from bounds.components import components
 from bounds.costs.parity import find_parity
+from bounds.cuts.dualising import left_sides
 from bounds.cuts.inequalities import no_cuts
-from bounds.cuts.riding import left_sides
 from bounds.cuts.separation import Separator
 from bounds.cuts.subtours import ends_towards
 from bounds.deadline import Deadline
@@ -23,7 +23,7 @@ from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.annealing import annealing
 from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.heuristics.cost_table import FEWEST_NODES, suits_a_table
-from qccp_bnb.search.heuristics.interface import Board
+from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.rounding import FEWEST_NODES as FEWEST_MATCHED
 from qccp_bnb.search.heuristics.windows import WorkingCover
@@ -33,7 +33,7 @@ from qccp_bnb.search.repair import round_to_cover
 
 
 def needed(bound: str, problem: Problem | None) -> tuple[list[str], list[str]]:
-    """The names of the rehearsals for a search, in two lists that take about as long. None is any problem."""
+    """The names of the runs for a search, in two lists that take about as long. None is any problem."""
     is_tour = problem is None or problem.is_tour
     has_table = problem is None or suits_a_table(problem)
     is_large = problem is None or (problem.node_count >= FEWEST_MATCHED and not has_table)
@@ -54,7 +54,7 @@ def needed(bound: str, problem: Problem | None) -> tuple[list[str], list[str]]:
 
 def tree(*, with_cuts: bool = False) -> None:
     links = split_links(_complete_graph(3).reduced)
-    Subtree(links, new_pseudo_costs(len(links.arc)), is_tour=False, certify=False, with_cuts=with_cuts).rehearse()
+    Subtree(links, new_pseudo_costs(len(links.arc)), is_tour=False, certify=False, with_cuts=with_cuts).warm_up()
 
 
 def tree_with_cuts() -> None:
@@ -66,20 +66,18 @@ def root() -> None:
 
 
 def heuristics() -> None:
-    board, rng = _board(), np.random.default_rng(0)
-    assert board.root
-    beliefs = Beliefs(
-        board.root.links, np.ones(board.problem.transition_count, np.bool_), board.root.multipliers, 1.0
-    )
+    view, rng = _view(), np.random.default_rng(0)
+    assert view.root
+    beliefs = Beliefs(view.root.links, np.ones(view.problem.transition_count, np.bool_), view.root.multipliers, 1.0)
     next(beliefs.guess(1.0, 1, 1, 1, rng))
-    working, cover = WorkingCover(board, board.root, rng), round_to_cover(board.problem, board.root.regret)
+    working, cover = WorkingCover(view, view.root, rng), round_to_cover(view.problem, view.root.regret)
     assert cover is not None
     working.load(cover)
     working.window(0, 2)
 
 
 def local_search() -> None:
-    next(annealing(_board(), np.random.default_rng(0)))
+    next(annealing(_view(), np.random.default_rng(0)))
 
 
 def large_graph() -> None:
@@ -98,8 +96,8 @@ def separation(*, is_tour: bool = False) -> None:
     links = split_links(_complete_graph(5).reduced)
     separator, is_live = Separator(links, is_tour=is_tour, certify=False), np.ones(len(links.end_node), np.bool_)
     solution = separator.solution(links.first_end, links.second_end, np.ones(len(links.cost)))
-    found, riders = separator.extended(no_cuts(), solution, is_live)
-    left_sides(links, riders, found.weight)
+    found, dualised = separator.extended(no_cuts(), solution, is_live)
+    left_sides(links, dualised, found.weight)
     packed = PackedProblem(links)
     packed.bound(np.ones(len(links.cost), np.bool_), np.zeros(len(links.arc)), np.inf)
     packed.pack(1.0)
@@ -121,9 +119,9 @@ def node_bound(name: str) -> None:
         load()(problem)(Node(problem, np.ones(problem.transition_count, np.bool_), np.inf, Deadline()))
 
 
-def _board() -> Board:
+def _view() -> SearchView:
     objective = _complete_graph(FEWEST_NODES)
-    return Board(objective.reduced, Deadline(), root=Root(objective, split_links(objective.reduced), None))
+    return SearchView(objective.reduced, Deadline(), root=Root(objective, split_links(objective.reduced), None))
 
 
 def _complete_graph(count: int) -> Objective:

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from bounds.deadline import Deadline, ExpiredError
 
-Crew: TypeAlias = Callable[..., None]
-"""`crew(function, count, *arguments)` calls `function(begin, end, *arguments)` for parts of `range(count)`."""
+ParallelLoop: TypeAlias = Callable[..., None]
+"""`parallel(function, count, *arguments)` calls `function(begin, end, *arguments)` for parts of `range(count)`."""
 
 PARTS_A_THREAD = 4
 """More even the load out, and cost more calls."""
@@ -17,11 +17,11 @@ PIECE = 1024
 """Nodes between two looks at a deadline."""
 
 
-def alone(function: Callable[..., object], count: int, *arguments: Any) -> None:
+def serial(function: Callable[..., object], count: int, *arguments: Any) -> None:
     function(0, count, *arguments)
 
 
-def crew_of(pool: Executor, threads: int) -> Crew:
+def on_threads(pool: Executor, threads: int) -> ParallelLoop:
     def together(function: Callable[..., object], count: int, *arguments: Any) -> None:
         parts = min(PARTS_A_THREAD * threads, count)
         limits = [count * part // parts for part in range(parts + 1)]
@@ -31,7 +31,7 @@ def crew_of(pool: Executor, threads: int) -> Crew:
     return together
 
 
-def until(deadline: Deadline, crew: Crew) -> Crew:
+def until(deadline: Deadline, parallel: ParallelLoop) -> ParallelLoop:
     """The same, but a loop is broken off with `ExpiredError` once the deadline has passed."""
 
     def in_pieces(begin: int, end: int, function: Callable[..., object], *arguments: Any) -> None:
@@ -40,4 +40,4 @@ def until(deadline: Deadline, crew: Crew) -> Crew:
                 raise ExpiredError
             function(start, min(start + PIECE, end), *arguments)
 
-    return lambda function, count, *arguments: crew(in_pieces, count, function, *arguments)
+    return lambda function, count, *arguments: parallel(in_pieces, count, function, *arguments)

@@ -1,9 +1,9 @@
-"""Credits: a number c(e) for each spoke, such that c(e) + c(f) is at most the cost of the turn between e and f.
+"""A multiplier c(e) for each half-edge, such that c(e) + c(f) is at most the cost of the turn between e and f.
 
-A route then costs at least the sum over its edges of their cost and their two credits, which is a linear problem.
-A stored spoke has a credit of its own. Any other takes that of the *sector* of the compass in which it lies.
+A route then costs at least the sum over its edges of their cost and their two multipliers: a linear problem.
+A candidate edge has multipliers of its own. Any other takes that of the *sector* of the compass in which it lies.
 
-For any numbers g, the conjugate g*(e) is the least of turn(e, f) − g(f) over all f. Then (g + g*) / 2 are credits.
+For any numbers g, the conjugate g*(e) is the least of turn(e, f) − g(f) over all f. Then c = (g + g*) / 2 will do.
 """
 
 import math
@@ -23,15 +23,15 @@ _LIMIT_SLACK = 1e-11
 
 
 @compiled
-def find_credits(
-    begin: int, end: int, edges: Edges, turn_cost: float, sharpest: float, credit: FloatArray, floor: FloatArray
+def find_multipliers(
+    begin: int, end: int, edges: Edges, turn_cost: float, sharpest: float, multiplier: FloatArray, floor: FloatArray
 ) -> None:
-    """Turn any numbers into credits that leave little unused. Each node's `floor` is the most by which they could
-    all have been raised, which is negative if they were too high; no credit ends lower than that would leave it."""
+    """Turn any numbers into multipliers that leave little unused. Each node's `floor` is the most by which they
+    could all have been raised, which is negative if they were too high; none ends lower than it would so."""
     upper, lower = np.empty(len(edges.start)), np.empty(len(edges.start))
     for via in range(begin, end):
         first, count = edges.start[via], edges.start[via + 1] - edges.start[via]
-        own = credit[first : first + count]
+        own = multiplier[first : first + count]
         _conjugate(edges, via, turn_cost, sharpest, own, upper)
         room = math.inf
         for place in range(count):
@@ -74,11 +74,11 @@ def fill_sectors(
     edges: Edges,
     turn_cost: float,
     sharpest: float,
-    credit: FloatArray,
+    multiplier: FloatArray,
     sectors: NDArray[np.float32],
 ) -> None:
-    """Credits for the sectors that agree with each other, and with the stored spokes. Sector k has its middle at
-    the heading 2πk / count. One more column has the least of them, for a spoke whose heading is not known."""
+    """Multipliers for the sectors that agree with each other, and with the candidate edges. Sector k has its middle
+    at the heading 2πk / count. One more column has the least of them, for an edge whose heading is not known."""
     count = sectors.shape[1] - 1
     width = 2 * math.pi / count
     reach = int(min((sharpest + 2 * OVERLAP) / width, count // 2))
@@ -87,12 +87,12 @@ def fill_sectors(
         ceiling = math.inf
         for sector in range(count):
             upper[sector] = -math.inf
-        for spoke in range(edges.start[via], edges.start[via + 1]):
-            if edges.far[spoke] == edges.point_count:
-                ceiling = -credit[spoke]
+        for half_edge in range(edges.start[via], edges.start[via + 1]):
+            if edges.far[half_edge] == edges.point_count:
+                ceiling = -multiplier[half_edge]
             else:
-                sector = int(edges.heading[spoke] / width + count + 0.5) & (count - 1)
-                upper[sector] = max(upper[sector], credit[spoke])
+                sector = int(edges.heading[half_edge] / width + count + 0.5) & (count - 1)
+                upper[sector] = max(upper[sector], multiplier[half_edge])
         _conjugate_sectors(upper, turn_cost * width, reach, scratch)
         highest = -math.inf
         for sector in range(count):

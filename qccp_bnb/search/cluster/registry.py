@@ -14,11 +14,11 @@ from distributed import KilledWorker
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.cluster import remote
-from qccp_bnb.search.cluster.connection import Connection, Roster
+from qccp_bnb.search.cluster.connection import Connection, WorkerList
 from qccp_bnb.search.tasks import Expanders
 
 
-class Crew:
+class WorkerRegistry:
     """A worker is `ready` once it has proved to have our release. It is sent each tree that has a task."""
 
     def __init__(self, connection: Connection, patience: float) -> None:
@@ -28,7 +28,7 @@ class Crew:
         self._connection = connection
         self._patience = patience
         self._trees: WeakKeyDictionary[Expanders, bytes] = WeakKeyDictionary()
-        self._roster: Roster | None = None
+        self._worker_list: WorkerList | None = None
         self._preparing: dict[str, tuple[Future[str], set[int]]] = {}
         self._prepared: dict[str, set[int]] = {}
         """With the keys of the trees that each has."""
@@ -38,26 +38,28 @@ class Crew:
 
     def add(self, tree: Expanders) -> None:
         if tree not in self._trees:
-            self._trees[tree], self._roster = zlib.compress(cloudpickle.dumps(replace(tree)), 1), None
+            self._trees[tree], self._worker_list = zlib.compress(cloudpickle.dumps(replace(tree)), 1), None
 
     def ready_for(self, tree: Expanders) -> frozenset[str]:
         return frozenset(worker for worker in self.ready if tree.key in self._prepared[worker])
 
     def update(self) -> bool:
         """Whether `ready` may have changed."""
-        roster = self._connection.roster
+        worker_list = self._connection.worker_list
         answered = [worker for worker, (future, _) in self._preparing.items() if future.done()]
-        if roster is self._roster and not answered:
+        if worker_list is self._worker_list and not answered:
             return False
-        self._roster = roster
+        self._worker_list = worker_list
         for worker in answered:
             self._judge(worker, *self._preparing.pop(worker))
-        for worker in self._preparing.keys() - roster.present:
+        for worker in self._preparing.keys() - worker_list.present:
             self._preparing.pop(worker)[0].cancel()
-        self._prepared = {worker: keys for worker, keys in self._prepared.items() if worker in roster.present}
-        self._refused = {worker: why for worker, why in self._refused.items() if worker in roster.present}
-        self.ready = {worker: threads for worker, threads in roster.running.items() if worker in self._prepared}
-        for worker in roster.running.keys() - self._preparing.keys() - self._refused.keys():
+        self._prepared = {worker: keys for worker, keys in self._prepared.items() if worker in worker_list.present}
+        self._refused = {worker: why for worker, why in self._refused.items() if worker in worker_list.present}
+        self.ready = {
+            worker: threads for worker, threads in worker_list.running.items() if worker in self._prepared
+        }
+        for worker in worker_list.running.keys() - self._preparing.keys() - self._refused.keys():
             self._prepare(worker)
         return True
 
@@ -70,16 +72,18 @@ class Crew:
 
     def tell_all(self, function: Callable[[str], None]) -> None:
         """Those that are paused or in doubt too, as they may be running a task."""
-        self._connection.broadcast(self._connection.roster.present - self._refused.keys(), function, self.token)
+        self._connection.broadcast(
+            self._connection.worker_list.present - self._refused.keys(), function, self.token
+        )
 
     def trouble(self) -> str | None:
         """Why the search must stop. Before any worker was ready there is nothing to lose, and it is an error."""
         now, connection = time.perf_counter(), self._connection
-        roster = connection.roster
-        if (self.ready or not roster.running.keys().isdisjoint(self._preparing)) and not connection.is_lost:
+        worker_list = connection.worker_list
+        if (self.ready or not worker_list.running.keys().isdisjoint(self._preparing)) and not connection.is_lost:
             self._last_hope = now
             return None
-        paused = roster.present - roster.running.keys() - self._refused.keys()
+        paused = worker_list.present - worker_list.running.keys() - self._refused.keys()
         if now - self._last_hope < self._patience and (self._has_worked or paused or not self._refused):
             return None
         if connection.is_lost:

@@ -1,6 +1,6 @@
 """The temperature of the ascent at a node, which follows the slack, so that nobody has to tune it.
 
-Smoothing lowers the bound by about the halving times the entropy of the probabilities. Hot ascents converge in
+Smoothing lowers the bound by about the temperature times the entropy of the probabilities. Hot ascents converge in
 few sweeps but lose much; cold ones lose little but crawl. The search does best when the loss is about the slack.
 """
 
@@ -21,13 +21,13 @@ COOLING = 0.38
 """Of each ascent at a node, against the one before it. A second, colder one halves the nodes on sparse graphs."""
 
 FEWEST_UNITS = 2048.0
-"""A halving of fewer units than this is too coarse for the ascent."""
+"""A temperature of fewer units than this is too coarse for the ascent."""
 
 
 _HOTTEST_UNITS = 2.0**20  # beyond this the cap on costs would blur the weights
 
 
-class Climate(NamedTuple):
+class TemperatureSchedule(NamedTuple):
     heat: float = 1.0
     """A factor on the temperature."""
     inertia: float = 0.75
@@ -36,7 +36,7 @@ class Climate(NamedTuple):
     """A second ascent is skipped unless this share of the first one's loss would close the node."""
 
 
-def first_halving(inherited: float | None, slack: float, resolution: float, node_count: int) -> float:
+def first_temperature(inherited: float | None, slack: float, resolution: float, node_count: int) -> float:
     """For a subtree's root, whose slack may have changed a great deal while it waited in the queue."""
     hottest, usual, coldest = (_wanted(slack, resolution, entropy * node_count) for entropy in (0, 2, 16))
     return usual if inherited is None else min(max(inherited, coldest), hottest)
@@ -50,12 +50,16 @@ _compiled_wanted = inner(_wanted)
 
 
 @inner
-def next_halving(climate: Climate, halving: float, slack: int, resolution: float, entropy: float) -> float:
-    wanted = _compiled_wanted(climate.heat * slack, resolution, entropy)
-    return min(halving * (min(wanted / halving, 16.0)) ** (1 - climate.inertia), MOST_LAG * wanted, _HOTTEST_UNITS)
+def next_temperature(
+    schedule: TemperatureSchedule, temperature: float, slack: int, resolution: float, entropy: float
+) -> float:
+    wanted = _compiled_wanted(schedule.heat * slack, resolution, entropy)
+    return min(
+        temperature * (min(wanted / temperature, 16.0)) ** (1 - schedule.inertia), MOST_LAG * wanted, _HOTTEST_UNITS
+    )
 
 
 @inner
-def worth_cooling(halving: float, slack_before: int, slack: int, resolution: float) -> bool:
+def worth_cooling(temperature: float, slack_before: int, slack: int, resolution: float) -> bool:
     """Whether the last ascent closed half of the slack, as happens where smoothing is all that is left of it."""
-    return 2 * slack + resolution < slack_before + resolution / 2 and halving * COOLING > FEWEST_UNITS / 4
+    return 2 * slack + resolution < slack_before + resolution / 2 and temperature * COOLING > FEWEST_UNITS / 4
