@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from qccp_bnb.baseline import solve_baseline
     from qccp_bnb.bounding import bound
     from qccp_bnb.errors import InputError
-    from qccp_bnb.formats.arrays import from_arcs, from_distances, from_points
-    from qccp_bnb.formats.networkx_graphs import from_networkx, to_networkx
-    from qccp_bnb.formats.reading import read
-    from qccp_bnb.formats.routes import write_route
-    from qccp_bnb.formats.writing import write
+    from qccp_bnb.instances.arrays import from_arcs, from_distances, from_points
+    from qccp_bnb.instances.networkx_graphs import from_networkx, to_networkx
+    from qccp_bnb.instances.reading import read
+    from qccp_bnb.instances.routes import write_route
+    from qccp_bnb.instances.writing import write
     from qccp_bnb.model.instance import Instance
     from qccp_bnb.model.result import Result
     from qccp_bnb.pictures import plot
@@ -48,19 +48,19 @@ _HOMES = {
     "Instance": "model.instance",
     "Result": "model.result",
     "bound": "bounding",
-    "from_arcs": "formats.arrays",
-    "from_distances": "formats.arrays",
-    "from_networkx": "formats.networkx_graphs",
-    "from_points": "formats.arrays",
+    "from_arcs": "instances.arrays",
+    "from_distances": "instances.arrays",
+    "from_networkx": "instances.networkx_graphs",
+    "from_points": "instances.arrays",
     "plot": "pictures",
-    "read": "formats.reading",
+    "read": "instances.reading",
     "solve": "solver",
     "solve_baseline": "baseline",
     "study": "studies",
-    "to_networkx": "formats.networkx_graphs",
+    "to_networkx": "instances.networkx_graphs",
     "verify": "verification",
-    "write": "formats.writing",
-    "write_route": "formats.routes",
+    "write": "instances.writing",
+    "write_route": "instances.routes",
 }
 
 

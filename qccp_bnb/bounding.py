@@ -11,8 +11,8 @@ from bounds.methods import bound_method
 from bounds.problem import Problem, consecutive_pairs
 from bounds.result import BoundMethod, BoundResult
 from qccp_bnb.errors import InputError
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit
 

@@ -15,11 +15,11 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import read_start
+from qccp_bnb.instances.presenting import presented
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result
-from qccp_bnb.presenting import presented
 from qccp_bnb.reductions import run_search
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
 from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints

@@ -17,8 +17,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, load, store
+from bounds.compiling.vectors import load, store
 
 Int32Array: TypeAlias = NDArray[np.int32]
 Float32Array: TypeAlias = NDArray[np.float32]

@@ -6,8 +6,9 @@ from bounds.ascent.blocks import DEAD, QUANTUM_BITS, Blocks, Int32Array
 from bounds.ascent.repricing import MOST_QUANTA, Repricing
 from bounds.ascent.rows import CHUNK, CHUNKS, ROWS, TOUCHED, Rows
 from bounds.ascent.sweeps import FARTHEST_MOVE, Smoothing, exp2
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, floats, ints, lane_bits, load, maximum, minimum, store, total, where
+from bounds.compiling.vectors import floats, ints, lane_bits, load, maximum, minimum, store, total, where
 from bounds.problem import IntArray
 
 FARTHEST_WEIGHT_MOVE = 8.0

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from bounds.ascent.blocks import DEAD, Blocks, Group, Int32Array, cell_stop, set_group
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, lane_numbers, load, store
+from bounds.compiling.vectors import lane_numbers, load, store
 
 SIDES = 3
 """Rows, columns and solos. Side s of node v has the number 3v + s."""

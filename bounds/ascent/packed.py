@@ -11,8 +11,8 @@ from bounds.ascent.blocks import CAP, QUANTUM_BITS, Int32Array, blocks_in, new_b
 from bounds.ascent.layout import Plan
 from bounds.ascent.repricing import EMPTY
 from bounds.ascent.workspace import Workspace, aligned, new_workspace
+from bounds.compiling import LANES
 from bounds.compiling.decorators import kernel
-from bounds.compiling.vectors import LANES
 from bounds.links import Links
 from bounds.memory import require_bytes
 from bounds.problem import BoolArray, FloatArray

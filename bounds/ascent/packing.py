@@ -25,8 +25,9 @@ from bounds.ascent.layout import (
     place_slots,
     plan_groups,
 )
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, gather, lane_bits, load, lowest_lane, maximum, store, where
+from bounds.compiling.vectors import gather, lane_bits, load, lowest_lane, maximum, store, where
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 

@@ -17,9 +17,9 @@ from bounds.ascent.blocks import (
     group_at,
     slot_stop,
 )
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import (
-    LANES,
     Vector,
     gather,
     ints,

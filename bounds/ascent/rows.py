@@ -26,8 +26,9 @@ from bounds.ascent.blocks import (
 from bounds.ascent.layout import is_settled_end
 from bounds.ascent.riders import Riders
 from bounds.ascent.workspace import Workspace
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, load, store
+from bounds.compiling.vectors import load, store
 from bounds.problem import IntArray
 
 Places: TypeAlias = NDArray[np.uint32]

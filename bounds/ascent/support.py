@@ -7,8 +7,9 @@ import numpy as np
 from bounds.ascent.blocks import DEAD, Int32Array, blocks_in, cell_of, first_mate, group_at, slot_stop
 from bounds.ascent.layout import SIDES
 from bounds.ascent.workspace import Workspace
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner, kernel
-from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane
+from bounds.compiling.vectors import lane_bits, load, lowest_lane
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray
 

@@ -10,7 +10,7 @@ from bounds.ascent.layout import SIDES, SIZE_CLASSES, Layout
 from bounds.ascent.packing import Origins
 from bounds.ascent.repricing import Repricing
 from bounds.ascent.sweeps import Smoothing
-from bounds.compiling.vectors import LANES
+from bounds.compiling import LANES
 from bounds.links import Links, find_hubs
 
 _ALIGNMENT = 64  # bytes: a vector that straddles two cache lines loads at half the speed

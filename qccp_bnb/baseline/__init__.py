@@ -13,10 +13,10 @@ from qccp_bnb.baseline.model_files import write_model_file
 from qccp_bnb.baseline.models import MODELS, with_node_order
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
+from qccp_bnb.instances.presenting import presented
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import Result
-from qccp_bnb.presenting import presented
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
 from qccp_bnb.support.output import check_suffix, check_writable

@@ -50,7 +50,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bound_progress import bound_progress
     from qccp_bnb.display.bound_table import print_bound_table
-    from qccp_bnb.restrictions import restricted
+    from qccp_bnb.instances.restrictions import restricted
     from qccp_bnb.support.interrupts import cancel_on_interrupt
 
     check_condition(arguments.condition, arguments.method)

@@ -81,7 +81,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from qccp_bnb.formats.writing import format_of_suffix, left_out, write
+    from qccp_bnb.instances.writing import format_of_suffix, left_out, write
 
     check_writable(arguments.output, *([arguments.qaplib] if arguments.family == "qap" else []))
     instance = _generate(arguments)

@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.description import print_description
-    from qccp_bnb.formats.description import describe
+    from qccp_bnb.instances.description import describe
 
     description = describe(read_unpriced(arguments))
     say_notes(f"{arguments.file}: {note}" for note in description["input_notes"])

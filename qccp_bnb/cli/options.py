@@ -11,7 +11,7 @@ from qccp_bnb.model.options import COORDINATES, COSTS, SHAPE
 from qccp_bnb.support.text import printable
 
 if TYPE_CHECKING:
-    from qccp_bnb.formats.reading import Reading
+    from qccp_bnb.instances.reading import Reading
     from qccp_bnb.model.instance import Instance
 
 ANSWERED = 0
@@ -73,8 +73,8 @@ def read_instance(
 
     A command that takes several files gives each as `path`. A flag then counts for the files that it suits.
     """
-    from qccp_bnb.formats.reading import read_file
     from qccp_bnb.formats.results import recorded_options
+    from qccp_bnb.instances.reading import read_file
 
     if path is None:
         ends = getattr(arguments, "first", None), getattr(arguments, "last", None)
@@ -84,14 +84,14 @@ def read_instance(
 
 def read_unpriced(arguments: argparse.Namespace) -> "Reading":
     """For a command that can do without costs for points. It has yet to say the notes."""
-    from qccp_bnb.formats.reading import read_file
+    from qccp_bnb.instances.reading import read_file
 
     return read_file(arguments.file, _flags(arguments), needs_costs=False)
 
 
 def said(reading: "Reading", first: str | None = None, last: str | None = None) -> "Instance":
     """The instance, once its notes are said. They depend on the ends that are named."""
-    from qccp_bnb.formats.pricing import with_ends
+    from qccp_bnb.instances.pricing import with_ends
 
     instance = with_ends(reading.instance, first, last)
     say_notes(f"{reading.place}: {note}" for note in instance.notes)

@@ -34,8 +34,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.results import read_answer
     from qccp_bnb.formats.source import located
+    from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
     from qccp_bnb.pictures import picture_kind, plot
-    from qccp_bnb.restrictions import restricted, restricted_as_recorded
 
     picture_kind(arguments.output)
     check_outputs([*input_files(arguments), arguments.result], arguments.output)

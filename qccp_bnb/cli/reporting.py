@@ -56,7 +56,8 @@ def report(result: "Result", instance: "Instance", arguments: argparse.Namespace
 
 
 def _save(result: "Result", instance: "Instance", output: str) -> None:
-    from qccp_bnb.formats.routes import is_route_file, write_route
+    from qccp_bnb.formats.routes import is_route_file
+    from qccp_bnb.instances.routes import write_route
 
     if not is_route_file(output):
         write_json(output, result.to_json())

@@ -1,18 +1,11 @@
-"""Reading and writing instances. Names are imported on first use, so that `--help` can list the options quickly."""
+"""Bytes to plain records, and back. Joining, pricing and building a problem are for `instances`."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from qccp_bnb.formats.reading import read
-    from qccp_bnb.formats.writing import write
-
-__all__ = ["read", "write"]
-
-_HOMES = {"read": "reading", "write": "writing"}
+from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Release 0.1.0 exported `read` and `write` from here too."""
+    if name not in ("read", "write"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module("qccp_bnb"), name)

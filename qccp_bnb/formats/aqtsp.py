@@ -9,12 +9,13 @@ from itertools import islice
 
 import numpy as np
 
-from bounds.problem import FloatArray, Problem
+from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.folding import folded_exactly
 from qccp_bnb.formats.numerals import NUMERAL, number_text, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import Source, has_content, located
 from qccp_bnb.model.instance import Instance
 
@@ -32,7 +33,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return len(lines[1]) > 1 or (len(lines) == 3 and len(lines[2]) == 1)
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Listing:
     source.format = "aqtsp"
     size = parse_numeral(source.first_line)
     if not size.is_integer():
@@ -62,11 +63,9 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     is_arc = is_allowed.any(axis=2) | is_allowed.any(axis=0)
     arc = np.cumsum(is_arc).reshape(n, n) - 1
     j, i, k = np.nonzero(is_allowed.transpose(1, 0, 2))
-    first, second, cost = arc[i, j], arc[j, k], cube[i, j, k]
-    del i, j, k, cube, pieces
+    turns = Transitions(arc[i, j], arc[j, k], cube[i, j, k], np.inf)
     tail, head = np.nonzero(is_arc)
-    problem = Problem.build(n, tail, head, 0.0, first, second, cost)
-    return Instance(source.name, tuple(range(1, n + 1)), problem, None, options.given("decimal"))
+    return Listing(source.name, range(1, n + 1), tail, head, np.zeros(len(tail)), turns, options.given("decimal"))
 
 
 def text(instance: Instance) -> Iterator[str]:

@@ -12,10 +12,9 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.listing import listed_problem
-from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
 from qccp_bnb.model.instance import Instance, Label
@@ -31,7 +30,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return _START.match(source.first_line) is not None
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Listing:
     source.format = "instance JSON"
     document = load_object(source, FORMAT_VERSION)
     _check_keys(document)
@@ -44,8 +43,7 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     graph = _Graph(_labels(document["nodes"]))
     _each(document, "arcs", limits.MOST_ARCS, graph.add_arc)
     _each(document, "transitions", limits.MOST_TRANSITIONS, graph.add_transition)
-    problem = graph.problem(default, source.notes)
-    return Instance(name, tuple(graph.node), problem, _coordinates(document, len(graph.node)))
+    return graph.listing(name, default)._replace(coordinates=_coordinates(document, len(graph.node)))
 
 
 def text(instance: Instance) -> Iterator[str]:
@@ -89,12 +87,13 @@ class _Graph:
             )
         self._transition_cost[key] = _transition_cost(entry[3])
 
-    def problem(self, default: float, notes: Notes) -> Problem:
+    def listing(self, name: str, default: float) -> Listing:
         tail, head = np.array(list(self._arc), np.int64).reshape(-1, 2).T
         keys = np.fromiter(self._transition_cost, np.int64)
         cost = np.fromiter(self._transition_cost.values(), np.float64)
         first, second = np.divmod(keys, max(len(tail), 1))
-        return listed_problem(list(self.node), tail, head, self._arc_cost, first, second, cost, default, notes)
+        turns = Transitions(first, second, cost, default)
+        return Listing(name, list(self.node), tail, head, np.array(self._arc_cost), turns)
 
     def _find(self, label: Any) -> int:
         if is_label(label) and label in self.node:

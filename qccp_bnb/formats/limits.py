@@ -4,6 +4,7 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
 from qccp_bnb.model.rule import MOST_TABULATED_POINTS
 
 MOST_NODES = 1_000_000
@@ -80,3 +81,13 @@ def checked_number(value: float) -> float:
             f"keep integers within 2^53, or write {float(value)!r} to accept the rounding"
         )
     return float(value)
+
+
+def check_graph_size(node_count: int, arc_count: int) -> None:
+    limits.check_count(node_count, "nodes", limits.MOST_NODES)
+    limits.check_count(arc_count, "arcs", limits.MOST_ARCS)
+
+
+def check_complete(node_count: int) -> None:
+    """Refuse a complete graph with too many transitions."""
+    check_count(node_count * (node_count - 1) ** 2, "transitions", MOST_TRANSITIONS)

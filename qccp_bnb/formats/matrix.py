@@ -14,15 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.listing import note_loop_transitions
-from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.source import Source, located, quoted
-from qccp_bnb.model.instance import Instance
 
 _ZERO_CELL = b"   0.0000000e+00"
 """As MATLAB's `save -ascii` writes it, like every number, in 16 characters."""
@@ -48,7 +46,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return NUMERAL.fullmatch(source.first_line) is not None
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Listing:
     source.format = "matrix"
     lines = source.lines()
     node_count = _count(lines, "nodes", 1)
@@ -59,8 +57,8 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     costs = _matrix(lines, "Q", arc_count, limits.MOST_TRANSITIONS + arc_count)
     for number, _ in lines:
         raise InputError(f"line {number}: the file goes on after the {arc_count} rows of Q; remove the rest")
-    problem = _problem(node_count, tail, head, costs, numbered, source.notes)
-    return Instance(source.name, tuple(range(1, node_count + 1)), problem)
+    graph = Listing(source.name, range(1, node_count + 1), tail, head, np.zeros(arc_count))
+    return graph.with_q(*_earlier_and_later(tail, head, costs, numbered), costs.value)
 
 
 def qaplib_hint(line: str) -> str:
@@ -173,9 +171,8 @@ def _arcs(adjacency: _Matrix, arc_count: int) -> tuple[IntArray, IntArray, bool]
     return adjacency.row[entries], adjacency.column[entries], numbered
 
 
-def _problem(
-    node_count: int, tail: IntArray, head: IntArray, costs: _Matrix, numbered: bool, notes: Notes
-) -> Problem:
+def _earlier_and_later(tail: IntArray, head: IntArray, costs: _Matrix, numbered: bool) -> tuple[IntArray, IntArray]:
+    """The two arcs of each non-zero of Q."""
     diagonal = costs.row == costs.column
     readings = [(costs.row, costs.column)]
     if numbered:
@@ -190,16 +187,4 @@ def _problem(
             f"{costs.place(entry)}: Q is {costs.value[entry]:g} here, but {f} does not follow {e}; "
             "make it 0, or check the order of the arcs"
         )
-    note_loop_transitions(range(1, node_count + 1), tail, head, earlier, later, costs.value, notes)
-
-    arc_cost = np.zeros(len(tail))
-    arc_cost[costs.row[diagonal]] = costs.value[diagonal]
-    first, second = consecutive_pairs(node_count, tail, head)
-    keys = first * len(tail) + second
-    order = np.argsort(keys)
-    cost = np.zeros(len(keys))
-    listed = np.searchsorted(keys[order], (earlier * len(tail) + later)[~diagonal])
-    cost[order[listed]] = costs.value[~diagonal]
-    closed = np.isinf(arc_cost)  # the arc keeps its number, and loses its transitions
-    cost[closed[first] | closed[second]] = np.inf
-    return Problem.build(node_count, tail, head, np.where(closed, 0.0, arc_cost), first, second, cost)
+    return earlier, later

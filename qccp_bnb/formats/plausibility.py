@@ -87,3 +87,9 @@ def _look_like_degrees(points: FloatArray) -> bool:
         return False
     from_origin, side = np.hypot(*np.clip(0, low, high)), (high - low).max()
     return bool(from_origin > max(side / 2, _LEAST_DEGREES_FROM_ORIGIN) or side > 180)
+
+
+def note_diagonal(distances: FloatArray, notes: Notes) -> None:
+    diagonal = distances.diagonal()
+    if (np.isfinite(diagonal) & (diagonal != 0)).any():
+        notes.ignored(["the diagonal"], "a matrix of distances has no loops; list from,to,cost to have them")

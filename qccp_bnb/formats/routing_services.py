@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +10,14 @@ from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark
-from qccp_bnb.formats.networks import distance_instance
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import Closed, ReadOptions
+from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source, located
 from qccp_bnb.formats.strict_json import load, number, shown
 from qccp_bnb.formats.tables.names import cell_text
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.instance import Label
 
 _MARK = re.compile(
     r'"(?:durations|distances|times|sources|destinations|sources_to_targets|(?:origin|destination)_addresses)"'
@@ -52,7 +51,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     )
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Distances:
     source.format = "routing matrix JSON"
     document = load(source)
     try:
@@ -67,10 +66,9 @@ def parse(source: Source, options: ReadOptions) -> Instance:
     stops = _stops(answer, len(matrix))
     nodes, places = _labels(stops, source.notes), [stop.place for stop in stops]
     points = PointSet(source.name, tuple(nodes), np.array(places), True) if all(places) else None
-    instance = distance_instance(source.name, nodes, matrix, options, source.notes, points)
     # A route's length on the Earth is in metres, which the great circles give where the costs do not.
     is_length = measure == "distances" and (answer.unit == "m" or points is None)
-    return instance if is_length else replace(instance, arc_length=None)
+    return Distances(source.name, nodes, matrix, points, is_length)
 
 
 def _of_rows(document: dict[str, Any]) -> _Answer:
@@ -141,7 +139,7 @@ def _square(rows: Any, closed: Closed | None) -> FloatArray:
     """null is a leg for which the service found no route. Python may have saved it as NaN or Infinity."""
     if not isinstance(rows, list) or any(not isinstance(row, list) or len(row) != len(rows) for row in rows):
         raise InputError("expected as many rows as columns; ask for the matrix from all stops to all")
-    limits.check_count(len(rows) * (len(rows) - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    limits.check_complete(len(rows))
     matrix = np.full((len(rows), len(rows)), np.inf)
     for i, j in np.ndindex(matrix.shape):
         if rows[i][j] not in (None, math.inf) and rows[i][j] == rows[i][j]:

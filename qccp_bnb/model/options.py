@@ -1,7 +1,7 @@
 """The options that change the problem, which every command and call shares, and which results record.
 
 Each is a flag and a keyword of the same name. A new one is a field here, a flag in `cli/options.py`, and its effect
-in `formats/pricing.py` or `restrictions.py`.
+in `instances/pricing.py` or `instances/restrictions.py`.
 """
 
 import math
@@ -56,7 +56,7 @@ class ProblemOptions:
         if self.join is not None:
             kind, size = self.joining
             object.__setattr__(self, "join", kind if kind in ("all", "unit") else f"{kind}:{size}")
-        if self.cost not in (None, "tsplib") and (weights := self.given(*WEIGHTS)):
+        if self.has_formula and (weights := self.given(*WEIGHTS)):
             raise InputError(
                 f"{flag(min(weights))} takes the place of --cost {self.cost}, which has weights of its own; "
                 "leave one out"
@@ -72,6 +72,11 @@ class ProblemOptions:
     def prices_points(self) -> bool:
         """A limit on the turn, with nothing else, asks for the shortest route that keeps it."""
         return bool(self.given("cost", *WEIGHTS, "max_turn"))
+
+    @property
+    def has_formula(self) -> bool:
+        """Whether `cost` names a formula for turns."""
+        return self.cost not in (None, "tsplib")
 
     @property
     def joining(self) -> tuple[str, float]:

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.results import given_cycles
+from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result
 from qccp_bnb.pictures.cover import draw_cover
 from qccp_bnb.pictures.progress import draw_progress
 from qccp_bnb.pictures.style import picture_style
-from qccp_bnb.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.support.keyword_checks import check_choice
 from qccp_bnb.support.output import atomic_file
 

@@ -10,10 +10,10 @@ from bounds.deadline import Deadline
 from bounds.memory import memory_errors
 from bounds.node_bound import NodeBound
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import read
+from qccp_bnb.instances.reading import read
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import PRICING
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
 from qccp_bnb.studies.names import distinct

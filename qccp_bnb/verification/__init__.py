@@ -9,9 +9,9 @@ from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import plain_bound, plain_number
-from qccp_bnb.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit, thread_count
 from qccp_bnb.verification.case import Case, Evidence, Finding

@@ -15,7 +15,7 @@ import psutil
 
 import qccp_bnb
 from qccp_bnb.generators.floor_plans import grid_instance
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 
 Value = TypeVar("Value")
 

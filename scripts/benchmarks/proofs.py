@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import qccp_bnb
 from qccp_bnb import Instance, generators
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from scripts.benchmarks.contenders import Outcome, Peer, check_agreement, ours, peers_for
 from scripts.benchmarks.harness import (
     PUBLIC_DATA,

@@ -5,12 +5,11 @@ from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.attributed_graphs import AttributedGraph, Attributes, Edge, graph_instance
-from qccp_bnb.formats.listing import check_graph_size
+from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.records import AttributedGraph, Attributes, Edge
 from qccp_bnb.formats.source import Source, quoted
-from qccp_bnb.model.instance import Instance
 
 _IS_DIRECTED = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
 _SEVERAL_GRAPHS = "the file has several graphs, or nested ones; keep one"
@@ -20,12 +19,8 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return has_root(source.head, "graphml")
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> AttributedGraph:
     source.format = "GraphML"
-    return graph_instance(load(source), source, options)
-
-
-def load(source: Source) -> AttributedGraph:
     tree, drawing = XmlTree(("node", "edge")), _Drawing()
     nodes: dict[str, Attributes] = {}
     edges: list[Edge] = []

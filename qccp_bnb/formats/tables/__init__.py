@@ -5,21 +5,21 @@ from collections.abc import Callable
 
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.source import Source
-from qccp_bnb.formats.tables.arcs import arc_instance
+from qccp_bnb.formats.tables.arcs import arc_listing
 from qccp_bnb.formats.tables.header import find_header, looks_like_a_table, named_header
 from qccp_bnb.formats.tables.headless import has_count_of_points
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import Table, note_others, read_table
-from qccp_bnb.formats.tables.transitions import transition_instance
+from qccp_bnb.formats.tables.transitions import transition_listing
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.instance import Instance
 
 _WORD_OUTSIDE_COMMENTS = re.compile(r"(?im)^[^#%\n]*[a-dghj-mo-z]")
 """Any letter that is not in 1e5 or Inf."""
-_KINDS: dict[str, Callable[[Table, ReadOptions], Instance | PointSet]] = {
-    "transitions": transition_instance,
-    "arcs": arc_instance,
+_KINDS: dict[str, Callable[[Table, ReadOptions], Listing | PointSet]] = {
+    "transitions": transition_listing,
+    "arcs": arc_listing,
     "points": point_set,
 }
 
@@ -32,7 +32,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return looks_like_a_table(source, options)
 
 
-def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
+def parse(source: Source, options: ReadOptions) -> Listing | PointSet:
     source.hold()
     header = find_header(source, options)
     source.format = f"CSV {header.kind}"

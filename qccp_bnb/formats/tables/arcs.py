@@ -4,22 +4,21 @@ from pathlib import Path
 
 import numpy as np
 
-from bounds.problem import BoolArray, IntArray, Problem
+from bounds.problem import BoolArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.closed_legs import without_closed
-from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted
+from qccp_bnb.formats.records import Colours, Listing
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_cost, read_figures
 from qccp_bnb.formats.tables.headings import names_a_length
 from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.model.instance import Instance
 
 
-def arc_instance(table: Table, options: ReadOptions) -> Instance:
+def arc_listing(table: Table, options: ReadOptions) -> Listing:
     _check_columns(table, options)
     figures = read_figures(table, {"cost": FORBIDDING, "reverse_cost": FORBIDDING}, options.decimal, options.closed)
     cost, line = figures.get("cost", np.zeros(len(table.line))), table.line
@@ -46,14 +45,12 @@ def arc_instance(table: Table, options: ReadOptions) -> Instance:
         tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
     tail, head, cost, colour = _kept(cost < np.inf, tail, head, cost, colour)
 
-    first, second = every_transition(n, tail, head)
-    applied, turn_cost = options.given("undirected"), np.zeros(len(first))
+    applied, turns = options.given("undirected"), None
     if colours is not None and options.reload_costs is not None:
-        turn_cost = read_reload_costs(table.source, colours, options)[colour[first], colour[second]]
+        turns = Colours(colour, read_reload_costs(table.source, colours, options))
         applied |= {"reload_costs": Path(options.reload_costs).name, **options.given("symmetric_reloads")}
         applied["unlisted"] = recorded_unlisted(options.unlisted)
-    problem = Problem.build(n, tail, head, cost, first, second, turn_cost)
-    return Instance(table.source.name, tuple(nodes), problem, None, applied)
+    return Listing(table.source.name, nodes, tail, head, cost, turns, applied)
 
 
 def _kept(is_kept: BoolArray, *columns: np.ndarray) -> list[np.ndarray]:

@@ -5,29 +5,30 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.listing import first_repeat
-from qccp_bnb.formats.networks import distance_instance, note_diagonal
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.formats.plausibility import note_diagonal
+from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source, quoted
 from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
+from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.formats.tables.rows import Column, Table, note_others, read_table
 from qccp_bnb.formats.tables.squares import NO_ARC, find_square
-from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.instance import Label
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
     return find_square(source, options) is not None
 
 
-def parse(source: Source, options: ReadOptions) -> Instance:
+def parse(source: Source, options: ReadOptions) -> Distances:
     source.format = "CSV distances"
     square = find_square(source, options)
     assert square is not None
     header, notes = square.header, source.notes
     roles = [role for role in header.column if role != "from"]
-    limits.check_count(len(roles) * (len(roles) - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    limits.check_complete(len(roles))
     source.hold()
     table = read_table(source, header, ReadOptions(labels="exact"))
     source.details.pop("columns")
@@ -50,7 +51,7 @@ def parse(source: Source, options: ReadOptions) -> Instance:
         notes.add("the table is square, and was guessed to be a matrix of distances; if not, add --columns")
     note_diagonal(distances, notes)
     source.applied |= options.given("decimal", "labels", *["matrix_labels"] * (square.count_line is None))
-    return distance_instance(source.name, nodes, distances, options, notes)
+    return Distances(source.name, nodes, distances)
 
 
 def _sides(table: Table, roles: list[str], has_top: bool) -> dict[str, Column]:

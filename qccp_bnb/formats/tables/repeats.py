@@ -6,7 +6,6 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.listing import first_repeat
 
 
 def check_once(keys: IntArray, line: IntArray, thing: str, cure: str = "keep one") -> None:
@@ -34,3 +33,13 @@ def lacking_reverse(
                 f"keep one, or leave out {flag}"
             )
     return np.flatnonzero(~is_listed)
+
+
+def first_repeat(keys: IntArray) -> tuple[int, int] | None:
+    """The first place whose key came before, after the place where it did."""
+    order = np.argsort(keys, kind="stable")
+    repeats = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
+    if not len(repeats):
+        return None
+    place = repeats[order[repeats + 1].argmin()]
+    return int(order[place]), int(order[place + 1])

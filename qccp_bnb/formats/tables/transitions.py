@@ -5,18 +5,17 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.closed_legs import without_closed
-from qccp_bnb.formats.listing import listed_problem
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
+from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.names import read_nodes
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.model.instance import Instance
 
 
-def transition_instance(table: Table, options: ReadOptions) -> Instance:
+def transition_listing(table: Table, options: ReadOptions) -> Listing:
     if "cost" not in table.columns:
         raise InputError(f"line {table.header.line}: no column is called cost; name it with --columns cost=HEADING")
     figures = read_figures(table, {"cost": FORBIDDING, "arc_cost": {"": np.nan}}, options.decimal, options.closed)
@@ -46,10 +45,9 @@ def transition_instance(table: Table, options: ReadOptions) -> Instance:
             table.source.notes.add(
                 f"{counted(len(unpriced), 'arc')} given no arc_cost, starting with {ends}, and cost 0"
             )
-    unlisted = unlisted_cost(options.unlisted)
-    problem = listed_problem(nodes, tail, head, arc_cost, first, second, cost, unlisted, table.source.notes)
+    turns = Transitions(first, second, cost, unlisted_cost(options.unlisted))
     applied = {"unlisted": recorded_unlisted(options.unlisted), **options.given("undirected")}
-    return Instance(table.source.name, tuple(nodes), problem, None, applied)
+    return Listing(table.source.name, nodes, tail, head, arc_cost, turns, applied)
 
 
 def _set_arc_costs(arc_cost: FloatArray, arc: IntArray, stated: FloatArray, line: IntArray) -> None:

@@ -7,19 +7,17 @@ import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.listing import first_repeat
-from qccp_bnb.formats.networks import distance_instance
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import without_closing_point
+from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.formats.tsplib.parts import Lines, Parts, read_parts, with_points
 from qccp_bnb.formats.tsplib.weights import computed_weights, weight_matrix
 from qccp_bnb.model.geometry.metrics import MATRIX_METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.geometry.pricing import FORMULAS
-from qccp_bnb.model.instance import Instance
 
 _MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE *:)")
 _IN_MINUTES = ("GEO", "GEO_MEEUS")
@@ -31,7 +29,7 @@ def recognises(source: Source, options: ReadOptions) -> bool:
     return _MARK.search(source.head) is not None
 
 
-def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
+def parse(source: Source, options: ReadOptions) -> Distances | PointSet:
     source.hold()
     parts, notes = read_parts(source), source.notes
     source.applied |= options.given("decimal")
@@ -46,7 +44,7 @@ def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
         if options.cost != "tsplib" or found.metric is None:
             notes.ignored(["SCALE"] * (parts.number("SCALE", 1) != 1), "it only counts under --cost tsplib")
         elif found.metric in MATRIX_METRICS or parts.number("SCALE", 1) != 1:
-            return distance_instance(name, found.labels, computed_weights(parts, found), options, notes, found)
+            return Distances(name, found.labels, computed_weights(parts, found), found)
         return found
 
     source.format = "TSPLIB weights"
@@ -54,7 +52,7 @@ def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
         (each for each in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if each in parts.sections), None
     )
     points = None if section is None else _points(source, name, parts, section, options)
-    if points is not None and options.cost in FORMULAS:
+    if points is not None and options.has_formula:
         notes.ignored(["the EDGE_WEIGHT_SECTION"], "--cost tsplib uses it, and --turn-cost may be added")
         return points
     weights = weight_matrix(parts, options.decimal)
@@ -67,7 +65,7 @@ def parse(source: Source, options: ReadOptions) -> Instance | PointSet:
             points, labels=tuple(points.labels[at] for at in order), coordinates=points.coordinates[order]
         )
     nodes = range(1, len(weights) + 1) if points is None else points.labels
-    return distance_instance(name, nodes, weights, options, notes, points)
+    return Distances(name, nodes, weights, points)
 
 
 def _points(source: Source, name: str, parts: Parts, section: str, options: ReadOptions) -> PointSet:

@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import Any, Self, TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.output import atomic_file
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.fingerprint import fingerprint
+from qccp_bnb.instances.restrictions import RESTRICTIONS
+from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.restrictions import RESTRICTIONS
 from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
 from qccp_bnb.search.monitoring.history import FIGURES
 from qccp_bnb.search.monitoring.monitor import Past

@@ -26,9 +26,9 @@ from bounds.ascent.blocks import (
 )
 from bounds.ascent.packed import PackedProblem
 from bounds.ascent.workspace import aligned
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner, kernel
 from bounds.compiling.vectors import (
-    LANES,
     Vector,
     floats,
     gather,

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from bounds.ascent.blocks import Int32Array
 from bounds.ascent.workspace import aligned
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, ints, least_lane, load, minimum
+from bounds.compiling.vectors import ints, least_lane, load, minimum
 from bounds.problem import IntArray
 from qccp_bnb.search.heuristics.cost_table import CostTable
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import qccp_bnb
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from tests.enumeration import optimum
 from tests.public_data import public_file
 from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims, each_setting, solved_by_highs

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import qccp_bnb
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from tests.enumeration import optimum
 from tests.qccp_bnb.baseline.test_solve_baseline import assert_true_claims, solved_by_highs
 from tests.qccp_bnb.checker.test_cuts_and_tours import two_triangles

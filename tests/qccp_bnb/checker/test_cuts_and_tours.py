@@ -17,7 +17,7 @@ from qccp_bnb.checker.cuts import check_cuts, discount
 from qccp_bnb.checker.model import build_model, cover_costs
 from qccp_bnb.checker.reading import RejectedError, Steps
 from qccp_bnb.checker.tightening import INT64_ROOM
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from tests.enumeration import covers
 from tests.qccp_bnb.checker.forgery import (
     BRANCH_ARC,

@@ -13,7 +13,7 @@ from bounds.cuts import separation
 from bounds.problem import Problem, consecutive_pairs
 from qccp_bnb import checker, generators
 from qccp_bnb.checker import reading
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.search.tree import branch_and_bound
 from tests.enumeration import covers, optimum
 from tests.public_data import authors_file, reference

@@ -58,7 +58,7 @@ def test_a_closed_output_hides_no_refutation_and_a_full_disk_is_told(capsys, mon
     "error", [MemoryError(), RuntimeError("can't start new thread"), ImportError("x.so: failed to map segment")]
 )
 def test_a_lack_of_memory_is_a_message(error, capsys, monkeypatch):
-    monkeypatch.setattr("qccp_bnb.formats.reading.read_file", Mock(side_effect=error))
+    monkeypatch.setattr("qccp_bnb.instances.reading.read_file", Mock(side_effect=error))
     run = run_command(capsys, "info", DELIVERY)
     assert run.status == 2 and "out of memory" in run.err
 

@@ -8,7 +8,7 @@ import pytest
 
 import qccp_bnb
 from bounds.methods import METHODS
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.checker.test_cuts_and_tours import two_triangles

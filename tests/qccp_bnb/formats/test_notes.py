@@ -10,7 +10,7 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb import InputError, from_arcs, from_networkx, from_points
-from qccp_bnb.formats.reading import read_file
+from qccp_bnb.instances.reading import read_file
 from tests.commands import PROJECT, run_command
 from tests.qccp_bnb.formats.samples import QAPLIB, labelled_costs, saved
 

@@ -9,7 +9,7 @@ import pytest
 
 from qccp_bnb import InputError, read
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.reading import read_file
+from qccp_bnb.instances.reading import read_file
 from tests.commands import PROJECT
 from tests.qccp_bnb.formats.samples import labelled_costs, saved
 

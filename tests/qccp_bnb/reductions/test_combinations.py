@@ -7,8 +7,8 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb import generators
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.reductions import components
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.checkpoint.container import read_container
 from qccp_bnb.search.monitoring import memory
 from qccp_bnb.search.tree import branch_and_bound, iterative_deepening, solver
@@ -133,7 +133,7 @@ def test_a_core_is_saved_with_its_tree_and_may_fall_apart(tmp_path):
     """Two far clusters, between which no cheap cover has an edge."""
     places = many(30).coordinates + 1e4 * (np.arange(30) % 2)[:, None]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("qccp_bnb.formats.pricing.FEW_POINTS", 0)
+        patch.setattr("qccp_bnb.instances.pricing.FEW_POINTS", 0)
         instance = qccp_bnb.from_points(places, length_cost=1, turn_cost=300)
     results = list(
         run(instance, tmp_path, in_slices=True, threads=1, no_u_turns=True, certificate=tmp_path / "proof")

@@ -15,8 +15,8 @@ from bounds.problem import exact_sum
 from bounds.two_factor import two_factor
 from qccp_bnb import generators
 from qccp_bnb.checker.lattice import _arc_total
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model import paths
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.node_bounds import choose_bound
 from tests.enumeration import covers, optimum
 from tests.qccp_bnb.test_routes import ENDS, path_costs

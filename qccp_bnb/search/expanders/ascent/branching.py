@@ -18,8 +18,9 @@ from bounds.ascent.blocks import (
     side_of,
     slot_stop,
 )
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, Vector, ints, lane_bits, lane_numbers, load, lowest_lane, store, where
+from bounds.compiling.vectors import Vector, ints, lane_bits, lane_numbers, load, lowest_lane, store, where
 from bounds.problem import FloatArray
 from qccp_bnb.search.expanders import pseudo_costs
 

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from bounds.ascent.blocks import QUANTUM_BITS, Blocks, Int32Array
 from bounds.ascent.rows import ROWS, Rows
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane, store
+from bounds.compiling.vectors import lane_bits, load, lowest_lane, store
 from bounds.problem import IntArray
 from qccp_bnb.search.certificate.log import BRANCH_LINK, MOVE, WEIGH
 

@@ -7,8 +7,9 @@ import numpy as np
 from bounds.ascent.blocks import Blocks, Int32Array, group_at, slot_stop
 from bounds.ascent.layout import SIDES
 from bounds.ascent.workspace import Workspace
+from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
-from bounds.compiling.vectors import LANES, lane_bits, load, lowest_lane
+from bounds.compiling.vectors import lane_bits, load, lowest_lane
 from bounds.links import Links
 from bounds.problem import IntArray
 from qccp_bnb.search.expanders.ascent.branching import count_live_cells

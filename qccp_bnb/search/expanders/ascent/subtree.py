@@ -11,7 +11,7 @@ from bounds.ascent.blocks import QUANTUM_BITS
 from bounds.ascent.packed import PackedProblem, unit_for
 from bounds.ascent.riders import no_riders
 from bounds.ascent.workspace import aligned
-from bounds.compiling.vectors import LANES
+from bounds.compiling import LANES
 from bounds.cuts.inequalities import Cuts, no_cuts, weighted
 from bounds.cuts.riding import bound_with_cuts
 from bounds.links import Links, only

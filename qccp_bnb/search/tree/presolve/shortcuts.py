@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from qccp_bnb.instances.presenting import shortage_in_words
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.presenting import shortage_in_words
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.connectivity import smallest_part
 from qccp_bnb.search.objective import Objective

@@ -57,7 +57,7 @@ def saved(hard, tmp_path):
 @given(problem=problems(nodes=7), reversible=st.booleans(), tour=st.booleans())
 def test_a_search_resumed_after_each_node_finds_and_proves_the_optimum(bounds, problem, reversible, tour):
     instance = as_instance(made_reversible(problem) if reversible else problem)
-    instance = qccp_bnb.restrictions.restricted(instance, tour=tour)
+    instance = qccp_bnb.instances.restrictions.restricted(instance, tour=tour)
     with tempfile.TemporaryDirectory() as folder:
         result = in_steps(instance, Path(folder, "run.ck"), 1, bounds, certificate=Path(folder, "proof"))[-1]
         assert confirmed(instance, result, Path(folder, "proof"))

@@ -5,7 +5,7 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb import generators
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.search.heuristics.annealing import _Run
 from qccp_bnb.search.heuristics.cost_table import cost_table
 from qccp_bnb.search.heuristics.editing import PLACE_BITS

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from bounds.deadline import Deadline
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.reductions import run_search
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.heuristics import belief_propagation, cost_table, merging, neighbourhoods, rounding, simplex
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.monitoring.limits import Limits

@@ -6,11 +6,11 @@ from unittest import mock
 import numpy as np
 
 from qccp_bnb import from_points
-from qccp_bnb.formats import pricing
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.instances import pricing
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.options import ProblemOptions
-from qccp_bnb.restrictions import restricted
 
 SHAPES = [{"tour": True}, {}, {"no_u_turns": True}, {"path": True}, {"first": 0}, {"first": 2, "last": 1}]
 

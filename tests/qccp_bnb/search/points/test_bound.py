@@ -14,8 +14,8 @@ from bounds.points.relaxation import ascend, bar_subtours
 from bounds.points.scan import _sector
 from qccp_bnb.checker.point_reading import PointProof
 from qccp_bnb.checker.points import OVERLAP, SPREAD, check_points
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.rule import Rule
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.verification.certificate_check import as_points
 from tests.enumeration import covers

@@ -5,8 +5,8 @@ import pytest
 
 from bounds.crew import alone
 from qccp_bnb import solve
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.rule import Rule
-from qccp_bnb.restrictions import restricted
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.route import cost_of, route_of

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import qccp_bnb
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems, random_problem
 

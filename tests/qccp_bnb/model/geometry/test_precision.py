@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from qccp_bnb import from_points, solve, verify
-from qccp_bnb.formats import pricing
+from qccp_bnb.instances import pricing
 from qccp_bnb.model.geometry.precision import blur, most_blur
 from qccp_bnb.model.geometry.spaces import FLAT, SPHERE
 from tests.qccp_bnb.formats.samples import costs

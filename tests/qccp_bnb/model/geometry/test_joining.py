@@ -6,7 +6,7 @@ import pytest
 from qccp_bnb import InputError, from_points, solve
 from qccp_bnb.formats import limits
 from tests.qccp_bnb.formats.samples import costs
-from tests.qccp_bnb.geometry.test_spaces import length_on_the_globe, places
+from tests.qccp_bnb.model.geometry.test_spaces import length_on_the_globe, places
 
 GRID = [(x / 2 + 0.1, y / 2 + 0.1) for x in range(5) for y in range(4)]
 

@@ -3,48 +3,32 @@
 import math
 import re
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.listing import check_graph_size
+from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.maps.waypoints import as_labels
-from qccp_bnb.formats.networks import network_instance
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.pricing import pricing_of
+from qccp_bnb.formats.records import AttributedGraph, Edge
 from qccp_bnb.formats.source import Source, located, quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING
 from qccp_bnb.formats.tables.headings import NAMES, coordinate_columns
+from qccp_bnb.instances.networks import network_instance
+from qccp_bnb.instances.pricing import pricing_of
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import FLAT
 from qccp_bnb.model.instance import Instance, Label
 
-Attributes: TypeAlias = dict[str, str]
-
 _LENGTHS = ("length", "distance")
 _NAMES = ("name", "label", "title", "id")
 _SERIAL = re.compile(r"n?[0-9]+")
 """An id that a program made up."""
-
-
-class Edge(NamedTuple):
-    tail: str
-    head: str
-    is_directed: bool
-    attributes: Attributes
-
-
-class AttributedGraph(NamedTuple):
-    nodes: dict[str, Attributes]
-    """By their ids."""
-    edges: list[Edge]
-    crs: str | None
 
 
 def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions) -> Instance:

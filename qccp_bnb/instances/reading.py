@@ -13,15 +13,19 @@ from qccp_bnb.formats.frames import frame_source, is_frame
 from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
-from qccp_bnb.formats.pricing import point_instance, with_turn_limit
+from qccp_bnb.formats.records import AttributedGraph, Distances, Listing, Record
 from qccp_bnb.formats.source import Source, located, open_source, quoted
 from qccp_bnb.formats.tables import distances
+from qccp_bnb.instances.attributed_graphs import graph_instance
+from qccp_bnb.instances.listing import listed_instance
+from qccp_bnb.instances.networks import distance_instance
+from qccp_bnb.instances.pricing import point_instance, with_turn_limit
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import PRICING, flag, overruled
 
 _FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
-"""Each has `recognises` and `parse`, of a source and the options. The first that recognises a file reads it."""
+"""Each has `recognises`, and `parse` for a `Record`. The first that recognises a file reads it."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ def read_file(
                 "table with a header such as from,via,to,cost, a TSPLIB file with NAME:, and a matrix or .aqtsp "
                 "file with the number of nodes, alone on its line" + matrix.qaplib_hint(source.first_line)
             )
-        content = file_format.parse(source, options)
+        content = _built(file_format.parse(source, options), source, options)
         applied = source.applied | options.given("sheet" if source.sheet else "encoding")
         if source.sheet:
             source.format = source.format.replace("CSV", "Excel")
@@ -114,6 +118,14 @@ def read_file(
 
 def _opened(path: Any, place: str, options: ReadOptions) -> AbstractContextManager[Source]:
     return frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, options.sheet)
+
+
+def _built(record: Record, source: Source, options: ReadOptions) -> Instance | PointSet:
+    if isinstance(record, Listing):
+        return listed_instance(record, source.notes)
+    if isinstance(record, Distances):
+        return distance_instance(record, options, source.notes)
+    return graph_instance(record, source, options) if isinstance(record, AttributedGraph) else record
 
 
 def _used_by(content: Instance | PointSet) -> set[str]:

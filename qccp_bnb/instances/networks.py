@@ -8,11 +8,12 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.closed_legs import without_closed
-from qccp_bnb.formats.listing import every_transition
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.places import space_of
-from qccp_bnb.formats.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
+from qccp_bnb.formats.records import Distances
+from qccp_bnb.instances.listing import every_transition
+from qccp_bnb.instances.places import space_of
+from qccp_bnb.instances.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import FLAT
@@ -62,15 +63,8 @@ def network_instance(
     return Instance(name, tuple(nodes), problem, places, applied, pricing=pricing, arc_length=own)
 
 
-def distance_instance(
-    name: str,
-    nodes: Sequence[Label],
-    distances: FloatArray,
-    options: ReadOptions,
-    notes: Notes,
-    points: PointSet | None = None,
-) -> Instance:
-    """The row is the tail, and the column the head. Infinity, NaN or a mark is no arc; the diagonal is no loop."""
+def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> Instance:
+    name, nodes, distances, points, are_lengths = record
     off_diagonal = ~np.eye(len(nodes), dtype=bool)
     is_empty = np.isnan(distances) & off_diagonal
     for half in (np.triu(off_diagonal), np.tril(off_diagonal)):
@@ -92,10 +86,5 @@ def distance_instance(
         options = replace(options, cost=None)
     tail, head = np.nonzero(is_arc)
     instance = network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)
-    return replace(instance, options=instance.options | applied)
-
-
-def note_diagonal(distances: FloatArray, notes: Notes) -> None:
-    diagonal = distances.diagonal()
-    if (np.isfinite(diagonal) & (diagonal != 0)).any():
-        notes.ignored(["the diagonal"], "a matrix of distances has no loops; list from,to,cost to have them")
+    lengths = instance.arc_length if are_lengths else None
+    return replace(instance, options=instance.options | applied, arc_length=lengths)

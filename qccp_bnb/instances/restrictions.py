@@ -8,8 +8,8 @@ import numpy as np
 
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.pricing import repriced, with_ends
 from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.instances.pricing import repriced, with_ends
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers

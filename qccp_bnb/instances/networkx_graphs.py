@@ -14,15 +14,17 @@ from bounds.problem import FloatArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.covers.lists import listed_cycles
 from qccp_bnb.formats.covers.numbering import without_return
-from qccp_bnb.formats.listing import check_graph_size, every_transition
+from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
-from qccp_bnb.formats.networks import network_instance
 from qccp_bnb.formats.notes import Notes, counted, warn_of
 from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.pricing import with_turn_limit
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
+from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.headings import coordinate_columns
+from qccp_bnb.instances.listing import listed_instance
+from qccp_bnb.instances.networks import network_instance
+from qccp_bnb.instances.pricing import with_turn_limit
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
@@ -79,9 +81,8 @@ def from_networkx(
         weights = None if arc_cost is None else np.array(linear)
         instance = network_instance(name, labels, tail, head, weights, points, chosen, notes)
     else:
-        first, second = every_transition(len(nodes), tail, head)
-        problem = Problem.build(len(nodes), tail, head, linear, first, second, 0.0)
-        instance = Instance(name, labels, problem, None if points is None else points.coordinates)
+        places = None if points is None else points.coordinates
+        instance = listed_instance(Listing(name, labels, tail, head, np.array(linear), coordinates=places), notes)
         if points is not None and points.are_degrees and chosen.coordinates is None:
             chosen = replace(chosen, coordinates="lat-lon")
         instance = with_turn_limit(instance, chosen, notes)

@@ -14,13 +14,10 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark, without_closed
 from qccp_bnb.formats.durations import SECONDS_NOTE
 from qccp_bnb.formats.frames import frame_arcs, frame_points, frame_square, is_frame, note_matrix_labels
-from qccp_bnb.formats.listing import first_repeat, listed_problem
-from qccp_bnb.formats.networks import distance_instance, note_diagonal
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import Closed, ReadOptions
 from qccp_bnb.formats.places import without_closing_point
-from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.pricing import point_instance
+from qccp_bnb.formats.plausibility import degree_headings, note_diagonal
 from qccp_bnb.formats.python_values import (
     check_unmasked,
     coordinate_array,
@@ -30,7 +27,12 @@ from qccp_bnb.formats.python_values import (
     plain_label,
     pricing_options,
 )
+from qccp_bnb.formats.records import Distances, Listing
 from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.formats.tables.repeats import first_repeat
+from qccp_bnb.instances.listing import listed_instance
+from qccp_bnb.instances.networks import distance_instance
+from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
@@ -107,7 +109,7 @@ def from_distances(
     cells = np.array(distances, object)
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1] or not len(cells):
         raise InputError(f"distances: expected a square of numbers, not the shape {cells.shape}")
-    limits.check_count(len(cells) * (len(cells) - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    limits.check_complete(len(cells))
     nodes = list(numbering(range(len(cells)) if labels is None else labels, "labels"))
     if len(nodes) != len(cells):
         raise InputError(f"labels: there are {len(nodes)} for {len(cells)} rows")
@@ -120,7 +122,7 @@ def from_distances(
             with located(f"distances[{row}, {column}]"):
                 values[row, column] = cost_or_mark(cell, finite_or_forbidden, options.closed)
     note_diagonal(values, notes)
-    instance = distance_instance(str(name), nodes, values, options, notes)
+    instance = distance_instance(Distances(str(name), nodes, values), options, notes)
     warn_of(notes, name)
     return notes.attached(instance)
 
@@ -150,15 +152,10 @@ def from_arcs(
         cure = "pass q.T, as the row is the earlier arc" if fits_transposed else "make it 0"
         raise InputError(f"q[{row[at]}, {column[at]}] is {value[at]:g}, but {f} does not follow {e}; {cure}")
 
-    arc_cost = np.zeros(len(tail))
-    arc_cost[row[diagonal]] = value[diagonal]
-    closed = np.isinf(arc_cost)  # the arc keeps its number, and loses its transitions
-    listed = row[~diagonal], column[~diagonal], value[~diagonal]
-    problem = listed_problem(labels, tail, head, np.where(closed, 0.0, arc_cost), *listed, 0.0, notes)
-    if closed.any():
-        problem = problem.restrict(~(closed[problem.transition_first] | closed[problem.transition_second]))
+    graph = Listing(str(name), labels, tail, head, np.zeros(len(tail)))
+    instance = listed_instance(graph.with_q(row, column, value), notes)
     warn_of(notes, name)
-    return notes.attached(Instance(str(name), tuple(labels), problem))
+    return notes.attached(instance)
 
 
 def _rows(table: Any) -> Any:

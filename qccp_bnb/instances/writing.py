@@ -12,10 +12,10 @@ from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
 from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
-from qccp_bnb.formats.pricing import point_instance
 from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
+from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE

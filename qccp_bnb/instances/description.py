@@ -8,10 +8,10 @@ import numpy as np
 from bounds.problem import FloatArray, Problem
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.places import space_of
-from qccp_bnb.formats.pricing import FEW_POINTS
-from qccp_bnb.formats.reading import Reading
 from qccp_bnb.formats.source import located
+from qccp_bnb.instances.places import space_of
+from qccp_bnb.instances.pricing import FEW_POINTS
+from qccp_bnb.instances.reading import Reading
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.geometry.tabulating import turn_costs_by_point

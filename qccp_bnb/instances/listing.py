@@ -1,0 +1,60 @@
+"""An instance from listed transitions, and one rule for those that are not listed."""
+
+import math
+
+import numpy as np
+
+from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from qccp_bnb.formats import limits
+from qccp_bnb.formats.limits import check_graph_size
+from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.records import Colours, Listing, Transitions
+from qccp_bnb.formats.source import quoted
+from qccp_bnb.model.instance import Instance
+
+
+def listed_instance(listing: Listing, notes: Notes) -> Instance:
+    count, tail, head = len(listing.nodes), listing.tail, listing.head
+    first, second, cost = _transitions(listing, notes)
+    if (is_closed := np.isinf(listing.arc_cost)).any():
+        cost = np.where(is_closed[first] | is_closed[second], np.inf, cost)
+    problem = Problem.build(count, tail, head, np.where(is_closed, 0.0, listing.arc_cost), first, second, cost)
+    return Instance(listing.name, tuple(listing.nodes), problem, listing.coordinates, dict(listing.options))
+
+
+def _transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, FloatArray]:
+    graph, turns = (len(listing.nodes), listing.tail, listing.head), listing.turns
+    if isinstance(turns, Transitions):
+        check_graph_size(len(listing.nodes), len(listing.tail))
+        limits.check_count(len(turns.cost), "transitions", limits.MOST_TRANSITIONS)
+        _note_loop_transitions(listing, turns, notes)
+        if turns.unlisted == math.inf:
+            return turns.first, turns.second, turns.cost
+    first, second = every_transition(*graph)
+    if isinstance(turns, Colours):
+        return first, second, turns.change_cost[turns.of_arc[first], turns.of_arc[second]]
+    cost = np.full(len(first), turns.unlisted if turns else 0.0)
+    if turns:
+        every = Problem(*graph, np.empty(0), first, second, np.empty(0))
+        cost[every.find_transitions(turns.first, turns.second)] = turns.cost
+    return first, second, cost
+
+
+def _note_loop_transitions(listing: Listing, turns: Transitions, notes: Notes) -> None:
+    """`Problem.build` drops a transition between a loop and another arc, though it was given a cost."""
+    tail, head = listing.tail, listing.head
+    is_loop = tail == head
+    if is_loop.any() and (lost := (is_loop[turns.first] != is_loop[turns.second]) & (turns.cost < math.inf)).any():
+        e, f = turns.first[lost.argmax()], turns.second[lost.argmax()]
+        path = " -> ".join(quoted(listing.nodes[node]) for node in (tail[e], head[e], head[f]))
+        notes.add(
+            f"{counted(int(lost.sum()), 'transition')} dropped, starting with {path}: "
+            "a loop is a whole cycle, so no cover passes between it and another arc"
+        )
+
+
+def every_transition(node_count: int, tail: IntArray, head: IntArray) -> tuple[IntArray, IntArray]:
+    """`consecutive_pairs`, if there are not too many."""
+    check_graph_size(node_count, len(tail))
+    limits.check_pairs(node_count, tail, head)
+    return consecutive_pairs(node_count, tail, head)
