@@ -8,7 +8,7 @@ import numpy as np
 
 import qccp_bnb
 from qccp_bnb import Instance, generators
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from scripts.benchmarks import proofs
 from scripts.benchmarks.checkouts import checkouts, side_by_side
 from scripts.benchmarks.harness import (

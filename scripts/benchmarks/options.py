@@ -9,7 +9,7 @@ import numpy as np
 
 import qccp_bnb
 from qccp_bnb import Instance, generators
-from qccp_bnb.restrictions import restricted
+from qccp_bnb.instances.restrictions import restricted
 from scripts.benchmarks.harness import figure, markdown_table, print_row, public_instance, run_command
 from tests.random_problems import side_by_side
 
