@@ -6,6 +6,7 @@ from bounds.ascent.blocks import DEAD, QUANTUM_BITS, Blocks, Int32Array
 from bounds.ascent.repricing import MOST_QUANTA, Repricing
 from bounds.ascent.rows import CHUNK, CHUNKS, ROWS, TOUCHED, Rows
 from bounds.ascent.sweeps import FARTHEST_MOVE, Smoothing, exp2
+from bounds.ascent.windows import SCALE_BITS
 from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import floats, ints, lane_bits, load, maximum, minimum, store, total, where
@@ -24,7 +25,7 @@ _SAFE_SUM = 1 << 29  # two of them add up without overflow
 def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, temperature: float) -> None:
     for row in range(rows.size[ROWS]):
         units = max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS)
-        rows.least[row] = max(-units / temperature, -FARTHEST_WEIGHT_MOVE)
+        rows.least[row] = max(-units / temperature, -FARTHEST_WEIGHT_MOVE * rows.scale[row])
     for row in range(rows.size[ROWS], -(-rows.size[ROWS] // LANES) * LANES):
         rows.least[row] = rows.rhs[row] = 0.0
     for vector in range(-(-rows.size[ROWS] // LANES)):
@@ -43,10 +44,11 @@ def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: floa
     for vector in range(-(-rows.size[ROWS] // LANES)):
         before, rhs = load(rows.moved, vector), load(rows.rhs, vector)
         push = (rhs - load(rows.total, vector)) * load(rows.step, vector) * damping
+        farthest = load(rows.scale, vector) * FARTHEST_WEIGHT_MOVE
         moved = before + load(rows.velocity, vector) * momentum + push
-        moved = minimum(maximum(moved, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
+        moved = minimum(maximum(moved, load(rows.least, vector)), farthest)
         store(rows.velocity, vector, moved - before)
-        moved = minimum(maximum(moved + push * LEAD, load(rows.least, vector)), FARTHEST_WEIGHT_MOVE)
+        moved = minimum(maximum(moved + push * LEAD, load(rows.least, vector)), farthest)
         store(rows.moved, vector, moved)
         store(rows.total, vector, 0.0)
         rhs_sum += moved * rhs
@@ -99,11 +101,14 @@ def round_weights(
 
     False if together they might overflow a cell.
     """
-    rate, heaviest = temperature / (1 << (QUANTUM_BITS + grain)), 0
+    heaviest = 0
     for row in range(rows.size[ROWS]):
-        cut, steps = rows.cut[row], rows.moved[row] * rate
-        change = int(np.rint(steps)) << grain if abs(steps) <= MOST_QUANTA >> grain else 0
-        is_spent = (rows.moved[row] <= rows.least[row]) & (rows.least[row] > -FARTHEST_WEIGHT_MOVE)
+        cut, own = rows.cut[row], grain if rows.scale[row] == 1 else max(grain - SCALE_BITS, 0)
+        steps = rows.moved[row] * temperature / (1 << (QUANTUM_BITS + own))
+        change = int(np.rint(steps)) << own if abs(steps) <= MOST_QUANTA >> own else 0
+        is_spent = (rows.moved[row] <= rows.least[row]) & (
+            rows.least[row] > -FARTHEST_WEIGHT_MOVE * rows.scale[row]
+        )
         rows.change[cut] = max(-MOST_QUANTA if is_spent else change, -max(weight[cut], 0))
     for vector in range(blocks.slot_count):
         store(table, vector, 0)

@@ -23,9 +23,12 @@ class DualisedCuts(NamedTuple):
     sign: Int32Array
     ends: Int32Array
     """Of a U-turn's or a loop's two, only the lower, which has the slot."""
+    first_member: IntArray
+    members: Int32Array
+    """A local cut has no terms, but these, as `windows` describes them."""
+    end_node: IntArray
 
 
 def no_dualised_cuts() -> DualisedCuts:
-    return DualisedCuts(
-        np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(1, np.int64), *np.zeros((3, 0), np.int32)
-    )
+    start, wide, narrow = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int32)
+    return DualisedCuts(start, wide, start, narrow, narrow, narrow, start, narrow, wide)

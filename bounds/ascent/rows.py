@@ -25,9 +25,10 @@ from bounds.ascent.blocks import (
 )
 from bounds.ascent.dualised import DualisedCuts
 from bounds.ascent.layout import is_settled_end
+from bounds.ascent.windows import HEAD, MOST_ENDS, SCALE, term_of
 from bounds.ascent.workspace import Workspace
 from bounds.compiling import LANES
-from bounds.compiling.decorators import inner
+from bounds.compiling.decorators import inlined, inner
 from bounds.compiling.vectors import load, store
 from bounds.problem import IntArray
 
@@ -42,7 +43,11 @@ MOST_REST = 3
 CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
+WINDOW_CROWD = 0.5
+"""What a local cut counts for at each of its slots."""
+
 ROWS, CHUNKS, TOUCHED = range(3)
+UNUSED, USED = -1, -2
 
 
 class Rows(NamedTuple):
@@ -58,7 +63,9 @@ class Rows(NamedTuple):
     moved: Float32Array
     velocity: Float32Array
     total: Float32Array
-    """By row. `least`, `moved` and `velocity` are in temperatures, since the ascent began."""
+    scale: Float32Array
+    """By row. `least`, `moved` and `velocity` are in temperatures, since the ascent began. `scale` is 1, or
+    for a local cut the share of the usual by which its weight moves."""
     row: Places
     """By chunk."""
     place: Places
@@ -71,6 +78,8 @@ class Rows(NamedTuple):
     """By vector of cells that an entry touches."""
     change: Int32Array
     """By cut: the last change of its weight, in quanta."""
+    of_end: Int32Array
+    """For one local cut at a time, by place: an end's entry, or that it is UNUSED or USED."""
 
 
 class CutPool(NamedTuple):
@@ -85,14 +94,16 @@ class CutPool(NamedTuple):
 
 def new_pool(dualised: DualisedCuts, weight: IntArray, first_level: int, level_count: int) -> CutPool:
     size, length = -(-(len(weight) + 1) // LANES) * LANES, np.diff(dualised.first_end)
-    pairs = int((length * (length - 1)).sum()) // 2
-    entries = len(dualised.ends) + pairs + CHUNK * size
+    pairs = int((length * (length - 1)).sum()) // 2 + len(dualised.members)
+    entries = len(dualised.ends) + pairs + len(dualised.members) + CHUNK * size
     cut, change = np.zeros((2, size), np.int32)
     by_entry = np.empty(entries // CHUNK, np.uint32), np.empty(entries, np.uint32), np.empty(entries, np.float32)
-    by_row, by_cell = np.zeros((6, size), np.float32), np.empty((4, pairs), np.uint32)
+    by_row, by_cell = np.zeros((7, size), np.float32), np.empty((4, pairs), np.uint32)
     weights = np.empty((level_count, len(weight)), np.int64)
     weights[0] = weight
-    rows = Rows._make([np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change])
+    rows = Rows._make(
+        [np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change, np.zeros(MOST_ENDS, np.int32)]
+    )
     return CutPool(dualised, rows, weights, first_level)
 
 
@@ -115,16 +126,21 @@ def build_rows(blocks: Blocks, workspace: Workspace, dualised: DualisedCuts, wei
         if weight[cut] < -MOST_REST:
             continue
         rhs, lowest = dualised.rhs[cut], 0
+        members = dualised.members[dualised.first_member[cut] : dualised.first_member[cut + 1]]
+        rows.scale[count] = 1 / SCALE if len(members) else 1.0
+        if len(members):
+            entries, given, lowest = _add_window(blocks, workspace, dualised.end_node, members, rows, entries)
+            rhs -= given
         for term in range(dualised.first_term[cut], dualised.first_term[cut + 1]):
             node, sign, first = dualised.node[term], dualised.sign[term] + 0, entries
             place, is_odd = place_of_node[node], False
-            is_open = 0 <= place < len(blocks.node) and blocks.node[place] == node  # or the place is an old one
+            is_open = _is_open(blocks, place, node)
             for index in range(dualised.first_end[term], dualised.first_end[term + 1]):
                 end = dualised.ends[index]
                 slot = layout.slot_of_end[end]
                 if not is_open:
                     is_odd ^= is_settled_end(layout, node, end)
-                elif 0 <= slot < len(blocks.end) and blocks.end[slot] == end and blocks.least[slot] < DEAD:
+                elif _is_live(blocks, slot, end):
                     rows.place[entries], rows.factor[entries], entries = slot, sign, entries + 1
                     crowd[slot] += 1
             rhs -= sign * is_odd
@@ -145,6 +161,47 @@ def build_rows(blocks: Blocks, workspace: Workspace, dualised: DualisedCuts, wei
         rows.cut[count], rows.rhs[count], rows.size[CHUNKS], count = cut, rhs, entries // CHUNK, count + 1
     rows.size[ROWS] = count
     _set_steps(blocks, rows, crowd)
+
+
+@inner
+def _is_open(blocks: Blocks, place: int, node: int) -> bool:
+    """The place may be an old one."""
+    return 0 <= place < len(blocks.node) and blocks.node[place] == node
+
+
+@inner
+def _is_live(blocks: Blocks, slot: int, end: int) -> bool:
+    return 0 <= slot < len(blocks.end) and blocks.end[slot] == end and blocks.least[slot] < DEAD
+
+
+@inner
+def _add_window(
+    blocks: Blocks, workspace: Workspace, end_node: IntArray, members: Int32Array, rows: Rows, first: int
+) -> tuple[int, int, int]:
+    """A local cut. Returns where its entries stop, what settled nodes give, and the least that the entries can."""
+    layout, place_of_node, crowd = workspace.layout, workspace.origins.of_node, workspace.smoothing.discount
+    stop, given, lowest = first, 0, 0
+    for place in range(2 * members[0]):
+        end = 2 * members[HEAD + (place >> 1)] + (place & 1)
+        node, slot, rows.of_end[place] = end_node[end], layout.slot_of_end[end], UNUSED
+        if not _is_open(blocks, place_of_node[node], node):
+            rows.of_end[place] = USED if is_settled_end(layout, node, end) else UNUSED
+        elif _is_live(blocks, slot, end):
+            rows.place[stop], rows.factor[stop], rows.of_end[place], stop = slot, 0.0, stop, stop + 1
+            crowd[slot] += WINDOW_CROWD
+    for code in members[HEAD + members[0] :]:
+        one, other, factor = term_of(code)
+        entry, partner = rows.of_end[one], rows.of_end[other]
+        given += factor * (entry == USED and partner == USED)
+        if one == other and entry >= 0:
+            rows.factor[entry] += factor
+        elif min(entry, partner) >= 0:  # x(e) · x(f) is half of x(e) + x(f), less "exactly one of them"
+            index = place_of_node[end_node[blocks.end[rows.place[entry]]]] // LANES
+            stop = _add_cell(blocks, rows, crowd, index, entry, partner, -(factor >> 1), stop)
+    stop = _drop_zeros(rows, first, stop)
+    for entry in range(first, stop):
+        lowest += min(int(rows.factor[entry]), 0)
+    return stop, given, lowest
 
 
 @inner
@@ -169,26 +226,42 @@ def _complement(blocks: Blocks, rows: Rows, group: Group, first: int) -> int:
 @inner
 def _add_cells(blocks: Blocks, rows: Rows, is_touched: Float32Array, index: int, first: int, stop: int) -> int:
     """Turn the sum of these entries' slots into "exactly one of them". Returns where the entries stop."""
-    group, sign, entries = group_at(blocks.groups, index), rows.factor[first], stop
+    sign, entries = int(rows.factor[first]), stop
     for one in range(first, stop):
         for other in range(one + 1, stop):
-            low, high = min(rows.place[one], rows.place[other]) + 0, max(rows.place[one], rows.place[other]) + 0
-            row, column = low // LANES, high // LANES
-            if (
-                row >= group.first_slot + group.rows
-                or not first_mate(group, row) <= column < slot_stop(group) - group.solos
-            ):
-                continue
-            cell = cell_of(group, row, column)
-            if blocks.cost[cell * LANES + low % LANES] < DEAD:
-                place = (blocks.slot_count + cell) * LANES
-                rows.place[entries], rows.factor[entries], entries = place + low % LANES, sign, entries + 1
-                rows.factor[one] -= sign
-                rows.factor[other] -= sign
-                if not is_touched[place]:
-                    at, is_touched[place] = rows.size[TOUCHED], 1.0
-                    rows.cell[at], rows.cell_row[at], rows.cell_column[at] = cell, row, column
-                    rows.cell_group[at], rows.size[TOUCHED] = index, at + 1
+            entries = _add_cell(blocks, rows, is_touched, index, one, other, sign, entries)
+    return _drop_zeros(rows, first, entries)
+
+
+@inlined
+def _add_cell(
+    blocks: Blocks, rows: Rows, is_touched: Float32Array, index: int, one: int, other: int, factor: int, stop: int
+) -> int:
+    """If the slots of two entries have a live cell, move this much of their factors to a new entry for that."""
+    group = group_at(blocks.groups, index)
+    low, high = min(rows.place[one], rows.place[other]) + 0, max(rows.place[one], rows.place[other]) + 0
+    row, column = low // LANES, high // LANES
+    if (
+        row >= group.first_slot + group.rows
+        or not first_mate(group, row) <= column < slot_stop(group) - group.solos
+    ):
+        return stop
+    cell = cell_of(group, row, column)
+    if blocks.cost[cell * LANES + low % LANES] >= DEAD:
+        return stop
+    place = (blocks.slot_count + cell) * LANES
+    rows.place[stop], rows.factor[stop] = place + low % LANES, factor
+    rows.factor[one] -= factor
+    rows.factor[other] -= factor
+    if not is_touched[place]:
+        at, is_touched[place] = rows.size[TOUCHED], 1.0
+        rows.cell[at], rows.cell_row[at], rows.cell_column[at] = cell, row, column
+        rows.cell_group[at], rows.size[TOUCHED] = index, at + 1
+    return stop + 1
+
+
+@inlined
+def _drop_zeros(rows: Rows, first: int, entries: int) -> int:
     for entry in range(first, entries):
         rows.place[first], rows.factor[first] = rows.place[entry], rows.factor[entry]
         first += rows.factor[entry] != 0
@@ -211,7 +284,7 @@ def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
         rows.step[rows.row[chunk]] += others
         rows.total[rows.row[chunk]] += size
     for row in range(rows.size[ROWS]):
-        rows.step[row] = 1 / (1 + CROWDING * rows.step[row] / rows.total[row])
+        rows.step[row] = rows.scale[row] ** 2 / (1 + CROWDING * rows.step[row] / rows.total[row])
 
 
 @inner

@@ -10,7 +10,8 @@ import numpy as np
 
 from bounds.ascent.blocks import Int32Array
 from bounds.ascent.dualised import DualisedCuts
-from bounds.compiling.decorators import compiled
+from bounds.ascent.windows import HEAD, MOST_ENDS, term_of
+from bounds.compiling.decorators import compiled, inner
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Terms
 from bounds.cuts.inequalities import Cuts, terms_of
@@ -30,7 +31,10 @@ def twin_ends(links: Links) -> Int32Array:
 def dualise(links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray) -> DualisedCuts:
     """They hold for the covers that use only live ends. Of twins, the lower one has to be marked."""
     is_linear = np.array([family.is_linear for family in FAMILIES])[cuts.family]
-    return _written_out(links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear)
+    terms = _written_out(links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear)
+    length, is_window = np.diff(cuts.start), cuts.is_window
+    windows = np.append(0, np.cumsum(length * is_window)), cuts.members[np.repeat(is_window, length)]
+    return DualisedCuts._make([*terms, *windows, links.end_node])
 
 
 def bound_with_cuts(
@@ -52,7 +56,7 @@ def bound_with_cuts(
 @compiled
 def _written_out(
     end_node: IntArray, twin: Int32Array, is_live: BoolArray, terms: Terms, rhs: IntArray, is_linear: BoolArray
-) -> DualisedCuts:
+) -> tuple[IntArray, IntArray, IntArray, Int32Array, Int32Array, Int32Array]:
     """A flipped term is 1 less the term, so it lowers the right-hand side."""
     room = len(terms.members)
     first_term, first_end = np.full(len(rhs) + 1, 0), np.full(room + 1, 0)
@@ -76,7 +80,7 @@ def _written_out(
                 count += 1
             flipped = 0
         first_term[cut + 1] = count
-    return DualisedCuts(first_term, rhs, first_end[: count + 1], node[:count], sign[:count], ends[:size])
+    return first_term, rhs, first_end[: count + 1], node[:count], sign[:count], ends[:size]
 
 
 @compiled
@@ -87,7 +91,11 @@ def left_sides(links: Links, dualised: DualisedCuts, weight: FloatArray) -> Floa
         np.zeros(len(links.end_node)),
         np.full(len(links.end_node), False),
     )
+    place_of, products = np.full(len(links.end_node), MOST_ENDS), np.zeros((MOST_ENDS + 1, MOST_ENDS + 1))
     for cut in range(len(weight)):
+        members = dualised.members[dualised.first_member[cut] : dualised.first_member[cut + 1]]
+        if weight[cut] and len(members):
+            _add_window(links, members, weight[cut], place_of, products, at_end, sides)
         for term in range(dualised.first_term[cut], dualised.first_term[cut + 1] if weight[cut] else 0):
             first, stop, node = dualised.first_end[term], dualised.first_end[term + 1], dualised.node[term]
             amount = weight[cut] * dualised.sign[term]
@@ -104,3 +112,38 @@ def left_sides(links: Links, dualised: DualisedCuts, weight: FloatArray) -> Floa
     for transition in range(len(sides)):
         sides[transition] += at_end[links.first_end[transition]] + at_end[links.second_end[transition]]
     return sides
+
+
+@inner
+def _add_window(
+    links: Links,
+    members: Int32Array,
+    weight: float,
+    place_of: IntArray,
+    products: FloatArray,
+    at_end: FloatArray,
+    sides: FloatArray,
+) -> None:
+    """Of a local cut. `place_of` and `products` are left as they were: with no place, and 0."""
+    window, terms = members[HEAD : HEAD + members[0]], members[HEAD + members[0] :]
+    for code in terms:
+        one, other, factor = term_of(code)
+        if one == other:
+            at_end[2 * window[one >> 1] + (one & 1)] += weight * factor
+        else:
+            products[one, other] = products[other, one] = weight * factor
+    for place in range(2 * len(window)):
+        place_of[2 * window[place >> 1] + (place & 1)] = place
+    for place in range(2 * len(window)):
+        node, is_first = links.end_node[2 * window[place >> 1] + (place & 1)], True
+        for earlier in range(place):
+            is_first &= links.end_node[2 * window[earlier >> 1] + (earlier & 1)] != node
+        for transition in range(links.node_start[node], links.node_start[node + 1] if is_first else 0):
+            sides[transition] += products[
+                place_of[links.first_end[transition]], place_of[links.second_end[transition]]
+            ]
+    for link in window:
+        place_of[2 * link] = place_of[2 * link + 1] = MOST_ENDS
+    for code in terms:
+        one, other, _ = term_of(code)
+        products[one, other] = products[other, one] = 0.0

@@ -54,6 +54,8 @@ class Family(NamedTuple):
     """Writes some cuts out. None if their members are that already."""
     is_linear: bool = False
     """Whether each member that is written out is a term of its own."""
+    is_window: bool = False
+    """Whether its members are those of `bounds.ascent.windows`, and not terms."""
     only_for_tours: bool = False
     certificate_code: int | None = None
     """Its number in a certificate. Until the checker has a rule for it, a certified search does without it."""

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.ascent.windows import BIAS, SCALE
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Separation, Terms
 from bounds.links import Links
-from bounds.problem import FloatArray, IntArray
+from bounds.problem import BoolArray, FloatArray, IntArray
 
 WEIGHT_BITS = 24
 """Weights are whole multiples of one power of two, below 2**24 of it, so that their sums are exact."""
@@ -26,7 +27,18 @@ class Cuts(NamedTuple):
 
     @property
     def rhs(self) -> IntArray:
-        return np.array([family.rhs for family in FAMILIES])[self.family]
+        rhs, is_window = np.array([family.rhs for family in FAMILIES])[self.family], self.is_window
+        rhs[is_window] = self.members[self.start[:-1][is_window] + 1] - BIAS
+        return rhs
+
+    @property
+    def is_window(self) -> BoolArray:
+        return np.array([family.is_window for family in FAMILIES])[self.family]
+
+    @property
+    def total_weight(self) -> float:
+        """As if each cut read "at least 1"."""
+        return float(self.weight @ np.where(self.is_window, SCALE, 1))
 
     @property
     def size(self) -> int:

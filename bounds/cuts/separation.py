@@ -71,7 +71,7 @@ class Separator:
 
     def dualised(self, cuts: Cuts, is_live: BoolArray) -> DualisedCuts:
         dualised = dualise(self.links, cuts, self.twin, is_live)
-        self.work += 30 * (len(cuts.members) + len(dualised.ends))
+        self.work += 30 * (len(cuts.members) + len(dualised.ends)) - 25 * len(dualised.members)
         return dualised
 
 
@@ -84,4 +84,4 @@ def _digests(cuts: Cuts) -> IntArray:
 
 def _entries(dualised: DualisedCuts) -> IntArray:
     length = np.diff(dualised.first_end)
-    return np.diff(np.append(0, np.cumsum(length * (length + 1) // 2))[dualised.first_term])
+    return np.diff(np.append(0, np.cumsum(length * (length + 1) // 2))[dualised.first_term] + dualised.first_member)

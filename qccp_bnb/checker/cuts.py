@@ -8,6 +8,7 @@ import numpy as np
 from qccp_bnb.checker.compiled import compiled
 from qccp_bnb.checker.model import Graph, Indexes, Integers
 from qccp_bnb.checker.reading import Cuts, RejectedError
+from qccp_bnb.checker.windows import WINDOW, all_patterns_pay
 
 ODD_CYCLE, SUBTOUR, TRIANGLE = range(3)
 
@@ -18,13 +19,17 @@ def check_cuts(graph: Graph, cuts: Cuts) -> None:
         raise RejectedError("a cut has a negative weight")
     length = np.diff(cuts.start)
     for kind in np.unique(cuts.kind).tolist():
+        members = cuts.members[np.repeat(cuts.kind == kind, length)]
+        if kind == WINDOW:
+            if not all_patterns_pay(graph, length[cuts.kind == kind], members):
+                raise RejectedError("a local cut is malformed, or a pattern of its window does not meet it")
+            continue
         if kind not in _RULES:
             raise RejectedError(f"there is no cut of kind {kind}")
         if kind != ODD_CYCLE and not graph.is_tour:
             raise RejectedError(
                 f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours"
             )
-        members = cuts.members[np.repeat(cuts.kind == kind, length)]
         if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
             raise RejectedError("a cut names a node or an end that the instance does not have")
         _RULES[kind](graph, length[cuts.kind == kind], members)
@@ -67,7 +72,7 @@ _RULES = {ODD_CYCLE: _check_odd_cycles, SUBTOUR: _check_subtours, TRIANGLE: _che
 def discount(
     graph: Graph, cost: Integers, threshold: int, room: int, live: Indexes, cuts: Cuts, weights: Integers
 ) -> int:
-    """Take Σ weight · term off the live costs, and return the threshold less Σ weight · rhs.
+    """Take Σ weight · term off the live costs, and return the threshold less Σ weight · rhs. Local cuts apart.
 
     A cover that met it still does. The cuts must have passed `check_cuts`. A negative weight counts as 0.
     Raises OverflowError if a weight or a result is beyond `room` in size.
@@ -82,7 +87,7 @@ def discount(
             raise OverflowError
 
     for cut, weight in enumerate(weights):
-        if weight <= 0:
+        if weight <= 0 or cuts.kind[cut] == WINDOW:
             continue
         kind, members = cuts.kind[cut], cuts.members[cuts.start[cut] : cuts.start[cut + 1]]
         threshold -= weight if kind == ODD_CYCLE else 2 * weight if kind == SUBTOUR else 0

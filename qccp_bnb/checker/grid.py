@@ -16,6 +16,7 @@ from qccp_bnb.checker.cuts import discount
 from qccp_bnb.checker.model import Floats, Graph, Indexes, Integers, Model, integers
 from qccp_bnb.checker.reading import LEAST_EXPONENT, Cuts
 from qccp_bnb.checker.tightening import INT64_ROOM, tighten
+from qccp_bnb.checker.windows import WINDOW, discount_windows
 
 THRESHOLD_BITS = 54
 """The most that T takes of an int64. More rounds less, but leaves less room for multipliers that exceed T."""
@@ -44,9 +45,10 @@ class Grid:
         if weighted is not None:
             cost = self._spare_cost
             cost[live] = self.cost[live]
-            threshold = (discount.py_func if is_exact else discount)(
-                self.graph, cost, threshold, self.room, live, *weighted
-            )
+            for rule in (discount, discount_windows) if WINDOW in weighted[0].kind else (discount,):
+                threshold = (rule.py_func if is_exact else rule)(
+                    self.graph, cost, threshold, self.room, live, *weighted
+                )
         return (tighten.py_func if is_exact else tighten)(self.graph, cost, threshold, self.room, live, multipliers)
 
     @cached_property
