@@ -1,5 +1,6 @@
 """The bound on all pairs, against enumeration and the stored form."""
 
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -101,7 +102,8 @@ def test_a_quick_heading_is_well_within_the_overlap_of_sectors():
 
 def test_threads_change_nothing():
     model = Scaled(many(150, turn_cost=40).rule).model
-    with on_threads(3) as parallel:
+    with ThreadPoolExecutor(3) as pool:
+        parallel = on_threads(pool, 3)
         one, three = (
             [dual.value for dual in ascend(model, *ring(model), 0.05, each, Deadline())]
             for each in (serial, parallel)
