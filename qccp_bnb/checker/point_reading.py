@@ -19,7 +19,7 @@ class PointProof(NamedTuple):
     """Pairs of nodes are columns, in rising order."""
 
     half_edges: NDArray[np.int64]
-    """The edges that have multipliers of their own, from either end."""
+    """The candidate edges, which have multipliers of their own, from either end."""
     multiplier: NDArray[np.float64]
     potential: NDArray[np.float64]
     core: NDArray[np.int64]

@@ -1,4 +1,4 @@
-"""The bound L(λ), and elimination with it. The same function runs compiled on int64, and on Python's integers."""
+"""The bound L(λ), and reduced-cost fixing. The same function runs compiled on int64, and on Python's integers."""
 
 import numpy as np
 
