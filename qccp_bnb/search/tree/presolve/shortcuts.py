@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from qccp_bnb.instances.presenting import infeasibility_note
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.presenting import infeasibility_note
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.connectivity import smallest_component
 from qccp_bnb.search.objective import Objective
