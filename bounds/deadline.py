@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class ExpiredError(Exception):
@@ -18,10 +20,25 @@ class Deadline:
         self.seconds = math.inf if seconds is None else seconds
         self._parent = parent
         self._cancelled = False
+        self.is_stopped = False
 
     def backdate(self, seconds: float) -> None:
         """Count time that was spent before it was made."""
         self._started -= seconds
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """The block's time does not count. Ctrl-C does not wait for its end, and raises `ExpiredError` if it has
+        cancelled the deadline."""
+        began, self.is_stopped = time.perf_counter(), True
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self._cancelled:
+                raise ExpiredError from None
+            raise
+        finally:
+            self._started, self.is_stopped = self._started + time.perf_counter() - began, False
 
     def cancel(self) -> None:
         self._cancelled = True

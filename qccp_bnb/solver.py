@@ -60,8 +60,8 @@ def solve(
     """Find a cheapest cycle cover, and prove it so.
 
     `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for
-    each core if None. One thread with one `seed` repeats its search, unless there is a time or memory limit or a
-    checkpoint; docs/solve.md says what then varies. `start` is a cover to begin with: a result, its cycles, or a
+    each core if None. One thread with one `seed` repeats its search, unless there is a time or memory limit;
+    docs/solve.md says what then varies. `start` is a cover to begin with: a result, its cycles, or a
     file of either. `certificate` names a file for a proof that `verify` can check.
     `progress` is called up to ten times a second with an entry like those of `Result.history`, with
     `open_nodes` and the estimates `share_done` and `seconds_left`.

@@ -56,7 +56,8 @@ def check_rule(points: Points, claim: Claim, successor: Indexes | None, watch: W
     if claim.kind == "core":
         if len(inner := claim.inner()) != 1 or not inner[0] or not proof.core.size:
             raise RejectedError("a core needs edges, and one claim")
-        bound = max(bound, min(outside, _table_bound(core_table(points, *proof.core), inner[0], None, watch)))
+        core = core_table(points, proof.core[0], proof.core[1], watch)
+        bound = max(bound, min(outside, _table_bound(core, inner[0], None, watch)))
     if successor is None:
         return Proved(bound)
     return verdict(route_cost(points, successor), bound, Fraction(0), points.is_whole)

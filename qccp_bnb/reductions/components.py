@@ -17,6 +17,7 @@ from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, refusing
 from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.solver import Context
+from qccp_bnb.search.tree.saving import cover_entries
 from qccp_bnb.search.tree.solver import TreeSolver
 from qccp_bnb.search.workers import Job
 
@@ -122,12 +123,9 @@ class Components(Reduction):
 
     def state(self) -> State:
         """The whole's has the best cover, for a run that cannot take the components apart."""
-        if (cover := self.cover()) is not None:
-            self._whole.offer(cover, self.standing().found_by)
-            self.changed("whole")
-        return State(
-            "components", {"group": self._group_of_nodes(), "found_by": self._found_by}, {}, self.inner_states()
-        )
+        inner, now = self.inner_states(), self.standing()
+        inner["whole"].entries |= cover_entries(self.cover(), now.price, now.found_by)
+        return State("components", {"group": self._group_of_nodes(), "found_by": self._found_by}, {}, inner)
 
     def claim(self) -> Claim:
         whole, groups = self.standing_of("whole"), self._group_standings() if self._is_split else []

@@ -37,7 +37,7 @@ class Core(Reduction):
         super().__init__(instance, context, solver_for)
         if saved and context.settings.node_bound:
             raise undirected_error(saved, context.settings.name)
-        with context.monitor.clock_stopped():
+        with context.monitor.deadline.stopped():
             warm_up_points(instance.problem.is_tour)
         is_frozen = saved is not None and saved.kind == "core"
         with refusing(saved.path if saved else ""):
@@ -61,7 +61,7 @@ class Core(Reduction):
             now = self._narrow.standing()
             if not now.is_proved and now.work < self._narrow_work:
                 return self._narrow.next_job(self._narrow_work)
-            return Job(self._drop_narrow_core)
+            return Job(self._drop_narrow_core) if self._narrow.is_idle else None
         return (
             Job(self._look_for_a_core) if self._points.pauses > self._pauses else self.job_of("points", allowance)
         )
@@ -176,13 +176,15 @@ class Core(Reduction):
         count, monitor = core.transition_count, self.context.monitor
         try:
             size = f"a core of {count:,} transitions could give a proof"
+            if count > MOST_TRANSITIONS:
+                raise ModelTooLargeError(f"{size}, but a table holds at most {MOST_TRANSITIONS:,}")
             require_bytes(size, BYTES_A_TRANSITION * count)
             if BYTES_A_TRANSITION * count >= monitor.memory.room():
                 raise ModelTooLargeError(f"{size}, but needs about {BYTES_A_TRANSITION * count / 1e6:,.0f} MB more")
         except ModelTooLargeError as error:
             self._lack = f"the tree was not searched, for lack of memory: {error}" if is_whole else self._lack
             return False
-        return count <= MOST_TRANSITIONS
+        return True
 
 
 def _is_cheaper(one: Standing, other: Standing) -> bool:

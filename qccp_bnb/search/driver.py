@@ -36,7 +36,7 @@ def drive(
         solver = make_solver(
             instance, Context(settings, monitor, workers, certificate), saved.state if saved else None
         )
-        stack.enter_context(cancel_on_interrupt(limits.deadline))  # only now, so that Ctrl-C ends a compilation
+        stack.enter_context(cancel_on_interrupt(limits.deadline))  # only now is there a result to stop with
         if settings.start is not None:
             solver.offer(settings.start, "start")
         saver = Saver(checkpoints, solver.instance, solver.state, monitor, certificate) if checkpoints else None

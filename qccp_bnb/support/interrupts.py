@@ -24,13 +24,17 @@ def cancel_on_interrupt(deadline: Deadline) -> Iterator[None]:
     Where SIGTERM acts as Ctrl-C, a second one changes nothing: `timeout`, for one, sends two.
     """
 
-    def cancel(*_: object) -> None:
+    def cancel(number: int, _: object) -> None:
+        is_first = not deadline.cancelled
         deadline.cancel()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if number == signal.SIGINT:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if is_first and deadline.is_stopped:
+            raise KeyboardInterrupt
 
     with (
         _handling(signal.SIGINT, signal.default_int_handler, cancel),
-        _handling(signal.SIGTERM, _interrupt, lambda *_: deadline.cancel()),
+        _handling(signal.SIGTERM, _interrupt, cancel),
     ):
         yield
 

@@ -6,7 +6,9 @@ import signal
 import pytest
 
 import qccp_bnb
+from qccp_bnb import generators
 from qccp_bnb.search import driver
+from qccp_bnb.search.tree import solver
 from tests.commands import PROJECT, run_command
 
 MANHATTAN = PROJECT / "instances" / "manhattan.json"
@@ -48,3 +50,12 @@ def test_a_program_that_asks_for_no_checkpoint_keeps_its_sigterm():
     seen = set()
     qccp_bnb.solve(qccp_bnb.read(MANHATTAN), progress=lambda _: seen.add(signal.getsignal(signal.SIGTERM)))
     assert seen == {signal.SIG_DFL}
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler_and_keeps_the_result_so_far(monkeypatch):
+    monkeypatch.setattr(solver, "UNCOMPILED_WORK", 1)
+    monkeypatch.setattr(
+        solver, "warm_up", lambda *_: signal.raise_signal(signal.SIGINT) or pytest.fail("it went on")
+    )
+    result = qccp_bnb.solve(generators.erdos_renyi(12, 1.0), threads=1)
+    assert (result.stop_reason, result.method) == ("interrupted", "skew") and result.lower_bound > 0

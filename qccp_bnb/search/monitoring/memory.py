@@ -53,10 +53,8 @@ class MemoryBudget:
 
     def look(self, seconds: float) -> None:
         """Only a new peak changes the capacity, as memory that is freed stays with the process to be used again."""
-        if self.limit is None:
-            return
         self._was_full |= self.is_full and self.queued_bytes > 0
-        if seconds - self._looked >= LOOK_SECONDS:
+        if self.limit is not None and seconds - self._looked >= LOOK_SECONDS:
             self._looked, resident = seconds, _resident()
             if resident > self._peak:
                 self._peak = resident
@@ -70,7 +68,11 @@ class MemoryBudget:
     def complaint(self, reason: StopReason) -> str | None:
         """For the result's note."""
         if reason != "memory_limit":
-            return "near the memory limit, the search went on depth-first" if self._was_full else None
+            return (
+                "the queue filled up, so the search went on depth-first; --memory-limit sets its room"
+                if self._was_full
+                else None
+            )
         if self.limit is None or not self.is_exceeded:
             return OUT_OF_MEMORY
         return f"the process holds {self._peak / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"

@@ -2,13 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 from bounds.costs.constants import float_above, float_below
-from bounds.deadline import Deadline
 from bounds.problem import Cover
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result, Status, StopReason, plain_bound, plain_number
@@ -81,13 +79,6 @@ class Monitor:
     def nodes_left(self) -> float:
         limit = math.inf if self.limits.nodes is None else self.limits.nodes
         return self._past.nodes + limit - self.nodes
-
-    @contextmanager
-    def clock_stopped(self) -> Iterator[None]:
-        """For compiling or loading kernels, which `seconds` and the time limit leave out."""
-        pause = Deadline()
-        yield
-        self.deadline.backdate(-pause.elapsed)
 
     def note(self, *notes: str | None) -> None:
         """Tell the user, once."""

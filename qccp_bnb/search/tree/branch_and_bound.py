@@ -64,7 +64,7 @@ class BranchAndBound:
         self._deepening = IterativeDeepening(state)
         self._expanders: Expanders | None = None
         self._outside_root: Subproblem | None = None
-        self._jobs_in_hand = self._promised_nodes = 0
+        self.jobs_in_hand = self._promised_nodes = 0
         self._view.takes_cuts = settings.with_cuts
         if root:
             self._merge(state.root, root)
@@ -83,7 +83,7 @@ class BranchAndBound:
         if not state.open_count:
             return None
         if self._outside_root_wins():
-            return None if self._jobs_in_hand else Job(self._restart)
+            return None if self.jobs_in_hand else Job(self._restart)
         view.work_left = self.work_left
         view.proof_is_out_of_reach = self._proof_is_out_of_reach()
         if (in_driver or workers.has_room(local=True)) and (heuristic := self._heuristics.next_heuristic()):
@@ -127,10 +127,10 @@ class BranchAndBound:
 
     def _counted(self, finish: Callable[[Any], None]) -> Callable[[Any], None]:
         def counting(answer: Any) -> None:
-            self._jobs_in_hand -= 1
+            self.jobs_in_hand -= 1
             finish(answer)
 
-        self._jobs_in_hand += 1
+        self.jobs_in_hand += 1
         return counting
 
     def _promise(self, nodes: int) -> None:

@@ -65,6 +65,10 @@ class TreeSolver(Solver):
     def nodes(self) -> int:
         return self._tree.state.nodes if self._tree else 0
 
+    @property
+    def is_idle(self) -> bool:
+        return not (self._tree and self._tree.jobs_in_hand)
+
     def next_job(self, allowance: float) -> Job | None:
         tree, self._heuristics.view.allowance = self._tree, allowance
         if tree is None:
@@ -132,12 +136,13 @@ class TreeSolver(Solver):
     def _choose(self, *, is_compiled: bool) -> None:
         """The bound, and the heuristics."""
         problem, monitor = self.instance.problem, self._context.monitor
-        with monitor.clock_stopped():
-            self._settings = settings = self._context.settings.chosen_for(problem, is_compiled=is_compiled)
+        with monitor.deadline.stopped():
+            settings = self._context.settings.chosen_for(problem, is_compiled=is_compiled)
             if settings.is_compiled:
                 warm_up(settings.kernels, problem)
         chosen = {name: HEURISTICS[name] for name in settings.heuristics}
         threads = settings.threads if settings.is_compiled else 1
+        self._settings = settings
         self._heuristics = Scheduler(SearchView(problem, monitor.deadline), chosen, settings.seed, threads)
 
     def _prepare(self) -> None:
