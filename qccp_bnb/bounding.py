@@ -36,7 +36,7 @@ def bound(
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
     check_time_limit(time_limit)
-    instance = restricted(instance, **options)
+    instance = restricted(instance, **options).tabulated()
     function = loaded_method(method, condition)
     deadline = Deadline(time_limit)
     with cancel_on_interrupt(deadline):  # HiGHS does not see Ctrl-C, but it watches the deadline

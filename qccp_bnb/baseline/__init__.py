@@ -47,7 +47,7 @@ def solve_baseline(
     check_choice("solver", solver, _SOLVERS)
     check_choice("model", model, tuple(MODELS))
     check_time_limit(time_limit)
-    instance = restricted(instance, **options)
+    instance = restricted(instance, **options).tabulated()
     if MODELS[model].is_undirected and not is_reversible(instance.problem):
         raise InputError(
             f"{instance.name}: the model {model} needs each arc and transition to have a reverse of the same cost; "

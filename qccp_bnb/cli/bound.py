@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace) -> int:
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
         raise InputError("--details adds to the JSON output; give --json too")
-    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments))
+    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments)).tabulated()
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt), bound_progress(quiet=arguments.quiet) as progress:

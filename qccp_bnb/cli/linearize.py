@@ -39,7 +39,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     if (arguments.tolerance or 0) > LARGEST_COST:
         raise InputError(f"argument --tolerance: expected a number up to {LARGEST_COST:g}")
-    instance = options.read_instance(arguments)
+    instance = options.read_instance(arguments).tabulated()
     deadline = Deadline(arguments.time_limit)
     with cancel_on_interrupt(deadline), ProgressDisplay(quiet=arguments.quiet) as progress:
         report = linearize(

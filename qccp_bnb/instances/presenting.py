@@ -66,7 +66,7 @@ def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
 
 def _impassable(instance: Instance) -> list[Label]:
     """The points that could only be an end of a path, if there are more of them than free ends."""
-    problem, ends = instance.problem, instance.ends
+    problem, ends = instance.tabulated().problem, instance.ends
     is_own = np.maximum(problem.transition_first, problem.transition_second) < (ends.arc_count if ends else np.inf)
     stuck = np.flatnonzero(
         np.bincount(problem.transition_node[is_own], minlength=instance.stop_count) == 0

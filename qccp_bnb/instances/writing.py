@@ -65,7 +65,7 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
             )
         if to == "csv-points" and instance.options.get("cost") == "tsplib":
             raise InputError("a table of points has no EDGE_WEIGHT_TYPE for --cost tsplib; use TSPLIB or JSON")
-        content = _points_of(instance) if holds_points(to) else instance
+        content = _points_of(instance) if holds_points(to) else instance.tabulated()
     write_content(content, path, to)
 
 
@@ -107,9 +107,9 @@ def left_out(content: Instance | PointSet, to: str) -> list[str]:
         lost.append("that the coordinates are longitude and latitude: read it with --coordinates lat-lon")
     if content.twins:
         lost.append("all but the first of the points that are in one place")
-    if to == "csv" and np.isin(content.problem.transition_cost, LARGEST).any():
+    if to == "csv" and np.isin(content.tabulated().problem.transition_cost, LARGEST).any():
         lost.append("that the largest integer is a cost, and closes no leg: read it with --closed none")
-    if to == "aqtsp" and np.any(content.problem.arc_cost):
+    if to == "aqtsp" and np.any(content.tabulated().problem.arc_cost):
         lost.append("arc costs of their own: each is added to the transitions that start with its arc")
     return lost
 
@@ -139,7 +139,7 @@ def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     if instance.rule:
         return candidates[0] if instance.rule.has_u_turns else None
     for options in candidates:
-        other = point_instance(points, ProblemOptions(**options), Notes()).problem
+        other = point_instance(points, ProblemOptions(**options), Notes()).tabulated().problem
         if (other.node_count, other.arc_count, other.transition_count) != (
             n,
             problem.arc_count,

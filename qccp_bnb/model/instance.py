@@ -67,12 +67,12 @@ class Instance:
 
     @property
     def rule(self) -> Rule | None:
-        """If the costs are a rule, and the problem's arrays are only built when they are read."""
+        """If the costs are a rule, and only `tabulated()` has the problem's arrays."""
         return self.problem.rule if isinstance(self.problem, RuledProblem) else None
 
     def tabulated(self) -> "Instance":
         """With its costs in a table. That of a rule is built now, or refused with InputError if it is too large."""
-        return replace(self, problem=self.problem.table) if isinstance(self.problem, RuledProblem) else self
+        return replace(self, problem=self.problem.tabulated()) if isinstance(self.problem, RuledProblem) else self
 
     def on_arcs(self, tail: IntArray, head: IntArray) -> "Instance":
         """Of an instance with a rule: the stored one that has only these arcs between points."""

@@ -1,8 +1,9 @@
-"""Costs as a rule: points that price a transition when asked, and have no table until one is read."""
+"""Costs as a rule: points that price a transition when asked, and have no table until one is asked for."""
 
 import hashlib
 import json
 import math
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -156,10 +157,11 @@ class Rule:
 
 
 class RuledProblem(Problem):
-    """A `Problem` that finds, checks and prices a cover by its rule. Reading one of its arrays builds them all, or
-    raises InputError where they are too large. Arcs have the numbers that they have in those arrays."""
+    """A `Problem` that finds, checks and prices a cover by its rule. Its arrays are those of `tabulated()`, and
+    arcs have the numbers that they have there."""
 
     rule: Rule
+    _table: Problem | None = None
 
     @classmethod
     def of(cls, rule: Rule) -> "RuledProblem":
@@ -178,26 +180,26 @@ class RuledProblem(Problem):
         return f"RuledProblem({self.rule.point_count} points)"
 
     def __getattr__(self, name: str) -> Any:
+        """Release 0.1.0 promised that reading an array builds the table."""
         if name not in _ARRAYS:
             raise AttributeError(name)
-        return getattr(self.table, name)
+        table = self.tabulated()
+        warning = f"these costs are a rule, with no {name}; take the table from instance.tabulated().problem"
+        warnings.warn(warning, DeprecationWarning, stacklevel=2)
+        return getattr(table, name)
 
-    @property
-    def fits(self) -> bool:
-        return self.rule.point_count <= MOST_TABULATED_POINTS
-
-    @cached_property
-    def table(self) -> Problem:
+    def tabulated(self) -> Problem:
+        """Built once. Raises InputError where it is too large."""
         count = self.rule.point_count
-        if not self.fits:
+        if count > MOST_TABULATED_POINTS:
             transitions = count * (count - 1) ** 2
             raise InputError(
                 f"this needs the table of all {transitions:,} transitions between {count:,} points, about "
                 f"{BYTES_A_TRANSITION * transitions / 1e9:,.1f} GB, and its limit is {MOST_TABULATED_POINTS} "
                 "points; join only near ones, as with --join nearest:8, or use solve with its default bound"
             )
-        tail, head = np.nonzero(~np.eye(count, dtype=bool))
-        return self.rule.subgraph(tail, head)[0]
+        self._table = self._table or self.rule.subgraph(*np.nonzero(~np.eye(count, dtype=bool)))[0]
+        return self._table
 
     @property
     def arc_count(self) -> int:

@@ -23,7 +23,7 @@ class Scorer:
 
     def __init__(self, instance: Instance, reference: Record, start: str) -> None:
         self._name = instance.name
-        self._objective = Objective(instance.problem)
+        self._objective = Objective(instance.tabulated().problem)
         self._unit = cost_unit(self._objective.reduced.folded_cost)
         self._status = reference["status"]
         best = reference["covers"]["best"]

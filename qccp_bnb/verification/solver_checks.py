@@ -56,7 +56,7 @@ def resolved(case: Case) -> Evidence:
         return case.evidence
     from qccp_bnb.baseline.run import BaselineRun  # the plain checks load no solver
 
-    run = BaselineRun(case.instance, "cpsat", "transition", case.threads)
+    run = BaselineRun(case.instance.tabulated(), "cpsat", "transition", case.threads)
     if case.cover is not None:
         run.offer(case.cover)
     resolving = _wants_resolving(case)

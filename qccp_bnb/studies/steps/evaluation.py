@@ -25,7 +25,7 @@ Evaluate: TypeAlias = Callable[[Node], float | Evaluation]
 
 def evaluations(bench: Bench, contender: Contender, nodes: list[Record]) -> Record:
     """Values are in the costs that a node bound sees, with the constants taken out. No cutoff stops one early."""
-    trial = _Trial(take_out_constants(bench.instance.problem)[0], contender.load())
+    trial = _Trial(take_out_constants(bench.instance.tabulated().problem)[0], contender.load())
     measured = {}
     for number, share in in_turn(nodes, bench):
         try:

@@ -82,13 +82,13 @@ def sample(bench: Bench, best: Cover | None) -> Record:
 def optima(bench: Bench, nodes: list[Record], reference: Record) -> Record:
     """For each node the `status` and the best `cover` of the default search. The root's are the reference's."""
     load_default_search()
-    problem, solved = bench.instance.problem, {}
+    instance, solved = bench.instance.tabulated(), {}
     for number, share in in_turn(nodes, bench):
         if nodes[number]["depth"] == 0:
             solved[number] = {"status": reference["status"], "cover": reference["covers"]["best"]}
             continue
-        live = unpack(nodes[number]["live"], problem.transition_count)
-        subproblem = replace(bench.instance, problem=problem.restrict(live))
+        live = unpack(nodes[number]["live"], instance.problem.transition_count)
+        subproblem = replace(instance, problem=instance.problem.restrict(live))
         result = default_search(subproblem, bench.options.seed, share)
         cover = found_cover(subproblem, result)
         solved[number] = {"status": result.status, "cover": None if cover is None else cover.tolist()}

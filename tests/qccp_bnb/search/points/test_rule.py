@@ -21,12 +21,13 @@ def test_a_rule_prices_as_the_table_does(seed):
     ruled, stored = sample(seed, 5)
     for cover, cost in covers(stored.problem):
         assert ruled.problem.price(ruled.cover(stored.cycles(cover))) == cost
-    assert "table" not in vars(ruled.problem)
-    assert optimum(ruled.problem) == optimum(stored.problem) == optimum(pickle.loads(pickle.dumps(ruled)).problem)
+    assert "_table" not in vars(ruled.problem)
+    assert optimum(stored.problem) == optimum(ruled.tabulated().problem)
+    assert optimum(stored.problem) == optimum(pickle.loads(pickle.dumps(ruled)).tabulated().problem)
     assert stored.name == "globe" or fingerprint(ruled.tabulated()) == fingerprint(
         stored
     )  # only a table drops antipodes' arcs
-    table = ruled.problem.table
+    table = ruled.tabulated().problem
     arcs = np.arange(table.arc_count)
     assert (ruled.problem.find_arcs(table.arc_tail, table.arc_head) == arcs).all()
     assert (ruled.problem.heads(arcs) == table.arc_head).all() and ruled.problem.arc_count == len(arcs)
@@ -40,7 +41,7 @@ def test_info_tells_all_that_the_table_would(options, tmp_path):
     np.savetxt(path, many(101).coordinates / 50, delimiter=",", header="x,y", comments="")
     reading = read_file(path, options)
     facts = describe(reading)
-    assert reading.instance.rule and "table" not in vars(reading.instance.problem)
+    assert reading.instance.rule and "_table" not in vars(reading.instance.problem)
     with mock.patch.object(pricing, "_suits_a_rule", return_value=False):
         assert facts == describe(read_file(path, options))
 
