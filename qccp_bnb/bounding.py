@@ -1,7 +1,7 @@
 """One lower bound on an instance, by name."""
 
 import functools
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bounds.result import BoundMethod, BoundResult
 from qccp_bnb.errors import InputError
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit
 
@@ -25,7 +26,7 @@ def bound(
     *,
     time_limit: float | None = None,
     condition: str | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> BoundResult:
     """A lower bound on the instance's optimum, by a method of `bounds.methods.METHODS`.
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -18,6 +18,7 @@ from qccp_bnb.formats.results import read_start
 from qccp_bnb.instances.presenting import presented
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
 from qccp_bnb.search.certificate.writer import CertificateWriter
@@ -57,7 +58,7 @@ def solve(
     scheduler: "str | Client | None" = None,
     worker_wait: float = 30.0,
     progress: Callable[[dict[str, Any]], None] | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from typing import Any, Unpack
 
 from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
@@ -16,6 +16,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.instances.presenting import presented
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
@@ -35,7 +36,7 @@ def solve_baseline(
     threads: int | None = None,
     write_model: str | os.PathLike[str] | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> Result:
     """Solve an instance with OR-Tools CP-SAT or the MIP solver of HiGHS.
 

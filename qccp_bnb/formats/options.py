@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.model.options import SHAPE, ProblemOptions, flag, plain
+from qccp_bnb.model.options import SHAPE, PointKeywords, ProblemOptions, flag, plain
 
 CHOICES = {
     "decimal": ("point", "comma"),
@@ -22,6 +22,21 @@ CLOSED_RULES = ("auto", "none")
 FORBIDDEN = "forbidden"
 FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
 """Of those that can be written."""
+
+
+class ReadKeywords(PointKeywords, total=False):
+    cost: str | None
+    unlisted: float | str | None
+    reload_costs: str | os.PathLike[str] | None
+    symmetric_reloads: bool
+    undirected: bool
+    sheet: str | None
+    columns: str | None
+    decimal: str | None
+    labels: str | None
+    matrix_labels: str | None
+    closed: Closed | None
+    encoding: str | None
 
 
 @dataclass(frozen=True, kw_only=True)

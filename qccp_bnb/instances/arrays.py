@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from scipy import sparse
@@ -36,7 +36,7 @@ from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.model.options import WEIGHTS, PointKeywords
 from qccp_bnb.support.keyword_checks import check_choice
 
 
@@ -46,7 +46,7 @@ def from_points(
     *,
     labels: Iterable[Label] | None = None,
     name: str = "points",
-    **options: Any,
+    **options: Unpack[PointKeywords],
 ) -> Instance:
     """An instance on points, priced by `cost`, "angle" by default; or by `length_cost` and `turn_cost`.
 
@@ -59,7 +59,7 @@ def from_points(
         cost = "angle"
     if cost is not None:
         check_choice("cost", cost, tuple(FORMULAS))
-    chosen = pricing_options(options | {"cost": cost}, "from_points")
+    chosen = pricing_options({**options, "cost": cost}, "from_points")
     if isinstance(points, Mapping):
         if labels is not None:
             raise InputError("labels: the keys of the points are their labels; leave one out")

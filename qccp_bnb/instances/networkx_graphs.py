@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from numbers import Number
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import networkx as nx
 import numpy as np
@@ -29,7 +29,7 @@ from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import itinerary
-from qccp_bnb.model.options import WEIGHTS, ProblemOptions
+from qccp_bnb.model.options import WEIGHTS, NetworkKeywords, ProblemOptions
 from qccp_bnb.model.result import Result
 
 _Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
@@ -42,7 +42,7 @@ def from_networkx(
     arc_cost: Hashable | Callable[[Any, Any, Any], float | None] | None = None,
     position: Hashable | Sequence[Hashable] = "pos",
     name: str | None = None,
-    **options: Any,
+    **options: Unpack[NetworkKeywords],
 ) -> Instance:
     """An instance with the graph's nodes as labels. An undirected edge is an arc in each direction.
 
@@ -60,7 +60,7 @@ def from_networkx(
     is_named = isinstance(transition_cost, str) and transition_cost in FORMULAS
     for option in options.keys() & {"cost", "join"}:
         raise TypeError(f"from_networkx() has no option {option!r}, which is for points")
-    chosen = pricing_options(options | {"cost": transition_cost if is_named else None}, "from_networkx")
+    chosen = pricing_options({**options, "cost": transition_cost if is_named else None}, "from_networkx")
     if transition_cost is None and arc_cost is None and not chosen.prices_points:
         raise InputError("there are no costs; give transition_cost, or an edge attribute such as arc_cost='weight'")
     if not (is_named or transition_cost is None or callable(transition_cost)):

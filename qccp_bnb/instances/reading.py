@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import aqtsp, instance_json, matrix, routing_services, tables, tsplib
 from qccp_bnb.formats.frames import frame_source, is_frame
 from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
-from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
+from qccp_bnb.formats.options import OPTION_NAMES, ReadKeywords, ReadOptions
 from qccp_bnb.formats.records import AttributedGraph, Distances, Listing, Record
 from qccp_bnb.formats.source import Source, located, open_source, quoted
 from qccp_bnb.formats.tables import distances
@@ -64,7 +64,7 @@ class Reading:
         return replace(self, options=replace(self.options, length_cost=1))
 
 
-def read(path: str | os.PathLike[str] | Any, **options: Any) -> Instance:
+def read(path: str | os.PathLike[str] | Any, **options: Unpack[ReadKeywords]) -> Instance:
     """The instance in a file of any format in docs/formats.md, plain or gzipped; or in a data frame, as a table.
 
     The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,

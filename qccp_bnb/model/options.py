@@ -1,14 +1,14 @@
 """The options that change the problem, which every command and call shares, and which results record.
 
-Each is a flag and a keyword of the same name. A new one is a field here, a flag in `cli/options.py`, and its effect
-in `instances/pricing.py` or `instances/restrictions.py`.
+Each is a flag and a keyword of the same name. A new one is a field and a key here, a flag in `cli/options.py`,
+and its effect in `instances/pricing.py` or `instances/restrictions.py`.
 """
 
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypedDict
 
 from qccp_bnb.errors import InputError
 
@@ -20,6 +20,28 @@ PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates")
 SHAPE = ("tour", "no_u_turns", "path", "first", "last")
 
 _LARGEST_WEIGHT = 1e100
+
+
+class NetworkKeywords(TypedDict, total=False):
+    """This and its subclasses show the options as keywords, to an editor and a type checker."""
+
+    length_cost: float | None
+    turn_cost: float | None
+    max_turn: float | None
+    coordinates: str | None
+
+
+class PointKeywords(NetworkKeywords, total=False):
+    join: str | None
+
+
+class ProblemKeywords(PointKeywords, total=False):
+    cost: str | None
+    tour: bool
+    no_u_turns: bool
+    path: bool
+    first: Hashable | None
+    last: Hashable | None
 
 
 @dataclass(frozen=True, kw_only=True)

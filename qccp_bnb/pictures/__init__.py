@@ -4,7 +4,7 @@ import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from matplotlib.figure import Figure
 
@@ -13,6 +13,7 @@ from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.pictures.cover import draw_cover
 from qccp_bnb.pictures.progress import draw_progress
@@ -33,7 +34,7 @@ def plot(
     output: str | os.PathLike[str] | None = None,
     *,
     show: str = "cover",
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> Figure:
     """Draw a result, or a list of cycles, and save it if `output` names a .png, .svg or .pdf file.
 

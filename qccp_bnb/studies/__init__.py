@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 from bounds.deadline import Deadline
 from bounds.memory import memory_errors
@@ -13,7 +13,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.instances.reading import read
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import PRICING
+from qccp_bnb.model.options import PRICING, ProblemKeywords
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
 from qccp_bnb.studies.names import distinct
@@ -42,7 +42,7 @@ def study(
     seed: int = Options.seed,
     reader: Callable[[Any], Instance] = read,
     progress: Progress | None = None,
-    **problem_options: Any,
+    **problem_options: Unpack[ProblemKeywords],
 ) -> Study:
     """Race the bounds on each instance, and evaluate them all on the same sample of search nodes.
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from typing import Any, Unpack
 
 from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
@@ -11,6 +11,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import plain_bound, plain_number
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit, thread_count
@@ -59,7 +60,7 @@ def verify(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> Verification:
     """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
 
