@@ -15,6 +15,7 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import read_start
+from qccp_bnb.instances.former import on_this_or_former
 from qccp_bnb.instances.presenting import presented
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance, Label
@@ -79,9 +80,13 @@ def solve(
 
     At a limit or Ctrl-C the result holds the best cover and a true lower bound.
     """
-    restricting = Deadline()
-    instance = restricted(instance, **options)
-    spent = restricting.elapsed
+
+    def posed(instance: Instance) -> tuple[Instance, float, Checkpoints | None]:
+        restricting = Deadline()
+        instance = restricted(instance, **options)
+        spent = restricting.elapsed
+        return instance, spent, plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
+
     check_time_limit(time_limit)
     _check_number("node_limit", node_limit, Integral)
     _check_number("gap", gap, Real)
@@ -91,6 +96,7 @@ def solve(
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
     memory = None if memory_limit is None else parse_size(memory_limit)
+    instance, spent, checkpoints = posed(instance) if resume is None else on_this_or_former(instance, posed)
     notes = Notes(instance.notes)
     settings = replace(
         _settings(bound),
@@ -102,7 +108,6 @@ def solve(
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
-    checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
 
     with ExitStack() as stack:
         make_workers = Threads if scheduler is None else _cluster(stack, scheduler, worker_wait)

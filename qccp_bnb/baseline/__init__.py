@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any, Unpack
+from typing import Unpack
 
 from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline

@@ -34,8 +34,19 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.results import read_answer
     from qccp_bnb.formats.source import located
+    from qccp_bnb.instances.former import on_this_or_former
     from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
+    from qccp_bnb.model.instance import Instance
     from qccp_bnb.pictures import picture_kind, plot
+
+    def draw_answer(instance: Instance) -> Notes:
+        instance = restricted(instance, **restrictions(arguments))
+        notes = Notes(instance.notes)
+        answer = read_answer(arguments.result, instance, notes)
+        with located(arguments.result):
+            instance = restricted_as_recorded(instance, getattr(answer, "options", None))
+            plot(instance, answer, arguments.output, show=arguments.show)
+        return notes
 
     picture_kind(arguments.output)
     check_outputs([*input_files(arguments), arguments.result], arguments.output)
@@ -44,13 +55,9 @@ def execute(arguments: argparse.Namespace) -> int:
         notes = Notes(instance.notes)
         plot(instance, None, arguments.output, show=arguments.show)
     else:
-        instance = restricted(read_instance(arguments, result=arguments.result), **restrictions(arguments))
-        notes = Notes(instance.notes)
-        answer = read_answer(arguments.result, instance, notes)
+        instance = read_instance(arguments, result=arguments.result)
+        notes = on_this_or_former(instance, draw_answer)
         say_notes(notes, said=instance.notes)
-        with located(arguments.result):
-            instance = restricted_as_recorded(instance, getattr(answer, "options", None))
-            plot(instance, answer, arguments.output, show=arguments.show)
     if arguments.json:
         sys.stdout.write(json_text({"output": arguments.output, "show": arguments.show, "input_notes": notes}))
     return ANSWERED

@@ -57,6 +57,7 @@ def report(result: "Result", instance: "Instance", arguments: argparse.Namespace
 
 def _save(result: "Result", instance: "Instance", output: str) -> None:
     from qccp_bnb.formats.routes import is_route_file
+    from qccp_bnb.instances.former import on_this_or_former
     from qccp_bnb.instances.routes import write_route
 
     if not is_route_file(output):
@@ -64,4 +65,4 @@ def _save(result: "Result", instance: "Instance", output: str) -> None:
     elif result.objective is None:
         say_notes([f"{output} was not written, as there is no route"])
     else:
-        write_route(instance, result, output)
+        on_this_or_former(instance, lambda each: write_route(each, result, output))

@@ -24,7 +24,7 @@ from qccp_bnb.model.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
 from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.model.rule import Rule, RuledProblem
 
 COSTS_CURE = (
@@ -55,7 +55,8 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     if options.joining[0] == "all" and _suits_a_rule(places, pricing):
         problem: Problem = RuledProblem.of(_rule(nodes, places, pricing, options, notes))
     else:
-        problem = _stored_problem(nodes, places, pricing, options, notes)
+        arcs = _arcs(places, pricing.space, options, points.has_ties)
+        problem = _stored_problem(nodes, places, arcs, pricing, options, notes)
     applied = recorded_pricing(options, pricing)
     return Instance(
         points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
@@ -103,9 +104,14 @@ def _rule(
 
 
 def _stored_problem(
-    nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
+    nodes: Sequence[Label],
+    places: FloatArray,
+    arcs: tuple[IntArray, IntArray],
+    pricing: Pricing,
+    options: ProblemOptions,
+    notes: Notes,
 ) -> Problem:
-    tail, head = arcs_of(places, pricing.space, options)
+    tail, head = arcs
     if pricing.minds_turns:  # two nodes in one place are then the ends of a path, which never joins them
         spots = pricing.space.places(places)
         is_leg = (spots[tail] != spots[head]).any(axis=1)
@@ -127,10 +133,10 @@ def _stored_problem(
     return problem if pricing.max_turn is None else problem.restrict(turn_costs < np.inf)
 
 
-def arcs_of(places: FloatArray, space: Space, options: ProblemOptions) -> tuple[IntArray, IntArray]:
+def _arcs(places: FloatArray, space: Space, options: ProblemOptions, has_ties: bool) -> tuple[IntArray, IntArray]:
     kind, size = options.joining
     if kind != "all":
-        return joined_arcs(space, places, kind, size, _check_joined)
+        return joined_arcs(space, places, kind, size, _check_joined, has_ties)
     tail, head = np.nonzero(~np.eye(len(places), dtype=bool))
     return tail, head
 
@@ -191,7 +197,7 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     notes = Notes(instance.notes)
     if instance.points is not None:
-        return _on_points(instance, instance.points, asked, notes)
+        return on_points(instance, instance.points, asked, notes)
     for name in changed:
         if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(
@@ -217,13 +223,13 @@ def with_ends(instance: Instance, first: Label | None, last: Label | None) -> In
             points = replace(points, apart=points.labels[ends[1]])
     if points is instance.points:
         return instance
-    return _on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
+    return on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
 
 
-def _on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
+def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
-    others = {name: value for name, value in instance.options.items() if name not in PRICING}
+    others = {name: value for name, value in instance.options.items() if name not in (*PRICING, *SHAPE)}
     return notes.attached(
         replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
     )

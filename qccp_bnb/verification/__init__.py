@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
-from typing import Any, Unpack
+from typing import Unpack
 
 from bounds.costs.constants import float_above, float_below
 from bounds.deadline import Deadline
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.instances.former import former_fault, former_instance, on_this_or_former
 from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import ProblemKeywords
@@ -88,31 +90,36 @@ def verify(
     if tolerance is not None and value is None:
         raise InputError("--tolerance is for a claimed optimum; give that with --value")
     check_time_limit(time_limit)
-    instance = restricted(instance, **options)
-    notes = Notes(instance.notes)
-    claim = None if result is None else as_claim(result, instance, notes)
-    case = Case(
-        instance=restricted_as_recorded(notes.attached(instance), claim.options if claim else None),
-        claim=claim,
-        certificate=certificate,
-        resolve=resolve,
-        value=None if value is None else as_written("value", value, tolerance),
-        deadline=Deadline(time_limit),
-        threads=thread_count(threads),
-        progress=progress,
-    )
-    with cancel_on_interrupt(case.deadline):
-        for name, check in _CHECKS.items():
-            if (finding := check(case)) is not None:
-                case.findings[name] = finding
-                if name == "options" and finding.verdict != "confirmed":
-                    break  # a claim about another problem must not be refuted by this one's costs
+    written = None if value is None else as_written("value", value, tolerance)
+    deadline, workers = Deadline(time_limit), thread_count(threads)
+
+    def checked(instance: Instance) -> Case:
+        instance = restricted(instance, **options)
+        notes = Notes(instance.notes)
+        claim = None if result is None else as_claim(result, instance, notes)
+        instance = restricted_as_recorded(notes.attached(instance), claim.options if claim else None)
+        return _run_checks(Case(instance, claim, certificate, resolve, written, deadline, workers, progress))
+
+    with cancel_on_interrupt(deadline):
+        case = on_this_or_former(instance, checked)
+        if case.is_result and not case.confirmed and not deadline.expired:
+            with suppress(InputError):
+                if (former := former_instance(instance)) and (second := checked(former)).confirmed:
+                    case = second
     return _report(case)
 
 
+def _run_checks(case: Case) -> Case:
+    for name, check in _CHECKS.items():
+        if (finding := check(case)) is not None:
+            case.findings[name] = finding
+            if name == "options" and finding.verdict != "confirmed":
+                break  # a claim about another problem must not be refuted by this one's costs
+    return case
+
+
 def _report(case: Case) -> Verification:
-    findings, known = case.findings.values(), case.evidence or Evidence()
-    confirmed = {finding.verdict for finding in findings} == {"confirmed"}
+    findings, known, confirmed = case.findings.values(), case.evidence or Evidence(), case.confirmed
     verdict: Verdict = "confirmed" if confirmed else "refuted" if case.refuted else "not_decided"
     proved = confirmed and any(finding.proves for finding in findings)
     better = known.cover if case.counterexample else None
@@ -125,6 +132,8 @@ def _report(case: Case) -> Verification:
     note = _ONLY_A_COVER if confirmed and not proved and case.cover is not None and not case.value else None
     if (bound := case.proved_bound) is not None and not proved:
         lower_bound, note = plain_bound(max(bound, known.lower_bound or bound)), None
+    if case.is_result and not confirmed:
+        note = former_fault(case.instance)
     return Verification(
         verdict=verdict,
         confirmed=confirmed,

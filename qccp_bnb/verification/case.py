@@ -70,7 +70,7 @@ class Evidence:
         return Finding("not_decided", f"{self.trouble}: {self.least}, and {self.best_cover}")
 
 
-@dataclass(kw_only=True)
+@dataclass
 class Case:
     instance: Instance
     claim: Claim | None
@@ -93,6 +93,15 @@ class Case:
     """From CP-SAT or our own search, once a check has needed one."""
     counterexample: bool = False
     """Whether its cover refutes something."""
+
+    @property
+    def is_result(self) -> bool:
+        """Whether the claim records its options, as those that we save do."""
+        return self.claim is not None and self.claim.options is not None
+
+    @property
+    def confirmed(self) -> bool:
+        return {finding.verdict for finding in self.findings.values()} == {"confirmed"}
 
     @property
     def refuted(self) -> bool:

@@ -45,8 +45,12 @@ def waypoint_set(
         kept = _without_repeats(waypoints[: len(kept)], source.notes)
     source.applied |= options.given("labels") if options.labels == "exact" else {}
     names = [waypoints[at].name for at in kept]
+    listed = replace(points, labels=tuple(range(1, len(points.labels) + 1)))
     points = replace(points, labels=tuple(_labels(names, source.notes)), coordinates=places[kept])
-    return points if crs is None else in_declared_system(points, crs, options.coordinates, source.notes)
+    if crs is not None:
+        points = in_declared_system(points, crs, options.coordinates, source.notes)
+        listed = in_declared_system(listed, crs, options.coordinates, Notes())
+    return replace(points, with_repeats=listed) if len(kept) < len(listed.labels) else points
 
 
 def as_labels(names: Sequence[str]) -> list[Label]:

@@ -16,7 +16,12 @@ _TREE_ERROR = 1e-13
 
 
 def joined_arcs(
-    space: Space, points: FloatArray, kind: str, size: float, check_count: Callable[[int], None]
+    space: Space,
+    points: FloatArray,
+    kind: str,
+    size: float,
+    check_count: Callable[[int], None],
+    has_ties: bool = True,
 ) -> tuple[IntArray, IntArray]:
     """Tails and heads, both ways and in rising order. Of equally near points the earlier is nearer.
 
@@ -49,7 +54,7 @@ def joined_arcs(
     if kind == "nearest":
         first = np.searchsorted(tail, tail)
         last = np.lexsort((length, tail))[first + int(size) - 1]  # for each pair, the K-th from its tail
-        is_tied = np.abs(length - length[last]) <= slack + slack[last]
+        is_tied = has_ties & (np.abs(length - length[last]) <= slack + slack[last])
         order = np.lexsort((head, np.where(is_tied, length[last], length), tail))
         kept = order[np.arange(len(tail)) - first < size]
     else:

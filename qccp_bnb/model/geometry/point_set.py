@@ -22,3 +22,7 @@ class PointSet:
     """The label of a last point that repeated the first, and was dropped."""
     apart: Hashable | None = None
     """The end of a path that starts in the same place. It stays a node of its own, even where turns count."""
+    with_repeats: "PointSet | None" = field(default=None, repr=False)
+    """The points as they are listed, if some that were listed again have been dropped."""
+    has_ties: bool = True
+    """Whether `--join nearest` takes lengths for equal that differ only by rounding."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.instances.former import former_fault
 from qccp_bnb.instances.restrictions import RESTRICTIONS
 from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
@@ -76,7 +77,7 @@ def read_checkpoint(path: str | os.PathLike[str], instance: Instance) -> Checkpo
         if header["instance"] != fingerprint(searched) or header["tour"] != instance.problem.is_tour:
             raise InputError(
                 f"{path}: the checkpoint is of another problem: {header['name']!r} with the options "
-                f"{header['options']}; give the same instance and options"
+                f"{header['options']}; {former_fault(instance) or 'give the same instance and options'}"
             )
         by_owner: dict[str, dict[str, Rows]] = {}
         for name, rows in blocks.items():
