@@ -8,40 +8,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qccp_bnb.baseline import solve_baseline
-    from qccp_bnb.bounding import bound
-    from qccp_bnb.errors import InputError
-    from qccp_bnb.instances.arrays import from_arcs, from_distances, from_points
-    from qccp_bnb.instances.networkx_graphs import from_networkx, to_networkx
-    from qccp_bnb.instances.reading import read
-    from qccp_bnb.instances.routes import write_route
-    from qccp_bnb.instances.writing import write
-    from qccp_bnb.model.instance import Instance
-    from qccp_bnb.model.result import Result
-    from qccp_bnb.pictures import plot
-    from qccp_bnb.solver import solve
-    from qccp_bnb.studies import study
-    from qccp_bnb.verification import verify
-
-__all__ = [
-    "InputError",
-    "Instance",
-    "Result",
-    "bound",
-    "from_arcs",
-    "from_distances",
-    "from_networkx",
-    "from_points",
-    "plot",
-    "read",
-    "solve",
-    "solve_baseline",
-    "study",
-    "to_networkx",
-    "verify",
-    "write",
-    "write_route",
-]
+    from qccp_bnb.baseline import solve_baseline as solve_baseline
+    from qccp_bnb.bounding import bound as bound
+    from qccp_bnb.errors import InputError as InputError
+    from qccp_bnb.instances.arrays import from_arcs as from_arcs
+    from qccp_bnb.instances.arrays import from_distances as from_distances
+    from qccp_bnb.instances.arrays import from_points as from_points
+    from qccp_bnb.instances.networkx_graphs import from_networkx as from_networkx
+    from qccp_bnb.instances.networkx_graphs import to_networkx as to_networkx
+    from qccp_bnb.instances.reading import read as read
+    from qccp_bnb.instances.routes import write_route as write_route
+    from qccp_bnb.instances.writing import write as write
+    from qccp_bnb.model.instance import Instance as Instance
+    from qccp_bnb.model.result import Result as Result
+    from qccp_bnb.pictures import plot as plot
+    from qccp_bnb.solver import solve as solve
+    from qccp_bnb.studies import study as study
+    from qccp_bnb.verification import verify as verify
 
 _HOMES = {
     "InputError": "errors",
@@ -62,6 +45,7 @@ _HOMES = {
     "write": "instances.writing",
     "write_route": "instances.routes",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

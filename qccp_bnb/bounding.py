@@ -34,8 +34,6 @@ def bound(
     linearizable matrix. Raises ValueError for a bad argument, and for a model that would not fit in memory.
     `options` are those of `solve`. Subtours of three or more nodes stay, so a bound on tours or paths is weaker.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
     check_time_limit(time_limit)
     instance = restricted(instance, **options).tabulated()
     function = loaded_method(method, condition)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from bounds.deadline import Deadline
@@ -32,7 +31,7 @@ from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
 from qccp_bnb.support.interrupts import termination_as_interrupt
-from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
+from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, real, thread_count, whole
 from qccp_bnb.support.output import check_writable
 
 if TYPE_CHECKING:
@@ -88,11 +87,11 @@ def solve(
         return instance, spent, plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
 
     check_time_limit(time_limit)
-    _check_number("node_limit", node_limit, Integral)
-    _check_number("gap", gap, Real)
-    _check_number("checkpoint_interval", checkpoint_interval, Real)
-    _check_number("worker_wait", worker_wait, Real)
-    _check_number("seed", seed, Integral)
+    counts = {"node_limit": node_limit, "seed": seed}
+    amounts = {"gap": gap, "checkpoint_interval": checkpoint_interval, "worker_wait": worker_wait}
+    for name, value in (counts | amounts).items():
+        if value is not None:
+            (whole if name in counts else real)(name, value)
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
     memory = None if memory_limit is None else parse_size(memory_limit)
@@ -173,9 +172,3 @@ def _check_certifiable(bound: str | NodeBound) -> None:
     if callable(bound) or (bound in NODE_BOUNDS and bound not in able):
         name = "a bound of your own" if callable(bound) else f"the bound {bound}"
         raise InputError(f"a search with {name} cannot be certified; use one of {', '.join(able)}")
-
-
-def _check_number(name: str, value: object, kind: type) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, kind) or not value >= 0):  # type: ignore[operator]
-        expected = "a whole number" if kind is Integral else "a number"
-        raise InputError(f"{name}: expected {expected} that is 0 or more, not {value!r}")

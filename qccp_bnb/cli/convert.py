@@ -31,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from qccp_bnb.errors import located
     from qccp_bnb.formats.notes import Notes
-    from qccp_bnb.formats.source import located
     from qccp_bnb.instances.places import space_of
     from qccp_bnb.instances.writing import format_of_suffix, holds_points, left_out, write, write_content
     from qccp_bnb.model.geometry.point_set import PointSet

@@ -101,9 +101,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _generate(arguments: argparse.Namespace) -> "Instance":
     from qccp_bnb import generators
+    from qccp_bnb.errors import located
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.qaplib import read_qaplib
-    from qccp_bnb.formats.source import located
 
     if arguments.family == "qap":
         notes = Notes()

@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from qccp_bnb.errors import located
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.results import read_answer
-    from qccp_bnb.formats.source import located
     from qccp_bnb.instances.former import on_this_or_former
     from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
     from qccp_bnb.model.instance import Instance

@@ -10,13 +10,13 @@ from itertools import islice
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.folding import folded_exactly
 from qccp_bnb.formats.numerals import NUMERAL, number_text, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
-from qccp_bnb.formats.source import Source, has_content, located
+from qccp_bnb.formats.source import Source, has_content
 from qccp_bnb.model.instance import Instance
 
 MISSING = -1.0

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.python_values import plain_label
-from qccp_bnb.formats.source import Source, located, quoted, text_source
+from qccp_bnb.formats.source import Source, text_source
 from qccp_bnb.formats.tables.cells import Header
 from qccp_bnb.formats.tables.coordinates import numbered_points
 from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of

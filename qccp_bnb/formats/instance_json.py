@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
 from qccp_bnb.model.instance import Instance, Label
 

@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 
 _ZERO_CELL = b"   0.0000000e+00"
 """As MATLAB's `save -ascii` writes it, like every number, in 16 characters."""

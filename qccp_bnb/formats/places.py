@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bounds.problem import FloatArray
+from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.geometry.point_set import PointSet
 
 HEIGHTS_CURE = "places are on the surface of the Earth"

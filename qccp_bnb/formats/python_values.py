@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.model.instance import Label
 from qccp_bnb.model.options import PRICING, ProblemOptions
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
-from qccp_bnb.formats.source import located, open_source, quoted
+from qccp_bnb.formats.source import open_source
 
 __all__ = ["Qap", "read_qaplib"]
 

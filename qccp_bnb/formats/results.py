@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.covers.lines import parse_lines
 from qccp_bnb.formats.covers.lists import listed_cycles, listed_path
 from qccp_bnb.formats.covers.numbering import Cycles
@@ -15,7 +15,7 @@ from qccp_bnb.formats.covers.routes import read_route
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
-from qccp_bnb.formats.source import Source, located, open_source
+from qccp_bnb.formats.source import Source, open_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import WEIGHTS

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import Closed, ReadOptions
 from qccp_bnb.formats.records import Distances
-from qccp_bnb.formats.source import Source, located
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load, number, shown
 from qccp_bnb.formats.tables.names import cell_text
 from qccp_bnb.model.geometry.point_set import PointSet

@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
 from qccp_bnb.formats.markup import check_zipped_xml
@@ -219,24 +219,6 @@ def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[So
             if sheet.fault is None:
                 raise
             raise InputError(f"{sheet.fault} ({error})") from None
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error.__cause__
-
-
-def quoted(value: object) -> str:
-    """A piece of the user's input for a message, cut short."""
-    return shortened(repr(value))
-
-
-def shortened(text: str, most: int = 70) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 class _Replayed(io.RawIOBase):

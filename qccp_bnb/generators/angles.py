@@ -6,11 +6,12 @@ import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.formats import limits
-from qccp_bnb.generators.arguments import random_stream, real, whole
+from qccp_bnb.generators.arguments import random_stream
 from qccp_bnb.generators.graphs import Digraph, both_ways, counted_arcs
 from qccp_bnb.model.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
 from qccp_bnb.model.geometry.tabulating import graph_turn_costs
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.support.keyword_checks import real, whole
 
 _GRID_SIDE = 501
 """Coordinates are whole numbers from 0 to 500, as in the paper."""
@@ -25,7 +26,7 @@ def angle(nodes: int = 20, density: float = 1.0, *, seed: int = 0) -> Instance:
 
 def angle_distance(nodes: int = 20, density: float = 0.3, *, seed: int = 0, rho: float = RHO) -> Instance:
     """Random points, with Q(e, f) = ⌈(ρ α + (d(e) + d(f)) / 2) / 10⌉ for a turn by α and arcs of length d."""
-    rho = real("rho", rho, 0, 1e12)
+    rho = real("rho", rho, 1e12)
     graph, points = _points_and_arcs(nodes, density, seed)
     cost = _turn_costs(Pricing(formula=partial(angle_distance_cost, rho=rho)), graph, points)
     return graph.instance(f"angle-distance-n{nodes}-p{density}-s{seed}", cost, points)
@@ -41,7 +42,7 @@ def nearest(nodes: int = 300, neighbours: int = 7, *, seed: int = 0, turn_cost: 
     nodes = whole("the number of nodes", nodes, 3, limits.MOST_NODES)
     neighbours = whole("the number of neighbours", neighbours, 1, nodes - 1)
     limits.check_count(nodes * neighbours, "arcs", limits.MOST_ARCS)
-    turn_cost = real("the turn cost", turn_cost, 0, 1e9)
+    turn_cost = real("the turn cost", turn_cost, 1e9)
     points = random_stream(seed).random((nodes, 2)) * 30 * np.sqrt(nodes)
     near = KDTree(points).query(points, neighbours + 1)[1][:, 1:]
     graph = both_ways(nodes, np.repeat(np.arange(nodes), neighbours), near.ravel())

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from bounds.problem import BoolArray, IntArray
-from qccp_bnb.generators.arguments import random_stream, whole
+from qccp_bnb.generators.arguments import random_stream
 from qccp_bnb.generators.graphs import both_ways
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.support.keyword_checks import whole
 
 LEAST_ROOM = 6
 """No room is narrower."""

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.generators.arguments import real, whole
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.support.keyword_checks import real, whole
 
 
 class Digraph(NamedTuple):
@@ -69,7 +69,7 @@ def both_ways(node_count: int, one: IntArray, other: IntArray) -> Digraph:
 
 
 def _checked(nodes: int, density: float) -> tuple[int, float]:
-    return whole("the number of nodes", nodes, 2, limits.MOST_NODES), real("the density", density, 0, 1)
+    return whole("the number of nodes", nodes, 2, limits.MOST_NODES), real("the density", density, 1)
 
 
 def _random_arcs(nodes: int, arc_count: int, rng: np.random.Generator) -> Digraph:

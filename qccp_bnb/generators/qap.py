@@ -16,9 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.source import located
 from qccp_bnb.model.instance import Instance, Label
 
 _CELL_NODE = re.compile(r"f([0-9]{1,9})@([0-9]{1,9})/[0-9]+")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from qccp_bnb.formats import limits
-from qccp_bnb.generators.arguments import LARGEST_WHOLE_COST, cost_range, random_stream, whole
+from qccp_bnb.generators.arguments import LARGEST_WHOLE_COST, cost_range, random_stream
 from qccp_bnb.generators.graphs import independent_arcs
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.support.keyword_checks import whole
 
 
 def reload(

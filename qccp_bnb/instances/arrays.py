@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark, without_closed
 from qccp_bnb.formats.durations import SECONDS_NOTE
@@ -28,7 +28,6 @@ from qccp_bnb.formats.python_values import (
     pricing_options,
 )
 from qccp_bnb.formats.records import Distances, Listing
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance

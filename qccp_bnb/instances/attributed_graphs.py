@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.maps.waypoints import as_labels
@@ -15,7 +15,7 @@ from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.records import AttributedGraph, Edge
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import FORBIDDING
 from qccp_bnb.formats.tables.headings import NAMES, coordinate_columns
 from qccp_bnb.instances.networks import network_instance

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray, Problem
+from qccp_bnb.errors import located
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.source import located
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import FEW_POINTS
 from qccp_bnb.instances.reading import Reading

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from qccp_bnb.errors import quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.records import Colours, Listing, Transitions
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.instance import Instance
 
 

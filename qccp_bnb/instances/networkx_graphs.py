@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from bounds.problem import FloatArray, Problem
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.lists import listed_cycles
 from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.limits import check_graph_size
@@ -20,7 +20,6 @@ from qccp_bnb.formats.notes import Notes, counted, warn_of
 from qccp_bnb.formats.plausibility import degree_headings
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.records import Listing
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.headings import coordinate_columns
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import network_instance

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.plausibility import note_degrees
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import FLAT, SPHERE, Space

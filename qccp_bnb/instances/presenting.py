@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.problem import IntArray
+from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import listed
 from qccp_bnb.formats.plausibility import with_input_notes
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import itinerary, totals
 from qccp_bnb.model.options import recordable

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import CLOSING_NOTE
 from qccp_bnb.formats.plausibility import note_lost_lengths
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.model.geometry.joining import joined_arcs

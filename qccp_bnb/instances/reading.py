@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Unpack
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import aqtsp, instance_json, matrix, routing_services, tables, tsplib
 from qccp_bnb.formats.frames import frame_source, is_frame
 from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadKeywords, ReadOptions
 from qccp_bnb.formats.records import AttributedGraph, Distances, Listing, Record
-from qccp_bnb.formats.source import Source, located, open_source, quoted
+from qccp_bnb.formats.source import Source, open_source
 from qccp_bnb.formats.tables import distances
 from qccp_bnb.instances.attributed_graphs import graph_instance
 from qccp_bnb.instances.listing import listed_instance

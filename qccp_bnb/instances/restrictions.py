@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import Problem, parts
-from qccp_bnb.errors import InputError
-from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.instances.pricing import repriced, with_ends
-from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label, check_instance
 from qccp_bnb.model.options import PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
 from qccp_bnb.model.rule import RuledProblem
@@ -25,8 +24,7 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
 
     A path, or a tour of three or more nodes, has no U-turn anyway, so there `no_u_turns` is not recorded.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+    check_instance(instance)
     asked = ProblemOptions(**keywords).given()
     had = {name: value for name, value in instance.options.items() if name in SHAPE}
     if instance.problem.is_tour and not instance.ends:

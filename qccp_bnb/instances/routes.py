@@ -4,14 +4,13 @@ import math
 import os
 from collections.abc import Sequence
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import ROUTE_SUFFIXES, check_suits, is_route_file, route_text
 from qccp_bnb.formats.routes.route import Route
-from qccp_bnb.formats.source import located
 from qccp_bnb.instances.pricing import repriced, with_ends
-from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.instance import Instance, Label, check_instance
 from qccp_bnb.model.itinerary import itinerary
 from qccp_bnb.model.options import PRICING
 from qccp_bnb.model.result import Result
@@ -25,8 +24,7 @@ def write_route(
 
     The suffix of `path` is .tour, .csv, .geojson or .gpx. The last two need latitude and longitude.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
+    check_instance(instance)
     if not is_route_file(path):
         raise InputError(f"{path}: the name of a route ends in {', '.join(ROUTE_SUFFIXES)}")
     if isinstance(result, Result) and instance.points and not instance.ends:  # `solve` may have priced them afresh

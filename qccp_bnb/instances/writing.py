@@ -7,19 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
 from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
 from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, check_instance
 from qccp_bnb.model.options import PRICING, ProblemOptions
 from qccp_bnb.support.output import check_suffix, format_suffix, packed_file
 
@@ -47,8 +46,7 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     `to` is json, csv, csv-points, tsplib, aqtsp or matrix. By default the suffix tells, and else it is JSON.
     Raises InputError if the suffix is that of another format, or the format cannot hold the instance.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
+    check_instance(instance)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quoted(path)}")
     if to is None:

@@ -169,3 +169,8 @@ class Instance:
 
     def _path(self, *nodes: int | np.integer) -> str:
         return " -> ".join(repr(self.nodes[node]) for node in nodes if node < self.stop_count)
+
+
+def check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")

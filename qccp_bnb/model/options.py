@@ -7,10 +7,11 @@ and its effect in `instances/pricing.py` or `instances/restrictions.py`.
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, TypedDict
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.support.keyword_checks import real
 
 COSTS = ("angle", "angle-distance", "tsplib")
 COORDINATES = ("plane", "lat-lon")
@@ -72,9 +73,11 @@ class ProblemOptions:
         for name, value in self.given("first", "last").items():
             if not isinstance(value, Hashable):
                 raise InputError(f"{name}: expected the label of a node, not {value!r:.70}")
-        for name, most in (("length_cost", _LARGEST_WEIGHT), ("turn_cost", _LARGEST_WEIGHT), ("max_turn", 180)):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _amount(name, value, most))
+        for name in (*WEIGHTS, "max_turn"):
+            if (value := getattr(self, name)) is None:
+                continue
+            number = real(name, value, 180, "degrees") if name == "max_turn" else real(name, value, _LARGEST_WEIGHT)
+            object.__setattr__(self, name, plain(number))
         if self.join is not None:
             kind, size = self.joining
             object.__setattr__(self, "join", kind if kind in ("all", "unit") else f"{kind}:{size}")
@@ -150,12 +153,3 @@ def plain(value: float) -> float:
 def recordable(label: Hashable) -> str | int:
     """A node's label as JSON can hold it."""
     return int(label) if isinstance(label, Integral) and not isinstance(label, bool) else str(label)
-
-
-def _amount(name: str, value: Any, most: float) -> float:
-    if getattr(value, "shape", None) == ():  # a float32 would overflow in the comparison
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value <= most:
-        unit = " of degrees" if name == "max_turn" else ""
-        raise InputError(f"{name}: expected a number{unit} from 0 to {most:g}, not {value!r:.70}")
-    return plain(float(value))

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
 
 from bounds.methods import METHODS
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.keyword_checks import check_choice, check_time_limit
+from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, whole
 
 STARTS = ("best", "rounded")
 
@@ -36,13 +35,7 @@ class Options:
             raise InputError(f"extras: expected True or False, not {self.extras!r}")
         # Plain numbers, so that 60 and 60.0 are one setting in the stored state.
         self.time_limit = None if self.time_limit in (None, math.inf) else float(self.time_limit or 0)
-        self.node_limit = None if self.node_limit is None else _whole("node_limit", self.node_limit, 0)
-        self.samples = _whole("samples", self.samples, 0)
-        self.depths = _whole("depths", self.depths, 1)
-        self.seed = _whole("seed", self.seed, 0)
-
-
-def _whole(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name}: expected a whole number that is {least} or more, not {value!r}")
-    return int(value)
+        self.node_limit = None if self.node_limit is None else whole("node_limit", self.node_limit, 0)
+        self.samples = whole("samples", self.samples, 0)
+        self.depths = whole("depths", self.depths, 1)
+        self.seed = whole("seed", self.seed, 0)

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bounds.costs.constants import float_above
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.result import plain_bound
 from qccp_bnb.model.rule import Rule

@@ -7,10 +7,10 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias, cast, get_args
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import document_or_cycles, with_route
-from qccp_bnb.formats.source import open_source, quoted
+from qccp_bnb.formats.source import open_source
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result, Status
 

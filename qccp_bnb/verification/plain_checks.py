@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.itinerary import itinerary, totals
 from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap

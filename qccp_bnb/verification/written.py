@@ -5,8 +5,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from qccp_bnb.errors import InputError
-from qccp_bnb.formats.source import quoted
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.support.text import number
 from qccp_bnb.verification.claim import Rounded
 

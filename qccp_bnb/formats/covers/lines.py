@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, without_return
 from qccp_bnb.formats.covers.words import Row, read_rows
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.model.instance import Instance, Label
 
 _LAYOUTS = "write one cycle a line, such as 'a b c', or one node a line"

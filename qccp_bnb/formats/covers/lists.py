@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.numbering import Cycles, renumbered, without_return
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.python_values import check_unmasked
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.instance import Label
 
 

@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.numbering import Cycles, without_return
 from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.route_names import one_line, stop_names
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load
 from qccp_bnb.formats.tables.names import cell_text, guarded
 from qccp_bnb.model.instance import Label

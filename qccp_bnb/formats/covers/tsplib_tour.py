@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, without_return
 from qccp_bnb.formats.covers.words import Names
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tsplib.parts import KEYWORD
 from qccp_bnb.formats.tsplib.writing import BY_PLACE
 from qccp_bnb.model.instance import Label

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.places import HEIGHTS_CURE
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.spaces import SPHERE
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load, number, shown
 from qccp_bnb.formats.tables.headings import NAMES
 from qccp_bnb.model.geometry.point_set import PointSet

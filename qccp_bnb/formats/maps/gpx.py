@@ -3,12 +3,12 @@
 import re
 from typing import NamedTuple
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 
 _KINDS = {("gpx", "wpt"): "waypoints", ("rte", "rtept"): "routes", ("trkseg", "trkpt"): "tracks"}

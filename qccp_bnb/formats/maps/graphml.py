@@ -4,12 +4,12 @@ import sys
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import AttributedGraph, Attributes, Edge
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 
 _IS_DIRECTED = {"true": True, "1": True, "directed": True, "false": False, "0": False, "undirected": False}
 _SEVERAL_GRAPHS = "the file has several graphs, or nested ones; keep one"

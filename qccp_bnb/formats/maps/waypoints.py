@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.crs import in_declared_system
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 

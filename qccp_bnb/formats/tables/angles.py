@@ -5,11 +5,10 @@ import re
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.plausibility import ANGLE_PARTS, LATITUDE, LONGITUDE, heading_words
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import is_figure, read_figures
 from qccp_bnb.formats.tables.rows import Column, Table
 

@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE
 from qccp_bnb.formats.plausibility import degree_headings
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.angles import read_degrees
 from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.header import told_roles

@@ -3,13 +3,13 @@
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.plausibility import note_diagonal
 from qccp_bnb.formats.records import Distances
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
 from qccp_bnb.formats.tables.repeats import first_repeat

@@ -7,13 +7,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.closed_legs import cost_or_mark
 from qccp_bnb.formats.durations import SECONDS_NOTE, seconds_of
 from qccp_bnb.formats.limits import LARGEST_COST
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.options import Closed
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.rows import Column, Table
 
 FORBIDDING = dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞", "null"), math.inf)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, grid, top_rows
 from qccp_bnb.formats.tables.headings import KINDS, NAMES, kind_of, plain_heading, roles_of
 from qccp_bnb.formats.tables.headless import bare_points, header_by_order

@@ -2,9 +2,9 @@
 
 import re
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, has_content, quoted
+from qccp_bnb.formats.source import Source, has_content
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, grid, top_rows
 from qccp_bnb.formats.tables.headings import kind_of, roles_of
 

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from bounds.problem import IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.formats.workbooks import UNCALCULATED
 from qccp_bnb.model.instance import Label

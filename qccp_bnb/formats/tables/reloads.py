@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions, unlisted_cost
-from qccp_bnb.formats.source import Source, open_source, quoted
+from qccp_bnb.formats.source import Source, open_source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.header import named_header

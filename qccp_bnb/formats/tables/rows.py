@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.problem import IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, cell_reader, is_comment
 
 _BATCH_CELLS = 2000

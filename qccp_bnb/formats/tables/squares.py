@@ -4,12 +4,12 @@ import math
 import re
 from typing import NamedTuple
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.durations import seconds_of
 from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, is_comment, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_cost, is_figure
 from qccp_bnb.formats.tables.header import named_header

@@ -3,12 +3,11 @@
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
 from qccp_bnb.formats.records import Listing, Transitions
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.names import read_nodes
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.numerals import number_text
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.names import cell_text, guarded
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance, Label

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import without_closing_point
 from qccp_bnb.formats.records import Distances
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.formats.tsplib.parts import Lines, Parts, read_parts, with_points
 from qccp_bnb.formats.tsplib.weights import computed_weights, weight_matrix

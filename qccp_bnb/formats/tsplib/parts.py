@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple, TypeAlias
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.metrics import MATRIX_METRICS, METRICS
 
 KEYWORD = re.compile(r"([A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")

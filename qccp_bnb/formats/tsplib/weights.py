@@ -3,10 +3,9 @@
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tsplib.parts import Parts, with_points
 from qccp_bnb.model.geometry.metrics import length_matrix
 from qccp_bnb.model.geometry.point_set import PointSet
