@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.output import json_text
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -69,7 +67,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.file}: {'; '.join(dict.fromkeys(refusals))}; {cure}")
     if arguments.json:
         notes = {"input_notes": list(instance.notes)} if instance.notes else {}  # every top-level key is a method
-        sys.stdout.write(json_text({name: entry | notes for name, entry in entries.items()}))
+        options.print_json({name: entry | notes for name, entry in entries.items()})
     else:
         print_bound_table(instance.name, entries)
         for refusal in refusals:

@@ -3,14 +3,13 @@
 import argparse
 import sys
 
-from qccp_bnb.cli.options import ANSWERED, add_printing
+from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.output import json_text
 from qccp_bnb.support.text import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_printing(parser)
+    options.add_printing(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -28,7 +27,7 @@ def execute(arguments: argparse.Namespace) -> int:
     with filling_cache_folder():
         compile_everything()
     if arguments.json:
-        sys.stdout.write(json_text({"cache": str(folder), "seconds": clock.elapsed}))
+        options.print_json({"cache": str(folder), "seconds": clock.elapsed})
     elif not arguments.quiet:
         print(f"Done in {clock.elapsed:.1f} s", file=sys.stderr)
-    return ANSWERED
+    return options.ANSWERED

@@ -5,8 +5,9 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from qccp_bnb.cli.options import ANSWERED, add_printing, say_notes, whole_number
-from qccp_bnb.support.output import check_writable, json_text
+from qccp_bnb.cli import options
+from qccp_bnb.errors import located
+from qccp_bnb.support.output import check_writable
 from qccp_bnb.support.text import printable
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _shape(text: str) -> list[int]:
-    return [whole_number(2)(side.strip()) for side in text.replace("x", ",").split(",")]
+    return [options.whole_number(2)(side.strip()) for side in text.replace("x", ",").split(",")]
 
 
 _OPTIONS: dict[str, tuple[Callable[[str], object], str, str]] = {
@@ -73,11 +74,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         if name == "qap":
             family.add_argument("--from", dest="qaplib", required=True, metavar="FILE", help="a QAPLIB file")
         seeds = "has no effect: nothing here is random" if name == "qap" else "the random seed (default: 0)"
-        family.add_argument("--seed", type=whole_number(0), default=0, metavar="N", help=seeds)
+        family.add_argument("--seed", type=options.whole_number(0), default=0, metavar="N", help=seeds)
         family.add_argument(
             "--output", required=True, metavar="FILE", help="as for convert; .json keeps everything"
         )
-        add_printing(family)
+        options.add_printing(family)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -91,26 +92,25 @@ def execute(arguments: argparse.Namespace) -> int:
     problem = instance.problem
     sizes = {"nodes": problem.node_count, "arcs": problem.arc_count, "transitions": problem.transition_count}
     if arguments.json:
-        sys.stdout.write(json_text({"instance": instance.name, **sizes, "output": arguments.output}))
+        options.print_json({"instance": instance.name, **sizes, "output": arguments.output})
     elif not arguments.quiet:
         # On standard error, so that `--output /dev/stdout` gives the instance alone.
         counts = ", ".join(f"{count:,} {things}" for things, count in sizes.items())
         print(printable(f"wrote {instance.name} to {arguments.output}: {counts}"), file=sys.stderr)
-    return ANSWERED
+    return options.ANSWERED
 
 
 def _generate(arguments: argparse.Namespace) -> "Instance":
     from qccp_bnb import generators
-    from qccp_bnb.errors import located
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.qaplib import read_qaplib
 
     if arguments.family == "qap":
         notes = Notes()
         qap = read_qaplib(arguments.qaplib, notes)
-        say_notes(notes)
+        options.say_notes(notes)
         with located(arguments.qaplib):
             return generators.from_qap(qap.weight, qap.distance, name=qap.name)
-    options = {option: getattr(arguments, option) for option in _FAMILIES[arguments.family][1]}
-    instance: Instance = getattr(generators, arguments.family.replace("-", "_"))(seed=arguments.seed, **options)
+    given = {option: getattr(arguments, option) for option in _FAMILIES[arguments.family][1]}
+    instance: Instance = getattr(generators, arguments.family.replace("-", "_"))(seed=arguments.seed, **given)
     return instance

@@ -1,25 +1,23 @@
 """Say how a file was read, and what instance it holds."""
 
 import argparse
-import sys
 
-from qccp_bnb.cli.options import ANSWERED, add_instance, add_printing, read_unpriced, say_notes
-from qccp_bnb.support.output import json_text
+from qccp_bnb.cli import options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_instance(parser)
-    add_printing(parser)
+    options.add_instance(parser)
+    options.add_printing(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.description import print_description
     from qccp_bnb.instances.description import describe
 
-    description = describe(read_unpriced(arguments))
-    say_notes(f"{arguments.file}: {note}" for note in description["input_notes"])
+    description = describe(options.read_unpriced(arguments))
+    options.say_notes(f"{arguments.file}: {note}" for note in description["input_notes"])
     if arguments.json:
-        sys.stdout.write(json_text(description))
+        options.print_json(description)
     else:
         print_description(description)
-    return ANSWERED
+    return options.ANSWERED

@@ -2,13 +2,11 @@
 
 import argparse
 import dataclasses
-import sys
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.output import json_text
 
 if TYPE_CHECKING:
     from bounds.linearization.report import Evidence, Report
@@ -49,7 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
             on_test=lambda condition: progress.show({"testing": condition}),
         )
     if arguments.json:
-        sys.stdout.write(json_text(_document(instance, report)))
+        options.print_json(_document(instance, report))
     else:
         print_report(instance, report)
     return options.INTERRUPTED if deadline.cancelled else options.ANSWERED

@@ -1,6 +1,7 @@
 """The options and exit statuses that commands share."""
 
 import argparse
+import inspect
 import math
 import sys
 from collections.abc import Callable, Container, Iterable
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qccp_bnb.formats.options import CHOICES, CLOSED_RULES, FORBIDDEN, OPTION_NAMES
 from qccp_bnb.model.options import COORDINATES, COSTS, SHAPE
+from qccp_bnb.support.output import json_text
 from qccp_bnb.support.text import printable
 
 if TYPE_CHECKING:
@@ -135,6 +137,21 @@ def add_restrictions(parser: argparse.ArgumentParser) -> None:
 def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those flags as keyword arguments."""
     return {name: getattr(arguments, name) for name in SHAPE}
+
+
+def keywords(arguments: argparse.Namespace, call: Callable[..., Any]) -> dict[str, Any]:
+    """The restrictions, and each flag that is given and is a keyword of this public call."""
+    names = [name for name, each in inspect.signature(call).parameters.items() if each.kind == each.KEYWORD_ONLY]
+    given = {name: value for name, value in vars(arguments).items() if name in names and value is not None}
+    return given | restrictions(arguments)
+
+
+def print_json(document: Any) -> None:
+    sys.stdout.write(json_text(document))
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:

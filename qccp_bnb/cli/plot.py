@@ -1,37 +1,24 @@
 """Draw a cover, or the bound and the best cover over time, as PNG, SVG or PDF."""
 
 import argparse
-import sys
 
-from qccp_bnb.cli.options import (
-    ANSWERED,
-    add_instance,
-    add_printing,
-    add_restrictions,
-    input_files,
-    read_instance,
-    read_unpriced,
-    restrictions,
-    said,
-    say_notes,
-)
+from qccp_bnb.cli import options
 from qccp_bnb.cli.reporting import check_outputs
-from qccp_bnb.support.output import json_text
+from qccp_bnb.errors import located
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_instance(parser)
+    options.add_instance(parser)
     parser.add_argument(
         "result", nargs="?", metavar="RESULT", help="a result, a tour or cycles; without one, the graph alone"
     )
     parser.add_argument("--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
     parser.add_argument("--show", choices=("cover", "progress", "both"), default="cover", help="default: cover")
-    add_restrictions(parser)
-    add_printing(parser)
+    options.add_restrictions(parser)
+    options.add_printing(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from qccp_bnb.errors import located
     from qccp_bnb.formats.notes import Notes
     from qccp_bnb.formats.results import read_answer
     from qccp_bnb.instances.former import on_this_or_former
@@ -40,7 +27,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.pictures import picture_kind, plot
 
     def draw_answer(instance: Instance) -> Notes:
-        instance = restricted(instance, **restrictions(arguments))
+        instance = restricted(instance, **options.restrictions(arguments))
         notes = Notes(instance.notes)
         answer = read_answer(arguments.result, instance, notes)
         with located(arguments.result):
@@ -49,15 +36,15 @@ def execute(arguments: argparse.Namespace) -> int:
         return notes
 
     picture_kind(arguments.output)
-    check_outputs([*input_files(arguments), arguments.result], arguments.output)
+    check_outputs([*options.input_files(arguments), arguments.result], arguments.output)
     if arguments.result is None:
-        instance = said(read_unpriced(arguments).with_some_costs())
+        instance = options.said(options.read_unpriced(arguments).with_some_costs())
         notes = Notes(instance.notes)
         plot(instance, None, arguments.output, show=arguments.show)
     else:
-        instance = read_instance(arguments, result=arguments.result)
+        instance = options.read_instance(arguments, result=arguments.result)
         notes = on_this_or_former(instance, draw_answer)
-        say_notes(notes, said=instance.notes)
+        options.say_notes(notes, said=instance.notes)
     if arguments.json:
-        sys.stdout.write(json_text({"output": arguments.output, "show": arguments.show, "input_notes": notes}))
-    return ANSWERED
+        options.print_json({"output": arguments.output, "show": arguments.show, "input_notes": notes})
+    return options.ANSWERED

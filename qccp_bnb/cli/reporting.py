@@ -1,12 +1,11 @@
 """Saving and printing a result, for the commands that make one."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from qccp_bnb.cli.options import ANSWERED, INTERRUPTED, say_notes
-from qccp_bnb.support.output import check_suffix, check_writable, json_text, write_json
+from qccp_bnb.cli import options
+from qccp_bnb.support.output import check_suffix, check_writable, write_json
 
 if TYPE_CHECKING:
     from qccp_bnb.model.instance import Instance
@@ -36,23 +35,23 @@ def check_own_format(path: str | None, what: str, suffix: str) -> None:
     if path is not None:
         check_suffix(path, [".json"], f"a {what} has a format of its own, so use a suffix such as {suffix}")
         if path.lower().endswith((".json", ".gz")):
-            say_notes([f"{path}: a {what} has a format of its own, whatever its name; {suffix} says so"])
+            options.say_notes([f"{path}: a {what} has a format of its own, whatever its name; {suffix} says so"])
 
 
 def report(result: "Result", instance: "Instance", arguments: argparse.Namespace) -> int:
     """Act on `--output` and `--json`, and return the exit status."""
     from qccp_bnb.display.summary import print_summary
 
-    say_notes(result.input_notes, said=instance.notes)
+    options.say_notes(result.input_notes, said=instance.notes)
     try:
         if arguments.output is not None:
             _save(result, instance, arguments.output)
     finally:  # a full disk must not lose the answer
         if arguments.json:
-            sys.stdout.write(json_text(result.to_json()))
+            options.print_json(result.to_json())
         else:
             print_summary(result)
-    return INTERRUPTED if result.stop_reason == "interrupted" else ANSWERED
+    return options.INTERRUPTED if result.stop_reason == "interrupted" else options.ANSWERED
 
 
 def _save(result: "Result", instance: "Instance", output: str) -> None:
@@ -63,6 +62,6 @@ def _save(result: "Result", instance: "Instance", output: str) -> None:
     if not is_route_file(output):
         write_json(output, result.to_json())
     elif result.objective is None:
-        say_notes([f"{output} was not written, as there is no route"])
+        options.say_notes([f"{output} was not written, as there is no route"])
     else:
         on_this_or_former(instance, lambda each: write_route(each, result, output))

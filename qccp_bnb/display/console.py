@@ -3,7 +3,6 @@
 import sys
 import time
 from collections.abc import Iterable, Mapping
-from types import TracebackType
 from typing import Self
 
 from rich.console import Console
@@ -22,10 +21,17 @@ def console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def print_rows(rows: Iterable[tuple[str, str | None]], width: int = 12) -> None:
+    """The names and values of a summary. A row with no value is left out."""
+    for name, value in rows:
+        if value:
+            console().print(Text.assemble((f"  {name:<{width}}", "dim"), printable(value)), soft_wrap=True)
+
+
 def print_input_notes(notes: Iterable[str], width: int = 12) -> None:
     """As rows of a summary, so that a saved one has them. A terminal has just shown them on standard error."""
-    for note in () if sys.stdout.isatty() and sys.stderr.isatty() else notes:
-        console().print(Text.assemble((f"  {'input':<{width}}", "dim"), printable(note)), soft_wrap=True)
+    if not (sys.stdout.isatty() and sys.stderr.isatty()):
+        print_rows((("input", note) for note in notes), width)
 
 
 class ProgressDisplay:
@@ -47,9 +53,7 @@ class ProgressDisplay:
             self._live.start()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._live:
             self._live.stop()
 

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from rich.text import Text
-
-from qccp_bnb.display.console import console, print_input_notes
+from qccp_bnb.display.console import console, print_input_notes, print_rows
 from qccp_bnb.formats.options import options_text
 from qccp_bnb.support.text import number, printable
 
@@ -13,9 +11,8 @@ def print_description(facts: dict[str, Any]) -> None:
     out = console()
     packing = ", gzipped" if facts["gzipped"] else ""
     out.print(printable(f"{facts['instance']}: {facts['format']}, {facts['encoding']}{packing}"), soft_wrap=True)
-    labels = ", ".join(map(str, facts["first_labels"])) + (
-        ", ..." if facts["nodes"] > len(facts["first_labels"]) else ""
-    )
+    more = ["..."] if facts["nodes"] > len(facts["first_labels"]) else []
+    labels = ", ".join([*map(str, facts["first_labels"]), *more])
     rows = {
         **facts["details"],
         "options": options_text(facts["options"]),
@@ -26,9 +23,7 @@ def print_description(facts: dict[str, Any]) -> None:
     }
     if stranded := facts["stranded_nodes"]:
         rows["no cover"] = f"no allowed transition passes through {', '.join(map(repr, stranded))}"
-    for name, value in rows.items():
-        if value:
-            out.print(Text.assemble((f"  {name:<12}", "dim"), printable(value)), soft_wrap=True)
+    print_rows(rows.items())
     print_input_notes(facts["input_notes"])
 
 

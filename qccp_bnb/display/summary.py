@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from qccp_bnb.display.console import console, print_input_notes
+from qccp_bnb.display.console import console, print_input_notes, print_rows
 from qccp_bnb.formats.options import options_text
 from qccp_bnb.model.instance import Label
 from qccp_bnb.model.result import Result
@@ -25,7 +25,7 @@ def print_summary(result: Result) -> None:
         headline.append(f" (stopped: {result.stop_reason.replace('_', ' ')})")
     out.print(headline, soft_wrap=True)
 
-    rows = {}
+    rows: dict[str, str | None] = {}
     if result.status != "infeasible":
         rows = {
             "objective": number(result.objective, 15),
@@ -40,16 +40,10 @@ def print_summary(result: Result) -> None:
         rows["turning"] = (
             f"{result.turning_degrees:.1f}° in all, and {result.sharpest_turn_degrees:.1f}° at the sharpest"
         )
-    if result.found_by:
-        rows["found by"] = printable(result.found_by)
+    rows["found by"] = result.found_by
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")
-    if result.options:
-        rows["options"] = printable(options_text(result.options))
-    if result.note:
-        rows["note"] = printable(result.note)
-    for name, value in rows.items():
-        out.print(Text.assemble((f"  {name:<12}", "dim"), value), soft_wrap=True)
+    print_rows([*rows.items(), ("options", options_text(result.options)), ("note", result.note)])
     print_input_notes(result.input_notes)
     if result.cycles:
         print_cycles(result.cycles)

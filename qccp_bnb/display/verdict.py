@@ -1,29 +1,13 @@
-"""The progress and the short summary of a verification."""
-
-from collections.abc import Callable, Mapping
+"""The short summary of a verification."""
 
 from rich.text import Text
 
-from qccp_bnb.display.console import ProgressDisplay, console, print_input_notes
-from qccp_bnb.display.milp_progress import show_milp_progress
+from qccp_bnb.display.console import console, print_input_notes, print_rows
 from qccp_bnb.display.summary import print_cycles, print_path
 from qccp_bnb.support.text import number, printable
 from qccp_bnb.verification.report import Verification
 
 _STYLES = {"confirmed": "green", "refuted": "red", "not_decided": "yellow"}
-
-
-def show_verify_progress(display: ProgressDisplay) -> Callable[[Mapping[str, float | None]], None]:
-    """A function that shows how much of a certificate is checked, and how a search is doing."""
-    show_solver = show_milp_progress(display)
-
-    def show(entry: Mapping[str, float | None]) -> None:
-        if "checked" in entry:
-            display.show({"checked": f"{entry['checked']:.0%}"})
-        else:
-            show_solver(entry)
-
-    return show
 
 
 def print_verification(found: Verification) -> None:
@@ -39,8 +23,7 @@ def print_verification(found: Verification) -> None:
     for check in found.checks:
         outcome = f"{check.verdict.replace('_', ' '):<13}", _STYLES[check.verdict]
         out.print(Text.assemble((f"  {check.name:<13}", "dim"), outcome, printable(check.message)), soft_wrap=True)
-    if found.note:
-        out.print(Text.assemble((f"  {'note':<13}", "dim"), found.note), soft_wrap=True)
+    print_rows([("note", found.note)], 13)
     print_input_notes(found.input_notes, 13)
     if found.better_cycles:
         out.print(f"A cover that costs {number(found.better_objective, 15)}:", soft_wrap=True)
