@@ -23,11 +23,8 @@ class LinksInUse:
         rows = columns = np.arange(len(self._tail))
         self._scale = 1
         if links and len(model.cost) == len(links.cost):  # a link has no column, and counts at both of its ends
-            rows, columns, self._scale = (
-                np.append(links.first, links.second),
-                np.tile(np.arange(len(links.cost)), 2),
-                2,
-            )
+            rows, columns = np.append(links.first, links.second), np.tile(np.arange(len(links.cost)), 2)
+            self._scale = 2
         self._usage = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(self._tail), len(model.cost)))
 
     def model_with(self, limits: list[Limit]) -> LinearModel:

@@ -8,10 +8,9 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from qccp_bnb.display.console import ProgressDisplay, console
-from qccp_bnb.studies.names import shortened
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.summaries import INTERRUPTED, MARK, Table, footnote, tables
-from qccp_bnb.support.text import number, printable
+from qccp_bnb.support.text import number, printable, without_middle
 
 _STEPS = {
     "reference": "solving",
@@ -28,7 +27,7 @@ def show_study_progress(display: ProgressDisplay) -> Callable[[dict[str, Any]], 
     def show(state: dict[str, Any]) -> None:
         figures = {
             "step": f"{state['number']}/{state['steps']}",
-            "instance": shortened(state["instance"], 23),
+            "instance": without_middle(state["instance"], 23),
             "now": _STEPS[state["step"]].format(bound=state["bound"]),
         }
         searching = "search_nodes" in state

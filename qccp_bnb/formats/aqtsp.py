@@ -9,10 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from bounds.problem import FloatArray
+from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.folding import folded_exactly
 from qccp_bnb.formats.numerals import NUMERAL, number_text, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
@@ -115,3 +114,14 @@ def _numbers(block: str, first_line: int, decimal: str | None) -> FloatArray:
                 raise InputError("a number has the wrong decimal mark; say which it is with --decimal")
             checked += map(parse_numeral, line.split())
     return np.array(checked)
+
+
+def folded_exactly(problem: Problem, transitions: IntArray | slice) -> FloatArray:
+    """The costs of these transitions, each with that of its first arc, which leaves every cover's cost as it is."""
+    turn, linear = problem.transition_cost[transitions], problem.arc_cost[problem.transition_first[transitions]]
+    total = turn + linear
+    if ((total - turn != linear) | (total - linear != turn)).any():
+        raise InputError(
+            "this format adds arc costs to transition costs, and a sum would be rounded; use JSON or CSV"
+        )
+    return total

@@ -9,7 +9,7 @@ import numpy as np
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import plain_label
 from qccp_bnb.formats.source import Source, text_source
 from qccp_bnb.formats.tables.cells import Header
@@ -75,10 +75,8 @@ def _as_in_a_table(
 ) -> tuple[list[Any], list[int], list[str]]:
     """Angles and WKT, in any of their forms: the points, the columns that gave them, and headings for the axes."""
     text = frame.astype(object).set_axis(range(len(frame))).to_csv(header=False, lineterminator="\n")
-    source, options = (
-        text_source("frame", text.encode(errors="backslashreplace")),
-        ReadOptions(coordinates=coordinates),
-    )
+    source = text_source("frame", text.encode(errors="backslashreplace"))
+    options = ReadOptions(coordinates=coordinates)
     source.notes = notes
     source.hold()
     header = Header(

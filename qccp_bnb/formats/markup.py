@@ -109,13 +109,13 @@ def _start_tags(data: bytes) -> int:
     return data.count(b"<") - data.count(b"</")
 
 
-def check_zipped_xml(data: bytes) -> None:
+def checked_archive(data: bytes) -> zipfile.ZipFile:
     """Hold a workbook to the limits before a library, which has none, parses it."""
     limits.check_count(data.count(_ZIP_ENTRY), "parts in a zip archive", limits.MOST_ZIP_PARTS)
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        return
+        raise InputError("this workbook or zip archive is cut short or damaged; fetch or save it again") from None
     if sum(part.file_size for part in archive.infolist()) > limits.MOST_HELD_BYTES:
         raise InputError(f"unpacked, the workbook is larger than the limit of {limits.MOST_HELD_BYTES / 1e6:,g} MB")
     elements = 0
@@ -126,6 +126,7 @@ def check_zipped_xml(data: bytes) -> None:
     for part in archive.infolist():
         with _unpacked(archive, part) as blocks:
             _check_part(blocks)
+    return archive
 
 
 def _check_part(blocks: Iterator[bytes]) -> None:

@@ -6,6 +6,7 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.limits import checked_number
 
 NUMERAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+INTEGER_LABEL = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def parse_numeral(text: str) -> float:

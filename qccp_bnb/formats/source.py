@@ -17,7 +17,6 @@ from typing import Any
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
-from qccp_bnb.formats.markup import check_zipped_xml
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.workbooks import ZIP_MAGIC, sheet_as_csv
 
@@ -96,14 +95,8 @@ class Source:
         lines = islice(io.TextIOWrapper(io.BytesIO(self._held or b""), self.encoding, "replace"), after, None)
         return sum(has_content(line.lstrip("\ufeff").replace(separator, " ").replace('"', " ")) for line in lines)
 
-    def text(self) -> str:
-        self.hold()
-        text = self._decoded().read()
-        self._check_decoded(text, 1)
-        return text.lstrip("\ufeff")
-
     def pieces(self) -> Iterator[str]:
-        """The text that `text` gives, cut anywhere, for a parser that can refuse it before all is unpacked."""
+        """The text, cut anywhere, for a parser that can refuse it before all is unpacked."""
         self._stream.most_bytes, line, is_first, is_ascii = limits.MOST_HELD_BYTES, 1, True, True
         file, decoder = io.BufferedReader(self._stream, _BLOCK_BYTES), self._decoder()
         while data := file.read(_BLOCK_BYTES):
@@ -205,7 +198,6 @@ def text_source(name: str, text: bytes) -> Source:
 @contextmanager
 def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[Source]:
     """Formulas with no value are the likely cause of any error. If there is none, they played no part."""
-    check_zipped_xml(workbook)
     notes = Notes()
     sheet = sheet_as_csv(workbook, wanted, notes)
     source = text_source(name, sheet.text)

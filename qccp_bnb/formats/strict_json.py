@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, shortened
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import NUMERAL
-from qccp_bnb.formats.source import Source, shortened
+from qccp_bnb.formats.source import Source
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
 

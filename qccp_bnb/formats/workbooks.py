@@ -6,13 +6,13 @@ import io
 import re
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.durations import clock_text
+from qccp_bnb.formats.markup import checked_archive
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.model.options import plain
 
@@ -42,7 +42,6 @@ class Sheet(NamedTuple):
 def sheet_as_csv(data: bytes, wanted: str | None, notes: Notes) -> Sheet:
     """The sheet that is wanted, or else of the first that is neither hidden nor empty."""
     try:
-        _check_archive(data)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which play no part
             book = _Book(data)
             sheets = [sheet for sheet in book.values.worksheets if wanted in (None, sheet.title)]
@@ -63,29 +62,19 @@ def sheet_as_csv(data: bytes, wanted: str | None, notes: Notes) -> Sheet:
     return found
 
 
-def _check_archive(data: bytes) -> None:
-    """No part can unpack to more than it declares, as zipfile stops there."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    except (zipfile.BadZipFile, zlib.error):
-        raise InputError("this workbook or zip archive is cut short or damaged; fetch or save it again") from None
-    if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
-        raise InputError(_NO_WORKBOOK)
-    if sum(part.file_size for part in archive.infolist()) > limits.MOST_HELD_BYTES:
-        raise InputError(f"unpacked, the workbook is larger than the limit of {limits.MOST_HELD_BYTES / 1e6:,g} MB")
-    for part in archive.infolist():
-        if b"<!DOCTYPE" in archive.read(part).replace(b"\0", b""):  # the zeros of UTF-16
-            raise InputError(f"its part {part.filename!r:.70} {limits.NO_ENTITIES}")
-
-
 class _Book:
     """openpyxl gives either the formulas or their stored values, so a workbook that has any is opened twice."""
 
     def __init__(self, data: bytes) -> None:
         import openpyxl
 
-        archive = zipfile.ZipFile(io.BytesIO(data))
+        archive = checked_archive(data)
         parts = {name: archive.read(name) for name in archive.namelist()}
+        if not any(name.startswith("xl/") and name.endswith(".xml") for name in parts):
+            raise InputError(_NO_WORKBOOK)
+        for name, part in parts.items():
+            if b"<!DOCTYPE" in part.replace(b"\0", b""):  # the zeros of UTF-16
+                raise InputError(f"its part {name!r:.70} {limits.NO_ENTITIES}")
         if _STRICT.search(parts.get("_rels/.rels", b"") + parts.get("xl/workbook.xml", b"")):
             data = _transitional(parts)
         self._awaits_calculation = bool(_AWAITS_CALCULATION.search(parts.get("xl/workbook.xml", b"")))

@@ -7,7 +7,7 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.formats import limits
 from qccp_bnb.generators.arguments import random_stream
-from qccp_bnb.generators.graphs import Digraph, both_ways, counted_arcs
+from qccp_bnb.generators.graphs import Digraph, counted_arcs, joined
 from qccp_bnb.model.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
 from qccp_bnb.model.geometry.tabulating import graph_turn_costs
 from qccp_bnb.model.instance import Instance
@@ -37,15 +37,12 @@ def nearest(nodes: int = 300, neighbours: int = 7, *, seed: int = 0, turn_cost: 
 
     The square has room for one point in each 30 x 30. Costs are in hundredths, and rounded. U-turns are allowed.
     """
-    from scipy.spatial import KDTree
-
     nodes = whole("the number of nodes", nodes, 3, limits.MOST_NODES)
     neighbours = whole("the number of neighbours", neighbours, 1, nodes - 1)
     limits.check_count(nodes * neighbours, "arcs", limits.MOST_ARCS)
     turn_cost = real("the turn cost", turn_cost, 1e9)
     points = random_stream(seed).random((nodes, 2)) * 30 * np.sqrt(nodes)
-    near = KDTree(points).query(points, neighbours + 1)[1][:, 1:]
-    graph = both_ways(nodes, np.repeat(np.arange(nodes), neighbours), near.ravel())
+    graph = joined(points, "nearest", neighbours)
     legs = np.hypot(*(points[graph.head] - points[graph.tail]).T)
     length = (legs[graph.first] + legs[graph.second]) / 2
     cost = np.rint(100 * length + turn_cost * _turn_costs(Pricing(formula=angle_cost), graph, points) / 10)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bounds.problem import BoolArray, IntArray
 from qccp_bnb.generators.arguments import random_stream
-from qccp_bnb.generators.graphs import both_ways
+from qccp_bnb.generators.graphs import joined
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.keyword_checks import whole
 
@@ -34,14 +34,7 @@ def floor_plan(cells: int = 400, *, seed: int = 0) -> Instance:
 
 def grid_instance(name: str, cells: IntArray) -> Instance:
     """Cells at distance 1 are joined."""
-    number = {cell: place for place, cell in enumerate(map(tuple, cells.tolist()))}
-    pairs = [
-        (place, number[near])
-        for (x, y), place in number.items()
-        for near in ((x + 1, y), (x, y + 1))
-        if near in number
-    ]
-    graph = both_ways(len(cells), *np.array(pairs).T)
+    graph = joined(cells.astype(np.float64), "unit", 1)
     steps = cells[graph.head] - cells[graph.tail]
     ahead = (steps[graph.first] * steps[graph.second]).sum(axis=1)
     return graph.instance(name, np.where(ahead < 0, np.inf, 1 - ahead), cells.astype(np.float64))

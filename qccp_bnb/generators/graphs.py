@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
+from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.limits import check_graph_size
+from qccp_bnb.instances.listing import every_transition
+from qccp_bnb.model.geometry.joining import joined_arcs
+from qccp_bnb.model.geometry.spaces import FLAT
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.keyword_checks import real, whole
 
@@ -50,8 +54,7 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
         raise InputError("the shape must list the length of each side, such as (4, 4, 4)")
     sides = [whole("a side of the grid", side, 2, limits.MOST_NODES) for side in shape]
     node_count = math.prod(sides)
-    limits.check_count(node_count, "nodes", limits.MOST_NODES)
-    limits.check_count(node_count * len(sides), "arcs", limits.MOST_ARCS)
+    check_graph_size(node_count, node_count * len(sides))
     position = np.indices(sides).reshape(len(sides), -1)
     heads = []
     for axis in range(len(sides)):
@@ -61,11 +64,9 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
     return _digraph(node_count, np.repeat(np.arange(node_count), len(sides)), np.stack(heads, axis=1).ravel())
 
 
-def both_ways(node_count: int, one: IntArray, other: IntArray) -> Digraph:
-    """An arc each way between each pair of nodes that is listed, once or more."""
-    keys = np.unique(np.concatenate([one * node_count + other, other * node_count + one]))
-    limits.check_count(len(keys), "arcs", limits.MOST_ARCS)
-    return _digraph(node_count, *np.divmod(keys, node_count))
+def joined(points: FloatArray, kind: str, size: int) -> Digraph:
+    """As by `--join`."""
+    return _digraph(len(points), *joined_arcs(FLAT, points, kind, size, lambda count: check_graph_size(0, count)))
 
 
 def _checked(nodes: int, density: float) -> tuple[int, float]:
@@ -79,5 +80,4 @@ def _random_arcs(nodes: int, arc_count: int, rng: np.random.Generator) -> Digrap
 
 
 def _digraph(node_count: int, tail: IntArray, head: IntArray) -> Digraph:
-    limits.check_pairs(node_count, tail, head)
-    return Digraph(node_count, tail, head, *consecutive_pairs(node_count, tail, head))
+    return Digraph(node_count, tail, head, *every_transition(node_count, tail, head))

@@ -16,8 +16,7 @@ from qccp_bnb.formats.durations import SECONDS_NOTE
 from qccp_bnb.formats.frames import frame_arcs, frame_points, frame_square, is_frame, note_matrix_labels
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import Closed, ReadOptions
-from qccp_bnb.formats.places import without_closing_point
-from qccp_bnb.formats.plausibility import degree_headings, note_diagonal
+from qccp_bnb.formats.places import degree_headings, without_closing_point
 from qccp_bnb.formats.python_values import (
     check_unmasked,
     coordinate_array,
@@ -28,6 +27,7 @@ from qccp_bnb.formats.python_values import (
     pricing_options,
 )
 from qccp_bnb.formats.records import Distances, Listing
+from qccp_bnb.formats.tables.distances import note_diagonal
 from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance

@@ -13,7 +13,7 @@ from qccp_bnb.formats.maps.waypoints import as_labels
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.records import AttributedGraph, Edge
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import FORBIDDING

@@ -39,37 +39,19 @@ def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[st
     loops = int(is_loop.sum())
     possible = limits.pair_count(problem.node_count, tail[~is_loop], head[~is_loop]) + loops
     is_whole = not (problem.arc_cost % 1).any() and not (problem.transition_cost % 1).any()
-    stranded = _stranded(problem)
-    return {
-        **_of_file(reading),
-        "options": {name: value for name, value in instance.options.items() if priced or name not in WEIGHTS},
-        "nodes": problem.node_count,
+    options = {name: value for name, value in instance.options.items() if priced or name not in WEIGHTS}
+    is_u_turn = problem.reverse_arc[problem.transition_first] == problem.transition_second
+    return _counted(reading, instance.nodes, options, instance.notes) | {
         "arcs": problem.arc_count,
         "transitions": problem.transition_count,
         "forbidden_transitions": possible - problem.transition_count,
         "loops": loops,
-        "u_turns": int(
-            np.count_nonzero(problem.reverse_arc[problem.transition_first] == problem.transition_second)
-        ),
+        "u_turns": int(np.count_nonzero(is_u_turn)),
         "arc_costs": _span(problem.arc_cost) if priced else None,
         "transition_costs": _span(problem.transition_cost) if priced else None,
         "integer_costs": is_whole if priced else None,
         "coordinates": instance.coordinates is not None,
-        "first_labels": list(instance.nodes[:LABELS_SHOWN]),
-        "stranded_nodes": [instance.nodes[node] for node in stranded[:LABELS_SHOWN]],
-        "input_notes": list(instance.notes),
-        "guesses": list(instance.notes),
-    }
-
-
-def _of_file(reading: Reading) -> dict[str, Any]:
-    return {
-        "format_version": FORMAT_VERSION,
-        "instance": reading.content.name,
-        "format": reading.format,
-        "encoding": reading.encoding,
-        "gzipped": reading.gzipped,
-        "details": {name: text for name, text in reading.details.items() if text},
+        "stranded_nodes": [instance.nodes[node] for node in _stranded(problem)[:LABELS_SHOWN]],
     }
 
 
@@ -122,9 +104,15 @@ def _point_by_point(rule: Rule, labels: Sequence[Label]) -> dict[str, Any]:
 def _counted(
     reading: Reading, labels: Sequence[Label], options: dict[str, Any], notes: Sequence[str]
 ) -> dict[str, Any]:
+    """Every key, as for a complete graph with no costs."""
     n = len(labels)
     return {
-        **_of_file(reading),
+        "format_version": FORMAT_VERSION,
+        "instance": reading.content.name,
+        "format": reading.format,
+        "encoding": reading.encoding,
+        "gzipped": reading.gzipped,
+        "details": {name: text for name, text in reading.details.items() if text},
         "options": options,
         "nodes": n,
         "arcs": n * (n - 1),

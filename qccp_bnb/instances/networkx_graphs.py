@@ -17,7 +17,7 @@ from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.notes import Notes, counted, warn_of
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.tables.headings import coordinate_columns

@@ -8,12 +8,15 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes, listed
-from qccp_bnb.formats.plausibility import note_degrees
+from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import FLAT, SPHERE, Space
 from qccp_bnb.model.instance import Label
 
+DEGREES_CURE = "add --coordinates lat-lon, and otherwise --coordinates plane"
+_LEAST_DEGREES_FROM_ORIGIN = 5.0
+"""Nearer to (0, 0) there is mostly sea, and every made-up example."""
 TWINS_NOTE = "they are visited together, as one stop with one turn"
 
 
@@ -79,3 +82,25 @@ def check_directions(labels: Sequence[Label], places: FloatArray, tail: IntArray
             f"the points {quoted(labels[i])} and {quoted(labels[j])} are both at ({places[i, 0]:g}, "
             f"{places[i, 1]:g}), so the arc between them has no direction; remove or move one"
         )
+
+
+def note_degrees(points: FloatArray, headings: Sequence[str], notes: Notes) -> None:
+    """`headings` are those of the two coordinates, if they have any."""
+    if degree_headings(headings):
+        doubt = "by their headings the coordinates are latitude and longitude"
+    elif len(points) and _look_like_degrees(points):
+        doubt = "the coordinates look like latitude and longitude"
+    else:
+        return
+    notes.add(f"{doubt}, and were read as a plane, which distorts angles and lengths; if they are, {DEGREES_CURE}")
+
+
+def _look_like_degrees(points: FloatArray) -> bool:
+    """In range and finer than tenths; and either in a patch away from the origin, or all round the globe."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    reach = np.abs(points).max(axis=0)
+    is_fine = np.abs(points - points.round(1)) > 1e-5
+    if reach.max() > 180 or reach.min() > 90 or is_fine.mean() <= 0.5:
+        return False
+    from_origin, side = np.hypot(*np.clip(0, low, high)), (high - low).max()
+    return bool(from_origin > max(side / 2, _LEAST_DEGREES_FROM_ORIGIN) or side > 180)

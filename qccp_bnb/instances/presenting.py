@@ -7,13 +7,14 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import quoted
-from qccp_bnb.formats.notes import listed
-from qccp_bnb.formats.plausibility import with_input_notes
+from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import itinerary, totals
 from qccp_bnb.model.options import recordable
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.text import number
+
+LOOPS_CURE = "add --tour for one cycle through all nodes, or leave out the arcs from a node to itself"
 
 
 def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Result:
@@ -74,3 +75,14 @@ def _impassable(instance: Instance) -> list[Label]:
     given = (ends.first, ends.last) if ends else ()
     stuck = [node for node in stuck if node not in given]
     return instance.named(stuck) if len(stuck) > given.count(None) else []
+
+
+def with_input_notes(result: Result, notes: Iterable[str]) -> Result:
+    """The result with the notes on its input, and with what the answer shows of that input."""
+    found = Notes(notes)
+    sizes = [len(cycle) for cycle in result.cycles or ()]
+    loops, nodes = sizes.count(1), sum(sizes)
+    if nodes > 1 and (loops == nodes or (2 * loops > nodes and result.objective == 0)):
+        which = "every node is" if loops == nodes else "most nodes are"
+        found.add(f"in this cover {which} left alone on a loop, as a zero diagonal allows; {LOOPS_CURE}")
+    return replace(result, input_notes=list(found))

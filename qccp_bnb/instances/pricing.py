@@ -13,7 +13,6 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import CLOSING_NOTE
-from qccp_bnb.formats.plausibility import note_lost_lengths
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.model.geometry.joining import joined_arcs
@@ -177,8 +176,11 @@ def open_legs(
 
 
 def note_scale(lengths: FloatArray, options: ProblemOptions, notes: Notes) -> None:
-    if options.cost == "angle-distance":
-        note_lost_lengths(lengths, LENGTH_STEP, notes)
+    if options.cost == "angle-distance" and len(lengths) and (usual := np.median(lengths)) < LENGTH_STEP:
+        notes.add(
+            f"lengths are lost in rounding: angle-distance counts them in steps of {LENGTH_STEP:g}, and the median "
+            f"arc is {usual:.3g} long; use --length-cost and --turn-cost, which are not rounded"
+        )
 
 
 def check_costs(*costs: FloatArray) -> None:
@@ -241,12 +243,8 @@ def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -
         return instance
     space = space_of(PointSet(instance.name, instance.nodes, places), options.coordinates, notes)
     limit = Pricing(space=space, max_turn=options.max_turn)
-    tail, head, first, second = (
-        problem.arc_tail,
-        problem.arc_head,
-        problem.transition_first,
-        problem.transition_second,
-    )
+    tail, head = problem.arc_tail, problem.arc_head
+    first, second = problem.transition_first, problem.transition_second
     is_open = tail != head if limit.minds_turns else np.ones(len(tail), np.bool_)
     if not is_open.all():
         notes.add(f"{counted(int((~is_open).sum()), 'loop')} left out, as a loop has no direction for --max-turn")

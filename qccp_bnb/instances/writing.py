@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bounds.problem import Problem
 from qccp_bnb.errors import InputError, located, quoted
-from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
+from qccp_bnb.formats import aqtsp, instance_json, limits, matrix
 from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
@@ -36,7 +37,7 @@ _WRITERS = {
     "csv-points": _Writer(point_text, (), ("labels", "coordinates")),
     "tsplib": _Writer(tsplib.point_text, (".tsp",), ("coordinates",)),
     "aqtsp": _Writer(aqtsp.text, (".aqtsp",), ("costs",)),
-    "matrix": _Writer(matrix_writing.text, (".txt",), ("costs",)),
+    "matrix": _Writer(matrix.text, (".txt",), ("costs",)),
 }
 
 
@@ -121,36 +122,33 @@ def _points_of(instance: Instance) -> PointSet:
 
 def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     """The options under which the instance's points give exactly its problem, if there are any."""
-    problem, n = instance.problem, len(instance.nodes)
-    if instance.points is not None:
-        points, candidates = (
-            instance.points,
-            [{name: instance.options[name] for name in PRICING if name in instance.options}],
-        )
-    elif instance.coordinates is not None and problem.transition_count == n * (n - 1) ** 2:
+    n, points = len(instance.nodes), instance.points
+    candidates = [{name: instance.options[name] for name in PRICING if name in instance.options}]
+    if instance.rule:
+        return candidates[0] if instance.rule.has_u_turns else None
+    if points is None:
+        if instance.coordinates is None or instance.problem.transition_count != n * (n - 1) ** 2:
+            return None
         points, candidates = (
             PointSet("", instance.nodes, instance.coordinates),
             [{"cost": name} for name in FORMULAS],
         )
-    else:
-        return None
-    if instance.rule:
-        return candidates[0] if instance.rule.has_u_turns else None
     for options in candidates:
-        other = point_instance(points, ProblemOptions(**options), Notes()).tabulated().problem
-        if (other.node_count, other.arc_count, other.transition_count) != (
-            n,
-            problem.arc_count,
-            problem.transition_count,
-        ):
-            continue
-        arcs = other.find_arcs(problem.arc_tail, problem.arc_head)
-        turns = other.find_transitions(arcs[problem.transition_first], arcs[problem.transition_second])
-        is_there = (arcs >= 0).all() and (turns >= 0).all()
-        if (
-            is_there
-            and (other.arc_cost[arcs] == problem.arc_cost).all()
-            and (other.transition_cost[turns] == problem.transition_cost).all()
+        if _are_alike(
+            instance.problem, point_instance(points, ProblemOptions(**options), Notes()).tabulated().problem
         ):
             return options
     return None
+
+
+def _are_alike(one: Problem, other: Problem) -> bool:
+    """But for the order of their arcs."""
+    if len({(each.node_count, each.arc_count, each.transition_count) for each in (one, other)}) > 1:
+        return False
+    arcs = other.find_arcs(one.arc_tail, one.arc_head)
+    turns = other.find_transitions(arcs[one.transition_first], arcs[one.transition_second])
+    if (arcs < 0).any() or (turns < 0).any():
+        return False
+    return bool(
+        (other.arc_cost[arcs] == one.arc_cost).all() and (other.transition_cost[turns] == one.transition_cost).all()
+    )

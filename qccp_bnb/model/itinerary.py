@@ -29,6 +29,17 @@ class Visit(NamedTuple):
     """Of all routes, up to and with the turn here. The last is the objective."""
 
 
+class Route(NamedTuple):
+    instance: Instance
+    parts: list[list[Visit]]
+    """The cycles, each of which ends with its start again; or the one path."""
+    is_closed: bool
+
+    def stops(self, part: list[Visit]) -> list[Visit]:
+        """Each once. A cycle's start has the leg and the turn of the return to it."""
+        return [part[-1], *part[1:-1]] if self.is_closed else part
+
+
 def itinerary(instance: Instance, routes: Iterable[Sequence[Label]], *, is_closed: bool) -> list[list[Visit]]:
     """For each cycle, or for the one path. A cycle ends with its start again, where the turn there is counted."""
     routes = [route for route in routes if len(route)]

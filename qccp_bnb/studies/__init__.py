@@ -16,11 +16,11 @@ from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import PRICING, ProblemKeywords
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
-from qccp_bnb.studies.names import distinct
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.schedule import Progress, Schedule
 from qccp_bnb.support.interrupts import cancel_on_interrupt
+from qccp_bnb.support.text import distinct, printable
 
 __all__ = ["Study", "study"]
 
@@ -90,13 +90,10 @@ def _sources(instances: Any) -> list[Source]:
 def _instance(source: Source, reader: Callable[[Any], Instance], options: Mapping[str, Any]) -> Instance:
     if isinstance(source, Instance):
         return source
-    return (
-        read(source, **{name: options[name] for name in PRICING if name in options})
-        if reader is read
-        else reader(source)
-    )
+    pricing = {name: options[name] for name in PRICING if name in options}
+    return read(source, **pricing) if reader is read else reader(source)
 
 
 def _named(instances: list[Instance]) -> list[Instance]:
-    names = distinct(instance.name or "instance" for instance in instances)
+    names = distinct(printable(instance.name or "instance") for instance in instances)
     return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]

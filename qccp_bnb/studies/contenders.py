@@ -15,7 +15,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.identity import definition, identity
-from qccp_bnb.studies.names import distinct
+from qccp_bnb.support.text import distinct, printable
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def contenders(bounds: object) -> list[Contender]:
         found = [contender(bound) for place, bound in enumerate(listed) if bound not in listed[:place]]
     if not found:
         raise InputError("bounds: expected at least one")
-    names = distinct(each.name for each in found)
+    names = distinct(printable(each.name) for each in found)
     return [replace(each, name=name) for each, name in zip(found, names, strict=True)]
 
 

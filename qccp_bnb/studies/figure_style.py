@@ -1,19 +1,19 @@
 """How the figures look: a page wide, legible in grey and to the colour-blind, with the user's text as text."""
 
-import functools
 import io
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
-from matplotlib import font_manager, style, ticker
+from matplotlib import style, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qccp_bnb.studies.names import shortened
+from qccp_bnb.pictures.style import FIRST_COLOURS, FONT, drawable
+from qccp_bnb.support.text import without_middle
 
 PAGE_INCHES = 7.0
 PANEL_INCHES = 1.75
@@ -22,13 +22,11 @@ DOTS_AN_INCH = 200
 LONGEST_LABEL = 34
 LEGEND_LETTERS = 100
 
-_FONT = "DejaVu Sans"  # it comes with matplotlib
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's
 _MARKERS = {"o": 5.0, "s": 3.1, "^": 4.0, "D": 3.0, "v": 4.0, "P": 4.5, "<": 4.0, "X": 4.5, ">": 4.0}
 """With their sizes. Equal bounds are common, and the first then shows round the second."""
 _SETTINGS = {
     "text.parse_math": False,
-    "font.family": _FONT,
+    "font.family": FONT,
     "font.size": 7.5,
     "axes.titlesize": 7.5,
     "figure.labelsize": 8,
@@ -51,11 +49,9 @@ _SETTINGS = {
 }
 
 
-@contextmanager
-def paper_style() -> Iterator[None]:
+def paper_style() -> AbstractContextManager[None]:
     """Whatever the user's own settings are. They are back afterwards."""
-    with style.context(["default", _SETTINGS]):
-        yield
+    return style.context(["default", _SETTINGS])
 
 
 class Pens:
@@ -67,7 +63,7 @@ class Pens:
     def pen(self, bound: str) -> dict[str, Any]:
         place = self.bounds.index(bound)
         marker, size = list(_MARKERS.items())[place % len(_MARKERS)]
-        return {"color": _COLOURS[place % len(_COLOURS)], "marker": marker, "markersize": size}
+        return {"color": FIRST_COLOURS[place % len(FIRST_COLOURS)], "marker": marker, "markersize": size}
 
     def mark(self, axes: Axes, bound: str, x: Any, y: Any, limited: bool = False, **more: Any) -> None:
         """Markers with no line. Those that a limit has touched are hollow."""
@@ -116,8 +112,7 @@ def logarithmic(axes: Axes, which: str) -> None:
 
 def label(name: str) -> str:
     """A name that fits, with the letters that the font lacks spelt out."""
-    letters = (letter if ord(letter) in _letters() else ascii(letter)[1:-1] for letter in name)
-    return shortened("".join(letters), LONGEST_LABEL)
+    return without_middle(drawable(name), LONGEST_LABEL)
 
 
 def rendered(figure: Figure) -> tuple[bytes, bytes]:
@@ -134,8 +129,3 @@ def _plain(value: float) -> str:
         if value >= size:
             return f"{value / size:g}{suffix}"
     return f"{value:g}"
-
-
-@functools.cache
-def _letters() -> frozenset[int]:
-    return frozenset(font_manager.get_font(font_manager.findfont(_FONT)).get_charmap())

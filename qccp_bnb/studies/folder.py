@@ -5,11 +5,12 @@ import io
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.tables.names import guarded
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow, Study
 from qccp_bnb.studies.store import Store
 from qccp_bnb.support.output import atomic_file, check_writable
@@ -65,12 +66,6 @@ def _csv(kind: type, rows: Sequence[Any]) -> str:
     columns, text = [column.name for column in fields(kind)], io.StringIO()
     text.write(",".join(columns) + "\n")
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows([_cell(getattr(row, column)) for column in columns] for row in rows)
+    for row in rows:
+        writer.writerow(guarded(printable(cell)) if isinstance(cell, str) else cell for cell in astuple(row))
     return text.getvalue()
-
-
-def _cell(value: object) -> object:
-    """Text that a spreadsheet would take for a formula gets an apostrophe first."""
-    if not isinstance(value, str):
-        return value
-    return re.sub(r"(^|;)(?=[\s\"]*[-=+@＝＋－＠])", r"\1'", printable(value))

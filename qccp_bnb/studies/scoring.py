@@ -61,11 +61,8 @@ class Scorer:
         return [self._node_row(bound, number, *records) for number, records in enumerate(each_node)]
 
     def _node_row(self, bound: str, number: int, node: Record, solved: Record, measured: Record) -> NodeRow:
-        reduced, seconds, infeasible = (
-            measured.get("value"),
-            measured.get("seconds"),
-            bool(measured.get("infeasible")),
-        )
+        reduced, seconds = measured.get("value"), measured.get("seconds")
+        infeasible = bool(measured.get("infeasible"))
         value = None if reduced is None else Fraction(reduced) + self._objective.offset
         live = unpack(node["live"], self._objective.problem.transition_count)
         optimum, trivial = self._price(solved["cover"]), self._trivial_bound(live)

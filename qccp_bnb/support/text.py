@@ -1,5 +1,10 @@
 """Users' text and numbers, made fit to print."""
 
+import re
+from collections.abc import Iterable
+
+_UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
 
 def printable(text: object) -> str:
     """The text with control characters spelt out, so that it cannot steer a terminal."""
@@ -17,3 +22,27 @@ def percent(share: float | None) -> str:
     if share is None:
         return "-"
     return f"{share:.2%}" if share == 0 or share >= 1e-4 else "<0.01%"
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with (2), (3), ... after any that came before."""
+    names = list(names)
+    taken, found = set(names), dict[str, None]()
+    for name in names:
+        own, count = name, 1
+        while own in found or (count > 1 and own in taken):
+            count += 1
+            own = f"{name} ({count})"
+        found[own] = None
+    return list(found)
+
+
+def without_middle(name: str, length: int) -> str:
+    """If it is too long: names in a series differ at their ends."""
+    kept = (length - 3) // 2
+    return name if len(name) <= length else f"{name[:kept]}...{name[-kept:]}"
+
+
+def one_line(text: object) -> str:
+    """With control characters, and what XML or UTF-8 cannot hold, spelt out. Every other character stays."""
+    return _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))

@@ -1,17 +1,15 @@
 """Cycles that count the nodes in another way than the instance does."""
 
-import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.numerals import INTEGER_LABEL
 from qccp_bnb.model.instance import Label
 
 Cycles: TypeAlias = list[list[Label]]
-
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def without_return(cycle: list[Label]) -> list[Label]:
@@ -55,7 +53,7 @@ def renumbered(cycles: Cycles, nodes: Sequence[Label], notes: Notes, first_place
 
 def number_of(label: Label) -> int | None:
     is_integer = isinstance(label, Integral) and not isinstance(label, bool)
-    return int(str(label)) if is_integer or (isinstance(label, str) and _INTEGER.fullmatch(label)) else None
+    return int(str(label)) if is_integer or (isinstance(label, str) and INTEGER_LABEL.fullmatch(label)) else None
 
 
 def _numbers(labels: Iterable[Label]) -> list[int] | None:

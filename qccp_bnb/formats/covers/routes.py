@@ -10,12 +10,11 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.numbering import Cycles, without_return
 from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.route_names import one_line, stop_names
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load
-from qccp_bnb.formats.tables.names import cell_text, guarded
+from qccp_bnb.formats.tables.names import cell_text, guarded, stop_names
 from qccp_bnb.model.instance import Label
-from qccp_bnb.support.text import printable
+from qccp_bnb.support.text import one_line, printable
 
 _HEADER = re.compile(r"(?:cycle,)?order,label,")
 
@@ -26,7 +25,7 @@ def read_route(source: Source, nodes: Sequence[Label]) -> Cycles | None:
     written: Callable[[str], str] = str
     try:
         if _HEADER.match(source.first_line):
-            rows = csv.DictReader(io.StringIO(source.text()))
+            rows = csv.DictReader(io.StringIO("".join(source.pieces())))
             stops = [(row.get("cycle"), float(row["order"]), row["label"]) for row in rows]
             written = guarded
         elif geojson.recognises(source, ReadOptions()):

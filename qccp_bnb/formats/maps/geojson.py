@@ -53,12 +53,9 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
         raise InputError(f"it has several coordinate systems, such as {shown(crs)} and {shown(others[0])}; use one")
     waypoints = [point for shape in points or lines for point in _waypoints(shape, key if points else None)]
     found = waypoint_set(source, waypoints, options, crs)
-    if any(shape.kind == "MultiPoint" for shape in points) and not any(
-        str(each).isdigit() for each in found.labels
-    ):
-        source.aliases = {
-            str(count): label for count, label in enumerate(found.labels, 1)
-        }  # as results may have it
+    has_numbers = any(str(label).isdigit() for label in found.labels)
+    if any(shape.kind == "MultiPoint" for shape in points) and not has_numbers:  # results may count its points
+        source.aliases = {str(count): label for count, label in enumerate(found.labels, 1)}
     return found
 
 

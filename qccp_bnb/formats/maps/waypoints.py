@@ -1,6 +1,5 @@
 """What GeoJSON and GPX share: places that may have names and heights."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,13 +11,12 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.crs import in_declared_system
 from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.numerals import INTEGER_LABEL
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
 from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
-
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 class Waypoint(NamedTuple):
@@ -55,7 +53,7 @@ def waypoint_set(
 
 def as_labels(names: Sequence[str]) -> list[Label]:
     """Integers if all of them are, as in a table."""
-    return list(map(int, names)) if all(map(_INTEGER.fullmatch, names)) else list(names)
+    return list(map(int, names)) if all(map(INTEGER_LABEL.fullmatch, names)) else list(names)
 
 
 def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:

@@ -1,6 +1,7 @@
 """Latitudes and longitudes, with any hemisphere, minutes and seconds: in the cell, beside it or in the heading."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import ANGLE_PARTS, LATITUDE, LONGITUDE, heading_words
+from qccp_bnb.formats.places import ANGLE_PARTS, LATITUDE, LONGITUDE, heading_words
 from qccp_bnb.formats.tables.figures import is_figure, read_figures
 from qccp_bnb.formats.tables.rows import Column, Table
 
@@ -40,8 +41,8 @@ def read_degrees(table: Table, roles: list[str], options: ReadOptions) -> FloatA
     )
     degrees = []
     for axis, role in axes.items():
-        column, own = table.columns[role], parts[axis]
-        angle, sign = (figures[role], np.zeros(len(table.line))) if role in plain else _spelt_out(column, axis)
+        column, own, spelt = table.columns[role], parts[axis], partial(_angle, axis=axis)
+        angle, sign = (figures[role], np.zeros(len(table.line))) if role in plain else column.parsed(spelt).T
         # 'minutes' after the longitude alone is how long a stop takes, and 'lat_min' beside decimals is a limit.
         has_minutes = all("minutes" in each for each in parts.values()) and not (angle % 1).any()
         used = {part: own[part] for part in own if part == "hemisphere" or has_minutes}
@@ -61,19 +62,9 @@ def read_degrees(table: Table, roles: list[str], options: ReadOptions) -> FloatA
     return np.column_stack(degrees)
 
 
-def _spelt_out(column: Column, axis: str) -> tuple[FloatArray, FloatArray]:
-    """The angles, and the sign of each one's hemisphere, which is 0 if it names none."""
-    cells = []
-    for code, text in enumerate(column.texts):
-        try:
-            cells.append(_angle(" ".join(text.split()), axis))
-        except InputError as error:
-            raise InputError(f"{column.place(code)}: {error}") from None
-    angle, sign = np.array(cells)[column.code].T
-    return angle, sign
-
-
 def _angle(text: str, axis: str) -> tuple[float, int]:
+    """And the sign of its hemisphere, which is 0 if it names none."""
+    text = " ".join(text.split())
     if not (found := _ANGLE.fullmatch(text)) or (found["before"] and found["after"]):
         fault = f"{quoted(text)} is not a finite number or an angle" if text else "the cell is empty"
         raise InputError(f"{fault}; write it like -57.605 or 57° 36' 18\" {'S' if axis == 'latitude' else 'W'}")
@@ -123,10 +114,8 @@ def _with_minutes(table: Table, degrees: FloatArray, parts: dict[str, Column], d
                 f"{parts[part].place(parts[part].code[is_over.argmax()])}: {part} end at 60; if these are "
                 "something else, list the columns in order, as in --columns label,lat,skip,lon,skip"
             )
-        angle, is_negative = (
-            angle + np.abs(values) / (60 if part == "minutes" else 3600),
-            is_negative | (values < 0),
-        )
+        angle = angle + np.abs(values) / (60 if part == "minutes" else 3600)
+        is_negative |= values < 0
     return np.where(is_negative, -angle, angle)
 
 

@@ -5,11 +5,10 @@ import re
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.places import HEIGHTS_CURE
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.places import HEIGHTS_CURE, degree_headings
 from qccp_bnb.formats.tables.angles import read_degrees
 from qccp_bnb.formats.tables.figures import read_figures
 from qccp_bnb.formats.tables.header import told_roles
@@ -54,21 +53,18 @@ def _by_axis(table: Table, headings: tuple[str, ...], options: ReadOptions) -> t
 
 def _well_known_text(table: Table, options: ReadOptions) -> tuple[FloatArray, bool]:
     """The longitude comes first, as in every GIS."""
-    column, notes = table.columns["wkt"], table.source.notes
-    points, systems = list[list[float]](), set[str]()
-    for code, text in enumerate(column.texts):
-        try:
-            if not (found := _POINT.fullmatch(" ".join(text.split()))):
-                raise InputError(f"{quoted(text)} is not one point; write it like POINT (8.54 47.37)")
-            size = 2 if (found["extra"] or "").upper() == "M" else 3
-            points.append([parse_numeral(word) for word in found["numbers"].split()[:size]])
-            systems.add(found["srid"] or "")
-            if len(systems) > 1 or len(points[-1]) != len(points[0]):
-                raise InputError("this point has another SRID or dimension than those above; make them agree")
-        except InputError:
-            with located(column.place(code)):
-                raise
-    places, system = np.array(points)[column.code], systems.pop()
+    notes, kinds = table.source.notes, set[tuple[str | None, int]]()
+
+    def point(text: str) -> list[float]:
+        if not (found := _POINT.fullmatch(" ".join(text.split()))):
+            raise InputError(f"{quoted(text)} is not one point; write it like POINT (8.54 47.37)")
+        words = found["numbers"].split()[: 2 if (found["extra"] or "").upper() == "M" else 3]
+        kinds.add((found["srid"], len(words)))
+        if len(kinds) > 1:
+            raise InputError("this point has another SRID or dimension than those above; make them agree")
+        return list(map(parse_numeral, words))
+
+    places, (system, _) = table.columns["wkt"].parsed(point), kinds.pop()
     are_degrees = system == _WGS_84
     if system and not are_degrees and options.coordinates is None:
         notes.add(

@@ -7,7 +7,6 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.plausibility import note_diagonal
 from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import read_figures
@@ -90,3 +89,9 @@ def _labels(sides: dict[str, Column], size: int, rule: str | None) -> tuple[list
         lone = nodes[np.setdiff1d(found[0], found[1])[0]]
         raise InputError(f"{quoted(lone)} is down the side and not along the top; give both the same labels")
     return nodes, found[0], found[-1]
+
+
+def note_diagonal(distances: FloatArray, notes: Notes) -> None:
+    diagonal = distances.diagonal()
+    if (np.isfinite(diagonal) & (diagonal != 0)).any():
+        notes.ignored(["the diagonal"], "a matrix of distances has no loops; list from,to,cost to have them")

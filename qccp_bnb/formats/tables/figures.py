@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def read_figures(
     if any("." in text or "," in text for texts in cells for text in texts):
         table.source.details["decimal"] = decimal
     figures = {
-        role: _values(column, texts, words[role], decimal, closed)[column.code]
+        role: column.parsed(partial(_value, words[role], decimal, closed), texts)
         for role, column, texts in zip(roles, columns, cells, strict=True)
     }
     _check_no_total(table, list(figures.values()))
@@ -144,24 +145,14 @@ def _decimal_mark(table: Table, columns: Sequence[Column], cells: Sequence[list[
     return usual
 
 
-def _values(
-    column: Column, texts: list[str], words: Mapping[str, float], decimal: str, closed: Closed | None
-) -> FloatArray:
-    values = np.empty(len(texts))
-    pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
+def _value(words: Mapping[str, float], decimal: str, closed: Closed | None, text: str) -> float:
     may_close = "forbidden" in words
-    for code, text in enumerate(texts):
-        try:
-            if pattern.fullmatch(text):
-                plain = text.translate(to_plain)
-                values[code] = cost_or_mark(plain, parse_numeral, closed) if may_close else parse_numeral(plain)
-            elif text.lower() in words:
-                values[code] = words[text.lower()]
-            elif is_figure(text):
-                raise InputError(f"{quoted(text)} does not fit the decimal {decimal} of this table; use one mark")
-            else:
-                found = f"{quoted(text)} is not a finite number" if text else "the cell is empty"
-                raise InputError(f"{found}; write a number" + (", or forbidden" if may_close else ""))
-        except InputError as error:
-            raise InputError(f"{column.place(code)}: {error}") from None
-    return values
+    if _PATTERNS[decimal].fullmatch(text):
+        plain = text.translate(_TO_PLAIN[decimal])
+        return cost_or_mark(plain, parse_numeral, closed) if may_close else parse_numeral(plain)
+    if text.lower() in words:
+        return words[text.lower()]
+    if is_figure(text):
+        raise InputError(f"{quoted(text)} does not fit the decimal {decimal} of this table; use one mark")
+    found = f"{quoted(text)} is not a finite number" if text else "the cell is empty"
+    raise InputError(f"{found}; write a number" + (", or forbidden" if may_close else ""))

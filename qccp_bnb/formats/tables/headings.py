@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from qccp_bnb.formats.plausibility import LATITUDE, degree_headings, heading_words
+from qccp_bnb.formats.places import LATITUDE, degree_headings, heading_words
 
 NAMES = {
     "from": ("from", "source", "origin", "tail", "start", "previous", "prev", "i"),

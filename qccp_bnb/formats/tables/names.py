@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,15 +11,16 @@ from bounds.problem import IntArray
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.numerals import INTEGER_LABEL
 from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.formats.workbooks import UNCALCULATED
 from qccp_bnb.model.instance import Label
+from qccp_bnb.support.text import distinct
 
 SHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
 """What a spreadsheet leaves in a cell whose formula failed."""
 
 _NO_VALUE = re.compile(rf"{SHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|null|None|<NA>|-?[iI]nf")
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHOLE_NUMBER = re.compile(r"0*([0-9]{1,18}?)(?:[.,]0*)?")
 _FORMULA = r"""(?=['"\s]*[-=+@＝＋－＠])"""
 _UNGUARDED, _GUARDED = re.compile(f"(^|;){_FORMULA}"), re.compile(f"(^|;)'{_FORMULA}")
@@ -60,7 +61,7 @@ def read_names(columns: Sequence[Column], rule: str | None) -> tuple[list[Label]
 
     texts = [text for text, _, _ in firsts]
     labels: list[Label] = list(texts)
-    if all(map(_INTEGER.fullmatch, texts)):
+    if all(map(INTEGER_LABEL.fullmatch, texts)):
         rank = np.argsort(np.argsort([int(text) for text in texts]))
         labels[:] = sorted(map(int, texts))
         indexes = [rank[each] for each in indexes]
@@ -108,10 +109,15 @@ def cell_text(cell: str) -> str:
 
 def guarded(text: str) -> str:
     """A cell that a spreadsheet shows as this text, and never runs. `cell_text` undoes it."""
-    return text if _INTEGER.fullmatch(text) else _UNGUARDED.sub(r"\1'", text)
+    return text if INTEGER_LABEL.fullmatch(text) else _UNGUARDED.sub(r"\1'", text)
 
 
 def loose(text: str) -> str:
     """The same for labels that differ only in case, width, spaces, a last stop, or how an integer is written."""
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     return found[1] if (found := _WHOLE_NUMBER.fullmatch(text)) else text.rstrip(".,;") or text
+
+
+def stop_names(labels: Sequence[Label], spelling: Callable[[object], str]) -> dict[Label, str]:
+    """What a route's file calls its stops. Labels that are spelt alike, such as 1 and "1", are told apart."""
+    return dict(zip(labels, distinct(map(spelling, labels)), strict=True))

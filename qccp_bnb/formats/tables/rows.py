@@ -4,10 +4,10 @@ import csv
 import io
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, count
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,16 @@ class Column(NamedTuple):
     def place(self, text: int) -> str:
         """Where a cell first appears."""
         return f"line {self.line[np.argmax(self.code == text)]}, {self.heading}"
+
+    def parsed(self, parse: Callable[[str], Any], texts: list[str] | None = None) -> np.ndarray:
+        """For each row, of its cell or of what `texts` has in its place. An InputError gains the cell's place."""
+        values = []
+        try:
+            for text in texts or self.texts:
+                values.append(parse(text))
+        except InputError as error:
+            raise InputError(f"{self.place(len(values))}: {error}") from None
+        return np.array(values, np.float64)[self.code]
 
 
 class Table(NamedTuple):

@@ -43,7 +43,7 @@ def weight_matrix(parts: Parts, decimal: str | None) -> FloatArray:
         raise InputError("weights need a DIMENSION, from 1; add it")
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise InputError(f"EDGE_WEIGHT_FORMAT is {quoted(layout)}; expected FULL_MATRIX, {', '.join(_TRIANGLES)}")
-    limits.check_count(n * (n - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    limits.check_complete(n)
     row, column = _TRIANGLES[layout](n) if layout in _TRIANGLES else np.divmod(np.arange(n * n), n)
     values: list[float] = []
     for number, line in parts.sections["EDGE_WEIGHT_SECTION"]:

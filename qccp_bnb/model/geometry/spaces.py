@@ -6,7 +6,7 @@ ways, and so is a turn, which keeps a problem reversible.
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 
@@ -19,60 +19,39 @@ _ANTIPODAL = 1e-12
 """In radians, about 6 micrometres. Nearer to the antipode, rounding would choose the way there."""
 
 
-class Space(Protocol):
-    @property
-    def unit(self) -> float:
-        """The length that one unit of a coordinate stands for, at most."""
-
-    def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray: ...
-
-    def directions(self, start: FloatArray, end: FloatArray) -> FloatArray:
-        """In which the way to `end` leaves `start`, as vectors of about unit size."""
-
-    def is_ambiguous(self, start: FloatArray, end: FloatArray) -> BoolArray:
-        """Whether there are several shortest ways."""
-
-    def places(self, points: FloatArray) -> FloatArray:
-        """Rows that are equal just where the points are in one place."""
-
-    def embedded(self, points: FloatArray) -> FloatArray:
-        """In a flat space whose distances rise with the lengths, for looking up neighbours."""
-
-    def chord(self, length: float) -> float:
-        """The distance there that goes with a length."""
-
-    def flattened(self, points: FloatArray) -> FloatArray:
-        """(x, y) for a picture with true proportions."""
-
-
 @dataclass(frozen=True)
 class Flat:
-    """Points are (x, y) or (x, y, z)."""
+    """Points are (x, y) or (x, y, z). A `Sphere` has the same methods."""
 
-    @property
-    def unit(self) -> float:
-        return 1.0
+    unit = 1.0
+    """The length that one unit of a coordinate stands for, at most."""
 
     def lengths(self, start: FloatArray, end: FloatArray) -> FloatArray:
         vectors, exponent = _scaled(end - start)
         return np.ldexp(np.sqrt(dot(vectors, vectors)), exponent)
 
     def directions(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        """In which the way to `end` leaves `start`, as vectors of about unit size."""
         return _scaled(end - start)[0]
 
     def is_ambiguous(self, start: FloatArray, end: FloatArray) -> BoolArray:
+        """Whether there are several shortest ways."""
         return np.zeros(np.broadcast_shapes(start.shape, end.shape)[:-1], np.bool_)
 
     def places(self, points: FloatArray) -> FloatArray:
+        """Rows that are equal just where the points are in one place."""
         return points + 0.0  # turns -0.0 into 0.0
 
     def embedded(self, points: FloatArray) -> FloatArray:
+        """In a flat space whose distances rise with the lengths, for looking up neighbours."""
         return points
 
     def chord(self, length: float) -> float:
+        """The distance there that goes with a length."""
         return length
 
     def flattened(self, points: FloatArray) -> FloatArray:
+        """(x, y) for a picture with true proportions."""
         return points[:, :2]
 
 
@@ -122,6 +101,7 @@ class Sphere:
         return self.lengths(middle, points)[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
 
 
+Space: TypeAlias = Flat | Sphere
 FLAT, SPHERE = Flat(), Sphere()
 
 
