@@ -14,11 +14,11 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from bounds.assignment_bound import assignment_rows
 from bounds.backends.linear_model import LinearModel, solve_relaxation
 from bounds.best_bound import BestBound
+from bounds.components import components
 from bounds.deadline import Deadline
 from bounds.lbb.incident import skew
 from bounds.memory import require_memory
@@ -79,11 +79,10 @@ class _Products:
         count = problem.node_count
         self.arcs = np.flatnonzero(problem.usable_arcs())
         self._sides = np.stack([problem.arc_tail[self.arcs], count + problem.arc_head[self.arcs]])
-        graph = _pattern(self._sides[0], self._sides[1], (2 * count, 2 * count))
-        components, of_side = connected_components(graph, directed=False)
-        self._meet = _pattern(of_side, np.roll(of_side, count), (components, components))
-        self._arc_in = _pattern(np.arange(len(self.arcs)), of_side[self._sides[0]], (len(self.arcs), components))
-        self._side_in = _pattern(np.arange(2 * count), of_side, (2 * count, components))
+        size, of_side = components(2 * count, *self._sides, directed=False)
+        self._meet = _pattern(of_side, np.roll(of_side, count), (size, size))
+        self._arc_in = _pattern(np.arange(len(self.arcs)), of_side[self._sides[0]], (len(self.arcs), size))
+        self._side_in = _pattern(np.arange(2 * count), of_side, (2 * count, size))
 
     def size(self) -> tuple[int, int, int]:
         """At most this many rows, columns and non-zeros."""

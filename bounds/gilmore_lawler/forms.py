@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +12,7 @@ from bounds.deadline import Deadline
 from bounds.gilmore_lawler.subproblems import Subproblems
 from bounds.lbb.program import Formulation
 from bounds.problem import FloatArray, Problem
-from bounds.reformulation import linearization_bound, restore_constants, with_fallback
+from bounds.reformulation import restore_constants
 from bounds.result import BoundResult, Progress
 
 __all__ = ["gl", "gl_compact", "gl_lbb"]
@@ -49,21 +48,13 @@ def gl_compact(
 ) -> BoundResult:
     """The compact form (CGL_ILP): one LP, in which row e of y is a cover with e, scaled by x(e)."""
     formulation = Formulation("The compact GL model", "gilmore-lawler", representation="symmetric")
-    return _by_lp(problem, formulation, deadline, progress)
+    return formulation.bound(problem, gl, deadline, progress)
 
 
 def gl_lbb(problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None) -> BoundResult:
     """As a linearization based bound: the best Q̂ ≤ Q, Q̂(e, f) = B(e, tail f) + C(e, head f) off the diagonal."""
     formulation = Formulation("GL as an LBB", "gilmore-lawler", representation="symmetric", sense="max")
-    return _by_lp(problem, formulation, deadline, progress)
-
-
-def _by_lp(
-    problem: Problem, formulation: Formulation, deadline: Deadline | None, progress: Progress | None
-) -> BoundResult:
-    """The LP's own result, unless it is cut short: then the classical form's, marked as not converged."""
-    formulation.require_memory(problem)
-    return with_fallback(problem, gl, partial(linearization_bound, set_up=formulation.set_up), deadline, progress)
+    return formulation.bound(problem, gl, deadline, progress)
 
 
 def _symmetric_residual(problem: Problem, vector: FloatArray) -> sparse.csr_array:

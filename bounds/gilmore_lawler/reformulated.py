@@ -14,7 +14,7 @@ from scipy import sparse
 
 from bounds.assignment_bound import bound_from_duals
 from bounds.costs.constants import cost_ceiling
-from bounds.deadline import Deadline
+from bounds.deadline import Deadline, ExpiredError
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
 from bounds.gilmore_lawler.forms import classical_gl
 from bounds.lbb.pairs import exact_share, gilmore_lawler_matrix
@@ -102,10 +102,6 @@ class _Tangent(NamedTuple):
     slope: float
 
 
-class _OutOfTimeError(Exception):
-    pass
-
-
 class _RowLinearizer:
     """Its costs are a dense m x m matrix, infinite both ways round for two arcs that are in no cover together."""
 
@@ -122,7 +118,7 @@ class _RowLinearizer:
         try:
             share = self._best_share(cost, deadline) if self._share is None else self._share
             return self._step_with(cost, share, deadline)
-        except _OutOfTimeError:
+        except ExpiredError:
             return NO_TIME
 
     def matrix(self, cost: FloatArray) -> sparse.csr_array:
@@ -182,5 +178,5 @@ class _RowLinearizer:
         size = max(PAIRS_BETWEEN_CLOCK_CHECKS // count, 1)
         for start in range(0, count, size):
             if deadline.expired:
-                raise _OutOfTimeError
+                raise ExpiredError
             yield np.arange(start, min(start + size, count))

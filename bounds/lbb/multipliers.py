@@ -7,7 +7,7 @@ result is optimal for the whole LP.
 
 import itertools
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +18,6 @@ from bounds.backends.highs import Algorithm, LinearProgram, Solution
 from bounds.backends.scaling import LARGEST_COST
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian, proves_empty
-from bounds.lbb.no_cover import shortfall_duals
 from bounds.links import Links, split_links
 from bounds.problem import FloatArray, IntArray, Problem
 from bounds.transition_model.lp import INTERIOR_POINT_ARCS, transition_rows
@@ -88,7 +87,7 @@ def _solve(
         if solution.outcome in ("optimal", "stopped"):
             return solution
 
-    program = _program(cost, matrix, sums)
+    program = without_presolve(cost, matrix, sums, sums)
     solution = program.solve(deadline, algorithm)
     if solution.outcome in ("optimal", "stopped"):
         return solution
@@ -108,7 +107,7 @@ def _sift(
     deadline: Deadline,
 ) -> Solution:
     """Solve min costᵀy with matrix y = sums and y ≥ 0, starting from these `columns`."""
-    program = _program(cost[columns], matrix[:, columns], sums)
+    program = without_presolve(cost[columns], matrix[:, columns], sums, sums)
     solution = program.solve(deadline, algorithm)
     while solution.outcome == "optimal":
         reduced = cost - matrix.T @ solution.row_dual
@@ -123,7 +122,19 @@ def _sift(
     return replace(solution, primal=np.bincount(columns, solution.primal, len(cost)).astype(np.float64))
 
 
-def _program(cost: FloatArray, matrix: sparse.csc_array, sums: FloatArray) -> LinearProgram:
-    program = LinearProgram(cost, matrix, sums, sums)
+def without_presolve(cost: FloatArray, matrix: sparse.sparray, *bounds: Any) -> LinearProgram:
+    program = LinearProgram(cost, matrix, *bounds)
     program.set_options(presolve="off")  # it finds nothing to remove, and loses the duals of a stopped run
     return program
+
+
+def shortfall_duals(matrix: sparse.sparray, sums: FloatArray, deadline: Deadline) -> FloatArray:
+    """The duals of the least shortfall of Ay = sums, y ≥ 0, in the rows whose sum is 1. The others sum to 0.
+
+    If there is a shortfall they give a positive bound at zero costs, which the caller checks. Unlike HiGHS's own
+    ray they come from any algorithm, and within the deadline.
+    """
+    missing = sparse.eye_array(len(sums), format="csc")[:, np.flatnonzero(sums)]
+    cost = np.repeat([0.0, 1.0], [matrix.shape[1], missing.shape[1]])
+    program = LinearProgram(cost, sparse.hstack([matrix, missing]), sums, sums)
+    return program.solve(deadline, "interior-vertex").row_dual

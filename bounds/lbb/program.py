@@ -7,21 +7,24 @@ The paper has [Uᵀ, Vᵀ]y ≤ Pθ. Lowering a term closes any slack, so the va
 more. HiGHS only suggests θ: the bound is recomputed from it.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from bounds.assignment_bound import assignment_bound, assignment_rows, bound_from_duals
-from bounds.backends.highs import Algorithm, LinearProgram, Outcome
+from bounds.backends.highs import Algorithm, Outcome
 from bounds.backends.scaling import LARGEST_COST
 from bounds.deadline import Deadline
 from bounds.lbb.conditions import CONDITIONS, Support
-from bounds.lbb.no_cover import shortfall_duals
+from bounds.lbb.multipliers import shortfall_duals, without_presolve
 from bounds.lbb.pairs import Pairs, exact_share, mix_all, two_way
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, Problem
-from bounds.reformulation import NO_COVER, NO_TIME, Step
+from bounds.reformulation import NO_COVER, NO_TIME, Step, StoppingRule, linearization_bound, with_fallback
+from bounds.result import BoundResult, Progress
 from bounds.round_down import ROUNDING, add_down
 
 SECONDS_PER_NONZERO = 1e-6
@@ -51,6 +54,19 @@ class Formulation(NamedTuple):
         nonzeros = pairs * (max(matrices, 2) + (self.representation == "best")) + terms
         require_memory(self.name, terms + 2 * problem.node_count, pairs + arcs, nonzeros)
         return nonzeros
+
+    def bound(
+        self,
+        problem: Problem,
+        quick: Callable[..., BoundResult],
+        deadline: Deadline | None,
+        progress: Progress | None,
+        repeat: StoppingRule | None = None,
+    ) -> BoundResult:
+        """The LP's own result, unless it is cut short: then that of `quick`, marked as not converged."""
+        self.require_memory(problem)
+        slow = partial(linearization_bound, set_up=self.set_up, repeat=repeat)
+        return with_fallback(problem, quick, slow, deadline, progress)
 
     def set_up(self, problem: Problem, deadline: Deadline) -> "PairLinearizer | None":
         in_time = self.require_memory(problem) * SECONDS_PER_NONZERO < deadline.remaining
@@ -119,14 +135,14 @@ class PairLinearizer:
             lower, upper = np.append(lower, 0.0), np.append(upper, np.inf)
         free_x = np.zeros(len(objective))
         free_x[count : count + len(arcs)] = -np.inf
-        solution = _program(objective, rows, lower, upper, free_x).solve(deadline, algorithm)
+        solution = without_presolve(objective, rows, lower, upper, free_x).solve(deadline, algorithm)
         share = exact_share(solution.row_dual[-1]) if chooses_share else 1.0
         return _Guess(solution.outcome, solution.row_dual[: len(self._sums)], solution.primal[:count], share)
 
     def _maximise(self, cost: FloatArray, deadline: Deadline, algorithm: Algorithm) -> _Guess:
         arcs = np.zeros(self._problem.arc_count)
         lower, upper = np.append(np.full(len(cost), -np.inf), arcs), np.append(cost, arcs)
-        solution = _program(-self._sums, self._rows.T, lower, upper, -np.inf).solve(deadline, algorithm)
+        solution = without_presolve(-self._sums, self._rows.T, lower, upper, -np.inf).solve(deadline, algorithm)
         return _Guess(solution.outcome, solution.primal, -solution.row_dual[: len(cost)])
 
     def _repair(self, cost: FloatArray, duals: FloatArray, *, solved: bool) -> Step:
@@ -156,14 +172,6 @@ class PairLinearizer:
         slack = np.where(vector < np.inf, bound.reduced_cost, 0.0) / width * (1 - ROUNDING)
         residual = add_down(add_down(rest, -least[entry]), np.append(np.repeat(slack, width), 0.0)[entry])
         return Step(bound.value, bound.potential, residual, solved)
-
-
-def _program(
-    cost: FloatArray, rows: sparse.sparray, lower: FloatArray, upper: FloatArray, least: FloatArray | float
-) -> LinearProgram:
-    program = LinearProgram(cost, rows, lower, upper, least)
-    program.set_options(presolve="off")  # it saves no time here, and loses the duals of a stopped run
-    return program
 
 
 def _support_rows(problem: Problem, support: Support) -> list[sparse.sparray]:

@@ -8,7 +8,7 @@ from bounds.lbb.conditions import CONDITIONS
 from bounds.lbb.incident import lbb1
 from bounds.lbb.program import Formulation
 from bounds.problem import Problem
-from bounds.reformulation import StoppingRule, linearization_bound, with_fallback
+from bounds.reformulation import StoppingRule
 from bounds.result import BoundResult, Progress
 
 __all__ = ["rbb"]
@@ -34,7 +34,5 @@ def rbb(
     formulation = Formulation(
         "RBB", condition, representation="best", algorithm="interior" if interior else "interior-vertex"
     )
-    formulation.require_memory(problem)
     quick = partial(classical_gl, constant_value=True) if condition == "gilmore-lawler" else lbb1
-    steps = partial(linearization_bound, set_up=formulation.set_up, repeat=stop or StoppingRule())
-    return with_fallback(problem, quick, steps, deadline, progress)
+    return formulation.bound(problem, quick, deadline, progress, stop or StoppingRule())

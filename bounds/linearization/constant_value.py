@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bounds.components import components
 from bounds.costs.constants import float_above
 from bounds.deadline import Deadline
 from bounds.linear_cover import Shortage, any_cover, cheapest_cover
@@ -89,13 +90,8 @@ def _linear(
 
 def _in_some_cover(problem: Problem, usable: BoolArray, cover: Cover) -> BoolArray:
     """An arc can be swapped into a cover if it closes an alternating cycle."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     displaced = np.argsort(problem.arc_head[cover])[problem.arc_head]
-    steps = problem.arc_tail[usable], displaced[usable]
-    graph = coo_array((np.ones(len(steps[0])), steps), shape=(problem.node_count,) * 2)
-    component = connected_components(graph, connection="strong")[1]
+    _, component = components(problem.node_count, problem.arc_tail[usable], displaced[usable], directed=True)
     return np.asarray(usable & (component[problem.arc_tail] == component[displaced]))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeAlias
 
 from bounds.deadline import Deadline
@@ -57,19 +58,15 @@ def linearize(
     report = Report(allowed)
     # With no tolerance at all, a weak sum would fail only because floats cannot hold its vector.
     allowed = max(allowed, math.ulp(0.0))
-    tests: dict[str, Callable[[], Evidence | None]] = {
-        "row-constant-value": lambda: row_constant_value(problem, tolerance=allowed),
-        "column-constant-value": lambda: column_constant_value(problem, tolerance=allowed),
-        "incident-weak-sum": lambda: incident_weak_sum(problem, tolerance=allowed),
-        "restricted-generalized-weak-sum": lambda: restricted_generalized_weak_sum(
-            problem, tolerance=allowed, deadline=deadline
-        ),
-        "generalized-weak-sum": lambda: generalized_weak_sum(problem, tolerance=allowed, deadline=deadline),
-        "gilmore-lawler": lambda: gilmore_lawler_condition(problem, tolerance=allowed, deadline=deadline),
-        "symmetric-product": lambda: symmetric_product(problem, tolerance=allowed),
-        "constant-value": lambda: constant_value(
-            problem, report.linearization, tolerance=allowed, deadline=deadline
-        ),
+    tests: dict[str, Callable[..., Evidence | None]] = {
+        "row-constant-value": row_constant_value,
+        "column-constant-value": column_constant_value,
+        "incident-weak-sum": incident_weak_sum,
+        "restricted-generalized-weak-sum": partial(restricted_generalized_weak_sum, deadline=deadline),
+        "generalized-weak-sum": partial(generalized_weak_sum, deadline=deadline),
+        "gilmore-lawler": partial(gilmore_lawler_condition, deadline=deadline),
+        "symmetric-product": symmetric_product,
+        "constant-value": lambda own, **more: constant_value(own, report.linearization, deadline=deadline, **more),
     }
     for name, test in tests.items():
         evidence = next((report.holds[other] for other in _IMPLIED_BY.get(name, ()) if other in report.holds), None)
@@ -77,7 +74,7 @@ def linearize(
             if evidence is None:
                 check_deadline(deadline)
                 on_test(name)
-                evidence = test()
+                evidence = test(problem, tolerance=allowed)
         except UndecidedError as reason:
             report.undecided[name] = str(reason)
             continue
