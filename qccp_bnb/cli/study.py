@@ -53,9 +53,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.search_progress import search_display
     from qccp_bnb.display.study import print_study, show_study_progress
 
-    keywords = options.keywords(arguments, qccp_bnb.study) | {
-        "reader": lambda path: options.read_instance(arguments, path)
-    }
+    keywords = options.keywords(arguments, qccp_bnb.study)
+    keywords["reader"] = lambda path: options.read_instance(arguments, path)
     with search_display(quiet=arguments.quiet) as display:
         study = qccp_bnb.study(arguments.files, arguments.bounds, **keywords, progress=show_study_progress(display))
     if arguments.json:

@@ -8,10 +8,9 @@ from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import ROUTE_SUFFIXES, check_suits, is_route_file, route_text
-from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.instances.pricing import repriced, with_ends
 from qccp_bnb.model.instance import Instance, Label, check_instance
-from qccp_bnb.model.itinerary import itinerary
+from qccp_bnb.model.itinerary import Route, itinerary
 from qccp_bnb.model.options import PRICING
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.output import atomic_file

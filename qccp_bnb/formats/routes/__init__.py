@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.routes import maps, plain
-from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.itinerary import Route
 
 
 class _Writer(NamedTuple):

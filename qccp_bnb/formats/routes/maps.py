@@ -9,10 +9,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.formats.tables.names import stop_names
 from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
-from qccp_bnb.model.itinerary import Visit, totals
+from qccp_bnb.model.itinerary import Route, Visit, totals
 from qccp_bnb.support.text import one_line
 
 _LONGEST_PIECE = 200_000.0

@@ -3,11 +3,11 @@
 import csv
 import io
 
-from qccp_bnb.formats.routes.route import Route
 from qccp_bnb.formats.tables.names import guarded, stop_names
 from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
 from qccp_bnb.formats.tsplib.writing import BY_PLACE, numbers, own_numbers
 from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.itinerary import Route
 from qccp_bnb.model.options import plain
 from qccp_bnb.support.text import one_line
 
