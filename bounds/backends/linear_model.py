@@ -88,3 +88,8 @@ def solve_relaxation(model: LinearModel, deadline: Deadline, algorithm: Algorith
 def _power_of_two(sizes: FloatArray) -> FloatArray:
     """The largest power of two that is at most each size; 1 for 0."""
     return np.where(sizes > 0, np.ldexp(0.5, np.maximum(np.frexp(sizes)[1], -1000)), 1.0)
+
+
+def ones_at(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csc_array:
+    """The matrix with a 1 for each time that a place is named."""
+    return sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=shape)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from bounds.backends.linear_model import LinearModel
+from bounds.backends.linear_model import LinearModel, ones_at
 from bounds.links import edge_links, single_cover
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 
@@ -25,14 +25,14 @@ class LinksInUse:
         if links and len(model.cost) == len(links.cost):  # a link has no column, and counts at both of its ends
             rows, columns = np.append(links.first, links.second), np.tile(np.arange(len(links.cost)), 2)
             self._scale = 2
-        self._usage = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(self._tail), len(model.cost)))
+        self._usage = ones_at(rows, columns, (len(self._tail), len(model.cost)))
 
     def model_with(self, limits: list[Limit]) -> LinearModel:
         if not limits:
             return self._model
         links, most = zip(*limits, strict=True)
         rows = np.repeat(np.arange(len(limits)), [len(each) for each in links])
-        sums = sparse.csr_array((np.ones(len(rows)), (rows, np.concatenate(links))), (len(limits), len(self._tail)))
+        sums = ones_at(rows, np.concatenate(links), (len(limits), len(self._tail)))
         return with_rows(self._model, sums @ self._usage, self._scale * np.array(most, float))
 
     def cover(self, solution: FloatArray) -> Cover:

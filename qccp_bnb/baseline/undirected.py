@@ -6,7 +6,7 @@ Each node takes one, and both ends of an edge agree. Either the y are whole, or 
 import numpy as np
 from scipy import sparse
 
-from bounds.backends.linear_model import LinearModel
+from bounds.backends.linear_model import LinearModel, ones_at
 from bounds.links import Links, edge_links
 from bounds.memory import require_memory
 from bounds.problem import Problem
@@ -24,10 +24,10 @@ def edge_model(problem: Problem) -> LinearModel:
     """The x come first, one for each link."""
     links = _links(problem)
     edges, count, ends = len(links.arc), len(links.cost), np.arange(len(links.end_node))
-    at_node = _ones(links.end_node[links.first_end], np.arange(count), (problem.node_count, count))
-    at_end = _ones(np.append(links.first_end, links.second_end), np.tile(np.arange(count), 2), (len(ends), count))
+    at_node = ones_at(links.end_node[links.first_end], np.arange(count), (problem.node_count, count))
+    at_end = ones_at(np.append(links.first_end, links.second_end), np.tile(np.arange(count), 2), (len(ends), count))
     matrix = sparse.block_array(
-        [[None, at_node], [-_ones(ends, ends >> 1, (len(ends), edges)), at_end]], format="csc"
+        [[None, at_node], [-ones_at(ends, ends >> 1, (len(ends), edges)), at_end]], format="csc"
     )
     sums, is_edge = np.repeat([1.0, 0.0], [problem.node_count, len(ends)]), np.arange(edges + count) < edges
     return LinearModel(np.append(np.zeros(edges), links.cost), matrix, sums, sums, np.ones(edges + count), is_edge)
@@ -49,7 +49,3 @@ def _links(problem: Problem) -> Links:
     count = problem.transition_count // 2 + problem.arc_count
     require_memory("The undirected model", problem.node_count + 3 * problem.arc_count, count, 3 * count)
     return edge_links(problem)
-
-
-def _ones(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csc_array:
-    return sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=shape)

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from bounds.deadline import Deadline
+from bounds.memory import ModelTooLargeError, memory_errors
+from bounds.methods import METHODS
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
+from qccp_bnb.support.interrupts import cancel_on_interrupt
 
 if TYPE_CHECKING:
     from scipy import sparse
 
-    from bounds.deadline import Deadline
     from bounds.problem import Problem
     from bounds.result import BoundResult
-    from qccp_bnb.display.bound_progress import BoundProgress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    from bounds.methods import METHODS
-
     cheap = [name for name, method in METHODS.items() if method.cheap]
     options.add_instance(parser)
     options.add_restrictions(parser)
@@ -44,12 +45,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from bounds.deadline import Deadline
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bound_progress import bound_progress
     from qccp_bnb.display.bound_table import print_bound_table
     from qccp_bnb.instances.restrictions import restricted
-    from qccp_bnb.support.interrupts import cancel_on_interrupt
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
@@ -76,22 +75,20 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _run(
-    name: str, problem: Problem, arguments: argparse.Namespace, interrupt: Deadline, progress: BoundProgress
+    name: str, problem: Problem, arguments: argparse.Namespace, interrupt: Deadline, progress: Callable[..., None]
 ) -> dict[str, Any]:
     """One method's entry in the JSON output."""
-    from bounds.deadline import Deadline
-    from bounds.memory import ModelTooLargeError, memory_errors
     from qccp_bnb.bounding import loaded_method
 
     not_run = {"value": None, "seconds": 0.0, "converged": False}
     if interrupt.cancelled:
         return not_run
-    progress.begin(name)
+    progress(name, None)
     so_far = dict(not_run)
 
     def improve(value: float) -> None:
         so_far.update(value=value, seconds=deadline.elapsed)
-        progress.improve(value)
+        progress(name, value)
 
     try:
         with memory_errors():
@@ -123,8 +120,6 @@ def _non_zeros(matrix: sparse.csr_array) -> dict[str, list[Any]]:
 
 
 def _method_names(text: str) -> list[str]:
-    from bounds.methods import METHODS
-
     names = list(METHODS) if text == "all" else [name.strip() for name in text.split(",")]
     for name in names:
         if name not in METHODS:

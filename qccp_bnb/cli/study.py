@@ -2,12 +2,11 @@
 
 import argparse
 
+from bounds.methods import METHODS
 from qccp_bnb.cli import options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    from bounds.methods import METHODS
-
     parser.add_argument("files", nargs="+", metavar="FILE", help="the instances")
     parser.add_argument(
         "--bounds",

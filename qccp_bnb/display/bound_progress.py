@@ -1,7 +1,7 @@
 """The progress of `bound`."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from qccp_bnb.display.bound_table import bound_text
@@ -11,40 +11,29 @@ BEAT_SECONDS = 0.5
 """How often the figures are offered to the display, which makes a redirected line of them only now and then."""
 
 
-class BoundProgress:
-    """The method that is running, and its best bound so far."""
-
-    def __init__(self, display: ProgressDisplay) -> None:
-        self._display = display
-        self._lock = threading.Lock()
-        self._figures: dict[str, str] = {}
-
-    def begin(self, method: str) -> None:
-        self.show(news=True, method=method, bound="none yet")
-
-    def improve(self, value: float) -> None:
-        self.show(bound=bound_text(value))
-
-    def show(self, *, news: bool = False, **changes: str) -> None:
-        with self._lock:
-            self._figures = {**self._figures, **changes}
-            self._display.show(self._figures, news=news)
-
-
 @contextmanager
-def bound_progress(*, quiet: bool) -> Iterator[BoundProgress]:
-    """One LP can take minutes with no news, so a thread repeats the figures meanwhile."""
-    ended = threading.Event()
+def bound_progress(*, quiet: bool) -> Iterator[Callable[[str, float | None], None]]:
+    """Gives a function of the method that is running and its best bound so far, which is None as it begins.
+
+    One LP can take minutes with no news, so a thread repeats the figures meanwhile.
+    """
+    ended, lock, figures = threading.Event(), threading.Lock(), dict[str, str]()
+
+    def show(method: str, bound: float | None) -> None:
+        with lock:
+            figures.update(method=method, bound="none yet" if bound is None else bound_text(bound))
+            display.show(dict(figures), news=bound is None)
 
     def beat() -> None:
         while not ended.wait(BEAT_SECONDS):
-            progress.show()
+            with lock:
+                display.show(dict(figures))
 
     with ProgressDisplay(quiet=quiet) as display:
-        progress, thread = BoundProgress(display), threading.Thread(target=beat, daemon=True)
+        thread = threading.Thread(target=beat, daemon=True)
         thread.start()
         try:
-            yield progress
+            yield show
         finally:
             ended.set()
             thread.join()

@@ -4,11 +4,9 @@ A reader or a constructor adds to one `Notes`. They end up in `Instance.notes`, 
 carry on as `input_notes`.
 """
 
-import os
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from qccp_bnb.model.instance import Instance
 
@@ -33,10 +31,6 @@ class Notes(list[str]):
             (number, text), more = lines[0], [str(number) for number, _ in lines[1:]]
             others = f", and so {'was line' if len(more) == 1 else 'were lines'} {listed(more)}" if more else ""
             self.add(f"line {number}, {text}, was passed over as {taken_for}{others}")
-
-    def take_from(self, path: str | os.PathLike[str], notes: Iterable[str]) -> None:
-        """The notes on a second file, under its name."""
-        self.extend(f"{Path(path).name}: {note}" for note in notes)
 
     def attached(self, instance: Instance) -> Instance:
         return replace(instance, notes=tuple(self))

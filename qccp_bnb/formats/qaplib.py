@@ -10,7 +10,7 @@ from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
-from qccp_bnb.formats.source import open_source
+from qccp_bnb.formats.source import second_source
 
 __all__ = ["Qap", "read_qaplib"]
 
@@ -25,7 +25,7 @@ class Qap(NamedTuple):
 
 def read_qaplib(path: str | os.PathLike[str], notes: Notes | None = None) -> Qap:
     """What was passed over is added to `notes`, if they are given."""
-    with open_source(path) as source:
+    with second_source(path, Notes() if notes is None else notes) as source:
         size, entries = 0, list[float]()
         for number, line in source.lines():
             with located(f"line {number}"):
@@ -44,8 +44,6 @@ def read_qaplib(path: str | os.PathLike[str], notes: Notes | None = None) -> Qap
                 "is it cut short?"
             )
         weight, distance = np.array(entries).reshape(2, size, size)
-        if notes is not None:
-            notes.take_from(path, source.notes)
         return Qap(source.name, weight, distance)
 
 

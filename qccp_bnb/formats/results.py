@@ -15,7 +15,7 @@ from qccp_bnb.formats.covers.routes import read_route
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
-from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.source import Source, open_source, second_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import WEIGHTS
@@ -48,10 +48,8 @@ def read_start(start: Any, instance: Instance, notes: Notes) -> Cycles | None:
     """The cycles of a result, of lists, or of a file of either. None for a `Result` with no cover."""
     if not isinstance(start, str | os.PathLike):
         return given_cycles(start, instance, notes, "start")
-    with open_source(start) as source:
-        cycles = _cycles_in(source, instance)
-    notes.take_from(start, source.notes)
-    return cycles
+    with second_source(start, notes) as source:
+        return _cycles_in(source, instance)
 
 
 def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cycles | None:
@@ -77,18 +75,14 @@ def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) ->
 
 def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) -> Result | Cycles:
     """The whole result if the file holds one, and otherwise its cycles."""
-    answer: Result | Cycles
-    with open_source(path) as source:
+    with second_source(path, notes) as source:
         found = document_or_cycles(source, instance)
         if not isinstance(found, dict):
-            answer = found
-        else:
-            if found.get("path") is not None:  # which only a `Result` can tell from a cycle
-                found = {"status": "feasible", "stop_reason": "proved"} | found
-                found |= {"path": found["cycles"][0], "cycles": None}
-            answer = _cycles(found) if found.get("stop_reason") is None else _result(found)
-    notes.take_from(path, source.notes)
-    return answer
+            return found
+        if found.get("path") is not None:  # which only a `Result` can tell from a cycle
+            found = {"status": "feasible", "stop_reason": "proved"} | found
+            found |= {"path": found["cycles"][0], "cycles": None}
+        return _cycles(found) if found.get("stop_reason") is None else _result(found)
 
 
 def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:

@@ -190,6 +190,14 @@ def open_source(
                 yield Source(name, stream, gzipped, encoding)
 
 
+@contextmanager
+def second_source(path: str | os.PathLike[str], notes: Notes, encoding: str | None = None) -> Iterator[Source]:
+    """`open_source` for a file beside the instance's own. Its notes go to `notes`, under its name."""
+    with open_source(path, encoding) as source:
+        yield source
+    notes.extend(f"{Path(path).name}: {note}" for note in source.notes)
+
+
 def text_source(name: str, text: bytes) -> Source:
     """Of UTF-8 that is already in memory."""
     return Source(name, _Replayed(io.BytesIO(text)), False, "utf-8")

@@ -185,11 +185,8 @@ def _points(
             f"if {' and '.join(map(quoted, attributes))} is only a layout, pass position={on_earth}",
         )
     points = PointSet(name, labels, places, False, None, headings)
-    return (
-        in_declared_system(points, str(crs), options.coordinates, notes if is_needed else Notes())
-        if crs
-        else points
-    )
+    notes = notes if is_needed else Notes()
+    return in_declared_system(points, str(crs), options.coordinates, notes) if crs else points
 
 
 def _position_attributes(graph: Any, position: Any) -> list[Hashable]:

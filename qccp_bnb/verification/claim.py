@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, cast, get_args
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import document_or_cycles, with_route
-from qccp_bnb.formats.source import open_source
+from qccp_bnb.formats.source import second_source
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result, Status
 
@@ -43,11 +43,9 @@ class Claim:
 def as_claim(claimed: Claimed, instance: Instance, notes: Notes) -> Claim:
     """From a result, its JSON as a mapping, lists of nodes, or a file with a result or cycles."""
     if isinstance(claimed, str | os.PathLike):
-        with open_source(claimed) as source:
+        with second_source(claimed, notes) as source:
             found = document_or_cycles(source, instance)
-            claim = _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
-        notes.take_from(claimed, source.notes)
-        return claim
+            return _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
     keys = vars(claimed) if isinstance(claimed, Result) else claimed
     if not isinstance(keys, Mapping):
         keys = {"cycles": keys}

@@ -10,7 +10,7 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions, unlisted_cost
-from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.source import Source, second_source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.header import named_header
@@ -27,7 +27,7 @@ def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptio
     """What it costs to follow an arc of `colours[s]` by one of `colours[t]`, at [s, t]."""
     assert options.reload_costs is not None
     limits.check_count(len(colours), "colours", limits.MOST_COLOURS)
-    with open_source(options.reload_costs, options.encoding or arcs.code_page) as source:
+    with second_source(options.reload_costs, arcs.notes, options.encoding or arcs.code_page) as source:
         source.hold()
         header = named_header(source)
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
@@ -36,7 +36,6 @@ def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptio
         cost, closed = without_closed(cost, options.closed, source.notes, are_lengths=False)
         costs = _costs((names, before, after, cost, line), colours, options, source.notes)
     arcs.applied |= closed
-    arcs.notes.take_from(options.reload_costs, source.notes)
     arcs.details["colours"] = f"{len(colours):,}"
     return costs
 
