@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.maps.waypoints import REPEATS_CURE
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.pricing import on_points
 from qccp_bnb.instances.restrictions import restricted
@@ -26,7 +27,7 @@ def former_instance(instance: Instance) -> Instance | None:
     points = instance.points if isinstance(instance, Instance) else None
     if points is None or not (points.with_repeats or "nearest" in instance.options.get("join", "")):
         return None
-    notes = Notes(instance.notes)
+    notes = Notes(note for note in instance.notes if not note.endswith(REPEATS_CURE))
     notes.add(f"the instance was taken as release 0.1.0 read it: {_REPEATS if points.with_repeats else _TIES}")
     shape = {name: instance.options[name] for name in SHAPE if name in instance.options}
     if instance.listed_from is not None:

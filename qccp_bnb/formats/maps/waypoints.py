@@ -18,6 +18,8 @@ from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 
+REPEATS_CURE = "each is visited once, unless you add --labels exact"
+
 
 class Waypoint(NamedTuple):
     name: str | None
@@ -66,7 +68,7 @@ def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:
     again = waypoints[min(set(range(len(waypoints))).difference(kept))].name
     notes.add(
         f"{counted(len(waypoints) - len(kept), 'point')} listed again with the same name and place, starting with "
-        f"{quoted(again)}; each is visited once, unless you add --labels exact"
+        f"{quoted(again)}; {REPEATS_CURE}"
     )
     return kept
 
