@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
-from qccp_bnb.formats import aqtsp, instance_json, limits, matrix_writing
+from bounds.problem import Problem
+from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.formats import aqtsp, instance_json, limits, matrix
 from qccp_bnb.formats.closed_legs import LARGEST
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
 from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, check_instance
 from qccp_bnb.model.options import PRICING, ProblemOptions
 from qccp_bnb.support.output import check_suffix, format_suffix, packed_file
 
@@ -37,7 +37,7 @@ _WRITERS = {
     "csv-points": _Writer(point_text, (), ("labels", "coordinates")),
     "tsplib": _Writer(tsplib.point_text, (".tsp",), ("coordinates",)),
     "aqtsp": _Writer(aqtsp.text, (".aqtsp",), ("costs",)),
-    "matrix": _Writer(matrix_writing.text, (".txt",), ("costs",)),
+    "matrix": _Writer(matrix.text, (".txt",), ("costs",)),
 }
 
 
@@ -47,8 +47,7 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     `to` is json, csv, csv-points, tsplib, aqtsp or matrix. By default the suffix tells, and else it is JSON.
     Raises InputError if the suffix is that of another format, or the format cannot hold the instance.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, not {type(instance).__name__}")
+    check_instance(instance)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quoted(path)}")
     if to is None:
@@ -65,7 +64,7 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
             )
         if to == "csv-points" and instance.options.get("cost") == "tsplib":
             raise InputError("a table of points has no EDGE_WEIGHT_TYPE for --cost tsplib; use TSPLIB or JSON")
-        content = _points_of(instance) if holds_points(to) else instance
+        content = _points_of(instance) if holds_points(to) else instance.tabulated()
     write_content(content, path, to)
 
 
@@ -107,9 +106,9 @@ def left_out(content: Instance | PointSet, to: str) -> list[str]:
         lost.append("that the coordinates are longitude and latitude: read it with --coordinates lat-lon")
     if content.twins:
         lost.append("all but the first of the points that are in one place")
-    if to == "csv" and np.isin(content.problem.transition_cost, LARGEST).any():
+    if to == "csv" and np.isin(content.tabulated().problem.transition_cost, LARGEST).any():
         lost.append("that the largest integer is a cost, and closes no leg: read it with --closed none")
-    if to == "aqtsp" and np.any(content.problem.arc_cost):
+    if to == "aqtsp" and np.any(content.tabulated().problem.arc_cost):
         lost.append("arc costs of their own: each is added to the transitions that start with its arc")
     return lost
 
@@ -123,36 +122,33 @@ def _points_of(instance: Instance) -> PointSet:
 
 def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     """The options under which the instance's points give exactly its problem, if there are any."""
-    problem, n = instance.problem, len(instance.nodes)
-    if instance.points is not None:
-        points, candidates = (
-            instance.points,
-            [{name: instance.options[name] for name in PRICING if name in instance.options}],
-        )
-    elif instance.coordinates is not None and problem.transition_count == n * (n - 1) ** 2:
+    n, points = len(instance.nodes), instance.points
+    candidates = [{name: instance.options[name] for name in PRICING if name in instance.options}]
+    if instance.rule:
+        return candidates[0] if instance.rule.has_u_turns else None
+    if points is None:
+        if instance.coordinates is None or instance.problem.transition_count != n * (n - 1) ** 2:
+            return None
         points, candidates = (
             PointSet("", instance.nodes, instance.coordinates),
             [{"cost": name} for name in FORMULAS],
         )
-    else:
-        return None
-    if instance.rule:
-        return candidates[0] if instance.rule.has_u_turns else None
     for options in candidates:
-        other = point_instance(points, ProblemOptions(**options), Notes()).problem
-        if (other.node_count, other.arc_count, other.transition_count) != (
-            n,
-            problem.arc_count,
-            problem.transition_count,
-        ):
-            continue
-        arcs = other.find_arcs(problem.arc_tail, problem.arc_head)
-        turns = other.find_transitions(arcs[problem.transition_first], arcs[problem.transition_second])
-        is_there = (arcs >= 0).all() and (turns >= 0).all()
-        if (
-            is_there
-            and (other.arc_cost[arcs] == problem.arc_cost).all()
-            and (other.transition_cost[turns] == problem.transition_cost).all()
+        if _are_alike(
+            instance.problem, point_instance(points, ProblemOptions(**options), Notes()).tabulated().problem
         ):
             return options
     return None
+
+
+def _are_alike(one: Problem, other: Problem) -> bool:
+    """But for the order of their arcs."""
+    if len({(each.node_count, each.arc_count, each.transition_count) for each in (one, other)}) > 1:
+        return False
+    arcs = other.find_arcs(one.arc_tail, one.arc_head)
+    turns = other.find_transitions(arcs[one.transition_first], arcs[one.transition_second])
+    if (arcs < 0).any() or (turns < 0).any():
+        return False
+    return bool(
+        (other.arc_cost[arcs] == one.arc_cost).all() and (other.transition_cost[turns] == one.transition_cost).all()
+    )

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 from bounds.deadline import Deadline
 from bounds.memory import memory_errors
@@ -13,14 +13,14 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.instances.reading import read
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import PRICING
+from qccp_bnb.model.options import PRICING, ProblemKeywords
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
-from qccp_bnb.studies.names import distinct
 from qccp_bnb.studies.options import Options
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.schedule import Progress, Schedule
 from qccp_bnb.support.interrupts import cancel_on_interrupt
+from qccp_bnb.support.text import distinct, printable
 
 __all__ = ["Study", "study"]
 
@@ -42,7 +42,7 @@ def study(
     seed: int = Options.seed,
     reader: Callable[[Any], Instance] = read,
     progress: Progress | None = None,
-    **problem_options: Any,
+    **problem_options: Unpack[ProblemKeywords],
 ) -> Study:
     """Race the bounds on each instance, and evaluate them all on the same sample of search nodes.
 
@@ -90,13 +90,10 @@ def _sources(instances: Any) -> list[Source]:
 def _instance(source: Source, reader: Callable[[Any], Instance], options: Mapping[str, Any]) -> Instance:
     if isinstance(source, Instance):
         return source
-    return (
-        read(source, **{name: options[name] for name in PRICING if name in options})
-        if reader is read
-        else reader(source)
-    )
+    pricing = {name: options[name] for name in PRICING if name in options}
+    return read(source, **pricing) if reader is read else reader(source)
 
 
 def _named(instances: list[Instance]) -> list[Instance]:
-    names = distinct(instance.name or "instance" for instance in instances)
+    names = distinct(printable(instance.name or "instance") for instance in instances)
     return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, located, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load, number, shown
 from qccp_bnb.formats.tables.headings import NAMES
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -53,12 +53,9 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
         raise InputError(f"it has several coordinate systems, such as {shown(crs)} and {shown(others[0])}; use one")
     waypoints = [point for shape in points or lines for point in _waypoints(shape, key if points else None)]
     found = waypoint_set(source, waypoints, options, crs)
-    if any(shape.kind == "MultiPoint" for shape in points) and not any(
-        str(each).isdigit() for each in found.labels
-    ):
-        source.aliases = {
-            str(count): label for count, label in enumerate(found.labels, 1)
-        }  # as results may have it
+    has_numbers = any(str(label).isdigit() for label in found.labels)
+    if any(shape.kind == "MultiPoint" for shape in points) and not has_numbers:  # results may count its points
+        source.aliases = {str(count): label for count, label in enumerate(found.labels, 1)}
     return found
 
 

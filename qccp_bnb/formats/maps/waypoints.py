@@ -1,6 +1,5 @@
 """What GeoJSON and GPX share: places that may have names and heights."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.crs import in_declared_system
 from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.numerals import INTEGER_LABEL
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, without_closing_point
-from qccp_bnb.formats.source import Source, quoted
+from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+REPEATS_CURE = "each is visited once, unless you add --labels exact"
 
 
 class Waypoint(NamedTuple):
@@ -45,13 +45,17 @@ def waypoint_set(
         kept = _without_repeats(waypoints[: len(kept)], source.notes)
     source.applied |= options.given("labels") if options.labels == "exact" else {}
     names = [waypoints[at].name for at in kept]
+    listed = replace(points, labels=tuple(range(1, len(points.labels) + 1)))
     points = replace(points, labels=tuple(_labels(names, source.notes)), coordinates=places[kept])
-    return points if crs is None else in_declared_system(points, crs, options.coordinates, source.notes)
+    if crs is not None:
+        points = in_declared_system(points, crs, options.coordinates, source.notes)
+        listed = in_declared_system(listed, crs, options.coordinates, Notes())
+    return replace(points, with_repeats=listed) if len(kept) < len(listed.labels) else points
 
 
 def as_labels(names: Sequence[str]) -> list[Label]:
     """Integers if all of them are, as in a table."""
-    return list(map(int, names)) if all(map(_INTEGER.fullmatch, names)) else list(names)
+    return list(map(int, names)) if all(map(INTEGER_LABEL.fullmatch, names)) else list(names)
 
 
 def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:
@@ -64,7 +68,7 @@ def _without_repeats(waypoints: Sequence[Waypoint], notes: Notes) -> list[int]:
     again = waypoints[min(set(range(len(waypoints))).difference(kept))].name
     notes.add(
         f"{counted(len(waypoints) - len(kept), 'point')} listed again with the same name and place, starting with "
-        f"{quoted(again)}; each is visited once, unless you add --labels exact"
+        f"{quoted(again)}; {REPEATS_CURE}"
     )
     return kept
 
