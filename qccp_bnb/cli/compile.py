@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from bounds.compiling.cache import cache_folder, filling_cache_folder
     from bounds.deadline import Deadline
-    from qccp_bnb.cli.precompiling import compile_everything
+    from qccp_bnb.cli._precompiling import compile_everything
 
     clock, folder = Deadline(), cache_folder()
     if folder is None:

@@ -78,8 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(cli.__path__):
-        module = import_module(f"{cli.__name__}.{found.name}")
-        if hasattr(module, "execute"):
+        module = None if found.name.startswith("_") else import_module(f"{cli.__name__}.{found.name}")
+        if module and hasattr(module, "execute"):
             summary = (module.__doc__ or found.name).splitlines()[0]
             command = commands.add_parser(found.name, help=summary, description=summary, allow_abbrev=False)
             module.configure(command)

@@ -9,7 +9,6 @@ from unittest.mock import Mock
 import pytest
 
 import qccp_bnb
-from bounds import memory
 from bounds.lbb.incident import lbb1
 from bounds.methods import METHODS
 from qccp_bnb.display import bound_progress, console
@@ -106,7 +105,7 @@ def test_bad_usage_gets_one_message(capsys, path, arguments, message):
 
 
 def test_a_model_that_is_too_large_does_not_cost_the_other_answers(capsys, path, monkeypatch):
-    monkeypatch.setattr(memory.psutil, "virtual_memory", lambda: SimpleNamespace(available=500_000))
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=500_000))
     alone = run_command(capsys, "bound", path, "--method", "lbb3", "--quiet")
     assert (alone.status, alone.out) == (2, "")
     assert "six.json: LBB3 has 792 rows" in alone.err

@@ -101,7 +101,7 @@ def parsed(data, problem):
     while place < end:
         name, length = struct.unpack_from("<QQ", data, place)
         place, (owner, leaf) = place + 16 + length, divmod(name, 2**40)
-        if owner == claim["owner"]:
+        if owner == claim.get("owner", 0):
             sections.append([leaf, list(_steps(zlib.decompress(data[place - length : place]), links))])
     assert claim.pop("sections") == len(sections)
     return Proof(sections, claim | {"owner": 0})

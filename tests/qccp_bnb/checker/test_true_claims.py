@@ -11,8 +11,8 @@ import pytest
 import qccp_bnb
 from bounds.cuts import separation
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb import checker, generators
-from qccp_bnb.checker import reading
+from qccp_bnb import generators
+from qccp_bnb.checker import container, reading, tree
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.search.tree import branch_and_bound
 from tests.enumeration import covers, optimum
@@ -160,8 +160,8 @@ def test_no_cover_because_of_the_transitions_alone(bound, path):
     ("lowest", "highest", "needs_long_integers"), [(20, 21, True), (-100, 100, False), (-323, -320, False)]
 )
 def test_costs_at_the_ends_of_the_range(lowest, highest, needs_long_integers, path, monkeypatch):
-    exact_grid, uses = checker.exact_grid, []
-    monkeypatch.setattr(checker, "exact_grid", lambda *arguments: uses.append(1) or exact_grid(*arguments))
+    exact_grid, uses = tree.exact_grid, []
+    monkeypatch.setattr(tree, "exact_grid", lambda *arguments: uses.append(1) or exact_grid(*arguments))
     rng = np.random.default_rng(0)
     for seed in range(12 if lowest > -300 else 3):
         problem = random_problem(seed, "integer", nodes=5, density=0.9, linear=False)
@@ -172,14 +172,14 @@ def test_costs_at_the_ends_of_the_range(lowest, highest, needs_long_integers, pa
 
 @pytest.mark.parametrize("kind", COST_KINDS)
 def test_python_integers_accept_what_int64_does(kind, path, monkeypatch):
-    monkeypatch.setattr(checker, "quick_grid", lambda model, threshold, _: checker.exact_grid(model, threshold))
+    monkeypatch.setattr(tree, "quick_grid", lambda model, threshold, _: tree.exact_grid(model, threshold))
     certified(clustered(0, kind, reversible=True), path, bound="cuts", tour=True)
     for seed in range(3):
         certified(random_problem(seed, kind, nodes=8, density=0.7), path)
 
 
 def test_a_step_may_lie_across_chunks(path, monkeypatch):
-    monkeypatch.setattr(reading, "CHUNK_BYTES", 3)
+    monkeypatch.setattr(container, "CHUNK_BYTES", 3)
     assert certified(random_problem(1, "integer", nodes=12, density=0.7), path)[0].search_nodes > 1
 
 

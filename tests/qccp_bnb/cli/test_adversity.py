@@ -89,7 +89,7 @@ def test_a_study_keeps_its_other_runs():
 
     study = qccp_bnb.study(DELIVERY, [greedy, "gl"], samples=1)
     assert [(run.stop_reason, run.objective) for run in study.runs] == [("memory_limit", 28), ("proved", 28)]
-    assert any("greedy: it ran out of memory" in note for note in study.notes)
+    assert any("greedy: the search ran out of memory" in note for note in study.notes)
 
 
 @pytest.mark.filterwarnings("ignore:.*in one place")

@@ -37,7 +37,8 @@ def test_one_instance_in_each_format_has_one_optimum(run):
 def test_convert_says_what_it_leaves_out(run):
     assert "leaves out the labels" in run("convert", EXAMPLES / "delivery.json", "a.txt", "--quiet").err
     assert run("convert", EXAMPLES / "angle.json", "a.tsp", "--json").json["left_out"] == [
-        "the costs: read it with --cost angle"
+        "the labels: nodes are numbered from 1, in their order",
+        "the costs: read it with --cost angle",
     ]
     assert run("convert", EXAMPLES / "six.aqtsp", "a.json", "--json").json["left_out"] == []
 

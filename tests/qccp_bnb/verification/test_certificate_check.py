@@ -66,7 +66,7 @@ def test_a_rejected_certificate_leaves_the_claim_to_resolving(verify, result):
 
 def test_a_certificate_excuses_nothing_else(verify):
     assert failed_checks(verify("--json", result={"cycles": RING, "objective": 9})) == {"cost": "refuted"}
-    assert verify(result={"status": "unknown", "lower_bound": 3}).status == 1
+    assert [verify(result={"status": "unknown", "lower_bound": bound}).status for bound in (10, 11)] == [0, 1]
 
 
 @pytest.mark.parametrize(("value", "status", "words"), [(10, 0, "is 10"), (9, 1, "too low"), (11, 1, "too high")])
@@ -104,7 +104,7 @@ def test_ctrl_c_is_not_decided():
 
 
 def test_bad_input_is_no_verdict(verify, tmp_path, capsys):
-    (tmp_path / "new").write_bytes((tmp_path / "proof.cert").read_bytes().replace(b"cate 2\n", b"cate 3\n"))
+    (tmp_path / "new").write_bytes((tmp_path / "proof.cert").read_bytes().replace(b"cate 3\n", b"cate 4\n"))
     for name, words in {"missing": "No such file", ".": "folder", "new": "upgrade"}.items():
         done = verify(certificate=tmp_path / name)
         assert (done.status, done.out) == (2, "") and words in done.err

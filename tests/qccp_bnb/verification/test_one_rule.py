@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import qccp_bnb
 from bounds.costs.tolerance import TOLERANCE, Tolerance
 from bounds.problem import Problem
-from qccp_bnb import checker
+from qccp_bnb.checker import optimality
 from qccp_bnb.checker.model import floor_of
 from qccp_bnb.model.result import plain_number
 from tests.commands import run_command
@@ -63,7 +63,7 @@ def claim_of(instance, cover, cost):
 @given(st.one_of(problems(), shifted_problems))
 def test_the_checker_has_the_same_rule(problem):
     rule = Tolerance(problem)
-    assert (checker.TOLERANCE, *floor_of(problem)) == (TOLERANCE, rule.floor, rule.is_whole)
+    assert (optimality.TOLERANCE, *floor_of(problem)) == (TOLERANCE, rule.floor, rule.is_whole)
     costs = [cost for _, cost in covers(problem)]
     assert all(cost >= rule.floor for cost in costs)
     assert not rule.is_whole or all((cost - costs[0]).denominator == 1 for cost in costs)
