@@ -3,6 +3,7 @@
 import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Incumbent:
     found_by: str | None = None
     """The name of a heuristic; or "search", or "start"."""
 
-    @property
+    @cached_property
     def least(self) -> Fraction:
         """What a cover costs at least, once all are shown to cost more than the threshold."""
         return self.step.least_above(self.threshold)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qccp_bnb.search.heuristics.cost_table import suits_a_table
 from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.root import Root
 from qccp_bnb.search.heuristics.windows import WorkingCover
@@ -26,6 +27,8 @@ def joining(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     if not problem.is_tour or problem.transition_count > MOST_TRANSITIONS_A_NODE * problem.node_count:
         return
     root = yield from wait_for_root(view)
+    if view.best is not None and suits_a_table(problem):  # annealing has a tour, and is far quicker to better it
+        return
     while view.unjoined is None:
         yield WAIT
     working, tries = WorkingCover(view, root, rng), 0

@@ -39,6 +39,7 @@ class SearchState:
         self.side_bound: SideBound | None = None
         self.nodes = 0
         self.work = 0
+        self._last = -1.0, self.incumbent, Fraction(0)
         self._in_hand: dict[int, Subproblem] = {}
 
     @property
@@ -73,7 +74,10 @@ class SearchState:
 
     @property
     def lower_bound(self) -> Fraction:
-        own = self._reported(self.tree_bound)
+        bound = self.tree_bound
+        if self._last[0] != bound or self._last[1] is not self.incumbent:  # exact arithmetic is slow
+            self._last = bound, self.incumbent, self._reported(bound)
+        own = self._last[2]
         return max(own, min(self.side_bound.value, self.incumbent.least)) if self.side_bound else own
 
     def claim(self) -> Claim | None:
