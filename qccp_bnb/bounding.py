@@ -1,7 +1,7 @@
 """One lower bound on an instance, by name."""
 
 import functools
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bounds.result import BoundMethod, BoundResult
 from qccp_bnb.errors import InputError
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit
 
@@ -25,7 +26,7 @@ def bound(
     *,
     time_limit: float | None = None,
     condition: str | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> BoundResult:
     """A lower bound on the instance's optimum, by a method of `bounds.methods.METHODS`.
 
@@ -33,10 +34,8 @@ def bound(
     linearizable matrix. Raises ValueError for a bad argument, and for a model that would not fit in memory.
     `options` are those of `solve`. Subtours of three or more nodes stay, so a bound on tours or paths is weaker.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, such as qccp_bnb.read returns, not {type(instance).__name__}")
     check_time_limit(time_limit)
-    instance = restricted(instance, **options)
+    instance = restricted(instance, **options).tabulated()
     function = loaded_method(method, condition)
     deadline = Deadline(time_limit)
     with cancel_on_interrupt(deadline):  # HiGHS does not see Ctrl-C, but it watches the deadline

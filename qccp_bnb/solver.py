@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -15,9 +14,11 @@ from bounds.problem import Cover
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import read_start
+from qccp_bnb.instances.former import on_this_or_former
 from qccp_bnb.instances.presenting import presented
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
 from qccp_bnb.search.certificate.writer import CertificateWriter
@@ -30,7 +31,7 @@ from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
 from qccp_bnb.support.interrupts import termination_as_interrupt
-from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
+from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, real, thread_count, whole
 from qccp_bnb.support.output import check_writable
 
 if TYPE_CHECKING:
@@ -55,13 +56,14 @@ def solve(
     scheduler: "str | Client | None" = None,
     worker_wait: float = 30.0,
     progress: Callable[[dict[str, Any]], None] | None = None,
-    **options: Any,
+    **options: Unpack[ProblemKeywords],
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
     `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for
-    each core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a
-    result, its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check.
+    each core if None. One thread with one `seed` repeats its search, unless there is a time or memory limit;
+    docs/solve.md says what then varies. `start` is a cover to begin with: a result, its cycles, or a
+    file of either. `certificate` names a file for a proof that `verify` can check.
     `progress` is called up to ten times a second with an entry like those of `Result.history`, with
     `open_nodes` and the estimates `share_done` and `seconds_left`.
 
@@ -76,18 +78,23 @@ def solve(
 
     At a limit or Ctrl-C the result holds the best cover and a true lower bound.
     """
-    restricting = Deadline()
-    instance = restricted(instance, **options)
-    spent = restricting.elapsed
+
+    def posed(instance: Instance) -> tuple[Instance, float, Checkpoints | None]:
+        restricting = Deadline()
+        instance = restricted(instance, **options)
+        spent = restricting.elapsed
+        return instance, spent, plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
+
     check_time_limit(time_limit)
-    _check_number("node_limit", node_limit, Integral)
-    _check_number("gap", gap, Real)
-    _check_number("checkpoint_interval", checkpoint_interval, Real)
-    _check_number("worker_wait", worker_wait, Real)
-    _check_number("seed", seed, Integral)
+    counts = {"node_limit": node_limit, "seed": seed}
+    amounts = {"gap": gap, "checkpoint_interval": checkpoint_interval, "worker_wait": worker_wait}
+    for name, value in (counts | amounts).items():
+        if value is not None:
+            (whole if name in counts else real)(name, value)
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set them; use `dask worker --nthreads`")
     memory = None if memory_limit is None else parse_size(memory_limit)
+    instance, spent, checkpoints = posed(instance) if resume is None else on_this_or_former(instance, posed)
     notes = Notes(instance.notes)
     settings = replace(
         _settings(bound),
@@ -99,7 +106,6 @@ def solve(
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)
-    checkpoints = plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
 
     with ExitStack() as stack:
         make_workers = Threads if scheduler is None else _cluster(stack, scheduler, worker_wait)
@@ -165,9 +171,3 @@ def _check_certifiable(bound: str | NodeBound) -> None:
     if callable(bound) or (bound in NODE_BOUNDS and bound not in able):
         name = "a bound of your own" if callable(bound) else f"the bound {bound}"
         raise InputError(f"a search with {name} cannot be certified; use one of {', '.join(able)}")
-
-
-def _check_number(name: str, value: object, kind: type) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, kind) or not value >= 0):  # type: ignore[operator]
-        expected = "a whole number" if kind is Integral else "a number"
-        raise InputError(f"{name}: expected {expected} that is 0 or more, not {value!r}")

@@ -14,10 +14,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
-from qccp_bnb.formats.markup import check_zipped_xml
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.workbooks import ZIP_MAGIC, sheet_as_csv
 
@@ -96,14 +95,8 @@ class Source:
         lines = islice(io.TextIOWrapper(io.BytesIO(self._held or b""), self.encoding, "replace"), after, None)
         return sum(has_content(line.lstrip("\ufeff").replace(separator, " ").replace('"', " ")) for line in lines)
 
-    def text(self) -> str:
-        self.hold()
-        text = self._decoded().read()
-        self._check_decoded(text, 1)
-        return text.lstrip("\ufeff")
-
     def pieces(self) -> Iterator[str]:
-        """The text that `text` gives, cut anywhere, for a parser that can refuse it before all is unpacked."""
+        """The text, cut anywhere, for a parser that can refuse it before all is unpacked."""
         self._stream.most_bytes, line, is_first, is_ascii = limits.MOST_HELD_BYTES, 1, True, True
         file, decoder = io.BufferedReader(self._stream, _BLOCK_BYTES), self._decoder()
         while data := file.read(_BLOCK_BYTES):
@@ -197,6 +190,14 @@ def open_source(
                 yield Source(name, stream, gzipped, encoding)
 
 
+@contextmanager
+def second_source(path: str | os.PathLike[str], notes: Notes, encoding: str | None = None) -> Iterator[Source]:
+    """`open_source` for a file beside the instance's own. Its notes go to `notes`, under its name."""
+    with open_source(path, encoding) as source:
+        yield source
+    notes.extend(f"{Path(path).name}: {note}" for note in source.notes)
+
+
 def text_source(name: str, text: bytes) -> Source:
     """Of UTF-8 that is already in memory."""
     return Source(name, _Replayed(io.BytesIO(text)), False, "utf-8")
@@ -205,7 +206,6 @@ def text_source(name: str, text: bytes) -> Source:
 @contextmanager
 def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[Source]:
     """Formulas with no value are the likely cause of any error. If there is none, they played no part."""
-    check_zipped_xml(workbook)
     notes = Notes()
     sheet = sheet_as_csv(workbook, wanted, notes)
     source = text_source(name, sheet.text)
@@ -219,24 +219,6 @@ def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[So
             if sheet.fault is None:
                 raise
             raise InputError(f"{sheet.fault} ({error})") from None
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error.__cause__
-
-
-def quoted(value: object) -> str:
-    """A piece of the user's input for a message, cut short."""
-    return shortened(repr(value))
-
-
-def shortened(text: str, most: int = 70) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 class _Replayed(io.RawIOBase):

@@ -3,21 +3,20 @@
 import datetime
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from scipy import sparse
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark, without_closed
 from qccp_bnb.formats.durations import SECONDS_NOTE
 from qccp_bnb.formats.frames import frame_arcs, frame_points, frame_square, is_frame, note_matrix_labels
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import Closed, ReadOptions
-from qccp_bnb.formats.places import without_closing_point
-from qccp_bnb.formats.plausibility import degree_headings, note_diagonal
+from qccp_bnb.formats.places import degree_headings, without_closing_point
 from qccp_bnb.formats.python_values import (
     check_unmasked,
     coordinate_array,
@@ -28,7 +27,7 @@ from qccp_bnb.formats.python_values import (
     pricing_options,
 )
 from qccp_bnb.formats.records import Distances, Listing
-from qccp_bnb.formats.source import located, quoted
+from qccp_bnb.formats.tables.distances import note_diagonal
 from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
@@ -36,7 +35,7 @@ from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.model.options import WEIGHTS, PointKeywords
 from qccp_bnb.support.keyword_checks import check_choice
 
 
@@ -46,7 +45,7 @@ def from_points(
     *,
     labels: Iterable[Label] | None = None,
     name: str = "points",
-    **options: Any,
+    **options: Unpack[PointKeywords],
 ) -> Instance:
     """An instance on points, priced by `cost`, "angle" by default; or by `length_cost` and `turn_cost`.
 
@@ -59,7 +58,7 @@ def from_points(
         cost = "angle"
     if cost is not None:
         check_choice("cost", cost, tuple(FORMULAS))
-    chosen = pricing_options(options | {"cost": cost}, "from_points")
+    chosen = pricing_options({**options, "cost": cost}, "from_points")
     if isinstance(points, Mapping):
         if labels is not None:
             raise InputError("labels: the keys of the points are their labels; leave one out")

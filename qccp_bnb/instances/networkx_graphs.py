@@ -5,22 +5,21 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from numbers import Number
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import networkx as nx
 import numpy as np
 
 from bounds.problem import FloatArray, Problem
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.lists import listed_cycles
 from qccp_bnb.formats.covers.numbering import without_return
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.notes import Notes, counted, warn_of
-from qccp_bnb.formats.plausibility import degree_headings
+from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.records import Listing
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.formats.tables.headings import coordinate_columns
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import network_instance
@@ -29,7 +28,7 @@ from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import itinerary
-from qccp_bnb.model.options import WEIGHTS, ProblemOptions
+from qccp_bnb.model.options import WEIGHTS, NetworkKeywords, ProblemOptions
 from qccp_bnb.model.result import Result
 
 _Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
@@ -42,7 +41,7 @@ def from_networkx(
     arc_cost: Hashable | Callable[[Any, Any, Any], float | None] | None = None,
     position: Hashable | Sequence[Hashable] = "pos",
     name: str | None = None,
-    **options: Any,
+    **options: Unpack[NetworkKeywords],
 ) -> Instance:
     """An instance with the graph's nodes as labels. An undirected edge is an arc in each direction.
 
@@ -60,7 +59,7 @@ def from_networkx(
     is_named = isinstance(transition_cost, str) and transition_cost in FORMULAS
     for option in options.keys() & {"cost", "join"}:
         raise TypeError(f"from_networkx() has no option {option!r}, which is for points")
-    chosen = pricing_options(options | {"cost": transition_cost if is_named else None}, "from_networkx")
+    chosen = pricing_options({**options, "cost": transition_cost if is_named else None}, "from_networkx")
     if transition_cost is None and arc_cost is None and not chosen.prices_points:
         raise InputError("there are no costs; give transition_cost, or an edge attribute such as arc_cost='weight'")
     if not (is_named or transition_cost is None or callable(transition_cost)):
@@ -186,11 +185,8 @@ def _points(
             f"if {' and '.join(map(quoted, attributes))} is only a layout, pass position={on_earth}",
         )
     points = PointSet(name, labels, places, False, None, headings)
-    return (
-        in_declared_system(points, str(crs), options.coordinates, notes if is_needed else Notes())
-        if crs
-        else points
-    )
+    notes = notes if is_needed else Notes()
+    return in_declared_system(points, str(crs), options.coordinates, notes) if crs else points
 
 
 def _position_attributes(graph: Any, position: Any) -> list[Hashable]:

@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import CLOSING_NOTE
-from qccp_bnb.formats.plausibility import note_lost_lengths
-from qccp_bnb.formats.source import quoted
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.model.geometry.joining import joined_arcs
@@ -24,7 +22,7 @@ from qccp_bnb.model.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
 from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import PRICING, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.model.rule import Rule, RuledProblem
 
 COSTS_CURE = (
@@ -55,7 +53,8 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     if options.joining[0] == "all" and _suits_a_rule(places, pricing):
         problem: Problem = RuledProblem.of(_rule(nodes, places, pricing, options, notes))
     else:
-        problem = _stored_problem(nodes, places, pricing, options, notes)
+        arcs = _arcs(places, pricing.space, options, points.has_ties)
+        problem = _stored_problem(nodes, places, arcs, pricing, options, notes)
     applied = recorded_pricing(options, pricing)
     return Instance(
         points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
@@ -103,9 +102,14 @@ def _rule(
 
 
 def _stored_problem(
-    nodes: Sequence[Label], places: FloatArray, pricing: Pricing, options: ProblemOptions, notes: Notes
+    nodes: Sequence[Label],
+    places: FloatArray,
+    arcs: tuple[IntArray, IntArray],
+    pricing: Pricing,
+    options: ProblemOptions,
+    notes: Notes,
 ) -> Problem:
-    tail, head = arcs_of(places, pricing.space, options)
+    tail, head = arcs
     if pricing.minds_turns:  # two nodes in one place are then the ends of a path, which never joins them
         spots = pricing.space.places(places)
         is_leg = (spots[tail] != spots[head]).any(axis=1)
@@ -127,10 +131,10 @@ def _stored_problem(
     return problem if pricing.max_turn is None else problem.restrict(turn_costs < np.inf)
 
 
-def arcs_of(places: FloatArray, space: Space, options: ProblemOptions) -> tuple[IntArray, IntArray]:
+def _arcs(places: FloatArray, space: Space, options: ProblemOptions, has_ties: bool) -> tuple[IntArray, IntArray]:
     kind, size = options.joining
     if kind != "all":
-        return joined_arcs(space, places, kind, size, _check_joined)
+        return joined_arcs(space, places, kind, size, _check_joined, has_ties)
     tail, head = np.nonzero(~np.eye(len(places), dtype=bool))
     return tail, head
 
@@ -172,8 +176,11 @@ def open_legs(
 
 
 def note_scale(lengths: FloatArray, options: ProblemOptions, notes: Notes) -> None:
-    if options.cost == "angle-distance":
-        note_lost_lengths(lengths, LENGTH_STEP, notes)
+    if options.cost == "angle-distance" and len(lengths) and (usual := np.median(lengths)) < LENGTH_STEP:
+        notes.add(
+            f"lengths are lost in rounding: angle-distance counts them in steps of {LENGTH_STEP:g}, and the median "
+            f"arc is {usual:.3g} long; use --length-cost and --turn-cost, which are not rounded"
+        )
 
 
 def check_costs(*costs: FloatArray) -> None:
@@ -191,7 +198,7 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     notes = Notes(instance.notes)
     if instance.points is not None:
-        return _on_points(instance, instance.points, asked, notes)
+        return on_points(instance, instance.points, asked, notes)
     for name in changed:
         if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(
@@ -217,13 +224,13 @@ def with_ends(instance: Instance, first: Label | None, last: Label | None) -> In
             points = replace(points, apart=points.labels[ends[1]])
     if points is instance.points:
         return instance
-    return _on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
+    return on_points(instance, points, {}, Notes(note for note in notes if not note.endswith(TWINS_NOTE)))
 
 
-def _on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
+def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
-    others = {name: value for name, value in instance.options.items() if name not in PRICING}
+    others = {name: value for name, value in instance.options.items() if name not in (*PRICING, *SHAPE)}
     return notes.attached(
         replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
     )
@@ -236,12 +243,8 @@ def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -
         return instance
     space = space_of(PointSet(instance.name, instance.nodes, places), options.coordinates, notes)
     limit = Pricing(space=space, max_turn=options.max_turn)
-    tail, head, first, second = (
-        problem.arc_tail,
-        problem.arc_head,
-        problem.transition_first,
-        problem.transition_second,
-    )
+    tail, head = problem.arc_tail, problem.arc_head
+    first, second = problem.transition_first, problem.transition_second
     is_open = tail != head if limit.minds_turns else np.ones(len(tail), np.bool_)
     if not is_open.all():
         notes.add(f"{counted(int((~is_open).sum()), 'loop')} left out, as a loop has no direction for --max-turn")

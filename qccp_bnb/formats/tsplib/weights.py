@@ -3,10 +3,9 @@
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.numerals import parse_numeral
-from qccp_bnb.formats.source import located, quoted
 from qccp_bnb.formats.tsplib.parts import Parts, with_points
 from qccp_bnb.model.geometry.metrics import length_matrix
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -44,7 +43,7 @@ def weight_matrix(parts: Parts, decimal: str | None) -> FloatArray:
         raise InputError("weights need a DIMENSION, from 1; add it")
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise InputError(f"EDGE_WEIGHT_FORMAT is {quoted(layout)}; expected FULL_MATRIX, {', '.join(_TRIANGLES)}")
-    limits.check_count(n * (n - 1) ** 2, "transitions", limits.MOST_TRANSITIONS)
+    limits.check_complete(n)
     row, column = _TRIANGLES[layout](n) if layout in _TRIANGLES else np.divmod(np.arange(n * n), n)
     values: list[float] = []
     for number, line in parts.sections["EDGE_WEIGHT_SECTION"]:

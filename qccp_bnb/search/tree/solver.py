@@ -35,6 +35,9 @@ MOST_UNCOMPILED_NODES, UNCOMPILED_WORK = 12, 60_000_000
 """Up to so many nodes, the LP on HiGHS with our own functions as plain Python is mostly done before Numba could
 load. After this much work it hands over. That does not depend on the cache, and so neither does the answer."""
 
+TOUR_FACTOR = 4
+"""A tour hands over so much sooner, as the LP has no subtour cuts."""
+
 SET_UP_WORK, ROOT_WORK = 150, 400
 """For each transition: about what it takes to set the search up, and also to give its root a fair bound."""
 
@@ -65,13 +68,17 @@ class TreeSolver(Solver):
     def nodes(self) -> int:
         return self._tree.state.nodes if self._tree else 0
 
+    @property
+    def is_idle(self) -> bool:
+        return not (self._tree and self._tree.jobs_in_hand)
+
     def next_job(self, allowance: float) -> Job | None:
         tree, self._heuristics.view.allowance = self._tree, allowance
         if tree is None:
             return None if self._is_too_late else Job(self._prepare)
         if self._settings.is_compiled:
             return tree.next_job(self.node_limit)
-        if tree.state.work >= UNCOMPILED_WORK:
+        if tree.state.work >= UNCOMPILED_WORK / (TOUR_FACTOR if self.instance.problem.is_tour else 1):
             return Job(self._hand_over)
         job = tree.next_job(self.node_limit, in_driver=True)
         return job and Job(partial(self._run_uncompiled, job))
@@ -132,12 +139,13 @@ class TreeSolver(Solver):
     def _choose(self, *, is_compiled: bool) -> None:
         """The bound, and the heuristics."""
         problem, monitor = self.instance.problem, self._context.monitor
-        with monitor.clock_stopped():
-            self._settings = settings = self._context.settings.chosen_for(problem, is_compiled=is_compiled)
+        with monitor.deadline.stopped():
+            settings = self._context.settings.chosen_for(problem, is_compiled=is_compiled)
             if settings.is_compiled:
                 warm_up(settings.kernels, problem)
         chosen = {name: HEURISTICS[name] for name in settings.heuristics}
         threads = settings.threads if settings.is_compiled else 1
+        self._settings = settings
         self._heuristics = Scheduler(SearchView(problem, monitor.deadline), chosen, settings.seed, threads)
 
     def _prepare(self) -> None:
