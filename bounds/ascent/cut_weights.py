@@ -27,7 +27,7 @@ def start_weights(rows: Rows, smoothing: Smoothing, weight: IntArray, temperatur
         units = max(weight[rows.cut[row]], 0) * (1 << QUANTUM_BITS)
         rows.least[row] = max(-units / temperature, -FARTHEST_WEIGHT_MOVE * rows.scale[row])
     for row in range(rows.size[ROWS], -(-rows.size[ROWS] // LANES) * LANES):
-        rows.least[row] = rows.rhs[row] = 0.0
+        rows.least[row] = rows.rhs[row] = rows.aim[row] = 0.0
     for vector in range(-(-rows.size[ROWS] // LANES)):
         store(rows.moved, vector, 0.0)
         store(rows.velocity, vector, 0.0)
@@ -43,7 +43,7 @@ def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: floa
     rhs_sum = floats(0.0)
     for vector in range(-(-rows.size[ROWS] // LANES)):
         before, rhs = load(rows.moved, vector), load(rows.rhs, vector)
-        push = (rhs - load(rows.total, vector)) * load(rows.step, vector) * damping
+        push = (load(rows.aim, vector) - load(rows.total, vector)) * load(rows.step, vector) * damping
         farthest = load(rows.scale, vector) * FARTHEST_WEIGHT_MOVE
         moved = before + load(rows.velocity, vector) * momentum + push
         moved = minimum(maximum(moved, load(rows.least, vector)), farthest)

@@ -43,7 +43,7 @@ MOST_REST = 3
 CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
-WINDOW_CROWD = 0.5
+TUNE = np.array([0.5, 0.0, 0.0, 1.0], np.float32)
 """What a local cut counts for at each of its slots."""
 
 ROWS, CHUNKS, TOUCHED = range(3)
@@ -64,6 +64,7 @@ class Rows(NamedTuple):
     velocity: Float32Array
     total: Float32Array
     scale: Float32Array
+    aim: Float32Array
     """By row. `least`, `moved` and `velocity` are in temperatures, since the ascent began. `scale` is 1, or
     for a local cut the share of the usual by which its weight moves."""
     row: Places
@@ -80,6 +81,7 @@ class Rows(NamedTuple):
     """By cut: the last change of its weight, in quanta."""
     of_end: Int32Array
     """For one local cut at a time, by place: an end's entry, or that it is UNUSED or USED."""
+    tune: Float32Array
 
 
 class CutPool(NamedTuple):
@@ -98,11 +100,11 @@ def new_pool(dualised: DualisedCuts, weight: IntArray, first_level: int, level_c
     entries = len(dualised.ends) + pairs + len(dualised.members) + CHUNK * size
     cut, change = np.zeros((2, size), np.int32)
     by_entry = np.empty(entries // CHUNK, np.uint32), np.empty(entries, np.uint32), np.empty(entries, np.float32)
-    by_row, by_cell = np.zeros((7, size), np.float32), np.empty((4, pairs), np.uint32)
+    by_row, by_cell = np.zeros((8, size), np.float32), np.empty((4, pairs), np.uint32)
     weights = np.empty((level_count, len(weight)), np.int64)
     weights[0] = weight
     rows = Rows._make(
-        [np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change, np.zeros(MOST_ENDS, np.int32)]
+        [np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change, np.zeros(MOST_ENDS, np.int32), TUNE]
     )
     return CutPool(dualised, rows, weights, first_level)
 
@@ -158,6 +160,7 @@ def build_rows(blocks: Blocks, workspace: Workspace, dualised: DualisedCuts, wei
             rows.place[entries], rows.factor[entries], entries = entries % LANES, 0.0, entries + 1
         for chunk in range(rows.size[CHUNKS], entries // CHUNK):
             rows.row[chunk] = count
+        rows.aim[count] = rhs - (rows.tune[1] * SCALE if len(members) else rows.tune[2])
         rows.cut[count], rows.rhs[count], rows.size[CHUNKS], count = cut, rhs, entries // CHUNK, count + 1
     rows.size[ROWS] = count
     _set_steps(blocks, rows, crowd)
@@ -188,7 +191,7 @@ def _add_window(
             rows.of_end[place] = USED if is_settled_end(layout, node, end) else UNUSED
         elif _is_live(blocks, slot, end):
             rows.place[stop], rows.factor[stop], rows.of_end[place], stop = slot, 0.0, stop, stop + 1
-            crowd[slot] += WINDOW_CROWD
+            crowd[slot] += rows.tune[0]
     for code in members[HEAD + members[0] :]:
         one, other, factor = term_of(code)
         entry, partner = rows.of_end[one], rows.of_end[other]
@@ -284,7 +287,7 @@ def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
         rows.step[rows.row[chunk]] += others
         rows.total[rows.row[chunk]] += size
     for row in range(rows.size[ROWS]):
-        rows.step[row] = rows.scale[row] ** 2 / (1 + CROWDING * rows.step[row] / rows.total[row])
+        rows.step[row] = (rows.scale[row] ** 2 * rows.tune[3] if rows.scale[row] < 1 else 1.0) / (1 + CROWDING * rows.step[row] / rows.total[row])
 
 
 @inner
