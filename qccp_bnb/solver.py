@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
@@ -23,7 +23,7 @@ from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
 from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
-from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
+from qccp_bnb.search.checkpoint.saving import Checkpoints, FilePath, plan_checkpoints
 from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
@@ -36,8 +36,6 @@ from qccp_bnb.support.output import check_writable
 
 if TYPE_CHECKING:
     from distributed import Client
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def solve(
@@ -63,8 +61,9 @@ def solve(
     """Find a cheapest cycle cover, and prove it so.
 
     `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for
-    each core if None; one thread with one `seed` always searches alike. `start` is a cover to begin with: a
-    result, its cycles, or a file of either. `certificate` names a file for a proof that `verify` can check.
+    each core if None. One thread with one `seed` repeats its search, unless there is a time or memory limit;
+    docs/solve.md says what then varies. `start` is a cover to begin with: a result, its cycles, or a
+    file of either. `certificate` names a file for a proof that `verify` can check.
     `progress` is called up to ten times a second with an entry like those of `Result.history`, with
     `open_nodes` and the estimates `share_done` and `seconds_left`.
 

@@ -37,7 +37,7 @@ class Core(Reduction):
         super().__init__(instance, context, solver_for)
         if saved and context.settings.node_bound:
             raise undirected_error(saved, context.settings.name)
-        with context.monitor.clock_stopped():
+        with context.monitor.deadline.stopped():
             warm_up_points(instance.problem.is_tour)
         is_frozen = saved is not None and saved.kind == "core"
         with refusing(saved.path if saved else ""):
@@ -61,7 +61,7 @@ class Core(Reduction):
             now = self._narrow.standing()
             if not now.is_proved and now.work < self._narrow_work:
                 return self._narrow.next_job(self._narrow_work)
-            return Job(self._drop_narrow_core)
+            return Job(self._drop_narrow_core) if self._narrow.is_idle else None
         return (
             Job(self._look_for_a_core) if self._points.pauses > self._pauses else self.job_of("points", allowance)
         )
@@ -114,11 +114,11 @@ class Core(Reduction):
         price, rule, left = self.standing_of("points").price, points.scaled.rule, monitor.allowance_left
         is_first, self._pauses = not self._pauses and not self._is_resumed, points.pauses
         is_stalled = not is_first and (price == self._price or monitor.limits.nodes is not None)
-        was_last, is_last = self._is_last_round, local.is_last_round(points.board)
+        was_last, is_last = self._is_last_round, local.is_last_round(points.view)
         self._is_last_round, self._price = is_last, price
         assert points.dual
         core = (
-            whole_core(points.scaled, points.dual, price, self._route(), points.crew)
+            whole_core(points.scaled, points.dual, price, self._route(), points.parallel)
             if is_last or not is_first
             else None
         )
@@ -129,11 +129,11 @@ class Core(Reduction):
             self._start(solver)
             return
         is_in_reach = core and core.root_work <= (1 - ROUND_SHARE) * left and self._fits(core, is_whole=True)
-        points.board.proof_is_out_of_reach = price is not None and not is_in_reach
+        points.view.proof_is_out_of_reach = price is not None and not is_in_reach
         if is_first and rule.has_u_turns and not rule.pricing.minds_turns:  # an assignment, which needs no tree
             self._take_narrow_core(ROUND_SHARE * left)
         elif is_stalled:
-            self._take_narrow_core(min(left, NARROW_SHARE * points.board.work))
+            self._take_narrow_core(min(left, NARROW_SHARE * points.view.work))
         self._ends_run = is_stalled and monitor.limits.nodes is not None
         self._stop_if_done()
 
@@ -141,7 +141,7 @@ class Core(Reduction):
         points = self._points
         assert points.dual
         width = min(NARROW_CORE + 2 * points.local.rounds, points.scaled.rule.point_count - 1)
-        core = narrow_core(points.scaled, points.dual, width, self._route(), points.crew)
+        core = narrow_core(points.scaled, points.dual, width, self._route(), points.parallel)
         if core.root_work <= work and self._fits(core, is_whole=False):
             self._narrow = TreeSolver(self.instance.on_arcs(*core), replace(self.context, certificate=None))
             self._narrow_work = work
@@ -176,13 +176,15 @@ class Core(Reduction):
         count, monitor = core.transition_count, self.context.monitor
         try:
             size = f"a core of {count:,} transitions could give a proof"
+            if count > MOST_TRANSITIONS:
+                raise ModelTooLargeError(f"{size}, but a table holds at most {MOST_TRANSITIONS:,}")
             require_bytes(size, BYTES_A_TRANSITION * count)
             if BYTES_A_TRANSITION * count >= monitor.memory.room():
                 raise ModelTooLargeError(f"{size}, but needs about {BYTES_A_TRANSITION * count / 1e6:,.0f} MB more")
         except ModelTooLargeError as error:
             self._lack = f"the tree was not searched, for lack of memory: {error}" if is_whole else self._lack
             return False
-        return count <= MOST_TRANSITIONS
+        return True
 
 
 def _is_cheaper(one: Standing, other: Standing) -> bool:
