@@ -9,8 +9,7 @@ import pytest
 from qccp_bnb import from_points, read, solve, verify
 from tests.public_data import public_file
 from tests.qccp_bnb.search.points.samples import sample
-from tests.qccp_bnb.search.test_parts import side_by_side
-from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
+from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem, side_by_side
 
 SHAPES = [{}, {}, {"tour": True}, {"no_u_turns": True}, {"path": True}, {"first": 0}, {"first": 1, "last": 0}]
 LIMITS = [
