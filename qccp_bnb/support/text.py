@@ -1,7 +1,7 @@
 """Users' text and numbers, made fit to print."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -24,13 +24,12 @@ def percent(share: float | None) -> str:
     return f"{share:.2%}" if share == 0 or share >= 1e-4 else "<0.01%"
 
 
-def distinct(names: Iterable[str]) -> list[str]:
-    """The names, with (2), (3), ... after any that came before."""
-    names = list(names)
-    taken, found = set(names), dict[str, None]()
+def distinct(names: Iterable[str], reserved: Container[str] = ()) -> list[str]:
+    """The names, with (2), (3), ... after any that came before. No number makes one that is `reserved`."""
+    found: dict[str, None] = {}
     for name in names:
         own, count = name, 1
-        while own in found or (count > 1 and own in taken):
+        while own in found or (count > 1 and own in reserved):
             count += 1
             own = f"{name} ({count})"
         found[own] = None

@@ -120,4 +120,5 @@ def loose(text: str) -> str:
 
 def stop_names(labels: Sequence[Label], spelling: Callable[[object], str]) -> dict[Label, str]:
     """What a route's file calls its stops. Labels that are spelt alike, such as 1 and "1", are told apart."""
-    return dict(zip(labels, distinct(map(spelling, labels)), strict=True))
+    spelt = list(map(spelling, labels))
+    return dict(zip(labels, distinct(spelt, set(spelt)), strict=True))
