@@ -43,7 +43,7 @@ MOST_REST = 3
 CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
-TUNE = np.array([0.5, 0.0, 0.0, 1.0], np.float32)
+TUNE = np.array([0.8, 0.03, 0.0, 1.0], np.float32)
 """What a local cut counts for at each of its slots."""
 
 ROWS, CHUNKS, TOUCHED = range(3)
@@ -287,7 +287,9 @@ def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
         rows.step[rows.row[chunk]] += others
         rows.total[rows.row[chunk]] += size
     for row in range(rows.size[ROWS]):
-        rows.step[row] = (rows.scale[row] ** 2 * rows.tune[3] if rows.scale[row] < 1 else 1.0) / (1 + CROWDING * rows.step[row] / rows.total[row])
+        rows.step[row] = (rows.scale[row] ** 2 * rows.tune[3] if rows.scale[row] < 1 else 1.0) / (
+            1 + CROWDING * rows.step[row] / rows.total[row]
+        )
 
 
 @inner

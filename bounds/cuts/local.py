@@ -23,9 +23,8 @@ class Tuning(NamedTuple):
     links: int = 14
     nodes: int = 8
     least_used: float = 0.01
-    violation: float = 0.03
-    floor: float = 0.001
-    effort: float = 20.0
+    violation: float = 0.05
+    floor: float = 0.002
     base_pull: float = 0.1
 
 
@@ -88,7 +87,7 @@ def _separate(links: Links, solution: Fractional, work: int) -> Separation:
         np.empty((MOST_PATTERNS, MOST_NODES), np.uint8),
     )
     tableau, noise = new_tableau(MOST_STATES, MOST_PATTERNS), random.uniform(0.4, 1.0, 997)
-    found = _find(links, solution, graph, window, tableau, centres, noise, int(TUNING.effort * work), TUNING)
+    found = _find(links, solution, graph, window, tableau, centres, noise, work, TUNING)
     return Separation(*found)
 
 

@@ -49,12 +49,15 @@ class Separator:
         moved, self._last_used = np.abs(used - self._last_used), used
         return Fractional(first_end, second_end, share, used, moved)
 
-    def extended(self, cuts: Cuts, solution: Fractional, is_live: BoolArray) -> tuple[Cuts, DualisedCuts]:
-        """The cuts and some new ones of no weight, family by family."""
+    def extended(
+        self, cuts: Cuts, solution: Fractional, is_live: BoolArray, local_effort: float = 0.0
+    ) -> tuple[Cuts, DualisedCuts]:
+        """The cuts and some new ones of no weight, family by family. Local cuts get so many times the usual work."""
         links, old = self.links, len(cuts.weight)
         for place, family in self._families:
-            found = family.separate(links, solution, WORK_A_NODE * len(links.node_start))
-            cuts, self.work = joined(cuts, place, found), self.work + found.work + FLAT_WORK
+            if effort := local_effort if family.is_window else 1.0:
+                found = family.separate(links, solution, int(effort * WORK_A_NODE * len(links.node_start)))
+                cuts, self.work = joined(cuts, place, found), self.work + found.work + FLAT_WORK
         kept = np.zeros(len(cuts.weight), np.bool_)
         kept[np.unique(_digests(cuts), return_index=True)[1]] = True
         kept &= np.cumsum(kept * (np.diff(cuts.start) + 1)) <= self.most_numbers - cuts.start[old] - old

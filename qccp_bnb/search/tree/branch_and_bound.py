@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -38,6 +39,14 @@ PROMISING = 0.15
 ROOT_SHARE = 0.15
 """Of the allowance, the most for the root's ascent."""
 
+LOCAL_WORK, LOCAL_SHARE, LOCAL_GAIN = 3_000_000, 0.4, 0.15
+"""Local cuts are tried, on the root afresh, once the tree has taken so much work for each node of the graph, which
+is less than half of what they will. They get at most this share of the run's time limit. If they close the last
+share of the root's gap, the search starts again with them."""
+
+LOCAL_FORECAST = 5.0
+"""Or once so many times that work is forecast."""
+
 NODE_WORK, LATENESS = 100, 0.2
 """A node takes up to so much for each transition. None is begun that may end so many seconds too late."""
 
@@ -64,7 +73,9 @@ class BranchAndBound:
         self._deepening = IterativeDeepening(state)
         self._expanders: Expanders | None = None
         self._outside_root: Subproblem | None = None
-        self.jobs_in_hand = self._promised_nodes = 0
+        self._local_root: tuple[Expansion, Expanders] | None = None
+        self._is_trying_local_cuts = False
+        self.jobs_in_hand = self._promised_nodes = self._work_at_restart = 0
         self._view.takes_cuts = settings.with_cuts
         if root:
             self._merge(state.root, root)
@@ -82,7 +93,7 @@ class BranchAndBound:
         state, workers, view = self.state, self._workers, self._view
         if not state.open_count:
             return None
-        if self._outside_root_wins():
+        if self._local_root or self._outside_root_wins():
             return None if self.jobs_in_hand else Job(self._restart)
         view.work_left = self.work_left
         view.proof_is_out_of_reach = self._proof_is_out_of_reach()
@@ -95,6 +106,8 @@ class BranchAndBound:
         )
         if left <= 0:
             return None
+        if self._is_time_for_local_cuts():
+            return self._try_local_cuts()
         if self._forecast and (probe := self._forecast.next_probe(view.allowance)):
             return self._job(probe, self._finish_probe)
         shortest = SHORTEST_DIVE * (CUT_DIVE_FACTOR if self._settings.with_cuts else 1)
@@ -119,11 +132,35 @@ class BranchAndBound:
         self._expanders = None
 
     def _job(self, task: Task, finish: Callable[[Any], None]) -> Job:
-        state = self.state
-        self._expanders = self._expanders or Expanders(
-            state.objective, state.links, self._settings, state.pseudo_costs, certify=state.proof is not None
-        )
+        self._expanders = self._expanders or self._new_expanders(bool(self.state.has_local_cuts))
         return Job(task, self._counted(finish), self._expanders)
+
+    def _new_expanders(self, with_local_cuts: bool) -> Expanders:
+        state, certify = self.state, self.state.proof is not None
+        return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, with_local_cuts)
+
+    def _is_time_for_local_cuts(self) -> bool:
+        state, work = self.state, LOCAL_WORK * self.state.objective.problem.node_count
+        if not self._settings.with_cuts or state.has_local_cuts is not None or self._is_trying_local_cuts:
+            return False
+        is_due = max(state.work, (self.work_left or 0.0) / LOCAL_FORECAST) >= work
+        has_time = self._view.work + 2 * work < self._monitor.deadline.seconds * WORK_A_SECOND
+        return is_due and has_time and state.root_is_done and state.incumbent.cover is not None
+
+    def _try_local_cuts(self) -> Job:
+        state, expanders, self._is_trying_local_cuts = self.state, self._new_expanders(True), True
+        work = int(min(LOCAL_SHARE * self._monitor.deadline.seconds * WORK_A_SECOND, NO_LIMIT))
+
+        def finish(expansion: Expansion) -> None:
+            self.improve(expansion.incumbent)
+            before, after = state.root_bound or 0.0, expansion.root_bound or 0.0
+            if after - before >= LOCAL_GAIN * (state.incumbent.cutoff - before):
+                self._local_root = expansion, expanders
+            elif not self._workers.deadline.expired:
+                state.has_local_cuts = False
+
+        root = Subproblem(0.0, state.root.packed_live, multipliers=state.root_multipliers)
+        return Job(Dive(root, state.incumbent, work), self._counted(finish), expanders)
 
     def _counted(self, finish: Callable[[Any], None]) -> Callable[[Any], None]:
         def counting(answer: Any) -> None:
@@ -148,7 +185,7 @@ class BranchAndBound:
         """Judged in work, and not by the clock, so that a run that does end with a proof can be repeated."""
         view = self._view
         is_hopeless = (view.work_left or math.inf) > HOPELESS * view.allowance
-        return is_hopeless and view.work >= TRYING_SHARE * view.allowance
+        return is_hopeless and view.work - self._work_at_restart >= TRYING_SHARE * view.allowance
 
     def _finish_dive(self, dive: Dive, expansion: Expansion) -> None:
         self._promise(-dive.nodes)
@@ -216,7 +253,21 @@ class BranchAndBound:
         return is_better or root.bound > state.incumbent.cutoff
 
     def _restart(self) -> None:
-        """A heuristic has a better bound than the tree so far, which is dropped."""
+        """Local cuts, or a heuristic, have given a better root. The tree so far is dropped, but for its bound."""
+        state = self.state
+        state.keep_bound(state.tree_bound, state.proof)
+        state.frontier.clear()
+        self._work_at_restart = self._view.work
+        state.proof, self._deepening = new_proof(self._certificate), IterativeDeepening(state)
+        if self._local_root:
+            (expansion, self._expanders), self._local_root, state.has_local_cuts = self._local_root, None, True
+            self._merge(replace(state.root), expansion)
+        else:
+            self._take_outside_root()
+        if self._forecast:
+            self._forecast.start_again()
+
+    def _take_outside_root(self) -> None:
         state, root, self._outside_root = self.state, self._outside_root, None
         assert root and root.multipliers is not None
         log = ProofLog(state.proof is not None)
@@ -225,9 +276,5 @@ class BranchAndBound:
             log.keep_cuts(root.cuts)
         log.leave_open(1)
         again = Expansion(state.incumbent, [root], 0, 0, log.section(), root.bound, state.root_multipliers)
-        state.frontier.clear()
-        state.proof = new_proof(self._certificate)
         self._merge(state.root, again)
-        if self._forecast:
-            self._forecast.start_again()
         self._view.awaits_cuts = root.is_uncut_root and self._view.awaits_cuts

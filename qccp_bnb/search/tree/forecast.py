@@ -105,11 +105,12 @@ class Forecast:
             self._due = min(self._due, self._work + most_work)
         if self._sent or state.work < self._due or state.incumbent.cover is None:
             return None
-        step = max(LEAST_STEP, STEP_A_TRANSITION * len(state.links.cost))
+        live = int(np.bitwise_count(subproblems[0].packed_live).sum()) if (subproblems := state.open_subproblems()) else 0
+        step = max(LEAST_STEP, STEP_A_TRANSITION * live, 10 * len(state.links.cost))
         if 4 * SAMPLE_SIZE * step > most_work:
             return None
         self._sent, growth = (state.work, state.incumbent.cutoff), self._growth()
-        sample = draw([(each, 1.0) for each in state.open_subproblems()], growth, self._rng)
+        sample = draw([(each, 1.0) for each in subproblems], growth, self._rng)
         return RandomProbe(sample, state.incumbent, growth, step, int(self._rng.integers(1 << 62)), most_work)
 
     def report(self, found: TreeEstimate) -> None:

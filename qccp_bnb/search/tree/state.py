@@ -36,6 +36,8 @@ class SearchState:
         self.root_is_done = False
         self.root_bound: float | None = None
         self.root_multipliers: FloatArray | None = None
+        self.has_local_cuts: bool | None = None
+        """None until they have been tried."""
         self.side_bound: SideBound | None = None
         self.nodes = 0
         self.work = 0

@@ -64,14 +64,16 @@ class Cutter:
         cuts = self._exact_cuts(level)
         return weighted(cuts, cuts.weight)
 
-    def separate(self, packed: PackedProblem, level: int, record: Any, slack: int) -> Cuts | None:
+    def separate(
+        self, packed: PackedProblem, level: int, record: Any, slack: int, local_effort: float
+    ) -> Cuts | None:
         """For the top level, straight after its ascent. Returns its cuts if they have changed."""
         support, separator, old = self._support, self.separator, self._exact_cuts(level)
         self._weight_share += 0.1 * (min(old.total_weight / packed.unit / max(slack, 1), 2) - self._weight_share)
         size = list_support(packed.memory[record["start"] :], packed.workspace, LEAST_SHARE, support)
         if sum(each.cuts.size for each in self._sets) < MOST_HELD * separator.most_numbers:
             solution = separator.solution(support.first_end[:size], support.second_end[:size], support.share[:size])
-            cuts, dualised = separator.extended(old, solution, support.is_live)
+            cuts, dualised = separator.extended(old, solution, support.is_live, local_effort)
             if len(cuts.weight) > len(old.weight):
                 record["is_bounded"] = False
                 return self._push(cuts, dualised, level)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from bounds.ascent.ascend import StepParameters
 from bounds.ascent.root import quick_multipliers
 from bounds.links import Links, is_large_and_sparse
@@ -56,14 +58,25 @@ ROOT = Strategy(
 )
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
+LOCAL_ROOT = ROOT._replace(
+    stepping=LONG_STEPPING._replace(momentum=0.8, fewest_sweeps=200, most_sweeps=200),
+    schedule=TemperatureSchedule(heat=0.2),
+    cut_tail=0.992,
+    local_effort=20.0,
+)
+"""Local cuts overlap, and their weights settle slowly. Sought before they have, cuts pile up and gain a third less."""
+
+LOCAL_DENSE = DENSE._replace(schedule=DENSE.schedule._replace(heat=1.2), local_effort=4.0)
+LOCAL_SPARSE = SPARSE._replace(local_effort=4.0)
+
 LIKELY_GAP, LIKELY_SPARSE_GAP = 0.2, 0.06
 """As shares of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
 
 
-def _root_strategy(share: float) -> Strategy:
+def _root_strategy(root: Strategy, share: float) -> Strategy:
     """As if the slack were only this share of what it is."""
-    return ROOT._replace(
-        schedule=TemperatureSchedule(share * ROOT.schedule.heat), cut_tail=1 - share * (1 - ROOT.cut_tail)
+    return root._replace(
+        schedule=TemperatureSchedule(share * root.schedule.heat), cut_tail=1 - share * (1 - root.cut_tail)
     )
 
 
@@ -78,13 +91,17 @@ class AscentExpander:
         *,
         certify: bool,
         with_cuts: bool = False,
+        with_local_cuts: bool = False,
     ) -> None:
         self._objective = objective
         self._links = links
         self._certify = certify
         self._with_cuts = with_cuts
-        self._strategy = PLAIN if not with_cuts else SPARSE if is_large_and_sparse(links) else DENSE
-        is_tour = objective.problem.is_tour
+        self._is_sparse, is_tour = is_large_and_sparse(links), objective.problem.is_tour
+        self._root, dense, sparse = (
+            (LOCAL_ROOT, LOCAL_DENSE, LOCAL_SPARSE) if with_local_cuts else (ROOT, DENSE, SPARSE)
+        )
+        self._strategy = PLAIN if not with_cuts else sparse if self._is_sparse else dense
         self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
@@ -94,10 +111,12 @@ class AscentExpander:
         is_uncut_root = self._with_cuts and subproblem.is_uncut_root
         strategy = self._strategy._replace(is_eager=True) if incumbent.cover is None else self._strategy
         if is_uncut_root:
-            likely = (LIKELY_SPARSE_GAP if self._strategy is SPARSE else LIKELY_GAP) * subproblem.bound
+            likely = (LIKELY_SPARSE_GAP if self._is_sparse else LIKELY_GAP) * subproblem.bound
             slack = incumbent.cutoff - subproblem.bound
-            strategy = _root_strategy(likely / slack if 0 < likely < slack else 1.0)
-        expansion = Expansion(incumbent, nodes=1, work=12 * count + 100 * len(subproblem.multipliers) + 50_000)
+            strategy = _root_strategy(self._root, likely / slack if 0 < likely < slack else 1.0)
+        live = int(np.bitwise_count(subproblem.packed_live).sum())
+        start_work = 2 * count + 40 * live if self._root is LOCAL_ROOT else 12 * count
+        expansion = Expansion(incumbent, nodes=1, work=start_work + 100 * len(subproblem.multipliers) + 50_000)
         if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, strategy, log):
             log.close()
         else:

@@ -61,6 +61,8 @@ class Strategy(NamedTuple):
     splits: bool = True
     first_heat: float = 1.0
     """A further factor on the temperature, where the first level inherits none."""
+    local_effort: float = 0.0
+    """The work for local cuts in a round of separation, as a multiple of another family's."""
 
 
 class Subtree:
@@ -250,10 +252,12 @@ class Subtree:
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
-        if (cuts := cutter.separate(self.packed, self.height - 1, level, limit - int(level["bound"]))) is not None:
+        slack, effort = limit - int(level["bound"]), self._strategy.local_effort
+        if (cuts := cutter.separate(self.packed, self.height - 1, level, slack, effort)) is not None:
             self._log.keep_cuts(cuts)
         work = cutter.separator.work - before
-        cutter.count_extra(work)
+        if self._strategy.splits or not effort:
+            cutter.count_extra(work)
         tally["work"] += work
 
     def _widened(self, live: BoolArray) -> BoolArray:
