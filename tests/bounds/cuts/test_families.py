@@ -44,7 +44,7 @@ def sums_of_terms(links, cuts, transitions, is_linear):
 
 
 @pytest.mark.parametrize("undirected", [False, True])
-@pytest.mark.parametrize("place", range(len(FAMILIES)))
+@pytest.mark.parametrize("place", [place for place, each in enumerate(FAMILIES) if not each.is_window])
 def test_no_cut_of_any_family_cuts_off_a_cover_whatever_it_is_separated_from(undirected, place):
     checked, family = 0, FAMILIES[place]
     for seed in range(80):

@@ -117,7 +117,7 @@ FORGED_CUTS = [
     ("at least one", cuts((1.0, True, []))),
     ("different nodes", cuts((1.0, True, [1, 1]))),
     ("fewer than half", cuts((1.0, True, [0, 2, 4]))),
-    ("no cut of kind 3", cuts((1.0, 3, [1, 2]), step=KEEP)),
+    ("no cut of kind 4", cuts((1.0, 4, [1, 2]), step=KEEP)),
     ("negative weight", cuts((-1.0, 0, [1, 2]), step=KEEP)),
     ("between three nodes", cuts((1.0, 2, [0, 1, 2]), step=KEEP)),
     ("between three nodes", cuts((1.0, 2, [0, 1, 0, 1]), step=KEEP)),

@@ -17,13 +17,15 @@ from tests.bounds.cuts.test_families import prepared, transitions_of
 from tests.enumeration import covers
 from tests.random_problems import problems
 
+WITH_LOCAL_CUTS = expander.DENSE._replace(local_effort=20.0)
+
 
 @pytest.mark.parametrize("undirected", [False, True])
 @pytest.mark.parametrize("tour", [False, True])
-@pytest.mark.parametrize("dive", [3, 1000])
+@pytest.mark.parametrize(("dive", "strategy"), [(3, expander.DENSE), (1000, expander.DENSE), (3, WITH_LOCAL_CUTS)], ids=["3", "1000", "local"])
 @settings(max_examples=25)
 @given(problem=problems(nodes=7))
-def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, problem):
+def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, strategy, problem):
     problem, links = prepared(problem, undirected, tour)
     ranked = sorted(covers(problem), key=lambda pair: pair[1])[:5]
     wanted = {tuple(transitions_of(problem, links, cover)): cost for cover, cost in ranked}
@@ -39,7 +41,7 @@ def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, probl
             subproblem = waiting.pop()
             live = subproblem.live(len(links.cost))
             assert all(subproblem.bound <= cost for used, cost in wanted.items() if live[list(used)].all())
-            if not tree.start(subproblem, cutoff, cutoff / 1000, expander.DENSE, ProofLog(False)):
+            if not tree.start(subproblem, cutoff, cutoff / 1000, strategy, ProofLog(False)):
                 continue
             reason = None
             while tree.height and reason != REPACK_WANTED and (tree.nodes < dive or tree.is_within_a_node):
