@@ -2,10 +2,13 @@
 
 import math
 import time
+from dataclasses import replace
 from fractions import Fraction
 
+from scipy import sparse
+
 from bounds.costs.constants import float_below, take_out_constants
-from bounds.problem import Problem
+from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 
 
@@ -36,6 +39,14 @@ class BestBound:
         value = self._restored(min(self.value, at_most))
         iterates = tuple(min(iterate, value) for iterate in self._iterates)
         return BoundResult(value=value, seconds=seconds, converged=converged, iterates=iterates)
+
+    def linearized(self, vector: FloatArray, residual: sparse.csr_array, *, converged: bool) -> BoundResult:
+        """With the constant that was taken out spread over the vector, of which each cover has n entries."""
+        result = self.result(converged=converged)
+        if result.value is None:
+            return result
+        share = (result.value - self.value) / self.problem.node_count
+        return replace(result, vector=vector + share, residual=residual)
 
     def _restored(self, value: float) -> float:
         return float_below(self._offset + Fraction(value))

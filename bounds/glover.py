@@ -20,7 +20,7 @@ from bounds.deadline import Deadline
 from bounds.gilmore_lawler.greatest import greatest_row_costs
 from bounds.gilmore_lawler.subproblems import Subproblems
 from bounds.memory import require_memory
-from bounds.problem import BoolArray, FloatArray, IntArray, Problem
+from bounds.problem import BoolArray, FloatArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.round_down import add_down, half_down
 
@@ -82,12 +82,7 @@ def _model(problem: Problem, least: FloatArray, deadline: Deadline) -> LinearMod
     # Rounding down the coefficients of x only loosens a row.
     own = add_down(add_down(diagonal, greatest), -least)
     cost_rows = pairs + sparse.diags_array(own)
-    forbidding = sparse.vstack(
-        [
-            _forbidding_rows(problem, problem.transition_first, problem.transition_second, usable, ahead=True),
-            _forbidding_rows(problem, problem.transition_second, problem.transition_first, usable, ahead=False),
-        ]
-    )
+    forbidding = sparse.vstack([_forbidding_rows(problem, usable, ahead=ahead) for ahead in (True, False)])
     blocks = [[assignment_rows(problem), None], [cost_rows, -sparse.eye_array(arcs)], [forbidding, None]]
     ones = np.ones(2 * problem.node_count)
     largest_excess = np.maximum(0.0 - add_down(add_down(least, -ceiling), -diagonal), 0.0)
@@ -126,13 +121,13 @@ def _row_ceilings(problem: Problem, pairs: sparse.csr_array) -> FloatArray:
     return 0.0 - add_down(-dearest[0], -dearest[1])
 
 
-def _forbidding_rows(
-    problem: Problem, own: IntArray, other: IntArray, usable: BoolArray, *, ahead: bool
-) -> sparse.csr_array:
+def _forbidding_rows(problem: Problem, usable: BoolArray, *, ahead: bool) -> sparse.csr_array:
     """x(e) − Σ x(f) ≤ 0 over the f that may follow (or precede) e, for each e that some arc may not.
 
     As one arc leaves each node, this is x(e) + x(f) ≤ 1 for all of the forbidden f at once.
     """
+    first, second = problem.transition_first, problem.transition_second
+    own, other = (first, second) if ahead else (second, first)
     near, far = (problem.arc_head, problem.arc_tail) if ahead else (problem.arc_tail, problem.arc_head)
     proper = usable & (near != far)
     kept = proper[own] & proper[other]

@@ -33,13 +33,16 @@ class CostGraph(NamedTuple):
     cost: FloatArray
 
 
-def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | HallSet:
-    """min costᵀx over all covers of the graph, transitions aside. An arc of infinite cost is left out."""
+def cost_graph(problem: Problem, cost: FloatArray) -> CostGraph:
     usable = np.flatnonzero(cost < np.inf)
     out_arc = usable[np.argsort(problem.arc_tail[usable], kind="stable")]
     out_start = np.searchsorted(problem.arc_tail[out_arc], np.arange(problem.node_count + 1))
-    graph = CostGraph(out_start, out_arc, problem.arc_tail, problem.arc_head, np.array(cost, np.float64))
-    stuck, arc_into, tail_dual, head_dual, reached = assign(graph)
+    return CostGraph(out_start, out_arc, problem.arc_tail, problem.arc_head, np.array(cost, np.float64))
+
+
+def cheapest_cover(problem: Problem, cost: FloatArray) -> LinearCover | HallSet:
+    """min costᵀx over all covers of the graph, transitions aside. An arc of infinite cost is left out."""
+    stuck, arc_into, tail_dual, head_dual, reached = assign(cost_graph(problem, cost))
     if stuck >= 0:
         successors = np.flatnonzero(reached)
         return HallSet(np.sort(np.append(problem.arc_tail[arc_into[successors]], stuck)), successors)

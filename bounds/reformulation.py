@@ -20,7 +20,7 @@ from bounds.costs.constants import cost_ceiling
 from bounds.deadline import Deadline
 from bounds.linear_cover import HallSet, any_cover
 from bounds.problem import FloatArray, Problem
-from bounds.result import BoundResult, Progress
+from bounds.result import BoundMethod, BoundResult, Progress
 from bounds.round_down import sum_down
 
 LP_PRECISION = 1e-7
@@ -92,24 +92,11 @@ def linearization_bound(
     if linearizer is None:
         return best.result(converged=False)
     vector, residual, converged = _take_steps(best, linearizer, deadline, repeat)
-    if best.value == math.inf:
-        return best.result(converged=True)
-    matrix = linearizer.matrix(residual)
-    return restore_constants(best, replace(best.result(converged=converged), vector=vector, residual=matrix))
-
-
-def restore_constants(best: BestBound, result: BoundResult) -> BoundResult:
-    """Spread the constant that `best` took out of the costs over the vector, of which each cover has n entries."""
-    assert result.value is not None and result.vector is not None
-    return replace(result, vector=result.vector + (result.value - best.value) / best.problem.node_count)
+    return best.linearized(vector, linearizer.matrix(residual), converged=converged)
 
 
 def with_fallback(
-    problem: Problem,
-    quick: Callable[..., BoundResult],
-    slow: Callable[..., BoundResult],
-    deadline: Deadline | None,
-    progress: Progress | None,
+    problem: Problem, quick: BoundMethod, slow: BoundMethod, deadline: Deadline | None, progress: Progress | None
 ) -> BoundResult:
     """The bound `slow`; or, if that is cut short below it, the bound `quick`, which it is known to dominate."""
     highest = -math.inf

@@ -10,7 +10,6 @@ and can always be completed, so it is left out. On grids this leaves a small par
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +22,6 @@ from bounds.deadline import Deadline
 from bounds.lbb.incident import skew
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, IntArray, Problem
-from bounds.reformulation import restore_constants
 from bounds.result import BoundResult, Progress
 from bounds.round_down import add_down
 
@@ -44,16 +42,16 @@ def rlt1(problem: Problem, *, deadline: Deadline | None = None, progress: Progre
     quick = skew(best.problem, deadline=deadline)
     best.offer(math.inf if quick.value is None else quick.value)
     vector, residual, converged = quick.vector, quick.residual, False
-    if best.value < math.inf and not deadline.expired:
+    if vector is None or residual is None:
+        return best.result(converged=False)
+    if not deadline.expired:
         model, columns = products.model()
         relaxation = solve_relaxation(model, deadline, "interior")
         if relaxation.duals is not None and relaxation.value > best.value:
             vector, residual = _linearization(best.problem, model, columns, relaxation.duals, relaxation.value)
         best.offer(relaxation.value)
         converged = relaxation.converged
-    if best.value == math.inf:
-        return best.result(converged=True)
-    return restore_constants(best, replace(best.result(converged=converged), vector=vector, residual=residual))
+    return best.linearized(vector, residual, converged=converged)
 
 
 def _linearization(

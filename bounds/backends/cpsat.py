@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from bounds.backends.linear_model import LinearModel
-from bounds.backends.mip_updates import Update, Updates, follow
+from bounds.backends.threads import Update, Updates, follow
 from bounds.deadline import Deadline
 from bounds.problem import FloatArray, Problem
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bounds.backends.errors import SolverError
-from bounds.backends.own_thread import OwnThread
+from bounds.backends.threads import OwnThread
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -108,11 +108,9 @@ class LinearProgram:
         count = len(columns)
         _check(self.highs.changeColsCost(count, columns.astype(np.int32), _floats(cost, count)), "the costs")
 
-    def add_columns(
-        self, cost: ArrayLike, matrix: "sparse.sparray", lower: ArrayLike = 0.0, upper: ArrayLike = math.inf
-    ) -> None:
+    def add_columns(self, cost: ArrayLike, matrix: "sparse.sparray") -> None:
         count, columns = matrix.shape[1], _by_column(matrix)
-        vectors = [_floats(values, count) for values in (cost, lower, upper)]
+        vectors = [_floats(values, count) for values in (cost, 0.0, math.inf)]
         _check(self.highs.addCols(count, *vectors, len(columns[-1]), *columns), "the columns")
 
     def add_rows(self, matrix: Entries, lower: ArrayLike) -> None:

@@ -9,18 +9,22 @@ that keeps the master's duals stable.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from bounds.backends.scaling import cost_unit
 from bounds.best_bound import BestBound
 from bounds.column_generation.heuristic import BeamSearch
 from bounds.column_generation.master import Master
 from bounds.column_generation.pricing import ExactPricing, cycles_among
-from bounds.column_generation.skew_start import SkewStart, skew_start
 from bounds.deadline import Deadline
+from bounds.lagrangian import lagrangian
+from bounds.lbb.multipliers import best_multipliers
 from bounds.linear_cover import LinearCover, cheapest_cover
+from bounds.links import Links, split_links
 from bounds.memory import require_memory
-from bounds.problem import IntArray, Problem
+from bounds.problem import FloatArray, IntArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.round_down import ROUNDING, sum_down
 
@@ -28,6 +32,26 @@ __all__ = ["column_generation"]
 
 _CLEARLY = 1e5
 """So many tolerances above the dearest cover, the master's value is worth a proof that there is no cover."""
+
+
+class _SkewStart(NamedTuple):
+    """Each cover costs at least `value` plus the costs of its transitions in `links`, none of them negative."""
+
+    value: float
+    """Infinite if there is no cover."""
+    links: Links
+    solution: FloatArray | None
+    """The LP's, by transition, if it was found in time."""
+
+
+def _skew_start(problem: Problem, deadline: Deadline) -> _SkewStart:
+    links = split_links(problem)
+    found = best_multipliers(problem, links, cost_unit(links.cost), deadline)
+    if found is None:
+        return _SkewStart(math.inf, links, None)
+    reduced = np.empty(problem.transition_count)
+    value = lagrangian(links, np.ones(len(reduced), np.bool_), found.values, reduced)
+    return _SkewStart(value, links._replace(cost=reduced), found.solution)
 
 
 def column_generation(
@@ -44,16 +68,15 @@ def column_generation(
     columns = problem.transition_count + problem.arc_count + 2 * problem.node_count
     require_memory("The pricing model", 4 * problem.node_count + 3 * problem.arc_count, columns, 6 * columns)
     best = BestBound(problem, progress)
-    start = skew_start(best.problem, deadline)
+    start = _skew_start(best.problem, deadline)
     best.offer(start.value)
     if start.value == math.inf or deadline.expired:
         return best.result(converged=False)
 
     master, beam, exact = Master(start.links), BeamSearch(start.links), ExactPricing(start.links)
     master.add(_cycles_of_rounding(best.problem, start))
-    dearest_cover = np.maximum.reduceat(start.links.cost, start.links.node_start[:-1]).sum() * (
-        1 + 2**20 * ROUNDING
-    )
+    dearest_turns = np.maximum.reduceat(start.links.cost, start.links.node_start[:-1])
+    dearest_cover = dearest_turns.sum() * (1 + 2**20 * ROUNDING)
     while duals := master.solve(deadline):
         worth = duals.prices.sum()
         if not duals.boxed and worth <= duals.tolerance:  # the master has come down to the skew bound
@@ -80,9 +103,11 @@ def column_generation(
     return best.result(converged=False)
 
 
-def _cycles_of_rounding(problem: Problem, start: SkewStart) -> list[IntArray]:
+def _cycles_of_rounding(problem: Problem, start: _SkewStart) -> list[IntArray]:
     """The allowed cycles of the cover nearest to the skew LP's solution. On grids they are often optimal."""
-    found = None if start.arc_values is None else cheapest_cover(problem, 1.0 - start.arc_values)
+    if start.solution is None:
+        return []
+    found = cheapest_cover(problem, 1.0 - np.bincount(problem.transition_first, start.solution, problem.arc_count))
     if not isinstance(found, LinearCover):
         return []
     transitions = problem.cover_transitions(found.cover)

@@ -34,9 +34,8 @@ class Tolerance:
         least_in = _least(left, problem.arc_head, problem.node_count)
         tied = left == least_in[problem.arc_head]
         its_error = _least(error[tied], problem.arc_head[tied], problem.node_count)
-        self.floor = exact_sum(
-            np.concatenate([self._least_transition, self._least_out, least_in, its_error]).tolist()
-        )
+        paid_by_all = np.concatenate([self._least_transition, self._least_out, least_in, its_error])
+        self.floor = exact_sum(paid_by_all.tolist())
 
     @cached_property
     def is_whole(self) -> bool:
@@ -75,9 +74,8 @@ class Tolerance:
         """Not the one that any floats have in their last bit."""
         step = cost_step(self._problem).step
         costs = (self._problem.arc_cost, self._problem.transition_cost)
-        return (
-            step if step > max(float(np.abs(each).max(initial=0.0)) for each in costs) * 2.0**-45 else Fraction(0)
-        )
+        largest = max(float(np.abs(each).max(initial=0.0)) for each in costs)
+        return step if step > largest * 2.0**-45 else Fraction(0)
 
     @cached_property
     def _least_difference(self) -> Fraction:

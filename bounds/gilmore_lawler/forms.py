@@ -1,7 +1,7 @@
 """The Gilmore-Lawler bound in the three forms that Section 6.1 proves equal."""
 
 import math
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +12,6 @@ from bounds.deadline import Deadline
 from bounds.gilmore_lawler.subproblems import Subproblems
 from bounds.lbb.program import Formulation
 from bounds.problem import FloatArray, Problem
-from bounds.reformulation import restore_constants
 from bounds.result import BoundResult, Progress
 
 __all__ = ["gl", "gl_compact", "gl_lbb"]
@@ -39,8 +38,10 @@ def classical_gl(
         return best.result(converged=True)
     # Any number is right for an arc that is in no cover.
     vector = np.where(constant_value | (z == np.inf), bound.potential, z)
-    residual = _symmetric_residual(best.problem, vector)
-    return restore_constants(best, replace(best.result(converged=finished), vector=vector, residual=residual))
+    return best.linearized(vector, _symmetric_residual(best.problem, vector), converged=finished)
+
+
+constant_gl = partial(classical_gl, constant_value=True)
 
 
 def gl_compact(

@@ -13,7 +13,8 @@ from scipy import sparse
 
 from bounds.compiling.decorators import compiled, inner
 from bounds.deadline import Deadline
-from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Graph, Matching, bar, hold, perfect_matching
+from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Matching, bar, hold, perfect_matching
+from bounds.linear_cover import CostGraph
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 from bounds.round_down import add_two_down
 
@@ -48,7 +49,7 @@ def greatest_row_costs(
 
 
 @compiled
-def _solve_some(graph: Graph, matching: Matching, rows: _Rows, done: int, greatest: FloatArray) -> int:
+def _solve_some(graph: CostGraph, matching: Matching, rows: _Rows, done: int, greatest: FloatArray) -> int:
     """Fill in `greatest` from arc `done` on, for a while. Returns how many are done."""
     matching.steps[0] = 0
     while done < len(greatest) and matching.steps[0] < STEPS_BETWEEN_CLOCK_CHECKS:
@@ -58,7 +59,7 @@ def _solve_some(graph: Graph, matching: Matching, rows: _Rows, done: int, greate
 
 
 @inner
-def _dearest_pair(graph: Graph, matching: Matching, rows: _Rows, arc: int) -> float:
+def _dearest_pair(graph: CostGraph, matching: Matching, rows: _Rows, arc: int) -> float:
     after = best = _dearest_after(graph, matching, rows, arc)
     for place in range(rows.start[2 * arc], rows.start[2 * arc + 1]):
         if -add_two_down(-rows.cost[place], -after) <= best:
@@ -70,7 +71,7 @@ def _dearest_pair(graph: Graph, matching: Matching, rows: _Rows, arc: int) -> fl
 
 
 @inner
-def _dearest_after(graph: Graph, matching: Matching, rows: _Rows, arc: int) -> float:
+def _dearest_after(graph: CostGraph, matching: Matching, rows: _Rows, arc: int) -> float:
     """The greatest entry for an arc out of the head that fits with what is held; 0 if there is none."""
     for place in range(rows.start[2 * arc + 1], rows.start[2 * arc + 2]):
         if hold(graph, matching, rows.arc[place]):

@@ -9,18 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import inner
-from bounds.linear_cover import HallSet, any_cover
+from bounds.linear_cover import CostGraph, HallSet, any_cover, cost_graph
 from bounds.problem import BoolArray, IntArray, Problem
 
 STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
 """Arcs looked at, some 10 ms of work. Fewer keeps a deadline more closely, and returns to Python more often."""
-
-
-class Graph(NamedTuple):
-    out_start: IntArray
-    out_arc: IntArray
-    tail: IntArray
-    head: IntArray
 
 
 class Matching(NamedTuple):
@@ -37,22 +30,19 @@ class Matching(NamedTuple):
     """One number: an arc that must not join the matching, or -1."""
 
 
-def perfect_matching(problem: Problem, usable: BoolArray) -> tuple[Graph, Matching] | None:
+def perfect_matching(problem: Problem, usable: BoolArray) -> tuple[CostGraph, Matching] | None:
     """The graph of the usable arcs, and a cover of it with nothing held; None if it has no cover."""
     found = any_cover(problem, usable)
     if isinstance(found, HallSet):
         return None
-    count, arcs = problem.node_count, np.flatnonzero(usable)
-    out_arc = arcs[np.argsort(problem.arc_tail[arcs], kind="stable")]
-    out_start = np.searchsorted(problem.arc_tail[out_arc], np.arange(count + 1))
-    arc_into = found.cover[np.argsort(problem.arc_head[found.cover])]
+    count, arc_into = problem.node_count, found.cover[np.argsort(problem.arc_head[found.cover])]
     holds, queue, steps = (np.zeros(size, np.int64) for size in (count, count, 1))
     matching = Matching(found.cover, arc_into, holds, np.full(count, -1), queue, steps, np.full(1, -1))
-    return Graph(out_start, out_arc, problem.arc_tail, problem.arc_head), matching
+    return cost_graph(problem, np.where(usable, 0.0, np.inf)), matching
 
 
 @inner
-def bar(graph: Graph, matching: Matching, arc: int) -> bool:
+def bar(graph: CostGraph, matching: Matching, arc: int) -> bool:
     """With nothing held, take an arc out of the matching and keep it out, unless every cover has it."""
     tail = graph.tail[arc]
     matching.barred[0] = arc
@@ -63,7 +53,7 @@ def bar(graph: Graph, matching: Matching, arc: int) -> bool:
 
 
 @inner
-def hold(graph: Graph, matching: Matching, arc: int) -> bool:
+def hold(graph: CostGraph, matching: Matching, arc: int) -> bool:
     """Bring an arc into the matching and hold it there, unless no cover has it along with those held."""
     tail, head = graph.tail[arc], graph.head[arc]
     matching.steps[0] += 1
@@ -79,7 +69,7 @@ def hold(graph: Graph, matching: Matching, arc: int) -> bool:
 
 
 @inner
-def _turn_alternating_cycle(graph: Graph, matching: Matching, arc: int) -> bool:
+def _turn_alternating_cycle(graph: CostGraph, matching: Matching, arc: int) -> bool:
     """Search breadth first from the head that `arc` takes to the head that its tail gives up, and exchange."""
     via, queue = matching.via, matching.queue
     taken, given_up = graph.head[arc], graph.head[matching.arc_out_of[graph.tail[arc]]]

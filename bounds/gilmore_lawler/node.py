@@ -35,8 +35,7 @@ class GilmoreLawlerBound:
     def __call__(self, node: Node) -> Evaluation:
         z, _ = self._subproblems.solve(node.live, node.deadline)
         bound, iterations = self._solve_assignment(z, node)
-        if bound is None:
-            bound = assignment_bound(self._problem, z)
+        bound = bound or assignment_bound(self._problem, z)
         if bound is None:
             return Evaluation(value=math.inf, iterations=iterations)
         return Evaluation(

@@ -16,13 +16,13 @@ from bounds.assignment_bound import bound_from_duals
 from bounds.costs.constants import cost_ceiling
 from bounds.deadline import Deadline, ExpiredError
 from bounds.gilmore_lawler.dense_rows import CENTRING_SWEEPS, centred_duals, reduce_rows, solve_rows
-from bounds.gilmore_lawler.forms import classical_gl
+from bounds.gilmore_lawler.forms import constant_gl
 from bounds.lbb.pairs import exact_share, gilmore_lawler_matrix
-from bounds.linear_cover import CostGraph, HallSet, cheapest_cover
+from bounds.linear_cover import HallSet, cheapest_cover, cost_graph
 from bounds.memory import require_bytes
 from bounds.problem import FloatArray, IntArray, Problem
 from bounds.reformulation import NO_COVER, NO_TIME, Step, StoppingRule, linearization_bound, with_fallback
-from bounds.result import BoundResult, Progress
+from bounds.result import BoundMethod, BoundResult, Progress
 from bounds.round_down import ROUNDING, add_down
 
 __all__ = ["rgl", "rgl_sym"]
@@ -60,7 +60,7 @@ def rgl(
     Later steps depend on which optimal solution a step takes: an `interior` one, or else a vertex. The vector has
     the constant value property.
     """
-    return _reformulate(problem, None, interior, stop, deadline, progress)
+    return with_fallback(problem, constant_gl, _steps(problem, None, interior, stop), deadline, progress)
 
 
 def rgl_sym(
@@ -72,17 +72,10 @@ def rgl_sym(
     stop: StoppingRule | None = None,
 ) -> BoundResult:
     """RGL with η = ½ in every step (Section 6.3), so that the first step is GL."""
-    return _reformulate(problem, 0.5, interior, stop, deadline, progress)
+    return with_fallback(problem, constant_gl, _steps(problem, 0.5, interior, stop), deadline, progress)
 
 
-def _reformulate(
-    problem: Problem,
-    share: float | None,
-    interior: bool,
-    stop: StoppingRule | None,
-    deadline: Deadline | None,
-    progress: Progress | None,
-) -> BoundResult:
+def _steps(problem: Problem, share: float | None, interior: bool, stop: StoppingRule | None) -> BoundMethod:
     count = problem.arc_count
     require_bytes(f"RGL keeps dense {count:,} x {count:,} matrices", BYTES_PER_PAIR * count * count)
 
@@ -90,8 +83,7 @@ def _reformulate(
         in_time = SECONDS_PER_PAIR * count * count < deadline.remaining
         return _RowLinearizer(own, share, interior) if in_time else None
 
-    steps = partial(linearization_bound, set_up=set_up, repeat=stop or StoppingRule())
-    return with_fallback(problem, partial(classical_gl, constant_value=True), steps, deadline, progress)
+    return partial(linearization_bound, set_up=set_up, repeat=stop or StoppingRule())
 
 
 class _Tangent(NamedTuple):
@@ -109,10 +101,8 @@ class _RowLinearizer:
         self._problem, self._share, self._interior = problem, share, interior
         self.cost = gilmore_lawler_matrix(problem)
         self._largest = LARGEST_ENTRY * cost_ceiling(problem)
-        out_arc = np.argsort(problem.arc_tail, kind="stable")
         self._in_arc = np.argsort(problem.arc_head, kind="stable")
-        out_start = np.searchsorted(problem.arc_tail[out_arc], np.arange(problem.node_count + 1))
-        self._graph = CostGraph(out_start, out_arc, problem.arc_tail, problem.arc_head, np.empty(len(out_arc)))
+        self._graph = cost_graph(problem, np.zeros(problem.arc_count))
 
     def step(self, cost: FloatArray, unit: float, deadline: Deadline) -> Step:
         try:

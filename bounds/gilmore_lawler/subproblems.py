@@ -11,7 +11,8 @@ import numpy as np
 
 from bounds.compiling.decorators import compiled, inner
 from bounds.deadline import Deadline
-from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Graph, Matching, hold, perfect_matching
+from bounds.gilmore_lawler.matching import STEPS_BETWEEN_CLOCK_CHECKS, Matching, hold, perfect_matching
+from bounds.linear_cover import CostGraph
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 from bounds.round_down import add_down, add_two_down, half_down
 
@@ -25,13 +26,17 @@ class _Neighbours(NamedTuple):
     half_cost: FloatArray
 
 
+_Sides = tuple[_Neighbours, _Neighbours]
+"""Before each arc, and after it."""
+
+
 class Subproblems:
     """Computes z for a problem and for its subproblems. The covers are those by arcs with live transitions."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._before = _neighbours(problem, problem.transition_second, problem.transition_first)
-        self._after = _neighbours(problem, problem.transition_first, problem.transition_second)
+        first, second = problem.transition_first, problem.transition_second
+        self._sides = _neighbours(problem, second, first), _neighbours(problem, first, second)
 
     def solve(self, live: BoolArray, deadline: Deadline) -> tuple[FloatArray, bool]:
         """z, rounded down and infinite where (P_e) is empty; and whether there was time for all arcs.
@@ -50,10 +55,10 @@ class Subproblems:
         least = np.full(problem.arc_count, np.inf)
         done = 0
         while done < len(out_arc) and not deadline.expired:
-            done = _solve_some(graph, matching, self._before, self._after, live, done, least)
+            done = _solve_some(graph, matching, self._sides, live, done, least)
         if done < len(out_arc):
             rest = out_arc[done:]
-            least[rest] = add_down(_cheapest(self._before, live), _cheapest(self._after, live))[rest]
+            least[rest] = add_down(*(_cheapest(side, live) for side in self._sides))[rest]
         return add_down(least, problem.arc_cost), done == len(out_arc)
 
 
@@ -72,30 +77,23 @@ def _cheapest(side: _Neighbours, live: BoolArray) -> FloatArray:
 
 @compiled
 def _solve_some(
-    graph: Graph,
-    matching: Matching,
-    before: _Neighbours,
-    after: _Neighbours,
-    live: BoolArray,
-    done: int,
-    least: FloatArray,
+    graph: CostGraph, matching: Matching, sides: _Sides, live: BoolArray, done: int, least: FloatArray
 ) -> int:
     """Fill in `least` for the arcs from `graph.out_arc[done]` on, for a while. Returns how many are done."""
     matching.steps[0] = 0
     while done < len(graph.out_arc) and matching.steps[0] < STEPS_BETWEEN_CLOCK_CHECKS:
         arc = graph.out_arc[done]
         if hold(graph, matching, arc):
-            least[arc] = _cheapest_pair(graph, matching, before, after, live, arc)
+            least[arc] = _cheapest_pair(graph, matching, sides, live, arc)
             matching.holds[graph.tail[arc]] -= 1
         done += 1
     return done
 
 
 @inner
-def _cheapest_pair(
-    graph: Graph, matching: Matching, before: _Neighbours, after: _Neighbours, live: BoolArray, arc: int
-) -> float:
+def _cheapest_pair(graph: CostGraph, matching: Matching, sides: _Sides, live: BoolArray, arc: int) -> float:
     """The least ½Q(g, e) + ½Q(e, f) for an arc e that is held."""
+    before, after = sides
     start, stop = after.start[arc], after.start[arc + 1]
     while start < stop and not live[after.transition[start]]:
         start += 1

@@ -4,6 +4,8 @@ With λ its duals and a(v) the least Q(e, f) + λ(e) − λ(f) at node v, the su
 b(e) = a(head e) − λ(e) and c = λ. So p(e) = a(head e), and Q − Q̂ holds the reduced costs of `lagrangian`.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -21,23 +23,19 @@ __all__ = ["lbb1", "skew"]
 
 def lbb1(problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None) -> BoundResult:
     """LBB1: the greatest OPT(b + c) with b(e) + c(f) ≤ Q(e, f) for each transition."""
-    return linearization_bound(
-        problem, lambda own, _: _TransitionLinearizer(own, plain_links(own)), deadline, progress
-    )
+    return linearization_bound(problem, lambda own, _: _TransitionLinearizer(own, plain_links), deadline, progress)
 
 
 def skew(problem: Problem, *, deadline: Deadline | None = None, progress: Progress | None = None) -> BoundResult:
     """LBB1 with the skew extension: the two U-turns of each 2-cycle may share their cost in any way."""
-    return linearization_bound(
-        problem, lambda own, _: _TransitionLinearizer(own, split_links(own)), deadline, progress
-    )
+    return linearization_bound(problem, lambda own, _: _TransitionLinearizer(own, split_links), deadline, progress)
 
 
 class _TransitionLinearizer:
     """Its costs are one for each transition."""
 
-    def __init__(self, problem: Problem, links: Links) -> None:
-        count = problem.transition_count
+    def __init__(self, problem: Problem, links_of: Callable[[Problem], Links]) -> None:
+        links, count = links_of(problem), problem.transition_count
         require_memory("The transition LP", problem.node_count + len(links.arc), count, 3 * count)
         self._problem, self._links = problem, links
         self.cost = links.cost

@@ -7,7 +7,6 @@ The paper has [Uᵀ, Vᵀ]y ≤ Pθ. Lowering a term closes any slack, so the va
 more. HiGHS only suggests θ: the bound is recomputed from it.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -24,7 +23,7 @@ from bounds.lbb.pairs import Pairs, exact_share, mix_all, two_way
 from bounds.memory import require_memory
 from bounds.problem import FloatArray, Problem
 from bounds.reformulation import NO_COVER, NO_TIME, Step, StoppingRule, linearization_bound, with_fallback
-from bounds.result import BoundResult, Progress
+from bounds.result import BoundMethod, BoundResult, Progress
 from bounds.round_down import ROUNDING, add_down
 
 SECONDS_PER_NONZERO = 1e-6
@@ -45,6 +44,7 @@ class Formulation(NamedTuple):
     sense: Literal["min", "max"] = "min"
     """Which of the module's two LPs HiGHS is handed. The second cannot choose η."""
     algorithm: Algorithm = "dual"
+    repeat: StoppingRule | None = None
 
     def require_memory(self, problem: Problem) -> int:
         """Raise `ModelTooLargeError` if the LP would not fit. Returns about its number of non-zeros."""
@@ -56,16 +56,11 @@ class Formulation(NamedTuple):
         return nonzeros
 
     def bound(
-        self,
-        problem: Problem,
-        quick: Callable[..., BoundResult],
-        deadline: Deadline | None,
-        progress: Progress | None,
-        repeat: StoppingRule | None = None,
+        self, problem: Problem, quick: BoundMethod, deadline: Deadline | None, progress: Progress | None
     ) -> BoundResult:
         """The LP's own result, unless it is cut short: then that of `quick`, marked as not converged."""
         self.require_memory(problem)
-        slow = partial(linearization_bound, set_up=self.set_up, repeat=repeat)
+        slow = partial(linearization_bound, set_up=self.set_up, repeat=self.repeat)
         return with_fallback(problem, quick, slow, deadline, progress)
 
     def set_up(self, problem: Problem, deadline: Deadline) -> "PairLinearizer | None":

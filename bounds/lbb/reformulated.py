@@ -1,9 +1,8 @@
 """The reformulation based bound (Section 5)."""
 
-from functools import partial
-
+from bounds.backends.highs import Algorithm
 from bounds.deadline import Deadline
-from bounds.gilmore_lawler.forms import classical_gl
+from bounds.gilmore_lawler.forms import constant_gl
 from bounds.lbb.conditions import CONDITIONS
 from bounds.lbb.incident import lbb1
 from bounds.lbb.program import Formulation
@@ -31,8 +30,7 @@ def rbb(
     """
     if condition not in CONDITIONS:
         raise ValueError(f"there is no condition {condition!r}; choose from {', '.join(CONDITIONS)}")
-    formulation = Formulation(
-        "RBB", condition, representation="best", algorithm="interior" if interior else "interior-vertex"
-    )
-    quick = partial(classical_gl, constant_value=True) if condition == "gilmore-lawler" else lbb1
-    return formulation.bound(problem, quick, deadline, progress, stop or StoppingRule())
+    algorithm: Algorithm = "interior" if interior else "interior-vertex"
+    steps = Formulation("RBB", condition, representation="best", algorithm=algorithm, repeat=stop or StoppingRule())
+    quick = constant_gl if condition == "gilmore-lawler" else lbb1
+    return steps.bound(problem, quick, deadline, progress)

@@ -15,9 +15,8 @@ from bounds.components import components
 from bounds.costs.constants import float_above
 from bounds.deadline import Deadline
 from bounds.linear_cover import HallSet, any_cover, cheapest_cover
-from bounds.linearization.cost_matrix import check_deadline
-from bounds.linearization.exact import Linearization, Scale, UndecidedError, largest
-from bounds.linearization.sum_fit import fit_sums
+from bounds.linearization.equations import fit_sums
+from bounds.linearization.exact import Linearization, Scale, UndecidedError, check_deadline, largest
 from bounds.problem import BoolArray, Cover, FloatArray, Problem, exact_sum
 
 SAMPLED_COVERS = 8

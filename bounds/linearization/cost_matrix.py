@@ -56,17 +56,9 @@ class CostMatrix:
         exact = scale.exact(full), free, scale.exact(linear)
         return cls(problem, *exact, scale, scale.units(tolerance), deadline or Deadline())
 
-    def check_deadline(self) -> None:
-        check_deadline(self.deadline)
-
     def fits(self, residual: ExactArray) -> bool:
         return bool(largest(residual) <= self.tolerance)
 
     def priced(self, vector: ExactArray, misfit: Any) -> dict[str, Any]:
         """The fields of a `Linearization`, where the supports give `vector` and miss no entry by over `misfit`."""
         return self.scale.priced(vector + self.linear, self.graph.node_count**2 * misfit, self.graph.node_count)
-
-
-def check_deadline(deadline: Deadline) -> None:
-    if deadline.expired:
-        raise UndecidedError("interrupted" if deadline.cancelled else "the time limit was reached")

@@ -1,17 +1,57 @@
-"""Sparse linear equations in exact arithmetic, taken one at a time so that a contradiction ends the work."""
+"""Linear equations in exact arithmetic. Most conditions come down to writing values as sums of two terms.
+
+Other sparse equations are taken one at a time, so that a contradiction ends the work.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.linearization.cost_matrix import check_deadline
-from bounds.linearization.exact import ExactArray, UndecidedError
+from bounds.linearization.exact import ExactArray, UndecidedError, check_deadline
+from bounds.problem import IntArray
 
 MOST_STEPS = 30_000_000
 """Coefficients that may be touched. More decides larger instances, after a longer wait."""
+
+
+class SumFit(NamedTuple):
+    """value[k] = left[i[k]] + right[j[k]] + residual[k]. The residual is zero if any terms make it so."""
+
+    left: ExactArray
+    right: ExactArray
+    residual: ExactArray
+
+
+def fit_sums(i: IntArray, j: IntArray, value: ExactArray, count: int) -> SumFit:
+    """Fit `count` left and right terms on a spanning forest of the bipartite graph of pairs (i[k], j[k]).
+
+    The forest depends on the pairs alone, so the fit is linear in `value`, whose further axes are fitted alike.
+    It grows as in Borůvka's algorithm, on whole arrays: each round joins every tree to its lowest neighbour.
+    """
+    # With the right terms negated, each equation is a difference of two potentials.
+    root = np.arange(2 * count)
+    above_root = np.zeros((2 * count, *value.shape[1:]), value.dtype)
+    pairs = np.arange(len(i))
+    while len(pairs := pairs[root[i[pairs]] != root[count + j[pairs]]]):
+        ends = root[i[pairs]], root[count + j[pairs]]
+        higher, lower = np.maximum(*ends), np.minimum(*ends)
+        np.minimum.at(root, higher, lower)
+        joining = np.full(2 * count, -1)
+        chosen = root[higher] == lower
+        joining[higher[chosen]] = pairs[chosen]
+        joined = np.flatnonzero(joining >= 0)
+        k = joining[joined]
+        gap = value[k] - above_root[i[k]] + above_root[count + j[k]]
+        from_right = ends[1][np.searchsorted(pairs, k)] == joined
+        gap[from_right] = -gap[from_right]
+        above_root[joined] = gap
+        while len(far := np.flatnonzero(root[root] != root)):
+            above_root[far], root[far] = above_root[far] + above_root[root[far]], root[root[far]]
+    left, right = above_root[:count], -above_root[count:]
+    return SumFit(left, right, value - left[i] - right[j])
 
 
 class Equations:

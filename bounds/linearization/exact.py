@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.costs.constants import float_above
+from bounds.deadline import Deadline
 from bounds.problem import FloatArray
 
 ExactArray: TypeAlias = NDArray[Any]
@@ -69,6 +70,11 @@ class Scale:
         pairs = set(zip(nearest.tolist(), vector.tolist(), strict=True))
         rounding = max((abs(Fraction(near) - value * unit) for near, value in pairs), default=0)
         return {"vector": nearest, "error": float_above(misfit * unit + node_count * rounding)}
+
+
+def check_deadline(deadline: Deadline) -> None:
+    if deadline.expired:
+        raise UndecidedError("interrupted" if deadline.cancelled else "the time limit was reached")
 
 
 def largest(values: ExactArray) -> Any:

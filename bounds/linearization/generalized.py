@@ -12,9 +12,8 @@ from numpy.typing import ArrayLike
 
 from bounds.deadline import Deadline
 from bounds.linearization.cost_matrix import CostMatrix
-from bounds.linearization.equations import Equations
-from bounds.linearization.exact import ExactArray, Linearization, largest
-from bounds.linearization.sum_fit import SumFit, fit_sums
+from bounds.linearization.equations import Equations, SumFit, fit_sums
+from bounds.linearization.exact import ExactArray, Linearization, check_deadline, largest
 from bounds.problem import FloatArray, Problem
 
 
@@ -39,7 +38,7 @@ def generalized_weak_sum(
     if not _fill_free_entries(costs):
         return None
     rows = _by_ends(problem, costs.cost.T)
-    costs.check_deadline()
+    check_deadline(costs.deadline)
     columns = _by_ends(problem, rows.residual.T)
     misfit = largest(columns.residual[~costs.free])
     if misfit > costs.tolerance:
@@ -61,7 +60,7 @@ def _fill_free_entries(costs: CostMatrix) -> bool:
     free_row, free_column = np.nonzero(costs.free)
     equations = Equations(costs.tolerance, costs.deadline)
     for signs in cycles:
-        costs.check_deadline()
+        check_deadline(costs.deadline)
         combined = costs.cost[signs > 0].sum(axis=0) - costs.cost[signs < 0].sum(axis=0)
         known = _by_ends(costs.graph, combined).residual[closing]
         unknowns = np.flatnonzero(signs[free_row])

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from bounds.deadline import Deadline
 from bounds.linearization.cost_matrix import CostMatrix
-from bounds.linearization.exact import Linearization, largest
-from bounds.linearization.sum_fit import fit_sums
+from bounds.linearization.equations import fit_sums
+from bounds.linearization.exact import Linearization, check_deadline, largest
 from bounds.problem import FloatArray, Problem
 
 
@@ -33,7 +33,7 @@ def gilmore_lawler_condition(
     arcs = np.arange(m)
     b, c, misfit = np.zeros((m, n), object), np.zeros((m, n), object), 0
     for e in range(m):
-        costs.check_deadline()
+        check_deadline(costs.deadline)
         others = np.flatnonzero(~costs.free[e] & (arcs != e))
         if costs.cost[e, others].any():
             b[e], c[e], residual = fit_sums(tail[others], head[others], costs.cost[e, others], n)

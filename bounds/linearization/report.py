@@ -8,8 +8,7 @@ from typing import TypeAlias
 
 from bounds.deadline import Deadline
 from bounds.linearization.constant_value import constant_value
-from bounds.linearization.cost_matrix import check_deadline
-from bounds.linearization.exact import Linearization, UndecidedError, rounding_tolerance
+from bounds.linearization.exact import Linearization, UndecidedError, check_deadline, rounding_tolerance
 from bounds.linearization.generalized import generalized_weak_sum
 from bounds.linearization.gilmore_lawler import gilmore_lawler_condition
 from bounds.linearization.product import SymmetricProduct, symmetric_product

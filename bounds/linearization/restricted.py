@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from bounds.deadline import Deadline
 from bounds.linearization.cost_matrix import CostMatrix
 from bounds.linearization.equations import Equations
-from bounds.linearization.exact import ExactArray, Linearization, largest
+from bounds.linearization.exact import ExactArray, Linearization, check_deadline, largest
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
 
 
@@ -50,7 +50,7 @@ def restricted_generalized_weak_sum(
     rows, columns = np.unique(anchor_row), np.unique(anchor_column)
     c[:, head[columns]] = rest[:, columns]
     d[tail[rows]] = rest[rows] - c[rows][:, head]
-    costs.check_deadline()
+    check_deadline(costs.deadline)
     misfit = largest((rest - c[:, head] - d[tail])[~costs.free])
     if misfit > costs.tolerance:
         return None
@@ -83,7 +83,7 @@ def _solve(
     has_unknown = consecutive | costs.free
     anchors = anchor_column.tolist()
     for e in np.flatnonzero(anchor_row != np.arange(m)).tolist():
-        costs.check_deadline()
+        check_deadline(costs.deadline)
         top = int(anchor_row[e])
         difference, in_column = costs.cost[e] - costs.cost[top], has_unknown[e] | has_unknown[top]
         minors, in_minor = difference - difference[anchor_column], in_column | in_column[anchor_column]

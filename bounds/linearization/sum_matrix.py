@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bounds.linearization.cost_matrix import CostMatrix
+from bounds.linearization.equations import fit_sums
 from bounds.linearization.exact import Linearization, largest
-from bounds.linearization.sum_fit import fit_sums
 from bounds.problem import FloatArray, Problem
 
 

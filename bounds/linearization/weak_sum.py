@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bounds.linearization.equations import fit_sums
 from bounds.linearization.exact import Linearization, Scale, largest
-from bounds.linearization.sum_fit import fit_sums
 from bounds.problem import FloatArray, IntArray, Problem
 
 GLANCE_TRANSITIONS = 600

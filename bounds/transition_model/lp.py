@@ -72,9 +72,8 @@ class TransitionBound:
         solution = self._program.solve(node.deadline, algorithm, cutoff + 1e-4 + 1e-6 * abs(cutoff))
         if solution.outcome == "infeasible":
             ray = self._program.dual_ray()
-            return Evaluation(
-                ray=None if ray is None else ray[self._multiplier_row], iterations=solution.iterations
-            )
+            on_links = None if ray is None else ray[self._multiplier_row]
+            return Evaluation(ray=on_links, iterations=solution.iterations)
         arc_values = np.bincount(self._problem.transition_first, solution.primal, self._problem.arc_count)
         return Evaluation(
             multipliers=solution.row_dual[self._multiplier_row] * self._unit,

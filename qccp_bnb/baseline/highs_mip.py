@@ -10,7 +10,7 @@ from scipy import sparse
 from bounds.backends.errors import SolverError
 from bounds.backends.highs import LinearProgram
 from bounds.backends.linear_model import LinearModel
-from bounds.backends.mip_updates import Update, Updates, follow
+from bounds.backends.threads import Update, Updates, follow
 from bounds.deadline import Deadline
 
 LARGEST_COST_BITS = 20

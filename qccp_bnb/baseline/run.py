@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from bounds.backends.linear_model import LinearModel
-from bounds.backends.mip_updates import Updates
+from bounds.backends.threads import Updates
 from bounds.costs.constants import float_above
 from bounds.costs.step import exact_step
 from bounds.costs.tolerance import Tolerance

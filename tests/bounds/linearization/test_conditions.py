@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from bounds.deadline import Deadline
 from bounds.linearization import equations
+from bounds.linearization.equations import fit_sums
 from bounds.linearization.exact import UndecidedError, rounding_tolerance
-from bounds.linearization.sum_fit import fit_sums
 from bounds.linearization.weak_sum import incident_weak_sum
 from bounds.problem import Problem
 from qccp_bnb.generators import erdos_renyi, manhattan

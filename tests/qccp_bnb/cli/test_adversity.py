@@ -11,7 +11,7 @@ from unittest.mock import Mock
 import pytest
 
 import qccp_bnb
-from bounds.backends.mip_updates import Update
+from bounds.backends.threads import Update
 from qccp_bnb.cli.main import main
 from tests.commands import PROJECT, run_command, start_python
 
