@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from qccp_bnb.instances.networkx_graphs import from_networkx as from_networkx
     from qccp_bnb.instances.networkx_graphs import to_networkx as to_networkx
     from qccp_bnb.instances.reading import read as read
-    from qccp_bnb.instances.routes import write_route as write_route
     from qccp_bnb.instances.writing import write as write
+    from qccp_bnb.instances.writing import write_route as write_route
     from qccp_bnb.model.instance import Instance as Instance
     from qccp_bnb.model.result import Result as Result
     from qccp_bnb.pictures import plot as plot
@@ -43,7 +43,7 @@ _HOMES = {
     "to_networkx": "instances.networkx_graphs",
     "verify": "verification",
     "write": "instances.writing",
-    "write_route": "instances.routes",
+    "write_route": "instances.writing",
 }
 __all__ = list(_HOMES)
 

@@ -23,7 +23,7 @@ from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
 from qccp_bnb.search.certificate.writer import CertificateWriter
 from qccp_bnb.search.checkpoint.journal import JournalledCertificate
-from qccp_bnb.search.checkpoint.saving import Checkpoints, FilePath, plan_checkpoints
+from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
 from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
@@ -32,7 +32,7 @@ from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
 from qccp_bnb.support.interrupts import termination_as_interrupt
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, real, thread_count, whole
-from qccp_bnb.support.output import check_writable
+from qccp_bnb.support.output import FilePath, check_writable
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -96,13 +96,8 @@ def solve(
     memory = None if memory_limit is None else parse_size(memory_limit)
     instance, spent, checkpoints = posed(instance) if resume is None else on_this_or_former(instance, posed)
     notes = Notes(instance.notes)
-    settings = replace(
-        _settings(bound),
-        threads=thread_count(threads),
-        seed=seed,
-        start=_start_cover(instance, start, notes),
-        forecast=True,
-    )
+    settings = replace(_settings(bound), threads=thread_count(threads), seed=seed, forecast=True)
+    settings = replace(settings, start=_start_cover(instance, start, notes))
     if certificate is not None:
         _check_certifiable(bound)
         check_writable(certificate)

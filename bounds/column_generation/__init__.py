@@ -107,7 +107,8 @@ def _cycles_of_rounding(problem: Problem, start: _SkewStart) -> list[IntArray]:
     """The allowed cycles of the cover nearest to the skew LP's solution. On grids they are often optimal."""
     if start.solution is None:
         return []
-    found = cheapest_cover(problem, 1.0 - np.bincount(problem.transition_first, start.solution, problem.arc_count))
+    arc_values = np.bincount(problem.transition_first, start.solution, problem.arc_count).astype(np.float64)
+    found = cheapest_cover(problem, 1.0 - arc_values)
     if not isinstance(found, LinearCover):
         return []
     transitions = problem.cover_transitions(found.cover)

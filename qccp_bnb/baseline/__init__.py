@@ -1,6 +1,5 @@
 """The problem as a MILP for a general solver: what the search is compared with, and a second opinion on it."""
 
-import os
 from collections.abc import Callable
 from contextlib import closing
 from typing import Unpack
@@ -20,7 +19,7 @@ from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
-from qccp_bnb.support.output import check_suffix, check_writable
+from qccp_bnb.support.output import FilePath, check_suffix, check_writable
 
 __all__ = ["solve_baseline"]
 
@@ -34,7 +33,7 @@ def solve_baseline(
     model: str = "transition",
     time_limit: float | None = None,
     threads: int | None = None,
-    write_model: str | os.PathLike[str] | None = None,
+    write_model: FilePath | None = None,
     progress: Callable[[dict[str, float | None]], None] | None = None,
     **options: Unpack[ProblemKeywords],
 ) -> Result:
@@ -70,7 +69,7 @@ def solve_baseline(
     return presented(run.result(deadline, [*history, run.snapshot(deadline)]), instance, instance.notes)
 
 
-def _write_model(instance: Instance, model: str, path: str | os.PathLike[str]) -> None:
+def _write_model(instance: Instance, model: str, path: FilePath) -> None:
     """In the instance's own units, so that another solver's objective is the cost of its cover."""
     check_suffix(path, (".mps", ".lp"), "the name of a model ends in .mps or .lp")
     check_writable(path)

@@ -3,14 +3,13 @@
 HiGHS has a writer, but it drops small coefficients, refuses large ones and rounds the rest.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 
 from bounds.backends.linear_model import LinearModel
-from qccp_bnb.support.output import format_suffix, packed_file
+from qccp_bnb.support.output import FilePath, format_suffix, packed_file
 
 
-def write_model_file(path: str | os.PathLike[str], model: LinearModel, offset: float, names: Sequence[str]) -> None:
+def write_model_file(path: FilePath, model: LinearModel, offset: float, names: Sequence[str]) -> None:
     """Save a model whose rows are equations or upper limits, with `offset` added to its objective."""
     lines = _lp_lines if format_suffix(path) == ".lp" else _mps_lines
     with packed_file(path) as file:

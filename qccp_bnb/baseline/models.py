@@ -1,20 +1,25 @@
-"""The exact models. In the directed ones, the first m columns are x, one for each arc."""
+"""The exact models. In the directed ones, the first m columns are x, one for each arc.
+
+The undirected ones, for reversible costs, have a column y for each node and unordered pair of its edges. Each node
+takes one, and both ends of an edge agree. Either the y are whole, or a column x for each edge is.
+"""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from bounds.backends.linear_model import LinearModel
+from bounds.backends.linear_model import LinearModel, ones_at
 from bounds.deadline import Deadline
 from bounds.glover import glover_model
-from bounds.links import split_links
+from bounds.links import Links, edge_links, split_links
+from bounds.memory import require_memory
 from bounds.problem import Problem
+from bounds.transition_model.lp import transition_rows
 from bounds.transition_model.milp import transition_model
-from qccp_bnb.baseline import undirected
 from qccp_bnb.baseline.links_in_use import with_rows
+from qccp_bnb.baseline.whole_costs import with_costs
 
 
 class Formulation(NamedTuple):
@@ -28,8 +33,7 @@ class Formulation(NamedTuple):
 
     def build_whole(self, problem: Problem, deadline: Deadline) -> LinearModel:
         """The model of a problem with whole costs. Its objective is `factor` times the cost of the cover."""
-        arc_cost, transition_cost = self.factor * problem.arc_cost, self.factor * problem.transition_cost
-        return self.build(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), deadline)
+        return self.build(with_costs(problem, lambda cost: self.factor * cost), deadline)
 
 
 def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
@@ -47,9 +51,8 @@ def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
         upper=np.append(model.upper, np.full(count, max(count - 2.0, 0.0))),
         integer=np.append(model.integer, np.zeros(count, np.bool_)),
     )
-    return with_rows(
-        wider, sparse.csc_array(entries, (len(arcs), columns + count)), np.full(len(arcs), count - 2.0)
-    )
+    rows = sparse.csc_array(entries, (len(arcs), columns + count))
+    return with_rows(wider, rows, np.full(len(arcs), count - 2.0))
 
 
 def _arc_names(problem: Problem) -> list[str]:
@@ -67,11 +70,47 @@ def _transition_names(problem: Problem) -> list[str]:
     return [f"x_{arc}" for arc in arcs] + [f"y_{arcs[first]}_{last}" for first, last in turns]
 
 
+def _turn_model(problem: Problem) -> LinearModel:
+    links = _links(problem)
+    matrix, sums = transition_rows(links)
+    count = len(links.cost)
+    return LinearModel(links.cost, matrix, sums, sums, np.ones(count), np.ones(count, np.bool_))
+
+
+def _edge_model(problem: Problem) -> LinearModel:
+    """The x come first, one for each link."""
+    links = _links(problem)
+    edges, count, ends = len(links.arc), len(links.cost), np.arange(len(links.end_node))
+    at_node = ones_at(links.end_node[links.first_end], np.arange(count), (problem.node_count, count))
+    at_end = ones_at(np.append(links.first_end, links.second_end), np.tile(np.arange(count), 2), (len(ends), count))
+    matrix = sparse.block_array(
+        [[None, at_node], [-ones_at(ends, ends >> 1, (len(ends), edges)), at_end]], format="csc"
+    )
+    sums, is_edge = np.repeat([1.0, 0.0], [problem.node_count, len(ends)]), np.arange(edges + count) < edges
+    return LinearModel(np.append(np.zeros(edges), links.cost), matrix, sums, sums, np.ones(edges + count), is_edge)
+
+
+def _turn_names(problem: Problem) -> list[str]:
+    links = edge_links(problem)
+    nodes = links.end_node[[links.first_end ^ 1, links.first_end, links.second_end ^ 1]]
+    return [f"y_{before}_{node}_{after}" for before, node, after in nodes.T.tolist()]
+
+
+def _edge_names(problem: Problem) -> list[str]:
+    links, plain = edge_links(problem), np.count_nonzero(problem.arc_tail <= problem.arc_head)
+    pairs = enumerate(zip(links.tail.tolist(), links.head.tolist(), strict=True))
+    return [f"{'x' if link < plain else 'z'}_{tail}_{head}" for link, (tail, head) in pairs] + _turn_names(problem)
+
+
+def _links(problem: Problem) -> Links:
+    count = problem.transition_count // 2 + problem.arc_count
+    require_memory("The undirected model", problem.node_count + 3 * problem.arc_count, count, 3 * count)
+    return edge_links(problem)
+
+
 MODELS = {
     "glover": Formulation(glover_model, 2, _glover_names),
     "transition": Formulation(lambda problem, _: transition_model(split_links(problem)), 1, _transition_names),
-    "undirected": Formulation(lambda problem, _: undirected.edge_model(problem), 2, undirected.edge_names, True),
-    "undirected-turns": Formulation(
-        lambda problem, _: undirected.turn_model(problem), 2, undirected.turn_names, True
-    ),
+    "undirected": Formulation(lambda problem, _: _edge_model(problem), 2, _edge_names, True),
+    "undirected-turns": Formulation(lambda problem, _: _turn_model(problem), 2, _turn_names, True),
 }

@@ -19,7 +19,7 @@ from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
 from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.result import Result, Status, StopReason, plain_bound, plain_number
+from qccp_bnb.model.result import FIGURES, Result, Status, StopReason, plain_bound, plain_number
 
 MOST_STEPS = {
     ("cpsat", "transition"): 2.0**44,
@@ -46,9 +46,8 @@ class BaselineRun:
         """Why the model does not fit in memory, if so."""
         self._instance, self._threads, self._method = instance, threads, f"{solver}, {model} model"
         self._solve, self._formulation = _load_solver(solver, instance.problem, model), MODELS[model]
-        self._most_steps = min(
-            MOST_STEPS[solver, "glover" if model == "glover" else "transition"], _room_for_sums(instance.problem)
-        )
+        most_steps = MOST_STEPS[solver, "glover" if model == "glover" else "transition"]
+        self._most_steps = min(most_steps, _room_for_sums(instance.problem))
         self._tolerance = Tolerance(instance.problem)
         self._tidied = tidy_decimals(instance.problem)
         self._lattice = exact_step(self._tidied.problem)
@@ -126,12 +125,7 @@ class BaselineRun:
         if lower is not None:
             lower_bound = plain_number(lower) if lower == self.objective else plain_bound(lower)
         objective = None if self.objective is None else plain_number(self.objective)
-        return {
-            "seconds": deadline.elapsed,
-            "search_nodes": self.nodes,
-            "objective": objective,
-            "lower_bound": lower_bound,
-        }
+        return dict(zip(FIGURES, (deadline.elapsed, self.nodes, objective, lower_bound), strict=True))
 
     def result(self, deadline: Deadline, history: list[dict[str, float | None]]) -> Result:
         status: Status = "unknown" if self.cover is None else "optimal" if self.optimal else "feasible"
@@ -232,9 +226,8 @@ def _load_solver(name: str, problem: Problem, model: str) -> Callable[[LinearMod
     if name == "cpsat":
         from bounds.backends.cpsat import solve_with_cpsat
 
-        return partial(
-            solve_with_cpsat, tour=problem if problem.is_tour and not MODELS[model].is_undirected else None
-        )
+        has_circuit = problem.is_tour and not MODELS[model].is_undirected
+        return partial(solve_with_cpsat, tour=problem if has_circuit else None)
     from qccp_bnb.baseline.highs_mip import solve_with_highs
 
     return solve_with_highs

@@ -1,6 +1,7 @@
 """Costs as whole numbers of moderate size, which is what a MIP solver can prove things about."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from bounds.costs.constants import float_above, take_out_constants
 from bounds.costs.step import cost_step, exact_step
-from bounds.problem import Problem
+from bounds.problem import FloatArray, Problem
 
 
 class Tidied(NamedTuple):
@@ -35,10 +36,7 @@ def tidy_decimals(problem: Problem) -> Tidied:
     step, noise, _ = cost_step(problem)
     if noise == 0:
         return Tidied(problem, Fraction(1), noise)
-    arc_cost, transition_cost = (
-        np.round(cost / float(step)) for cost in (problem.arc_cost, problem.transition_cost)
-    )
-    return Tidied(replace(problem, arc_cost=arc_cost, transition_cost=transition_cost), step, noise)
+    return Tidied(with_costs(problem, lambda cost: np.round(cost / float(step))), step, noise)
 
 
 def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None, *, evenly: bool) -> WholeCosts:
@@ -65,7 +63,8 @@ def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None, *
     if rounded:
         step = Fraction(2) ** math.frexp(largest)[1] / Fraction(most_steps)
     # Exact: either the step is a power of two, or it divides every cost.
-    arc_cost, transition_cost = (
-        np.floor(cost / float(step)) for cost in (lowered.arc_cost, lowered.transition_cost)
-    )
-    return WholeCosts(replace(lowered, arc_cost=arc_cost, transition_cost=transition_cost), offset, step, rounded)
+    return WholeCosts(with_costs(lowered, lambda cost: np.floor(cost / float(step))), offset, step, rounded)
+
+
+def with_costs(problem: Problem, change: Callable[[FloatArray], FloatArray]) -> Problem:
+    return replace(problem, arc_cost=change(problem.arc_cost), transition_cost=change(problem.transition_cost))

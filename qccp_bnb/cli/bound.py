@@ -46,8 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
-    from qccp_bnb.display.bound_progress import bound_progress
-    from qccp_bnb.display.bound_table import print_bound_table
+    from qccp_bnb.display.bounds import bound_progress, print_bound_table
     from qccp_bnb.instances.restrictions import restricted
 
     check_condition(arguments.condition, arguments.method)

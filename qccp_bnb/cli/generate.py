@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from qccp_bnb.cli import options
 from qccp_bnb.errors import located
+from qccp_bnb.model.options import flag
 from qccp_bnb.support.output import check_writable
 from qccp_bnb.support.text import printable
 
@@ -68,9 +69,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         for option, default in defaults.items():
             kind, metavar, meaning = _OPTIONS[option]
             meaning += "" if default is None else f" (default: {default})"
-            family.add_argument(
-                f"--{option.replace('_', '-')}", type=kind, default=default, metavar=metavar, help=meaning
-            )
+            family.add_argument(flag(option), type=kind, default=default, metavar=metavar, help=meaning)
         if name == "qap":
             family.add_argument("--from", dest="qaplib", required=True, metavar="FILE", help="a QAPLIB file")
         seeds = "has no effect: nothing here is random" if name == "qap" else "the random seed (default: 0)"

@@ -150,8 +150,12 @@ def print_json(document: Any) -> None:
     sys.stdout.write(json_text(document))
 
 
+def add_count(parser: argparse.ArgumentParser, flag: str, least: int, help: str) -> None:
+    parser.add_argument(flag, type=whole_number(least), metavar="N", help=help)
+
+
 def add_threads(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: one for each core")
+    add_count(parser, "--threads", 1, "default: one for each core")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:

@@ -57,7 +57,7 @@ def report(result: "Result", instance: "Instance", arguments: argparse.Namespace
 def _save(result: "Result", instance: "Instance", output: str) -> None:
     from qccp_bnb.formats.routes import is_route_file
     from qccp_bnb.instances.former import on_this_or_former
-    from qccp_bnb.instances.routes import write_route
+    from qccp_bnb.instances.writing import write_route
 
     if not is_route_file(output):
         write_json(output, result.to_json())

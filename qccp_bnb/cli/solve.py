@@ -9,21 +9,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_instance(parser)
     options.add_restrictions(parser)
     parser.add_argument(
-        "--bound",
-        default="auto",
-        metavar="NAME",
-        help="at each node: auto (the default), ascent, cuts, lbb1, skew or gl",
+        "--bound", metavar="NAME", help="at each node: auto (the default), ascent, cuts, lbb1, skew or gl"
     )
     options.add_time_limit(parser)
-    parser.add_argument(
-        "--node-limit", type=options.whole_number(0), metavar="N", help="stop after this many nodes"
-    )
+    options.add_count(parser, "--node-limit", 0, "stop after this many nodes")
     parser.add_argument(
         "--gap", type=options.non_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%"
     )
     parser.add_argument("--memory-limit", metavar="SIZE", help="for the whole process, such as 800MB or 2GiB")
     options.add_threads(parser)
-    parser.add_argument("--seed", type=options.whole_number(0), default=0, metavar="N", help="of the heuristics")
+    options.add_count(parser, "--seed", 0, "of the heuristics")
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
     options.add_output(parser)
     parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
@@ -34,13 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--resume", metavar="F", help="carry on from a checkpoint, and save to it unless --checkpoint names another"
     )
     add("--scheduler", metavar="ADDRESS", help="search on the workers of this Dask scheduler, in place of threads")
-    add(
-        "--worker-wait",
-        type=options.non_negative,
-        default=30.0,
-        metavar="S",
-        help="stop after this long with no worker",
-    )
+    add("--worker-wait", type=options.non_negative, metavar="S", help="stop after this long with no worker")
     options.add_printing(parser)
 
 

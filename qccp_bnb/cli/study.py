@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--out", required=True, metavar="DIR", help="for the report; a study carries on from the runs kept here"
     )
     options.add_time_limit(parser, "for each run (default: 60; inf for none)")
-    parser.add_argument("--node-limit", type=options.whole_number(0), metavar="N", help="for each race")
+    options.add_count(parser, "--node-limit", 0, "for each race")
     parser.add_argument(
         "--extras",
         action="store_true",
@@ -29,19 +29,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="COVER",
         help="the races' starting cover: best, from the default search (the default), or rounded, from its root",
     )
-    parser.add_argument(
-        "--samples",
-        type=options.whole_number(0),
-        metavar="N",
-        help="nodes at each depth (default: 8; 0 for the race only)",
-    )
-    parser.add_argument(
-        "--depths", type=options.whole_number(1), metavar="N", help="the most depths to sample (default: 10)"
-    )
+    options.add_count(parser, "--samples", 0, "nodes at each depth (default: 8; 0 for the race only)")
+    options.add_count(parser, "--depths", 1, "the most depths to sample (default: 10)")
     parser.add_argument("--sample-from", metavar="NAME", help="the bound of the sampled search (default: lbb1)")
-    parser.add_argument(
-        "--seed", type=options.whole_number(0), metavar="N", help="of the sample and the default search"
-    )
+    options.add_count(parser, "--seed", 0, "of the sample and the default search")
     options.add_restrictions(parser)
     options.add_printing(parser)
     options.add_reading(parser)

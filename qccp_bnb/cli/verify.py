@@ -45,6 +45,5 @@ def execute(arguments: argparse.Namespace) -> int:
         options.print_json(found.to_json())
     else:
         print_verification(found)
-    return (
-        options.INTERRUPTED if found.interrupted else options.ANSWERED if found.confirmed else options.NOT_CONFIRMED
-    )
+    status = options.ANSWERED if found.confirmed else options.NOT_CONFIRMED
+    return options.INTERRUPTED if found.interrupted else status

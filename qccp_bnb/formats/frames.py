@@ -13,8 +13,8 @@ from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import plain_label
 from qccp_bnb.formats.source import Source, text_source
 from qccp_bnb.formats.tables.cells import Header
-from qccp_bnb.formats.tables.coordinates import numbered_points
 from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of
+from qccp_bnb.formats.tables.points import numbered_points
 from qccp_bnb.formats.tables.rows import read_table
 from qccp_bnb.model.instance import Label
 

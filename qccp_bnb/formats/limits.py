@@ -4,7 +4,6 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats import limits
 from qccp_bnb.model.rule import MOST_TABULATED_POINTS
 
 MOST_NODES = 1_000_000
@@ -84,8 +83,8 @@ def checked_number(value: float) -> float:
 
 
 def check_graph_size(node_count: int, arc_count: int) -> None:
-    limits.check_count(node_count, "nodes", limits.MOST_NODES)
-    limits.check_count(arc_count, "arcs", limits.MOST_ARCS)
+    check_count(node_count, "nodes", MOST_NODES)
+    check_count(arc_count, "arcs", MOST_ARCS)
 
 
 def check_complete(node_count: int) -> None:

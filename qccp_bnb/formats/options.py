@@ -72,9 +72,6 @@ class ReadOptions(ProblemOptions):
         """Whether every column has been given its role, or been skipped on purpose."""
         return self.columns is not None and "=" not in self.columns
 
-    def told_heading(self, role: str) -> str | None:
-        return self.told_headings(role).get(role)
-
     def told_headings(self, *roles: str) -> dict[str, str]:
         """For a format in which `--columns` can name just these roles, each as ROLE=HEADING."""
         told = {}

@@ -76,11 +76,8 @@ def coordinate_array(labels: Iterable[Label], points: Iterable[Any]) -> FloatArr
     for label, point in zip(labels, points, strict=True):
         with located(f"the point {quoted(label)}"):
             sizes = [len(rows[0])] if rows else [2, 3]
-            if (
-                isinstance(point, str | set | dict)
-                or not np.iterable(point)
-                or len(row := list(point)) not in sizes
-            ):
+            is_sequence = np.iterable(point) and not isinstance(point, str | set | dict)
+            if not is_sequence or len(row := list(point)) not in sizes:
                 shapes = " or ".join(f"({', '.join('xyz'[:size])})" for size in sizes)
                 raise InputError(f"expected {shapes}, not {quoted(point)}")
             rows.append([finite(value) for value in row])

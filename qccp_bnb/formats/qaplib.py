@@ -1,6 +1,5 @@
 """QAPLIB files: n, then two n x n matrices, with line breaks anywhere. Some copies add the optimum after n."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import parse_numeral
 from qccp_bnb.formats.source import second_source
+from qccp_bnb.support.output import FilePath
 
 __all__ = ["Qap", "read_qaplib"]
 
@@ -23,7 +23,7 @@ class Qap(NamedTuple):
     distance: FloatArray
 
 
-def read_qaplib(path: str | os.PathLike[str], notes: Notes | None = None) -> Qap:
+def read_qaplib(path: FilePath, notes: Notes | None = None) -> Qap:
     """What was passed over is added to `notes`, if they are given."""
     with second_source(path, Notes() if notes is None else notes) as source:
         size, entries = 0, list[float]()

@@ -44,11 +44,8 @@ class _Answer(NamedTuple):
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
-    return (
-        source.first_line.startswith(("{", "["))
-        and bool(_MARK.search(source.head))
-        and not _OURS.search(source.head)
-    )
+    is_json = source.first_line.startswith(("{", "["))
+    return is_json and bool(_MARK.search(source.head)) and not _OURS.search(source.head)
 
 
 def parse(source: Source, options: ReadOptions) -> Distances:
@@ -121,7 +118,7 @@ def _chosen(answer: _Answer, source: Source, options: ReadOptions) -> str:
     present = [measure for measure in _MEASURES if answer.matrices.get(measure)]
     if not present:
         raise InputError('it has neither "durations" nor "distances"; ask the service for one of them')
-    told = options.told_heading("cost")
+    told = options.told_headings("cost").get("cost")
     measure = present[0] if told is None else told.lower().removesuffix("s") + "s"
     if measure not in present:
         raise InputError(f"--columns cost={told}: this file has {' and '.join(present)}; name one of them")

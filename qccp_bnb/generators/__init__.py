@@ -7,8 +7,7 @@ from qccp_bnb.generators.angles import angle, angle_distance, nearest
 from qccp_bnb.generators.floor_plans import floor_plan
 from qccp_bnb.generators.markov import markov
 from qccp_bnb.generators.qap import from_qap, qap_assignment
-from qccp_bnb.generators.reload_costs import reload
-from qccp_bnb.generators.uniform_costs import erdos_renyi, manhattan
+from qccp_bnb.generators.random_costs import erdos_renyi, manhattan, reload
 
 __all__ = [
     "angle",

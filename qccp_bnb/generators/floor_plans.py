@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from bounds.problem import BoolArray, IntArray
-from qccp_bnb.generators.arguments import random_stream
-from qccp_bnb.generators.graphs import joined
+from qccp_bnb.generators.graphs import joined, random_stream
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.keyword_checks import whole
 

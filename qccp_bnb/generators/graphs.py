@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from bounds.problem import FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.model.geometry.joining import joined_arcs
 from qccp_bnb.model.geometry.spaces import FLAT
@@ -35,6 +34,10 @@ class Digraph(NamedTuple):
         return Instance(name, tuple(range(self.node_count)), problem, coordinates)
 
 
+def random_stream(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole("the seed", seed, 0, 2**64 - 1))
+
+
 def independent_arcs(nodes: int, density: float, rng: np.random.Generator) -> Digraph:
     """G(n, p): each arc is there with probability `density`."""
     nodes, density = _checked(nodes, density)
@@ -54,7 +57,7 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
         raise InputError("the shape must list the length of each side, such as (4, 4, 4)")
     sides = [whole("a side of the grid", side, 2, limits.MOST_NODES) for side in shape]
     node_count = math.prod(sides)
-    check_graph_size(node_count, node_count * len(sides))
+    limits.check_graph_size(node_count, node_count * len(sides))
     position = np.indices(sides).reshape(len(sides), -1)
     heads = []
     for axis in range(len(sides)):
@@ -66,7 +69,9 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
 
 def joined(points: FloatArray, kind: str, size: int) -> Digraph:
     """As by `--join`."""
-    return _digraph(len(points), *joined_arcs(FLAT, points, kind, size, lambda count: check_graph_size(0, count)))
+    return _digraph(
+        len(points), *joined_arcs(FLAT, points, kind, size, lambda count: limits.check_graph_size(0, count))
+    )
 
 
 def _checked(nodes: int, density: float) -> tuple[int, float]:

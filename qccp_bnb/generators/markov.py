@@ -4,8 +4,7 @@
 import numpy as np
 
 from qccp_bnb.formats import limits
-from qccp_bnb.generators.arguments import random_stream
-from qccp_bnb.generators.graphs import counted_arcs
+from qccp_bnb.generators.graphs import counted_arcs, random_stream
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.keyword_checks import whole
 

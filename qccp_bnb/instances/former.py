@@ -11,8 +11,8 @@ from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.pricing import on_points
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.fingerprint import fingerprint
-from qccp_bnb.model.geometry.precision import most_blur
 from qccp_bnb.model.geometry.pricing import TURN_SLACK
+from qccp_bnb.model.geometry.spaces import most_blur
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import SHAPE
 
@@ -32,9 +32,8 @@ def former_instance(instance: Instance) -> Instance | None:
     shape = {name: instance.options[name] for name in SHAPE if name in instance.options}
     if instance.listed_from is not None:
         shape["first"] = instance.listed_from
-    former = restricted(
-        on_points(instance, replace(points.with_repeats or points, has_ties=False), {}, notes), **shape
-    )
+    as_read = replace(points.with_repeats or points, has_ties=False)
+    former = restricted(on_points(instance, as_read, {}, notes), **shape)
     return former if points.with_repeats or fingerprint(former) != fingerprint(instance) else None
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import quoted
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.records import Colours, Listing, Transitions
 from qccp_bnb.model.instance import Instance
@@ -25,7 +24,7 @@ def listed_instance(listing: Listing, notes: Notes) -> Instance:
 def _transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, FloatArray]:
     graph, turns = (len(listing.nodes), listing.tail, listing.head), listing.turns
     if isinstance(turns, Transitions):
-        check_graph_size(len(listing.nodes), len(listing.tail))
+        limits.check_graph_size(len(listing.nodes), len(listing.tail))
         limits.check_count(len(turns.cost), "transitions", limits.MOST_TRANSITIONS)
         _note_loop_transitions(listing, turns, notes)
         if turns.unlisted == math.inf:
@@ -55,6 +54,6 @@ def _note_loop_transitions(listing: Listing, turns: Transitions, notes: Notes) -
 
 def every_transition(node_count: int, tail: IntArray, head: IntArray) -> tuple[IntArray, IntArray]:
     """`consecutive_pairs`, if there are not too many."""
-    check_graph_size(node_count, len(tail))
+    limits.check_graph_size(node_count, len(tail))
     limits.check_pairs(node_count, tail, head)
     return consecutive_pairs(node_count, tail, head)

@@ -195,11 +195,8 @@ def _position_attributes(graph: Any, position: Any) -> list[Hashable]:
         not isinstance(position, tuple) or any(position in held for held in graph.nodes.values())
     ):
         return [position]
-    if (
-        not isinstance(position, list | tuple)
-        or len(position) not in (2, 3)
-        or not all(isinstance(name, Hashable) for name in position)
-    ):
+    is_listed = isinstance(position, list | tuple) and len(position) in (2, 3)
+    if not is_listed or not all(isinstance(name, Hashable) for name in position):
         raise InputError(
             f"position: expected a node attribute, or a list of two for x and y, not {quoted(position)}"
         )
@@ -223,11 +220,8 @@ def _positions(graph: Any, names: list[Hashable], notes: Notes, *, required: boo
 
 def _with_turn_costs(problem: Problem, nodes: list[Label], transition_cost: Any) -> Problem:
     """The function's costs, added to those that the problem has."""
-    ends = (
-        problem.arc_tail[problem.transition_first],
-        problem.transition_node,
-        problem.arc_head[problem.transition_second],
-    )
+    first, second = problem.transition_first, problem.transition_second
+    ends = problem.arc_tail[first], problem.transition_node, problem.arc_head[second]
     own = (_priced(transition_cost, nodes[i], nodes[j], nodes[k]) for i, j, k in zip(*ends, strict=True))
     costs = problem.transition_cost + np.fromiter(own, np.float64, problem.transition_count)
     return replace(problem, transition_cost=costs).restrict(costs < np.inf)

@@ -60,20 +60,17 @@ def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
     if stuck:
         note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"
         note += ", and the path has too few free ends for that" if instance.ends else ""
-    return replace(
-        result, note="; ".join(filter(None, [note, result.note])), short_nodes=stuck or result.short_nodes
-    )
+    note += f"; {result.note}" if result.note else ""
+    return replace(result, note=note, short_nodes=stuck or result.short_nodes)
 
 
 def _impassable(instance: Instance) -> list[Label]:
     """The points that could only be an end of a path, if there are more of them than free ends."""
     problem, ends = instance.tabulated().problem, instance.ends
     is_own = np.maximum(problem.transition_first, problem.transition_second) < (ends.arc_count if ends else np.inf)
-    stuck = np.flatnonzero(
-        np.bincount(problem.transition_node[is_own], minlength=instance.stop_count) == 0
-    ).tolist()
+    ways = np.bincount(problem.transition_node[is_own], minlength=instance.stop_count)
     given = (ends.first, ends.last) if ends else ()
-    stuck = [node for node in stuck if node not in given]
+    stuck = [node for node in np.flatnonzero(ways == 0).tolist() if node not in given]
     return instance.named(stuck) if len(stuck) > given.count(None) else []
 
 

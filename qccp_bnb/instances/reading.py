@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Unpack
@@ -96,7 +95,8 @@ def read_file(
     asked = ReadOptions(**given).given()
     options = ReadOptions(**overruled(ReadOptions(**(defaults or {})).given(), asked))
     place = "the data frame" if is_frame(path) else str(path)
-    with _opened(path, place, options) as source:
+    opened = frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, options.sheet)
+    with opened as source:
         source.may_be_points = options.prices_points or not needs_costs
         file_format = next((each for each in _FORMATS if each.recognises(source, options)), None)
         if file_format is None:
@@ -114,10 +114,6 @@ def read_file(
             raise InputError(f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out")
         facts = source.format, source.encoding, source.gzipped, source.details, source.aliases
         return Reading(content, place, options, applied, tuple(source.notes), *facts)
-
-
-def _opened(path: Any, place: str, options: ReadOptions) -> AbstractContextManager[Source]:
-    return frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, options.sheet)
 
 
 def _built(record: Record, source: Source, options: ReadOptions) -> Instance | PointSet:

@@ -1,7 +1,11 @@
-"""Writing an instance in any format that can hold it: one in which every cover has the cost that it had."""
+"""Writing an instance in any format that can hold it: one in which every cover has the cost that it had.
 
+The route of a result is saved for other programs. See docs/results.md.
+"""
+
+import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,17 +15,21 @@ from bounds.problem import Problem
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import aqtsp, instance_json, limits, matrix
 from qccp_bnb.formats.closed_legs import LARGEST
-from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
+from qccp_bnb.formats.results import given_cycles
+from qccp_bnb.formats.routes import ROUTE_SUFFIXES, check_suits, is_route_file, route_text
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
-from qccp_bnb.instances.pricing import point_instance
+from qccp_bnb.instances.pricing import point_instance, repriced, with_ends
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
-from qccp_bnb.model.instance import Instance, check_instance
+from qccp_bnb.model.instance import Instance, Label, check_instance
+from qccp_bnb.model.itinerary import Route, itinerary
 from qccp_bnb.model.options import PRICING, ProblemOptions
-from qccp_bnb.support.output import check_suffix, format_suffix, packed_file
+from qccp_bnb.model.result import Result
+from qccp_bnb.support.output import FilePath, atomic_file, check_suffix, format_suffix, packed_file
 
 
 class _Writer(NamedTuple):
@@ -41,7 +49,7 @@ _WRITERS = {
 }
 
 
-def write(instance: Instance, path: str | os.PathLike[str], to: str | None = None) -> None:
+def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
     """Save an instance, whole or not at all, gzipped if `path` ends in .gz.
 
     `to` is json, csv, csv-points, tsplib, aqtsp or matrix. By default the suffix tells, and else it is JSON.
@@ -68,7 +76,7 @@ def write(instance: Instance, path: str | os.PathLike[str], to: str | None = Non
     write_content(content, path, to)
 
 
-def write_content(content: Instance | PointSet, path: str | os.PathLike[str], to: str) -> None:
+def write_content(content: Instance | PointSet, path: FilePath, to: str) -> None:
     """`content` is what the format holds."""
     most, size = limits.MOST_STREAMED_BYTES if to == "matrix" else limits.MOST_HELD_BYTES, 0
     with packed_file(path) as file, located(f"{path}: cannot write"):
@@ -80,7 +88,7 @@ def write_content(content: Instance | PointSet, path: str | os.PathLike[str], to
             file.write(data)
 
 
-def format_of_suffix(path: str | os.PathLike[str]) -> str | None:
+def format_of_suffix(path: FilePath) -> str | None:
     return next((name for name, writer in _WRITERS.items() if format_suffix(path) in writer.suffixes), None)
 
 
@@ -95,9 +103,8 @@ def left_out(content: Instance | PointSet, to: str) -> list[str]:
     if "labels" not in keeps and tuple(labels) != tuple(numbers):
         lost.append("the labels: nodes are numbered from 1, in their order")
     if isinstance(content, PointSet):
-        return lost + [f"EDGE_WEIGHT_TYPE {content.metric}"] * (
-            to != "tsplib" and content.metric not in (None, "EUC_2D")
-        )
+        loses_metric = to != "tsplib" and content.metric not in (None, "EUC_2D")
+        return lost + [f"EDGE_WEIGHT_TYPE {content.metric}"] * loses_metric
     if holds_points(to):
         return [*lost, f"the costs: read it with {options_text(_pricing_of_points(content) or {})}"]
     if content.coordinates is not None and ("coordinates" not in keeps or content.coordinates.shape[1] > 2):
@@ -129,14 +136,11 @@ def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     if points is None:
         if instance.coordinates is None or instance.problem.transition_count != n * (n - 1) ** 2:
             return None
-        points, candidates = (
-            PointSet("", instance.nodes, instance.coordinates),
-            [{"cost": name} for name in FORMULAS],
-        )
+        points = PointSet("", instance.nodes, instance.coordinates)
+        candidates = [{"cost": name} for name in FORMULAS]
     for options in candidates:
-        if _are_alike(
-            instance.problem, point_instance(points, ProblemOptions(**options), Notes()).tabulated().problem
-        ):
+        priced = point_instance(points, ProblemOptions(**options), Notes()).tabulated()
+        if _are_alike(instance.problem, priced.problem):
             return options
     return None
 
@@ -149,6 +153,34 @@ def _are_alike(one: Problem, other: Problem) -> bool:
     turns = other.find_transitions(arcs[one.transition_first], arcs[one.transition_second])
     if (arcs < 0).any() or (turns < 0).any():
         return False
-    return bool(
-        (other.arc_cost[arcs] == one.arc_cost).all() and (other.transition_cost[turns] == one.transition_cost).all()
-    )
+    has_arc_costs = np.array_equal(other.arc_cost[arcs], one.arc_cost)
+    return has_arc_costs and np.array_equal(other.transition_cost[turns], one.transition_cost)
+
+
+def write_route(
+    instance: Instance, result: Result | Sequence[Sequence[Label]] | Sequence[Label], path: FilePath
+) -> None:
+    """Save the route of a result, or a list of cycles, whole or not at all.
+
+    The suffix of `path` is .tour, .csv, .geojson or .gpx. The last two need latitude and longitude.
+    """
+    check_instance(instance)
+    if not is_route_file(path):
+        raise InputError(f"{path}: the name of a route ends in {', '.join(ROUTE_SUFFIXES)}")
+    if isinstance(result, Result) and instance.points and not instance.ends:  # `solve` may have priced them afresh
+        instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
+        instance = with_ends(instance, result.options.get("first"), result.options.get("last"))
+    check_suits(instance, path)
+    notes = Notes()
+    if (cycles := given_cycles(result, instance, notes, "result")) is None:
+        raise InputError(f"{path}: cannot write: the result has no route")
+    warn_of(notes, "result")
+    is_closed = result.path is None if isinstance(result, Result) else instance.ends is None
+    with located(f"{path}: cannot write"):
+        route = Route(instance, itinerary(instance, cycles, is_closed=is_closed), is_closed)
+        cost = route.parts[-1][-1].running_cost
+        if isinstance(result, Result) and result.objective is not None and not math.isclose(cost, result.objective):
+            raise InputError(f"in this instance the route costs {cost}, and the result says {result.objective}")
+        text = route_text(route, path)
+    with atomic_file(path) as file:
+        file.write(text.encode(errors="backslashreplace"))

@@ -17,13 +17,8 @@ def fingerprint(instance: Instance) -> str:
     problem = instance.problem
     counts = np.array([problem.node_count, problem.arc_count, problem.transition_count])
     digest = hashlib.sha256()
-    for indexes in (
-        counts,
-        problem.arc_tail,
-        problem.arc_head,
-        problem.transition_first,
-        problem.transition_second,
-    ):
+    arcs, transitions = (problem.arc_tail, problem.arc_head), (problem.transition_first, problem.transition_second)
+    for indexes in (counts, *arcs, *transitions):
         digest.update(indexes.astype("<i8").tobytes())
     for costs in (problem.arc_cost, problem.transition_cost):
         digest.update((costs + 0.0).astype("<f8").tobytes())  # adding zero turns -0.0 into 0.0

@@ -9,6 +9,9 @@ from qccp_bnb.model.instance import Label
 
 FORMAT_VERSION = 1
 
+FIGURES = ("seconds", "search_nodes", "objective", "lower_bound")
+"""The numbers in an entry of the history."""
+
 Status: TypeAlias = Literal["optimal", "infeasible", "feasible", "unknown"]
 StopReason: TypeAlias = Literal["proved", "time_limit", "node_limit", "gap_limit", "memory_limit", "interrupted"]
 

@@ -13,9 +13,8 @@ import numpy as np
 
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem, consecutive_pairs, exact_sum
 from qccp_bnb.errors import InputError
-from qccp_bnb.model.geometry.precision import most_blur
 from qccp_bnb.model.geometry.pricing import Linear, Pricing
-from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.geometry.spaces import SPHERE, most_blur
 from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs
 from qccp_bnb.model.paths import Ends, as_tour
 
@@ -70,9 +69,8 @@ class Rule:
     @property
     def by_compass(self) -> tuple[float, float]:
         """What a difference of headings costs for each radian, and the largest allowed. Space has no compass."""
-        return (
-            (self.linear.per_radian, float(self.sharpest.max())) if self.places.shape[1] == 2 else (0.0, math.inf)
-        )
+        has_compass = self.places.shape[1] == 2
+        return (self.linear.per_radian, float(self.sharpest.max())) if has_compass else (0.0, math.inf)
 
     @property
     def is_whole(self) -> bool:
@@ -100,9 +98,7 @@ class Rule:
         direction, length, _ = self.pricing.spokes(self.places[point], self.places[others])
         order = np.argsort(length, kind="stable")
         others, heading = others[order], np.arctan2(direction[order, 1], direction[order, 0])
-        around = np.sort(
-            np.concatenate([heading - 2 * math.pi, heading, heading + 2 * math.pi, heading + 4 * math.pi])
-        )
+        around = np.sort(np.concatenate([heading + turns * math.tau for turns in (-1, 0, 1, 2)]))
         after = np.searchsorted(around, heading + math.pi)
         gentlest = np.minimum(around[after] - heading - math.pi, heading + math.pi - around[after - 1])
         first = np.flatnonzero(gentlest <= limit)[:count]
@@ -129,12 +125,10 @@ class Rule:
         """The stored problem that has only these arcs between points. They come in rising order, and both ways."""
         count, pricing, places = self.point_count, self.pricing, self.places
         first, second = consecutive_pairs(count, tail, head)
-        is_complete = len(tail) == count * (count - 1)
-        costs = (
-            complete_turn_costs(pricing, places)
-            if is_complete
-            else graph_turn_costs(pricing, places, tail, head, first, second)
-        )
+        if len(tail) == count * (count - 1):
+            costs = complete_turn_costs(pricing, places)
+        else:
+            costs = graph_turn_costs(pricing, places, tail, head, first, second)
         is_kept: BoolArray = costs < np.inf
         if not self.has_u_turns:
             is_kept &= tail[first] != head[second]
@@ -222,9 +216,8 @@ class RuledProblem(Problem):
 
     def costs_along(self, arcs: IntArray, tails: IntArray, following: IntArray) -> tuple[FloatArray, FloatArray]:
         via, turns = self.heads(arcs), slice(len(following))
-        return self.rule.leg_costs(tails, via), self.rule.turn_costs(
-            tails[turns], via[turns], self.heads(following)
-        )
+        legs = self.rule.leg_costs(tails, via)
+        return legs, self.rule.turn_costs(tails[turns], via[turns], self.heads(following))
 
     def price(self, cover: Cover) -> Fraction | None:
         nodes = np.arange(self.node_count)

@@ -1,7 +1,6 @@
 """Pictures of a cover, and of how a run went."""
 
 import io
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
@@ -19,7 +18,7 @@ from qccp_bnb.pictures.cover import draw_cover
 from qccp_bnb.pictures.progress import draw_progress
 from qccp_bnb.pictures.style import picture_style
 from qccp_bnb.support.keyword_checks import check_choice
-from qccp_bnb.support.output import atomic_file
+from qccp_bnb.support.output import FilePath, atomic_file
 
 __all__ = ["plot"]
 
@@ -31,7 +30,7 @@ _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf"
 def plot(
     instance: Instance,
     result: Result | Sequence[Sequence[Label]] | Sequence[Label] | None = None,
-    output: str | os.PathLike[str] | None = None,
+    output: FilePath | None = None,
     *,
     show: str = "cover",
     **options: Unpack[ProblemKeywords],
@@ -69,7 +68,7 @@ def plot(
     return figure
 
 
-def picture_kind(output: str | os.PathLike[str]) -> str:
+def picture_kind(output: FilePath) -> str:
     kind = Path(str(output)).suffix.lower()[1:]
     if kind not in _METADATA:
         raise InputError(f"{output}: the name of a picture ends in .png, .svg or .pdf")

@@ -7,8 +7,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import Result, plain_number
-from qccp_bnb.pictures.labels import draw_labels
-from qccp_bnb.pictures.layout import own_arcs, positions
+from qccp_bnb.pictures.layout import draw_labels, own_arcs, positions
 from qccp_bnb.pictures.style import as_text, cycle_colour
 from qccp_bnb.support.text import number, percent
 
@@ -44,15 +43,8 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
         curves = _curves(points, successor, size)[has_arc]
         _draw_arcs(axes, curves, colours[has_arc].tolist(), size)
         drawn = np.vstack([curves.reshape(-1, 2), points[~has_arc]])
-    axes.scatter(
-        points[:, 0],
-        points[:, 1],
-        s=30 * size**2,
-        c=colours.tolist(),
-        edgecolors="white",
-        linewidths=0.7 * size,
-        zorder=3,
-    )
+    x, y = points.T
+    axes.scatter(x, y, s=30 * size**2, c=colours.tolist(), edgecolors="white", linewidths=0.7 * size, zorder=3)
     if count <= MOST_LABELS:
         labels = [", ".join(map(str, instance.named([node]))) for node in range(count)]
         draw_labels(axes, labels, points, drawn, size)

@@ -59,11 +59,8 @@ def _mark_finders(axes: Axes, result: Result) -> None:
     found: dict[str, list[tuple[float, float]]] = {}
     best = None
     for entry in result.history:
-        if (
-            entry.get("objective") not in (None, best)
-            and entry.get("found_by")
-            and entry.get("seconds") is not None
-        ):
+        is_better = entry.get("objective") not in (None, best)
+        if is_better and entry.get("found_by") and entry.get("seconds") is not None:
             found.setdefault(entry["found_by"], []).append((entry["seconds"], entry["objective"]))
         best = entry.get("objective")
     for (name, points), shape in zip(found.items(), SHAPES, strict=False):

@@ -33,9 +33,8 @@ def drive(
     monitor = Monitor(limits, progress, saved.past() if saved else None)
     with ExitStack() as stack:
         workers = stack.enter_context(closing(make_workers(settings.threads, limits.deadline)))
-        solver = make_solver(
-            instance, Context(settings, monitor, workers, certificate), saved.state if saved else None
-        )
+        context = Context(settings, monitor, workers, certificate)
+        solver = make_solver(instance, context, saved.state if saved else None)
         stack.enter_context(cancel_on_interrupt(limits.deadline))  # only now is there a result to stop with
         if settings.start is not None:
             solver.offer(settings.start, "start")

@@ -56,7 +56,8 @@ class Objective:
         self.tolerance = Tolerance(problem)
         self._exact_step = exact_step(problem)
         self._integral = self._exact_step.step.denominator == 1
-        self._step = self._exact_step if self._integral else cost_step(problem)
+        self.step = self._exact_step if self._integral else cost_step(problem)
+        """The one by which `lower_bound` rounds."""
         self.parity: Parity | None = None
         """What has doubled the step."""
 
@@ -70,14 +71,9 @@ class Objective:
         return other
 
     @property
-    def step(self) -> CostStep:
-        """The one by which `lower_bound` rounds."""
-        return self._step
-
-    @property
     def least_saving(self) -> float:
         """The step between the costs of covers, which may be tiny."""
-        return float(self._step.step)
+        return float(self.step.step)
 
     def no_incumbent(self) -> Incumbent:
         """A target that every cover meets."""
@@ -94,7 +90,7 @@ class Objective:
         if price is None or (incumbent.price is not None and price >= incumbent.price):
             return incumbent
         aim = self._aim(cover, price)
-        step = self._step if 2 * self._step.noise <= aim else self._exact_step
+        step = self.step if 2 * self.step.noise <= aim else self._exact_step
         saving = step.step - 2 * step.noise
         saving, margin = (saving, saving * STEP_MARGIN) if saving >= aim else (aim, aim / 2)
         threshold = price - saving
@@ -103,7 +99,7 @@ class Objective:
 
     def lower_bound(self, bound: float) -> Fraction:
         """A bound on the reduced problem as one on the user's, raised to the next cost that a cover can have."""
-        return self._step.round_up(Fraction(bound) + self.offset)
+        return self.step.round_up(Fraction(bound) + self.offset)
 
     def gap(self, incumbent: Incumbent) -> Fraction:
         """By how much the incumbent can be beaten, once the search is over."""
@@ -115,10 +111,10 @@ class Objective:
         problem, step = self.problem, self._exact_step.step
         if problem.arc_cost[0]:
             step = exact_step(replace(problem, arc_cost=np.zeros(problem.arc_count))).step
-        if step >= self._step.step:
+        if step >= self.step.step:
             self.parity = find_parity(problem, float(step))
             base, step = (base + step * self.parity.is_odd, 2 * step) if self.parity else (base, step)
-            self._exact_step = self._step = CostStep(step, Fraction(0), base)
+            self._exact_step = self.step = CostStep(step, Fraction(0), base)
 
     def _aim(self, cover: Cover, price: Fraction) -> Fraction:
         """The saving that is not searched for, where no step in the costs rules it out. Within the tolerance."""

@@ -16,8 +16,7 @@ from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import PRICING, ProblemKeywords
 from qccp_bnb.studies.contenders import contenders
 from qccp_bnb.studies.folder import Folder
-from qccp_bnb.studies.options import Options
-from qccp_bnb.studies.results import Study
+from qccp_bnb.studies.results import Options, Study
 from qccp_bnb.studies.schedule import Progress, Schedule
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.text import distinct, printable
@@ -55,13 +54,10 @@ def study(
     """
     options = Options(time_limit, node_limit, extras, start, samples, depths, sample_from, seed)
     sources = _sources(instances)
-    named = _named(
-        [restricted(_instance(source, reader, problem_options), **problem_options) for source in sources]
-    )
+    named = _named([_instance(source, reader, problem_options) for source in sources])
     field = contenders(bounds)
-    folder = (
-        None if out is None else Folder(out, [Path(each) for each in sources if not isinstance(each, Instance)])
-    )
+    files = [Path(each) for each in sources if not isinstance(each, Instance)]
+    folder = None if out is None else Folder(out, files)
 
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt):
@@ -88,10 +84,10 @@ def _sources(instances: Any) -> list[Source]:
 
 
 def _instance(source: Source, reader: Callable[[Any], Instance], options: Mapping[str, Any]) -> Instance:
-    if isinstance(source, Instance):
-        return source
-    pricing = {name: options[name] for name in PRICING if name in options}
-    return read(source, **pricing) if reader is read else reader(source)
+    if not isinstance(source, Instance):
+        pricing = {name: options[name] for name in PRICING if name in options}
+        source = read(source, **pricing) if reader is read else reader(source)
+    return restricted(source, **options)
 
 
 def _named(instances: list[Instance]) -> list[Instance]:

@@ -13,14 +13,14 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.tables.names import guarded
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow, Study
 from qccp_bnb.studies.store import Store
-from qccp_bnb.support.output import atomic_file, check_writable
+from qccp_bnb.support.output import FilePath, atomic_file, check_writable
 from qccp_bnb.support.text import printable
 
 _TABLES = {"runs": RunRow, "nodes": NodeRow, "history": HistoryRow}
 
 
 class Folder:
-    def __init__(self, path: str | os.PathLike[str], inputs: Sequence[Path]) -> None:
+    def __init__(self, path: FilePath, inputs: Sequence[Path]) -> None:
         """Make the folder, and raise InputError now if it could not take the results later."""
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise InputError(f"out: expected the name of a folder, not {path!r}")

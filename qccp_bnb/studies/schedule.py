@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -17,11 +17,9 @@ from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.monitoring.memory import OUT_OF_MEMORY
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.folder import Folder
-from qccp_bnb.studies.options import Options
-from qccp_bnb.studies.results import Study
+from qccp_bnb.studies.results import Options, Study
 from qccp_bnb.studies.scoring import Scorer
-from qccp_bnb.studies.steps.evaluation import evaluations
-from qccp_bnb.studies.steps.sample import optima, sample
+from qccp_bnb.studies.steps.sample import evaluations, optima, sample
 from qccp_bnb.studies.steps.searches import Bench, race, reference
 from qccp_bnb.studies.store import Record, digest
 
@@ -30,44 +28,37 @@ Progress: TypeAlias = Callable[[dict[str, Any]], None]
 During a search it is called again, with the keys of `solve`'s progress too."""
 
 
+@dataclass
 class Schedule:
     """A step's key has the options that it uses, and a digest of each record that it builds on."""
 
-    def __init__(
-        self,
-        instances: list[Instance],
-        field: list[Contender],
-        options: Options,
-        folder: Folder | None,
-        interrupt: Deadline,
-        progress: Progress | None,
-    ) -> None:
-        self._instances = instances
-        self._field = field
-        self._options = options
-        self._folder = folder
-        self._interrupt = interrupt
-        self._progress = progress
-        self._steps = len(instances) * (1 + len(field) + (2 + len(field) if options.samples else 0))
+    instances: list[Instance]
+    field: list[Contender]
+    options: Options
+    folder: Folder | None
+    interrupt: Deadline
+    progress: Progress | None
+
+    def __post_init__(self) -> None:
+        names, bounds = [each.name for each in self.instances], [each.name for each in self.field]
+        self._steps = len(names) * (1 + len(bounds) + (2 + len(bounds) if self.options.samples else 0))
         self._current: dict[str, Any] = {}
-        self._study = Study(
-            instances=[each.name for each in instances], bounds=[each.name for each in field], options=options
-        )
+        self._study = Study(instances=names, bounds=bounds, options=self.options)
 
     def run(self) -> Study:
-        for instance in self._instances:
-            bench = Bench(instance, self._options, self._interrupt, self._watch)
+        for instance in self.instances:
+            bench = Bench(instance, self.options, self.interrupt, self._watch)
             with self._unless_out_of_memory(bench, "its study"):
                 self._run_instance(bench)
         study = self._study
-        study.input_notes = [f"{each.name}: {note}" for each in self._instances for note in each.notes]
-        study.interrupted = self._interrupt.cancelled
+        study.input_notes = [f"{each.name}: {note}" for each in self.instances for note in each.notes]
+        study.interrupted = self.interrupt.cancelled
         self._mark_invalid()
         study.notes += self._warnings()
         return study
 
     def _run_instance(self, bench: Bench) -> None:
-        options, study = self._options, self._study
+        options, study = self.options, self._study
         problem = digest([fingerprint(bench.instance.tabulated()), bench.instance.options])
         key = {"instance": problem, "time_limit": options.time_limit, "seed": options.seed}
         solved = self._step(bench, "reference", key, partial(reference, bench))
@@ -79,7 +70,7 @@ class Schedule:
 
         start, needless = _cover(solved, options.start), False
         race_key = {**key, "node_limit": options.node_limit, "extras": options.extras, "start": options.start}
-        for each in self._field:
+        for each in self.field:
             if record := self._step(bench, "race", race_key, partial(race, bench, each, start), each):
                 study.runs.append(scorer.run_row(each.name, record))
                 study.history += scorer.history_rows(each.name, record)
@@ -92,7 +83,7 @@ class Schedule:
             self._run_same_nodes(bench, key, solved, scorer)
 
     def _run_same_nodes(self, bench: Bench, key: Record, solved: Record, scorer: Scorer) -> None:
-        options = self._options
+        options = self.options
         key = {**key, "samples": options.samples, "depths": options.depths, "sample_from": options.sample_from}
         drawn = self._step(bench, "sample", key, partial(sample, bench, _cover(solved, "best")))
         if drawn is None:
@@ -104,7 +95,7 @@ class Schedule:
         best = self._step(bench, "optima", key, partial(optima, bench, nodes, solved))
         if best is None:
             return
-        for each in self._field:
+        for each in self.field:
             if record := self._step(bench, "nodes", key, partial(evaluations, bench, each, nodes), each):
                 self._study.nodes += scorer.node_rows(each.name, drawn, best, record)
 
@@ -112,13 +103,13 @@ class Schedule:
         self, bench: Bench, kind: str, key: Record, run: Callable[[], Record], contender: Contender | None = None
     ) -> Record | None:
         """None if Ctrl-C came first, or memory ran out. A race that either cuts short is shown, but not stored."""
-        study, folder = self._study, self._folder
+        study, folder = self._study, self.folder
         key = {"step": kind, "bound": contender and contender.identity, **key}
         store = folder.store if folder and (contender is None or contender.identity) else None
         if record := store.load(key) if store else None:
             study.steps_kept += 1
             return record
-        if self._interrupt.cancelled:
+        if self.interrupt.cancelled:
             return None
         if folder and study.runs:
             self._mark_invalid()
@@ -135,7 +126,7 @@ class Schedule:
             record = run()
         if not record:
             return None
-        if self._interrupt.cancelled:
+        if self.interrupt.cancelled:
             return {**record, "stop_reason": "interrupted"} if kind == "race" else None
         study.steps_run += 1
         if store and record.get("note") != OUT_OF_MEMORY:
@@ -151,8 +142,8 @@ class Schedule:
             self._note(bench, f"{what} ran out of memory; what was finished is kept")
 
     def _watch(self, state: Snapshot | None) -> None:
-        if self._progress:
-            self._progress({**self._current, **(asdict(state) if state else {})})
+        if self.progress:
+            self.progress({**self._current, **(asdict(state) if state else {})})
 
     def _note(self, bench: Bench, text: str) -> None:
         self._study.notes.append(f"{bench.instance.name}: {text}")
@@ -174,13 +165,13 @@ class Schedule:
         notes += [
             f"{row.instance}: {row.bound}: {row.note}" for row in study.runs if row.stop_reason == "memory_limit"
         ]
-        if self._folder:
-            if self._folder.store.outdated:
+        if self.folder:
+            if self.folder.store.outdated:
                 notes.append("the package's code has changed since an earlier study here, whose runs were not used")
-            notes += [f"state/{path.name} was damaged, and was not used" for path in self._folder.store.damaged]
+            notes += [f"state/{path.name} was damaged, and was not used" for path in self.folder.store.damaged]
             notes += [
                 f"the runs of {each.name} are not kept for a later study; define it at the top level of a file"
-                for each in self._field
+                for each in self.field
                 if each.identity is None
             ]
         return notes

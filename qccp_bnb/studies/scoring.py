@@ -8,7 +8,7 @@ import numpy as np
 from bounds.backends.scaling import cost_unit
 from bounds.costs.constants import float_below
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.result import plain_number
+from qccp_bnb.model.result import FIGURES, plain_number
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow
 from qccp_bnb.studies.steps.sample import unpack
@@ -50,9 +50,8 @@ class Scorer:
         )
 
     def history_rows(self, bound: str, race: Record) -> list[HistoryRow]:
-        keys = ("seconds", "search_nodes", "objective", "lower_bound")
         return [
-            HistoryRow(instance=self._name, bound=bound, **{key: moment[key] for key in keys})
+            HistoryRow(instance=self._name, bound=bound, **{key: moment[key] for key in FIGURES})
             for moment in race["history"]
         ]
 

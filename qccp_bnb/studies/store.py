@@ -70,12 +70,8 @@ def _code_digest() -> str:
     """Of the sources of the bounds, the search and the study, which whoever studies bounds is likely to edit."""
     package = Path(__file__).parents[1]
     sha = hashlib.sha256()
-    for folder in (
-        Path(bounds.__file__).parent,
-        package / "search",
-        package / "reductions",
-        package / "studies" / "steps",
-    ):
+    ours = [package / name for name in ("search", "reductions", "studies/steps")]
+    for folder in (Path(bounds.__file__).parent, *ours):
         for path in sorted(folder.rglob("[!.]*.py")):
             sha.update(path.read_bytes())
     return sha.hexdigest()

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple, TypeVar
 
-from qccp_bnb.studies.options import Options
-from qccp_bnb.studies.results import NodeRow, RunRow, Study
+from qccp_bnb.studies.results import NodeRow, Options, RunRow, Study
 from qccp_bnb.support.text import percent
 
 Row = TypeVar("Row")

@@ -9,9 +9,11 @@ import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 from qccp_bnb.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 _KNOWN_SUFFIXES = frozenset(
     """.json .jsonl .yaml .yml .toml .xml .html .htm .md .tex .csv .tsv .xlsx .xlsm .xlsb .xls .ods .docx .parquet
@@ -22,12 +24,12 @@ _KNOWN_SUFFIXES = frozenset(
 """Names that promise a format. Any other, such as .txt or .out, promises none."""
 
 
-def format_suffix(path: str | os.PathLike[str]) -> str:
+def format_suffix(path: FilePath) -> str:
     """In lower case, and under any .gz."""
     return Path(str(path).lower().removesuffix(".gz")).suffix
 
 
-def check_suffix(path: str | os.PathLike[str], fitting: Collection[str], cure: str) -> None:
+def check_suffix(path: FilePath, fitting: Collection[str], cure: str) -> None:
     """Refuse a name that promises another format than will be written."""
     if (suffix := format_suffix(path)) in _KNOWN_SUFFIXES and suffix not in fitting:
         raise InputError(
@@ -35,7 +37,7 @@ def check_suffix(path: str | os.PathLike[str], fitting: Collection[str], cure: s
         )
 
 
-def check_writable(path: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
+def check_writable(path: FilePath, *inputs: FilePath) -> None:
     """Raise InputError now if `path` could not be written later, or would overwrite one of the `inputs`."""
     target = Path(path).resolve()
     if target.is_dir():
@@ -44,16 +46,16 @@ def check_writable(path: str | os.PathLike[str], *inputs: str | os.PathLike[str]
         raise InputError(f"{path}: writing here would overwrite another file of this command; choose another name")
     if _is_device(path):
         return
-    with _as_input_error(path):
+    with file_errors(path, "write"):
         trial = _temporary_beside(target)
         trial.touch(exist_ok=False)
         trial.unlink()
 
 
 @contextmanager
-def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomic_file(path: FilePath) -> Iterator[BinaryIO]:
     """A file that replaces `path` once the block has ended without an error."""
-    with _as_input_error(path):
+    with file_errors(path, "write"):
         if _is_device(path):
             with Path(path).open("wb") as file:
                 yield file
@@ -73,7 +75,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def packed_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO | gzip.GzipFile]:
+def packed_file(path: FilePath) -> Iterator[BinaryIO | gzip.GzipFile]:
     """An `atomic_file`, which is gzipped if its name ends in .gz."""
     is_packed = str(path).lower().endswith(".gz")
     with (
@@ -83,7 +85,7 @@ def packed_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO | gzip.GzipFi
         yield out
 
 
-def remove_leftovers(path: str | os.PathLike[str]) -> None:
+def remove_leftovers(path: FilePath) -> None:
     """Remove what a process has left that was killed while it wrote `path` with `atomic_file`."""
     target = Path(path).resolve()
     for leftover in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
@@ -96,12 +98,12 @@ def json_text(document: Any) -> str:
     return json.dumps(document, allow_nan=False) + "\n"
 
 
-def write_json(path: str | os.PathLike[str], document: Any) -> None:
+def write_json(path: FilePath, document: Any) -> None:
     with packed_file(path) as file:
         file.write(json_text(document).encode())
 
 
-def _is_device(path: str | os.PathLike[str]) -> bool:
+def _is_device(path: FilePath) -> bool:
     """Such as /dev/null or a pipe, which must be written to and never replaced."""
     return Path(path).exists() and not Path(path).is_file() and not Path(path).is_dir()
 
@@ -111,10 +113,10 @@ def _temporary_beside(target: Path) -> Path:
 
 
 @contextmanager
-def _as_input_error(path: str | os.PathLike[str]) -> Iterator[None]:
+def file_errors(path: FilePath, verb: str) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
         raise  # the reader has had enough, which is no fault of the path
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+        raise InputError(f"{path}: cannot {verb}: {error.strerror or error}") from error

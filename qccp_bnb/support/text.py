@@ -27,11 +27,12 @@ def percent(share: float | None) -> str:
 def distinct(names: Iterable[str], reserved: Container[str] = ()) -> list[str]:
     """The names, with (2), (3), ... after any that came before. No number makes one that is `reserved`."""
     found: dict[str, None] = {}
+    last: dict[str, int] = {}
     for name in names:
-        own, count = name, 1
-        while own in found or (count > 1 and own in reserved):
-            count += 1
-            own = f"{name} ({count})"
+        own = name
+        while own in found or (own != name and own in reserved):
+            last[name] = last.get(name, 1) + 1
+            own = f"{name} ({last[name]})"
         found[own] = None
     return list(found)
 

@@ -1,6 +1,5 @@
 """Checking a claim about an instance, with no trust in the search."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
@@ -17,34 +16,27 @@ from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import plain_bound, plain_number
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_time_limit, thread_count
+from qccp_bnb.support.output import FilePath
+from qccp_bnb.verification import plain_checks
 from qccp_bnb.verification.case import Case, Evidence, Finding
 from qccp_bnb.verification.certificate_check import check_certificate, check_readable
-from qccp_bnb.verification.claim import Claimed, as_claim
-from qccp_bnb.verification.plain_checks import (
-    check_consistency,
-    check_cost,
-    check_cover,
-    check_measures,
-    check_options,
-    check_something_was_shown,
-)
+from qccp_bnb.verification.claim import Claimed, as_claim, as_written
 from qccp_bnb.verification.report import Check, Verdict, Verification
 from qccp_bnb.verification.solver_checks import check_by_resolving
 from qccp_bnb.verification.value_check import check_value
-from qccp_bnb.verification.written import as_written
 
 __all__ = ["Check", "Verification", "verify"]
 
 _CHECKS: dict[str, Callable[[Case], Finding | None]] = {
-    "options": check_options,
-    "cover": check_cover,
-    "cost": check_cost,
-    "measures": check_measures,
-    "consistency": check_consistency,
+    "options": plain_checks.check_options,
+    "cover": plain_checks.check_cover,
+    "cost": plain_checks.check_cost,
+    "measures": plain_checks.check_measures,
+    "consistency": plain_checks.check_consistency,
     "certificate": check_certificate,
     "resolve": check_by_resolving,
     "value": check_value,
-    "status": check_something_was_shown,
+    "status": plain_checks.check_something_was_shown,
 }
 """In the order in which they run. A new check is a function, a line here, and its input as a field of `Case`."""
 
@@ -55,7 +47,7 @@ def verify(
     instance: Instance,
     result: Claimed | None = None,
     *,
-    certificate: str | os.PathLike[str] | None = None,
+    certificate: FilePath | None = None,
     resolve: bool = False,
     value: float | Decimal | str | None = None,
     tolerance: float | None = None,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -17,10 +16,10 @@ from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import plain_bound, plain_number
+from qccp_bnb.support.output import FilePath
 from qccp_bnb.support.text import number
-from qccp_bnb.verification.claim import Claim, Rounded
+from qccp_bnb.verification.claim import Claim, Rounded, Written
 from qccp_bnb.verification.report import Verdict
-from qccp_bnb.verification.written import Written
 
 LARGEST_STATED_TOLERANCE = Fraction(1, 10**6)
 """As a share of the objective, the most of its gap that a result's own `tolerance` explains. It proves nothing."""
@@ -74,7 +73,7 @@ class Evidence:
 class Case:
     instance: Instance
     claim: Claim | None
-    certificate: str | os.PathLike[str] | None
+    certificate: FilePath | None
     resolve: bool
     value: Written | None
     deadline: Deadline
@@ -168,9 +167,8 @@ class Case:
 
     def _terms(self, cover: Cover) -> list[float]:
         problem = self.instance.problem
-        return np.concatenate(
-            problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])
-        ).tolist()
+        legs, turns = problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])
+        return [*legs.tolist(), *turns.tolist()]
 
     def _size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""

@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bounds.costs.constants import float_above
+from bounds.deadline import ExpiredError
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.result import plain_bound
 from qccp_bnb.model.rule import Rule
+from qccp_bnb.support.output import file_errors
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
 
@@ -27,20 +29,14 @@ _CLAIMS_NOTHING = "the result has no cover, and does not say that there is none"
 _NO_COVER = Finding("confirmed", "the certificate proves that there is no cover", proves=True)
 
 
-class _StoppedError(Exception):
-    """The deadline has expired."""
-
-
 def check_readable(path: object) -> None:
     """Before any check, so that a slip in the name is never taken for a verdict."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
         raise InputError(f"certificate: expected the path of a file, not {quoted(path)}")
-    try:
+    with file_errors(path, "read"):
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path}: cannot read: it is a folder, pipe or device; name the certificate's file")
         Path(path).open("rb").close()
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
 
 
 @functools.cache
@@ -67,15 +63,13 @@ def check_certificate(case: Case) -> Finding | None:
 
     checker_kernels()
     try:
-        with Path(path).open("rb") as file:
+        with file_errors(path, "read"), Path(path).open("rb") as file:
             return _follow(case, read_certificate(file))
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     except NewerVersionError as error:
         raise InputError(f"{path}: {error}; upgrade qccp_bnb") from error
     except RejectedError as error:
         return _rejected(str(error))
-    except _StoppedError as error:
+    except ExpiredError as error:
         return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
 
 
@@ -137,9 +131,8 @@ def _of_bound(case: Case, claim: Claim, bound: Fraction) -> Finding:
         rest = "there is no cover" if case.cost is None else f"the cover is optimal: it costs {shown(case.cost)}"
         return Finding("not_decided", f"{proved}, and not that {rest}")
     if claim.lower_bound > bound:
-        return Finding(
-            "not_decided", f"{proved}, which is less than the {shown(claim.lower_bound)} that is claimed"
-        )
+        claimed = shown(claim.lower_bound)
+        return Finding("not_decided", f"{proved}, which is less than the {claimed} that is claimed")
     return Finding("confirmed", f"{proved}; optimality is not proved")
 
 
@@ -149,7 +142,7 @@ def _watch(case: Case) -> Callable[[float], None]:
     def watch(share: float) -> None:
         nonlocal next_news
         if case.deadline.expired:
-            raise _StoppedError(f"{int(100 * share)}%")
+            raise ExpiredError(f"{int(100 * share)}%")
         if case.progress and (seconds := case.deadline.elapsed) >= next_news:
             next_news = seconds + PROGRESS_SECONDS
             case.progress({"seconds": seconds, "checked": share})

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bounds.deadline import Deadline
-from qccp_bnb.model.result import Result
+from qccp_bnb.model.result import FIGURES, Result
 from qccp_bnb.verification.case import SECONDS_AFTER_REFUTING, Case, Evidence
 from qccp_bnb.verification.certificate_check import check_certificate
 from qccp_bnb.verification.claim import Claim
@@ -55,7 +55,7 @@ def _solve(case: Case, proof: Path, seconds: float | None) -> Result:
 
     def watch(now: dict[str, Any]) -> None:
         if case.progress:
-            case.progress({key: now[key] for key in ("seconds", "search_nodes", "objective", "lower_bound")})
+            case.progress({key: now[key] for key in FIGURES})
         can_repeat = seconds is None and SECONDS_AFTER_REFUTING < now["seconds"] < left / (2 + REPEAT_FACTOR)
         if case.deadline.cancelled or (can_repeat and case.is_value_outside(now["lower_bound"], now["objective"])):
             raise _StoppedError(now["seconds"])

@@ -12,8 +12,7 @@ from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_for
 from qccp_bnb.model.result import relative_gap
 from qccp_bnb.support.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
-from qccp_bnb.verification.claim import Claim
-from qccp_bnb.verification.written import as_written
+from qccp_bnb.verification.claim import Claim, as_written
 
 GAP_AGREEMENT = 1e-4
 """A gap is often written as a percentage with two decimals."""
@@ -48,9 +47,8 @@ def check_options(case: Case) -> Finding | None:
         if value and name not in (*OPTION_NAMES, *SHAPE) and value != applied.get(name)
     }
     if changed:
-        return Finding(
-            "not_decided", f"the result is for a problem changed by {quoted(changed)}, which is not applied"
-        )
+        message = f"the result is for a problem changed by {quoted(changed)}, which is not applied"
+        return Finding("not_decided", message)
     rules = [f"{words.format(applied[name])} ({flag(name)})" for name, words in _RULES.items() if name in applied]
     return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
 
@@ -78,16 +76,13 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
 
 
 def check_cover(case: Case) -> Finding | None:
-    if (
-        case.claim is None
-        or case.claim.cycles is None
-        or (case.claim.status == "infeasible" and not case.claim.cycles)
-    ):
+    claim = case.claim
+    if claim is None or claim.cycles is None or (claim.status == "infeasible" and not claim.cycles):
         return None
-    if not all(case.claim.cycles):
+    if not all(claim.cycles):
         return Finding("refuted", "the cycles are no cover: one of them is empty")
     try:
-        case.cover = case.instance.cover(case.claim.cycles)
+        case.cover = case.instance.cover(claim.cycles)
     except InputError as error:
         what = "this is no path through all nodes" if case.instance.ends else "the cycles are no cover"
         return Finding("refuted", f"{what}: {error}")
@@ -137,10 +132,8 @@ def check_consistency(case: Case) -> Finding | None:
     claim = case.claim
     if claim is None or claim == Claim(cycles=claim.cycles, options=claim.options):
         return None
-    faults = list(_contradictions(case, claim))
-    return (
-        Finding("refuted", "; ".join(faults)) if faults else Finding("confirmed", "the result agrees with itself")
-    )
+    faults = "; ".join(_contradictions(case, claim))
+    return Finding("refuted", faults) if faults else Finding("confirmed", "the result agrees with itself")
 
 
 def check_something_was_shown(case: Case) -> Finding | None:

@@ -27,16 +27,14 @@ def check_value(case: Case) -> Finding | None:
         case.counterexample = True
         return Finding("refuted", f"{value}{aside} is too high: {known.best_cover}")
     if lower == "below":
-        return Finding(
-            "refuted", f"{value}{aside} is too low: {known.best_cover if known.optimal else known.least}"
-        )
+        why = known.best_cover if known.optimal else known.least
+        return Finding("refuted", f"{value}{aside} is too low: {why}")
     if upper == "equal" and (known.optimal or lower == "equal"):
         is_beaten = case.cover is not None and known.cover is not None and case.beats_the_cover(known.cover)
         if is_beaten and case.claim and case.claim.status == "optimal":
             case.counterexample = True
-            return Finding(
-                "refuted", f"the cover is not optimal, though it costs {value}{aside}: {known.best_cover}"
-            )
+            message = f"the cover is not optimal, though it costs {value}{aside}: {known.best_cover}"
+            return Finding("refuted", message)
         found = known.best_cover if known.optimal else f"{known.best_cover}, and {known.least}"
         rounding = f"; that is {value} {precision}" if precision else ""
         return Finding("confirmed", f"{found}, by {known.by}{rounding}", proves=known.optimal and not is_beaten)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
@@ -58,9 +58,5 @@ def number_of(label: Label) -> int | None:
 
 def _numbers(labels: Iterable[Label]) -> list[int] | None:
     """None unless every label is one."""
-    numbers = []
-    for label in labels:
-        if (number := number_of(label)) is None:
-            return None
-        numbers.append(number)
-    return numbers
+    numbers = list(map(number_of, labels))
+    return None if None in numbers else cast(list[int], numbers)

@@ -129,7 +129,7 @@ def _positions(value: Any, depth: int) -> list[list[Any]]:
 def _name_key(properties: list[dict[str, Any]], source: Source, options: ReadOptions) -> str:
     """The property that holds the labels, in any letter case. `--columns label=NAME` names another."""
     keys = list(dict.fromkeys(key for each in properties for key in each))
-    if told := options.told_heading("label"):
+    if told := options.told_headings("label").get("label"):
         if told not in keys:
             raise InputError(f"--columns: no point has the property {quoted(told)}; they have {quoted(keys)}")
         source.applied |= options.given("columns")

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -82,17 +81,10 @@ def read_nodes(table: Table, roles: Sequence[str], rule: str | None) -> tuple[li
 
 def told_apart(column: Column, count: int, notes: Notes) -> Column:
     """With 'Mill (2)' for the second 'Mill' in so many of the first rows, and 'unnamed' for an empty cell."""
-    texts = [cell_text(column.texts[code]) or "unnamed" for code in column.code.tolist()]
-    taken, times, changed = set(texts), Counter[str](), []
-    for row, text in enumerate(texts[:count]):
-        times[text] += 1
-        if times[text] > 1 and text != UNCALCULATED:
-            while (other := f"{text} ({times[text]})") in taken:
-                times[text] += 1
-            texts[row] = other
-        if texts[row] != cell_text(column.texts[column.code[row]]):
-            changed.append(row)
-    if changed:
+    cells = [cell_text(column.texts[code]) for code in column.code.tolist()]
+    texts = [cell or "unnamed" for cell in cells]
+    texts[:count] = distinct(texts[:count], set(texts))
+    if changed := [row for row in range(count) if texts[row] != cells[row]]:
         notes.add(
             f"labels in {column.heading} repeat or are missing, so {len(changed):,} got another, starting with "
             f"{quoted(texts[changed[0]])} in line {column.line[changed[0]]}; give each its own"

@@ -140,11 +140,8 @@ class _Candidate:
 
     def _is_square(self, has_top: bool, has_side: bool) -> bool:
         size, body = self._width - has_side, self._body(has_top, has_side)
-        if (
-            not 1 < len(body) <= size
-            or any(len(cells) < size for cells in body[:-1])
-            or not _are_distances(body[:2])
-        ):
+        has_full_rows = all(len(cells) >= size for cells in body[:-1])
+        if not (1 < len(body) <= size and has_full_rows and _are_distances(body[:2])):
             return False
         return self._source.row_count(self._separator, self._line - (not has_top)) == size
 

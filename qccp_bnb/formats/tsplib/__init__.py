@@ -14,8 +14,7 @@ from qccp_bnb.formats.places import without_closing_point
 from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.repeats import first_repeat
-from qccp_bnb.formats.tsplib.parts import Lines, Parts, read_parts, with_points
-from qccp_bnb.formats.tsplib.weights import computed_weights, weight_matrix
+from qccp_bnb.formats.tsplib.parts import Lines, Parts, computed_weights, read_parts, weight_matrix, with_points
 from qccp_bnb.model.geometry.metrics import MATRIX_METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
 

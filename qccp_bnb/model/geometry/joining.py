@@ -6,8 +6,7 @@ from itertools import chain
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
-from qccp_bnb.model.geometry.precision import blur
-from qccp_bnb.model.geometry.spaces import Space
+from qccp_bnb.model.geometry.spaces import Space, blur
 
 _SLACK = 1e-9
 """The share by which a length may differ from one that it equals, or its blur if more: 1.1 − 0.1 is not quite 1."""

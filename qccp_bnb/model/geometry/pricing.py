@@ -9,8 +9,7 @@ import numpy as np
 
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.model.geometry.metrics import METRICS
-from qccp_bnb.model.geometry.precision import blur
-from qccp_bnb.model.geometry.spaces import FLAT, Space, turn_angles
+from qccp_bnb.model.geometry.spaces import FLAT, Space, blur, turn_angles
 from qccp_bnb.model.geometry.trigonometry import RADIANS_A_DEGREE
 
 RHO = 40.0

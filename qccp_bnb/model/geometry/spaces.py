@@ -2,6 +2,8 @@
 
 Points and directions have their coordinates along the last axis, and broadcast. A length is exactly the same both
 ways, and so is a turn, which keeps a problem reversible.
+
+Far from the origin, as in UTM, floats keep fewer of a leg's digits. Its *blur* says how well they know it.
 """
 
 import math
@@ -17,6 +19,13 @@ EARTH_RADIUS = 6_371_008.8
 """In metres: the mean radius."""
 _ANTIPODAL = 1e-12
 """In radians, about 6 micrometres. Nearer to the antipode, rounding would choose the way there."""
+
+ROUNDING = 2.0**-51
+"""How far a point may be from where it was meant to be, as a share of its largest coordinate. It is two to four
+units in the last place, which leaves room for a projection or a rotation."""
+
+MOST_BLUR = 1e-3
+"""Points that differ only in their last bits would otherwise be at any angle and any distance."""
 
 
 @dataclass(frozen=True)
@@ -151,3 +160,24 @@ def _scaled(vectors: FloatArray) -> tuple[FloatArray, np.ndarray]:
     """Divided by a power of two, which is exact, so that their products cannot underflow; and that power."""
     exponent = np.frexp(np.abs(vectors).max(axis=-1))[1]
     return np.ldexp(vectors, -exponent[..., None]), exponent
+
+
+def blur(space: Space, start: FloatArray, end: FloatArray) -> FloatArray:
+    """By what share rounding of the coordinates may have stretched these legs, and by how many radians turned."""
+    sizes = np.abs(start).max(axis=-1) + np.abs(end).max(axis=-1)
+    return _share(space, sizes, space.lengths(start, end))
+
+
+def most_blur(space: Space, points: FloatArray) -> FloatArray:
+    """For each of two or more points, no less than the blur of any leg from it to another."""
+    from scipy.spatial import KDTree
+
+    flat = space.embedded(points)
+    scale = np.ldexp(1.0, np.frexp(np.abs(flat).max())[1])
+    shortest = KDTree(flat / scale).query(flat / scale, [2])[0][:, 0] * scale
+    return _share(space, 2 * np.abs(points).max(), 0.99 * shortest)  # a chord is itself rounded
+
+
+def _share(space: Space, sizes: FloatArray, lengths: FloatArray) -> FloatArray:
+    with np.errstate(all="ignore"):
+        return np.fmin(ROUNDING * space.unit * sizes / lengths, MOST_BLUR)

@@ -4,7 +4,6 @@ docs/certificates.md describes the file.
 """
 
 import json
-import os
 import struct
 from contextlib import ExitStack, suppress
 from typing import Any, Self, TypeAlias
@@ -12,7 +11,7 @@ from typing import Any, Self, TypeAlias
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.support.output import atomic_file
+from qccp_bnb.support.output import FilePath, atomic_file
 
 FIRST_LINE = b"qccp-certificate 3\n"
 LEAF_BITS = 40
@@ -31,7 +30,7 @@ class CertificateWriter:
     A full disk does not end the search: the certificate is given up, and `failure` says so.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: FilePath) -> None:
         self.failure: str | None = None
         self._path = path
         self._files = ExitStack()

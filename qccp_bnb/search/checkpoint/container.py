@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.output import atomic_file
+from qccp_bnb.support.output import FilePath, atomic_file, file_errors
 
 VERSION = 3
 TYPES = ("|u1", "|b1", "<i4", "<i8", "<f4", "<f8")
@@ -25,7 +25,7 @@ _LENGTH = struct.Struct("<Q")
 _CHECKSUM_BYTES = 32
 
 
-def write_container(path: str | os.PathLike[str], header: dict[str, Any], blocks: Mapping[str, Rows]) -> None:
+def write_container(path: FilePath, header: dict[str, Any], blocks: Mapping[str, Rows]) -> None:
     """Row by row, so that a checkpoint of a full queue takes no memory to speak of."""
     types = {name: rows[0].dtype.newbyteorder("<").str if len(rows) else TYPES[0] for name, rows in blocks.items()}
     listed = [[name, types[name], len(rows)] for name, rows in blocks.items()]
@@ -44,9 +44,9 @@ def write_container(path: str | os.PathLike[str], header: dict[str, Any], blocks
         file.write(digest.digest())
 
 
-def read_container(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, list[NDArray[Any]]]]:
+def read_container(path: FilePath) -> tuple[dict[str, Any], dict[str, list[NDArray[Any]]]]:
     """Raises InputError for a damaged or foreign file, and ValueError or the like for one that is made wrongly."""
-    try:
+    with file_errors(path, "read"):
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path}: a checkpoint is a plain file, and this is not")
         with Path(path).open("rb") as file:
@@ -56,8 +56,6 @@ def read_container(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[s
             if file.tell() != end:
                 raise ValueError("its blocks do not fill it")
             return header, blocks
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
 
 
 def pieces(file: BinaryIO, length: int) -> Iterator[bytes]:
@@ -67,7 +65,7 @@ def pieces(file: BinaryIO, length: int) -> Iterator[bytes]:
         yield piece
 
 
-def _check(file: BinaryIO, path: str | os.PathLike[str]) -> int:
+def _check(file: BinaryIO, path: FilePath) -> int:
     """Returns where the checksum starts, and leaves the file after its first line."""
     line = file.readline(64)
     if not (match := _FIRST_LINE.fullmatch(line)):

@@ -10,19 +10,17 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.search.certificate.writer import FIRST_LINE, CertificateWriter
 from qccp_bnb.search.checkpoint.container import pieces
 from qccp_bnb.search.checkpoint.states import Checkpoint, refusing
-from qccp_bnb.support.output import atomic_file
+from qccp_bnb.support.output import FilePath, atomic_file
 
 
-def journal_path(checkpoint: str | os.PathLike[str]) -> Path:
+def journal_path(checkpoint: FilePath) -> Path:
     return Path(f"{os.fspath(checkpoint)}.proof")
 
 
 class JournalledCertificate(CertificateWriter):
     """The journal only grows, so the stretch that the last checkpoint names survives a kill at any moment."""
 
-    def __init__(
-        self, path: str | os.PathLike[str], checkpoint: str | os.PathLike[str], saved: Checkpoint | None
-    ) -> None:
+    def __init__(self, path: FilePath, checkpoint: FilePath, saved: Checkpoint | None) -> None:
         super().__init__(path)
         self._journal = journal_path(checkpoint)
         self._saved = saved

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.instance import Instance
@@ -15,9 +14,7 @@ from qccp_bnb.search.checkpoint.journal import JournalledCertificate, journal_pa
 from qccp_bnb.search.checkpoint.states import Checkpoint, State, identity, read_checkpoint, write_checkpoint
 from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.monitoring.monitor import Monitor
-from qccp_bnb.support.output import check_writable, remove_leftovers
-
-FilePath: TypeAlias = str | os.PathLike[str]
+from qccp_bnb.support.output import FilePath, check_writable, remove_leftovers
 
 INTERVAL_SECONDS = 60.0
 """The default. No work is handed out while the file is written."""
@@ -97,11 +94,8 @@ class Saver:
 
     def save(self, now: Snapshot) -> None:
         started = time.perf_counter()
-        past = {
-            "seconds": now.seconds,
-            "search_nodes": now.search_nodes,
-            "history": self.monitor.history.finish(now),
-        }
+        history = self.monitor.history.finish(now)
+        past = {"seconds": now.seconds, "search_nodes": now.search_nodes, "history": history}
         try:
             mark = self.certificate.mark() if isinstance(self.certificate, JournalledCertificate) else None
             write_checkpoint(self.plan.path, {**self._identity, **past, "certificate": mark}, self.state())

@@ -1,7 +1,6 @@
 """A checkpoint as nested states, one for each solver. Every later release has to read these."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,9 +16,10 @@ from qccp_bnb.instances.former import former_fault
 from qccp_bnb.instances.restrictions import RESTRICTIONS
 from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.result import FIGURES
 from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
-from qccp_bnb.search.monitoring.history import FIGURES
 from qccp_bnb.search.monitoring.monitor import Past
+from qccp_bnb.support.output import FilePath
 
 
 @dataclass
@@ -32,7 +32,7 @@ class State:
     blocks: dict[str, Rows] = field(default_factory=dict)
     inner: dict[str, "State"] = field(default_factory=dict)
     """Of the solvers that a reduction owns, by name."""
-    path: str | os.PathLike[str] = ""
+    path: FilePath = ""
     """Of the file that it was read from."""
 
 
@@ -40,7 +40,7 @@ class State:
 class Checkpoint:
     """A file that has been read, whose checksum is right, and that belongs to the instance."""
 
-    path: str | os.PathLike[str]
+    path: FilePath
     header: dict[str, Any]
     state: State
 
@@ -54,7 +54,7 @@ class Checkpoint:
             return Past(as_number(self.header["seconds"]), int(as_number(self.header["search_nodes"])), history)
 
 
-def write_checkpoint(path: str | os.PathLike[str], header: dict[str, Any], state: State) -> None:
+def write_checkpoint(path: FilePath, header: dict[str, Any], state: State) -> None:
     blocks: dict[str, Rows] = {}
 
     def listed(state: State, prefix: str) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def write_checkpoint(path: str | os.PathLike[str], header: dict[str, Any], state
     write_container(path, header | listed(state, ""), blocks)
 
 
-def read_checkpoint(path: str | os.PathLike[str], instance: Instance) -> Checkpoint:
+def read_checkpoint(path: FilePath, instance: Instance) -> Checkpoint:
     with refusing(path, passing=InputError):
         header, blocks = read_container(path)
         header = header if "kind" in header else _migrated(header)
@@ -92,9 +92,7 @@ def identity(instance: Instance) -> dict[str, Any]:
     return {"instance": fingerprint(instance), "tour": tour, "name": instance.name, "options": instance.options}
 
 
-def _nested(
-    entries: dict[str, Any], blocks: dict[str, dict[str, Rows]], prefix: str, path: str | os.PathLike[str]
-) -> State:
+def _nested(entries: dict[str, Any], blocks: dict[str, dict[str, Rows]], prefix: str, path: FilePath) -> State:
     inner = {
         name: _nested(each, blocks, f"{prefix}{name}/", path) for name, each in entries.get("states", {}).items()
     }
@@ -114,7 +112,7 @@ def _migrated(header: dict[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def refusing(path: str | os.PathLike[str], passing: type[Exception] | tuple[()] = ()) -> Iterator[None]:
+def refusing(path: FilePath, passing: type[Exception] | tuple[()] = ()) -> Iterator[None]:
     """For a file whose checksum is right, but whose contents are not what the format says."""
     try:
         yield

@@ -115,9 +115,8 @@ class Connection:
         packed, addresses = _packed(function, *arguments), list(workers)
 
         async def tell() -> None:
-            with suppress(
-                Exception
-            ):  # broadcasts only save time, and a lost scheduler shows in the list of workers
+            # Broadcasts only save time, and a lost scheduler shows in the list of workers.
+            with suppress(Exception):
                 async with asyncio.timeout(BROADCAST_SECONDS):
                     await self._client.run(pickle.loads, packed, workers=addresses, on_error="ignore")
 

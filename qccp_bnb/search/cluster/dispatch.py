@@ -47,21 +47,17 @@ class _Copy(NamedTuple):
     sent_at: float
 
 
+@dataclass
 class Dispatch:
     """A task with no answer either waits to be sent or has one awaited copy. It may have late copies besides."""
 
-    def __init__(
-        self,
-        connection: Connection,
-        registry: WorkerRegistry,
-        sizing: Sizing,
-        on_end: Callable[[Future[Any]], None],
-    ) -> None:
-        self.trouble: str | None = None
-        self._connection = connection
-        self._registry = registry
-        self._sizing = sizing
-        self._on_end = on_end
+    connection: Connection
+    registry: WorkerRegistry
+    sizing: Sizing
+    on_end: Callable[[Future[Any]], None]
+    trouble: str | None = None
+
+    def __post_init__(self) -> None:
         self._waiting: deque[_Batch] = deque()
         self._awaited: dict[Future[Any], _Copy] = {}
         self._late: dict[Future[Any], _Copy] = {}
@@ -84,22 +80,22 @@ class Dispatch:
         """They are of one tree."""
         tree = jobs[0].expanders
         assert tree
-        self._registry.add(tree)
+        self.registry.add(tree)
         self._waiting.append(_Batch(tree, jobs))
 
     def send(self, places: int) -> None:
         for batch in list(self._waiting):
-            workers, now = self._registry.ready_for(batch.tree), time.perf_counter()
-            if not workers or len(self._awaited) >= places or self._connection.is_lost:
+            workers, now = self.registry.ready_for(batch.tree), time.perf_counter()
+            if not workers or len(self._awaited) >= places or self.connection.is_lost:
                 continue
             self._waiting.remove(batch)
             if with_table := now >= self._table_due:
                 self._table_due = now + TABLE_SECONDS
-            arguments = self._registry.token, batch.tree.key, [job.task for job in batch.jobs], with_table
-            key, future = self._connection.submit(workers, remote.run, *arguments)
+            arguments = self.registry.token, batch.tree.key, [job.task for job in batch.jobs], with_table
+            key, future = self.connection.submit(workers, remote.run, *arguments)
             batch.copies.append(future)
             self._awaited[future] = _Copy(batch, key, workers, now)
-            future.add_done_callback(self._on_end)
+            future.add_done_callback(self.on_end)
 
     def receive(self, future: Future[Any]) -> tuple[list[Job], bytes] | None:
         """The jobs and what `remote.run` made of them, if this copy is the first to answer."""
@@ -112,10 +108,10 @@ class Dispatch:
             self._lose(future, error.allowed_failures + 1 if isinstance(error, KilledWorker) else 1)
             return None
         if isinstance(answer, str):
-            self._registry.doubt(answer)
+            self.registry.doubt(answer)
             self._lose(future)
             return None
-        self._sizing.learn_round_trip(time.perf_counter() - copy.sent_at)
+        self.sizing.learn_round_trip(time.perf_counter() - copy.sent_at)
         self._withdraw(copy.batch.copies)
         if copy.batch in self._waiting:
             self._waiting.remove(copy.batch)
@@ -123,7 +119,7 @@ class Dispatch:
 
     def review(self) -> None:
         """Queue again each task that is overdue, or that only paused or departed workers could answer."""
-        worker_list, now = self._connection.worker_list, time.perf_counter()
+        worker_list, now = self.connection.worker_list, time.perf_counter()
         for future, copy in [*self._awaited.items(), *self._late.items()]:
             if future.done():
                 continue
@@ -134,11 +130,11 @@ class Dispatch:
                 continue
             elif worker_list.running.keys().isdisjoint([holder] if holder else copy.workers):
                 self._send_again(future)
-            elif now - copy.sent_at > self._sizing.allowance * 2**copy.batch.delays:
+            elif now - copy.sent_at > self.sizing.allowance * 2**copy.batch.delays:
                 copy.batch.delays += 1
                 self._send_again(future)
                 if holder:
-                    self._registry.doubt(holder)
+                    self.registry.doubt(holder)
 
     def give_up(self, *, sent_too: bool) -> None:
         self._waiting.clear()

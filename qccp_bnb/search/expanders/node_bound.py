@@ -19,7 +19,6 @@ from qccp_bnb.search.expanders import pseudo_costs
 from qccp_bnb.search.expanders.connectivity import subtour_arcs
 from qccp_bnb.search.expanders.invalid_bounds import false_claim
 from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
-from qccp_bnb.search.expanders.plunge import plunge
 from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.repair import patched, round_to_cover
@@ -60,45 +59,50 @@ def checked_evaluation(answer: object, arcs: int, links: int) -> Evaluation:
     return replace(evaluation, value=float(evaluation.value), iterations=int(evaluation.iterations))
 
 
+@dataclass
 class NodeExpander:
     """The `Expander` of `--bound lbb1`, `skew`, `gl`, and of a user's own bound."""
 
-    def __init__(
-        self,
-        objective: Objective,
-        links: Links,
-        table: FloatArray,
-        evaluate: Callable[[Node], float | Evaluation],
-        rules: NodeRules,
-        *,
-        certify: bool,
-    ) -> None:
-        self._objective = objective
-        self._problem = objective.reduced
-        self._links = links
-        self._pseudo_costs = table
-        self._evaluate = evaluate
-        self._rules = rules
-        self._certify = certify
+    objective: Objective
+    links: Links
+    table: FloatArray
+    evaluate: Callable[[Node], float | Evaluation]
+    rules: NodeRules
+    certify: bool
+
+    def __post_init__(self) -> None:
+        self._problem = self.objective.reduced
         self._reduced = np.empty(self._problem.transition_count)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
-        return plunge(self._expand_node, subproblem, incumbent, budget, ProofLog(self._certify))
+        """Follow the `used` branches down until one is closed or the budget is spent."""
+        expansion, log = Expansion(incumbent), ProofLog(self.certify)
+        while children := self._expand_node(subproblem, expansion, budget, log):
+            subproblem, *siblings = children
+            expansion.open[:0] = siblings
+            spent = expansion.work >= budget.work or expansion.nodes >= budget.nodes or budget.deadline.expired
+            if spent or subproblem.depth <= 1:  # heuristics come straight after the root
+                expansion.open.insert(0, subproblem)
+                break
+        log.leave_open(len(expansion.open))
+        expansion.proof = log.section()
+        return expansion
 
     def _expand_node(
         self, subproblem: Subproblem, expansion: Expansion, budget: Budget, log: ProofLog
     ) -> list[Subproblem]:
+        """Returns the node's `used` and `unused` branches, or nothing if it is closed."""
         problem, is_root = self._problem, subproblem.depth == 0
         live = subproblem.live(problem.transition_count)
         expansion.nodes += 1
         expansion.work += NODE_WORK
         bound, evaluation = math.inf, Evaluation()
         # The root is bounded as it stands and to the end, so that its bound is exactly the paper's.
-        if is_root or propagate(self._links, live):
+        if is_root or propagate(self.links, live):
             node = Node(problem, live.copy(), math.inf if is_root else expansion.incumbent.cutoff, budget.deadline)
             evaluation = self._evaluation(node, subproblem.depth)
             expansion.work += ITERATION_WORK_A_TRANSITION * evaluation.iterations * len(live)
-            if evaluation.ray is not None and proves_empty(self._links, live, evaluation.ray):
+            if evaluation.ray is not None and proves_empty(self.links, live, evaluation.ray):
                 self._learn(subproblem, math.inf, expansion.incumbent)
                 log.ray(evaluation.ray)
                 return []
@@ -107,20 +111,19 @@ class NodeExpander:
             expansion.root_bound, expansion.multipliers = bound, evaluation.multipliers
         self._learn(subproblem, bound, expansion.incumbent)
 
-        values = evaluation.arc_values if self._rules.follow_arc_values else None
+        values = evaluation.arc_values if self.rules.follow_arc_values else None
         if bound <= expansion.incumbent.cutoff and values is not None:
             self._round(live, values, expansion, budget.deadline)
         self._check(evaluation, live, expansion.incumbent)
         if bound <= expansion.incumbent.cutoff:
-            bound = max(
-                bound, subproblem.bound, self._fix_by_reduced_cost(evaluation, live, expansion.incumbent.cutoff)
-            )
+            narrowed = self._fix_by_reduced_cost(evaluation, live, expansion.incumbent.cutoff)
+            bound = max(bound, subproblem.bound, narrowed)
         if bound > expansion.incumbent.cutoff:
             log.close()
         elif not (contested := contested_arcs(problem, live)).any():
-            close_leaf(self._objective, self._links, live, expansion, log)
+            close_leaf(self.objective, self.links, live, expansion, log)
             self._check(evaluation, live, expansion.incumbent)
-        elif not close_if_disconnected(self._objective, self._links, live, log):
+        elif not close_if_disconnected(self.objective, self.links, live, log):
             if problem.is_tour and values is not None:
                 contested = subtour_arcs(problem, values, contested)
             parent = Subproblem(bound, subproblem.packed_live, subproblem.depth)
@@ -128,39 +131,39 @@ class NodeExpander:
         return []
 
     def _evaluation(self, node: Node, depth: int) -> Evaluation:
-        if self._rules.observe:
-            self._rules.observe(depth, node)
-        return checked_evaluation(self._evaluate(node), self._problem.arc_count, len(self._links.arc))
+        if self.rules.observe:
+            self.rules.observe(depth, node)
+        return checked_evaluation(self.evaluate(node), self._problem.arc_count, len(self.links.arc))
 
     def _check(self, evaluation: Evaluation, live: BoolArray, incumbent: Incumbent) -> None:
-        if self._rules.on_invalid and (claim := false_claim(self._objective, incumbent, live, evaluation)):
-            self._rules.on_invalid(claim)
+        if self.rules.on_invalid and (claim := false_claim(self.objective, incumbent, live, evaluation)):
+            self.rules.on_invalid(claim)
 
     def _bound(self, evaluation: Evaluation, live: BoolArray, log: ProofLog) -> float:
         if evaluation.multipliers is None:
             return evaluation.value
         log.set_multipliers(evaluation.multipliers)
-        return max(evaluation.value, lagrangian(self._links, live, evaluation.multipliers, self._reduced))
+        return max(evaluation.value, lagrangian(self.links, live, evaluation.multipliers, self._reduced))
 
     def _fix_by_reduced_cost(self, evaluation: Evaluation, live: BoolArray, cutoff: float) -> float:
         """Narrow `live`, and return a bound on what is left."""
         problem, reduced = self._problem, evaluation.arc_reduced_cost
-        if self._rules.fix_by_reduced_cost and reduced is not None:
+        if self.rules.fix_by_reduced_cost and reduced is not None:
             hopeless = reduced > (cutoff - evaluation.value) * (1 + ROUNDING)
             live &= ~(hopeless[problem.transition_first] | hopeless[problem.transition_second])
-        if self._rules.fix_by_reduced_cost and evaluation.multipliers is not None:
-            return tighten(self._links, live, evaluation.multipliers, cutoff, self._reduced)
-        return -math.inf if propagate(self._links, live) else math.inf
+        if self.rules.fix_by_reduced_cost and evaluation.multipliers is not None:
+            return tighten(self.links, live, evaluation.multipliers, cutoff, self._reduced)
+        return -math.inf if propagate(self.links, live) else math.inf
 
     def _round(self, live: BoolArray, values: FloatArray, expansion: Expansion, deadline: Deadline) -> None:
         cover = round_to_cover(self._problem, np.where(self._problem.usable_arcs(live), 1 - values, np.inf))
         if cover is not None and (cover := patched(self._problem, cover, deadline)) is not None:
-            expansion.incumbent = self._objective.offer(expansion.incumbent, cover)
+            expansion.incumbent = self.objective.offer(expansion.incumbent, cover)
 
     def _learn(self, subproblem: Subproblem, bound: float, incumbent: Incumbent) -> None:
         if fixing := subproblem.fixing:
             gain = min(bound, incumbent.cutoff) - subproblem.bound
-            pseudo_costs.learn(self._pseudo_costs, fixing.link, int(fixing.used), gain, fixing.distance)
+            pseudo_costs.learn(self.table, fixing.link, int(fixing.used), gain, fixing.distance)
 
     def _branch(
         self, parent: Subproblem, live: BoolArray, candidates: np.ndarray, values: FloatArray | None, log: ProofLog
@@ -173,12 +176,11 @@ class NodeExpander:
             share = np.clip(values[candidates], 0, 1)
             if ((share < ARC_VALUE_TOLERANCE) | (share > 1 - ARC_VALUE_TOLERANCE)).all():
                 share = np.where(share > 0.5, 0.5, ARC_VALUE_TOLERANCE)  # an assignment: split on one of its arcs
-        best = int(np.argmax(pseudo_costs.score(self._pseudo_costs, candidates, share)))
+        best = int(np.argmax(pseudo_costs.score(self.table, candidates, share)))
         arc, value = int(candidates[best]), float(share[best])
         log.branch_on_arc(arc)
+        bound, depth = parent.bound, parent.depth + 1
         return [
-            Subproblem(
-                parent.bound, np.packbits(fix(problem, live, arc)), parent.depth + 1, Fixing(arc, used, moved)
-            )
+            Subproblem(bound, np.packbits(fix(problem, live, arc)), depth, Fixing(arc, used, moved))
             for fix, used, moved in ((with_arc, True, 1 - value), (without_arc, False, value))
         ]

@@ -50,9 +50,8 @@ def annealing(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     heat = 1.0
     while table:
         run = _Run(view, table, rng)
-        cooling = Cooling(
-            work, heat * (MILD if view.root and rng.random() < MILD_SHARE else HOTTEST), heat * COLDEST
-        )
+        hottest = MILD if view.root and rng.random() < MILD_SHARE else HOTTEST
+        cooling = Cooling(work, heat * hottest, heat * COLDEST)
         step_work = min(work // STAGES + 1, STEP_WORK)
         while cooling.progress < 1:
             left = view.deadline.remaining
@@ -63,9 +62,8 @@ def annealing(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
             yield Step(step_work + 30_000, run.best if is_news else None, ends_try=False)
         yield Step(1, run.best)
         work = int(min(work * GROWTH, max(LONGEST_RUN * view.allowance, STEP_WORK)))
-        heat *= (
-            2.0 if run.uphill < FEWEST_UPHILL * run.steps else 0.6 if run.uphill > MOST_UPHILL * run.steps else 1.0
-        )
+        is_cold, is_hot = run.uphill < FEWEST_UPHILL * run.steps, run.uphill > MOST_UPHILL * run.steps
+        heat *= 2.0 if is_cold else 0.6 if is_hot else 1.0
         heat = min(max(heat, 1 / MOST_HEAT), MOST_HEAT)
 
 

@@ -104,9 +104,8 @@ class Scheduler:
         is_early = share == PROVING_SHARE and view.work < min(EARLY * (view.work_left or 0.0), LONGEST_GRACE)
         for heuristic in self._running:
             if not heuristic.is_waiting:
-                heuristic.credit += (
-                    share * work / heuristic.copies / (1 if is_early else (1 + heuristic.misses) ** 2)
-                )
+                handicap = 1 if is_early else (1 + heuristic.misses) ** 2
+                heuristic.credit += share * work / heuristic.copies / handicap
         self._wake()
 
     def misses(self) -> dict[str, float]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bounds.links import single_cover
-from bounds.problem import BoolArray, FloatArray
+from bounds.problem import BoolArray, Cover, FloatArray
 from qccp_bnb.search.expanders.propagation import propagate, with_link, without_link
 from qccp_bnb.search.heuristics.interface import SearchView, Step, offers, wait_for_root
 from qccp_bnb.search.subproblem import Subproblem
@@ -33,6 +33,10 @@ ROUNDS = 6
 """Of subtour cuts, in one try."""
 
 
+_Vertex = tuple[float, FloatArray]
+"""The LP's value, and each transition's share."""
+
+
 def simplex(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     root = yield from wait_for_root(view)
     problem, links = view.problem, root.links
@@ -45,9 +49,8 @@ def simplex(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     relaxation, everything = VertexRelaxation(links, root.multipliers), np.ones(len(links.cost), np.bool_)
     core = root.reduced_cost <= CORE * (np.diff(costs).min() if len(costs) > 1 else 1.0)
     if propagate(links, core):
-        value, share = relaxation.solve(core, view.deadline)
-        chosen = yield from _dive(view, relaxation, core, value, share, rng)
-        yield from offers(view, None if chosen is None else single_cover(problem, links, chosen), relaxation.work)
+        cover = yield from _dive(view, relaxation, core, relaxation.solve(core, view.deadline), rng)
+        yield from offers(view, cover, relaxation.work)
     value, share = yield from _bound(view, relaxation)
     seeks_cuts = problem.is_tour and view.takes_cuts
     while value < np.inf:
@@ -55,14 +58,14 @@ def simplex(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
             if value == np.inf or not relaxation.add_cuts(share):
                 break
             value, share = yield from _bound(view, relaxation)
-        chosen = yield from _dive(view, relaxation, everything, value, share, rng)
-        yield from offers(view, None if chosen is None else single_cover(problem, links, chosen), 1)
+        cover = yield from _dive(view, relaxation, everything, (value, share), rng)
+        yield from offers(view, cover, 1)
         if not seeks_cuts:
             relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
         value, share = yield from _solve(view, relaxation, everything)
 
 
-def _bound(view: SearchView, relaxation: "VertexRelaxation") -> Generator[Step, None, tuple[float, FloatArray]]:
+def _bound(view: SearchView, relaxation: "VertexRelaxation") -> Generator[Step, None, _Vertex]:
     everything, before = np.ones(len(relaxation.links.cost), np.bool_), relaxation.work
     value, share = relaxation.solve(everything, view.deadline)
     bound, multipliers, cuts = relaxation.duals()
@@ -72,21 +75,16 @@ def _bound(view: SearchView, relaxation: "VertexRelaxation") -> Generator[Step, 
 
 
 def _dive(
-    view: SearchView,
-    relaxation: "VertexRelaxation",
-    live: BoolArray,
-    value: float,
-    share: FloatArray,
-    rng: np.random.Generator,
-) -> Generator[Step, None, BoolArray | None]:
+    view: SearchView, relaxation: "VertexRelaxation", live: BoolArray, vertex: _Vertex, rng: np.random.Generator
+) -> Generator[Step, None, Cover | None]:
     """Fix a fractional link the cheaper way, and solve again, until the vertex is a cover."""
-    links = relaxation.links
+    links, (value, share) = relaxation.links, vertex
     while value < np.inf:
         used = np.bincount(links.first, share, len(links.arc)) + np.bincount(links.second, share, len(links.arc))
         fractional = np.flatnonzero((used > WHOLE) & (used < 2 - WHOLE))
         if not len(fractional):
             chosen = share > 0.5
-            return chosen if propagate(links, chosen) else None
+            return single_cover(view.problem, links, chosen) if propagate(links, chosen) else None
         link = fractional[np.argmax(used[fractional] + 0.1 * rng.random(len(fractional)))]
         branches = []
         for fix in (with_link, without_link):
@@ -98,9 +96,7 @@ def _dive(
     return None
 
 
-def _solve(
-    view: SearchView, relaxation: "VertexRelaxation", live: BoolArray
-) -> Generator[Step, None, tuple[float, FloatArray]]:
+def _solve(view: SearchView, relaxation: "VertexRelaxation", live: BoolArray) -> Generator[Step, None, _Vertex]:
     before = relaxation.work
     value, share = relaxation.solve(live, view.deadline)
     yield Step(relaxation.work - before, ends_try=False)

@@ -106,10 +106,8 @@ class WorkingCover:
         now = np.searchsorted(window.transitions, self._chosen[window.nodes])
         if shake:
             noise = self._rng.uniform(0, NOISE / 2 * resolution, len(links.arc))
-            links, resolution = (
-                links._replace(cost=links.cost + noise[links.first] + noise[links.second]),
-                (NOISE * resolution),
-            )
+            links = links._replace(cost=links.cost + noise[links.first] + noise[links.second])
+            resolution *= NOISE
         columns = np.append(window.link_numbers, -1)
         table = np.ascontiguousarray(self._pseudo_costs[:, :, columns])
         cutoff = float(links.cost[now].sum()) + allowance

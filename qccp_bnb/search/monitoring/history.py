@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+from qccp_bnb.model.result import FIGURES
 from qccp_bnb.search.monitoring.limits import Snapshot
 
 SPACING = 1.05
@@ -11,7 +12,6 @@ SPACING = 1.05
 
 PROGRESS_SECONDS = 0.1
 
-FIGURES = ("seconds", "search_nodes", "objective", "lower_bound")
 KEYS = (*FIGURES, "found_by")
 
 Entries: TypeAlias = list[dict[str, Any]]
@@ -26,12 +26,8 @@ class History:
 
     def watch(self, state: Snapshot) -> None:
         last = self._states[-1] if self._states else None
-        better_cover = last is None or state.objective != last.objective
-        if (
-            last is None
-            or better_cover
-            or (state.lower_bound != last.lower_bound and state.seconds >= SPACING * last.seconds)
-        ):
+        has_risen = last and state.lower_bound != last.lower_bound and state.seconds >= SPACING * last.seconds
+        if last is None or state.objective != last.objective or has_risen:
             self._states.append(state)
         if self._progress and state.seconds - self._shown >= PROGRESS_SECONDS:
             self._shown = state.seconds

@@ -18,6 +18,7 @@ for the allocator's waste. At the second the search stops."""
 
 LOOK_SECONDS = 0.05
 
+QUEUE_FULL = "the queue filled up, so the search went on depth-first; --memory-limit sets its room"
 OUT_OF_MEMORY = "the search ran out of memory"
 
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?([kmgt])(i?)b?", re.IGNORECASE | re.ASCII)
@@ -68,11 +69,7 @@ class MemoryBudget:
     def complaint(self, reason: StopReason) -> str | None:
         """For the result's note."""
         if reason != "memory_limit":
-            return (
-                "the queue filled up, so the search went on depth-first; --memory-limit sets its room"
-                if self._was_full
-                else None
-            )
+            return QUEUE_FULL if self._was_full else None
         if self.limit is None or not self.is_exceeded:
             return OUT_OF_MEMORY
         return f"the process holds {self._peak / 1e6:,.0f} MB, and the memory limit is {self.limit / 1e6:,.0f} MB"

@@ -18,8 +18,10 @@ from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.contenders import Contender
-from qccp_bnb.studies.options import Options
+from qccp_bnb.studies.results import Options
 from qccp_bnb.studies.store import Record
+
+Watch = Callable[[Snapshot], None]
 
 VALUE_ONLY = NodeRules(fix_by_reduced_cost=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
@@ -35,7 +37,7 @@ class Bench:
     instance: Instance
     options: Options
     interrupt: Deadline
-    watch: Callable[[Snapshot], None] | None = None
+    watch: Watch | None = None
 
     def deadline(self) -> Deadline:
         """The time limit of one step, from now."""
@@ -45,11 +47,10 @@ class Bench:
 def reference(bench: Bench) -> Record:
     """The default search's best cover, and the cover that it has after its root."""
     load_default_search()
-    best = default_search(bench.instance, bench.options.seed, bench.deadline(), watch=bench.watch)
-    rounded = default_search(bench.instance, bench.options.seed, bench.deadline(), nodes=1)
+    best = default_search(bench.instance, bench.options.seed, Limits(bench.deadline()), bench.watch)
+    rounded = default_search(bench.instance, bench.options.seed, Limits(bench.deadline(), nodes=1))
     covers = {"best": found_cover(bench.instance, best), "rounded": found_cover(bench.instance, rounded)}
-    arcs = {name: None if cover is None else cover.tolist() for name, cover in covers.items()}
-    return {**_outcome(best), "covers": arcs}
+    return {**_outcome(best), "covers": covers}
 
 
 def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
@@ -85,19 +86,13 @@ def load_default_search() -> None:
     warm_up("skew")
 
 
-def default_search(
-    instance: Instance,
-    seed: int,
-    deadline: Deadline,
-    nodes: int | None = None,
-    watch: Callable[[Snapshot], None] | None = None,
-) -> Result:
+def default_search(instance: Instance, seed: int, limits: Limits, watch: Watch | None = None) -> Result:
     """As `solve` on one thread."""
-    return run_search(instance, Settings(seed=seed, forecast=True), Limits(deadline, nodes), progress=watch)
+    return run_search(instance, Settings(seed=seed, forecast=True), limits, progress=watch)
 
 
-def found_cover(instance: Instance, result: Result) -> Cover | None:
-    return None if result.cycles is None else instance.cover(result.cycles)
+def found_cover(instance: Instance, result: Result) -> list[int] | None:
+    return None if result.cycles is None else instance.cover(result.cycles).tolist()
 
 
 def _outcome(result: Result) -> Record:

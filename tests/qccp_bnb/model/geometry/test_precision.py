@@ -7,8 +7,7 @@ import pytest
 
 from qccp_bnb import from_points, solve, verify
 from qccp_bnb.instances import pricing
-from qccp_bnb.model.geometry.precision import blur, most_blur
-from qccp_bnb.model.geometry.spaces import FLAT, SPHERE
+from qccp_bnb.model.geometry.spaces import FLAT, SPHERE, blur, most_blur
 from tests.qccp_bnb.formats.samples import costs
 
 UTM = (712345.67, 9123456.78)

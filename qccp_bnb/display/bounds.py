@@ -1,17 +1,22 @@
-"""The table of bounds."""
+"""The progress of `bound`, and its table."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from rich.table import Table
 from rich.text import Text
 
 from bounds.methods import METHODS
-from qccp_bnb.display.console import console
+from qccp_bnb.display.console import ProgressDisplay, console
 from qccp_bnb.support.text import number, printable
 
 DIGITS = 10
 """Shown of a bound. The margin for rounding errors lies beyond them, so that 103 does not read 102.9999…."""
+
+BEAT_SECONDS = 0.5
+"""How often the figures are offered to the display, which makes a redirected line of them only now and then."""
 
 
 def print_bound_table(name: str, entries: Mapping[str, Mapping[str, Any]]) -> None:
@@ -48,3 +53,31 @@ def _ending(entry: Mapping[str, Any]) -> Text:
     if "refused" in entry:
         return Text("too large", "yellow")
     return Text("converged") if entry["converged"] else Text("cut short", "yellow")
+
+
+@contextmanager
+def bound_progress(*, quiet: bool) -> Iterator[Callable[[str, float | None], None]]:
+    """Gives a function of the method that is running and its best bound so far, which is None as it begins.
+
+    One LP can take minutes with no news, so a thread repeats the figures meanwhile.
+    """
+    ended, lock, figures = threading.Event(), threading.Lock(), dict[str, str]()
+
+    def show(method: str, bound: float | None) -> None:
+        with lock:
+            figures.update(method=method, bound="none yet" if bound is None else bound_text(bound))
+            display.show(dict(figures), news=bound is None)
+
+    def beat() -> None:
+        while not ended.wait(BEAT_SECONDS):
+            with lock:
+                display.show(dict(figures))
+
+    with ProgressDisplay(quiet=quiet) as display:
+        thread = threading.Thread(target=beat, daemon=True)
+        thread.start()
+        try:
+            yield show
+        finally:
+            ended.set()
+            thread.join()

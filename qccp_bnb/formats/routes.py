@@ -1,22 +1,84 @@
-"""A route for a map: as GeoJSON (RFC 7946), and as GPX 1.1."""
+"""A route for other programs: as a TSPLIB tour, a table, GeoJSON (RFC 7946) or GPX 1.1."""
 
+import csv
+import io
 import json
 import math
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.formats.tables.names import stop_names
+from qccp_bnb.errors import InputError
+from qccp_bnb.formats.tables.names import guarded, stop_names
+from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
+from qccp_bnb.formats.tsplib.writing import BY_PLACE, numbers, own_numbers
 from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.itinerary import Route, Visit, totals
+from qccp_bnb.model.options import plain
+from qccp_bnb.support.output import FilePath
 from qccp_bnb.support.text import one_line
 
 _LONGEST_PIECE = 200_000.0
 _MOST_STRAY = 100.0
 """In metres. A line is halved until it is no longer than the first, and its middle is so near the great circle."""
+
+
+def route_text(route: Route, path: FilePath) -> str:
+    """In the format that `path` names."""
+    return _WRITERS[_suffix(path)](route)
+
+
+def is_route_file(path: FilePath) -> bool:
+    return _suffix(path) in _WRITERS
+
+
+def check_suits(instance: Instance, path: FilePath) -> None:
+    """Before any long work: the format that `path` names can hold this instance's routes."""
+    if _suffix(path) in _MAPS and instance.space != SPHERE:
+        cure = "" if instance.coordinates is None else "add --coordinates lat-lon if these are degrees, or "
+        raise InputError(f"{path}: this format needs latitude and longitude; {cure}write a .csv or .tour file")
+
+
+def _suffix(path: FilePath) -> str:
+    return Path(str(path)).suffix.lower()
+
+
+def tour_text(route: Route) -> str:
+    """Each cycle ends with -1. The format has no word for a path, so a comment says it."""
+    labels = route.instance.labels
+    number = dict(zip(labels, numbers(labels), strict=True))
+    kind = "an open path" if not route.is_closed else "a tour" if len(route.parts) == 1 else "a cycle cover"
+    lines = [f"NAME: {one_line(route.instance.name)}", "TYPE: TOUR"]
+    lines += [f"COMMENT: {kind} of cost {route.parts[-1][-1].running_cost}"]
+    lines += [f"COMMENT: {BY_PLACE}"] * (own_numbers(labels) is None)
+    lines += [f"DIMENSION: {len(labels)}", "TOUR_SECTION"]
+    for part in route.parts:
+        lines += [*(str(number[visit.label]) for visit in route.stops(part)), "-1"]
+    return "\n".join([*lines, "EOF", ""])
+
+
+def csv_text(route: Route) -> str:
+    """A label is quoted, and never starts a formula. What is not known is an empty cell."""
+    places, are_degrees = route.instance.coordinates, route.instance.space == SPHERE
+    where = [] if places is None else coordinate_headings(places.shape[1], are_degrees)
+    text, names = io.StringIO(), stop_names(route.instance.labels, one_line)
+    table = csv.writer(text, lineterminator="\n")
+    has_cycles = len(route.parts) > 1
+    table.writerow(
+        ["cycle"] * has_cycles + ["order", "label", *where, "leg_length", "turn_degrees", "running_cost"]
+    )
+    for cycle, part in enumerate(route.parts, 1):
+        for order, visit in enumerate(part, 1):
+            label = guarded(names[visit.label]).replace('"', '""')
+            figures = [*in_heading_order(visit.place or (), are_degrees), visit.leg_length, visit.turn_degrees]
+            text.write(f"{cycle}," * has_cycles + f'{order},"{label}",')
+            table.writerow([*(None if each is None else plain(each) for each in figures), visit.running_cost])
+    return BOM * (not text.getvalue().isascii()) + text.getvalue()
 
 
 def geojson_text(route: Route) -> str:
@@ -101,3 +163,9 @@ def _cut_at_the_date_line(positions: list[list[float]]) -> list[list[list[float]
             lines.append([[-side, latitude]])
         lines[-1].append(end)
     return lines
+
+
+_MAPS = {".geojson": geojson_text, ".gpx": gpx_text}
+"""These need latitude and longitude."""
+_WRITERS = {".tour": tour_text, ".csv": csv_text, **_MAPS}
+ROUTE_SUFFIXES = tuple(_WRITERS)
