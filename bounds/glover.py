@@ -17,8 +17,7 @@ from bounds.backends.highs import Algorithm
 from bounds.backends.linear_model import LinearModel, solve_relaxation
 from bounds.best_bound import BestBound
 from bounds.deadline import Deadline
-from bounds.gilmore_lawler.greatest import greatest_row_costs
-from bounds.gilmore_lawler.subproblems import Subproblems
+from bounds.gilmore_lawler.subproblems import Subproblems, greatest_row_costs
 from bounds.memory import require_memory
 from bounds.problem import BoolArray, FloatArray, Problem
 from bounds.result import BoundResult, Progress

@@ -45,9 +45,8 @@ def solve_with_cpsat(
     if threads == 1:
         parameters.cp_model_probing_level = 0  # with it, one worker takes about twice as long
     if 1 < threads < FULL_PORTFOLIO_WORKERS:
-        parameters.subsolvers.extend(
-            ["max_lp", "reduced_costs", "pseudo_costs", "quick_restart", "core", "default_lp"]
-        )
+        strategies = ["max_lp", "reduced_costs", "pseudo_costs", "quick_restart", "core", "default_lp"]
+        parameters.subsolvers.extend(strategies)
 
     def run(post: Callable[[Update], None]) -> None:
         translated = _translate(model, at_most, deadline)

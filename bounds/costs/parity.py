@@ -31,10 +31,8 @@ def find_parity(problem: Problem, step: float) -> Parity | None:
     if not len(cost) or not _mark(first, second, cost, step, edge, last, parent, differs):
         return None
     marked, node = differs[edge], problem.transition_node
-    parity, of_node = (
-        (cost / step % 2 == 1) ^ marked[first] ^ marked[second],
-        np.zeros(problem.node_count, np.bool_),
-    )
+    parity = (cost / step % 2 == 1) ^ marked[first] ^ marked[second]
+    of_node = np.zeros(problem.node_count, np.bool_)
     of_node[node] = parity
     return Parity(marked, bool(of_node.sum() % 2)) if (of_node[node] == parity).all() else None
 
@@ -64,10 +62,8 @@ def _mark(
                 two, two_differs = _root(parent, differs, edge[arcs[other]])
                 is_odd = (int(cost[transition] / step) + int(cost[other] / step)) & 1 != 0
                 if one != two:
-                    parent[max(one, two)], differs[max(one, two)] = (
-                        min(one, two),
-                        is_odd ^ one_differs ^ two_differs,
-                    )
+                    parent[max(one, two)] = min(one, two)
+                    differs[max(one, two)] = is_odd ^ one_differs ^ two_differs
                 elif is_odd ^ one_differs ^ two_differs:
                     return False
         last[second[transition]] = transition

@@ -83,9 +83,8 @@ def _edge_model(problem: Problem) -> LinearModel:
     edges, count, ends = len(links.arc), len(links.cost), np.arange(len(links.end_node))
     at_node = ones_at(links.end_node[links.first_end], np.arange(count), (problem.node_count, count))
     at_end = ones_at(np.append(links.first_end, links.second_end), np.tile(np.arange(count), 2), (len(ends), count))
-    matrix = sparse.block_array(
-        [[None, at_node], [-ones_at(ends, ends >> 1, (len(ends), edges)), at_end]], format="csc"
-    )
+    of_edge = ones_at(ends, ends >> 1, (len(ends), edges))
+    matrix = sparse.block_array([[None, at_node], [-of_edge, at_end]], format="csc")
     sums, is_edge = np.repeat([1.0, 0.0], [problem.node_count, len(ends)]), np.arange(edges + count) < edges
     return LinearModel(np.append(np.zeros(edges), links.cost), matrix, sums, sums, np.ones(edges + count), is_edge)
 

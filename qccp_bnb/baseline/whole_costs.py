@@ -48,9 +48,8 @@ def whole_costs(problem: Problem, most_steps: float, at_most: Fraction | None, *
     while at_most is not None:
         slack = float_above(at_most - offset)
         arcs = lowered.arc_cost <= slack
-        affordable = (
-            (lowered.transition_cost <= slack) & arcs[lowered.transition_first] & arcs[lowered.transition_second]
-        )
+        has_arcs = arcs[lowered.transition_first] & arcs[lowered.transition_second]
+        affordable = has_arcs & (lowered.transition_cost <= slack)
         if affordable.all():
             break
         lowered, more = take_out_constants(lowered.restrict(affordable), evenly=evenly)

@@ -79,9 +79,8 @@ def _as_in_a_table(
     options = ReadOptions(coordinates=coordinates)
     source.notes = notes
     source.hold()
-    header = Header(
-        "points", ",", 0, ["row", *map(str, frame.columns)], {role: at + 1 for role, at in column.items()}
-    )
+    after_index = {role: at + 1 for role, at in column.items()}
+    header = Header("points", ",", 0, ["row", *map(str, frame.columns)], after_index)
     with located("points"):
         table = read_table(source, header, options)
         spare = list(table.others)

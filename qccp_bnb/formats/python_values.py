@@ -26,9 +26,8 @@ def finite(value: Any) -> float:
     if not isinstance(value, Real | Decimal):
         raise InputError(f"expected a number, not {quoted(value)}")
     number: Any = value  # a huge fraction would overflow in `float`, and is refused as it is
-    return limits.checked_number(
-        number if number == number and abs(number) > limits.LARGEST_COST else float(number)
-    )
+    is_huge = number == number and abs(number) > limits.LARGEST_COST
+    return limits.checked_number(number if is_huge else float(number))
 
 
 def finite_or_forbidden(value: Any) -> float:

@@ -9,8 +9,7 @@ from typing import Any, get_args
 
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.covers.lines import parse_lines
-from qccp_bnb.formats.covers.lists import listed_cycles, listed_path
-from qccp_bnb.formats.covers.numbering import Cycles
+from qccp_bnb.formats.covers.lists import Cycles, listed_cycles, listed_path
 from qccp_bnb.formats.covers.routes import read_route
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of

@@ -69,9 +69,8 @@ def csv_text(route: Route) -> str:
     text, names = io.StringIO(), stop_names(route.instance.labels, one_line)
     table = csv.writer(text, lineterminator="\n")
     has_cycles = len(route.parts) > 1
-    table.writerow(
-        ["cycle"] * has_cycles + ["order", "label", *where, "leg_length", "turn_degrees", "running_cost"]
-    )
+    headings = ["order", "label", *where, "leg_length", "turn_degrees", "running_cost"]
+    table.writerow(["cycle"] * has_cycles + headings)
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(part, 1):
             label = guarded(names[visit.label]).replace('"', '""')

@@ -95,9 +95,8 @@ class _Book:
             notes.add(f"{_formulas_in(zeros)} the stored value 0; if that was never calculated, {_RECALCULATE}")
         if not empty:
             return Sheet(title, text, None)
-        return Sheet(
-            title, self._text(title, set(empty)), f"{_formulas_in(empty)} no calculated value; {_RECALCULATE}"
-        )
+        fault = f"{_formulas_in(empty)} no calculated value; {_RECALCULATE}"
+        return Sheet(title, self._text(title, set(empty)), fault)
 
     def _stored_values(self, title: str) -> Iterator[tuple[str, str | None]]:
         """Of each formula, by the name of its cell. Empty text, as from =IF(A1, 5, ""), is a value."""

@@ -7,8 +7,7 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.formats import limits
 from qccp_bnb.generators.graphs import Digraph, counted_arcs, joined, random_stream
-from qccp_bnb.model.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost
-from qccp_bnb.model.geometry.tabulating import graph_turn_costs
+from qccp_bnb.model.geometry.pricing import RHO, Pricing, angle_cost, angle_distance_cost, graph_turn_costs
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.support.keyword_checks import real, whole
 

@@ -69,9 +69,8 @@ def manhattan_torus(shape: Sequence[int]) -> Digraph:
 
 def joined(points: FloatArray, kind: str, size: int) -> Digraph:
     """As by `--join`."""
-    return _digraph(
-        len(points), *joined_arcs(FLAT, points, kind, size, lambda count: limits.check_graph_size(0, count))
-    )
+    arcs = joined_arcs(FLAT, points, kind, size, lambda count: limits.check_graph_size(0, count))
+    return _digraph(len(points), *arcs)
 
 
 def _checked(nodes: int, density: float) -> tuple[int, float]:

@@ -13,8 +13,8 @@ from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import FEW_POINTS
 from qccp_bnb.instances.reading import Reading
 from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.geometry.pricing import turn_costs_by_point
 from qccp_bnb.model.geometry.spaces import SPHERE
-from qccp_bnb.model.geometry.tabulating import turn_costs_by_point
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import PRICING, WEIGHTS
 from qccp_bnb.model.rule import Rule

@@ -10,10 +10,9 @@ from qccp_bnb.formats.maps.waypoints import REPEATS_CURE
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.pricing import on_points
 from qccp_bnb.instances.restrictions import restricted
-from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.geometry.pricing import TURN_SLACK
 from qccp_bnb.model.geometry.spaces import most_blur
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, fingerprint
 from qccp_bnb.model.options import SHAPE
 
 _Answer = TypeVar("_Answer")

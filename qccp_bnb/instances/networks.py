@@ -15,9 +15,8 @@ from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.geometry.pricing import FORMULAS
+from qccp_bnb.model.geometry.pricing import FORMULAS, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import FLAT
-from qccp_bnb.model.geometry.tabulating import graph_turn_costs
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import WEIGHTS, ProblemOptions, flag
 
@@ -78,9 +77,8 @@ def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> 
     is_arc = off_diagonal & (distances < np.inf)
     if missing := int((off_diagonal & ~is_arc).sum()):
         notes.add(f"{counted(missing, 'arc')} left out, for a distance that is missing or infinite")
-    distances, applied = without_closed(
-        np.where(is_arc, distances, np.inf), options.closed, notes, are_lengths=True
-    )
+    distances = np.where(is_arc, distances, np.inf)
+    distances, applied = without_closed(distances, options.closed, notes, are_lengths=True)
     is_arc = distances < np.inf
     if options.cost in FORMULAS:  # it can only be a default, as points would have been priced
         options = replace(options, cost=None)

@@ -12,8 +12,7 @@ import numpy as np
 
 from bounds.problem import FloatArray, Problem
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.covers.lists import listed_cycles
-from qccp_bnb.formats.covers.numbering import without_return
+from qccp_bnb.formats.covers.lists import listed_cycles, without_return
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.notes import Notes, counted, warn_of

@@ -18,9 +18,15 @@ from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins
 from qccp_bnb.model.geometry.joining import joined_arcs
 from qccp_bnb.model.geometry.metrics import METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.geometry.pricing import FORMULAS, LENGTH_STEP, Pricing
+from qccp_bnb.model.geometry.pricing import (
+    FORMULAS,
+    LENGTH_STEP,
+    Pricing,
+    complete_turn_costs,
+    graph_turn_costs,
+    turn_costs_by_point,
+)
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
-from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs, turn_costs_by_point
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.model.rule import Rule, RuledProblem
@@ -231,9 +237,8 @@ def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], no
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
     others = {name: value for name, value in instance.options.items() if name not in (*PRICING, *SHAPE)}
-    return notes.attached(
-        replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
-    )
+    priced = replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
+    return notes.attached(priced)
 
 
 def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:

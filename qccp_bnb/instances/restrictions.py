@@ -119,9 +119,8 @@ def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
     for end, wanted in given.items():
         instance = _with_outermost(instance, end, _find(instance, end, wanted))
     nodes = (*instance.nodes, *list(Helper)[: len(ends.helpers)])
-    return replace(
-        instance, nodes=nodes, problem=problem, options=instance.options | {"path": True} | given, ends=ends
-    )
+    options = instance.options | {"path": True} | given
+    return replace(instance, nodes=nodes, problem=problem, options=options, ends=ends)
 
 
 def _with_outermost(instance: Instance, end: str, label: Label) -> Instance:

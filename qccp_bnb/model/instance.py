@@ -1,5 +1,6 @@
 """A problem with the user's names for things."""
 
+import hashlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -174,3 +175,21 @@ class Instance:
 def check_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, such as read(path) gives, not {type(instance).__name__}")
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of the problem, which ties a stored file to its instance. Labels and the name play no part.
+
+    It is SHA-256 over the counts, the arcs and the allowed transitions; or, where the costs are a rule, over that.
+    """
+    if instance.rule:
+        return instance.rule.fingerprint()
+    problem = instance.problem
+    counts = np.array([problem.node_count, problem.arc_count, problem.transition_count])
+    digest = hashlib.sha256()
+    arcs, transitions = (problem.arc_tail, problem.arc_head), (problem.transition_first, problem.transition_second)
+    for indexes in (counts, *arcs, *transitions):
+        digest.update(indexes.astype("<i8").tobytes())
+    for costs in (problem.arc_cost, problem.transition_cost):
+        digest.update((costs + 0.0).astype("<f8").tobytes())  # adding zero turns -0.0 into 0.0
+    return digest.hexdigest()

@@ -96,9 +96,8 @@ def _turns_by_helpers(problem: Problem, ends: Ends) -> IntArray:
         closing = [_columns(nodes, after, before), _columns(after, before, nodes)]
     tail, head = problem.arc_tail, problem.arc_head
     opens, closes = may_start[tail] & (tail != head), may_end[head] & (tail != head)
-    return np.hstack(
-        [*closing, _columns(before, tail[opens], head[opens]), _columns(tail[closes], head[closes], after)]
-    )
+    opening = _columns(before, tail[opens], head[opens])
+    return np.hstack([*closing, opening, _columns(tail[closes], head[closes], after)])
 
 
 def _with_free_transitions(problem: Problem, first: IntArray, second: IntArray) -> Problem:

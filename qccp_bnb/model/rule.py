@@ -13,9 +13,8 @@ import numpy as np
 
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem, consecutive_pairs, exact_sum
 from qccp_bnb.errors import InputError
-from qccp_bnb.model.geometry.pricing import Linear, Pricing
+from qccp_bnb.model.geometry.pricing import Linear, Pricing, complete_turn_costs, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import SPHERE, most_blur
-from qccp_bnb.model.geometry.tabulating import complete_turn_costs, graph_turn_costs
 from qccp_bnb.model.paths import Ends, as_tour
 
 MOST_TABULATED_POINTS = 272

@@ -27,9 +27,8 @@ def cycle_colour(place: int) -> str:
     """After the first few, each hue falls in the widest gap that the earlier ones have left."""
     if place < len(FIRST_COLOURS):
         return FIRST_COLOURS[place]
-    return to_hex(
-        colorsys.hsv_to_rgb(place * _GOLDEN_RATIO % 1, 0.85 - 0.25 * (place % 2), 0.55 + 0.15 * (place % 3))
-    )
+    saturation, value = 0.85 - 0.25 * (place % 2), 0.55 + 0.15 * (place % 3)
+    return to_hex(colorsys.hsv_to_rgb(place * _GOLDEN_RATIO % 1, saturation, value))
 
 
 def as_text(label: object, most: int) -> dict[str, Any]:

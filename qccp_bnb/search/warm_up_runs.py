@@ -23,8 +23,7 @@ from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.annealing import annealing
 from qccp_bnb.search.heuristics.beliefs import Beliefs
 from qccp_bnb.search.heuristics.cost_table import FEWEST_NODES, suits_a_table
-from qccp_bnb.search.heuristics.interface import SearchView
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView
 from qccp_bnb.search.heuristics.rounding import FEWEST_NODES as FEWEST_MATCHED
 from qccp_bnb.search.heuristics.windows import WorkingCover
 from qccp_bnb.search.node_bounds import NODE_BOUNDS

@@ -95,9 +95,8 @@ def progress(study: Study, pens: Pens) -> Figure | None:
             axes[instance].step(seconds, lower, where="post", color=colour)
             pens.mark(axes[instance], bound, seconds[-1], lower[-1], (instance, bound) in limited)
         logarithmic(axes[instance], "x")
-    pens.legend(
-        figure, {row.bound for row in study.history}, bool(limited), {"lower bound": "-", "best cover": "--"}
-    )
+    lines = {"lower bound": "-", "best cover": "--"}
+    pens.legend(figure, {row.bound for row in study.history}, bool(limited), lines)
     return figure
 
 

@@ -11,8 +11,7 @@ import numpy as np
 from bounds.deadline import Deadline
 from bounds.memory import memory_errors
 from bounds.problem import Cover
-from qccp_bnb.model.fingerprint import fingerprint
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, fingerprint
 from qccp_bnb.search.monitoring.limits import Snapshot
 from qccp_bnb.search.monitoring.memory import OUT_OF_MEMORY
 from qccp_bnb.studies.contenders import Contender

@@ -13,7 +13,7 @@ from bounds.costs.constants import float_above
 from bounds.deadline import ExpiredError
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 from qccp_bnb.model.result import plain_bound
 from qccp_bnb.model.rule import Rule
 from qccp_bnb.support.output import file_errors

@@ -41,11 +41,8 @@ def check_options(case: Case) -> Finding | None:
     for name, (its, ours) in _disagreements(case).items():
         its, ours = (f"no {flag(name)}" if each is None else f"{flag(name)} {quoted(each)}" for each in (its, ours))
         return Finding("not_decided", f"the result is for {its}, and the instance was read with {ours}")
-    changed = {
-        name: value
-        for name, value in claimed.items()
-        if value and name not in (*OPTION_NAMES, *SHAPE) and value != applied.get(name)
-    }
+    others = {name: value for name, value in claimed.items() if name not in (*OPTION_NAMES, *SHAPE)}
+    changed = {name: value for name, value in others.items() if value and value != applied.get(name)}
     if changed:
         message = f"the result is for a problem changed by {quoted(changed)}, which is not applied"
         return Finding("not_decided", message)

@@ -11,7 +11,8 @@ import pytest
 import qccp_bnb
 from bounds.lbb.incident import lbb1
 from bounds.methods import METHODS
-from qccp_bnb.display import bound_progress, console
+from qccp_bnb.display import bounds as bound_display
+from qccp_bnb.display import console
 from qccp_bnb.formats import write
 from tests.commands import run_command, start_python
 from tests.enumeration import covers, optimum
@@ -55,9 +56,9 @@ def test_details_give_the_iterates_the_vector_and_the_residual(capsys, path):
 
 def test_redirected_progress_goes_on_while_a_method_has_no_news(capsys, monkeypatch):
     monkeypatch.setattr(console, "PLAIN_LINE_SECONDS", 0.0)
-    monkeypatch.setattr(bound_progress, "BEAT_SECONDS", 0.001)
+    monkeypatch.setattr(bound_display, "BEAT_SECONDS", 0.001)
     shown = ""
-    with bound_progress.bound_progress(quiet=False) as progress:
+    with bound_display.bound_progress(quiet=False) as progress:
         progress("rlt1", None)
         progress("rlt1", 12.5)
         for _ in range(3000):

@@ -14,7 +14,7 @@ from bounds.links import is_reversible
 from qccp_bnb import InputError, from_points, solve, solve_baseline, verify
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model import paths
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 from tests.qccp_bnb.formats.samples import costs
 from tests.qccp_bnb.model.geometry.test_spaces import PATCHES, length_on_the_globe, places, turn_on_the_globe
 from tests.random_problems import as_instance, made_reversible, random_problem

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, without_return
+from qccp_bnb.formats.covers.lists import Cycles, number_of, renumbered, without_return
 from qccp_bnb.formats.covers.words import Row, read_rows
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.source import Source
@@ -22,9 +22,8 @@ def parse_lines(source: Source, instance: Instance) -> Cycles:
     has_count = _starts_with_count(rows, nodes)
     if has_count or _starts_with_heading(rows, nodes):
         first, *rows = rows
-        notes.passed_over(
-            [(first.line, quoted(first.words[0]))], "the number of nodes" if has_count else "a heading"
-        )
+        taken_for = "the number of nodes" if has_count else "a heading"
+        notes.passed_over([(first.line, quoted(first.words[0]))], taken_for)
     labels = renumbered([row.words for row in rows], nodes, notes, first_place=0 if has_count else None)
     rows = [Row(row.line, words) for row, words in zip(rows, labels, strict=True)]
     _check_is_claim(rows, nodes)

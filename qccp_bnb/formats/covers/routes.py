@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.covers.numbering import Cycles, without_return
+from qccp_bnb.formats.covers.lists import Cycles, without_return
 from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
@@ -29,9 +29,8 @@ def read_route(source: Source, nodes: Sequence[Label]) -> Cycles | None:
             stops = [(row.get("cycle"), float(row["order"]), row["label"]) for row in rows]
             written = guarded
         elif geojson.recognises(source, ReadOptions()):
-            points = (
-                each["properties"] for each in load(source)["features"] if each["geometry"]["type"] == "Point"
-            )
+            features = load(source)["features"]
+            points = (each["properties"] for each in features if each["geometry"]["type"] == "Point")
             stops = [(each.get("cycle"), float(each["order"]), each["name"]) for each in points]
             spelling = str
         elif gpx.recognises(source, ReadOptions()):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from qccp_bnb.errors import InputError, located, quoted
-from qccp_bnb.formats.covers.numbering import Cycles, number_of, renumbered, without_return
+from qccp_bnb.formats.covers.lists import Cycles, number_of, renumbered, without_return
 from qccp_bnb.formats.covers.words import Names
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tsplib.parts import KEYWORD
@@ -21,9 +21,8 @@ def is_tour_file(source: Source) -> bool:
 
 def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
     """Several tours are the cycles of one cover."""
-    by_place: dict[Label, Label] | None = (
-        dict(enumerate(nodes, 1)) if f"\nCOMMENT: {BY_PLACE}" in source.head else None
-    )
+    is_by_place = f"\nCOMMENT: {BY_PLACE}" in source.head
+    by_place: dict[Label, Label] | None = dict(enumerate(nodes, 1)) if is_by_place else None
     names, skipped, has_section = Names(nodes if by_place is None else []), [], False
     tours: Cycles = [[]]
     for number, line in source.lines():

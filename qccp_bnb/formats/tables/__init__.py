@@ -7,8 +7,7 @@ from qccp_bnb.formats.numerals import NUMERAL
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.source import Source
-from qccp_bnb.formats.tables.header import find_header, looks_like_a_table, named_header
-from qccp_bnb.formats.tables.headless import has_count_of_points
+from qccp_bnb.formats.tables.header import find_header, has_count_of_points, looks_like_a_table, named_header
 from qccp_bnb.formats.tables.listings import arc_listing, transition_listing
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import Table, note_others, read_table

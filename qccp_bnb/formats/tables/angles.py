@@ -36,9 +36,8 @@ def read_degrees(table: Table, roles: list[str], options: ReadOptions) -> FloatA
     plain = [role for role in roles if all(map(is_figure, table.columns[role].texts))]
     figures = read_figures(table, {role: {} for role in plain}, options.decimal)
     parts = {axis: {} if options.lists_columns else _parts(table, role, axis) for axis, role in axes.items()}
-    shared = set.intersection(
-        *(set(re.findall("[a-z]+", heading_words(table.columns[role].heading))) for role in roles)
-    )
+    words = (set(re.findall("[a-z]+", heading_words(table.columns[role].heading))) for role in roles)
+    shared = set.intersection(*words)
     degrees = []
     for axis, role in axes.items():
         column, own, spelt = table.columns[role], parts[axis], partial(_angle, axis=axis)
@@ -94,9 +93,8 @@ def _parts(table: Table, role: str, axis: str) -> dict[str, Column]:
         is_its_own = _AXES[axis].search(words) or (place == last + 1 and not names_an_axis)
         named = [part for part, word in ANGLE_PARTS.items() if word.search(words)]
         if all(text.strip().lower() in _SIGNS[axis] for text in column.texts):
-            fitting = (
-                ["hemisphere"] if "hemisphere" in named or (is_its_own and (names_an_axis or not words)) else []
-            )
+            is_hemisphere = "hemisphere" in named or (is_its_own and (names_an_axis or not words))
+            fitting = ["hemisphere"] if is_hemisphere else []
         else:
             fitting = [part for part in ("minutes", "seconds") if is_its_own and (part in named or not words)]
         if part := next((part for part in fitting if part not in found), None):

@@ -98,11 +98,8 @@ def _durations(table: Table, columns: Sequence[Column], cells: Sequence[list[str
 def _check_no_total(table: Table, figures: list[FloatArray]) -> None:
     """A sheet's closing row of sums would pass for one more point, or arc."""
     whole = [column for column in (*table.columns.values(), *table.others) if len(column.code) == len(table.line)]
-    marks = [
-        text
-        for column in whole
-        if re.search(r"(?i)total|\bsum(?:me|ma|a|s)?\b", text := column.texts[column.code[-1]])
-    ]
+    last_row = (column.texts[column.code[-1]] for column in whole)
+    marks = [text for text in last_row if re.search(r"(?i)total|\bsum(?:me|ma|a|s)?\b", text)]
     sums = (np.isclose(each[:-1][each[:-1] <= LARGEST_COST].sum(), each[-1], rtol=1e-9, atol=0) for each in figures)
     if marks and figures and len(table.line) > 2 and all(sums):
         raise InputError(f"line {table.line[-1]}: {quoted(marks[0].strip())} adds up the rows above it; remove it")

@@ -80,12 +80,11 @@ def arc_listing(table: Table, options: ReadOptions) -> Listing:
         rows = np.flatnonzero((tail != head) | (cost != back))  # a loop is its own way back
         pairs = (tail, head), (head, tail), (cost, back), (colour, colour), (line, line)
         tail, head, cost, colour, line = with_reverses(rows, *pairs)
-        is_open = _open_arcs(
-            table, (cost >= 0) & (cost < np.inf), line, "negative or infinite, beside a reverse_cost"
-        )
+        is_open = (cost >= 0) & (cost < np.inf)
+        _note_closed(table, is_open, line, "negative or infinite, beside a reverse_cost")
         tail, head, cost, colour, line = _kept(is_open, tail, head, cost, colour, line)
     check_once(tail * n + head, line, "arc", "keep one, as there are no parallel arcs")
-    _open_arcs(table, cost < np.inf, line, "infinite")
+    _note_closed(table, cost < np.inf, line, "infinite")
     are_lengths = "cost" in table.columns and names_a_length(table.header.headings[table.header.column["cost"]])
     cost, closed = without_closed(cost, options.closed, table.source.notes, are_lengths=are_lengths)
     table.source.applied |= closed
@@ -106,13 +105,12 @@ def _kept(is_kept: BoolArray, *columns: np.ndarray) -> list[np.ndarray]:
     return [column[is_kept] for column in columns]
 
 
-def _open_arcs(table: Table, is_open: BoolArray, line: IntArray, why: str) -> BoolArray:
+def _note_closed(table: Table, is_open: BoolArray, line: IntArray, why: str) -> None:
     if not is_open.all():
         closed = line[~is_open]
         table.source.notes.add(
             f"{counted(len(closed), 'arc')} left out, starting in line {closed.min()}, for a cost that is {why}"
         )
-    return is_open
 
 
 def _check_columns(table: Table, options: ReadOptions) -> None:

@@ -31,9 +31,8 @@ def point_set(table: Table, options: ReadOptions) -> PointSet:
     count = len(points.labels) - is_ring(points.coordinates)
     column = table.columns.get("label") or (_column_of_names(table) if options.columns is None else None)
     if column and not _names_each(column, count):
-        column = (options.columns is None and _other_labels(table, column, count)) or told_apart(
-            column, count, table.source.notes
-        )
+        other = _other_labels(table, column, count) if options.columns is None else None
+        column = other or told_apart(column, count, table.source.notes)
     if column:
         names, (node,) = read_names([column], options.labels)
         points = replace(points, labels=tuple(names[at] for at in node))

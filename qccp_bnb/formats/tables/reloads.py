@@ -59,9 +59,8 @@ def _square(source: Source, colours: Sequence[Label], options: ReadOptions) -> _
     roles = [role for role in heading if loose(cell_text(heading[role])) in wanted]
     table.others.extend(table.columns[role] for role in heading if role not in roles)
     note_others(table)
-    top = Column(
-        "the header", [heading[role] for role in roles], np.arange(len(roles)), np.full(len(roles), header.line)
-    )
+    along = [heading[role] for role in roles]
+    top = Column("the header", along, np.arange(len(roles)), np.full(len(roles), header.line))
     names, (across, down) = read_names([top, side], rule)
     for where, found in (("along the top", across), ("down the side", down)):
         if (times := np.bincount(found, minlength=len(names))).min() != 1 or times.max() != 1:

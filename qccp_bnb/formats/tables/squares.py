@@ -149,9 +149,8 @@ class _Candidate:
         column = {"from": 0} if has_side else {}
         column |= {str(place): place for place in range(has_side, self._width) if self._top[place] or not has_top}
         headings, line = (self._top, self._line) if has_top else ([""] * self._width, self._line - 1)
-        return Square(
-            Header("distances", self._separator, line, headings, column, self._above), has_top, count_line
-        )
+        header = Header("distances", self._separator, line, headings, column, self._above)
+        return Square(header, has_top, count_line)
 
 
 def _are_distances(rows: list[list[str]]) -> bool:

@@ -47,9 +47,8 @@ def parse(source: Source, options: ReadOptions) -> Distances | PointSet:
         return found
 
     source.format = "TSPLIB weights"
-    section = next(
-        (each for each in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if each in parts.sections), None
-    )
+    with_places = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
+    section = next((each for each in with_places if each in parts.sections), None)
     points = None if section is None else _points(source, name, parts, section, options)
     if points is not None and options.has_formula:
         notes.ignored(["the EDGE_WEIGHT_SECTION"], "--cost tsplib uses it, and --turn-cost may be added")
@@ -60,9 +59,8 @@ def parse(source: Source, options: ReadOptions) -> Distances | PointSet:
     notes.ignored(["SCALE"] * (parts.number("SCALE", 1) != 1), "listed weights are taken as they are")
     if points is not None:  # a row of weights belongs to a node's number, wherever its place is listed
         order = np.argsort(np.array(points.labels))
-        points = replace(
-            points, labels=tuple(points.labels[at] for at in order), coordinates=points.coordinates[order]
-        )
+        labels = tuple(points.labels[at] for at in order)
+        points = replace(points, labels=labels, coordinates=points.coordinates[order])
     nodes = range(1, len(weights) + 1) if points is None else points.labels
     return Distances(name, nodes, weights, points)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.covers.numbering import number_of
+from qccp_bnb.formats.covers.lists import number_of
 from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label

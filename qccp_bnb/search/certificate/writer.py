@@ -9,8 +9,7 @@ from contextlib import ExitStack, suppress
 from typing import Any, Self, TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.model.fingerprint import fingerprint
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, fingerprint
 from qccp_bnb.support.output import FilePath, atomic_file
 
 FIRST_LINE = b"qccp-certificate 3\n"

@@ -54,9 +54,8 @@ def plan_checkpoints(
     if not in_place and not _is_vacant(path):
         raise InputError(f"{path}: the file exists; carry it on with --resume, remove it, or choose another name")
     if certificate is not None:
-        check_writable(
-            certificate, *(each for name in (path, resume or path) for each in (name, journal_path(name)))
-        )
+        taken = [each for name in (path, resume or path) for each in (name, journal_path(name))]
+        check_writable(certificate, *taken)
     if saved and certificate is not None and not saved.header.get("certificate"):
         raise InputError(f"{resume}: the search was begun without --certificate, so its proof so far is not kept")
     if saved and certificate is None and in_place and saved.header.get("certificate"):

@@ -14,8 +14,7 @@ from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.instances.former import former_fault
 from qccp_bnb.instances.restrictions import RESTRICTIONS
-from qccp_bnb.model.fingerprint import fingerprint
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, fingerprint
 from qccp_bnb.model.result import FIGURES
 from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
 from qccp_bnb.search.monitoring.monitor import Past

@@ -72,9 +72,8 @@ class WorkerRegistry:
 
     def tell_all(self, function: Callable[[str], None]) -> None:
         """Those that are paused or in doubt too, as they may be running a task."""
-        self._connection.broadcast(
-            self._connection.worker_list.present - self._refused.keys(), function, self.token
-        )
+        workers = self._connection.worker_list.present - self._refused.keys()
+        self._connection.broadcast(workers, function, self.token)
 
     def trouble(self) -> str | None:
         """Why the search must stop. Before any worker was ready there is nothing to lose, and it is an error."""

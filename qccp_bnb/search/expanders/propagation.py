@@ -26,9 +26,8 @@ def with_link(links: Links, live: BoolArray, link: int) -> BoolArray:
     wanted[link] = 1
     by_end = wanted.ravel()
     by_node = np.bincount(links.end_node, by_end, len(links.node_start) - 1)
-    return live & (
-        by_end[links.first_end] + by_end[links.second_end] == np.repeat(by_node, np.diff(links.node_start))
-    )
+    needed = np.repeat(by_node, np.diff(links.node_start))
+    return live & (by_end[links.first_end] + by_end[links.second_end] == needed)
 
 
 def without_link(links: Links, live: BoolArray, link: int) -> BoolArray:

@@ -74,9 +74,8 @@ def _try(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
         bisect.insort(costs, beliefs.cost)
         best = root.bound + view.gap
         hits += abs(beliefs.cost - best) <= root.resolution / 2
-        is_hopeful = (
-            not view.problem.is_tour and costs[0] - best < HOPEFUL * (costs[len(costs) // 2] - best) < math.inf
-        )
+        middling = costs[len(costs) // 2]
+        is_hopeful = not view.problem.is_tour and costs[0] - best < HOPEFUL * (middling - best) < math.inf
         if beliefs.cost == costs[0] < math.inf:
             cover = single_cover(view.problem, root.links, beliefs.chosen())
             if beliefs.cost < best - root.resolution / 2:

@@ -59,9 +59,8 @@ def cost_table(view: SearchView) -> CostTable | None:
         between[node] = after[:, node].T
         if not is_reversible:
             before[node] = after[node].T
-    return CostTable(
-        count, after.ravel(), between.ravel(), (after if is_reversible else before).ravel(), is_reversible
-    )
+    before = after if is_reversible else before
+    return CostTable(count, after.ravel(), between.ravel(), before.ravel(), is_reversible)
 
 
 def _half_arc_costs(problem: Problem) -> FloatArray:

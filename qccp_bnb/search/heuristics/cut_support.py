@@ -10,8 +10,7 @@ import numpy as np
 from bounds.cuts.dualising import dualise, left_sides, twin_ends
 from bounds.lagrangian import lagrangian
 from bounds.links import only
-from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step, wait_for_root
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import WAIT, Root, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.sub_search import SubSearch, cover_of, cutoff_below
 from qccp_bnb.search.subproblem import Subproblem
 

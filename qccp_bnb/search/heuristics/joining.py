@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qccp_bnb.search.heuristics.cost_table import suits_a_table
-from qccp_bnb.search.heuristics.interface import WAIT, SearchView, Step, wait_for_root
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import WAIT, Root, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.windows import WorkingCover
 
 SMALLEST, LARGEST = 8, 200

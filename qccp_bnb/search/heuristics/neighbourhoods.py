@@ -5,8 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from bounds.problem import Cover
-from qccp_bnb.search.heuristics.interface import STEP_WORK, WAIT, SearchView, Step, wait_for_root
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import STEP_WORK, WAIT, Root, SearchView, Step, wait_for_root
 from qccp_bnb.search.heuristics.windows import NOISE, WorkingCover
 
 FIRST_SIZE, LEAST_SIZE = 20, 4

@@ -8,8 +8,7 @@ from bounds.links import is_reversible
 from bounds.problem import FloatArray, Problem
 from bounds.two_factor import two_factor
 from qccp_bnb.search.heuristics.cost_table import suits_a_table
-from qccp_bnb.search.heuristics.interface import SearchView, Step, offers, wait_for_root
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView, Step, offers, wait_for_root
 from qccp_bnb.search.repair import round_to_cover
 from qccp_bnb.search.subproblem import Subproblem
 

@@ -15,8 +15,7 @@ import numpy as np
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.model.rule import RuledProblem
-from qccp_bnb.search.heuristics.interface import SearchView, Step
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView, Step
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.objective import Incumbent, Objective
 

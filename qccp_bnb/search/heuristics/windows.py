@@ -13,8 +13,7 @@ from bounds.compiling.decorators import compiled, inner
 from bounds.links import Links, make_links
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.heuristics.interface import SearchView
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView
 from qccp_bnb.search.heuristics.sub_search import SubSearch, transitions_of, walk
 
 MOST_WORK = 50_000_000

@@ -22,9 +22,8 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.reductions import run_search
 from qccp_bnb.search.expanders.node_bound import checked_evaluation
 from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.settings import Settings
 from qccp_bnb.studies.contenders import Contender, cold_form, contender
-from qccp_bnb.studies.steps.searches import VALUE_ONLY, Bench, default_search, found_cover, load_default_search
+from qccp_bnb.studies.steps.searches import BARE, VALUE_ONLY, Bench, default_search, load_default_search
 from qccp_bnb.studies.store import Record
 
 SAMPLED_SEARCH_NODES = 2000
@@ -71,14 +70,8 @@ def sample(bench: Bench, best: Cover | None) -> Record:
     """
     options = bench.options
     reservoirs = Reservoirs(options.samples, options.seed)
-    settings = Settings(
-        name=options.sample_from,
-        node_bound=contender(options.sample_from).load(),
-        start=best,
-        heuristics=(),
-        with_reductions=False,
-        rules=replace(VALUE_ONLY, observe=reservoirs.observe),
-    )
+    bound, rules = contender(options.sample_from), replace(VALUE_ONLY, observe=reservoirs.observe)
+    settings = replace(BARE, name=bound.name, node_bound=bound.load(), start=best, rules=rules)
     limits = Limits(bench.deadline(), SAMPLED_SEARCH_NODES)
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
@@ -98,8 +91,8 @@ def optima(bench: Bench, nodes: list[Record], reference: Record) -> Record:
             continue
         live = unpack(nodes[number]["live"], instance.problem.transition_count)
         subproblem = replace(instance, problem=instance.problem.restrict(live))
-        result = default_search(subproblem, bench.options.seed, Limits(share))
-        solved[number] = {"status": result.status, "cover": found_cover(subproblem, result)}
+        result, cover = default_search(subproblem, bench.options.seed, Limits(share))
+        solved[number] = {"status": result.status, "cover": cover}
     return {"nodes": [solved[number] for number in sorted(solved)]}
 
 

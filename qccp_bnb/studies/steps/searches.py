@@ -27,6 +27,7 @@ VALUE_ONLY = NodeRules(fix_by_reduced_cost=False, follow_arc_values=False)
 """The rules under which the search sees nothing of a bound but its value."""
 
 
+BARE = Settings(heuristics=(), with_reductions=False)
 _RESULT_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "root_bound", "search_nodes", "seconds")
 
 
@@ -47,10 +48,9 @@ class Bench:
 def reference(bench: Bench) -> Record:
     """The default search's best cover, and the cover that it has after its root."""
     load_default_search()
-    best = default_search(bench.instance, bench.options.seed, Limits(bench.deadline()), bench.watch)
-    rounded = default_search(bench.instance, bench.options.seed, Limits(bench.deadline(), nodes=1))
-    covers = {"best": found_cover(bench.instance, best), "rounded": found_cover(bench.instance, rounded)}
-    return {**_outcome(best), "covers": covers}
+    result, best = default_search(bench.instance, bench.options.seed, Limits(bench.deadline()), bench.watch)
+    _, rounded = default_search(bench.instance, bench.options.seed, Limits(bench.deadline(), nodes=1))
+    return {**_outcome(result), "covers": {"best": best, "rounded": rounded}}
 
 
 def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
@@ -59,9 +59,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
     false_claims = set[str]()
     rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
-    settings = Settings(
-        name=contender.name, node_bound=meter, start=start, heuristics=(), rules=rules, with_reductions=False
-    )
+    settings = replace(BARE, name=contender.name, node_bound=meter, start=start, rules=rules)
     limits = Limits(bench.deadline(), options.node_limit)
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
@@ -86,13 +84,12 @@ def load_default_search() -> None:
     warm_up("skew")
 
 
-def default_search(instance: Instance, seed: int, limits: Limits, watch: Watch | None = None) -> Result:
-    """As `solve` on one thread."""
-    return run_search(instance, Settings(seed=seed, forecast=True), limits, progress=watch)
-
-
-def found_cover(instance: Instance, result: Result) -> list[int] | None:
-    return None if result.cycles is None else instance.cover(result.cycles).tolist()
+def default_search(
+    instance: Instance, seed: int, limits: Limits, watch: Watch | None = None
+) -> tuple[Result, list[int] | None]:
+    """As `solve` on one thread. Also gives the arcs of its cover."""
+    result = run_search(instance, Settings(seed=seed, forecast=True), limits, progress=watch)
+    return result, None if result.cycles is None else instance.cover(result.cycles).tolist()
 
 
 def _outcome(result: Result) -> Record:

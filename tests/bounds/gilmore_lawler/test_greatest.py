@@ -7,7 +7,7 @@ from scipy import sparse
 
 from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
-from bounds.gilmore_lawler.greatest import greatest_row_costs
+from bounds.gilmore_lawler.subproblems import greatest_row_costs
 from bounds.problem import Problem, consecutive_pairs
 from tests.enumeration import covers
 from tests.random_problems import problems

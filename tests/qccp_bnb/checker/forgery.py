@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 import qccp_bnb
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 
 FIRST_LINE = b"qccp-certificate 3\n"
 SET, MOVE, RAY, BRANCH_ARC, BRANCH_LINK, CLOSE, OPEN, CUTS, DISCONNECTED = (bytes([kind]) for kind in range(1, 10))

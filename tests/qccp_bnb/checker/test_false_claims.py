@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bounds.problem import Problem
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 from tests.enumeration import covers
 from tests.qccp_bnb.checker.forgery import (
     BRANCH_ARC,

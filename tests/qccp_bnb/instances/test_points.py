@@ -10,8 +10,7 @@ from bounds.problem import Problem
 from qccp_bnb import InputError, from_points, read, solve
 from qccp_bnb.formats import limits
 from qccp_bnb.generators import angle, angle_distance
-from qccp_bnb.model.fingerprint import fingerprint
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, fingerprint
 from tests.public_data import public_file, reference
 from tests.qccp_bnb.formats.samples import costs, labelled_costs, saved
 

@@ -9,10 +9,10 @@ from geographiclib.geodesic import Geodesic
 
 from qccp_bnb import from_points
 from qccp_bnb.instances.restrictions import restricted
-from qccp_bnb.model.fingerprint import fingerprint
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import EARTH_RADIUS, SPHERE
 from qccp_bnb.model.geometry.trigonometry import angle_of, sine_and_cosine
+from qccp_bnb.model.instance import fingerprint
 
 GLOBE = Geodesic(EARTH_RADIUS, 0)
 PATCHES = {"town": (10.7, 59.9, 0.01), "date line": (180, -17, 2), "pole": (0, 89.9, None), "all": (0, 0, 89)}

@@ -8,8 +8,7 @@ from bounds.deadline import Deadline
 from bounds.links import edge_links, is_reversible, split_links
 from qccp_bnb.search.expanders.ascent.expander import AscentExpander
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.heuristics.interface import SearchView
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView
 from qccp_bnb.search.heuristics.table import HEURISTICS
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.subproblem import Budget, Subproblem

@@ -11,8 +11,7 @@ from bounds.links import edge_links, single_cover, split_links
 from bounds.problem import Problem
 from qccp_bnb.generators import erdos_renyi
 from qccp_bnb.search.heuristics.beliefs import Beliefs
-from qccp_bnb.search.heuristics.interface import SearchView
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView
 from qccp_bnb.search.node_bounds import choose_bound
 from qccp_bnb.search.objective import Objective
 from tests.enumeration import covers

@@ -11,7 +11,7 @@ from qccp_bnb.instances import pricing
 from qccp_bnb.instances.description import describe
 from qccp_bnb.instances.reading import read_file
 from qccp_bnb.instances.restrictions import restricted
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 from tests.enumeration import covers, optimum
 from tests.qccp_bnb.search.points.samples import many, sample
 
