@@ -1,8 +1,12 @@
+import gc
 import os
 import signal
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.precompiling import precompile
 
 # Set before Numba is imported, and inherited by the commands that tests start.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -15,3 +19,15 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    if not hasattr(session.config, "workerinput") and (workers := session.config.getoption("numprocesses", None)):
+        precompile(workers)
+
+
+def pytest_collection_finish():
+    """The garbage collector would spend much of the run walking the modules and the tests."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -7,31 +7,47 @@ import numpy as np
 
 def covers(problem):
     """Yield (the arc out of each node, exact cost) for each cover that uses only allowed transitions."""
-    tail, head = problem.arc_tail.tolist(), problem.arc_head.tolist()
-    pairs = zip(problem.transition_first.tolist(), problem.transition_second.tolist(), strict=True)
-    turn = dict(zip(pairs, map(Fraction, problem.transition_cost.tolist()), strict=True))
-    linear = [Fraction(cost) for cost in problem.arc_cost.tolist()]
-    leaving = [[arc for arc in range(len(tail)) if tail[arc] == node] for node in range(problem.node_count)]
-
-    def is_one_cycle(chosen):
-        node, length = head[chosen[0]], 1
-        while node != 0:
-            node, length = head[chosen[node]], length + 1
-        return length == problem.node_count
-
-    def extend(chosen, entered):
-        if len(chosen) == problem.node_count:
-            turns = [(arc, chosen[head[arc]]) for arc in chosen]
-            if all(pair in turn for pair in turns) and (not problem.is_tour or is_one_cycle(chosen)):
-                yield np.array(chosen), sum(turn[pair] + linear[pair[0]] for pair in turns)
-            return
-        for arc in leaving[len(chosen)]:
-            if head[arc] not in entered:
-                yield from extend([*chosen, arc], entered | {head[arc]})
-
-    yield from extend([], frozenset())
+    unit, found = _enumerated(problem)
+    return ((np.array(chosen), Fraction(cost, unit)) for chosen, cost in found)
 
 
 def optimum(problem):
     """The least exact cost, or None if there is no cover."""
-    return min((cost for _, cost in covers(problem)), default=None)
+    unit, found = _enumerated(problem)
+    least = min((cost for _, cost in found), default=None)
+    return None if least is None else Fraction(least, unit)
+
+
+def _enumerated(problem):
+    """A common denominator, and the covers with their numerators, which add far more quickly than fractions."""
+    count, tail, head = problem.node_count, problem.arc_tail.tolist(), problem.arc_head.tolist()
+    ratios = [cost.as_integer_ratio() for cost in problem.arc_cost.tolist() + problem.transition_cost.tolist()]
+    unit = max((below for _, below in ratios), default=1)  # they are all powers of two
+    whole = [above * (unit // below) for above, below in ratios]
+    pairs = zip(problem.transition_first.tolist(), problem.transition_second.tolist(), strict=True)
+    step = {pair: whole[pair[0]] + cost for pair, cost in zip(pairs, whole[len(tail) :], strict=True)}
+    leaving = [[arc for arc in range(len(tail)) if tail[arc] == node] for node in range(count)]
+    chosen, entering = [None] * count, [None] * count
+
+    def is_one_cycle():
+        node, length = head[chosen[0]], 1
+        while node != 0:
+            node, length = head[chosen[node]], length + 1
+        return length == count
+
+    def extend(node, cost):
+        """A transition is paid for when the later of its two arcs is chosen."""
+        if node == count:
+            if not problem.is_tour or is_one_cycle():
+                yield chosen, cost
+            return
+        for arc in leaving[node]:
+            if entering[after := head[arc]] is None:
+                chosen[node] = entering[after] = arc
+                into = 0 if entering[node] is None else step.get((entering[node], arc))
+                onward = step.get((arc, chosen[after])) if after < node else 0
+                if into is not None and onward is not None:
+                    yield from extend(node + 1, cost + into + onward)
+                entering[after] = None
+
+    return unit, extend(0, 0)

@@ -1,5 +1,6 @@
 """What the readers of points share: headings of degrees, and a last point that closes a ring."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ ANGLE_PARTS = {
 """These are all for `heading_words`."""
 
 
+@functools.lru_cache(1024)
 def heading_words(heading: str) -> str:
     """'GPSLatitudeRef' and 'gps_latitude_ref' are 'gps latitude ref'."""
     return re.sub(r"_|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", heading[:200]).lower().strip()

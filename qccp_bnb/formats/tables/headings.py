@@ -1,5 +1,6 @@
 """What a heading says that its column is."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Collection
@@ -112,6 +113,7 @@ def coordinate_columns(headings: list[str]) -> list[int]:
     return [places[at] for at in degrees] if degrees else places
 
 
+@functools.lru_cache(1024)  # each reader looks at the top rows under each separator
 def plain_heading(heading: str) -> str:
     """'Cost (EUR)' is 'cost', and 'From_Node' is 'from'."""
     words = _NOISE.sub(" ", unicodedata.normalize("NFKC", heading[:200]).casefold())
@@ -121,4 +123,4 @@ def plain_heading(heading: str) -> str:
 
 def kind_of(roles: Collection[str]) -> str | None:
     found = {*roles, "x", "y"} if "wkt" in roles else set(roles)
-    return next((kind for kind, (needed, _) in KINDS.items() if set(needed) <= found), None)
+    return next((kind for kind, (needed, _) in KINDS.items() if found.issuperset(needed)), None) if found else None
