@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from bounds import memory
 from tests.precompiling import precompile
 
 # Set before Numba is imported, and inherited by the commands that tests start.
@@ -14,6 +15,9 @@ os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".nu
 
 # A shell's background jobs inherit an ignored SIGINT, and would pass it on to the commands that tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Reading the limits of a container takes longer than a tiny model. Commands in their own process still read them.
+memory.OWN_CONTROL_GROUP = Path(os.devnull)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

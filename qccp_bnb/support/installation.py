@@ -1,5 +1,6 @@
 """Keeping a user's own `bounds.py` from hiding our `bounds` package."""
 
+import functools
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +14,7 @@ def drop_working_folder() -> None:
         del sys.path[0]
 
 
+@functools.cache
 def check_bounds_package() -> None:
     """Raise an ImportError that names the file, if `import bounds` would find somebody else's."""
     spec = find_spec("bounds")

@@ -19,8 +19,8 @@ from tests.random_problems import COST_KINDS, as_instance, made_reversible, rand
 KINDS = list(COST_KINDS)
 
 
-def table(seed, **shape):
-    problem = random_problem(seed, KINDS[seed % len(KINDS)], nodes=7, density=0.9)
+def table(seed, nodes=7, **shape):
+    problem = random_problem(seed, KINDS[seed % len(KINDS)], nodes=nodes, density=0.9)
     instance = restricted(as_instance(made_reversible(problem) if seed % 2 else problem), **shape)
     return instance, optimum(instance.problem)
 
@@ -105,11 +105,12 @@ def test_threads_a_checkpoint_a_certificate_and_a_start_work_together(road, tmp_
 
 @pytest.mark.parametrize("road", ROADS)
 def test_a_bound_of_ones_own_sees_the_roots_arcs(road, tmp_path):
-    instance, best = ROADS[road](2)
+    instance, best = table(2, nodes=5, path=True) if road == "path" else ROADS[road](2)  # it is weak for paths
     least_transitions.arc_count = instance.tabulated().problem.arc_count
     start = qccp_bnb.solve(instance, threads=1)
     options = {"bound": least_transitions, "start": start, "threads": 2, "checkpoint": tmp_path / "saved"}
     result = qccp_bnb.solve(instance, node_limit=5, **options)
+    assert result.stop_reason == "node_limit"
     assert result.lower_bound <= float(best) and ("as one" in (result.note or "")) == (road == "components")
     if road != "components":  # whose one tree is the product of three
         assert_true(instance, [qccp_bnb.solve(instance, resume=tmp_path / "saved", **options)], best)

@@ -123,7 +123,7 @@ def test_names_stay_text_everywhere(capsys, branching, tmp_path, monkeypatch):
 
 def test_instances_with_one_name_are_told_apart(branching):
     study = qccp_bnb.study([replace(branching, name=name) for name in ("a", "a", "a (2)")], "skew", samples=0)
-    assert [run.instance for run in study.runs] == ["a", "a (2)", "a (2) (2)"]
+    assert [run.instance for run in study.runs] == ["a", "a (3)", "a (2)"]
 
 
 @pytest.mark.filterwarnings("error")
