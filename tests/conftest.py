@@ -35,3 +35,9 @@ def pytest_collection_finish():
     """The garbage collector would spend much of the run walking the modules and the tests."""
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture
+def unrendered_figures(monkeypatch):
+    """A study makes its figures, but no PNG or PDF of them, which takes far longer than a small study."""
+    monkeypatch.setattr("qccp_bnb.studies.figures.rendered", lambda figure: (b"", b""))

@@ -58,8 +58,8 @@ def test_redirected_progress_goes_on_while_a_method_has_no_news(capsys, monkeypa
     monkeypatch.setattr(bound_progress, "BEAT_SECONDS", 0.001)
     shown = ""
     with bound_progress.bound_progress(quiet=False) as progress:
-        progress.begin("rlt1")
-        progress.improve(12.5)
+        progress("rlt1", None)
+        progress("rlt1", 12.5)
         for _ in range(3000):
             if (shown := shown + capsys.readouterr().err).count("method rlt1  bound 12.5") > 2:
                 return

@@ -201,7 +201,7 @@ def test_a_proof_for_one_end_is_none_for_free_ends(seven, tmp_path):
     assert not verify(seven, claim, certificate=tmp_path / "proof").confirmed
 
 
-def test_a_path_in_every_call(seven, tmp_path):
+def test_a_path_in_every_call(seven, tmp_path, unrendered_figures):
     best = solve(seven, last="c")
     assert solve_baseline(seven, last="c", solver="highs").objective == pytest.approx(best.objective)
     assert 0 < qccp_bnb.bound(seven, last="c").value <= best.objective

@@ -117,7 +117,7 @@ def test_commands_read_with_the_flags(run, command):
     assert run(command[0], EXAMPLES / "freight.csv", *command[1:]).status == 2
 
 
-def test_a_study_applies_a_flag_to_the_files_that_it_suits(run):
+def test_a_study_applies_a_flag_to_the_files_that_it_suits(run, unrendered_figures):
     files = ["points.csv", EXAMPLES / "six.aqtsp"]
     assert run("study", *files, "--cost", "angle", "--bounds", "lbb1", "--samples", "0", "--out", "s").status == 0
 

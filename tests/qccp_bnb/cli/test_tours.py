@@ -73,7 +73,7 @@ def test_each_bound_holds_for_tours_and_gains_from_the_lost_u_turns(method):
     assert -1e-4 <= qccp_bnb.bound(three_optima(), method, tour=True).value <= 2
 
 
-def test_bound_and_study_take_the_flags(qccp):
+def test_bound_and_study_take_the_flags(qccp, unrendered_figures):
     assert qccp("bound", "--method", "lbb1").json["lbb1"]["value"] < -1
     assert qccp("bound", "--method", "lbb1", "--tour").json["lbb1"]["value"] > -1
     for flags in ((), ("--tour",)):  # in one folder, whose runs must not be taken for the other problem's
@@ -86,7 +86,7 @@ def test_a_tour_problem_is_not_saved_as_a_cover_problem(tmp_path):
         qccp_bnb.write(restricted(three_optima(), tour=True), tmp_path / "i.json")
 
 
-def test_every_command_takes_the_flags_of_a_route(capsys, tmp_path):
+def test_every_command_takes_the_flags_of_a_route(capsys, tmp_path, unrendered_figures):
     points, result = tmp_path / "points.csv", tmp_path / "result.json"
     points.write_text("lat,lon\n60,10\n60,10.1\n60.1,10.3\n60.1,10.3\n60.2,10.2\n60.15,10\n60.1,10.1\n")
     flags = "--turn-cost", 500, "--max-turn", 120, "--join", "nearest:4", "--first", 2, "--json", "--quiet"

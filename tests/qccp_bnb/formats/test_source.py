@@ -109,7 +109,8 @@ _RELOADS = PROJECT / "instances" / "freight-reloads.csv"
 
 
 def _with_reloads(path):
-    return read(PROJECT / "instances" / "freight.csv", reload_costs=path)
+    arcs = "from,to,carrier,cost\na,b,barge,5\nb,c,rail,3\nc,a,truck,2\n"
+    return read(saved(path.parent, arcs, "arcs.csv"), reload_costs=path)
 
 
 READERS = {

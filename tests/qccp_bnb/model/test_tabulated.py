@@ -49,7 +49,7 @@ def test_looking_at_an_instance_builds_no_table():
         *(f"convert copy.{suffix}" for suffix in ("json", "csv", "txt", "tsp")),
     ],
 )
-def test_each_command_asks_for_the_table(command, tmp_path, monkeypatch, capsys):
+def test_each_command_asks_for_the_table(command, tmp_path, monkeypatch, capsys, unrendered_figures):
     monkeypatch.setattr(pricing, "FEW_POINTS", 4)
     monkeypatch.chdir(tmp_path)
     np.savetxt("points.csv", POINTS[:6], delimiter=",", header="x,y", comments="")

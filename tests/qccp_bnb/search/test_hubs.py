@@ -114,6 +114,6 @@ def test_a_total_of_the_arcs_is_that_of_every_cover(two_helpers):
 
 
 def test_a_tour_has_cuts_however_few_transitions_are_allowed():
-    problem = qccp_bnb.from_points(np.random.default_rng(0).random((170, 2))).problem
+    problem = qccp_bnb.from_points(np.random.default_rng(0).random((170, 2))).tabulated().problem
     problem = problem.restrict(np.arange(problem.transition_count) % 37 == 0)
     assert (choose_bound(problem), choose_bound(replace(problem, is_tour=True))) == ("skew", "cuts")
