@@ -33,7 +33,9 @@ def name(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)
-def test_a_page_runs(page, tmp_path, monkeypatch, capsys):
+def test_a_page_runs(page, tmp_path, monkeypatch, capsys, request):
+    if page.name != "study.md":
+        request.getfixturevalue("unrendered_figures")
     shutil.copytree(PROJECT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

@@ -8,10 +8,11 @@ from bounds.two_factor import two_factor
 
 def has_two_factor(graph):
     """By NetworkX's matching, in Tutte's other construction: a node has a dummy for each edge but two."""
+    if min(dict(graph.degree).values()) < 2:
+        return False
     gadget = nx.Graph([((u, v), (v, u)) for u, v in graph.edges])
     gadget.add_edges_from(((u, v), (u, -1 - k)) for u in graph for v in graph[u] for k in range(len(graph[u]) - 2))
-    fits = 2 * len(nx.max_weight_matching(gadget, maxcardinality=True)) == len(gadget)
-    return fits and min(dict(graph.degree).values()) >= 2
+    return 2 * len(nx.max_weight_matching(gadget, maxcardinality=True)) == len(gadget)
 
 
 @pytest.mark.parametrize("nodes", [3, 7, 12, 30])

@@ -30,13 +30,11 @@ def enumerated_gl(problem):
     pairs = zip(problem.transition_first.tolist(), problem.transition_second.tolist(), strict=True)
     turn = dict(zip(pairs, map(Fraction, problem.transition_cost.tolist()), strict=True))
     head, z, all_covers = problem.arc_head.tolist(), {}, graph_covers(problem)
-    for cover in all_covers:
-        for before in cover:
-            arc = cover[head[before]]
-            after = cover[head[arc]]
-            if (before, arc) in turn and (arc, after) in turn:
-                cost = Fraction(problem.arc_cost[arc]) + (turn[before, arc] + turn[arc, after]) / 2
-                z[arc] = min(z.get(arc, cost), cost)
+    runs = {(arc, cover[head[arc]], cover[head[cover[head[arc]]]]) for cover in all_covers for arc in cover}
+    for before, arc, after in runs:
+        if (before, arc) in turn and (arc, after) in turn:
+            cost = Fraction(problem.arc_cost[arc]) + (turn[before, arc] + turn[arc, after]) / 2
+            z[arc] = min(z.get(arc, cost), cost)
     totals = [sum(z[arc] for arc in cover) for cover in all_covers if z.keys() >= set(cover)]
     return z, min(totals, default=math.inf)
 
