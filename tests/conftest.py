@@ -1,8 +1,13 @@
+import gc
 import os
 import signal
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from bounds import memory
+from tests.precompiling import precompile
 
 # Set before Numba is imported, and inherited by the commands that tests start.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -11,7 +16,28 @@ os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".nu
 # A shell's background jobs inherit an ignored SIGINT, and would pass it on to the commands that tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Reading the limits of a container takes longer than a tiny model. Commands in their own process still read them.
+memory.OWN_CONTROL_GROUP = Path(os.devnull)
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    if not hasattr(session.config, "workerinput") and (workers := session.config.getoption("numprocesses", None)):
+        precompile(workers)
+
+
+def pytest_collection_finish():
+    """The garbage collector would spend much of the run walking the modules and the tests."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture
+def unrendered_figures(monkeypatch):
+    """A study makes its figures, but no PNG or PDF of them, which takes far longer than a small study."""
+    monkeypatch.setattr("qccp_bnb.studies.figures.rendered", lambda figure: (b"", b""))

@@ -13,8 +13,8 @@ from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import plain_label
 from qccp_bnb.formats.source import Source, text_source
 from qccp_bnb.formats.tables.cells import Header
-from qccp_bnb.formats.tables.coordinates import numbered_points
 from qccp_bnb.formats.tables.headings import coordinate_columns, roles_of
+from qccp_bnb.formats.tables.points import numbered_points
 from qccp_bnb.formats.tables.rows import read_table
 from qccp_bnb.model.instance import Label
 
@@ -79,9 +79,8 @@ def _as_in_a_table(
     options = ReadOptions(coordinates=coordinates)
     source.notes = notes
     source.hold()
-    header = Header(
-        "points", ",", 0, ["row", *map(str, frame.columns)], {role: at + 1 for role, at in column.items()}
-    )
+    after_index = {role: at + 1 for role, at in column.items()}
+    header = Header("points", ",", 0, ["row", *map(str, frame.columns)], after_index)
     with located("points"):
         table = read_table(source, header, options)
         spare = list(table.others)

@@ -26,9 +26,8 @@ def finite(value: Any) -> float:
     if not isinstance(value, Real | Decimal):
         raise InputError(f"expected a number, not {quoted(value)}")
     number: Any = value  # a huge fraction would overflow in `float`, and is refused as it is
-    return limits.checked_number(
-        number if number == number and abs(number) > limits.LARGEST_COST else float(number)
-    )
+    is_huge = number == number and abs(number) > limits.LARGEST_COST
+    return limits.checked_number(number if is_huge else float(number))
 
 
 def finite_or_forbidden(value: Any) -> float:
@@ -76,11 +75,8 @@ def coordinate_array(labels: Iterable[Label], points: Iterable[Any]) -> FloatArr
     for label, point in zip(labels, points, strict=True):
         with located(f"the point {quoted(label)}"):
             sizes = [len(rows[0])] if rows else [2, 3]
-            if (
-                isinstance(point, str | set | dict)
-                or not np.iterable(point)
-                or len(row := list(point)) not in sizes
-            ):
+            is_sequence = np.iterable(point) and not isinstance(point, str | set | dict)
+            if not is_sequence or len(row := list(point)) not in sizes:
                 shapes = " or ".join(f"({', '.join('xyz'[:size])})" for size in sizes)
                 raise InputError(f"expected {shapes}, not {quoted(point)}")
             rows.append([finite(value) for value in row])

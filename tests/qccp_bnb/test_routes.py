@@ -14,7 +14,7 @@ from bounds.links import is_reversible
 from qccp_bnb import InputError, from_points, solve, solve_baseline, verify
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model import paths
-from qccp_bnb.model.fingerprint import fingerprint
+from qccp_bnb.model.instance import fingerprint
 from tests.qccp_bnb.formats.samples import costs
 from tests.qccp_bnb.model.geometry.test_spaces import PATCHES, length_on_the_globe, places, turn_on_the_globe
 from tests.random_problems import as_instance, made_reversible, random_problem
@@ -201,7 +201,7 @@ def test_a_proof_for_one_end_is_none_for_free_ends(seven, tmp_path):
     assert not verify(seven, claim, certificate=tmp_path / "proof").confirmed
 
 
-def test_a_path_in_every_call(seven, tmp_path):
+def test_a_path_in_every_call(seven, tmp_path, unrendered_figures):
     best = solve(seven, last="c")
     assert solve_baseline(seven, last="c", solver="highs").objective == pytest.approx(best.objective)
     assert 0 < qccp_bnb.bound(seven, last="c").value <= best.objective

@@ -140,11 +140,8 @@ class _Candidate:
 
     def _is_square(self, has_top: bool, has_side: bool) -> bool:
         size, body = self._width - has_side, self._body(has_top, has_side)
-        if (
-            not 1 < len(body) <= size
-            or any(len(cells) < size for cells in body[:-1])
-            or not _are_distances(body[:2])
-        ):
+        has_full_rows = all(len(cells) >= size for cells in body[:-1])
+        if not (1 < len(body) <= size and has_full_rows and _are_distances(body[:2])):
             return False
         return self._source.row_count(self._separator, self._line - (not has_top)) == size
 
@@ -152,9 +149,8 @@ class _Candidate:
         column = {"from": 0} if has_side else {}
         column |= {str(place): place for place in range(has_side, self._width) if self._top[place] or not has_top}
         headings, line = (self._top, self._line) if has_top else ([""] * self._width, self._line - 1)
-        return Square(
-            Header("distances", self._separator, line, headings, column, self._above), has_top, count_line
-        )
+        header = Header("distances", self._separator, line, headings, column, self._above)
+        return Square(header, has_top, count_line)
 
 
 def _are_distances(rows: list[list[str]]) -> bool:

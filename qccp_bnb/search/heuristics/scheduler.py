@@ -15,8 +15,7 @@ import numpy as np
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.model.rule import RuledProblem
-from qccp_bnb.search.heuristics.interface import SearchView, Step
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView, Step
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.objective import Incumbent, Objective
 
@@ -104,9 +103,8 @@ class Scheduler:
         is_early = share == PROVING_SHARE and view.work < min(EARLY * (view.work_left or 0.0), LONGEST_GRACE)
         for heuristic in self._running:
             if not heuristic.is_waiting:
-                heuristic.credit += (
-                    share * work / heuristic.copies / (1 if is_early else (1 + heuristic.misses) ** 2)
-                )
+                handicap = 1 if is_early else (1 + heuristic.misses) ** 2
+                heuristic.credit += share * work / heuristic.copies / handicap
         self._wake()
 
     def misses(self) -> dict[str, float]:

@@ -13,8 +13,7 @@ from bounds.compiling.decorators import compiled, inner
 from bounds.links import Links, make_links
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
-from qccp_bnb.search.heuristics.interface import SearchView
-from qccp_bnb.search.heuristics.root import Root
+from qccp_bnb.search.heuristics.interface import Root, SearchView
 from qccp_bnb.search.heuristics.sub_search import SubSearch, transitions_of, walk
 
 MOST_WORK = 50_000_000
@@ -106,10 +105,8 @@ class WorkingCover:
         now = np.searchsorted(window.transitions, self._chosen[window.nodes])
         if shake:
             noise = self._rng.uniform(0, NOISE / 2 * resolution, len(links.arc))
-            links, resolution = (
-                links._replace(cost=links.cost + noise[links.first] + noise[links.second]),
-                (NOISE * resolution),
-            )
+            links = links._replace(cost=links.cost + noise[links.first] + noise[links.second])
+            resolution *= NOISE
         columns = np.append(window.link_numbers, -1)
         table = np.ascontiguousarray(self._pseudo_costs[:, :, columns])
         cutoff = float(links.cost[now].sum()) + allowance
