@@ -43,8 +43,11 @@ MOST_REST = 3
 CROWDING = 0.18
 """How much each other cut at its slots shortens a cut's step. Too little, and they overshoot together."""
 
-TUNE = np.array([0.8, 0.03, 0.0, 1.0], np.float32)
+WINDOW_CROWD = 0.8
 """What a local cut counts for at each of its slots."""
+
+WINDOW_DECAY = 0.03
+"""A local cut's weight moves as if it were met with this much to spare, so that idle ones lose it."""
 
 ROWS, CHUNKS, TOUCHED = range(3)
 UNUSED, USED = -1, -2
@@ -66,7 +69,7 @@ class Rows(NamedTuple):
     scale: Float32Array
     aim: Float32Array
     """By row. `least`, `moved` and `velocity` are in temperatures, since the ascent began. `scale` is 1, or
-    for a local cut the share of the usual by which its weight moves."""
+    for a local cut the share of the usual by which its weight moves. `aim` is the `rhs` that it moves by."""
     row: Places
     """By chunk."""
     place: Places
@@ -81,7 +84,6 @@ class Rows(NamedTuple):
     """By cut: the last change of its weight, in quanta."""
     of_end: Int32Array
     """For one local cut at a time, by place: an end's entry, or that it is UNUSED or USED."""
-    tune: Float32Array
 
 
 class CutPool(NamedTuple):
@@ -104,7 +106,7 @@ def new_pool(dualised: DualisedCuts, weight: IntArray, first_level: int, level_c
     weights = np.empty((level_count, len(weight)), np.int64)
     weights[0] = weight
     rows = Rows._make(
-        [np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change, np.zeros(MOST_ENDS, np.int32), TUNE]
+        [np.zeros(3, np.int64), cut, *by_row, *by_entry, *by_cell, change, np.zeros(MOST_ENDS, np.int32)]
     )
     return CutPool(dualised, rows, weights, first_level)
 
@@ -160,7 +162,7 @@ def build_rows(blocks: Blocks, workspace: Workspace, dualised: DualisedCuts, wei
             rows.place[entries], rows.factor[entries], entries = entries % LANES, 0.0, entries + 1
         for chunk in range(rows.size[CHUNKS], entries // CHUNK):
             rows.row[chunk] = count
-        rows.aim[count] = rhs - (rows.tune[1] * SCALE if len(members) else rows.tune[2])
+        rows.aim[count] = rhs - (WINDOW_DECAY * SCALE if len(members) else 0.0)
         rows.cut[count], rows.rhs[count], rows.size[CHUNKS], count = cut, rhs, entries // CHUNK, count + 1
     rows.size[ROWS] = count
     _set_steps(blocks, rows, crowd)
@@ -191,7 +193,7 @@ def _add_window(
             rows.of_end[place] = USED if is_settled_end(layout, node, end) else UNUSED
         elif _is_live(blocks, slot, end):
             rows.place[stop], rows.factor[stop], rows.of_end[place], stop = slot, 0.0, stop, stop + 1
-            crowd[slot] += rows.tune[0]
+            crowd[slot] += WINDOW_CROWD
     for code in members[HEAD + members[0] :]:
         one, other, factor = term_of(code)
         entry, partner = rows.of_end[one], rows.of_end[other]
@@ -287,9 +289,7 @@ def _set_steps(blocks: Blocks, rows: Rows, crowd: Float32Array) -> None:
         rows.step[rows.row[chunk]] += others
         rows.total[rows.row[chunk]] += size
     for row in range(rows.size[ROWS]):
-        rows.step[row] = (rows.scale[row] ** 2 * rows.tune[3] if rows.scale[row] < 1 else 1.0) / (
-            1 + CROWDING * rows.step[row] / rows.total[row]
-        )
+        rows.step[row] = rows.scale[row] ** 2 / (1 + CROWDING * rows.step[row] / rows.total[row])
 
 
 @inner

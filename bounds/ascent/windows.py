@@ -10,7 +10,7 @@ HEAD = 2
 """Members before the links."""
 
 PLACE_BITS, BIAS = 5, 2048
-MOST_ENDS = 1 << PLACE_BITS
+MOST_ENDS, MEMBER_LIMIT = 1 << PLACE_BITS, 2 * BIAS << 2 * PLACE_BITS
 
 SCALE, SCALE_BITS = 24, 4
 """A local cut is so many times one that reads "at least 1", so that halves, thirds and quarters are even numbers.

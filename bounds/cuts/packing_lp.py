@@ -3,7 +3,7 @@
     maximise Σ λ(p) over patterns p,  such that the λ of the patterns with a state s add up to at most price(s)
 
 Its duals are charges on the states that add up to 1 or more in every pattern, and cost the least at these prices.
-A window has under a hundred states, where a call to HiGHS would take twenty times as long. Nothing here is trusted.
+A root solves thousands, each of under a hundred rows, and most end after a few pivots. Nothing here is trusted.
 """
 
 from typing import NamedTuple
@@ -37,9 +37,8 @@ class Tableau(NamedTuple):
 
 
 def new_tableau(states: int, patterns: int) -> Tableau:
-    return Tableau(
-        np.empty((states, states)), *np.empty((3, states)), np.empty(2 * patterns, np.int64), np.empty(patterns)
-    )  # type: ignore[call-arg]
+    by_state = np.empty(states), np.empty(states), np.empty(states)
+    return Tableau(np.empty((states, states)), *by_state, np.empty(patterns + 1, np.int64), np.empty(patterns))
 
 
 @inner

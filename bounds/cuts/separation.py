@@ -52,7 +52,7 @@ class Separator:
     def extended(
         self, cuts: Cuts, solution: Fractional, is_live: BoolArray, local_effort: float = 0.0
     ) -> tuple[Cuts, DualisedCuts]:
-        """The cuts and some new ones of no weight, family by family. Local cuts get so many times the usual work."""
+        """The cuts and new ones of no weight, family by family. `local_effort` scales the local ones' work."""
         links, old = self.links, len(cuts.weight)
         for place, family in self._families:
             if effort := local_effort if family.is_window else 1.0:

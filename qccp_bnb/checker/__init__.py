@@ -11,6 +11,7 @@ proves a lower bound, and a reduction's rests on claims about smaller problems. 
       walk         the tree of steps, which must leave out no cover
       tightening   the bound and reduced-cost fixing
       cuts         which cuts are valid, and what they add to the bound
+      windows      the same for local cuts
       connection   when a branch can hold no tour
       grid         numbers as integers
     components   a graph that falls apart

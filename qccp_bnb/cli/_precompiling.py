@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bounds.methods import METHODS
 from qccp_bnb.bounding import loaded_method
+from qccp_bnb.checker import cuts, windows
 from qccp_bnb.generators import angle
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.points.solver import warm_up_points
@@ -26,5 +27,15 @@ def compile_everything() -> None:
             instance = angle(14, seed=seed)
             result = solve(instance, bound=("ascent", "cuts")[seed % 2], tour=True, threads=1, certificate=proof)
             verify(instance, result, certificate=proof)
+            if cuts.discount.signatures:
+                _compile_rules_of_local_cuts()
             if all(kernel.signatures for kernel in checker_kernels()):
                 break
+
+
+def _compile_rules_of_local_cuts() -> None:
+    """Only long proofs have local cuts. Their rules take the types that the other cuts' rule was called with."""
+    signature = cuts.discount.signatures[0]
+    graph, indexes = signature[0], signature[4]
+    windows.discount_windows.compile(signature)
+    windows.all_patterns_pay.compile((graph, indexes, indexes))

@@ -43,9 +43,10 @@ def check_readable(path: object) -> None:
 def checker_kernels() -> list[Any]:
     """Its compiled functions, which from now on also find their code in a cache that is read-only."""
     from bounds.compiling.cache import use_cache
-    from qccp_bnb.checker import connection, cuts, reading, tightening
+    from qccp_bnb.checker import connection, cuts, reading, tightening, windows
 
     kernels = [connection.reaches_all, cuts.discount, reading._read_varints, tightening.tighten]
+    kernels += [windows.all_patterns_pay, windows.discount_windows]
     for kernel in kernels:
         use_cache(kernel)
     return kernels

@@ -39,13 +39,16 @@ PROMISING = 0.15
 ROOT_SHARE = 0.15
 """Of the allowance, the most for the root's ascent."""
 
-LOCAL_WORK, LOCAL_SHARE, LOCAL_GAIN = 3_000_000, 0.4, 0.15
-"""Local cuts are tried, on the root afresh, once the tree has taken so much work for each node of the graph, which
-is less than half of what they will. They get at most this share of the run's time limit. If they close the last
-share of the root's gap, the search starts again with them."""
+LOCAL_WORK, LOCAL_FORECAST = 3_000_000, 5.0
+"""Local cuts are tried, on the root afresh, once the tree has taken so much work for each node of the graph, and
+is not about to end; or once so many times that is forecast. The root then takes one to three times that work."""
 
-LOCAL_FORECAST = 5.0
-"""Or once so many times that work is forecast."""
+SPARSE_FACTOR = 2
+"""On a large sparse graph they gain less, and come so much later."""
+
+LOCAL_SHARE, LOCAL_GAIN = 0.4, 0.15
+"""That root gets at most this share of the run's time limit. If it closes the second share of the first root's gap,
+the search starts again from it."""
 
 NODE_WORK, LATENESS = 100, 0.2
 """A node takes up to so much for each transition. None is begun that may end so many seconds too late."""
@@ -140,10 +143,15 @@ class BranchAndBound:
         return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, with_local_cuts)
 
     def _is_time_for_local_cuts(self) -> bool:
-        state, work = self.state, LOCAL_WORK * self.state.objective.problem.node_count
+        state, left = self.state, self.work_left
         if not self._settings.with_cuts or state.has_local_cuts is not None or self._is_trying_local_cuts:
             return False
-        is_due = max(state.work, (self.work_left or 0.0) / LOCAL_FORECAST) >= work
+        work = (
+            LOCAL_WORK
+            * state.objective.problem.node_count
+            * (SPARSE_FACTOR if is_large_and_sparse(state.links) else 1)
+        )
+        is_due = min(state.work, left or math.inf) >= work or (left or 0.0) >= LOCAL_FORECAST * work
         has_time = self._view.work + 2 * work < self._monitor.deadline.seconds * WORK_A_SECOND
         return is_due and has_time and state.root_is_done and state.incumbent.cover is not None
 

@@ -105,7 +105,11 @@ class Forecast:
             self._due = min(self._due, self._work + most_work)
         if self._sent or state.work < self._due or state.incumbent.cover is None:
             return None
-        live = int(np.bitwise_count(subproblems[0].packed_live).sum()) if (subproblems := state.open_subproblems()) else 0
+        live = (
+            int(np.bitwise_count(subproblems[0].packed_live).sum())
+            if (subproblems := state.open_subproblems())
+            else 0
+        )
         step = max(LEAST_STEP, STEP_A_TRANSITION * live, 10 * len(state.links.cost))
         if 4 * SAMPLE_SIZE * step > most_work:
             return None

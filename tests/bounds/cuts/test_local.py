@@ -13,8 +13,8 @@ from bounds.cuts.inequalities import joined, no_cuts
 from bounds.cuts.local import LOCAL_CUTS
 from bounds.cuts.packing_lp import new_tableau, pack_patterns
 from bounds.cuts.separation import Separator
-from bounds.deadline import Deadline
 from bounds.cuts.vertex import VertexRelaxation
+from bounds.deadline import Deadline
 from tests.bounds.cuts.test_families import prepared, transitions_of
 from tests.enumeration import covers
 from tests.random_problems import random_problem

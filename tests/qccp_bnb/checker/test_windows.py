@@ -122,5 +122,8 @@ def test_they_come_once_the_tree_is_large_close_much_of_its_gap_and_are_resumed(
     assert read_container(tmp_path / "ck")[0]["hints"]["local_cuts"] is True
     assert qccp_bnb.verify(instance, first, certificate=tmp_path / "proof").confirmed
     result = qccp_bnb.solve(instance, tour=True, threads=2, **files)
-    assert result.objective == plain.objective and qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
+    assert (
+        result.objective == plain.objective
+        and qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
+    )
     assert result.objective - result.root_bound < 0.75 * (plain.objective - plain.root_bound)

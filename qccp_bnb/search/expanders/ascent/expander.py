@@ -64,10 +64,11 @@ LOCAL_ROOT = ROOT._replace(
     cut_tail=0.992,
     local_effort=20.0,
 )
-"""Local cuts overlap, and their weights settle slowly. Sought before they have, cuts pile up and gain a third less."""
-
-LOCAL_DENSE = DENSE._replace(schedule=DENSE.schedule._replace(heat=1.2), local_effort=4.0)
-LOCAL_SPARSE = SPARSE._replace(local_effort=4.0)
+LOCAL_DENSE = DENSE._replace(
+    schedule=DENSE.schedule._replace(heat=1.05, regained=0.5), cut_share=0.3, local_effort=2.0
+)
+LOCAL_SPARSE = SPARSE._replace(schedule=SPARSE.schedule._replace(heat=2.6))
+"""With local cuts. Their weights settle slowly, hence the root's sweeps. On a sparse graph only it seeks them."""
 
 LIKELY_GAP, LIKELY_SPARSE_GAP = 0.2, 0.06
 """As shares of the bound. A poor cover, or none, makes the root no hotter than this gap would."""

@@ -22,7 +22,11 @@ WITH_LOCAL_CUTS = expander.DENSE._replace(local_effort=20.0)
 
 @pytest.mark.parametrize("undirected", [False, True])
 @pytest.mark.parametrize("tour", [False, True])
-@pytest.mark.parametrize(("dive", "strategy"), [(3, expander.DENSE), (1000, expander.DENSE), (3, WITH_LOCAL_CUTS)], ids=["3", "1000", "local"])
+@pytest.mark.parametrize(
+    ("dive", "strategy"),
+    [(3, expander.DENSE), (1000, expander.DENSE), (3, WITH_LOCAL_CUTS)],
+    ids=["3", "1000", "local"],
+)
 @settings(max_examples=25)
 @given(problem=problems(nodes=7))
 def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, strategy, problem):
