@@ -101,15 +101,12 @@ def _find(
         if link_count >= width and states:  # else its links are a tree, on which the relaxation is exact
             _price_states(solution, turns, window, scratch, width, states)
             patterns = window.patterns[: list_patterns(links, window, width, link_count)]
-            first, enough = (
-                _supported(scratch, patterns, width, tableau),
-                1 - LEAST_VIOLATION + LEAST_PRICE * states / 4,
-            )
-            is_found, spent = pack_patterns(
-                patterns, width, scratch.price[:states], first, min(enough, 1.0), tableau
-            )
+            first, price = _supported(scratch, patterns, width, tableau), scratch.price[:states]
+            enough = min(1 - LEAST_VIOLATION + LEAST_PRICE * states / 4, 1.0)
+            is_found, spent = pack_patterns(patterns, width, price, first, enough, tableau)
             work += spent + 3 * len(patterns) * width
-            if is_found and (rhs := _round_charges(scratch, patterns, width, states, tableau)):
+            rhs = _round_charges(scratch, patterns, width, states, tableau) if is_found else 0
+            if rhs:
                 size = _write(window, scratch.charge[:states], width, link_count, rhs, members[start[count] :])
                 start[count + 1], count = start[count] + size, count + 1
         clear(links, ends, window, width)
@@ -127,10 +124,8 @@ def _price_states(
         scratch.share[state] = 0.0
     for place, node in enumerate(window.nodes[:width]):
         for turn in turns.items[turns.start[node] : turns.start[node + 1]]:
-            one, other = (
-                window.place_of_end[solution.first_end[turn]],
-                window.place_of_end[solution.second_end[turn]],
-            )
+            one = window.place_of_end[solution.first_end[turn]]
+            other = window.place_of_end[solution.second_end[turn]]
             low, high = min(one, other), max(one, other)
             state = place if high < 0 else window.state_of[high, high if low < 0 else low]
             scratch.share[state] += solution.share[turn]
@@ -178,11 +173,8 @@ def _write(window: Window, charge: IntArray, width: int, link_count: int, rhs: i
         rhs -= charge[node]
     members[0], members[1], size = link_count, rhs + BIAS, HEAD + link_count
     for state in range(width, len(charge)):
-        one, other, constant = (
-            window.state_ends[state, 0],
-            window.state_ends[state, 1],
-            charge[window.state_node[state]],
-        )
+        one, other = window.state_ends[state, 0], window.state_ends[state, 1]
+        constant = charge[window.state_node[state]]
         factor = charge[state] - constant
         if one != other:
             factor -= charge[window.state_of[one, one]] + charge[window.state_of[other, other]] - 2 * constant

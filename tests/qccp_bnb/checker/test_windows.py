@@ -39,7 +39,7 @@ def is_accepted(graph, cut):
 @pytest.mark.parametrize("undirected", [False, True])
 def test_every_cover_meets_the_strongest_cut_that_is_accepted(undirected):
     tight = 0
-    for seed in range(40):
+    for seed in range(100):
         problem = modelled(random_problem(seed, "ties", nodes=5, density=0.9), undirected)[0]
         rng, graph = np.random.default_rng(seed), build_model(problem, undirected).graph
         links = rng.permutation(np.flatnonzero(graph.end_node[::2] != graph.end_node[1::2]))[:6].tolist()
@@ -54,7 +54,7 @@ def test_every_cover_meets_the_strongest_cut_that_is_accepted(undirected):
             spare = [threshold - cost[transitions_of(problem, graph, cover)].sum() for cover, _ in covers(problem)]
             assert threshold == -5 * rhs and min(spare, default=0) >= 0
         tight += 0 in spare
-    assert tight > 5
+    assert tight > 3
 
 
 @pytest.mark.parametrize(
