@@ -37,8 +37,11 @@ def _install(extra: str | None) -> None:
         if not (_PYTHON.exists() and any(_HOME.glob("installed-*"))):
             venv.create(_HOME, with_pip=True, symlinks=os.name != "nt")
         target = f"{PROJECT}[{extra}]" if extra else str(PROJECT)
-        pip = [str(_PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [str(_PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
         subprocess.run([*pip, "--editable", target], stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The set-up failed: {error}")
+    # pip would write the bytecode on one core, and that of the packages' own tests too.
+    compiling = [str(_PYTHON), "-m", "compileall", "-qq", "-j", "0", "-x", r"site-packages.*\Wtests\W", str(_HOME)]
+    subprocess.run(compiling, stderr=subprocess.DEVNULL, check=False)
     stamp.write_text(wanted)

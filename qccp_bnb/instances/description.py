@@ -33,7 +33,7 @@ def describe(reading: Reading) -> dict[str, Any]:
 
 
 def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
-    problem = instance.problem
+    problem = instance.tabulated().problem
     tail, head = problem.arc_tail, problem.arc_head
     is_loop = tail == head
     loops = int(is_loop.sum())

@@ -91,5 +91,6 @@ def _instance(source: Source, reader: Callable[[Any], Instance], options: Mappin
 
 
 def _named(instances: list[Instance]) -> list[Instance]:
-    names = distinct(printable(instance.name or "instance") for instance in instances)
+    given = [printable(instance.name or "instance") for instance in instances]
+    names = distinct(given, reserved=given)
     return [replace(instance, name=name) for instance, name in zip(instances, names, strict=True)]
