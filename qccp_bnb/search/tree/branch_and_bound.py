@@ -43,7 +43,7 @@ LOCAL_WORK, LOCAL_FORECAST = 3_000_000, 5.0
 """Local cuts are tried, on the root afresh, once the tree has taken so much work for each node of the graph, and
 is not about to end; or once so many times that is forecast. The root then takes one to three times that work."""
 
-SPARSE_FACTOR = 2
+SPARSE_FACTOR = 5
 """On a large sparse graph they gain less, and come so much later."""
 
 LOCAL_SHARE, LOCAL_GAIN = 0.4, 0.15
