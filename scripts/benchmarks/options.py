@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import qccp_bnb
+from bounds.problem import Problem
 from qccp_bnb import Instance, generators
 from qccp_bnb.instances.restrictions import restricted
 from scripts.benchmarks.harness import figure, markdown_table, print_row, public_instance, run_command
-from tests.random_problems import side_by_side
 
 MOST_SLICES = 30
 
@@ -21,7 +21,9 @@ def main(argv: list[str]) -> None:
     roads = {
         "A random table": generators.erdos_renyi(46, 0.33, seed=11),
         "120 points, length and turning": restricted(qccp_bnb.from_points(_points(120), turn_cost=20), tour=True),
-        "Four components": side_by_side([generators.erdos_renyi(38, 0.35, seed=seed).problem for seed in range(4)]),
+        "Four components": _side_by_side(
+            [generators.erdos_renyi(38, 0.35, seed=seed).problem for seed in range(4)]
+        ),
     }
     header = ["Method", "Seconds", "Nodes", "With both files: method", "Seconds", "Nodes", "Slices of a quarter"]
     print(markdown_table(["Instance", *header], []))
@@ -45,6 +47,24 @@ def main(argv: list[str]) -> None:
 
 def _points(count: int) -> np.ndarray:
     return np.random.default_rng(count).uniform(0, 500, (count, 2))
+
+
+def _side_by_side(problems: list[Problem]) -> Instance:
+    def joined(name: str, sizes: list[int]) -> np.ndarray:
+        starts = np.cumsum([0, *sizes])
+        return np.concatenate([getattr(each, name) + start for each, start in zip(problems, starts, strict=False)])
+
+    nodes, arcs = [each.node_count for each in problems], [each.arc_count for each in problems]
+    problem = Problem.build(
+        sum(nodes),
+        joined("arc_tail", nodes),
+        joined("arc_head", nodes),
+        np.concatenate([each.arc_cost for each in problems]),
+        joined("transition_first", arcs),
+        joined("transition_second", arcs),
+        np.concatenate([each.transition_cost for each in problems]),
+    )
+    return Instance("components", tuple(range(sum(nodes))), problem)
 
 
 def _with_files(instance: Instance, folder: Path) -> list[object]:
