@@ -102,8 +102,8 @@ def sweep(blocks: Blocks, smoothing: Smoothing) -> tuple[float, float]:
             store(mass, solo, term)
             node_mass, node_top = node_mass + term, maximum(node_top, term)
             cell += 1
-        gain -= _log2(node_top)
-        smoothed -= _log2(node_mass)
+        gain -= log2(node_top)
+        smoothed -= log2(node_mass)
         share = 1.0 / node_mass
         store(smoothing.share, index, share)
         for slot in range(group.first_slot, slot_stop(group)):
@@ -138,7 +138,7 @@ def exp2(power: Vector) -> Vector:
 
 
 @inner
-def _log2(value: Vector) -> Vector:
+def log2(value: Vector) -> Vector:
     """The binary logarithm to about 1e-3, by the same split."""
     bits = bits_of(value)
     x = from_bits((bits & (_MANTISSA - 1)) | _ONE) - 1.0

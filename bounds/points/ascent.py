@@ -7,134 +7,104 @@ exact, as `multipliers` makes a true bound of any prices.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bounds.ascent.sweeps import exp2
+from bounds.ascent.blocks import Float32Array, Int32Array
+from bounds.ascent.workspace import aligned
 from bounds.compiling import LANES
-from bounds.compiling.decorators import compiled, inlined, inner, kernel
-from bounds.compiling.vectors import Vector, floats, load, maximum, minimum, store, total, where
-from bounds.points.edges import Edges
-from bounds.problem import FloatArray
+from bounds.compiling.decorators import kernel
+from bounds.compiling.vectors import floats, gather, load, maximum, minimum, store
+from bounds.parallel import ParallelLoop
+from bounds.points.edges import Edges, ranks
+from bounds.points.model import Model
+from bounds.points.shares import BARRED, Slots, find_shares, stop_of
+from bounds.problem import FloatArray, IntArray
 
-STEP, MOMENTUM, LARGEST_PULL = 0.3, 0.8, 8.0
+STEP, MOMENTUM, LARGEST_PULL = 0.3, 0.8, 12.0
 """A price moves by the step times the pull, which is a logarithm of shares, and keeps some of its last move."""
 
-_BARRED = 1e5
-"""What a forbidden turn costs, in temperatures."""
-_HALF_TURN = 2.0**31
-"""Headings are 32-bit integers here, whose differences wrap round as angles do."""
+
+class Moves(NamedTuple):
+    """By slot, in temperatures."""
+
+    mate: Int32Array
+    shift: Float32Array
+    rise: Float32Array
+    """The last move: from the other end to this one, and of the toll."""
+    toll: Float32Array
+    """Above the least that it may be."""
+    moved: Float32Array
 
 
-class Prices(NamedTuple):
-    """For each half-edge."""
+class Sweeps:
+    """The stored edges and their prices, laid out in slots for one temperature."""
 
-    price: FloatArray
-    move: FloatArray
-    log_share: FloatArray
+    def __init__(
+        self, model: Model, edges: Edges, price: FloatArray, temperature: float, parallel: ParallelLoop
+    ) -> None:
+        self._model, self._parallel, self.unit = model, parallel, math.log(2) * temperature
+        group_start, self.slot = _slots_of(edges)
+        self._size = LANES * max(self.slot.max() // LANES + 1, group_start[-1])
+        self._at_helper = self.slot[edges.start[edges.point_count] :]
+        above = (price - np.minimum.reduceat(price, edges.start[:-1])[edges.near]) / self.unit
+        (half_turns, line), by_slot = np.divmod(edges.heading, math.pi), self.by_slot
+        prices = by_slot(np.minimum(above, BARRED), BARRED)
+        self.slots = Slots(group_start, by_slot(line), by_slot(half_turns % 2), prices, by_slot(), by_slot())
+        mate = np.arange(self._size, dtype=np.int32)
+        mate[self.slot] = self.slot[edges.mate]
+        toll = np.where(edges.is_forced, BARRED, (price + price[edges.mate] - edges.cost) / self.unit)
+        self.moves = Moves(mate, by_slot(), by_slot(), by_slot(toll), by_slot())
 
+    def by_slot(self, values: FloatArray | None = None, padding: float = 0.0) -> Float32Array:
+        array = aligned(self._size, np.float32)
+        if values is not None:
+            array[:], array[self.slot] = padding, values
+        return array
 
-class _Node(NamedTuple):
-    """One node's half-edges to points, padded to whole vectors. Costs are in temperatures, to the base 2."""
+    def sweep(self, move: Callable[..., None], *arguments: object) -> None:
+        """Find the shares, and then call a kernel such as `move_prices`."""
+        model, slots, groups = self._model, self.slots, len(self.slots.group_start) - 1
+        has_ends = model.ends is not None
+        self._parallel(find_shares, groups, slots, model.turn_cost / self.unit, model.sharpest, has_ends)
+        if has_ends:
+            weight = -slots.price[self._at_helper]
+            slots.log_share[self._at_helper] = weight + 1 - np.logaddexp2.reduce(weight)
+        self._parallel(move, groups + 1, slots, self.moves, *arguments)
 
-    price: NDArray[np.float32]
-    heading: NDArray[np.int32]
-    opposite: NDArray[np.int32]
-    least: NDArray[np.float32]
-    weight: NDArray[np.float32]
-    """A half-edge's partners weigh `weight` × 2^−`least` together."""
-
-
-@compiled
-def find_shares(
-    begin: int, end: int, edges: Edges, prices: Prices, turn_cost: float, sharpest: float, temperature: float
-) -> None:
-    """Fill in the logarithm of how often each of these nodes uses each of its half-edges."""
-    room, scale = len(edges.start) + LANES, 1 / (math.log(2) * temperature)
-    numbers, headings = np.zeros((3, room), np.float32), np.zeros((2, room), np.int32)
-    node = _Node(numbers[0], headings[0], headings[1], numbers[1], numbers[2])
-    slope, limit = scale * turn_cost * math.pi / _HALF_TURN, min(sharpest, 4.0) / math.pi * _HALF_TURN
-    for via in range(begin, end):
-        first, last = edges.start[via], edges.start[via + 1]
-        cheapest = math.inf
-        for half_edge in range(first, last):
-            cheapest = min(cheapest, prices.price[half_edge])
-        for half_edge in range(first, last):
-            node.price[half_edge - first] = min(scale * (prices.price[half_edge] - cheapest), _BARRED)
-            heading = int(edges.heading[half_edge] * (_HALF_TURN / math.pi))
-            node.heading[half_edge - first], node.opposite[half_edge - first] = heading, heading + (1 << 31)
-        if via == edges.point_count:
-            for place in range(last - first):
-                node.least[place], node.weight[place] = 0.0, 1.0
-        else:
-            has_end = edges.far[last - 1] == edges.point_count
-            _weigh_partners(node, last - first - has_end, has_end, slope, limit)
-        _share_out(node, last - first)
-        for half_edge in range(first, last):
-            prices.log_share[half_edge] = math.log(2) * node.least[half_edge - first]
+    @property
+    def moved(self) -> FloatArray:
+        """What the sweeps have added to each price."""
+        return self.unit * self.moves.moved[self.slot].astype(np.float64)
 
 
-@inner
-def _weigh_partners(node: _Node, count: int, has_end: bool, slope: float, limit: float) -> None:
-    """If the path may end here, the half-edge after the first `count` is the helper's."""
-    ending = node.price[count] if has_end else np.float32(4 * _BARRED)
-    for vector in range((count + LANES - 1) // LANES):
-        opposite, least = load(node.opposite, vector), floats(ending)
-        for partner in range(count):
-            least = minimum(least, _with_turn(node, partner, opposite, slope, limit))
-        weight = exp2(maximum(least - ending, -60.0))
-        for partner in range(count):
-            weight = weight + exp2(maximum(least - _with_turn(node, partner, opposite, slope, limit), -60.0))
-        store(node.least, vector, least)
-        store(node.weight, vector, weight)
-    if has_end:
-        lowest, together = np.float32(_BARRED), 0.0
-        for partner in range(count):
-            lowest = min(lowest, node.price[partner])
-        for partner in range(count):
-            together += np.exp2(lowest - node.price[partner])
-        node.least[count], node.weight[count] = lowest, together
-
-
-@inlined
-def _with_turn(node: _Node, partner: int, opposite: Vector, slope: float, limit: float) -> Vector:
-    turn = floats(opposite - node.heading[partner])
-    turn = maximum(turn, 0.0 - turn)
-    return where(turn > limit, floats(_BARRED), turn * slope) + node.price[partner]
-
-
-@inner
-def _share_out(node: _Node, count: int) -> None:
-    """Leaves the binary logarithms of the shares, which add up to 2, in `least`."""
-    vectors, best, weight = (count + LANES - 1) // LANES, np.float32(-8 * _BARRED), floats(0.0)
-    for place in range(count):
-        node.least[place] = np.log2(node.weight[place]) - node.least[place] - node.price[place]
-        best = max(best, node.least[place])
-    for place in range(count, vectors * LANES):
-        node.least[place] = -8 * _BARRED
-    for vector in range(vectors):
-        weight = weight + exp2(maximum(load(node.least, vector) - best, -60.0))
-    for vector in range(vectors):
-        store(node.least, vector, load(node.least, vector) - best + (1 - np.log2(total(weight))))
+def _slots_of(edges: Edges) -> tuple[IntArray, IntArray]:
+    """The first vector of each group, and the slot of each half-edge. Those of a path's helper come last."""
+    points, stop = edges.point_count, edges.start[edges.point_count]
+    near, is_ending = edges.near[:stop], edges.far[:stop] == points
+    degree = np.bincount(near[~is_ending], minlength=points)
+    order = np.argsort(-degree, kind="stable")
+    group_start = np.append(0, np.cumsum(degree[order[::LANES]] + 1))
+    group, lane = np.divmod(np.argsort(order), LANES)
+    rank = ranks(edges, np.where(edges.far == points, 4.0, edges.heading % math.pi))[:stop]
+    row = np.where(is_ending, 0, 1 + rank)
+    at_helper = LANES * group_start[-1] + np.arange(len(edges.near) - stop)
+    return group_start, np.append(LANES * (group_start[group[near]] + row) + lane[near], at_helper)
 
 
 @kernel
-def move_prices(begin: int, end: int, edges: Edges, prices: Prices, temperature: float, has_tolls: bool) -> None:
-    """Of the edges whose lower end is one of these nodes."""
-    price, move, step = prices.price, prices.move, STEP * temperature
-    for half_edge in range(edges.start[begin], edges.start[end]):
-        mate = edges.mate[half_edge]
-        if mate < half_edge:
-            continue
-        here, there = prices.log_share[half_edge], prices.log_share[mate]
-        shift = MOMENTUM * move[half_edge] + step * min(max(here - there, -LARGEST_PULL), LARGEST_PULL)
-        toll, rise = price[half_edge] + price[mate] - edges.cost[half_edge], 0.0
-        if has_tolls:
-            rise = MOMENTUM * move[mate] + step * max(here + there, -LARGEST_PULL)
-        if not edges.is_forced[half_edge]:
-            rise = max(rise, -toll)
-        move[half_edge], move[mate] = shift, rise
-        price[half_edge] += (rise + shift) / 2
-        price[mate] += (rise - shift) / 2
+def move_prices(begin: int, end: int, slots: Slots, moves: Moves, has_tolls: bool) -> None:
+    """Of these groups. Both ends of an edge work out the same move."""
+    for vector in range(slots.group_start[begin], stop_of(slots, end)):
+        here, there = load(slots.log_share, vector), gather(slots.log_share, load(moves.mate, vector))
+        pull = minimum(maximum(here - there, -LARGEST_PULL), LARGEST_PULL)
+        shift, toll = load(moves.shift, vector) * MOMENTUM + pull * STEP, load(moves.toll, vector)
+        rise = load(moves.rise, vector) * MOMENTUM + maximum(here + there, -LARGEST_PULL) * STEP
+        rise = maximum(rise if has_tolls else floats(0.0), 0.0 - toll)
+        store(moves.shift, vector, shift)
+        store(moves.rise, vector, rise)
+        store(moves.toll, vector, toll + rise)
+        store(moves.moved, vector, load(moves.moved, vector) + (rise + shift) * 0.5)
+        store(slots.price, vector, load(slots.price, vector) + (rise + shift) * 0.5)

@@ -1,7 +1,7 @@
 """From multipliers and potentials to a true bound, and to what each edge would add to it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from bounds.parallel import PIECE, ParallelLoop
 from bounds.points.edges import Edges
 from bounds.points.model import Model
 from bounds.points.multipliers import fill_sectors, find_multipliers
-from bounds.points.scan import Cheapest, Tree, Weights, find_cheapest, grow_tree
+from bounds.points.scan import RUN_BITS, Cheapest, Tree, Weights, find_cheapest, grow_tree
 from bounds.problem import FloatArray, IntArray
 
 MARGIN = 2.0**-36
@@ -61,18 +61,40 @@ def evaluate(
     """Up to `width` edges a node are listed as missing, if they add less than `most`."""
     edges, multiplier, potential, by_trees = solution
     sectors = np.empty((model.point_count, model.sector_count + 1), np.float32)
-    parallel(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, multiplier, sectors)
-    charge = multiplier - potential[edges.near]
-    reduced = edges.cost + (charge + charge[edges.mate])
-    weights = Weights(model.layout, edges, reduced, sectors, potential)
+    coarse = np.empty((model.point_count, (model.sector_count >> RUN_BITS or model.sector_count) + 1), np.float32)
+    parallel(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, multiplier, sectors, coarse)
+    weights = Weights(model.layout, edges, _reduced(solution), sectors, coarse, potential)
     tree, chosen = _one_tree(weights, parallel) if by_trees else (_NO_TREE, 0.0)
     missing = _cheapest(weights, tree, width, most, parallel, only_new=True)
-    if not by_trees:
-        stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
-        chosen = (stored + math.fsum(missing.below.tolist())) * (1.0 if model.has_u_turns else 0.5)
-    size = np.abs(np.append(multiplier, potential)).max(initial=1.0)
-    margin = MARGIN * (model.node_count * size + abs(chosen))
-    return Dual(solution, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
+    chosen = chosen if by_trees else _negative_part(model, weights, missing.below)
+    return Dual(solution, weights, tree, _value(solution, chosen), missing)
+
+
+def repaired(model: Model, dual: Dual) -> Dual:
+    """With the potentials so low that no missing edge has a negative reduced cost, if that is better. It is while
+    many have, as each node then pays for its worst alone. It takes no pass."""
+    lowered = dual.solution.potential + np.minimum(dual.missing.extra[:, 0], 0.0) / 2 * (1 + 2.0**-20)
+    solution = dual.solution._replace(potential=lowered)
+    weights = dual.weights._replace(reduced=_reduced(solution), potential=lowered)
+    value = _value(solution, _negative_part(model, weights, np.zeros(0)))
+    return replace(dual, solution=solution, weights=weights, value=value) if value > dual.value else dual
+
+
+def _reduced(solution: DualSolution) -> FloatArray:
+    edges, multiplier, potential, _ = solution
+    charge = multiplier - potential[edges.near]
+    return edges.cost + (charge + charge[edges.mate])
+
+
+def _negative_part(model: Model, weights: Weights, of_missing: FloatArray) -> float:
+    stored = weights.reduced[weights.edges.is_forced | (weights.reduced < 0)]
+    return math.fsum(stored.tolist() + of_missing.tolist()) * (1.0 if model.has_u_turns else 0.5)
+
+
+def _value(solution: DualSolution, chosen: float) -> float:
+    size = np.abs(np.append(solution.multiplier, solution.potential)).max(initial=1.0)
+    margin = MARGIN * (len(solution.potential) * size + abs(chosen))
+    return float(2 * math.fsum(solution.potential.tolist()) + chosen - margin)
 
 
 def _one_tree(weights: Weights, parallel: ParallelLoop) -> tuple[Tree, float]:

@@ -52,3 +52,13 @@ def places_in(edges: Edges, near: IntArray, far: IntArray) -> IntArray:
     keys, wanted = edges.near * count + edges.far, near * count + far
     place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[place] == wanted, place, -1)
+
+
+def ranks(edges: Edges, value: FloatArray) -> IntArray:
+    """Of each half-edge among those of its node, from 0 for the least value. Near ties fall either way."""
+    rank, order = (
+        np.empty(len(value), np.int64),
+        np.argsort(edges.near + (value - value.min()) / (2 * np.ptp(value) + 1e-300)),
+    )
+    rank[order] = np.arange(len(value)) - edges.start[edges.near]
+    return rank

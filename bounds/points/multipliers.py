@@ -76,9 +76,11 @@ def fill_sectors(
     sharpest: float,
     multiplier: FloatArray,
     sectors: NDArray[np.float32],
+    coarse: NDArray[np.float32],
 ) -> None:
     """Multipliers for the sectors that agree with each other, and with the candidate edges. Sector k has its middle
-    at the heading 2πk / count. One more column has the least of them, for an edge whose heading is not known."""
+    at the heading 2πk / count. One more column has the least of them, for an edge whose heading is not known.
+    `coarse` has the least of each run of so many sectors that it takes them all, and the same last column."""
     count = sectors.shape[1] - 1
     width = 2 * math.pi / count
     reach = int(min((sharpest + 2 * OVERLAP) / width, count // 2))
@@ -100,12 +102,17 @@ def fill_sectors(
         for sector in range(count):
             upper[sector] = lower[sector] = min(upper[sector], highest, ceiling)
         _conjugate_sectors(lower, turn_cost * width, reach, scratch)
-        least = math.inf
+        row, least, run = sectors[via], np.float32(math.inf), count // (coarse.shape[1] - 1)
         for sector in range(count):
-            value = min(upper[sector], (upper[sector] + lower[sector]) / 2) - 2 * OVERLAP * turn_cost
-            value -= abs(value) * 2.0**-23 + 1e-37  # so that it is rounded down
-            sectors[via, sector], least = value, min(least, value)
-        sectors[via, count] = least
+            value = (upper[sector] + lower[sector]) / 2
+            value = (value if value < upper[sector] else upper[sector]) - 2 * OVERLAP * turn_cost
+            row[sector] = value - (abs(value) * 2.0**-23 + 1e-37)  # so that it is rounded down
+        for place in range(coarse.shape[1] - 1):
+            of_run = row[place * run]
+            for value in row[place * run : (place + 1) * run]:
+                of_run = value if value < of_run else of_run
+            coarse[via, place], least = of_run, min(least, of_run)
+        row[count] = coarse[via, -1] = least
 
 
 @inner
@@ -117,11 +124,30 @@ def _conjugate_sectors(values: FloatArray, per_sector: float, reach: int, scratc
     for sector in range(count):
         values[sector] = scratch[sector]
     _spread(values, 1, 0.0, scratch)
+    if reach == count // 2:
+        _spread_all_round(values, per_sector, scratch)
+        return
     done = 0
     while done < reach:
         step = min(done + 1, reach - done)
         _spread(values, step, step * per_sector, scratch)
         done += step
+
+
+@inner
+def _spread_all_round(values: FloatArray, per_sector: float, scratch: FloatArray) -> None:
+    """By a running minimum in each direction, whose last value comes round to the start."""
+    count, rising, falling, down = len(values), math.inf, math.inf, scratch[len(values) :]
+    for sector in range(count):
+        high = count - 1 - sector
+        one, other = values[sector] - per_sector * sector, values[high] + per_sector * high
+        rising, falling = one if one < rising else rising, other if other < falling else falling
+        scratch[sector], down[high] = rising, falling
+    rising, falling = rising + per_sector * count, falling + per_sector * count
+    for sector in range(count):
+        one = (scratch[sector] if scratch[sector] < rising else rising) + per_sector * sector
+        other = (down[sector] if down[sector] < falling else falling) - per_sector * sector
+        values[sector] = one if one < other else other
 
 
 @inner

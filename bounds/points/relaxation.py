@@ -1,21 +1,23 @@
 """The smoothed ascent as it cools, and then 1-trees. Passes over all pairs choose the edges to store."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from bounds.deadline import Deadline
 from bounds.parallel import ParallelLoop
-from bounds.points.ascent import Prices, find_shares, move_prices
-from bounds.points.dual import Dual, DualSolution, evaluate, solution_of
-from bounds.points.edges import Edges, edges_between, places_in
+from bounds.points.ascent import Sweeps, move_prices
+from bounds.points.dual import Dual, DualSolution, evaluate, repaired, solution_of
+from bounds.points.edges import Edges, edges_between, places_in, ranks
 from bounds.points.model import Model
 from bounds.points.scan import Cheapest
 from bounds.points.trees import Graph, raise_potentials
 from bounds.problem import FloatArray, IntArray
 
-HOTTEST, COLDEST, STAGES, SWEEPS = 0.14, 0.004, 12, 30
-"""Temperatures are shares of what a node usually pays. A stage has so many sweeps, and a pass over all pairs."""
+HOTTEST, COLDEST, STAGES, SWEEPS = 0.2, 0.002, 8, 80
+"""Temperatures are shares of what a node usually pays. A stage has so many sweeps, and a pass over all pairs.
+Under a turn limit, where sweeps are dearer, it has half as many."""
 
 MOST_KEPT, KEPT_BY_ROOT, MOST_ADDED = 64, 2.2, 16
 """Edges a node at each stage: the first, or the second × √n. A sweep takes the square of the degree. With too few,
@@ -41,21 +43,21 @@ def ascend(
     edges = edges_between(model, near, far)
     price, clock = _first_prices(model, edges), Deadline()
     dual = evaluate(model, solution_of(model, edges, price, parallel), parallel)
-    yield dual
+    yield repaired(model, dual)
     overhead, progress = clock.elapsed, 0.0
     while not deadline.expired:
         stages_left = max(round(min((1 - progress) * STAGES, deadline.remaining / (1.5 * overhead) - 0.5)), 1)
         progress += (1 - progress) / stages_left
         temperature = usual * HOTTEST * (COLDEST / HOTTEST) ** progress
         stage = Deadline(deadline.remaining / stages_left - overhead, deadline)
-        _sweep(model, edges, price, temperature, parallel, stage)
+        price = price + _sweep(Sweeps(model, edges, price, temperature, parallel), model, stage)
         clock = Deadline()
         dual = evaluate(
             model, solution_of(model, edges, price, parallel), parallel, MOST_ADDED, ADDED_BELOW * temperature
         )
         edges, price = _renewed(model, dual, price)
         overhead = clock.elapsed
-        yield dual
+        yield repaired(model, dual)
         if stages_left == 1:
             break
 
@@ -104,15 +106,12 @@ def listed(found: Cheapest) -> tuple[IntArray, IntArray]:
     return near, found.far[near, place]
 
 
-def _sweep(
-    model: Model, edges: Edges, price: FloatArray, temperature: float, parallel: ParallelLoop, deadline: Deadline
-) -> None:
-    prices = Prices(price, np.zeros(len(price)), np.zeros(len(price)))
-    for _ in range(SWEEPS):
-        parallel(find_shares, model.node_count, edges, prices, model.turn_cost, model.sharpest, temperature)
-        parallel(move_prices, model.node_count, edges, prices, temperature, not model.has_u_turns)
+def _sweep(sweeps: Sweeps, model: Model, deadline: Deadline) -> FloatArray:
+    for _ in range(SWEEPS // 2 if model.sharpest < math.pi else SWEEPS):
+        sweeps.sweep(move_prices, not model.has_u_turns)
         if deadline.expired:
             break
+    return sweeps.moved
 
 
 def _first_prices(model: Model, edges: Edges) -> FloatArray:
@@ -131,9 +130,7 @@ def _first_prices(model: Model, edges: Edges) -> FloatArray:
 def _renewed(model: Model, dual: Dual, price: FloatArray) -> tuple[Edges, FloatArray]:
     """With the edges that are missing. Dear ones stay if there is room, as they steady the sectors' multipliers."""
     old, reduced = dual.solution.edges, dual.weights.reduced
-    rank = np.empty(len(reduced), np.int64)
-    rank[np.lexsort((reduced, old.near))] = np.arange(len(reduced)) - old.start[old.near]
-    is_kept = rank < max(MOST_KEPT, KEPT_BY_ROOT * model.point_count**0.5)
+    is_kept = ranks(old, reduced) < max(MOST_KEPT, KEPT_BY_ROOT * model.point_count**0.5)
     near, far = listed(dual.missing)
     edges = edges_between(model, np.append(old.near[is_kept], near), np.append(old.far[is_kept], far), old)
     places = places_in(old, edges.near, edges.far)

@@ -11,6 +11,12 @@ from bounds.points.edges import Edges
 from bounds.points.model import Layout
 from bounds.problem import FloatArray, IntArray
 
+RUN_BITS = 5
+"""A coarse sector is 2 to this power of fine ones. More keep more in the cache, and rule out fewer edges."""
+
+_EXACT = -1
+"""In place of a sector: the row has the edge's reduced cost itself."""
+
 
 class Weights(NamedTuple):
     """An edge's *reduced cost* is its cost, plus its two multipliers, less the potentials of its ends."""
@@ -20,6 +26,8 @@ class Weights(NamedTuple):
     reduced: FloatArray
     """Of the stored half-edges."""
     sectors: NDArray[np.float32]
+    coarse: NDArray[np.float32]
+    """The least of each run of sectors. It stays in the cache, and shows of most edges that they are too dear."""
     potential: FloatArray
 
 
@@ -58,17 +66,17 @@ def find_cheapest(
     count, width = len(weights.potential), found.far.shape[1]
     row, replaced, scratch = np.empty(count), np.zeros(count), np.empty((2, count), np.int32)
     for via in nodes[begin:end]:
-        _reduced_costs(weights, via, row, scratch)
-        below = 0.0
-        for other in range(count):
-            below += row[other] if row[other] < 0 else 0.0
-        found.below[via] = below
-        if not only_new:
-            _take_stored(weights, via, row)
         if len(tree.order):
             _dearest_on_paths(tree, via, replaced, scratch[0])
-        far, extra, worst = found.far[via], found.extra[via], most
+        _estimate(weights, via, row, scratch)
+        if not only_new:
+            _take_stored(weights, via, row, scratch)
+        far, extra, worst, below = found.far[via], found.extra[via], most, 0.0
         for other in range(count):
+            if row[other] >= 0 and row[other] - replaced[other] >= worst:
+                continue
+            if scratch[1, other] != _EXACT:
+                below += min(_make_exact(weights, other, row, scratch), 0.0)
             value = row[other] - replaced[other]
             if value < worst:
                 place = width - 1
@@ -76,6 +84,7 @@ def find_cheapest(
                     far[place], extra[place], place = far[place - 1], extra[place - 1], place - 1
                 far[place], extra[place] = other, value
                 worst = min(most, extra[width - 1])
+        found.below[via] = below
 
 
 @compiled
@@ -87,29 +96,35 @@ def grow_tree(begin: int, end: int, weights: Weights, tree: Tree, row: FloatArra
         is_out[node] = False
     for size in range(begin, end):
         tree.order[size], is_out[via] = via, False
-        _reduced_costs(weights, via, row, scratch)
-        _take_stored(weights, via, row)
+        _estimate(weights, via, row, scratch)
+        _take_stored(weights, via, row, scratch)
         nearest, least = 0, math.inf
         for other in range(last):
             if is_out[other]:
-                if row[other] < tree.weight[other]:
+                if (
+                    row[other] < tree.weight[other]
+                    and _make_exact(weights, other, row, scratch) < tree.weight[other]
+                ):
                     tree.weight[other], tree.parent[other] = row[other], via
                 if tree.weight[other] < least:
                     nearest, least = other, tree.weight[other]
         via = nearest
     if end < last:
         tree.order[end] = via
-    _reduced_costs(weights, last, row, scratch)
-    _take_stored(weights, last, row)
+    _estimate(weights, last, row, scratch)
+    _take_stored(weights, last, row, scratch)
+    for other in range(last):
+        _make_exact(weights, other, row, scratch)
 
 
 @inner
-def _reduced_costs(weights: Weights, via: int, row: FloatArray, scratch: NDArray[np.int32]) -> None:
-    """Of the edges at a node that are not stored, and infinity for the rest. All but the look-ups is SIMD."""
+def _estimate(weights: Weights, via: int, row: FloatArray, scratch: NDArray[np.int32]) -> None:
+    """At most the reduced costs of the edges at a node that are not stored, and infinity for the rest. `scratch` is
+    left with their sectors. All but the look-ups is SIMD."""
     layout, edges, sectors, potential = weights.layout, weights.edges, weights.sectors, weights.potential
     points, outward, inward = edges.point_count, scratch[0], scratch[1]
     for other in range(points if via < points else 0, len(row)):
-        row[other] = math.inf
+        row[other], inward[other] = math.inf, _EXACT
     if via == points:
         return
     x, y, z = layout.ruler[0], layout.ruler[1], layout.ruler[2]
@@ -118,17 +133,38 @@ def _reduced_costs(weights: Weights, via: int, row: FloatArray, scratch: NDArray
         dx, dy, dz = x[other] - x0, y[other] - y0, z[other] - z0
         row[other] = per_chord * math.sqrt(dx * dx + dy * dy + dz * dz) - less - potential[other]
     _find_sectors(layout, via, sectors.shape[1] - 1, outward, inward)
+    own, coarse, shift = sectors[via], weights.coarse, _run_bits(weights)
     for other in range(points):
-        row[other] += np.float64(sectors[via, outward[other]]) + np.float64(sectors[other, inward[other]])
+        row[other] += np.float64(own[np.uint32(outward[other])]) + np.float64(
+            coarse[other, np.uint32(inward[other]) >> shift]
+        )
     row[via] = math.inf
     for half_edge in range(edges.start[via], edges.start[via + 1]):
         row[edges.far[half_edge]] = math.inf
 
 
+@inlined
+def _make_exact(weights: Weights, other: int, row: FloatArray, scratch: NDArray[np.int32]) -> float:
+    """Turn an estimate into the reduced cost, and return that."""
+    sector = scratch[1, other]
+    if sector != _EXACT:
+        row[other] += (
+            np.float64(weights.sectors[other, sector]) - weights.coarse[other, sector >> _run_bits(weights)]
+        )
+        scratch[1, other] = _EXACT
+    return row[other]
+
+
+@inlined
+def _run_bits(weights: Weights) -> int:
+    return RUN_BITS if weights.sectors.shape[1] > 1 << RUN_BITS else 0
+
+
 @inner
-def _take_stored(weights: Weights, via: int, row: FloatArray) -> None:
+def _take_stored(weights: Weights, via: int, row: FloatArray, scratch: NDArray[np.int32]) -> None:
     for half_edge in range(weights.edges.start[via], weights.edges.start[via + 1]):
-        row[weights.edges.far[half_edge]] = weights.reduced[half_edge]
+        far = weights.edges.far[half_edge]
+        row[far], scratch[1, far] = weights.reduced[half_edge], _EXACT
 
 
 @inner

@@ -1,17 +1,22 @@
 """A first route, and rounds of annealing: one chain on each thread, and now and then the best for all."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from bounds.deadline import Deadline
 from bounds.parallel import ParallelLoop
+from bounds.points.dual import Dual
 from bounds.problem import Cover, FloatArray, IntArray, Problem
+from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.heuristics.interface import SearchView, Step
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
 from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
+from qccp_bnb.search.points.softassign import FIRST_GAIN, LAST_GAIN, Softassign
+from qccp_bnb.search.points.strands import cycle_through
 from qccp_bnb.search.points.temperatures import QUENCH, Scale
 
 FIRST_STEPS, GROWTH = 50, 6
@@ -49,6 +54,10 @@ WIDEST, NARROWEST = 20, 10
 """Candidates for each node, with and without turns to mind. A cheap turn often takes a long leg, but the bound
 puts those first, and more candidates make a step slower."""
 
+SOFT_POINTS, SOFT_LENGTH, SOFT_SHARE = 400, 0.25, 0.7
+"""From so many points, and where length is under this share of the cost, softassign beats annealing. It then takes
+the last share of each round, and annealing only mends its route."""
+
 
 class LocalSearch:
     def __init__(self, scaled: Scaled, seed: int, threads: int, parallel: ParallelLoop, rounds: int = 0) -> None:
@@ -60,12 +69,12 @@ class LocalSearch:
         self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
         self.take_candidates(scaled.nearest(self.width))
         self.best = self._first_route()
-        self._bound: float | None = None
+        self._dual: Dual | None = None
 
     @property
     def next_steps(self) -> int:
         """Of the next round."""
-        growth = 1 if self._bound is None else GROWTH ** min(self.rounds + 1, 30)
+        growth = 1 if self._dual is None else GROWTH ** min(self.rounds + 1, 30)
         return FIRST_STEPS * growth * self._scaled.rule.node_count
 
     def is_last_round(self, view: SearchView) -> bool:
@@ -108,8 +117,8 @@ class LocalSearch:
     def cover(self, problem: Problem) -> Cover:
         return problem.find_arcs(np.arange(problem.node_count), self.successor)
 
-    def take_bound(self, bound: float) -> None:
-        self._bound = bound
+    def take_bound(self, dual: Dual) -> None:
+        self._dual = dual
 
     def anneal(self, view: SearchView, _: np.random.Generator) -> Iterator[Step]:
         """The `Heuristic`. Each try is a round."""
@@ -117,22 +126,51 @@ class LocalSearch:
             if view.best is not None:  # it may be a start, or a core's
                 self.best = min(self._route(view.problem.heads(view.best)), self.best, key=cost_of)
             is_last = view.proof_is_out_of_reach and self.is_last_round(view)
-            share = FIRST_SHARE if self._bound is None else 1.0 if is_last else ROUND_SHARE
+            share = FIRST_SHARE if self._dual is None else 1.0 if is_last else ROUND_SHARE
+            steps, clock, start = self.next_steps, Deadline(share * view.deadline.remaining), self.best
+            if self._scale().is_mild:
+                cooling = Cooling(SOFT_SHARE * STEP_WORK * steps, FIRST_GAIN, LAST_GAIN)
+                cooling.end_in(SOFT_SHARE * clock.seconds, stretch=is_last)
+                start, steps = (yield from self._softassign(cooling)), int((1 - SOFT_SHARE) * steps)
             is_new, due = False, 0
-            for steps, is_better in self.cool(self.next_steps, share * view.deadline.remaining, stretch=is_last):
-                is_new, due = is_new or is_better, due - steps
+            for made, is_better in self.cool(start, steps, clock.remaining, stretch=is_last):
+                is_new, due = is_new or is_better, due - made
                 if is_shown := is_new and due <= 0:
                     is_new, due = False, PRICING_STEPS * view.problem.node_count
-                yield Step(STEP_WORK * steps, self.cover(view.problem) if is_shown else None, ends_try=False)
-            self.rounds += self._bound is not None
+                yield Step(STEP_WORK * made, self.cover(view.problem) if is_shown else None, ends_try=False)
+            self.rounds += self._dual is not None
             yield Step(1, self.cover(view.problem))
 
-    def cool(self, steps: int, seconds: float, *, stretch: bool = False) -> Iterator[tuple[int, bool]]:
+    def warm_up(self) -> None:
+        """Call the kernels that a few points do not need."""
+        list(self._softassign(Cooling(1, FIRST_GAIN, LAST_GAIN)))
+
+    def _softassign(self, gains: Cooling) -> Generator[Step, None, Route]:
+        assert self._dual
+        soft = Softassign(self._scaled.model, self._dual, self._parallel, self._random)
+        while gains.progress < 1:
+            work = 0
+            while work < STEP_WORK * STEPS_A_CALL and gains.progress < 1:
+                soft.sweep(gains.temperature)
+                gains.advance(soft.sweep_work)
+                work += soft.sweep_work
+            yield Step(work, ends_try=False)
+        successor = cycle_through(self._costs, len(self.best.links), *soft.favourites())
+        placed = np.count_nonzero(successor >= 0)
+        if placed < 3:
+            return self.best
+        route = self._route(successor)
+        insert_all(self._costs, route, self._moves, np.argsort(successor < 0, kind="stable"), placed)
+        return route
+
+    def cool(
+        self, start: Route, steps: int, seconds: float, *, stretch: bool = False
+    ) -> Iterator[tuple[int, bool]]:
         """Often gives the steps that each chain has made since, and whether `best` has changed."""
         scale, record = self._scale(), cost_of(self.best)
         cooling = scale.cooling(steps)
         cooling.end_in(seconds, stretch=stretch)
-        chains, costs = [self.best] * self._threads, self._costs
+        chains, costs = [start] * self._threads, self._costs
         pressure = np.ones(len(self.best.links))
         a_call, selected = STEPS_A_CALL if stretch else max(1, min(STEPS_A_CALL, steps // SELECTIONS)), -1
 
@@ -172,9 +210,12 @@ class LocalSearch:
     def _scale(self) -> Scale:
         usual = self.usual
         length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
-        if self._bound is None:  # then it is not known where the route sets, and the range is the widest
+        if self._dual is None:  # then it is not known where the route sets, and the range is the widest
             return Scale(usual / 2, 1.0)
-        return Scale(min(usual, max(ABOVE_THE_BOUND * self._bound / len(self.best.links), usual / 2)), length_share)
+        bound = self._dual.value / len(self.best.links)
+        is_mild = len(self.best.links) >= SOFT_POINTS and length_share < SOFT_LENGTH and bound > usual / 8
+        usual = min(usual, ABOVE_THE_BOUND * bound if is_mild else max(ABOVE_THE_BOUND * bound, usual / 2))
+        return Scale(usual, length_share, is_mild)
 
     def _first_route(self) -> Route:
         """By insertion in a random order. A path's helper starts between the ends that are given."""

@@ -33,8 +33,8 @@ from qccp_bnb.search.workers import Job, Threads
 ASCENT_SHARE, TREE_SHARE = 0.4, 0.2
 """Of the time that is left, the most for the ascent and for the 1-trees."""
 
-FIRST_EDGES = 40
-"""The bound starts with so many nearest neighbours where turns count."""
+FIRST_EDGES, FIRST_BY_ROOT = 40, 1.5
+"""Where turns count, the bound starts with so many nearest neighbours: the first, or the second × √n."""
 
 BYTES_A_POINT, BYTES_A_SECTOR = 25_000, 12
 """For the stored edges as they are renewed, and for three tables of sectors."""
@@ -143,9 +143,8 @@ class PointSolver(Solver):
         local, model, monitor = self.local, self.scaled.model, self._context.monitor
         nodes = np.arange(model.node_count)
         if not self._bound_is_done:
-            nearest = self.scaled.nearest(
-                min(FIRST_EDGES if model.minds_turns else local.width, model.point_count - 1)
-            )
+            count = max(FIRST_EDGES, int(FIRST_BY_ROOT * model.point_count**0.5))
+            nearest = self.scaled.nearest(min(count if model.minds_turns else local.width, model.point_count - 1))
             near, far = np.append(np.indices(nearest.shape)[0], nodes), np.append(nearest, local.successor)
             stages = 0
             for _ in self._take(ascend(model, near, far, local.usual, self.parallel, self._share(ASCENT_SHARE))):
@@ -156,7 +155,7 @@ class PointSolver(Solver):
                 yield from self._take(bar_subtours(model, self.dual, route, local.usual, self.parallel, share))
             self._bound_is_done = stages > STAGES and not share.expired
         assert self.dual
-        local.take_bound(self.dual.value)
+        local.take_bound(self.dual)
         if self.scaled.lower_bound(self.dual.value):  # else it cannot tell edges apart, and the nearest stay
             local.take_candidates(self.dual.cheapest(local.width, self.parallel).far)
         monitor.nodes = max(monitor.nodes, 1)
@@ -210,3 +209,4 @@ def warm_up_points(is_tour: bool) -> None:
     solver = PointSolver(Instance("", tuple(range(8)), RuledProblem.of(rule)), context)
     while not solver.pauses:
         next(solver._steps)
+    solver.local.warm_up()

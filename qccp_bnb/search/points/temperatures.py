@@ -11,6 +11,9 @@ LENGTH_SHARES, HOTTEST, COLDEST = (0.0, 0.3, 0.7, 1.0), (1.25, 1.0, 0.85, 0.8), 
 """Temperatures, as shares of what a node usually pays, where length is these shares of that. A route that only
 turns sets hard while it is still hot, and time below that is wasted."""
 
+MILD = 0.55, 0.3
+"""The same for a route from softassign, whose strands would melt."""
+
 QUENCH = 0.1
 """In this last share of a run the temperature falls to 0."""
 
@@ -23,9 +26,11 @@ class Scale(NamedTuple):
     usual: float
     """What a node pays in a good route."""
     length_share: float
+    is_mild: bool = False
 
     def cooling(self, steps: float) -> Cooling:
         hottest, coldest = (float(np.interp(self.length_share, LENGTH_SHARES, each)) for each in (HOTTEST, COLDEST))
+        hottest, coldest = MILD if self.is_mild else (hottest, coldest)
         return Cooling(steps, self.usual * hottest, self.usual * coldest, QUENCH)
 
     def penalty(self, progress: float) -> float:

@@ -19,7 +19,7 @@ def test_it_keeps_its_books(seed):
     scaled = Scaled(instance.rule)
     local = LocalSearch(scaled, seed, 1, serial)
     first = cost_of(local.best)
-    assert sum(is_better for _, is_better in local.cool(2000, np.inf)) and cost_of(local.best) < first
+    assert sum(is_better for _, is_better in local.cool(local.best, 2000, np.inf)) and cost_of(local.best) < first
     afresh = route_of(scaled.costs, local.successor, 0)
     np.testing.assert_allclose(local.best.figures, afresh.figures, atol=1e-12)
     price = instance.problem.price(instance.problem.find_arcs(np.arange(len(afresh.links)), local.successor))
@@ -33,5 +33,5 @@ def test_it_comes_close_to_the_optimum_where_only_turns_count(seed):
     instance = restricted(many(35, seed, length_cost=0, turn_cost=1), tour=True)
     scaled = Scaled(Rule(instance.coordinates, instance.pricing, is_tour=True, has_u_turns=False))
     local = LocalSearch(scaled, seed, 1, serial)
-    list(local.cool(8000, np.inf))
+    list(local.cool(local.best, 8000, np.inf))
     assert cost_of(local.best) * scaled.unit < 1.02 * solve(instance, threads=1).objective
