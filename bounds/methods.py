@@ -42,6 +42,7 @@ METHODS: dict[str, Method] = {
     "milp": Method("bounds.glover.glover_bound", "LP of Glover's MILP", "7", cheap=True),
     "rlt1": Method("bounds.rlt.rlt1", "first level RLT", "5"),
     "cg": Method("bounds.column_generation.column_generation", "column generation", "7"),
+    "sdp": Method("bounds.sdp.sdp", "SDP with triangle inequalities", None),
     "ascent": Method("bounds.ascent.root.ascent_bound", "dual ascent towards skew", None, cheap=True),
 }
 
