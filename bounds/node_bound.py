@@ -3,10 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, Problem
+
+
+class Branch(NamedTuple):
+    """The decision that made a node out of its parent: all its covers use the arc, or none does."""
+
+    arc: int
+    used: bool
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,11 @@ class Node:
     cutoff: float
     """A bound above this prunes the node, so there is no need to go further."""
     deadline: Deadline
+    depth: int = 0
+    branch: Branch | None = None
+    """None at the root, and where the node is bounded outside its tree."""
+    state: Any = None
+    """Its own copy of its parent's `Evaluation.state`. None at the root, and wherever that is not at hand."""
 
     @cached_property
     def problem(self) -> Problem:
@@ -41,6 +53,8 @@ class Evaluation:
     """r ≥ 0 such that each cover that uses arc e costs at least `value` + r(e). Taken on trust."""
     iterations: int = 0
     """Work done by an LP solver, for statistics."""
+    state: Any = None
+    """Anything that the node's children should start from."""
 
 
 class NodeBound(Protocol):

@@ -1,4 +1,4 @@
-"""Compute lower bounds on the optimum, by the methods of the paper."""
+"""Compute lower bounds on the optimum, by the paper's methods, by cuts, by the SDP, or by a bound of your own."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError, memory_errors
-from bounds.methods import METHODS
 from qccp_bnb.cli import options
 from qccp_bnb.errors import InputError
+from qccp_bnb.model.methods import METHODS, check_method, names_a_file
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 
 if TYPE_CHECKING:
     from scipy import sparse
 
-    from bounds.problem import Problem
     from bounds.result import BoundResult
+    from qccp_bnb.model.instance import Instance
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_method_names,
         default=cheap,
         metavar="A,B",
-        help=f"any of {', '.join(METHODS)}; or all (default: the cheap ones, {','.join(cheap)})",
+        help=f"any of {', '.join(METHODS)}; FILE.py:NAME for your own; or all "
+        f"(default: the cheap ones, {','.join(cheap)})",
     )
     options.add_time_limit(parser, "stop each method after this many seconds, with the bound that it has by then")
     parser.add_argument(
@@ -48,16 +49,21 @@ def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bounds import bound_progress, print_bound_table
     from qccp_bnb.instances.restrictions import restricted
+    from qccp_bnb.search.own_bound import load_bound
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
         raise InputError("--details adds to the JSON output; give --json too")
-    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments)).tabulated()
+    for name in filter(names_a_file, arguments.method):  # a fault in one is told before any method runs
+        load_bound(name)
+    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments))
+    if not set(arguments.method) <= {"cuts", "sdp"}:
+        instance.tabulated()  # likewise a table that is too large; a rule keeps one that is not
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt), bound_progress(quiet=arguments.quiet) as progress:
         for name in arguments.method:
-            entries[name] = _run(name, instance.problem, arguments, interrupt, progress)
+            entries[name] = _run(name, instance, arguments, interrupt, progress)
 
     refusals = [entry["refused"] for entry in entries.values() if "refused" in entry]
     if len(refusals) == len(entries) and all(entry["value"] is None for entry in entries.values()):
@@ -74,10 +80,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _run(
-    name: str, problem: Problem, arguments: argparse.Namespace, interrupt: Deadline, progress: Callable[..., None]
+    name: str, instance: Instance, arguments: argparse.Namespace, interrupt: Deadline, progress: Callable[..., None]
 ) -> dict[str, Any]:
     """One method's entry in the JSON output."""
-    from qccp_bnb.bounding import loaded_method
+    from qccp_bnb.bounding import method_on
 
     not_run = {"value": None, "seconds": 0.0, "converged": False}
     if interrupt.cancelled:
@@ -91,9 +97,9 @@ def _run(
 
     try:
         with memory_errors():
-            method = loaded_method(name, arguments.condition if name == "rbb" else None)
+            method = method_on(instance, name, arguments.condition if name == "rbb" else None)
             deadline = Deadline(arguments.time_limit, interrupt)
-            result = method(problem, deadline=deadline, progress=improve)
+            result = method(deadline=deadline, progress=improve)
     except ModelTooLargeError as error:
         return {**so_far, "refused": str(error)}
     except MemoryError:
@@ -121,8 +127,8 @@ def _non_zeros(matrix: sparse.csr_array) -> dict[str, list[Any]]:
 def _method_names(text: str) -> list[str]:
     names = list(METHODS) if text == "all" else [name.strip() for name in text.split(",")]
     for name in names:
-        if name not in METHODS:
-            raise argparse.ArgumentTypeError(
-                f"there is no bound {name!r}; choose from {', '.join(METHODS)}, or all"
-            )
+        try:
+            check_method(name)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(f"{error}, or all") from None
     return list(dict.fromkeys(names))

@@ -9,7 +9,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_instance(parser)
     options.add_restrictions(parser)
     parser.add_argument(
-        "--bound", metavar="NAME", help="at each node: auto (the default), ascent, cuts, lbb1, skew or gl"
+        "--bound",
+        metavar="NAME",
+        help="at each node: auto (the default), ascent, cuts, lbb1, skew, gl, or FILE.py:NAME for your own",
     )
     options.add_time_limit(parser)
     options.add_count(parser, "--node-limit", 0, "stop after this many nodes")
@@ -36,7 +38,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.cli.reporting import check_outputs, check_own_format, check_route_output, report
     from qccp_bnb.display.search_progress import search_display, show_search_progress
+    from qccp_bnb.model.methods import names_a_file, split_name
 
+    if arguments.bound and names_a_file(arguments.bound):
+        check_outputs([split_name(arguments.bound)[0]], arguments.output, arguments.certificate)
     check_outputs(options.input_files(arguments), arguments.output, arguments.certificate)
     check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
     for checkpoint in filter(None, (arguments.checkpoint, arguments.resume)):

@@ -8,8 +8,8 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from bounds.methods import METHODS
 from qccp_bnb.display.console import ProgressDisplay, console
+from qccp_bnb.model.methods import METHODS
 from qccp_bnb.support.text import number, printable
 
 DIGITS = 10
@@ -22,15 +22,14 @@ BEAT_SECONDS = 0.5
 def print_bound_table(name: str, entries: Mapping[str, Mapping[str, Any]]) -> None:
     """Print a row for each method's entry, as the `bound` command has them in JSON."""
     table = Table(box=None, header_style="dim")
-    table.add_column("method", no_wrap=True)
+    table.add_column("method", overflow="fold", min_width=min(max(map(len, entries)), 30))
     table.add_column("bound", justify="right", overflow="fold")
     table.add_column("seconds", justify="right", no_wrap=True)
     table.add_column("run")
     table.add_column("what it is", style="dim")
     for method, entry in entries.items():
-        described = METHODS[method]
-        summary = described.summary + (f" (§{described.section})" if described.section else "")
-        table.add_row(method, _value(entry), f"{entry['seconds']:.3f}", _ending(entry), summary)
+        seconds = f"{entry['seconds']:.3f}"
+        table.add_row(Text(printable(method)), _value(entry), seconds, _ending(entry), _summary(method))
     out = console()
     out.print(f"Lower bounds for {printable(name)}" if name else "Lower bounds", soft_wrap=True)
     out.print(table)
@@ -39,6 +38,12 @@ def print_bound_table(name: str, entries: Mapping[str, Mapping[str, Any]]) -> No
 def bound_text(value: float) -> str:
     """A bound to `DIGITS` digits, but with all of those before the point and two after it."""
     return number(value, min(max(DIGITS, len(f"{abs(value):.0f}") + 2), 17))
+
+
+def _summary(method: str) -> str:
+    if (described := METHODS.get(method)) is None:
+        return "your own, taken on trust"
+    return described.summary + (f" (§{described.section})" if described.section else "")
 
 
 def _value(entry: Mapping[str, Any]) -> Text:
@@ -65,7 +70,7 @@ def bound_progress(*, quiet: bool) -> Iterator[Callable[[str, float | None], Non
 
     def show(method: str, bound: float | None) -> None:
         with lock:
-            figures.update(method=method, bound="none yet" if bound is None else bound_text(bound))
+            figures.update(method=printable(method), bound="none yet" if bound is None else bound_text(bound))
             display.show(dict(figures), news=bound is None)
 
     def beat() -> None:

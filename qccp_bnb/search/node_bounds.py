@@ -8,6 +8,9 @@ from bounds.ascent.padding import is_bloated
 from bounds.links import is_reversible
 from bounds.node_bound import NodeBound
 from bounds.problem import Problem
+from qccp_bnb.search.own_bound import load_bound
+
+__all__ = ["NODE_BOUNDS", "NamedBound", "choose_bound", "load_bound"]
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS = 150, 80
 FEWEST_REVERSIBLE_NODES = 40

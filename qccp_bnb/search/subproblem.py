@@ -10,6 +10,7 @@ from bounds.cuts.inequalities import Cuts
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray
 from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.parent_state import ParentState
 
 
 class Fixing(NamedTuple):
@@ -37,6 +38,8 @@ class Subproblem:
     """With the weights that go with the multipliers. None until some have been sought."""
     leaf: int = 0
     """Its number among the open leaves of the certificate."""
+    state: ParentState | None = None
+    """What a `NodeBound` has handed down. No checkpoint holds it."""
 
     def live(self, transition_count: int) -> BoolArray:
         return np.unpackbits(self.packed_live, count=transition_count).view(np.bool_)
@@ -49,7 +52,8 @@ class Subproblem:
     def size(self) -> int:
         """About the bytes that it takes."""
         hints = [*(self.cuts or ()), *([] if self.multipliers is None else [self.multipliers])]
-        return 500 + self.packed_live.nbytes + sum(100 + array.nbytes for array in hints)
+        state = self.state.size if self.state else 0
+        return 500 + self.packed_live.nbytes + sum(100 + array.nbytes for array in hints) + state
 
 
 class Budget(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian, proves_empty, tighten
 from bounds.links import Links
-from bounds.node_bound import Evaluation, Node
+from bounds.node_bound import Branch, Evaluation, Node
 from bounds.problem import BoolArray, FloatArray
 from bounds.round_down import ROUNDING
 from qccp_bnb.errors import InputError
@@ -21,6 +21,7 @@ from qccp_bnb.search.expanders.invalid_bounds import false_claim
 from qccp_bnb.search.expanders.leaves import close_if_disconnected, close_leaf
 from qccp_bnb.search.expanders.propagation import contested_arcs, propagate, with_arc, without_arc
 from qccp_bnb.search.objective import Incumbent, Objective
+from qccp_bnb.search.parent_state import ParentState
 from qccp_bnb.search.repair import patched, round_to_cover
 from qccp_bnb.search.subproblem import Budget, Expansion, Fixing, Subproblem
 
@@ -99,8 +100,8 @@ class NodeExpander:
         bound, evaluation = math.inf, Evaluation()
         # The root is bounded as it stands and to the end, so that its bound is exactly the paper's.
         if is_root or propagate(self.links, live):
-            node = Node(problem, live.copy(), math.inf if is_root else expansion.incumbent.cutoff, budget.deadline)
-            evaluation = self._evaluation(node, subproblem.depth)
+            cutoff = math.inf if is_root else expansion.incumbent.cutoff
+            evaluation = self._evaluation(subproblem, live, cutoff, budget.deadline)
             expansion.work += ITERATION_WORK_A_TRANSITION * evaluation.iterations * len(live)
             if evaluation.ray is not None and proves_empty(self.links, live, evaluation.ray):
                 self._learn(subproblem, math.inf, expansion.incumbent)
@@ -126,13 +127,17 @@ class NodeExpander:
         elif not close_if_disconnected(self.objective, self.links, live, log):
             if problem.is_tour and values is not None:
                 contested = subtour_arcs(problem, values, contested)
-            parent = Subproblem(bound, subproblem.packed_live, subproblem.depth)
+            state = None if evaluation.state is None else ParentState.of(evaluation.state)
+            parent = Subproblem(bound, subproblem.packed_live, subproblem.depth, state=state)
             return self._branch(parent, live, np.flatnonzero(contested), values, log)
         return []
 
-    def _evaluation(self, node: Node, depth: int) -> Evaluation:
+    def _evaluation(self, subproblem: Subproblem, live: BoolArray, cutoff: float, deadline: Deadline) -> Evaluation:
+        fixing, state = subproblem.fixing, subproblem.state
+        branch = Branch(fixing.link, fixing.used) if fixing else None
+        node = Node(self._problem, live.copy(), cutoff, deadline, subproblem.depth, branch, state and state.copy())
         if self.rules.observe:
-            self.rules.observe(depth, node)
+            self.rules.observe(node.depth, node)
         return checked_evaluation(self.evaluate(node), self._problem.arc_count, len(self.links.arc))
 
     def _check(self, evaluation: Evaluation, live: BoolArray, incumbent: Incumbent) -> None:
@@ -179,8 +184,8 @@ class NodeExpander:
         best = int(np.argmax(pseudo_costs.score(self.table, candidates, share)))
         arc, value = int(candidates[best]), float(share[best])
         log.branch_on_arc(arc)
-        bound, depth = parent.bound, parent.depth + 1
+        bound, depth, state = parent.bound, parent.depth + 1, parent.state
         return [
-            Subproblem(bound, np.packbits(fix(problem, live, arc)), depth, Fixing(arc, used, moved))
+            Subproblem(bound, np.packbits(fix(problem, live, arc)), depth, Fixing(arc, used, moved), state=state)
             for fix, used, moved in ((with_arc, True, 1 - value), (without_arc, False, value))
         ]
