@@ -18,6 +18,7 @@ from qccp_bnb.instances.former import on_this_or_former
 from qccp_bnb.instances.presenting import presented
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.methods import names_a_file
 from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
@@ -27,7 +28,7 @@ from qccp_bnb.search.checkpoint.saving import Checkpoints, plan_checkpoints
 from qccp_bnb.search.expanders.invalid_bounds import check_root_bound
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.monitoring.memory import parse_size
-from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.node_bounds import NODE_BOUNDS, load_bound
 from qccp_bnb.search.settings import Settings, named_settings, own_settings
 from qccp_bnb.search.workers import Threads, Workers
 from qccp_bnb.support.interrupts import termination_as_interrupt
@@ -60,8 +61,9 @@ def solve(
 ) -> Result:
     """Find a cheapest cycle cover, and prove it so.
 
-    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl" or a `NodeBound` of your own. `threads` is one for
-    each core if None. One thread with one `seed` repeats its search, unless there is a time or memory limit;
+    `bound` is "auto", "ascent", "cuts", "lbb1", "skew", "gl", or a `NodeBound` of your own, which may be named
+    as "mine.py:Lagrangian". `threads` is one for each core if None.
+    One thread with one `seed` repeats its search, unless there is a time or memory limit;
     docs/solve.md says what then varies. `start` is a cover to begin with: a result, its cycles, or a
     file of either. `certificate` names a file for a proof that `verify` can check.
     `progress` is called up to ten times a second with an entry like those of `Result.history`, with
@@ -86,6 +88,7 @@ def solve(
         return instance, spent, plan_checkpoints(instance, checkpoint, resume, checkpoint_interval, certificate)
 
     check_time_limit(time_limit)
+    bound = load_bound(bound) if isinstance(bound, str) and names_a_file(bound) else bound
     counts = {"node_limit": node_limit, "seed": seed}
     amounts = {"gap": gap, "checkpoint_interval": checkpoint_interval, "worker_wait": worker_wait}
     for name, value in (counts | amounts).items():
