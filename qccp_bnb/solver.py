@@ -147,7 +147,7 @@ def _writer(path: FilePath, checkpoints: Checkpoints | None) -> CertificateWrite
 def _settings(bound: str | NodeBound) -> Settings:
     if callable(bound):
         return own_settings(bound)
-    check_choice("bound", bound, ("auto", *NODE_BOUNDS))
+    check_choice("bound", bound, ("auto", *NODE_BOUNDS, "FILE.py:NAME"))
     return named_settings(bound)
 
 
