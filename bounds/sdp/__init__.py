@@ -17,19 +17,20 @@ from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.sdp.dual_bound import dual_bound
-from bounds.sdp.lifting import Lifting, lift
+from bounds.sdp.lifting import Lifting, SingleArray, lift
+from bounds.sdp.one_thread import one_blas_thread
 from bounds.sdp.splitting import Splitting
 
 __all__ = ["check_size", "sdp"]
 
 MOST_ARCS = 3000
-"""A step is an eigendecomposition of about this order. It then takes seconds, and a run takes hundreds."""
+"""An eigendecomposition of about this order takes seconds, and a run needs hundreds."""
 
-BYTES_AN_ENTRY = 130
+BYTES_AN_ENTRY = 150
 """The peak, for each entry of Y."""
 
 ROUND_STEPS = 5
-"""After so many steps come a bound, new triangles and a new scaling, which together cost about three."""
+"""Of `Splitting.advance`. Then come a bound, new triangles and a new scaling, which cost about as much as one."""
 
 PLAIN_ROUNDS = 2
 """Have no triangles, as Y says too little yet."""
@@ -58,10 +59,11 @@ def sdp(
     best.offer(math.inf if quick.value is None else quick.value)
     if quick.infeasible or deadline.expired:
         return best.result(converged=False)
-    if (lifting := lift(best.problem)) is None:
-        best.offer(math.inf)
-        return best.result(converged=True)
-    return best.result(converged=_raise_bound(lifting, best, deadline, tolerance))
+    with one_blas_thread():
+        if (lifting := lift(best.problem)) is None:
+            best.offer(math.inf)
+        is_done = lifting is None or (not deadline.expired and _raise_bound(lifting, best, deadline, tolerance))
+    return best.result(converged=is_done)
 
 
 def check_size(arcs: int) -> None:
@@ -79,7 +81,7 @@ def _raise_bound(lifting: Lifting, best: BestBound, deadline: Deadline, toleranc
     own: list[float] = []  # the best bound after each round, skew aside
     while len(own) < MOST_ROUNDS and not deadline.expired:
         for _ in range(ROUND_STEPS):
-            splitting.advance()
+            splitting.advance(deadline)
             if deadline.expired:
                 break
         value = dual_bound(lifting, *splitting.dual(), splitting.triangles)
@@ -109,9 +111,9 @@ def _first_penalty(lifting: Lifting, costs: FloatArray, bound: float) -> float:
     return float(2 * typical * len(lifting.arcs) / count**2)
 
 
-def _rounded_cost(lifting: Lifting, arc_values: FloatArray) -> float:
+def _rounded_cost(lifting: Lifting, arc_values: SingleArray) -> float:
     """Of the assignment that is closest to x; infinite if that is no cover."""
-    found = assignment_bound(lifting.problem, lifting.on_all_arcs(-arc_values))
+    found = assignment_bound(lifting.problem, lifting.on_all_arcs(-arc_values.astype(np.float64)))
     assert found is not None
     chosen = np.flatnonzero(found.arc_values[lifting.arcs]) + 1
     return float(lifting.cost[np.ix_(chosen, chosen)].sum())

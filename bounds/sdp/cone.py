@@ -1,16 +1,10 @@
-"""Projecting on the cone {WZWᵀ: Z ⪰ 0}, for a W with orthonormal columns.
-
-All products are by SciPy's BLAS: NumPy has another, and their threads would wait for each other.
-"""
-
-from typing import TypeAlias
+"""Projecting on the cone {WZWᵀ: Z ⪰ 0}, for a W with orthonormal columns."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 from scipy.linalg.blas import sgemm
 
-SingleArray: TypeAlias = NDArray[np.float32]
+from bounds.sdp.lifting import SingleArray
 
 
 class Projection:

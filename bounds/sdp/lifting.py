@@ -1,14 +1,17 @@
 """The problem in terms of Y = yyᵀ, where y = (1, x). Row and column 0 belong to the 1."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from bounds.assignment_bound import assignment_rows
 from bounds.linear_cover import HallSet, any_cover
 from bounds.problem import BoolArray, FloatArray, IntArray, Problem
+
+SingleArray: TypeAlias = NDArray[np.float32]
 
 RANK_TOLERANCE = 1e-9
 """A smaller singular value of the degree equations is a zero. A mistake could only weaken the bound."""
@@ -27,7 +30,7 @@ class Lifting(NamedTuple):
     basis: FloatArray
     """W, whose columns span the null space of A."""
 
-    def price(self, primal: FloatArray) -> float:
+    def price(self, primal: SingleArray) -> float:
         """⟨C, Y⟩."""
         used = primal > 0
         return float((self.cost[used] * primal[used]).sum())
@@ -40,7 +43,7 @@ class Lifting(NamedTuple):
 
 
 def lift(problem: Problem) -> Lifting | None:
-    """None if the arcs hold no cover."""
+    """Of a problem with no negative cost. None if its arcs hold no cover."""
     arcs = np.flatnonzero(_assignable_arcs(problem))
     if not len(arcs):
         return None

@@ -4,12 +4,13 @@ With β the penalty, a step from the point T is
 
     X = the projection of T on the cone,  Y = the projection of 2X − T − C/β on the constraints,  T += α(Y − X),
 
-and S = β(T − X) is the multiplier of Y = X. It only suggests multipliers, so single precision will do.
+and S = β(T − X) is the multiplier of Y = X. Any S gives a true bound, so single precision will do.
 """
 
 import numpy as np
 from scipy import linalg
 
+from bounds.deadline import Deadline
 from bounds.problem import FloatArray
 from bounds.sdp.cone import Projection
 from bounds.sdp.lifting import Lifting
@@ -53,9 +54,11 @@ class Splitting:
         self._on_cone = np.zeros_like(self.primal)
         self._projection = Projection(self._basis, self._point)
 
-    def advance(self) -> None:
+    def advance(self, deadline: Deadline) -> None:
         """A few steps, from one exact projection to the next."""
         for _ in range(CHEAP_STEPS):
+            if deadline.expired:
+                break
             self._step()
             self._on_cone = self._projection.near(self._point)
         self._step()

@@ -6,6 +6,7 @@ import numpy as np
 
 from bounds.compiling.decorators import kernel
 from bounds.problem import FloatArray, IntArray
+from bounds.sdp.lifting import SingleArray
 
 LEAST_VIOLATION = 1e-3
 
@@ -25,7 +26,7 @@ class Triangles(NamedTuple):
     def none(cls) -> "Triangles":
         return cls(np.zeros((0, 3), np.int64), np.zeros(0))
 
-    def renewed(self, primal: FloatArray) -> "Triangles":
+    def renewed(self, primal: SingleArray) -> "Triangles":
         """Those that have a multiplier, and those that Y violates most."""
         found, kept, size = _most_violated(primal), self.multipliers > 0, len(primal)
         rows = np.concatenate([self.rows[kept], found])
@@ -41,7 +42,7 @@ class Triangles(NamedTuple):
         return plus, minus
 
 
-def _most_violated(primal: FloatArray) -> IntArray:
+def _most_violated(primal: SingleArray) -> IntArray:
     """In a violated one Y(e, f), say, is over half of Y(e, e). Each such pair is tried with its best g."""
     x = primal.diagonal()
     likely = (2 * primal > x[:, None] + LEAST_VIOLATION) & ~np.eye(len(x), dtype=np.bool_)
@@ -57,7 +58,7 @@ def _most_violated(primal: FloatArray) -> IntArray:
 
 
 @kernel
-def enforce(triangles: Triangles, matrix: FloatArray, ease: FloatArray, penalty: float, sweeps: int) -> None:
+def enforce(triangles: Triangles, matrix: SingleArray, ease: SingleArray, penalty: float, sweeps: int) -> None:
     """Move a symmetric matrix so that its positive part nearly meets the triangles, at the least Σ move² / ease.
 
     This is Dykstra's projection, as coordinate ascent on μ / penalty. It goes on from the last call's μ, which it

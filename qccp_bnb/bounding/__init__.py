@@ -77,7 +77,10 @@ def loaded_method(method: str | NodeBound, condition: str | None = None) -> Boun
     if callable(method) or names_a_file(method):
         from qccp_bnb.bounding.own import at_the_root
 
-        return functools.partial(at_the_root, method if callable(method) else load_bound(method))
+        own = method if callable(method) else load_bound(method)
+        for name in ("skew", "gl"):  # for the Lagrangian and the assignment, which it may well use
+            _load(name)
+        return functools.partial(at_the_root, own)
     if method == "cuts":
         from qccp_bnb.bounding.cuts import cuts_bound
         from qccp_bnb.search.warm_up import warm_up

@@ -76,6 +76,8 @@ def execute(arguments: argparse.Namespace) -> int:
         print_bound_table(instance.name, entries)
         for refusal in refusals:
             print(refusal)
+    if errors := [entry["error"] for entry in entries.values() if "error" in entry]:
+        raise InputError("; ".join(errors))
     return options.INTERRUPTED if interrupt.cancelled else options.ANSWERED
 
 
@@ -102,6 +104,10 @@ def _run(
             result = method(deadline=deadline, progress=improve)
     except ModelTooLargeError as error:
         return {**so_far, "refused": str(error)}
+    except InputError as error:  # of a user's bound, which must not cost the other answers
+        if len(arguments.method) == 1:
+            raise
+        return {**so_far, "error": str(error)}
     except MemoryError:
         return {**so_far, "refused": f"{name} ran out of memory"}
     return _entry(result, arguments.details)

@@ -50,11 +50,13 @@ def _value(entry: Mapping[str, Any]) -> Text:
     if entry.get("infeasible"):
         return Text("no cover", "bold red")
     if entry["value"] is None:
-        return Text("-" if "refused" in entry else "none yet")
+        return Text("-" if entry.keys() & {"refused", "error"} else "none yet")
     return Text(bound_text(entry["value"]), "bold")
 
 
 def _ending(entry: Mapping[str, Any]) -> Text:
+    if "error" in entry:
+        return Text("failed", "red")
     if "refused" in entry:
         return Text("too large", "yellow")
     return Text("converged") if entry["converged"] else Text("cut short", "yellow")

@@ -52,7 +52,7 @@ class FileBound:
         return FileBound, (self._file, self.__name__, self._path, self._source)
 
     def __call__(self, problem: Problem, /, **options: Any) -> Callable[[Node], float | Evaluation]:
-        with self._reporting(f"{self.__name__} failed on the root problem"):
+        with self._reporting(f"{self.__name__}(problem) failed"):
             evaluate = self.__wrapped__(problem, **options)
         if not callable(evaluate):
             raise InputError(

@@ -35,9 +35,11 @@ class ParentState:
 
     def __reduce__(self) -> tuple[type, tuple[bytes]]:
         """Only a cluster asks for this. Its pickler also takes lambdas, and the classes of a script."""
+        if self.pickled:
+            return ParentState, (self.pickled,)
         import cloudpickle
 
         try:
-            return ParentState, (self.pickled or cloudpickle.dumps(self.shared),)
+            return ParentState, (cloudpickle.dumps(self.shared),)
         except Exception as error:
             raise InputError(f"bound: on a cluster its state must be one that can be pickled: {error}") from error
