@@ -1,6 +1,7 @@
 """The commands and snippets of each page run, in their order, in a folder that holds only the examples.
 
-A `console` block also shows what they print. A line `...` stands for any lines.
+A `console` block also shows what they print. A line `...` stands for any lines. A snippet that begins with
+`# NAME.py` is also saved under that name.
 """
 
 import re
@@ -41,6 +42,8 @@ def test_a_page_runs(page, tmp_path, monkeypatch, capsys, request):
     names = {"__name__": "__main__"}
     for language, block in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
+            if file := re.match(r"# (\w+\.py)\n", block):
+                (tmp_path / file[1]).write_text(block, "utf-8")
             exec(compile(block, name(page), "exec"), names)
             continue
         _, *pieces = COMMAND.split(block.replace("\\\n", " "))

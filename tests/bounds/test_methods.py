@@ -34,6 +34,7 @@ ORDER = [
     ("lbb2", "lbb2-skew"),
     ("lbb1", "rbb", "skew", "rlt1"),
     ("gl", "gl-compact", "gl-lbb", "gl"),
+    ("skew", "sdp"),
     ("gl", "milp"),
     ("ascent", "skew", "cg"),
     ("gl", "rgl", "rlt1"),
@@ -131,7 +132,7 @@ def test_a_graph_without_arcs_has_no_cover(name):
     assert (result.infeasible, result.value, result.converged) == (True, None, True)
 
 
-@pytest.mark.parametrize("name", [*LINEARIZATIONS, "cg", "ascent"])
+@pytest.mark.parametrize("name", [*LINEARIZATIONS, "cg", "ascent", "sdp"])
 def test_no_cover_is_shown_where_only_the_transitions_are_at_fault(name):
     problem = random_problem(0, "integer", nodes=5, density=0.8, loops=0, forbidden=0.5)
     assert optimum(problem) is None
@@ -154,7 +155,7 @@ def test_the_size_of_the_costs_does_not_weaken_a_bound(name):
     assert huge == pytest.approx(moderate, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", [name for name in LINEARIZATIONS if name != "gl"])
+@pytest.mark.parametrize("name", [name for name in (*LINEARIZATIONS, "sdp") if name != "gl"])
 def test_a_model_that_does_not_fit_is_refused_with_its_size(name, monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1000))
     with pytest.raises(memory.ModelTooLargeError, match=r"\d+ (rows|x).*GB"):

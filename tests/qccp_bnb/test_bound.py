@@ -10,10 +10,10 @@ import pytest
 
 import qccp_bnb
 from bounds.lbb.incident import lbb1
-from bounds.methods import METHODS
 from qccp_bnb.display import bounds as bound_display
 from qccp_bnb.display import console
 from qccp_bnb.formats import write
+from qccp_bnb.model.methods import METHODS
 from tests.commands import run_command, start_python
 from tests.enumeration import covers, optimum
 from tests.random_problems import as_instance, random_problem

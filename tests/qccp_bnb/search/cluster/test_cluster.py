@@ -8,6 +8,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
@@ -21,8 +22,10 @@ from qccp_bnb.search.monitoring import history
 from qccp_bnb.search.tree import branch_and_bound
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
+from tests.enumeration import optimum
 from tests.qccp_bnb.search.points.samples import sample
-from tests.random_problems import side_by_side
+from tests.qccp_bnb.search.test_own_bound import HISTORY, PROBLEM
+from tests.random_problems import as_instance, side_by_side
 
 MEMORY_LIMIT = 800_000_000
 
@@ -165,6 +168,15 @@ def answers(client, worker):
         )
 
     return client.run(count, workers=[worker])[worker]
+
+
+def test_a_bound_in_a_file_runs_on_the_workers_with_its_states_and_its_errors(cluster, tmp_path):
+    (file := tmp_path / "history.py").write_text(HISTORY)
+    solve = partial(qccp_bnb.solve, as_instance(PROBLEM), bound=f"{file}:History", scheduler=cluster.address)
+    assert solve().objective == optimum(PROBLEM)
+    file.write_text(HISTORY.replace("state=path", "state=__import__('threading').Lock()"))
+    with pytest.raises(qccp_bnb.InputError, match="on a cluster its state must"):
+        solve()
 
 
 @pytest.mark.parametrize("mishap", [pause, pause_in_a_task, freeze, hang])
