@@ -16,9 +16,9 @@ SLOT_WORK = 8
 CUT_PERIOD = 2
 """The cuts' weights move once in so many sweeps. That costs several sweeps, and the links need time to follow."""
 
-OSCILLATION, STEP_SHRINKING, DIVERGED = 0.5, 0.7, 2.0
-"""A sweep that lowers the smoothed bound by so many temperatures shortens the cuts' steps by this factor. An ascent
-with cuts that ends the last number below where it began is undone."""
+OSCILLATION, STEP_SHRINKING, STEP_GROWTH, DIVERGED = 0.5, 0.7, 1.03, 2.0
+"""A sweep that lowers the smoothed bound by so many temperatures shortens the cuts' steps by the first factor, and
+any other lets them grow back by the second. An ascent with cuts that ends the last number below its start is undone."""
 
 
 class StepParameters(NamedTuple):
@@ -79,8 +79,8 @@ def ascend(
         earlier, previous, last_smoothed = previous, gain, smoothed
         gain, smoothed = sweep(blocks, smoothing)
         gain, smoothed, sweeps = gain + rhs_sum, smoothed + rhs_sum, sweeps + 1
-        if smoothed < last_smoothed - OSCILLATION:
-            step *= STEP_SHRINKING
+        has_fallen = smoothed < last_smoothed - OSCILLATION
+        step = step * STEP_SHRINKING if has_fallen else min(step * STEP_GROWTH, stepping.cut_step)
         if sweeps >= stepping.fewest_sweeps and (gain - earlier) * stepping.patience < target - gain:
             break
     grain, rise, is_accepted = grain_for(temperature), 0, True

@@ -6,7 +6,7 @@ from bounds.ascent.blocks import DEAD, QUANTUM_BITS, Blocks, Int32Array
 from bounds.ascent.repricing import MOST_QUANTA, Repricing
 from bounds.ascent.rows import CHUNK, CHUNKS, ROWS, TOUCHED, Rows
 from bounds.ascent.sweeps import FARTHEST_MOVE, Smoothing, exp2
-from bounds.ascent.windows import SCALE_BITS
+from bounds.ascent.windows import SCALE, SCALE_BITS
 from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import floats, ints, lane_bits, load, maximum, minimum, store, total, where
@@ -17,6 +17,10 @@ FARTHEST_WEIGHT_MOVE = 8.0
 
 LEAD = 0.6
 """A weight moves by this share of its push once more, which it does not repeat. That damps its swings."""
+
+MOST_LACK = 0.2
+"""A local cut is pushed as if it were violated by no more. New ones come in crowds that say nearly the same, and
+would overshoot together."""
 
 _SAFE_SUM = 1 << 29  # two of them add up without overflow
 
@@ -43,7 +47,9 @@ def move_weights(blocks: Blocks, rows: Rows, smoothing: Smoothing, damping: floa
     rhs_sum = floats(0.0)
     for vector in range(-(-rows.size[ROWS] // LANES)):
         before, rhs = load(rows.moved, vector), load(rows.rhs, vector)
-        push = (load(rows.aim, vector) - load(rows.total, vector)) * load(rows.step, vector) * damping
+        lack = load(rows.aim, vector) - load(rows.total, vector)
+        lack = where(load(rows.scale, vector) < 1.0, minimum(lack, MOST_LACK * SCALE), lack)
+        push = lack * load(rows.step, vector) * damping
         farthest = load(rows.scale, vector) * FARTHEST_WEIGHT_MOVE
         moved = before + load(rows.velocity, vector) * momentum + push
         moved = minimum(maximum(moved, load(rows.least, vector)), farthest)

@@ -46,7 +46,7 @@ CROWDING = 0.18
 WINDOW_CROWD = 0.8
 """What a local cut counts for at each of its slots."""
 
-WINDOW_DECAY = 0.03
+WINDOW_DECAY = 0.02
 """A local cut's weight moves as if it were met with this much to spare, so that idle ones lose it."""
 
 ROWS, CHUNKS, TOUCHED = range(3)

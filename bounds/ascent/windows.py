@@ -9,7 +9,7 @@ from bounds.compiling.decorators import inner
 HEAD = 2
 """Members before the links."""
 
-PLACE_BITS, BIAS = 5, 2048
+PLACE_BITS, BIAS = 6, 2048
 MOST_ENDS, MEMBER_LIMIT = 1 << PLACE_BITS, 2 * BIAS << 2 * PLACE_BITS
 
 SCALE, SCALE_BITS = 24, 4

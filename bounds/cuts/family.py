@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.compiling.decorators import compiled
 from bounds.links import Links
 from bounds.problem import FloatArray, IntArray
 
@@ -45,8 +46,9 @@ class Terms(NamedTuple):
 
 
 class Family(NamedTuple):
-    separate: Callable[[Links, Fractional, int], Separation]
-    """Finds violated cuts, in about the given work. They must be valid whatever the solution is."""
+    separate: Callable[..., Separation]
+    """From `Links`, a `Fractional` and about how much work it may take; for windows, also their most links. The
+    cuts must be valid whatever the solution is."""
     rhs: int
     member_limit: Callable[[Links], int]
     """Every member is below this."""
@@ -59,3 +61,17 @@ class Family(NamedTuple):
     only_for_tours: bool = False
     certificate_code: int | None = None
     """Its number in a certificate. Until the checker has a rule for it, a certified search does without it."""
+
+
+@compiled
+def grouped(key: IntArray, count: int) -> tuple[IntArray, IntArray]:
+    """Where each key from 0 to `count` starts, and the places in the order of their keys: a counting sort."""
+    start, order = np.zeros(count + 2, np.int64), np.empty(len(key), np.int64)
+    for each in key:
+        start[each + 2] += 1
+    for each in range(count):
+        start[each + 2] += start[each + 1]
+    for place, each in enumerate(key):
+        order[start[each + 1]] = place
+        start[each + 1] += 1
+    return start[:-1], order

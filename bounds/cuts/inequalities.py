@@ -86,6 +86,8 @@ def terms_of(links: Links, cuts: Cuts) -> Terms:
         )
         if written_out := FAMILIES[cuts.family[first]].terms:
             own = written_out(links, *own)
+        elif FAMILIES[cuts.family[first]].is_window:
+            own = Terms(0 * own.start, own.members[:0])
         starts.append(own.start[1:] + size)
         members.append(own.members)
         size += len(own.members)

@@ -3,23 +3,22 @@
     maximise Σ λ(p) over patterns p,  such that the λ of the patterns with a state s add up to at most price(s)
 
 Its duals are charges on the states that add up to 1 or more in every pattern, and cost the least at these prices.
-A root solves thousands, each of under a hundred rows, and most end after a few pivots. Nothing here is trusted.
+A shortest path gives each new column. A root solves thousands of these, each of about a hundred rows.
+Nothing here is trusted.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bounds.compiling.decorators import inner
+from bounds.cuts.patterns import MOST_NODES, MOST_STATES
+from bounds.cuts.trellis import Trellis, shortest, trace
 from bounds.problem import FloatArray, IntArray
 
 TOLERANCE = 1e-7
 
-MOST_PIVOTS = 600
-
-ENTERING_SHARE = 0.6
-"""The patterns that lack this share of what the worst one lacks become columns together."""
+MOST_PIVOTS = 1500
 
 
 class Tableau(NamedTuple):
@@ -30,76 +29,48 @@ class Tableau(NamedTuple):
     """By row of the basis."""
     charge: FloatArray
     """The duals."""
-    columns: IntArray
-    """The patterns that are priced at each pivot."""
-    lack: FloatArray
-    """By pattern."""
+    pattern: IntArray
 
 
-def new_tableau(states: int, patterns: int) -> Tableau:
-    by_state = np.empty(states), np.empty(states), np.empty(states)
-    return Tableau(np.empty((states, states)), *by_state, np.empty(patterns + 1, np.int64), np.empty(patterns))
+def new_tableau() -> Tableau:
+    by_state = np.empty(MOST_STATES), np.empty(MOST_STATES), np.empty(MOST_STATES)
+    return Tableau(np.empty((MOST_STATES, MOST_STATES + 8)), *by_state, np.empty(MOST_NODES, np.int64))
 
 
 @inner
 def pack_patterns(
-    patterns: NDArray[np.uint8], width: int, price: FloatArray, first_columns: int, enough: float, tableau: Tableau
+    trellis: Trellis, width: int, sink: int, price: FloatArray, enough: float, tableau: Tableau
 ) -> tuple[bool, int]:
-    """A pattern is a row of `width` states. Returns whether the optimum is below `enough`, and the work."""
-    inverse, charge, columns, size = tableau.inverse, tableau.charge, tableau.columns, len(price)
+    """The states are the trellis's labels. Returns whether the optimum is below `enough`, and the work."""
+    inverse, charge, size = tableau.inverse, tableau.charge, len(price)
     for row in range(size):
         tableau.value[row], charge[row] = price[row], 0.0
         for state in range(size):
             inverse[row, state] = 0.0
         inverse[row, row] = 1.0
-    total, count, work = 0.0, first_columns, size * size // 4
+    total, work = 0.0, size * size // 4
     for _ in range(MOST_PIVOTS):
-        entering, gain = -1, TOLERANCE
-        for place in range(count):
-            lack = _lack(patterns, columns[place], width, charge)
-            if lack > gain:
-                entering, gain = columns[place], lack
-        slack = -1
+        slack, gain = -1, TOLERANCE
         for state in range(size):
             if -charge[state] > gain:
                 slack, gain = state, -charge[state]
-        work += count * width + 4 * size * width
-        if entering < 0 and slack < 0:
-            before, count = count, _add_columns(patterns, width, count, tableau)
-            work += len(patterns) * width
-            if count == before:
-                return True, work
-            continue
+        lack = 1 - shortest(trellis, width, sink, charge)
+        work += trellis.first_arc[width] + size * width
+        if lack > gain:
+            slack, gain = -1, lack
+            trace(trellis, width, charge, tableau.pattern)
+        elif slack < 0:
+            return True, work
         for row in range(size):
             entry = inverse[row, slack] if slack >= 0 else 0.0
-            for place in range(width if slack < 0 else 0):
-                entry += inverse[row, patterns[entering, place]]
+            for state in tableau.pattern[: width if slack < 0 else 0]:
+                entry += inverse[row, np.uint64(state)]
             tableau.column[row] = entry
         step, rows = _pivot(size, gain, tableau)
         total, work = total + gain * step, work + rows * size // 3
         if total >= enough:
             break
     return False, work
-
-
-@inner
-def _lack(patterns: NDArray[np.uint8], pattern: int, width: int, charge: FloatArray) -> float:
-    lack = 1.0
-    for place in range(width):
-        lack -= charge[patterns[pattern, place]]
-    return lack
-
-
-@inner
-def _add_columns(patterns: NDArray[np.uint8], width: int, count: int, tableau: Tableau) -> int:
-    worst = 0.0
-    for pattern in range(len(patterns)):
-        tableau.lack[pattern] = _lack(patterns, pattern, width, tableau.charge)
-        worst = max(worst, tableau.lack[pattern])
-    for pattern in range(len(patterns)):
-        if tableau.lack[pattern] > max(ENTERING_SHARE * worst, 2 * TOLERANCE):
-            tableau.columns[count], count = pattern, count + 1
-    return count
 
 
 @inner

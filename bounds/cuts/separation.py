@@ -1,5 +1,7 @@
 """Asking all families for new cuts."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bounds.ascent.blocks import Int32Array
@@ -22,6 +24,15 @@ MOST_NUMBERS, MOST_NUMBERS_A_LINK = 1 << 16, 256
 
 MOST_ENTRIES, MOST_ENTRIES_A_LINK = 100_000, 20
 """Slots and cells in all rows. Past this the longest new cuts are dropped, as they would slow each sweep."""
+
+
+class LocalEffort(NamedTuple):
+    """What a round spends on local cuts."""
+
+    work: float = 0.0
+    """As a multiple of another family's."""
+    links: int = 28
+    """Of a window. On points, the root's gap is twice as wide with 16 as with 24."""
 
 
 class Separator:
@@ -50,14 +61,19 @@ class Separator:
         return Fractional(first_end, second_end, share, used, moved)
 
     def extended(
-        self, cuts: Cuts, solution: Fractional, is_live: BoolArray, local_effort: float = 0.0
+        self, cuts: Cuts, solution: Fractional, is_live: BoolArray, local: LocalEffort | None = None
     ) -> tuple[Cuts, DualisedCuts]:
-        """The cuts and new ones of no weight, family by family. `local_effort` scales the local ones' work."""
+        """The cuts and new ones of no weight, family by family."""
         links, old = self.links, len(cuts.weight)
         for place, family in self._families:
-            if effort := local_effort if family.is_window else 1.0:
-                found = family.separate(links, solution, int(effort * WORK_A_NODE * len(links.node_start)))
-                cuts, self.work = joined(cuts, place, found), self.work + found.work + FLAT_WORK
+            work = WORK_A_NODE * len(links.node_start)
+            if not family.is_window:
+                found = family.separate(links, solution, work)
+            elif local and local.work:
+                found = family.separate(links, solution, int(local.work * work), local.links)
+            else:
+                continue
+            cuts, self.work = joined(cuts, place, found), self.work + found.work + FLAT_WORK
         kept = np.zeros(len(cuts.weight), np.bool_)
         kept[np.unique(_digests(cuts), return_index=True)[1]] = True
         kept &= np.cumsum(kept * (np.diff(cuts.start) + 1)) <= self.most_numbers - cuts.start[old] - old

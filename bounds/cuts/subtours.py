@@ -3,7 +3,7 @@
 import numpy as np
 
 from bounds.compiling.decorators import compiled
-from bounds.cuts.family import Family, Fractional, Members, Separation, Terms
+from bounds.cuts.family import Family, Fractional, Members, Separation, Terms, grouped
 from bounds.cuts.minimum_cuts import light_sets
 from bounds.links import Links
 from bounds.problem import IntArray
@@ -20,8 +20,7 @@ def _separate(links: Links, solution: Fractional, work: int) -> Separation:
 
 def ends_towards(links: Links, start: IntArray, members: Members) -> Terms:
     """For each set, the outer ends of the links that cross."""
-    by_node = np.argsort(links.end_node, kind="stable")
-    first = np.searchsorted(links.end_node[by_node], np.arange(len(links.node_start)))
+    first, by_node = grouped(links.end_node, len(links.node_start) - 1)
     return Terms(*_ends_towards(links.end_node, first, by_node, start, members, int(np.diff(first)[members].sum())))
 
 

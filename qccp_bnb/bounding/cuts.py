@@ -111,7 +111,7 @@ def _on_table(instance: Instance, start: Cover | None, clock: Deadline) -> Itera
     bounds: list[float] = []
     while len(bounds) < MOST_PASSES and not _has_stalled(bounds[ROOT_NODES - 1 :]):
         if len(bounds) == ROOT_NODES:
-            expanders = replace(plain, with_local_cuts=True)
+            expanders = replace(plain, local_effort=1)
         expansion = expanders.run(Dive(root, incumbent, NO_LIMIT), clock)
         incumbent = expansion.incumbent
         bounds.append(min((each.bound for each in expansion.open), default=math.inf))

@@ -3,6 +3,8 @@
 A term depends on the transition at one node. docs/certificates.md shows why each kind of cut is valid.
 """
 
+import itertools
+
 import numpy as np
 
 from qccp_bnb.checker.compiled import compiled
@@ -12,17 +14,19 @@ from qccp_bnb.checker.windows import WINDOW, all_patterns_pay
 
 ODD_CYCLE, SUBTOUR, TRIANGLE = range(3)
 
+MOST_KNOWN = 200_000
 
-def check_cuts(graph: Graph, cuts: Cuts) -> None:
-    """Raise `RejectedError` unless every cover meets each cut, and no weight is negative."""
+
+def check_cuts(graph: Graph, cuts: Cuts, known: set[bytes] | None = None) -> None:
+    """Raise `RejectedError` unless every cover meets each cut, and no weight is negative. `known` gathers the local
+    cuts that have passed on this graph, as a search lists each many times."""
     if (cuts.weight < 0).any():
         raise RejectedError("a cut has a negative weight")
     length = np.diff(cuts.start)
     for kind in np.unique(cuts.kind).tolist():
         members = cuts.members[np.repeat(cuts.kind == kind, length)]
         if kind == WINDOW:
-            if not all_patterns_pay(graph, length[cuts.kind == kind], members):
-                raise RejectedError("a local cut is malformed, or a pattern of its window does not meet it")
+            _check_windows(graph, length[cuts.kind == kind], members, set() if known is None else known)
             continue
         if kind not in _RULES:
             raise RejectedError(f"there is no cut of kind {kind}")
@@ -33,6 +37,17 @@ def check_cuts(graph: Graph, cuts: Cuts) -> None:
         if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
             raise RejectedError("a cut names a node or an end that the instance does not have")
         _RULES[kind](graph, length[cuts.kind == kind], members)
+
+
+def _check_windows(graph: Graph, length: Indexes, members: Indexes, known: set[bytes]) -> None:
+    whole, stops = members.tobytes(), (np.cumsum(length) * members.itemsize).tolist()
+    texts = [whole[start:stop] for start, stop in itertools.pairwise([0, *stops])]
+    is_new = np.array([text not in known for text in texts])
+    if not all_patterns_pay(graph, length[is_new], members[np.repeat(is_new, length)]):
+        raise RejectedError("a local cut is malformed, or a pattern of its window does not meet it")
+    if len(known) > MOST_KNOWN:
+        known.clear()
+    known.update(texts)
 
 
 def _check_odd_cycles(graph: Graph, length: Indexes, members: Indexes) -> None:

@@ -47,6 +47,7 @@ class Walk:
         """By leaf number, a bit for each transition."""
         self._leaf_count = 0
         self._sections_left = 0
+        self._known_cuts: set[bytes] = set()
 
     def check(self, sections: list[tuple[int, Iterator[bytes]]]) -> None:
         """Raise `RejectedError` unless every cover is shown to cost more than the grid's threshold."""
@@ -166,7 +167,7 @@ class Walk:
         return [self._tightened(now._replace(live=live[left])) for left in (used, ~has_one)]
 
     def _with_cuts(self, now: Subproblem, cuts: Cuts) -> Subproblem:
-        check_cuts(self._graph, cuts)
+        check_cuts(self._graph, cuts, self._known_cuts)
         if not len(now.live):
             return now._replace(kept=(cuts, self._zero))
         weights = self._grid.from_floats(cuts.weight)

@@ -29,7 +29,8 @@ class Expanders:
     pseudo_costs: FloatArray
     """They all share this table."""
     certify: bool
-    with_local_cuts: bool = False
+    local_effort: int = 0
+    """For local cuts: none, brisk, or thorough."""
     key: int = field(default_factory=itertools.count().__next__)
     """Tells the trees of a search apart."""
     _idle: list[Expander] = field(default_factory=list, init=False)
@@ -51,8 +52,14 @@ class Expanders:
             return NodeExpander(objective, links, table, evaluate, settings.rules, certify=self.certify)
         from qccp_bnb.search.expanders.ascent.expander import AscentExpander  # it loads Numba
 
-        cuts = {"with_cuts": settings.with_cuts, "with_local_cuts": self.with_local_cuts}
-        return AscentExpander(objective, links, table, certify=self.certify, **cuts)
+        return AscentExpander(
+            objective,
+            links,
+            table,
+            certify=self.certify,
+            with_cuts=settings.with_cuts,
+            local_effort=self.local_effort,
+        )
 
 
 @dataclass(slots=True)

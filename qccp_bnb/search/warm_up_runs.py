@@ -11,7 +11,7 @@ from bounds.components import components
 from bounds.costs.parity import find_parity
 from bounds.cuts.dualising import left_sides
 from bounds.cuts.inequalities import no_cuts
-from bounds.cuts.separation import Separator
+from bounds.cuts.separation import LocalEffort, Separator
 from bounds.cuts.subtours import ends_towards
 from bounds.deadline import Deadline
 from bounds.links import is_reversible, split_links
@@ -95,7 +95,7 @@ def separation(*, is_tour: bool = False) -> None:
     links = split_links(_complete_graph(5).reduced)
     separator, is_live = Separator(links, is_tour=is_tour, certify=False), np.ones(len(links.end_node), np.bool_)
     solution = separator.solution(links.first_end, links.second_end, np.ones(len(links.cost)))
-    found, dualised = separator.extended(no_cuts(), solution, is_live, local_effort=1.0)
+    found, dualised = separator.extended(no_cuts(), solution, is_live, LocalEffort(1.0))
     left_sides(links, dualised, found.weight)
     packed = PackedProblem(links)
     packed.bound(np.ones(len(links.cost), np.bool_), np.zeros(len(links.arc)), np.inf)

@@ -19,6 +19,7 @@ from qccp_bnb.search.subproblem import Expansion, Subproblem
 from qccp_bnb.search.tasks import NO_LIMIT, Dive, Expanders, Task
 from qccp_bnb.search.tree.forecast import Forecast, TreeEstimate
 from qccp_bnb.search.tree.iterative_deepening import FIRST_WORK, IterativeDeepening
+from qccp_bnb.search.tree.local_roots import LocalRoots
 from qccp_bnb.search.tree.state import SearchState
 from qccp_bnb.search.workers import Job
 
@@ -39,16 +40,8 @@ PROMISING = 0.15
 ROOT_SHARE = 0.15
 """Of the allowance, the most for the root's ascent."""
 
-LOCAL_WORK, LOCAL_FORECAST = 3_000_000, 5.0
-"""Local cuts are tried, on the root afresh, once the tree has taken so much work for each node of the graph, and
-is not about to end; or once so many times that is forecast. The root then takes one to three times that work."""
-
-SPARSE_FACTOR = 5
-"""On a large sparse graph they gain less, and come so much later."""
-
-LOCAL_SHARE, LOCAL_GAIN = 0.4, 0.15
-"""That root gets at most this share of the run's time limit. If it closes the second share of the first root's gap,
-the search starts again from it."""
+LOCAL_SHARE = 0.4
+"""Of the run's time limit, the most for a root with local cuts."""
 
 NODE_WORK, LATENESS = 100, 0.2
 """A node takes up to so much for each transition. None is begun that may end so many seconds too late."""
@@ -77,7 +70,7 @@ class BranchAndBound:
         self._expanders: Expanders | None = None
         self._outside_root: Subproblem | None = None
         self._local_root: tuple[Expansion, Expanders] | None = None
-        self._is_trying_local_cuts = False
+        self._local_roots = LocalRoots(state)
         self.jobs_in_hand = self._promised_nodes = self._work_at_restart = 0
         self._view.takes_cuts = settings.with_cuts
         if root:
@@ -109,9 +102,14 @@ class BranchAndBound:
         )
         if left <= 0:
             return None
-        if self._is_time_for_local_cuts():
+        in_time = self._monitor.deadline.seconds * WORK_A_SECOND - view.work if self._settings.with_cuts else 0.0
+        if self._local_roots.is_due(self.work_left, in_time):
             return self._try_local_cuts()
-        if self._forecast and (probe := self._forecast.next_probe(view.allowance)):
+        if (
+            self._forecast
+            and not self._local_roots.is_ahead(in_time)
+            and (probe := self._forecast.next_probe(view.allowance))
+        ):
             return self._job(probe, self._finish_probe)
         shortest = SHORTEST_DIVE * (CUT_DIVE_FACTOR if self._settings.with_cuts else 1)
         usual = min(max(int(DIVE_SHARE * state.work), shortest), LONGEST_DIVE)
@@ -135,37 +133,22 @@ class BranchAndBound:
         self._expanders = None
 
     def _job(self, task: Task, finish: Callable[[Any], None]) -> Job:
-        self._expanders = self._expanders or self._new_expanders(bool(self.state.has_local_cuts))
+        self._expanders = self._expanders or self._new_expanders(self.state.local_effort)
         return Job(task, self._counted(finish), self._expanders)
 
-    def _new_expanders(self, with_local_cuts: bool) -> Expanders:
+    def _new_expanders(self, local_effort: int) -> Expanders:
         state, certify = self.state, self.state.proof is not None
-        return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, with_local_cuts)
-
-    def _is_time_for_local_cuts(self) -> bool:
-        state, left = self.state, self.work_left
-        if not self._settings.with_cuts or state.has_local_cuts is not None or self._is_trying_local_cuts:
-            return False
-        work = (
-            LOCAL_WORK
-            * state.objective.problem.node_count
-            * (SPARSE_FACTOR if is_large_and_sparse(state.links) else 1)
-        )
-        is_due = min(state.work, left or math.inf) >= work or (left or 0.0) >= LOCAL_FORECAST * work
-        has_time = self._view.work + 2 * work < self._monitor.deadline.seconds * WORK_A_SECOND
-        return is_due and has_time and state.root_is_done and state.incumbent.cover is not None
+        return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, local_effort)
 
     def _try_local_cuts(self) -> Job:
-        state, expanders, self._is_trying_local_cuts = self.state, self._new_expanders(True), True
+        state, self._local_roots.is_trying = self.state, True
+        expanders = self._new_expanders(state.local_tries + 1)
         work = int(min(LOCAL_SHARE * self._monitor.deadline.seconds * WORK_A_SECOND, NO_LIMIT))
 
         def finish(expansion: Expansion) -> None:
             self.improve(expansion.incumbent)
-            before, after = state.root_bound or 0.0, expansion.root_bound or 0.0
-            if after - before >= LOCAL_GAIN * (state.incumbent.cutoff - before):
+            if self._local_roots.gains(expansion, was_cut_short=self._workers.deadline.expired):
                 self._local_root = expansion, expanders
-            elif not self._workers.deadline.expired:
-                state.has_local_cuts = False
 
         root = Subproblem(0.0, state.root.packed_live, multipliers=state.root_multipliers)
         return Job(Dive(root, state.incumbent, work), self._counted(finish), expanders)
@@ -208,7 +191,7 @@ class BranchAndBound:
         if state.proof:
             state.proof.record(subproblem.leaf, expansion)
         is_long = self._heuristics.is_active and (state.work > FIRST_WORK or view.proof_is_out_of_reach)
-        if is_long or state.frontier.is_depth_first:
+        if is_long or state.frontier.is_depth_first or state.local_effort:
             is_root = expansion.root_bound is not None
             self._deepening.earn(expansion.work, is_proving=is_root or not view.proof_is_out_of_reach)
         self.improve(expansion.incumbent)
@@ -223,6 +206,7 @@ class BranchAndBound:
             )
         elif expansion.root_bound is not None and with_cuts:
             state.root_bound = expansion.root_bound
+            self._local_roots.note_root()
             self._deepening.cut_root = expansion if len(expansion.open) == 1 else None
             view.promising, view.awaits_cuts = next(iter(expansion.open), None), False
         elif with_cuts:
@@ -268,7 +252,8 @@ class BranchAndBound:
         self._work_at_restart = self._view.work
         state.proof, self._deepening = new_proof(self._certificate), IterativeDeepening(state)
         if self._local_root:
-            (expansion, self._expanders), self._local_root, state.has_local_cuts = self._local_root, None, True
+            (expansion, self._expanders), self._local_root = self._local_root, None
+            self._local_roots.adopt()
             self._merge(replace(state.root), expansion)
         else:
             self._take_outside_root()

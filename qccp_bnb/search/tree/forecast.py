@@ -137,7 +137,7 @@ class Forecast:
 
     def start_again(self) -> None:
         """The tree has been given up for another."""
-        self._left, self._trust, self._due = None, 0, self._state.work
+        self._left, self._trust, self._due = None, 0, self._state.work + 10 * FIRST_WORK
 
     @property
     def work_left(self) -> float | None:

@@ -39,7 +39,12 @@ def hints(
         **{name: [each[place] for each in cuts] for place, name in enumerate(_CUT_BLOCKS)},
         "pseudo_costs": [state.pseudo_costs.copy()],
     }
-    header = {"layout": LAYOUT, "bound": settings.name, "work": state.work, "local_cuts": state.has_local_cuts}
+    header = {
+        "layout": LAYOUT,
+        "bound": settings.name,
+        "work": state.work,
+        "local_cuts": [state.local_tries, state.local_effort],
+    }
     return {"hints": header}, {f"hint.{name}": rows for name, rows in blocks.items()}
 
 
@@ -52,8 +57,10 @@ def apply_hints(saved: State, state: SearchState, subproblems: list[Subproblem],
     with refusing(saved.path):
         if header["layout"] == 1:
             _migrate(blocks)
-        state.work, tried = int(header["work"]), header.get("local_cuts", False)
-        state.has_local_cuts = None if tried is None else bool(tried)
+        state.work = int(header["work"])
+        state.local_tries, state.local_effort = (
+            min(max(int(each), 0), 2) for each in header.get("local_cuts", (2, 0))
+        )
         state.root_multipliers = _multipliers(blocks["root_multipliers"][0], links)
         # The ascent and the cuts branch on links, and the other bounds on arcs.
         alike = (header["bound"] in ("ascent", "cuts")) == (settings.node_bound is None)

@@ -27,6 +27,14 @@ GROWTH = 1.4
 FIRST_STEP, LEAST_STEP = 0.02, 0.002
 """As shares of the gap."""
 
+AIMING_SHARE, AIMING_GROWTH, AIMING_STEP, AIMING_REACH = 1.0, 4.0, 0.4, 0.7
+"""Local cuts leave so small a gap that most of it is often the best cover's fault, and a low cutoff is then the
+quickest way to the optimum. So with them the first three replace the share, the growth and the first step, while the
+cutoff is within the last share of the root's gap. """
+
+AIMING_AFTER = 4.0
+"""That begins once the tree has taken so many times the work of its root. In a small one it would not pay."""
+
 
 class IterativeDeepening:
     def __init__(self, state: SearchState) -> None:
@@ -39,14 +47,23 @@ class IterativeDeepening:
         self._in_hand = 0
         self._credit = 0.0
         self._step = FIRST_STEP
-        self._work = self._last_work = 0
+        self._is_aiming: bool | None = None
+        self._work = self._last_work = self._earned = 0
 
     def earn(self, work: int, *, is_proving: bool) -> None:
         """The main tree has done this much."""
-        self._credit += (PROVING_SHARE if is_proving else BOUNDING_SHARE) * work
+        self._earned += work
+        is_large = self.cut_root is not None and self._earned > AIMING_AFTER * self.cut_root.work
+        if self._is_aiming is None and self._state.local_effort and is_large and is_proving:
+            self._is_aiming, self._step, self._credit = True, AIMING_STEP, float(self._earned)
+        self._credit += (
+            (AIMING_SHARE if self._is_aiming else PROVING_SHARE) if is_proving else BOUNDING_SHARE
+        ) * work
 
     def next_dive(self, work: int) -> Dive | None:
         """If it is its turn."""
+        if self._is_aiming and self._cutoff is not None and self._cutoff >= self._state.incumbent.cutoff:
+            self._stop_aiming()
         if self._cutoff is None and self._credit > 0:
             self._begin()
         if self._cutoff is None or not self._stack or self._credit <= self._in_hand * work:
@@ -67,10 +84,13 @@ class IterativeDeepening:
         if self._in_hand or self._stack:
             return
         growth = math.log(max(self._work, 1) / self._last_work) if self._last_work else 0.0
-        factor = math.log(GROWTH) / growth if growth > 0 else math.inf
+        factor = math.log(AIMING_GROWTH if self._is_aiming else GROWTH) / growth if growth > 0 else math.inf
         self._step = min(max(self._step * min(max(factor, 0.5), 1.5), LEAST_STEP), 0.25)
         self._state.keep_bound(self._cutoff, self._proof)
         self._cutoff, self._last_work, self._work = None, self._work, 0
+
+    def _stop_aiming(self) -> None:
+        self._is_aiming, self._step, self._credit = False, FIRST_STEP, 0.0
 
     def _begin(self) -> None:
         """Aim a little above the best bound, unless that would be the whole search over again."""
@@ -80,6 +100,10 @@ class IterativeDeepening:
         if bound < cutoff < math.inf:  # a bound is rounded up to the next step, so most of that step is free
             enough = objective.lower_bound(cutoff) - objective.offset - objective.step.step * (1 - STEP_MARGIN)
             cutoff = min(cutoff, float(enough)) if enough > bound else cutoff
+        root = state.root_bound or 0.0
+        if self._is_aiming and cutoff - root > AIMING_REACH * (incumbent.cutoff - root):
+            self._stop_aiming()
+            return
         if incumbent.cover is None or not bound < cutoff < incumbent.cutoff:
             self._credit = 0.0
             return

@@ -36,8 +36,8 @@ class SearchState:
         self.root_is_done = False
         self.root_bound: float | None = None
         self.root_multipliers: FloatArray | None = None
-        self.has_local_cuts: bool | None = None
-        """None until they have been tried."""
+        self.local_tries = self.local_effort = 0
+        """How often the root has been bounded with local cuts, and which try this tree grew from, if any."""
         self.side_bound: SideBound | None = None
         self.nodes = 0
         self.work = 0

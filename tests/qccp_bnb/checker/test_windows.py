@@ -16,7 +16,7 @@ from qccp_bnb.checker.tightening import INT64_ROOM
 from qccp_bnb.checker.windows import discount_windows
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.search.checkpoint.container import read_container
-from qccp_bnb.search.tree import branch_and_bound
+from qccp_bnb.search.tree import iterative_deepening, local_roots
 from tests.enumeration import covers, optimum
 from tests.qccp_bnb.checker.forgery import KEEP, solved
 from tests.qccp_bnb.checker.test_cuts_and_tours import read_cuts, two_triangles
@@ -57,12 +57,39 @@ def test_every_cover_meets_the_strongest_cut_that_is_accepted(undirected):
     assert tight > 3
 
 
+@pytest.mark.parametrize("undirected", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_forgetting_links_gives_the_least_of_all_patterns(seed, undirected):
+    problem = modelled(random_problem(seed, "ties", nodes=9, density=0.5, loops=0), undirected)[0]
+    rng, graph = np.random.default_rng(seed), build_model(problem, undirected).graph
+    links = np.sort(rng.permutation(len(graph.arc))[:13])
+    node = graph.end_node.reshape(-1, 2)[links].ravel()
+    pairs = itertools.combinations_with_replacement(range(len(node)), 2)
+    terms = [(one, other, int(rng.integers(-9, 9))) for other, one in pairs if node[one] == node[other]]
+    used = np.arange(1 << len(links))[:, None] >> np.arange(len(node)) // 2 & 1
+    side = node if undirected else 2 * node + np.arange(len(node)) % 2
+    used = used[(used @ np.eye(18, dtype=int)[side]).max(axis=1) <= 1 + undirected]
+    least = int(sum(factor * used[:, one] * used[:, other] for one, other, factor in terms).min())
+    assert is_accepted(graph, local_cut(links.tolist(), least, terms))
+    assert not is_accepted(graph, local_cut(links.tolist(), least + 1, terms))
+
+
+def test_one_that_has_passed_does_not_vouch_for_another():
+    graph, known = build_model(two_triangles().problem, False).graph, set()
+    true, false = (local_cut([0], rhs, [(0, 0, 2)]) for rhs in (0, 1))
+    check_cuts(graph, read_cuts(graph, true), known)
+    for _ in range(2):
+        with pytest.raises(RejectedError):
+            check_cuts(graph, read_cuts(graph, true, false), known)
+    assert len(known) == 1
+
+
 @pytest.mark.parametrize(
     "members",
     [
         [],
         [1, BIAS],
-        [17, BIAS, *range(17)],
+        [33, BIAS, *range(33)],
         [1, BIAS, 60],
         [2, BIAS, 0, 0],
         [1, 2 * BIAS, 0],
@@ -88,7 +115,16 @@ def test_a_weight_that_would_wrap_around_is_refused():
 
 @pytest.fixture
 def at_once(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "LOCAL_WORK", 0)
+    monkeypatch.setattr(local_roots, "LOCAL_WORK", 0)
+
+
+@pytest.fixture
+def thorough(at_once, monkeypatch):
+    """A second root, and iterations under a low cutoff, as in a long search."""
+    monkeypatch.setattr(local_roots, "THOROUGH_AFTER", 0)
+    monkeypatch.setattr(local_roots, "THOROUGH_FORECAST", 0)
+    monkeypatch.setattr(local_roots, "LEAST_GAIN", -1)
+    monkeypatch.setattr(iterative_deepening, "AIMING_AFTER", 0)
 
 
 def has_local_cuts(proof):
@@ -115,11 +151,11 @@ def test_a_search_with_them_agrees_with_enumeration_and_is_certified(kind, path)
 
 def test_they_come_once_the_tree_is_large_close_much_of_its_gap_and_are_resumed(tmp_path, monkeypatch):
     instance, files = generators.angle(45, seed=1), {"resume": tmp_path / "ck", "certificate": tmp_path / "proof"}
-    monkeypatch.setattr(branch_and_bound, "LOCAL_WORK", 10**12)
+    monkeypatch.setattr(local_roots, "LOCAL_WORK", 10**12)
     plain = qccp_bnb.solve(instance, tour=True, threads=1)
-    monkeypatch.setattr(branch_and_bound, "LOCAL_WORK", 100_000)
+    monkeypatch.setattr(local_roots, "LOCAL_WORK", 100_000)
     first = qccp_bnb.solve(instance, tour=True, threads=1, node_limit=5, checkpoint=tmp_path / "ck", **files)
-    assert read_container(tmp_path / "ck")[0]["hints"]["local_cuts"] is True
+    assert read_container(tmp_path / "ck")[0]["hints"]["local_cuts"] == [1, 1]
     assert qccp_bnb.verify(instance, first, certificate=tmp_path / "proof").confirmed
     result = qccp_bnb.solve(instance, tour=True, threads=2, **files)
     assert (
@@ -127,3 +163,12 @@ def test_they_come_once_the_tree_is_large_close_much_of_its_gap_and_are_resumed(
         and qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
     )
     assert result.objective - result.root_bound < 0.75 * (plain.objective - plain.root_bound)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_second_root_and_low_cutoffs_change_no_verdict(threads, thorough, path, monkeypatch):
+    instance, efforts, adopt = generators.angle(38, seed=2), [], local_roots.LocalRoots.adopt
+    monkeypatch.setattr(local_roots.LocalRoots, "adopt", lambda self: efforts.append(adopt(self)))
+    result = qccp_bnb.solve(instance, tour=True, threads=threads, certificate=path)
+    assert len(efforts) == 2 and qccp_bnb.verify(instance, result, certificate=path).proved
+    assert result.objective == qccp_bnb.solve(instance, tour=True, threads=1, bound="ascent").objective

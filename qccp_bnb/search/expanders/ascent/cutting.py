@@ -11,10 +11,10 @@ from bounds.ascent.packed import PackedProblem
 from bounds.ascent.rows import CutPool, new_pool
 from bounds.ascent.support import list_support, new_support
 from bounds.cuts.inequalities import Cuts, selected, weighted
-from bounds.cuts.separation import Separator
+from bounds.cuts.separation import LocalEffort, Separator
 from bounds.links import Links
 
-LEAST_SHARE = 0.004
+LEAST_SHARE = 0.002
 """Separation does not see a transition that is less likely."""
 
 LEVELS = 48
@@ -65,7 +65,7 @@ class Cutter:
         return weighted(cuts, cuts.weight)
 
     def separate(
-        self, packed: PackedProblem, level: int, record: Any, slack: int, local_effort: float
+        self, packed: PackedProblem, level: int, record: Any, slack: int, local: LocalEffort
     ) -> Cuts | None:
         """For the top level, straight after its ascent. Returns its cuts if they have changed."""
         support, separator, old = self._support, self.separator, self._exact_cuts(level)
@@ -73,7 +73,7 @@ class Cutter:
         size = list_support(packed.memory[record["start"] :], packed.workspace, LEAST_SHARE, support)
         if sum(each.cuts.size for each in self._sets) < MOST_HELD * separator.most_numbers:
             solution = separator.solution(support.first_end[:size], support.second_end[:size], support.share[:size])
-            cuts, dualised = separator.extended(old, solution, support.is_live, local_effort)
+            cuts, dualised = separator.extended(old, solution, support.is_live, local)
             if len(cuts.weight) > len(old.weight):
                 record["is_bounded"] = False
                 return self._push(cuts, dualised, level)

@@ -63,6 +63,9 @@ def descend(
             return REPACK_WANTED
 
         if level.bound <= goal.limit and not level.is_bounded:
+            if not goal.splits and level.cut_slack >= 0:  # else it is repacked as it is split
+                _repack(stack.memory[level.start :], level, blocks, workspace)
+                blocks = blocks_in(stack.memory[level.start :])
             parent_bound, parent_entropy, temperature = level.bound, level.entropy, level.temperature
             tally.nodes += level.cut_slack < 0
             tally.work += _raise_bound(level, tally.height - 1, blocks, pool, workspace, stepping, goal, log)
@@ -171,13 +174,10 @@ def _split(stack: Stack, blocks: Blocks, workspace: Workspace, slot: int, log: S
     level, child = stack.levels[tally.height - 1], stack.levels[tally.height]
     end, value = blocks.end[slot], branching.link_probability(blocks, workspace.smoothing.probability, slot)
     level.link = -1
-    live_slots = live_slot_count(blocks)
-    if live_slots < REPACK_SHARE * level.packed_slots:
-        level.packed_slots = live_slots
-        if _repack(stack.memory[level.start :], blocks, workspace):
-            blocks, slot = blocks_in(stack.memory[level.start :]), workspace.layout.slot_of_end[end]
-            if slot < 0:  # reduced-cost fixing has left the link no alternative since it was chosen
-                return
+    if _repack(stack.memory[level.start :], level, blocks, workspace):
+        blocks, slot = blocks_in(stack.memory[level.start :]), workspace.layout.slot_of_end[end]
+        if slot < 0:  # reduced-cost fixing has left the link no alternative since it was chosen
+            return
 
     child.start, child.bound = level.start + len(blocks.memory), level.bound
     child.temperature, child.packed_slots = level.temperature, level.packed_slots
@@ -193,8 +193,13 @@ def _split(stack: Stack, blocks: Blocks, workspace: Workspace, slot: int, log: S
 
 
 @inner
-def _repack(memory: Int32Array, blocks: Blocks, workspace: Workspace) -> bool:
-    """Replace the blocks at the start of `memory` by ones without their dead slots, unless those are larger."""
+def _repack(memory: Int32Array, level: Any, blocks: Blocks, workspace: Workspace) -> bool:
+    """Replace the blocks at the start of `memory` by ones without their dead slots, if many are, and
+    the new ones are no larger."""
+    live_slots = live_slot_count(blocks)
+    if live_slots >= REPACK_SHARE * level.packed_slots:
+        return False
+    level.packed_slots = live_slots
     plan = plan_from_blocks(blocks, workspace.layout, workspace.origins)
     if plan.slot_count > blocks.slot_count or plan.cell_count > blocks.cell_count:
         return False

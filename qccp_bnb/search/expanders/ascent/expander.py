@@ -6,6 +6,7 @@ import numpy as np
 
 from bounds.ascent.ascend import StepParameters
 from bounds.ascent.root import quick_multipliers
+from bounds.cuts.separation import LocalEffort
 from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -58,17 +59,33 @@ ROOT = Strategy(
 )
 """The root's first cuts are found in the cold, for a bound that is close to the LP's."""
 
-LOCAL_ROOT = ROOT._replace(
+_LOCAL_ROOT = ROOT._replace(
     stepping=LONG_STEPPING._replace(momentum=0.8, fewest_sweeps=200, most_sweeps=200),
-    schedule=TemperatureSchedule(heat=0.2),
+    schedule=TemperatureSchedule(heat=0.3),
     cut_tail=0.992,
-    local_effort=20.0,
+    local=LocalEffort(200.0),
 )
+_THOROUGH_ROOT = _LOCAL_ROOT._replace(
+    stepping=_LOCAL_ROOT.stepping._replace(fewest_sweeps=400, most_sweeps=400), cut_tail=0.9985
+)
+DENSE_ROOTS = ROOT, _LOCAL_ROOT, _THOROUGH_ROOT._replace(local=LocalEffort(200.0, 32))
+SPARSE_ROOTS = (
+    ROOT,
+    _LOCAL_ROOT._replace(schedule=TemperatureSchedule(heat=0.6), cut_tail=0.98, local=LocalEffort(200.0, 20)),
+    _THOROUGH_ROOT._replace(schedule=TemperatureSchedule(heat=0.5), cut_tail=0.995),
+)
+"""With no local cuts, with a brisk search for them, and with a thorough one. Their weights settle slowly, hence the
+sweeps. A colder root is stronger, but keeps so many more cuts that the tree is no quicker."""
+
 LOCAL_DENSE = DENSE._replace(
-    schedule=DENSE.schedule._replace(heat=1.05, regained=0.5), cut_share=0.3, local_effort=2.0
+    stepping=DENSE.stepping._replace(fewest_sweeps=24, most_sweeps=60, cut_momentum=0.78),
+    schedule=DENSE.schedule._replace(heat=1.05, regained=0.5),
+    cut_share=0.5,
+    strong=DENSE.strong._replace(links=20),
+    local=LocalEffort(2.0),
 )
-LOCAL_SPARSE = SPARSE._replace(schedule=SPARSE.schedule._replace(heat=2.6))
-"""With local cuts. Their weights settle slowly, hence the root's sweeps. On a sparse graph only it seeks them."""
+LOCAL_SPARSE = SPARSE._replace(schedule=SPARSE.schedule._replace(heat=2.6), strong=SPARSE.strong._replace(links=12))
+"""Below a root with local cuts. On a sparse graph only the root seeks them."""
 
 LIKELY_GAP, LIKELY_SPARSE_GAP = 0.2, 0.06
 """As shares of the bound. A poor cover, or none, makes the root no hotter than this gap would."""
@@ -92,16 +109,15 @@ class AscentExpander:
         *,
         certify: bool,
         with_cuts: bool = False,
-        with_local_cuts: bool = False,
+        local_effort: int = 0,
     ) -> None:
         self._objective = objective
         self._links = links
         self._certify = certify
         self._with_cuts = with_cuts
         self._is_sparse, is_tour = is_large_and_sparse(links), objective.problem.is_tour
-        self._root, dense, sparse = (
-            (LOCAL_ROOT, LOCAL_DENSE, LOCAL_SPARSE) if with_local_cuts else (ROOT, DENSE, SPARSE)
-        )
+        self._root = (SPARSE_ROOTS if self._is_sparse else DENSE_ROOTS)[local_effort]
+        dense, sparse = (LOCAL_DENSE, LOCAL_SPARSE) if local_effort else (DENSE, SPARSE)
         self._strategy = PLAIN if not with_cuts else sparse if self._is_sparse else dense
         self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
 
@@ -116,7 +132,7 @@ class AscentExpander:
             slack = incumbent.cutoff - subproblem.bound
             strategy = _root_strategy(self._root, likely / slack if 0 < likely < slack else 1.0)
         live = int(np.bitwise_count(subproblem.packed_live).sum())
-        start_work = 2 * count + 40 * live if self._root is LOCAL_ROOT else 12 * count
+        start_work = 2 * count + 40 * live if self._root.local.work else 12 * count
         expansion = Expansion(incumbent, nodes=1, work=start_work + 100 * len(subproblem.multipliers) + 50_000)
         if not tree.start(subproblem, incumbent.cutoff, incumbent.resolution, strategy, log):
             log.close()

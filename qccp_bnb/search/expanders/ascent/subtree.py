@@ -14,6 +14,7 @@ from bounds.ascent.workspace import aligned
 from bounds.compiling import LANES
 from bounds.cuts.dualising import bound_with_cuts
 from bounds.cuts.inequalities import Cuts, no_cuts, weighted
+from bounds.cuts.separation import LocalEffort
 from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -61,8 +62,7 @@ class Strategy(NamedTuple):
     splits: bool = True
     first_heat: float = 1.0
     """A further factor on the temperature, where the first level inherits none."""
-    local_effort: float = 0.0
-    """The work for local cuts in a round of separation, as a multiple of another family's."""
+    local: LocalEffort = LocalEffort()
 
 
 class Subtree:
@@ -252,11 +252,11 @@ class Subtree:
 
     def _separate(self, cutter: Cutter, limit: int) -> None:
         tally, level, before = self._tally[0], self._levels[self.height - 1], cutter.separator.work
-        slack, effort = limit - int(level["bound"]), self._strategy.local_effort
+        slack, effort = limit - int(level["bound"]), self._strategy.local
         if (cuts := cutter.separate(self.packed, self.height - 1, level, slack, effort)) is not None:
             self._log.keep_cuts(cuts)
         work = cutter.separator.work - before
-        if self._strategy.splits or not effort:
+        if self._strategy.splits or not effort.work:
             cutter.count_extra(work)
         tally["work"] += work
 

@@ -1,0 +1,59 @@
+"""When to bound the root afresh with local cuts: first briskly, and again thoroughly if the tree is still large."""
+
+from bounds.links import is_large_and_sparse
+from qccp_bnb.search.subproblem import Expansion
+from qccp_bnb.search.tree.state import SearchState
+
+LOCAL_WORK, SPARSE_FACTOR = 1_000_000, 0.3
+"""The first try comes once the branches have taken so much work for each node of the graph; on a large sparse graph,
+so many times that. It takes three to thirty times as much."""
+
+THOROUGH_AFTER, THOROUGH_FORECAST = 2.0, 40.0
+"""The second comes once they have taken so many times the work of the first, and the second multiple is forecast.
+It takes about four times as much, and leaves a quarter less of the gap."""
+
+LEAST_GAIN = 0.1
+"""The search starts again from a root that closes this share of the last one's gap."""
+
+THOROUGH = 2
+
+
+class LocalRoots:
+    def __init__(self, state: SearchState) -> None:
+        self._state = state
+        self._first_work = LOCAL_WORK * state.objective.problem.node_count
+        self._first_work *= SPARSE_FACTOR if is_large_and_sparse(state.links) else 1
+        self._last_work, self._tree_began = 5 * self._first_work, 0
+        self.is_trying = False
+
+    def is_ahead(self, work_left: float) -> bool:
+        """Whether the first try is still to come, given the work that the time limit leaves."""
+        return not self._state.local_tries and 6 * self._first_work < work_left
+
+    def is_due(self, forecast: float | None, work_left: float) -> bool:
+        state, work = self._state, self._state.work - self._tree_began
+        if self.is_trying or not state.root_is_done or state.incumbent.cover is None:
+            return False
+        if not state.local_tries:
+            return self.is_ahead(work_left) and work >= self._first_work
+        is_large = (
+            THOROUGH_FORECAST * self._last_work <= (forecast or 0.0) and work >= THOROUGH_AFTER * self._last_work
+        )
+        return state.local_tries == state.local_effort < THOROUGH and is_large and 12 * self._last_work < work_left
+
+    def note_root(self) -> None:
+        """The branches begin here."""
+        self._tree_began = self._state.work
+
+    def gains(self, expansion: Expansion, *, was_cut_short: bool) -> bool:
+        """Judge a try. One that the end of the run has spoilt is left for a resumed run."""
+        state, self._last_work = self._state, expansion.work
+        before, after = state.root_bound or 0.0, expansion.root_bound or 0.0
+        gains = after - before >= LEAST_GAIN * (state.incumbent.cutoff - before)
+        self.is_trying = gains or was_cut_short
+        state.local_tries += not self.is_trying
+        return gains
+
+    def adopt(self) -> None:
+        self._state.local_effort = self._state.local_tries = self._state.local_tries + 1
+        self.is_trying = False
