@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qccp_bnb.baseline import solve_baseline as solve_baseline
+    from qccp_bnb.batches import batch as batch
     from qccp_bnb.bounding import bound as bound
     from qccp_bnb.errors import InputError as InputError
     from qccp_bnb.instances.arrays import from_arcs as from_arcs
@@ -30,6 +31,7 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "model.instance",
     "Result": "model.result",
+    "batch": "batches",
     "bound": "bounding",
     "from_arcs": "instances.arrays",
     "from_distances": "instances.arrays",

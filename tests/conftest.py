@@ -40,4 +40,4 @@ def pytest_collection_finish():
 @pytest.fixture
 def unrendered_figures(monkeypatch):
     """A study makes its figures, but no PNG or PDF of them, which takes far longer than a small study."""
-    monkeypatch.setattr("qccp_bnb.studies.figures.rendered", lambda figure: (b"", b""))
+    monkeypatch.setattr("qccp_bnb.runs.figure_style.rendered", lambda figure: (b"", b""))

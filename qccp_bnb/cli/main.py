@@ -9,7 +9,7 @@ import io
 import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 from typing import NoReturn
 
 from bounds.backends.errors import SolverError
@@ -18,6 +18,7 @@ from qccp_bnb import cli
 from qccp_bnb.cli.options import BAD_INPUT, INTERRUPTED
 from qccp_bnb.cli.streams import guarded_streams
 from qccp_bnb.errors import InputError
+from qccp_bnb.support.installation import version
 from qccp_bnb.support.interrupts import termination_as_interrupt
 from qccp_bnb.support.text import printable
 
@@ -75,7 +76,7 @@ def run() -> NoReturn:
 def _parser() -> argparse.ArgumentParser:
     description = "An exact solver for the quadratic cycle cover problem."
     parser = _Parser(prog="qccp", description=description, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=_version())
+    parser.add_argument("--version", action="version", version=f"qccp_bnb {version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(cli.__path__):
         module = None if found.name.startswith("_") else import_module(f"{cli.__name__}.{found.name}")
@@ -85,10 +86,3 @@ def _parser() -> argparse.ArgumentParser:
             module.configure(command)
             command.set_defaults(execute=module.execute)
     return parser
-
-
-def _version() -> str:
-    try:
-        return f"qccp_bnb {metadata.version('qccp-bnb')}"
-    except metadata.PackageNotFoundError:
-        return "qccp_bnb (not installed)"

@@ -33,9 +33,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_count(parser, "--depths", 1, "the most depths to sample (default: 10)")
     parser.add_argument("--sample-from", metavar="NAME", help="the bound of the sampled search (default: lbb1)")
     options.add_count(parser, "--seed", 0, "of the sample and the default search")
+    add_no_figures(parser)
     options.add_restrictions(parser)
     options.add_printing(parser)
     options.add_reading(parser)
+
+
+def add_no_figures(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-figures", dest="figures", action="store_false", help="write a report of tables alone")
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -1,17 +1,10 @@
-"""The bounds of a study, each as a `NodeBound`.
+"""The bounds of a study, each as a `NodeBound`."""
 
-A user's bound is recognised in a later study. In doubt it is taken for another, which only costs time.
-"""
-
-import hashlib
 import inspect
 import math
-import pickle
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
-from types import CodeType, ModuleType
 
 from bounds.methods import METHODS
 from bounds.node_bound import Node, NodeBound
@@ -19,6 +12,7 @@ from bounds.problem import Problem
 from bounds.result import BoundMethod
 from qccp_bnb.bounding import loaded_method
 from qccp_bnb.errors import InputError
+from qccp_bnb.runs.identity import definition, identity
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.support.text import distinct, printable
@@ -93,48 +87,3 @@ def cold_form(bound: NodeBound) -> NodeBound | None:
     except (TypeError, ValueError):
         return None
     return partial(bound, warm=False) if has_switch else None  # type: ignore[call-arg]
-
-
-def definition(bound: object) -> object:
-    """The class, function or object behind any fixed arguments."""
-    return bound.func if isinstance(bound, partial) else bound
-
-
-def identity(bound: object) -> str | None:
-    """A digest of the bound's name, its arguments and the module that defines it; None if it has no such name."""
-    module = inspect.getmodule(definition(bound))
-    file = getattr(module, "__file__", None)
-    if module is None or file is None:
-        return None
-    try:
-        content = pickle.dumps(bound) + Path(file).read_bytes()
-    except Exception:  # pickling runs the user's code, which may raise anything
-        return None
-    return hashlib.sha256(content + repr(list(_as_loaded(module))).encode()).hexdigest()
-
-
-def _as_loaded(module: ModuleType) -> Iterator[object]:
-    """The file is not enough: it may have been edited since its import, and a setting assigned to since."""
-    own = [each for each in vars(module).values() if getattr(each, "__module__", None) == module.__name__]
-    members = [member for each in own if inspect.isclass(each) for member in vars(each).values()]
-    for each in own + members:
-        if inspect.isfunction(each):
-            yield from filter(_is_plain, [*(each.__defaults__ or ()), *(each.__kwdefaults__ or {}).values()])
-            yield from _instructions(each.__code__, module)
-        elif _is_plain(each):
-            yield each
-
-
-def _instructions(code: CodeType, module: ModuleType) -> Iterator[object]:
-    yield code.co_code, code.co_names
-    yield from filter(_is_plain, map(vars(module).get, code.co_names))
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant, module)
-        elif _is_plain(constant):
-            yield constant
-
-
-def _is_plain(value: object) -> bool:
-    """Whether it is written alike in every process."""
-    return all(map(_is_plain, value)) if isinstance(value, tuple) else isinstance(value, int | float | str)

@@ -1,7 +1,7 @@
 """The figures of a study. To add one, write a function and give it a line in `FIGURES`."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,20 +9,13 @@ from typing import NamedTuple
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from qccp_bnb.studies.figure_style import PAGE_INCHES, Pens, label, logarithmic, panels, paper_style, rendered
+from qccp_bnb.runs.figure_style import PAGE_INCHES, Pens, label, logarithmic, panels, paper_style, picture
+from qccp_bnb.runs.report import Picture
 from qccp_bnb.studies.results import Study
 from qccp_bnb.studies.summaries import averages, grouped, warm_and_cold
 
 INSTANCES_A_PAGE = 12
 """More would not fit on a page of a paper, so they go into further files: race-2, race-3, ..."""
-
-
-class Picture(NamedTuple):
-    name: str
-    part: str
-    caption: str
-    png: bytes
-    pdf: bytes
 
 
 class Drawing(NamedTuple):
@@ -33,15 +26,14 @@ class Drawing(NamedTuple):
     """None if there is nothing to show."""
 
 
-def draw(study: Study) -> list[Picture]:
-    pens, pictures = Pens(study.bounds), []
+def draw(study: Study) -> Iterator[Picture]:
+    pens = Pens(study.bounds)
     with paper_style():
         for name, drawing in FIGURES.items():
             for number, page in enumerate(_pages(study), 1):
                 if figure := drawing.draw(page, pens):
                     file_name = name if number == 1 else f"{name}-{number}"
-                    pictures.append(Picture(file_name, drawing.part, drawing.caption, *rendered(figure)))
-    return pictures
+                    yield picture(file_name, drawing.part, drawing.caption, figure)
 
 
 def race(study: Study, pens: Pens) -> Figure | None:

@@ -12,6 +12,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, whole
 
 STARTS = ("best", "rounded")
+UNPROVED = ("feasible", "unknown")
 
 FORMAT_VERSION = 1
 
@@ -70,6 +71,7 @@ class RunRow:
     optimum_status: str
     valid: bool
     note: str | None
+    cpu_seconds: float | None = None
 
     @property
     def limited(self) -> bool:
@@ -79,7 +81,7 @@ class RunRow:
     def root_limited(self) -> bool:
         """Whether the root gap may be too large, as the root was cut short; or the optimum is not proved."""
         cut_short = self.stop_reason in ("time_limit", "interrupted") and self.search_nodes <= 1
-        return cut_short or self.optimum_status in ("feasible", "unknown")
+        return cut_short or self.optimum_status in UNPROVED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +113,7 @@ class NodeRow:
 
     @property
     def limited(self) -> bool:
-        return self.stop_reason != "finished" or self.optimum_status in ("feasible", "unknown")
+        return self.stop_reason != "finished" or self.optimum_status in UNPROVED
 
 
 @dataclass(frozen=True, kw_only=True)

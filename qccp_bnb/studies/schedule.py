@@ -1,10 +1,8 @@
-"""The steps of a study in their order, each taken from the store or else run."""
+"""The steps of a study, in their order."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,19 +10,17 @@ from bounds.deadline import Deadline
 from bounds.memory import memory_errors
 from bounds.problem import Cover
 from qccp_bnb.model.instance import Instance, fingerprint
-from qccp_bnb.search.monitoring.limits import Snapshot
+from qccp_bnb.runs.folder import Folder
+from qccp_bnb.runs.identity import code_digest
+from qccp_bnb.runs.runner import Progress, Runner, Step, ThisProcess
+from qccp_bnb.runs.store import Record, Store, digest
 from qccp_bnb.search.monitoring.memory import OUT_OF_MEMORY
 from qccp_bnb.studies.contenders import Contender
-from qccp_bnb.studies.folder import Folder
+from qccp_bnb.studies.output import write_tables
 from qccp_bnb.studies.results import Options, Study
 from qccp_bnb.studies.scoring import Scorer
 from qccp_bnb.studies.steps.sample import evaluations, optima, sample
 from qccp_bnb.studies.steps.searches import Bench, race, reference
-from qccp_bnb.studies.store import Record, digest
-
-Progress: TypeAlias = Callable[[dict[str, Any]], None]
-"""Called as each step starts, with its `number` of all `steps`, its kind (`step`), its `instance` and its `bound`.
-During a search it is called again, with the keys of `solve`'s progress too."""
 
 
 @dataclass
@@ -40,16 +36,21 @@ class Schedule:
 
     def __post_init__(self) -> None:
         names, bounds = [each.name for each in self.instances], [each.name for each in self.field]
-        self._steps = len(names) * (1 + len(bounds) + (2 + len(bounds) if self.options.samples else 0))
-        self._current: dict[str, Any] = {}
+        steps = len(names) * (1 + len(bounds) + (2 + len(bounds) if self.options.samples else 0))
         self._study = Study(instances=names, bounds=bounds, options=self.options)
+        self._store = Store(self.folder.path / "state", code_digest()) if self.folder else None
+        self._runner = Runner(ThisProcess(), self._store, self.interrupt, steps, self.progress, self._write)
 
     def run(self) -> Study:
         for instance in self.instances:
-            bench = Bench(instance, self.options, self.interrupt, self._watch)
-            with self._unless_out_of_memory(bench, "its study"):
-                self._run_instance(bench)
+            bench = Bench(instance, self.options, self.interrupt)
+            try:
+                with memory_errors():
+                    self._run_instance(bench)
+            except MemoryError:
+                self._note(bench, "its study ran out of memory; what was finished is kept")
         study = self._study
+        study.steps_run, study.steps_kept = self._runner.ran, self._runner.kept
         study.input_notes = [f"{each.name}: {note}" for each in self.instances for note in each.notes]
         study.interrupted = self.interrupt.cancelled
         self._mark_invalid()
@@ -60,7 +61,7 @@ class Schedule:
         options, study = self.options, self._study
         problem = digest([fingerprint(bench.instance.tabulated()), bench.instance.options])
         key = {"instance": problem, "time_limit": options.time_limit, "seed": options.seed}
-        solved = self._step(bench, "reference", key, partial(reference, bench))
+        solved = self._step(bench, "reference", key, reference)
         if solved is None:
             return
         if solved["stop_reason"] != "proved":
@@ -70,7 +71,7 @@ class Schedule:
         start, needless = _cover(solved, options.start), False
         race_key = {**key, "node_limit": options.node_limit, "extras": options.extras, "start": options.start}
         for each in self.field:
-            if record := self._step(bench, "race", race_key, partial(race, bench, each, start), each):
+            if record := self._step(bench, "race", race_key, partial(race, contender=each, start=start), each):
                 study.runs.append(scorer.run_row(each.name, record))
                 study.history += scorer.history_rows(each.name, record)
                 needless = record["stop_reason"] == "proved" and not record["search_nodes"]
@@ -84,65 +85,48 @@ class Schedule:
     def _run_same_nodes(self, bench: Bench, key: Record, solved: Record, scorer: Scorer) -> None:
         options = self.options
         key = {**key, "samples": options.samples, "depths": options.depths, "sample_from": options.sample_from}
-        drawn = self._step(bench, "sample", key, partial(sample, bench, _cover(solved, "best")))
+        drawn = self._step(bench, "sample", key, partial(sample, best=_cover(solved, "best")))
         if drawn is None:
             return
         if drawn["stop_reason"] != "proved":
             count, reason = drawn["search_nodes"], drawn["stop_reason"].replace("_", " ")
             self._note(bench, f"the sampled search ended at its {reason}, after node {count:,}")
         nodes, key = drawn["nodes"], {**key, "sample": digest(drawn)}
-        best = self._step(bench, "optima", key, partial(optima, bench, nodes, solved))
+        best = self._step(bench, "optima", key, partial(optima, nodes=nodes, reference=solved))
         if best is None:
             return
         for each in self.field:
-            if record := self._step(bench, "nodes", key, partial(evaluations, bench, each, nodes), each):
+            if record := self._step(bench, "nodes", key, partial(evaluations, contender=each, nodes=nodes), each):
                 self._study.nodes += scorer.node_rows(each.name, drawn, best, record)
 
     def _step(
-        self, bench: Bench, kind: str, key: Record, run: Callable[[], Record], contender: Contender | None = None
+        self,
+        bench: Bench,
+        kind: str,
+        key: Record,
+        run: Callable[[Bench], Record],
+        contender: Contender | None = None,
     ) -> Record | None:
-        """None if Ctrl-C came first, or memory ran out. A race that either cuts short is shown, but not stored."""
-        study, folder = self._study, self.folder
+        """None if Ctrl-C came first, or memory ran out. A race that either cuts short is shown, and run again."""
+
+        def task(report: Progress) -> Record:
+            return run(replace(bench, watch=lambda state: report(asdict(state))))
+
+        labels = {"step": kind, "instance": bench.instance.name, "bound": contender and contender.name}
         key = {"step": kind, "bound": contender and contender.identity, **key}
-        store = folder.store if folder and (contender is None or contender.identity) else None
-        if record := store.load(key) if store else None:
-            study.steps_kept += 1
-            return record
-        if self.interrupt.cancelled:
-            return None
-        if folder and study.runs:
+        step = Step(labels, key if contender is None or contender.identity else None, task, _is_final)
+        for _, record in self._runner.run([step]):
+            if "error" in record:
+                whose = f" of {contender.name}" if contender else ""
+                self._note(bench, f"the step {kind}{whose} ran out of memory; what was finished is kept")
+            elif kind == "race" or record.get("stop_reason") != "interrupted":
+                return record
+        return None
+
+    def _write(self) -> None:
+        if self.folder and self._study.runs:
             self._mark_invalid()
-            folder.write_tables(study)  # in case the process is killed
-        self._current = {
-            "number": study.steps_run + study.steps_kept + 1,
-            "steps": self._steps,
-            "step": kind,
-            "instance": bench.instance.name,
-            "bound": contender and contender.name,
-        }
-        self._watch(None)
-        with self._unless_out_of_memory(bench, f"the step {kind}" + (f" of {contender.name}" if contender else "")):
-            record = run()
-        if not record:
-            return None
-        if self.interrupt.cancelled:
-            return {**record, "stop_reason": "interrupted"} if kind == "race" else None
-        study.steps_run += 1
-        if store and record.get("note") != OUT_OF_MEMORY:
-            store.save(key, record)
-        return record
-
-    @contextmanager
-    def _unless_out_of_memory(self, bench: Bench, what: str) -> Iterator[None]:
-        try:
-            with memory_errors():
-                yield
-        except MemoryError:
-            self._note(bench, f"{what} ran out of memory; what was finished is kept")
-
-    def _watch(self, state: Snapshot | None) -> None:
-        if self.progress:
-            self.progress({**self._current, **(asdict(state) if state else {})})
+            write_tables(self.folder, self._study)
 
     def _note(self, bench: Bench, text: str) -> None:
         self._study.notes.append(f"{bench.instance.name}: {text}")
@@ -164,16 +148,20 @@ class Schedule:
         notes += [
             f"{row.instance}: {row.bound}: {row.note}" for row in study.runs if row.stop_reason == "memory_limit"
         ]
-        if self.folder:
-            if self.folder.store.outdated:
+        if self._store:
+            if self._store.outdated:
                 notes.append("the package's code has changed since an earlier study here, whose runs were not used")
-            notes += [f"state/{path.name} was damaged, and was not used" for path in self.folder.store.damaged]
+            notes += self._store.complaints()
             notes += [
                 f"the runs of {each.name} are not kept for a later study; define it at the top level of a file"
                 for each in self.field
                 if each.identity is None
             ]
         return notes
+
+
+def _is_final(record: Record) -> bool:
+    return "error" not in record and record.get("note") != OUT_OF_MEMORY
 
 
 def _cover(solved: Record, which: str) -> Cover | None:

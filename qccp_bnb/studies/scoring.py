@@ -9,10 +9,10 @@ from bounds.backends.scaling import cost_unit
 from bounds.costs.constants import float_below
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import FIGURES, plain_number
+from qccp_bnb.runs.store import Record
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.studies.results import HistoryRow, NodeRow, RunRow
 from qccp_bnb.studies.steps.sample import unpack
-from qccp_bnb.studies.store import Record
 
 NOISE = 1e-9
 """A bound this close to an optimum, relative to the costs without their constants, counts as equal to it."""

@@ -2,26 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from itertools import product
 from statistics import fmean
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from qccp_bnb.studies.results import NodeRow, Options, RunRow, Study
+from qccp_bnb.runs.tables import Table, cost_text, figures, marked, mean
+from qccp_bnb.studies.results import UNPROVED, NodeRow, Options, RunRow, Study
 from qccp_bnb.support.text import percent
 
 Row = TypeVar("Row")
 
-MARK = "*"
+_MARK_MEANS = "Cut short by a limit, or measured against a cover that is not proved optimal."
 INTERRUPTED = "Interrupted: this study is not complete. Run it again with the same folder to carry on."
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    caption: str
-    header: list[str]
-    groups: dict[str, list[list[str]]]
-    """The rows of each instance. Each starts with the name of a bound."""
 
 
 class Averages(NamedTuple):
@@ -49,11 +41,6 @@ def averages(rows: Sequence[NodeRow]) -> Averages:
     )
 
 
-def mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
-
-
 def grouped(rows: Iterable[Row], column: str) -> dict:
     """The rows that have each value in this column."""
     groups = defaultdict(list)
@@ -75,35 +62,49 @@ def warm_share(rows: Sequence[NodeRow], *, after_parent: bool) -> float | None:
 
 def tables(study: Study) -> dict[str, Table]:
     """Those that have rows, by the part of the study that they sum up."""
+    layout: dict[str, Any] = {"names": 2, "mark_means": _MARK_MEANS}
     race = Table(
         "The race",
         race_rules(study.options),
-        ["bound", "root gap", "nodes", "ms/node", "seconds", "ended"],
-        _groups(study.runs, _race_cells),
+        ["instance", "bound", "root gap", "nodes", "ms/node", "seconds", "ended"],
+        _rows(study.runs, _race_cells),
+        **layout,
     )
     same_nodes = Table(
         "The same nodes for all",
         f"Means over nodes of a search with {study.options.sample_from}. The gap is to each node's own optimum. "
         "Closed is the share of the gap above the trivial bound.",
-        ["bound", "nodes", "gap", "pruned", "closed", "ms/node", "closed/s"],
-        _groups(study.nodes, _node_cells),
+        ["instance", "bound", "nodes", "gap", "pruned", "closed", "ms/node", "closed/s"],
+        _rows(study.nodes, _node_cells),
+        **layout,
     )
     warm = Table(
         "Warm against cold",
         "Mean LP iterations and time for a sampled node: cold, and warm from the basis of the node before it. "
         "The shares are warm iterations over cold, where that node was its parent and where it was not.",
-        ["bound", "cold iter.", "warm iter.", "after parent", "after jump", "cold ms", "warm ms"],
-        _groups([row for row in study.nodes if row.cold_stop_reason], _warm_cells),
+        ["instance", "bound", "cold iter.", "warm iter.", "after parent", "after jump", "cold ms", "warm ms"],
+        _rows([row for row in study.nodes if row.cold_stop_reason], _warm_cells),
+        **layout,
     )
     every = {"race": race, "same-nodes": same_nodes, "warm-cold": warm}
-    return {part: table for part, table in every.items() if table.groups}
+    return {part: table for part, table in every.items() if table.rows}
 
 
-def footnote(table: Table) -> str | None:
-    marked = any(cell.endswith(MARK) for rows in table.groups.values() for row in rows for cell in row[1:])
-    return (
-        f"{MARK} Cut short by a limit, or measured against a cover that is not proved optimal." if marked else None
-    )
+def paper_tables(study: Study) -> dict[str, Table]:
+    """Instances by bounds. A mean is over the instances on which every bound has that figure."""
+    roots = {
+        "value": _Measure("root_bound", cost_text, "root_limited", has_mean=False),
+        "gap %": _Measure("root_gap", lambda gap: "-" if gap is None else f"{100 * gap:.2f}", "root_limited"),
+    }
+    searches = {
+        "nodes": _Measure("search_nodes", lambda count: "-" if count is None else f"{count:,.0f}", "limited"),
+        "time (s)": _Measure("seconds", figures, "limited"),
+    }
+    every = {
+        "roots": _by_bounds(study, "Root bounds", "Each bound at the root, and its gap to the optimum.", roots),
+        "searches": _by_bounds(study, "Searches", race_rules(study.options), searches),
+    }
+    return every if study.runs else {}
 
 
 def race_rules(options: Options) -> str:
@@ -113,23 +114,46 @@ def race_rules(options: Options) -> str:
     return f"Each bound drives the same search from {cover}, by its value alone."
 
 
-def figures(value: float | None, scale: float = 1.0) -> str:
-    """To three figures, or whole if it has more."""
-    if value is None:
-        return "-"
-    value *= scale
-    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}" if abs(value) >= 0.1 else f"{value:.3f}"
-
-
 def whole_percent(share: float | None) -> str:
     return "-" if share is None else f"{share:.0%}"
 
 
-def _groups(rows: Sequence[Row], cells: Callable[[list[Row]], list[str]]) -> dict[str, list[list[str]]]:
-    return {
-        instance: [[bound, *cells(own)] for bound, own in grouped(of_instance, "bound").items()]
+class _Measure(NamedTuple):
+    column: str
+    text: Callable[[float | None], str]
+    limited: str
+    """The property of a run that marks it."""
+    has_mean: bool = True
+
+
+def _by_bounds(study: Study, title: str, caption: str, measures: dict[str, _Measure]) -> Table:
+    by_instance = [{run.bound: run for run in runs} for runs in grouped(study.runs, "instance").values()]
+    firsts = [next(iter(runs.values())) for runs in by_instance]
+    rows = [[run.instance, marked(cost_text(run.optimum), run.optimum_status in UNPROVED)] for run in firsts]
+    footer = ["mean", ""]
+    for bound, (column, text, limited, has_mean) in product(study.bounds, measures.values()):
+        for row, runs in zip(rows, by_instance, strict=True):
+            run = runs.get(bound)
+            cell = marked(text(getattr(run, column)), getattr(run, limited)) if run else "-"
+            row.append("INVALID" if run and not run.valid else cell)
+        shared = [
+            runs[bound]
+            for runs in by_instance
+            if all(getattr(runs.get(each), column, None) is not None for each in study.bounds)
+        ]
+        average = mean(getattr(run, column) for run in shared if run.valid)
+        footer.append(marked(text(average), any(getattr(run, limited) for run in shared)) if has_mean else "")
+    header = ["instance", "optimum", *list(measures) * len(study.bounds)]
+    spans: dict[str, Any] = {"spans": study.bounds, "span_width": len(measures)}
+    return Table(title, caption, header, rows, mark_means=_MARK_MEANS, footer=footer, **spans)
+
+
+def _rows(rows: Sequence[Row], cells: Callable[[list[Row]], list[str]]) -> list[list[str]]:
+    return [
+        [instance, bound, *cells(own)]
         for instance, of_instance in grouped(rows, "instance").items()
-    }
+        for bound, own in grouped(of_instance, "bound").items()
+    ]
 
 
 def _race_cells(rows: list[RunRow]) -> list[str]:
@@ -138,10 +162,10 @@ def _race_cells(rows: list[RunRow]) -> list[str]:
     if run.limited and run.gap is not None:
         ended += f", gap {run.gap:.1%}"
     return [
-        _marked(_share(run.root_gap), run.root_limited),
-        _marked(f"{run.search_nodes:,}", run.limited),
+        marked(_share(run.root_gap), run.root_limited),
+        marked(f"{run.search_nodes:,}", run.limited),
         figures(run.seconds_per_node, 1000),
-        _marked(figures(run.seconds), run.limited),
+        marked(figures(run.seconds), run.limited),
         ended if run.valid else "INVALID",
     ]
 
@@ -150,11 +174,11 @@ def _node_cells(rows: list[NodeRow]) -> list[str]:
     means = averages(rows)
     return [
         str(len(rows)),
-        _marked(_share(means.gap), means.limited) if all(row.valid for row in rows) else "INVALID",
-        _marked(whole_percent(means.pruned), any(row.stop_reason != "finished" for row in rows)),
-        _marked(whole_percent(means.closed), means.limited),
+        marked(_share(means.gap), means.limited) if all(row.valid for row in rows) else "INVALID",
+        marked(whole_percent(means.pruned), any(row.stop_reason != "finished" for row in rows)),
+        marked(whole_percent(means.closed), means.limited),
         figures(means.seconds, 1000),
-        _marked(figures(means.closed_per_second), means.limited),
+        marked(figures(means.closed_per_second), means.limited),
     ]
 
 
@@ -167,12 +191,8 @@ def _warm_cells(rows: list[NodeRow]) -> list[str]:
         figures(mean(row.cold_seconds for row in timed), 1000),
         figures(mean(row.seconds for row in timed), 1000),
     ]
-    return [_marked(cell, len(timed) < len(rows)) for cell in cells]
+    return [marked(cell, len(timed) < len(rows)) for cell in cells]
 
 
 def _share(gap: float | None) -> str:
     return f"{gap:.2%}" if gap is not None and gap < 0 else percent(gap)
-
-
-def _marked(text: str, limited: bool) -> str:
-    return text + MARK if limited else text

@@ -1,4 +1,4 @@
-"""Keeping a user's own `bounds.py` from hiding our `bounds` package."""
+"""The installed version, and keeping a user's own `bounds.py` from hiding our `bounds` package."""
 
 import functools
 import sys
@@ -6,6 +6,15 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _HOME = Path(__file__).resolve().parents[2]
+
+
+def version() -> str:
+    from importlib import metadata  # it is slow to load
+
+    try:
+        return metadata.version("qccp-bnb")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
 
 
 def drop_working_folder() -> None:

@@ -11,10 +11,11 @@ from PIL import Image
 
 import qccp_bnb
 from qccp_bnb.generators import erdos_renyi, manhattan, reload
+from qccp_bnb.runs.tables import MARK, mean
 from qccp_bnb.studies import Study
 from qccp_bnb.studies.figures import FIGURES
 from qccp_bnb.studies.results import NodeRow, RunRow
-from qccp_bnb.studies.summaries import MARK, averages, grouped, mean, warm_and_cold, warm_share, whole_percent
+from qccp_bnb.studies.summaries import averages, grouped, warm_and_cold, warm_share, whole_percent
 from qccp_bnb.support.output import atomic_file
 from scripts.benchmarks.harness import markdown_table
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -73,6 +73,16 @@ def read_figures(
     }
     _check_no_total(table, list(figures.values()))
     return figures
+
+
+def read_numerals(table: Table, role: str, blanks: Iterable[str], decimal: str | None) -> list[str | None]:
+    """For each row, its number as plain text, with the decimals that it was written with; None for the `blanks`."""
+    column, absent = table.columns[role], dict.fromkeys(blanks, math.nan)
+    texts = [_bare(text, set()) for text in column.texts]
+    decimal = decimal or _decimal_mark(table, [column], [texts])
+    values = column.parsed(partial(_value, absent, decimal, None), texts)
+    plain = [text.translate(_TO_PLAIN[decimal]) for text in texts]
+    return [None if math.isnan(value) else plain[code] for value, code in zip(values, column.code, strict=True)]
 
 
 def _durations(table: Table, columns: Sequence[Column], cells: Sequence[list[str]]) -> dict[str, float]:

@@ -20,11 +20,11 @@ from bounds.node_bound import Evaluation, Node, NodeBound
 from bounds.problem import BoolArray, Cover, Problem
 from qccp_bnb.errors import InputError
 from qccp_bnb.reductions import run_search
+from qccp_bnb.runs.store import Record
 from qccp_bnb.search.expanders.node_bound import checked_evaluation
 from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.studies.contenders import Contender, cold_form, contender
 from qccp_bnb.studies.steps.searches import BARE, VALUE_ONLY, Bench, default_search, load_default_search
-from qccp_bnb.studies.store import Record
 
 SAMPLED_SEARCH_NODES = 2000
 """The sampled search ends here. More would reach deeper into a hard instance's tree, and take longer."""

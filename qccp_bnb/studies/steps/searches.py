@@ -13,13 +13,14 @@ from bounds.problem import Cover, Problem
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import Result
 from qccp_bnb.reductions import run_search
+from qccp_bnb.runs.cpu_time import CpuClock
+from qccp_bnb.runs.store import Record
 from qccp_bnb.search.expanders.node_bound import NodeRules
 from qccp_bnb.search.monitoring.limits import Limits, Snapshot
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.studies.contenders import Contender
 from qccp_bnb.studies.results import Options
-from qccp_bnb.studies.store import Record
 
 Watch = Callable[[Snapshot], None]
 
@@ -60,7 +61,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
     false_claims = set[str]()
     rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
     settings = replace(BARE, name=contender.name, node_bound=meter, start=start, rules=rules)
-    limits = Limits(bench.deadline(), options.node_limit)
+    limits, cpu = Limits(bench.deadline(), options.node_limit), CpuClock()
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
     except ModelTooLargeError as error:
@@ -69,6 +70,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
         )
     return {
         **_outcome(result),
+        "cpu_seconds": cpu.look(result.seconds),
         "bound_seconds": meter.seconds if meter else None,
         "iterations": meter.iterations if meter else None,
         "root_called_empty": meter is not None and meter.first_value == math.inf,

@@ -11,6 +11,7 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb.formats import write
+from qccp_bnb.runs import figure_style
 from qccp_bnb.studies import figures
 from qccp_bnb.studies.results import NodeRow, RunRow
 from tests.commands import PROJECT, run_command
@@ -105,7 +106,7 @@ def test_names_stay_text_everywhere(capsys, branching, tmp_path, monkeypatch):
         labels.extend(text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text")))
         return b"", b""
 
-    monkeypatch.setattr(figures, "rendered", rendered)
+    monkeypatch.setattr(figure_style, "rendered", rendered)
     instances, out = [replace(branching, name=name) for name in NAMES], tmp_path / "a" / "b" / "out"
     study = qccp_bnb.study(instances, {"_<b>$x$": "skew", "-1+1": "gl"}, out=out, node_limit=1, samples=0)
 
@@ -129,7 +130,7 @@ def test_instances_with_one_name_are_told_apart(branching):
 @pytest.mark.filterwarnings("error")
 def test_figures_take_instances_with_no_cover_or_no_time_and_leave_none_of_an_earlier_study(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "INSTANCES_A_PAGE", 2)
-    monkeypatch.setattr(figures, "rendered", lambda figure: figure.draw_without_rendering() or (b"", b""))
+    monkeypatch.setattr(figure_style, "rendered", lambda figure: figure.draw_without_rendering() or (b"", b""))
     no_arcs, forbidden, negative = (
         as_instance(random_problem(0, "negative", nodes=4, density=density, loops=0.0, forbidden=share))
         for density, share in ((0.0, 0.0), (1.0, 0.6), (1.0, 0.0))

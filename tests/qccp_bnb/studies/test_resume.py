@@ -11,7 +11,6 @@ from functools import partial
 import pytest
 
 import qccp_bnb
-from qccp_bnb.studies import store
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -89,10 +88,12 @@ def test_steps_belong_to_the_costs_of_an_instance_and_not_to_its_name(branching,
     assert run(replace(branching, options={"cost": "angle"}), tmp_path)[1] == EVERY_STEP
 
 
-@pytest.mark.parametrize(("name", "other"), [("FORMAT_VERSION", 2), ("_code_digest", lambda: "edited")])
+@pytest.mark.parametrize(
+    ("name", "other"), [("runs.store.FORMAT_VERSION", 2), ("studies.schedule.code_digest", lambda: "edited")]
+)
 def test_steps_of_another_version_are_left_alone(branching, tmp_path, monkeypatch, name, other):
     with monkeypatch.context() as patch:
-        patch.setattr(store, name, other)
+        patch.setattr(f"qccp_bnb.{name}", other)
         run(branching, tmp_path)
     study, started = run(branching, tmp_path)
     assert started == EVERY_STEP and "code has changed" in study.notes[0]

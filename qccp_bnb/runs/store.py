@@ -1,16 +1,14 @@
-"""The finished steps of a study, one file each.
+"""The finished steps of a study or a batch, one file each.
 
 A step's key holds all that its outcome depends on, and its file is named after the key. So a step is found again
-only by a study that would have run the very same step, and no study overwrites what another has stored.
+only by a command that would have run the very same step, and none overwrites what another has stored.
 """
 
-import functools
 import hashlib
 import json
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import bounds
 from qccp_bnb.support.output import write_json
 
 FORMAT_VERSION = 1
@@ -19,8 +17,9 @@ Record: TypeAlias = dict[str, Any]
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, code: str | None = None) -> None:
+        """With `code`, a digest of source files, it holds only the steps that this very code has run."""
+        self._folder, self._code = folder, code
         self.damaged: list[Path] = []
         """The files that were found, but did not hold what was written."""
         self.outdated = 0
@@ -30,7 +29,7 @@ class Store:
         path = self._path(key)
         try:
             document = json.loads(path.read_bytes())
-            if document == _document(key, document["record"]):
+            if document == self._document(key, document["record"]):
                 return document["record"]
         except FileNotFoundError:
             self.outdated += any(self._folder.glob(f"{_stem(key)}-*.json"))
@@ -41,10 +40,17 @@ class Store:
         return None
 
     def save(self, key: Record, record: Record) -> None:
-        write_json(self._path(key), _document(key, record))
+        write_json(self._path(key), self._document(key, record))
+
+    def complaints(self) -> list[str]:
+        return [f"state/{path.name} was damaged, and was not used" for path in self.damaged]
 
     def _path(self, key: Record) -> Path:
-        return self._folder / f"{_stem(key)}-{digest([FORMAT_VERSION, _code_digest()])[:8]}.json"
+        return self._folder / f"{_stem(key)}-{digest([FORMAT_VERSION, self._code])[:8]}.json"
+
+    def _document(self, key: Record, record: Record) -> Record:
+        contents = {"key": key, "record": record, "checksum": digest(record)}
+        return {"format_version": FORMAT_VERSION, "code": self._code, **contents}
 
 
 def digest(value: object) -> str:
@@ -53,25 +59,3 @@ def digest(value: object) -> str:
 
 def _stem(key: Record) -> str:
     return f"{key['step']}-{digest(key)[:20]}"
-
-
-def _document(key: Record, record: Record) -> Record:
-    return {
-        "format_version": FORMAT_VERSION,
-        "code": _code_digest(),
-        "key": key,
-        "record": record,
-        "checksum": digest(record),
-    }
-
-
-@functools.cache
-def _code_digest() -> str:
-    """Of the sources of the bounds, the search and the study, which whoever studies bounds is likely to edit."""
-    package = Path(__file__).parents[1]
-    sha = hashlib.sha256()
-    ours = [package / name for name in ("search", "reductions", "studies/steps")]
-    for folder in (Path(bounds.__file__).parent, *ours):
-        for path in sorted(folder.rglob("[!.]*.py")):
-            sha.update(path.read_bytes())
-    return sha.hexdigest()

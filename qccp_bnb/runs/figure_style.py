@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from qccp_bnb.pictures.style import FIRST_COLOURS, FONT, drawable
+from qccp_bnb.runs.report import Picture
 from qccp_bnb.support.text import without_middle
 
 PAGE_INCHES = 7.0
@@ -55,7 +56,7 @@ def paper_style() -> AbstractContextManager[None]:
 
 
 class Pens:
-    """Each bound's colour and marker, the same in every figure."""
+    """The colour and marker of each bound, or other series: the same in every figure."""
 
     def __init__(self, bounds: Sequence[str]) -> None:
         self.bounds = list(bounds)
@@ -113,6 +114,10 @@ def logarithmic(axes: Axes, which: str) -> None:
 def label(name: str) -> str:
     """A name that fits, with the letters that the font lacks spelt out."""
     return without_middle(drawable(name), LONGEST_LABEL)
+
+
+def picture(name: str, part: str, caption: str, figure: Figure) -> Picture:
+    return Picture(name, part, caption, *rendered(figure))
 
 
 def rendered(figure: Figure) -> tuple[bytes, bytes]:

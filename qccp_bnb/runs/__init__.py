@@ -1,0 +1,1 @@
+"""What `study` and `batch` share: running steps and keeping them, and writing tables, figures and a report."""
