@@ -1,8 +1,9 @@
 """The figures of a batch. Each is a distribution: how many instances lie at or below each value."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from matplotlib import ticker
+from matplotlib import patheffects, rc_context, ticker
 from matplotlib.figure import Figure
 
 from qccp_bnb.batches.results import BatchRow
@@ -13,6 +14,9 @@ from qccp_bnb.runs.report import Picture
 LEAST_SECONDS = 0.001
 """Shorter times are noise, and would make huge ratios."""
 MOST_MARKERS = 12
+
+_OUTLINES: Any = {"path.effects": [patheffects.Normal()]}
+"""Letters as outlines. Embedding their font in a PDF takes longer than a dozen small instances."""
 
 _OF_TIMES = (
     "Performance profile: the share of the instances that each batch proves within a factor of the quickest."
@@ -28,7 +32,7 @@ def draw(batches: Mapping[str, Sequence[BatchRow]]) -> Iterator[Picture]:
     rows = next(iter(batches.values()))
     times = solving_times(batches)
     count = len(next(iter(times.values())))
-    with paper_style():
+    with paper_style(), rc_context(_OUTLINES):
         if count and len(batches) > 1:
             figure = _distributions(time_ratios(times), count, "Time over that of the quickest", is_share=True)
             yield picture("time-profile", "", _OF_TIMES, figure)

@@ -13,6 +13,7 @@ from typing import Any
 from qccp_bnb.batches.members import content_digest
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
+from qccp_bnb.model.methods import names_a_file, split_name
 from qccp_bnb.model.options import ProblemOptions, flag
 from qccp_bnb.runs.folder import Folder
 from qccp_bnb.runs.identity import definition, identity
@@ -54,7 +55,7 @@ class Options:
         }
         files = {name: _pattern(name, given.pop(name)) for name in FILE_OPTIONS if name in given}
         reading = ReadOptions(**{name: given.pop(name) for name in OPTION_NAMES if name in given}).given()
-        ProblemOptions(**{name: given[name] for name in PROBLEM_OPTIONS if name in given})
+        given |= ProblemOptions(**{name: given[name] for name in PROBLEM_OPTIONS if name in given}).given()
         if hasattr(given.get("scheduler"), "scheduler"):  # a client, which cannot leave its process
             given["scheduler"] = given["scheduler"].scheduler.address
         return cls(reading, given, files, certify)
@@ -74,8 +75,8 @@ class Options:
         if callable(bound):
             code = definition(bound)
             given["bound"], files["bound"] = getattr(code, "__name__", type(code).__name__), identity(bound)
-        elif isinstance(bound, str) and ":" in bound:
-            files["bound"] = content_digest(bound.rpartition(":")[0])
+        elif isinstance(bound, str) and names_a_file(bound):
+            files["bound"] = content_digest(os.path.expanduser(split_name(bound)[0]))  # noqa: PTH111
         if "reload_costs" in given:
             files["reload_costs"] = content_digest(given["reload_costs"])
         if "scheduler" in given:
@@ -134,7 +135,7 @@ def _with(name: str, value: Any) -> str:
 
 
 def _states_default(name: str, value: Any, defaults: Mapping[str, Any]) -> bool:
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | set):
         return not value
     is_plain = isinstance(value, str | int | float)
     return is_plain and (value == defaults.get(name) or (name, value) == ("time_limit", math.inf))
@@ -151,8 +152,6 @@ def _pattern(name: str, value: Any) -> str:
 
 def _as_json(value: Any) -> Any:
     """Spelt in one way, so that 60 and 60.0 are one option."""
-    if isinstance(value, set | frozenset):
-        value = sorted(value, key=str)
     if isinstance(value, list | tuple):
         return list(map(_as_json, value))
     if isinstance(value, bool):

@@ -24,7 +24,8 @@ def load_figures_meanwhile() -> None:
 
     def load() -> None:
         with suppress(Exception):  # it fails again where it is needed
-            import_module("qccp_bnb.batches.figures")
+            for name in ("qccp_bnb.batches.figures", "matplotlib.backends.backend_pdf"):
+                import_module(name)
 
     with suppress(RuntimeError):  # there is no room for a thread
         threading.Thread(target=load).start()

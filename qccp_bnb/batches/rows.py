@@ -18,7 +18,7 @@ from qccp_bnb.runs.store import Record
 from qccp_bnb.support.output import FilePath
 from qccp_bnb.verification.claim import as_written
 
-_COLUMNS = {each.name for each in fields(BatchRow) if each.init}
+_COLUMNS = {each.name for each in fields(BatchRow) if each.init} - {"history"}
 _NO_RESULT = {"status": "error", "search_nodes": None, "seconds": None}
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from qccp_bnb.runs.processes import Processes
 from qccp_bnb.runs.runner import Progress, Runner, Step
 from qccp_bnb.runs.store import Record, Store
 from qccp_bnb.search.monitoring.memory import parse_size
-from qccp_bnb.support.output import FilePath, check_suffix
+from qccp_bnb.support.output import FilePath, atomic_file, check_suffix, json_text
 
 WRITE_SECONDS = 1.0
 """Between two writings of runs.csv. Each row is stored at once all the same."""
@@ -86,6 +86,7 @@ class Schedule:
         if "error" not in record:
             if not batch.made_by:  # only now, so that a command that has achieved nothing can be mended
                 save_record(self.folder, self._record)
+            _write_unless_there(self._files[member.name]["result"], json_text(record["result"]).encode())
             batch.made_by += [record["provenance"]] * (record["provenance"] not in batch.made_by)
         row = self._rows[member.name] = as_row(member, record, self.published.get(member.name), batch.tolerance)
         return row
@@ -111,3 +112,11 @@ class Schedule:
                 folders.add(path.parent)
         for folder in folders:
             make_folder(folder)
+
+
+def _write_unless_there(path: Path, content: bytes) -> None:
+    with suppress(OSError):
+        if path.read_bytes() == content:
+            return
+    with atomic_file(path) as file:
+        file.write(content)

@@ -10,13 +10,13 @@ import numpy as np
 
 from bounds.compiling.decorators import on_first_compilation
 from bounds.memory import ModelTooLargeError, memory_errors
-from qccp_bnb.batches.members import Member, content_digest
+from bounds.problem import Problem
+from qccp_bnb.batches.members import Member
 from qccp_bnb.batches.options import PLACEHOLDER, PROBLEM_OPTIONS, Options
 from qccp_bnb.batches.provenance import provenance
 from qccp_bnb.batches.verdicts import precision_of
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.routes import check_suits, is_route_file
-from qccp_bnb.instances.arrays import from_arcs
 from qccp_bnb.instances.pricing import with_ends
 from qccp_bnb.instances.reading import read_file
 from qccp_bnb.instances.restrictions import restricted
@@ -31,6 +31,8 @@ from qccp_bnb.solver import solve
 from qccp_bnb.support.output import remove_leftovers, write_json
 from qccp_bnb.verification import verify
 
+_WRITTEN = ("certificate", "output")
+
 
 def files_of(member: Member, options: Options, out: Path) -> dict[str, Path]:
     """The files of one instance, by the option that names each; and its `result`."""
@@ -41,10 +43,8 @@ def files_of(member: Member, options: Options, out: Path) -> dict[str, Path]:
 
 
 def is_final(files: dict[str, Path], record: Record) -> bool:
-    """Whether a stored row stands: it has an answer, and the files that it speaks of are still its own."""
-    if "error" in record or not all(files[name].exists() for name in record["files"]):
-        return False
-    return bool(content_digest(files["result"]) == record["result_digest"])
+    """Whether a stored row stands: it has an answer, and the files that it wrote are as it left them."""
+    return "error" not in record and record["sizes"] == _sizes(files)
 
 
 def try_options(options: Options, trial: Path, report: Progress) -> Record:
@@ -55,7 +55,8 @@ def try_options(options: Options, trial: Path, report: Progress) -> Record:
         keywords["certificate"] = trial
 
     def attempt() -> Record:
-        solve(from_arcs([(0, 1)], np.zeros((1, 1))), **keywords)
+        none = np.zeros(0, np.int64)
+        solve(Instance("a lone node", (0,), Problem.build(1, none, none, 0.0, none, none, none)), **keywords)
         return {}
 
     try:
@@ -85,11 +86,10 @@ def _caught(attempt: Callable[[], Record], report: Progress) -> Record:
 
 
 def _solved(member: Member, options: Options, files: dict[str, Path], report: Progress) -> Record:
-    written = {name: files[name] for name in ("result", "certificate", "output") if name in files}
     instance, keywords = _instance(member, options), options.solving | _file_keywords(files)
     if "output" in files and is_route_file(files["output"]):
         check_suits(instance, files["output"])
-    for path in written.values():
+    for path in (files[name] for name in _WRITTEN if name in files):
         remove_leftovers(path)
     if "certificate" in files and files["certificate"].is_file():  # it must not pass for this run's
         files["certificate"].unlink()
@@ -104,13 +104,13 @@ def _solved(member: Member, options: Options, files: dict[str, Path], report: Pr
     missing = [name for name in ("start", "resume") if name in files and name not in keywords]
     notes = [f"there is no {files[name]} for {flag(name)}, so the search began afresh" for name in missing]
     result = replace(result, input_notes=[*result.input_notes, *notes])
-    _save(instance, result, files)
+    if "output" in files:
+        _save(instance, result, files["output"])
     posed = restricted(instance, **{name: value for name, value in keywords.items() if name in PROBLEM_OPTIONS})
     record = {
         "stop_reason": result.stop_reason,
-        "result": replace(result, history=[]).to_json(),
-        "result_digest": content_digest(files["result"]),
-        "files": [name for name, path in written.items() if path.exists()],
+        "result": result.to_json(),
+        "sizes": _sizes(files),
         "cpu_seconds": cpu.seconds,
         "precision": precision_of(posed, result)._asdict(),
         "provenance": provenance(),
@@ -145,12 +145,15 @@ def _file_keywords(files: dict[str, Path]) -> dict[str, Any]:
     return keywords
 
 
-def _save(instance: Instance, result: Result, files: dict[str, Path]) -> None:
-    write_json(files["result"], result.to_json())
-    if "output" in files and not is_route_file(files["output"]):
-        write_json(files["output"], result.to_json())
-    elif "output" in files and result.objective is not None:
-        write_route(instance, result, files["output"])
+def _save(instance: Instance, result: Result, output: Path) -> None:
+    if not is_route_file(output):
+        write_json(output, result.to_json())
+    elif result.objective is not None:
+        write_route(instance, result, output)
+
+
+def _sizes(files: dict[str, Path]) -> dict[str, int]:
+    return {name: files[name].stat().st_size for name in _WRITTEN if name in files and files[name].is_file()}
 
 
 def _checked(instance: Instance, result: Result, certificate: Path, report: Progress) -> Record:

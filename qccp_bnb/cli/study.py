@@ -2,8 +2,8 @@
 
 import argparse
 
-from bounds.methods import METHODS
 from qccp_bnb.cli import options
+from qccp_bnb.model.methods import METHODS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--bounds",
         default="lbb1,skew,gl",
         metavar="A,B",
-        help=f"any of {', '.join(METHODS)}; or all (default: %(default)s)",
+        help=f"any of {', '.join(METHODS)}; "
+        "auto for the default search, FILE.py:NAME for your own, or all (default: %(default)s)",
     )
     parser.add_argument(
         "--out", required=True, metavar="DIR", help="for the report; a study carries on from the runs kept here"

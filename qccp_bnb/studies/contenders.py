@@ -6,16 +6,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from bounds.methods import METHODS
 from bounds.node_bound import Node, NodeBound
 from bounds.problem import Problem
 from bounds.result import BoundMethod
 from qccp_bnb.bounding import loaded_method
 from qccp_bnb.errors import InputError
+from qccp_bnb.model.methods import METHODS, names_a_file
 from qccp_bnb.runs.identity import definition, identity
-from qccp_bnb.search.node_bounds import NODE_BOUNDS
+from qccp_bnb.search.node_bounds import NODE_BOUNDS, choose_bound, load_bound
 from qccp_bnb.search.warm_up import warm_up
 from qccp_bnb.support.text import distinct, printable
+
+SEARCHES = ("auto", "cuts")
+"""These are ways to search more than values at a node, and always race with their compiled search."""
 
 
 @dataclass(frozen=True)
@@ -25,16 +28,18 @@ class Contender:
     identity: str | None
     """What ties stored runs to this bound. None if nothing can, so that its runs are never stored."""
 
-    @property
-    def has_compiled_search(self) -> bool:
-        """Whether `solve` searches with it by other means than a `NodeBound`."""
-        return isinstance(self.bound, str) and self.bound in NODE_BOUNDS and NODE_BOUNDS[self.bound].load is None
+    def has_own_search(self, *, extras: bool) -> bool:
+        """Whether it races by other means than a `NodeBound`."""
+        is_compiled = isinstance(self.bound, str) and self.bound in NODE_BOUNDS and not NODE_BOUNDS[self.bound].load
+        return self.bound in SEARCHES or (extras and is_compiled)
 
-    def load(self) -> NodeBound:
+    def load(self, problem: Problem) -> NodeBound:
         """With its compiled code loaded, so that this counts against neither its time nor its limit."""
         warm_up()
         if not isinstance(self.bound, str):
             return self.bound
+        if self.bound == "auto":
+            return contender(choose_bound(problem)).load(problem)
         if self.bound in NODE_BOUNDS and (load := NODE_BOUNDS[self.bound].load):
             warm_up(self.bound)
             return load()
@@ -71,8 +76,12 @@ def contenders(bounds: object) -> list[Contender]:
 
 def contender(bound: object) -> Contender:
     if isinstance(bound, str):
-        if bound not in METHODS and bound not in NODE_BOUNDS:
-            raise InputError(f"there is no bound {bound!r}; choose from {', '.join(METHODS)}, or all")
+        if names_a_file(bound):
+            return replace(contender(load_bound(bound)), name=bound)
+        if bound not in (*METHODS, *NODE_BOUNDS, *SEARCHES):
+            raise InputError(
+                f"there is no bound {bound!r}; choose from {', '.join(METHODS)}, auto, all or FILE.py:NAME"
+            )
         return Contender(bound, bound, bound)
     if not callable(bound):
         raise InputError(f"bounds: expected names and node bounds, not {type(bound).__name__}")

@@ -78,6 +78,11 @@ class RunRow:
         return self.stop_reason != "proved"
 
     @property
+    def is_own_search(self) -> bool:
+        """Whether it searched by other means than a `NodeBound`."""
+        return self.bound_seconds is None
+
+    @property
     def root_limited(self) -> bool:
         """Whether the root gap may be too large, as the root was cut short; or the optimum is not proved."""
         cut_short = self.stop_reason in ("time_limit", "interrupted") and self.search_nodes <= 1

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
 from qccp_bnb.runs.tables import Table, cost_text, figures, marked, mean
-from qccp_bnb.studies.results import UNPROVED, NodeRow, Options, RunRow, Study
+from qccp_bnb.studies.results import UNPROVED, NodeRow, RunRow, Study
 from qccp_bnb.support.text import percent
 
 Row = TypeVar("Row")
@@ -65,7 +65,7 @@ def tables(study: Study) -> dict[str, Table]:
     layout: dict[str, Any] = {"names": 2, "mark_means": _MARK_MEANS}
     race = Table(
         "The race",
-        race_rules(study.options),
+        race_rules(study),
         ["instance", "bound", "root gap", "nodes", "ms/node", "seconds", "ended"],
         _rows(study.runs, _race_cells),
         **layout,
@@ -102,16 +102,18 @@ def paper_tables(study: Study) -> dict[str, Table]:
     }
     every = {
         "roots": _by_bounds(study, "Root bounds", "Each bound at the root, and its gap to the optimum.", roots),
-        "searches": _by_bounds(study, "Searches", race_rules(study.options), searches),
+        "searches": _by_bounds(study, "Searches", race_rules(study), searches),
     }
     return every if study.runs else {}
 
 
-def race_rules(options: Options) -> str:
+def race_rules(study: Study) -> str:
+    options, own = study.options, list(dict.fromkeys(run.bound for run in study.runs if run.is_own_search))
     cover = "the best known cover" if options.start == "best" else "one rounded cover"
     if options.extras:
         return f"Each bound searches from {cover}, and fixes, branches and rounds with all that it has."
-    return f"Each bound drives the same search from {cover}, by its value alone."
+    others = f" The exception is our own search, with all that it has: {', '.join(own)}." if own else ""
+    return f"Each bound drives the same search from {cover}, by its value alone.{others}"
 
 
 def whole_percent(share: float | None) -> str:

@@ -71,7 +71,7 @@ def sample(bench: Bench, best: Cover | None) -> Record:
     options = bench.options
     reservoirs = Reservoirs(options.samples, options.seed)
     bound, rules = contender(options.sample_from), replace(VALUE_ONLY, observe=reservoirs.observe)
-    settings = replace(BARE, name=bound.name, node_bound=bound.load(), start=best, rules=rules)
+    settings = replace(BARE, name=bound.name, node_bound=bound.load(bench.problem), start=best, rules=rules)
     limits = Limits(bench.deadline(), SAMPLED_SEARCH_NODES)
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
@@ -118,7 +118,7 @@ def unpack(text: str, transition_count: int) -> BoolArray:
 
 def evaluations(bench: Bench, contender: Contender, nodes: list[Record]) -> Record:
     """Values are in the costs that a node bound sees, with the constants taken out. No cutoff stops one early."""
-    trial = _Trial(take_out_constants(bench.instance.tabulated().problem)[0], contender.load())
+    trial = _Trial(take_out_constants(bench.problem)[0], contender.load(bench.problem))
     measured = {}
     for number, share in in_turn(nodes, bench):
         try:
@@ -136,11 +136,12 @@ class _Trial:
         self._links = split_links(problem)
         self._bound = bound
         self._cold_bound = cold_form(bound)
+        self._depth = 0
         self._evaluate: Evaluate | None = None
         self._evaluate_cold: Evaluate | None = None
 
     def run(self, node: Record, deadline: Deadline) -> Record:
-        live, previous = node["live"], node["previous"]
+        live, previous, self._depth = node["live"], node["previous"], node["depth"]
         if previous is None:  # the root is the first thing that a model sees
             return self._measure(self._bound(self._problem), live, deadline)
         self._evaluate = self._evaluate or self._bound(self._problem)
@@ -161,7 +162,7 @@ class _Trial:
     def _measure(self, evaluate: Evaluate, packed: str, deadline: Deadline) -> Record:
         problem, links = self._problem, self._links
         live = unpack(packed, problem.transition_count)
-        node = Node(problem, live.copy(), math.inf, deadline)
+        node = Node(problem, live.copy(), math.inf, deadline, self._depth)
         started = time.perf_counter()
         answer = evaluate(node)
         seconds, stop_reason = time.perf_counter() - started, "time_limit" if deadline.expired else "finished"

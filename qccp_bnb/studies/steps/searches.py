@@ -41,6 +41,10 @@ class Bench:
     interrupt: Deadline
     watch: Watch | None = None
 
+    @property
+    def problem(self) -> Problem:
+        return self.instance.tabulated().problem
+
     def deadline(self) -> Deadline:
         """The time limit of one step, from now."""
         return Deadline(self.options.time_limit, self.interrupt)
@@ -55,12 +59,19 @@ def reference(bench: Bench) -> Record:
 
 
 def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
-    """One bound's search. Heuristics are off, as they would spend the time on a bound of their own."""
-    options, node_bound = bench.options, contender.load()
-    meter = None if options.extras and contender.has_compiled_search else _Meter(node_bound)
-    false_claims = set[str]()
-    rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=false_claims.add)
-    settings = replace(BARE, name=contender.name, node_bound=meter, start=start, rules=rules)
+    """One bound's search. Heuristics are off, as they would spend the time on a bound of their own.
+
+    "auto" is all of `solve`, heuristics included.
+    """
+    options, meter = bench.options, None
+    if contender.has_own_search(extras=options.extras):
+        load_default_search()
+        settings = Settings(seed=options.seed, forecast=True) if contender.bound == "auto" else BARE
+        settings = replace(settings, name=str(contender.bound), start=start)
+    else:
+        meter = _Meter(contender.load(bench.problem))
+        rules = replace(NodeRules() if options.extras else VALUE_ONLY, on_invalid=meter.false_claims.add)
+        settings = replace(BARE, name=contender.name, node_bound=meter, start=start, rules=rules)
     limits, cpu = Limits(bench.deadline(), options.node_limit), CpuClock()
     try:
         result = run_search(bench.instance, settings, limits, progress=bench.watch)
@@ -74,7 +85,7 @@ def race(bench: Bench, contender: Contender, start: Cover | None) -> Record:
         "bound_seconds": meter.seconds if meter else None,
         "iterations": meter.iterations if meter else None,
         "root_called_empty": meter is not None and meter.first_value == math.inf,
-        "caught": bool(false_claims),
+        "caught": bool(meter and meter.false_claims),
         "note": result.note,
         "history": result.history,
     }
@@ -106,6 +117,7 @@ class _Meter:
 
     def __init__(self, bound: NodeBound) -> None:
         self._bound = bound
+        self.false_claims = set[str]()
         self.seconds = 0.0
         self.iterations: int | None = None
         self.first_value: float | None = None
