@@ -1,12 +1,13 @@
 """A table of published values: for each instance its value, and whether that is optimal or only the best known."""
 
 import os
+import re
 from typing import NamedTuple
 
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.source import Source, open_source, text_source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, top_rows
 from qccp_bnb.formats.tables.figures import read_numerals
 from qccp_bnb.formats.tables.headings import plain_heading
@@ -24,6 +25,7 @@ _STANDINGS = {
     **dict.fromkeys(("best known", "bestknown", "bks", "feasible", "upper bound"), False),
 }
 _BLANKS = ("", "-", "--", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "none")
+_TIDYING = {" ": (r"(?i)(?<=\sbest) +(?=known\b)", "-"), "|": (r"(?m)^[ |:]*-[-|: ]*$", "")}
 
 
 class Published(NamedTuple):
@@ -40,8 +42,10 @@ def read_reference(path: str | os.PathLike[str], options: ReadOptions, notes: No
         if options.sheet and not source.sheet:
             raise InputError("--sheet is for a workbook, and this is text; leave it out")
         source.hold()
-        table = read_table(source, _header(source), ReadOptions(labels="exact"))
-        source.notes.ignored([each.heading for each in table.others], f"it was read as {source.details['columns']}")
+        header = _header(source)
+        table = read_table(_tidied(source, header.separator), header, ReadOptions(labels="exact"))
+        read_as = f"it was read as {table.source.details['columns']}"
+        source.notes.ignored([each.heading for each in table.others], read_as)
         values = read_numerals(table, "cost", _BLANKS, options.decimal)
         names, standing = table.columns["label"], table.columns.get("standing")
         are_optimal = [True] * len(values) if standing is None else standing.parsed(_is_optimal).tolist()
@@ -66,6 +70,17 @@ def _header(source: Source) -> Header:
     raise InputError(
         f"no row is a header with the columns instance and value; it starts with {quoted(source.first_line)}"
     )
+
+
+def _tidied(source: Source, separator: str) -> Source:
+    """Between spaces, 'best known' is one cell; and between bars, the rule under a Markdown header is no row."""
+    if separator not in _TIDYING:
+        return source
+    tidy = text_source(
+        source.name, re.sub(*_TIDYING[separator], "".join(text for _, text in source.blocks())).encode()
+    )
+    tidy.notes = source.notes
+    return tidy
 
 
 def _names(column: Column, values: list[str | None]) -> list[str]:

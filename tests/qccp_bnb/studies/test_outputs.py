@@ -14,6 +14,7 @@ from qccp_bnb.formats import write
 from qccp_bnb.runs import figure_style
 from qccp_bnb.studies import figures
 from qccp_bnb.studies.results import NodeRow, RunRow
+from qccp_bnb.studies.summaries import paper_tables
 from tests.commands import PROJECT, run_command
 from tests.random_problems import as_instance, random_problem
 
@@ -120,6 +121,32 @@ def test_names_stay_text_everywhere(capsys, branching, tmp_path, monkeypatch):
     print_study(study, "out")
     printed = capsys.readouterr().out
     assert all(name in printed for name in SHOWN) and "\x1b" not in printed
+
+
+def test_the_table_for_a_paper_has_instances_by_bounds_with_means_over_the_same_instances(branching):
+    study = qccp_bnb.study(branching, "skew,gl", samples=0, node_limit=1)
+    gaps = {("a", "skew"): 0.1, ("a", "gl"): 0.5, ("b", "skew"): 0.2, ("b", "gl"): 0.7, ("c", "skew"): 0.9}
+    run = replace(study.runs[0], optimum=10, root_bound=7.5)
+    study.runs = [replace(run, instance=name, bound=bound, root_gap=gap) for (name, bound), gap in gaps.items()]
+    roots, searches = paper_tables(study).values()
+    assert roots.spans == ["skew", "gl"] and roots.rows[2] == ["c", "10", "7.500", "90.00", "-", "-"]
+    assert roots.footer == ["mean", "", "", "15.00", "", "60.00"] and searches.footer[2] == "1*"
+
+
+def test_figures_can_be_skipped_and_ctrl_c_stops_them(capsys, file, tmp_path, monkeypatch):
+    def rendered(figure):
+        if list((out / "figures").iterdir()):
+            signal.raise_signal(signal.SIGINT)
+            pytest.fail("it went on")
+        return b"", b""
+
+    monkeypatch.setattr(figure_style, "rendered", rendered)
+    out = tmp_path / "out"
+    arguments = "study", file, "--bounds", "skew", "--samples", 0, "--out", out
+    assert run_command(capsys, *arguments).status == 130
+    assert {path.stem for path in (out / "figures").iterdir()} == {"race"}
+    assert run_command(capsys, *arguments, "--no-figures").status == 0 and not list((out / "figures").iterdir())
+    assert "The race" in Page(out / "report.html").text and r"{c}{skew}" in (out / "table.tex").read_text()
 
 
 def test_instances_with_one_name_are_told_apart(branching):

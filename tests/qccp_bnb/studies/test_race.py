@@ -14,10 +14,10 @@ import qccp_bnb
 from bounds import memory
 from bounds.costs.constants import take_out_constants
 from bounds.gilmore_lawler.node import GilmoreLawlerBound
-from bounds.methods import METHODS
 from bounds.node_bound import Evaluation
 from qccp_bnb import generators
 from qccp_bnb.generators import erdos_renyi
+from qccp_bnb.model.methods import METHODS
 from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems, random_problem
 
@@ -51,7 +51,7 @@ def test_every_method_of_the_bound_command_drives_a_search_from_its_own_root_bou
     assert study.bounds == list(METHODS)
     check_runs(study, problem)
     assert len(study.nodes) == 2 * len(METHODS) and all(row.valid for row in study.nodes)
-    for run in study.runs:
+    for run in (run for run in study.runs if not run.is_own_search):
         assert run.root_bound == pytest.approx(qccp_bnb.bound(instance, run.bound).value, rel=1e-4), run.bound
 
 
@@ -78,6 +78,23 @@ def test_with_extras_the_ascent_runs_its_compiled_search(branching):
     )
     assert compiled.bound_seconds is None and 0 < wrapped.bound_seconds < wrapped.seconds
     assert compiled.objective == wrapped.objective
+
+
+def test_our_own_searches_race_beside_a_bound_that_is_named_by_its_file(branching, tmp_path):
+    (tmp_path / "mine.py").write_text("def by_depth(problem):\n    return lambda node: -node.depth\n")
+    options = {"samples": 1, "depths": 2, "node_limit": 200, "out": tmp_path / "out", "figures": False}
+    bounds = ["auto", "cuts", f"{tmp_path}/mine.py:by_depth"]
+    study = qccp_bnb.study(branching, ",".join(bounds), **options)
+    assert [(run.bound, run.is_own_search) for run in study.runs] == list(
+        zip(bounds, [True, True, False], strict=True)
+    )
+    assert [run.status for run in study.runs[:2]] == ["optimal"] * 2 and all(
+        run.cpu_seconds > 0 for run in study.runs
+    )
+    assert all(row.valid for row in study.runs + study.nodes)
+    root, deep = study.nodes[-2:]
+    assert root.value - deep.value == pytest.approx(deep.depth) and deep.depth > 0
+    assert qccp_bnb.study(branching, bounds, **options).steps_run == 0
 
 
 def test_the_history_closes_in_on_the_optimum_from_the_starting_cover(branching):

@@ -117,4 +117,4 @@ def test_nodes_that_run_out_of_time_are_marked_and_kept(branching):
 
     study = qccp_bnb.study(branching, [slow], node_limit=0, time_limit=1, samples=1, depths=3)
     assert [row.stop_reason for row in study.nodes] == ["time_limit"] * 3 and averages(study.nodes).limited
-    assert tables(study)["warm-cold"].groups == {branching.name: [["slow", *["-*"] * 6]]}
+    assert tables(study)["warm-cold"].rows == [[branching.name, "slow", *["-*"] * 6]]
