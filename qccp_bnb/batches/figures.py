@@ -86,7 +86,7 @@ def _distributions(
     every = [value for values in known.values() for value in values] or [1.0]
     figure, pens = Figure((PAGE_INCHES, 2.8)), Pens(list(series))
     axes, top = figure.add_subplot(), 100 if is_share else count
-    end = max(1.05 * max(every), 1.0) if is_linear else 1.3 * max(every)
+    end = max(1.05 * max(every), 1.0) if is_linear else max(1.3 * max(every), 10 * min(every))
     for name, values in known.items():
         heights = [top * place / count for place in range(len(values) + 1)]
         tops = [at + 1 for at, value in enumerate(values) if values[at + 1 : at + 2] != [value]]
@@ -97,6 +97,7 @@ def _distributions(
         axes.set_xlim(-0.02 * end, end)
     else:
         logarithmic(axes, "x")
+        axes.set_xlim(min(every) / 1.1, end)
     y_label = "Instances (%)" if is_share else f"Instances solved, of {count}"
     axes.set(xlabel=x_label, ylabel=y_label, ylim=(0, 1.04 * top))
     axes.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
