@@ -91,7 +91,7 @@ def tables(study: Study) -> dict[str, Table]:
 
 
 def paper_tables(study: Study) -> dict[str, Table]:
-    """Instances by bounds. A mean is over the instances on which every bound has that figure."""
+    """Instances by bounds. A mean is over the instances on which every bound has that figure, if it ever has."""
     roots = {
         "value": _Measure("root_bound", cost_text, "root_limited", has_mean=False),
         "gap %": _Measure("root_gap", lambda gap: "-" if gap is None else f"{100 * gap:.2f}", "root_limited"),
@@ -138,11 +138,9 @@ def _by_bounds(study: Study, title: str, caption: str, measures: dict[str, _Meas
             run = runs.get(bound)
             cell = marked(text(getattr(run, column)), getattr(run, limited)) if run else "-"
             row.append("INVALID" if run and not run.valid else cell)
-        shared = [
-            runs[bound]
-            for runs in by_instance
-            if all(getattr(runs.get(each), column, None) is not None for each in study.bounds)
-        ]
+        known = [{each for each, run in runs.items() if getattr(run, column) is not None} for runs in by_instance]
+        needed = {bound}.union(*known)
+        shared = [runs[bound] for runs, has in zip(by_instance, known, strict=True) if has == needed]
         average = mean(getattr(run, column) for run in shared if run.valid)
         footer.append(marked(text(average), any(getattr(run, limited) for run in shared)) if has_mean else "")
     header = ["instance", "optimum", *list(measures) * len(study.bounds)]

@@ -131,6 +131,8 @@ def test_the_table_for_a_paper_has_instances_by_bounds_with_means_over_the_same_
     roots, searches = paper_tables(study).values()
     assert roots.spans == ["skew", "gl"] and roots.rows[2] == ["c", "10", "7.500", "90.00", "-", "-"]
     assert roots.footer == ["mean", "", "", "15.00", "", "60.00"] and searches.footer[2] == "1*"
+    study.bounds.append("never run")
+    assert paper_tables(study)["roots"].footer == [*roots.footer, "", "-"]
 
 
 def test_figures_can_be_skipped_and_ctrl_c_stops_them(capsys, file, tmp_path, monkeypatch):
