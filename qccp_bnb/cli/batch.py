@@ -41,6 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from qccp_bnb.runs.processes import head_start
+
+    with head_start("qccp_bnb.batches.solving"):
+        return _execute(arguments)
+
+
+def _execute(arguments: argparse.Namespace) -> int:
     import qccp_bnb
     from qccp_bnb.batches.summaries import input_notes
     from qccp_bnb.display.batch import print_batch, show_batch_progress

@@ -15,7 +15,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -35,10 +35,25 @@ STOP_AGAIN_SECONDS = 2.0
 _PROGRAM = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-sys.path[:] = sys.argv[1:]
+sys.path[:] = sys.argv[2:]
+__import__(sys.argv[1])
 from qccp_bnb.runs.processes import serve
 serve()
 """
+
+_started_early: list[subprocess.Popen[bytes]] = []
+
+
+@contextmanager
+def head_start(module: str) -> Iterator[None]:
+    """Start the block's first process now, so that it imports this module while the caller imports its own."""
+    _started_early.append(_start(module))
+    try:
+        yield
+    finally:
+        while _started_early:
+            with _started_early.pop() as process:
+                process.kill()
 
 
 class Processes:
@@ -93,11 +108,7 @@ class Processes:
         self._idle, self._busy = [], {}
 
     def _new_process(self) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-c", _PROGRAM, *map(str, sys.path), str(Path(__file__).resolve().parents[2])]
-        try:
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        except OSError as error:
-            raise InputError(f"cannot start a process: {error.strerror}; try fewer --jobs") from error
+        process = _started_early.pop() if _started_early else _start(__name__)
 
         def listen() -> None:
             assert process.stdout
@@ -140,6 +151,15 @@ def serve() -> None:
             sys.stdout.flush()
             finish(record)
     os._exit(128 + signal.SIGTERM)
+
+
+def _start(module: str) -> subprocess.Popen[bytes]:
+    path = [*map(str, sys.path), str(Path(__file__).resolve().parents[2])]
+    try:
+        command = [sys.executable, "-P", "-c", _PROGRAM, module, *path]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    except OSError as error:
+        raise InputError(f"cannot start a process: {error.strerror}; try fewer --jobs") from error
 
 
 def _send(stream: IO[bytes], message: object) -> None:

@@ -1,5 +1,6 @@
 import csv
 import json
+from contextlib import nullcontext
 
 import pytest
 
@@ -19,6 +20,7 @@ class Here(ThisProcess):
 def in_this_process(monkeypatch):
     """A process takes longer to start than these instances take to solve."""
     monkeypatch.setattr(schedule, "Processes", Here)
+    monkeypatch.setattr("qccp_bnb.runs.processes.head_start", nullcontext)
 
 
 def ring(path, cost):
