@@ -17,6 +17,7 @@ proves a lower bound, and a reduction's rests on claims about smaller problems. 
     components   a graph that falls apart
     points       a bound on all pairs of points
     core         the table of a few of those pairs
+    fixings      fixed and forbidden pairs that leave no route
     container, reading, point_reading   the bytes. Whatever they return, the rest accepts nothing false.
 """
 
@@ -28,6 +29,7 @@ import numpy as np
 from qccp_bnb.checker.components import groups
 from qccp_bnb.checker.container import Claim
 from qccp_bnb.checker.core import core_table, route_cost
+from qccp_bnb.checker.fixings import check_contradiction
 from qccp_bnb.checker.model import Arrays, Indexes, cover_costs, floor_of
 from qccp_bnb.checker.optimality import Bound, Proved, Watch, verdict
 from qccp_bnb.checker.point_reading import read_point_proof
@@ -35,7 +37,7 @@ from qccp_bnb.checker.points import Points, check_points, check_stuck
 from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.checker.tree import tree_bound
 
-ABOUT_POINTS = ("points", "core")
+ABOUT_POINTS = ("points", "core", "contradiction")
 """The kinds of claim that `check_rule` takes. All others are about a table."""
 
 
@@ -49,6 +51,11 @@ def check_table(problem: Arrays, claim: Claim, cover: Indexes | None, watch: Wat
 
 def check_rule(points: Points, claim: Claim, successor: Indexes | None, watch: Watch) -> Proved:
     """The same for a complete set of points, where no cost is negative. Only a core's transitions are listed."""
+    if claim.kind == "contradiction":
+        check_contradiction(
+            points, claim.member("nodes", list, lambda nodes: set(map(type, nodes)) == {int}), watch
+        )
+        return Proved(math.inf)
     proof = read_point_proof(claim, points.point_count, points.point_count + (points.ends is not None))
     if proof.stuck:
         check_stuck(points, proof.stuck)

@@ -6,11 +6,13 @@ says, multipliers are lowered until that holds. All numbers are rounded down to 
 """
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qccp_bnb.checker.model import Floats, Indexes
 from qccp_bnb.checker.optimality import Bound
@@ -21,6 +23,8 @@ BITS = 50
 """The largest multiplier is about 2^BITS units."""
 DEAR, NEVER = 1 << 57, 1 << 60
 """No cost counts for more than the first. The second, give or take a few of those, stands for infinity."""
+ALWAYS = -(1 << 59)
+"""In place of the reduced cost of a fixed edge, which is counted apart. So a 1-tree takes those first."""
 
 ANGLE_ERROR = 1e-13
 """In radians, more than a difference of headings can be from the turn that the instance charges."""
@@ -46,6 +50,10 @@ class Points(NamedTuple):
     ends: tuple[int, ...] | None
     """For a path, those of its ends that are given. It is a tour through a helper, the next node, beside which
     neither edges nor turns cost anything."""
+    fixed: Sequence[tuple[int, int]]
+    """The edges between points that every route has."""
+    closes: Callable[[Indexes, Indexes], NDArray[np.bool_]]
+    """Which of these edges the fixings leave to no route."""
 
 
 class PointBounds(NamedTuple):
@@ -53,6 +61,15 @@ class PointBounds(NamedTuple):
 
     everywhere: Bound
     outside: Bound
+
+
+def fixed_neighbours(points: Points) -> dict[int, list[int]]:
+    """For any node, the others that every route joins to it. A path's helper is beside the ends that are given."""
+    beside = defaultdict(list)
+    for one, other in (*points.fixed, *((end, points.point_count) for end in points.ends or ())):
+        beside[one].append(other)
+        beside[other].append(one)
+    return beside
 
 
 def check_stuck(points: Points, stuck: list[int]) -> None:
@@ -100,9 +117,10 @@ class _Graph:
     def __init__(self, points: Points, proof: PointProof, watch: Callable[[float], None]) -> None:
         self._points, self._watch, self._rows_done = points, watch, 0
         self._rows = points.point_count * (2 + bool(proof.core.size))
-        size = max(
-            np.abs(proof.multiplier).max(), np.abs(proof.potential).max(), points.per_radian * math.pi, 1e-280
-        )
+        self._fixed = fixed_neighbours(points)
+        fixed_costs = points.legs(*np.array(points.fixed, np.int64).reshape(-1, 2).T)[0]
+        numbers = np.concatenate([proof.multiplier, proof.potential, fixed_costs])
+        size = max(np.abs(numbers).max(), points.per_radian * math.pi, 1e-280)
         self.unit = math.ldexp(1.0, math.frexp(size)[1] - BITS)
         self.potential, self._multiplier = self._units(proof.potential), self._units(proof.multiplier)
         self._near, self._far = proof.half_edges
@@ -120,8 +138,23 @@ class _Graph:
             self._settle_multipliers(node)
 
     def row(self, node: int, others: Indexes) -> Indexes:
-        """The reduced costs of the edges to these points, or about NEVER where there is no edge."""
+        """The reduced costs of the edges to these points: NEVER where there is none, and ALWAYS for a fixed one."""
         self._count_a_row()
+        row = self._reduced(node, others)
+        row[self._points.closes(np.full(len(others), node), others)] = NEVER
+        for other in self._fixed[node]:
+            row[others == other] = ALWAYS
+        return row
+
+    def _fixed_costs(self) -> list[int]:
+        """The reduced cost of each fixed edge."""
+        lower = {node: [other for other in others if other < node] for node, others in self._fixed.items()}
+        return [
+            cost for node in lower if lower[node] for cost in self._reduced(node, np.array(lower[node])).tolist()
+        ]
+
+    def _reduced(self, node: int, others: Indexes) -> Indexes:
+        """Whatever is fixed or forbidden. About NEVER where there is no edge."""
         here, half_edges = np.full(len(others), node), self._half_edges(node)
         stored = np.full(len(self.potential), NEVER)
         stored[self._far[half_edges]] = self._multiplier[half_edges] + self._multiplier[self._mate[half_edges]]
@@ -136,17 +169,17 @@ class _Graph:
 
     def negative_edges(self) -> tuple[int, Callable[[int], Indexes | int]]:
         """The least that a route's edges add up to, and what one more would replace: nothing."""
-        count, total = self._points.point_count, 0
+        uses = 2 if self._points.has_u_turns else 1
+        total = sum(min(cost, uses * cost) for cost in self._fixed_costs())
         for node in range(1, len(self.potential)):
             row = self.row(node, np.arange(node))
-            forced = list(self._points.ends or ()) if node == count else []
-            total += sum(row[forced].tolist()) + sum(np.minimum(np.delete(row, forced), 0).tolist())
-        return total * (2 if self._points.has_u_turns else 1), lambda _: 0
+            total += uses * sum(row[(row < 0) & (row != ALWAYS)].tolist())
+        return total, lambda _: 0
 
     def one_tree(self) -> tuple[int, Callable[[int], Indexes | int]]:
         """The cheapest spanning tree of all nodes but the last, with two edges at that one (Prim's algorithm); and
-        for the edges at a node, the dearest edge that each would replace."""
-        last, forced = len(self.potential) - 1, list(self._points.ends or ())
+        for the edges at a node, the dearest edge that each would replace. It has the fixed edges, if a tour can."""
+        last = len(self.potential) - 1
         order, weights = [0], [-NEVER]
         outside, nearest = np.arange(1, last), np.full(last - 1, NEVER)
         while len(outside):
@@ -155,8 +188,7 @@ class _Graph:
             order.append(int(outside[place]))
             weights.append(int(nearest[place]))
             outside, nearest = np.delete(outside, place), np.delete(nearest, place)
-        row = self.row(last, np.arange(last))
-        two = [*row[forced].tolist(), *np.sort(np.delete(row, forced)).tolist()][:2]
+        two = np.sort(self.row(last, np.arange(last)))[:2].tolist()
         rank, steps = np.argsort(order), np.array(weights)
 
         def replaced(node: int) -> Indexes:
@@ -168,7 +200,7 @@ class _Graph:
                 dearest[order] = np.concatenate([before[::-1], [0], after])
             return dearest[: self._points.point_count]
 
-        return sum(weights[1:]) + sum(two), replaced
+        return sum(self._fixed_costs()) + sum(each for each in (*weights[1:], *two) if each != ALWAYS), replaced
 
     def _settle_multipliers(self, node: int) -> None:
         """Lower the multipliers of its listed edges to what the turns allow, and give each sector one to match."""

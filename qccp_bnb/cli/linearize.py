@@ -17,6 +17,7 @@ FORMAT_VERSION = 1
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_instance(parser)
+    options.add_fixings(parser)
     parser.add_argument(
         "--tolerance",
         type=options.non_negative,
@@ -37,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     if (arguments.tolerance or 0) > LARGEST_COST:
         raise InputError(f"argument --tolerance: expected a number up to {LARGEST_COST:g}")
-    instance = options.read_instance(arguments).tabulated()
+    instance = options.restrict(options.read_instance(arguments), arguments).tabulated()
     deadline = Deadline(arguments.time_limit)
     with cancel_on_interrupt(deadline), ProgressDisplay(quiet=arguments.quiet) as progress:
         report = linearize(

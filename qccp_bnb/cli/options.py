@@ -132,11 +132,28 @@ def add_restrictions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--path", action="store_true", help="one open path through all nodes")
     parser.add_argument("--first", metavar="NODE", help="where the path or the tour starts (default: anywhere)")
     parser.add_argument("--last", metavar="NODE", help="where the path ends; the same as --first for a tour")
+    add_fixings(parser)
+
+
+def add_fixings(parser: argparse.ArgumentParser) -> None:
+    """Those of the restrictions that suit any command."""
+    add = parser.add_argument_group("what if (each may be repeated; labels are quoted as in CSV)").add_argument
+    add("--fix", action="append", metavar="A,B", help="the route must use this arc; or, as A,B,C, this transition")
+    add("--forbid", action="append", metavar="A,B", help="it must not")
 
 
 def restrictions(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those flags as keyword arguments."""
-    return {name: getattr(arguments, name) for name in SHAPE}
+    """Those of these flags that the command has, as keyword arguments."""
+    return {name: value for name, value in vars(arguments).items() if name in SHAPE}
+
+
+def restrict(instance: "Instance", arguments: argparse.Namespace) -> "Instance":
+    """The instance under those flags, once the notes that they add are said."""
+    from qccp_bnb.instances.restrictions import restricted
+
+    changed = restricted(instance, **restrictions(arguments))
+    say_notes(changed.notes, said=instance.notes)
+    return changed
 
 
 def keywords(arguments: argparse.Namespace, call: Callable[..., Any]) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
     picture_kind(arguments.output)
     check_outputs([*options.input_files(arguments), arguments.result], arguments.output)
     if arguments.result is None:
-        instance = options.said(options.read_unpriced(arguments).with_some_costs())
+        instance = options.restrict(options.said(options.read_unpriced(arguments).with_some_costs()), arguments)
         notes = Notes(instance.notes)
         plot(instance, None, arguments.output, show=arguments.show)
     else:

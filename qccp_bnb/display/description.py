@@ -4,6 +4,7 @@ from typing import Any
 
 from qccp_bnb.display.console import console, print_input_notes, print_rows
 from qccp_bnb.formats.options import options_text
+from qccp_bnb.model.options import FIXINGS
 from qccp_bnb.support.text import number, printable
 
 
@@ -29,7 +30,8 @@ def print_description(facts: dict[str, Any]) -> None:
 
 def _transitions(facts: dict[str, Any]) -> str:
     if facts["transitions"] is None:
-        return "those within the limit on the turn, which are not counted"
+        which = "that the fixings leave" if facts["options"].keys() & FIXINGS else "within the limit on the turn"
+        return f"those {which}, which are not counted"
     allowed = f"{facts['transitions']:,} allowed (U-turns: {facts['u_turns']:,})"
     return f"{allowed}, {facts['forbidden_transitions']:,} forbidden"
 

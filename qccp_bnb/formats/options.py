@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.model.options import SHAPE, PointKeywords, ProblemOptions, flag, plain
+from qccp_bnb.model.options import FIXINGS, SHAPE, PointKeywords, ProblemOptions, flag, plain, walk_text
 
 CHOICES = {
     "decimal": ("point", "comma"),
@@ -22,6 +22,8 @@ CLOSED_RULES = ("auto", "none")
 FORBIDDEN = "forbidden"
 FORMAT_NAMES = ("json", "csv", "csv-points", "tsplib", "aqtsp", "matrix")
 """Of those that can be written."""
+MODEL_FORMATS = ("lp", "mps")
+"""In which a MILP is written, and from which no instance is read."""
 
 
 class ReadKeywords(PointKeywords, total=False):
@@ -126,11 +128,13 @@ def recorded_unlisted(unlisted: object) -> float | str:
     return FORBIDDEN if cost == float("inf") else plain(cost)
 
 
-def options_text(options: Mapping[str, object]) -> str:
+def options_text(options: Mapping[str, Any]) -> str:
     """The options of a result as flags, with the rule for unlisted transitions in words."""
     flags = []
     for name, value in options.items():
-        if value is not False and value is not None:
+        if name in FIXINGS:
+            flags += [f"{flag(name)} {walk_text(walk)}" for walk in value]
+        elif value is not False and value is not None:
             flags.append(flag(name) if value is True else f"{flag(name)} {value}")
         if name == "unlisted":
             flags.append(f"(transitions that are not listed {'are' if value == FORBIDDEN else 'cost'} {value})")

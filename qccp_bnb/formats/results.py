@@ -17,7 +17,7 @@ from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, open_source, second_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.model.options import FIXINGS, WEIGHTS
 from qccp_bnb.model.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
@@ -67,7 +67,7 @@ def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) ->
     if document.get("cycles") is not None:
         raise InputError('there are both "cycles" and a "path"; keep one')
     if options is None:
-        options = {end: instance.options[end] for end in ("first", "last") if end in instance.options}
+        options = {name: instance.options[name] for name in ("first", "last", *FIXINGS) if name in instance.options}
     options = {**options, "path": True} if isinstance(options, Mapping) else options
     return {**document, "cycles": [listed_path(path, instance.labels, notes)], "options": options}
 

@@ -12,6 +12,7 @@ from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import FEW_POINTS
 from qccp_bnb.instances.reading import Reading
+from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import turn_costs_by_point
 from qccp_bnb.model.geometry.spaces import SPHERE
@@ -21,15 +22,28 @@ from qccp_bnb.model.rule import Rule
 
 FORMAT_VERSION = 1
 LABELS_SHOWN = 10
+_COUNTS = ("transitions", "forbidden_transitions", "u_turns")
 
 
-def describe(reading: Reading) -> dict[str, Any]:
+def describe(reading: Reading, **fixings: Any) -> dict[str, Any]:
+    """The transitions that `fix` and `forbid` rule out count as forbidden."""
     points = reading.content
     priced = isinstance(points, Instance) or reading.options.prices_points
+    if any(fixings.values()):
+        return _with_fixings(reading, restricted(reading.with_some_costs().instance, **fixings), priced=priced)
     is_complete = reading.options.joining[0] == "all"
     if isinstance(points, PointSet) and is_complete and (not priced or len(points.labels) > FEW_POINTS):
         return _of_complete_graph(reading, points)
     return _of_stored(reading, reading.with_some_costs().instance, priced=priced)
+
+
+def _with_fixings(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
+    """The transitions of a rule are then not counted."""
+    if instance.rule is None:
+        return _of_stored(reading, instance, priced=priced)
+    options = {name: value for name, value in instance.options.items() if priced or name not in WEIGHTS}
+    known = _counted(reading, instance.nodes, options, instance.notes) | dict.fromkeys(_COUNTS)
+    return known | {"integer_costs": instance.rule.is_whole if priced else None}
 
 
 def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
@@ -75,7 +89,7 @@ def _of_rule(reading: Reading, instance: Instance, rule: Rule) -> dict[str, Any]
     known = _counted(reading, instance.nodes, instance.options, instance.notes)
     if rule.point_count <= limits.MOST_POINTS:
         return known | _point_by_point(rule, instance.nodes)
-    unknown = ("transitions", "forbidden_transitions", "u_turns") if rule.pricing.sharpest < np.pi else ()
+    unknown = _COUNTS if rule.pricing.sharpest < np.pi else ()
     return known | dict.fromkeys(unknown) | {"integer_costs": rule.is_whole}
 
 

@@ -28,13 +28,20 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
         result = replace(result, cycles=None, path=result.cycles[0])
     if result.status == "infeasible" and instance.pricing and instance.pricing.max_turn is not None:
         result = _with_the_limit(result, instance, instance.pricing.max_turn)
+    if result.status == "infeasible" and instance.fixings:
+        result = replace(result, note=f"with these fixings, {result.note or 'there is no cover'}")
     return with_input_notes(result, notes)
 
 
 def infeasibility_note(instance: Instance, nodes: IntArray, note: str) -> tuple[str | None, list[Label]]:
     """The note and the `short_nodes` for nodes that rule out a cover. A note on a path's tour may name a helper."""
     labels = instance.named(nodes.tolist())
-    if instance.pricing and instance.pricing.max_turn is not None and _impassable(instance):
+    if (
+        instance.pricing
+        and instance.pricing.max_turn is not None
+        and not instance.fixings
+        and _impassable(instance)
+    ):
         return None, labels  # `presented` has better words for it
     if instance.ends is None:
         return note, labels
@@ -57,7 +64,7 @@ def _listed_from(result: Result, start: Label) -> Result:
 def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
     note = f"there is no route with no turn above {number(limit)}°"
     stuck = (result.short_nodes or []) if result.method == "points" else _impassable(instance)
-    if stuck:
+    if stuck and not instance.fixings:  # which may be the cause instead
         note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"
         note += ", and the path has too few free ends for that" if instance.ends else ""
     note += f"; {result.note}" if result.note else ""

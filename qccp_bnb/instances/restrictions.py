@@ -1,6 +1,7 @@
 """Applying `ProblemOptions` to an instance: the one door through which every command and call passes them."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.instances.fixings import has_these_fixings, recorded_fixings, with_fixings, without_fixings
 from qccp_bnb.instances.pricing import repriced, with_ends
 from qccp_bnb.model.instance import Instance, Label, check_instance
-from qccp_bnb.model.options import PRICING, SHAPE, ProblemOptions, flag, recordable
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
 from qccp_bnb.model.rule import RuledProblem
 
@@ -26,6 +28,15 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     """
     check_instance(instance)
     asked = ProblemOptions(**keywords).given()
+    more = {name: asked.pop(name, []) for name in FIXINGS}
+    fixings = {name: [*instance.options.get(name, ()), *more[name]] for name in FIXINGS}
+    unfixed = without_fixings(instance)
+    shaped = _shaped(unfixed, asked)
+    return instance if shaped is unfixed and has_these_fixings(instance, fixings) else with_fixings(shaped, fixings)
+
+
+def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
+    """Under all options but the fixings."""
     had = {name: value for name, value in instance.options.items() if name in SHAPE}
     if instance.problem.is_tour and not instance.ends:
         had |= {"tour": True, "first": instance.listed_from}
@@ -60,7 +71,7 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
         made_with = _shape(instance, {name: recorded[name] for name in names if recorded.get(name) is not None})
         given = made_with.given() | ({"path": True} if made_with.is_path else {})
         given |= _named_ends(instance, given)
-    for name in SHAPE:
+    for name in (name for name in SHAPE if name not in FIXINGS):
         is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
         if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
             asked = flag(name) + (f" {quoted(instance.options[name])}" if name in _ENDS else "")
@@ -68,7 +79,14 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
                 f"the result was made without {asked}, so it answers another question; "
                 f"leave {flag(name)} out, or solve again with it"
             )
-    return restricted(instance, **given)
+    with located("the result's options") if given.keys() & FIXINGS else nullcontext():
+        instance = restricted(instance, **given)
+    if recorded_fixings(instance, given) != instance.fixings:
+        raise InputError(
+            "the result was made without some of these --fix and --forbid, so it answers another question; "
+            "leave them out, or solve again with them"
+        )
+    return instance
 
 
 def _shape(instance: Instance, options: Mapping[str, Any]) -> ProblemOptions:
@@ -145,13 +163,5 @@ def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
 
 
 def _find(instance: Instance, name: str, wanted: Label) -> Label:
-    """The label itself; or else the one that is written so, as a flag or a file can only give text."""
-    wanted = instance.own_label(wanted)
-    closing = None if instance.points is None else instance.points.closing
-    labels = instance.labels if closing is None else (*instance.labels, closing)
-    same = [label for label in labels if isinstance(label, bool) == isinstance(wanted, bool) and label == wanted]
-    if found := same or [label for label in labels if str(label) == str(wanted)]:
-        return found[0]
-    alike = [label for label in labels if str(label).casefold().strip() == str(wanted).casefold().strip()]
-    cure = f"did you mean {quoted(alike[0])}?" if alike else f"the labels are such as {quoted(labels[0])}"
-    raise InputError(f"{flag(name)}: the instance has no node {quoted(wanted)}; {cure}")
+    with located(flag(name)):
+        return instance.find(wanted)

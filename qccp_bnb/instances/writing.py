@@ -60,7 +60,9 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
         raise InputError(f"expected the path of a file, not {quoted(path)}")
     if to is None:
         suffixes = [suffix for writer in _WRITERS.values() for suffix in writer.suffixes]
-        check_suffix(path, suffixes, f"the name of an instance ends in {', '.join(suffixes)}")
+        check_suffix(
+            path, suffixes, f"the name of an instance ends in {', '.join(suffixes)}; write_model saves a MILP"
+        )
     to = to or format_of_suffix(path) or "json"
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
@@ -132,7 +134,7 @@ def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     n, points = len(instance.nodes), instance.points
     candidates = [{name: instance.options[name] for name in PRICING if name in instance.options}]
     if instance.rule:
-        return candidates[0] if instance.rule.has_u_turns else None
+        return candidates[0] if instance.rule.has_u_turns and not instance.fixings else None
     if points is None:
         if instance.coordinates is None or instance.problem.transition_count != n * (n - 1) ** 2:
             return None

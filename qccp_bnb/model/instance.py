@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bounds.problem import Cover, FloatArray, IntArray, Problem
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
+from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import FLAT, Space
@@ -51,6 +52,10 @@ class Instance:
     """Where a tour is to start. That changes no cost, so it is not among the options that a proof is about."""
     aliases: Mapping[str, Label] = field(default_factory=dict, repr=False, kw_only=True)
     """Other names that the source has for some labels, such as GraphML's ids. A cover or an end may use them."""
+    fixings: Fixings = field(default=NO_FIXINGS, repr=False, kw_only=True)
+    """What is fixed or forbidden. The `problem` has that built in."""
+    unfixed: Problem | None = field(default=None, repr=False, kw_only=True)
+    """Where there are fixings, the problem before them."""
 
     @property
     def stop_count(self) -> int:
@@ -98,6 +103,20 @@ class Instance:
     def own_label(self, name: Any) -> Any:
         """The label that an alias stands for. Anything else stays as it is."""
         return self.aliases.get(str(name), name) if self.aliases and name is not None else name
+
+    def find(self, wanted: Label) -> Label:
+        """The label itself; or else the one that is written so, as a flag or a file can only give text."""
+        wanted = self.own_label(wanted)
+        same, written = self._spellings
+        if (key := (isinstance(wanted, bool), wanted)) in same:
+            return same[key]
+        if str(wanted) in written:
+            return written[str(wanted)]
+        alike = [
+            label for text, label in written.items() if text.casefold().strip() == str(wanted).casefold().strip()
+        ]
+        cure = f"did you mean {quoted(alike[0])}?" if alike else f"the labels are such as {quoted(self.labels[0])}"
+        raise InputError(f"the instance has no node {quoted(wanted)}; {cure}")
 
     def node_of(self, label: Any) -> int:
         """Python takes True for 1, and a cover must not."""
@@ -155,6 +174,10 @@ class Instance:
         if cover.min() < 0:
             tail = cover.argmin()
             raise InputError(f"the instance has no arc {self._path(tail, successor[tail])}")
+        for walk in self.fixings.broken_by(successor.tolist()):
+            what = f"the {'arc' if len(walk) == 2 else 'transition'} {self._path(*walk)}"
+            is_fixed = walk in self.fixings.fixed and walk not in self.fixings.forbidden
+            raise InputError(f"{what} is fixed, and not used" if is_fixed else f"{what} is forbidden")
         turns = self.problem.costs_along(cover, np.arange(len(cover)), cover[successor])[1]
         if turns.max() == np.inf:
             tail = turns.argmax()
@@ -167,6 +190,13 @@ class Instance:
     @cached_property
     def _known(self) -> dict[Label, tuple[int, Label]]:
         return {label: (node, label) for node in range(self.stop_count) for label in self.named([node])}
+
+    @cached_property
+    def _spellings(self) -> tuple[dict[tuple[bool, Label], Label], dict[str, Label]]:
+        """Each label by itself, and by its text. A route's closing point has one too."""
+        closing = None if self.points is None else self.points.closing
+        labels = (self.labels if closing is None else (*self.labels, closing))[::-1]
+        return {(isinstance(each, bool), each): each for each in labels}, {str(each): each for each in labels}
 
     def _path(self, *nodes: int | np.integer) -> str:
         return " -> ".join(repr(self.nodes[node]) for node in nodes if node < self.stop_count)

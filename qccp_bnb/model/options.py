@@ -4,11 +4,13 @@ Each is a flag and a keyword of the same name. A new one is a field and a key he
 and its effect in `instances/pricing.py` or `instances/restrictions.py`.
 """
 
+import csv
+import io
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from numbers import Integral
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.support.keyword_checks import real
@@ -18,7 +20,11 @@ COORDINATES = ("plane", "lat-lon")
 WEIGHTS = ("length_cost", "turn_cost")
 PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates")
 """These make a problem of points. The others, the `SHAPE`, say which of its covers count."""
-SHAPE = ("tour", "no_u_turns", "path", "first", "last")
+FIXINGS = ("fix", "forbid")
+SHAPE = ("tour", "no_u_turns", "path", "first", "last", *FIXINGS)
+
+Walks: TypeAlias = Collection[Sequence[Hashable]]
+"""Arcs and transitions: each is two or three labels, or text such as "a,b", as the flag takes it."""
 
 _LARGEST_WEIGHT = 1e100
 
@@ -43,11 +49,13 @@ class ProblemKeywords(PointKeywords, total=False):
     path: bool
     first: Hashable | None
     last: Hashable | None
+    fix: Walks | None
+    forbid: Walks | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ProblemOptions:
-    """None, or False, where an option is not given. See docs/points.md and docs/tours.md."""
+    """None, or False, where an option is not given. See docs/points.md, docs/tours.md and docs/what-if.md."""
 
     cost: str | None = None
     length_cost: float | None = None
@@ -61,6 +69,8 @@ class ProblemOptions:
     path: bool = False
     first: Hashable | None = None
     last: Hashable | None = None
+    fix: Walks | None = None
+    forbid: Walks | None = None
 
     def __post_init__(self) -> None:
         """Checks each value, and spells it in one way, so that 90 and 90.0 are one problem."""
@@ -73,6 +83,8 @@ class ProblemOptions:
         for name, value in self.given("first", "last").items():
             if not isinstance(value, Hashable):
                 raise InputError(f"{name}: expected the label of a node, not {value!r:.70}")
+        for name in FIXINGS:
+            object.__setattr__(self, name, _walks(name, getattr(self, name)) or None)
         for name in (*WEIGHTS, "max_turn"):
             if (value := getattr(self, name)) is None:
                 continue
@@ -124,6 +136,41 @@ class ProblemOptions:
         """The options that are set, of these or else of all."""
         values = {name: getattr(self, name) for name in names or [field.name for field in fields(self)]}
         return {name: value for name, value in values.items() if value is not None and value is not False}
+
+
+def _walks(name: str, given: Any) -> list[tuple[Hashable, ...]]:
+    cure = 'expected a list of arcs or transitions, such as [("a", "b"), ("a", "b", "c")]'
+    if isinstance(given, str | bytes) or not isinstance(given, Collection | None):  # it is read more than once
+        raise InputError(f"{name}: {cure}, not {given!r:.70}")
+    walks: list[tuple[Hashable, ...]] = []
+    for walk in () if given is None else given:
+        if isinstance(walk, str):
+            walks.append(_labels_in(name, walk))
+            continue
+        labels = tuple(walk) if isinstance(walk, Iterable) and not isinstance(walk, Set | Mapping | bytes) else ()
+        if len(labels) not in (2, 3) or not all(isinstance(label, Hashable) for label in labels):
+            raise InputError(f"{name}: {cure}, and it holds {walk!r:.70}")
+        walks.append(labels)
+    return walks
+
+
+def _labels_in(name: str, text: str) -> tuple[str, ...]:
+    try:
+        (labels,) = csv.reader([text], skipinitialspace=True, strict=True)
+    except csv.Error:
+        labels = []
+    if len(labels) not in (2, 3):
+        raise InputError(
+            f"{flag(name)}: expected an arc A,B or a transition A,B,C, not {text!r:.70}; "
+            'write a label with a comma as "A,a", and in Python give a list of pairs'
+        )
+    return tuple(labels)
+
+
+def walk_text(labels: Iterable[Hashable]) -> str:
+    """An arc or a transition as its flag takes it."""
+    csv.writer(text := io.StringIO()).writerow(map(str, labels))
+    return text.getvalue().removesuffix("\r\n")
 
 
 def overruled(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

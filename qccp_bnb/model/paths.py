@@ -58,7 +58,7 @@ def as_tour(problem: Problem, first: int | None, last: int | None) -> tuple[Prob
     n = problem.node_count
     is_sparse = n * n > max(FEW_PAIRS, PAIRS_A_TRANSITION * problem.transition_count)
     helpers = (n, n + 1) if is_sparse and first is None and last is None else (n,)
-    ends = Ends(first, last, helpers, problem.arc_count, _is_reversible(problem))
+    ends = Ends(first, last, helpers, problem.arc_count, has_reversible_costs(problem))
     turns = _turns_by_helpers(problem, ends)
     if ends.is_reversible:
         turns = np.hstack([turns, turns[::-1]])
@@ -117,7 +117,7 @@ def _columns(*rows: IntArray | int) -> IntArray:
     return np.array(np.broadcast_arrays(*rows), np.int64).reshape(3, -1)
 
 
-def _is_reversible(problem: Problem) -> bool:
+def has_reversible_costs(problem: Problem) -> bool:
     from bounds.compiling.decorators import without_compiling  # Numba is slow to import
     from bounds.links import is_reversible
 

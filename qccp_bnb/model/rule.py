@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray, Problem, consecutive_pairs, exact_sum
 from qccp_bnb.errors import InputError
+from qccp_bnb.model.fixings import NO_FIXINGS, Fixings, Walk
 from qccp_bnb.model.geometry.pricing import Linear, Pricing, complete_turn_costs, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import SPHERE, most_blur
 from qccp_bnb.model.paths import Ends, as_tour
@@ -34,6 +35,7 @@ class Rule:
     is_tour: bool = False
     has_u_turns: bool = True
     ends: Ends | None = None
+    fixings: Fixings = NO_FIXINGS
 
     @property
     def point_count(self) -> int:
@@ -46,6 +48,11 @@ class Rule:
     @property
     def given_ends(self) -> tuple[int, ...]:
         return tuple(end for end in (self.ends.first, self.ends.last) if end is not None) if self.ends else ()
+
+    @property
+    def fixed_edges(self) -> list[Walk]:
+        """Those that every route has, from their lower ends. A path's helper is beside each end that is given."""
+        return [*self.fixings.fixed_arcs, *((end, self.point_count) for end in self.given_ends)]
 
     @cached_property
     def linear(self) -> Linear:
@@ -118,6 +125,8 @@ class Rule:
             costs[is_real] = np.where(is_lost, np.inf, self.pricing.transition_costs(start, middle, end))
         for end_node in self.given_ends:
             costs[(via == self.point_count) & (before != end_node) & (after != end_node)] = np.inf
+        if self.fixings:
+            costs[self.fixings.bars(before, via, after)] = np.inf
         return costs if self.has_u_turns else np.where(before == after, np.inf, costs)
 
     def subgraph(self, tail: IntArray, head: IntArray) -> tuple[Problem, Ends | None]:
@@ -136,8 +145,10 @@ class Rule:
         problem = Problem(count, tail, head, self.leg_costs(tail, head), first, second, costs, self.is_tour)
         problem = problem if is_kept.all() else problem.restrict(is_kept)
         if self.ends is None:
-            return problem, None
-        return as_tour(problem, self.ends.first, self.ends.last)
+            return self.fixings.applied(problem), None
+        # Twice, as the checker tells the number of helpers from the transitions that are left without them.
+        problem, ends = as_tour(self.fixings.applied(problem), self.ends.first, self.ends.last)
+        return self.fixings.applied(problem), ends
 
     def fingerprint(self) -> str:
         """SHA-256 over all that decides a cost, which ties a stored file to its instance."""
@@ -145,7 +156,8 @@ class Rule:
         weights = [float(each) for each in (pricing.length_cost, pricing.turn_cost, min(pricing.sharpest, 4))]
         costs = [pricing.space == SPHERE, *weights, pricing.metric, getattr(pricing.formula, "__name__", None)]
         shape = [self.places.shape, self.is_tour, self.has_u_turns, self.ends and (self.ends.first, self.ends.last)]
-        text = json.dumps([costs, shape]).encode()
+        fixings = [self.fixings.fixed, self.fixings.forbidden] if self.fixings else []
+        text = json.dumps([costs, shape, *fixings]).encode()
         return hashlib.sha256(text + (self.places + 0.0).astype("<f8").tobytes()).hexdigest()
 
 
@@ -191,7 +203,9 @@ class RuledProblem(Problem):
                 f"{BYTES_A_TRANSITION * transitions / 1e9:,.1f} GB, and its limit is {MOST_TABULATED_POINTS} "
                 "points; join only near ones, as with --join nearest:8, or use solve with its default bound"
             )
-        self._table = self._table or self.rule.subgraph(*np.nonzero(~np.eye(count, dtype=bool)))[0]
+        if self._table is None:  # the fixings come last, so that they have no say in the number of helpers
+            unfixed = replace(self.rule, fixings=NO_FIXINGS).subgraph(*np.nonzero(~np.eye(count, dtype=bool)))[0]
+            self._table = self.rule.fixings.applied(unfixed)
         return self._table
 
     @property

@@ -33,9 +33,10 @@ def positions(instance: Instance, routes: list[list[int]] | None) -> FloatArray:
 
 
 def own_arcs(instance: Instance) -> IntArray:
-    """A row of tail and head for each arc that is no helper's."""
+    """A row of tail and head for each arc that is no helper's, and that no fixing closes."""
     arcs = np.column_stack([instance.problem.arc_tail, instance.problem.arc_head])
-    return arcs[: instance.ends.arc_count] if instance.ends else arcs
+    arcs = arcs[: instance.ends.arc_count] if instance.ends else arcs
+    return arcs[~instance.fixings.closes(*arcs.T)]
 
 
 def _of_graph(instance: Instance) -> FloatArray:

@@ -4,6 +4,7 @@ from functools import partial
 
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.components import Components
+from qccp_bnb.reductions.contradiction import Contradiction, contradiction
 from qccp_bnb.reductions.splitting import split
 from qccp_bnb.search.checkpoint.states import State, refusing
 from qccp_bnb.search.driver import drive
@@ -15,6 +16,8 @@ def solver_for(instance: Instance, context: Context, saved: State | None, *, is_
     """The choice follows the instance and the bound. No other option has a say, but a checkpoint keeps its own."""
     settings = context.settings
     if instance.rule and (saved.kind in ("points", "core") if saved else settings.is_auto):
+        if nodes := contradiction(instance.rule):
+            return Contradiction(instance, nodes)
         from qccp_bnb.reductions.core import Core  # it loads Numba
 
         return Core(instance, context, saved, solver_for)

@@ -13,7 +13,9 @@ from bounds.costs.constants import float_above
 from bounds.deadline import ExpiredError
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES
+from qccp_bnb.instances.fixings import has_these_fixings
 from qccp_bnb.model.instance import fingerprint
+from qccp_bnb.model.options import FIXINGS
 from qccp_bnb.model.result import plain_bound
 from qccp_bnb.model.rule import Rule
 from qccp_bnb.support.output import file_errors
@@ -82,6 +84,11 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
     its, ours = _in_force(options | ends), _in_force(case.instance.options)
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
+    if not has_these_fixings(case.instance, options):
+        its, ours = (
+            {name: each[name] for name in FIXINGS if name in each} for each in (options, case.instance.options)
+        )
+        return _rejected(f"it is for the fixings {quoted(its)}, and the claim is for {quoted(ours)}")
     instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")
@@ -116,6 +123,8 @@ def as_points(rule: Rule) -> checker.Points:
         is_tour=rule.is_tour,
         has_u_turns=rule.has_u_turns,
         ends=rule.given_ends if rule.ends else None,
+        fixed=rule.fixings.fixed_arcs,
+        closes=rule.fixings.closes,
     )
 
 
@@ -152,9 +161,9 @@ def _watch(case: Case) -> Callable[[float], None]:
 
 
 def _in_force(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options of reading are left out, as the fingerprint has all that they change."""
+    """The options of reading are left out, as the fingerprint has all that they change. So are the fixings."""
     given = {name: value for name, value in options.items() if value is not None and value is not False}
-    return {name: value for name, value in given.items() if name not in OPTION_NAMES}
+    return {name: value for name, value in given.items() if name not in (*OPTION_NAMES, *FIXINGS)}
 
 
 def _rejected(reason: str) -> Finding:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.options import OPTION_NAMES
+from qccp_bnb.errors import InputError, quoted, shortened
+from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.model.itinerary import itinerary, totals
-from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap
 from qccp_bnb.support.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
@@ -47,6 +47,8 @@ def check_options(case: Case) -> Finding | None:
         message = f"the result is for a problem changed by {quoted(changed)}, which is not applied"
         return Finding("not_decided", message)
     rules = [f"{words.format(applied[name])} ({flag(name)})" for name, words in _RULES.items() if name in applied]
+    if fixings := options_text({name: applied.get(name, ()) for name in FIXINGS}):
+        rules.append(f"only covers that keep the fixings count ({shortened(fixings, 200)})")
     return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
 
 

@@ -12,9 +12,12 @@ import numpy as np
 
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats.options import options_text
+from qccp_bnb.instances.fixings import has_these_fixings
 from qccp_bnb.instances.former import former_fault
 from qccp_bnb.instances.restrictions import RESTRICTIONS
 from qccp_bnb.model.instance import Instance, fingerprint
+from qccp_bnb.model.options import FIXINGS
 from qccp_bnb.model.result import FIGURES
 from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
 from qccp_bnb.search.monitoring.monitor import Past
@@ -72,6 +75,12 @@ def read_checkpoint(path: FilePath, instance: Instance) -> Checkpoint:
             if (saved := bool(header["options"].get(name))) != bool(instance.options.get(name)):
                 flag, way = "--" + name.replace("_", "-"), "with" if saved else "without"
                 raise InputError(f"{path}: the checkpoint was made {way} {flag}; resume it {way} that option")
+        if not has_these_fixings(instance, header["options"]):
+            made_with = options_text({name: header["options"].get(name, ()) for name in FIXINGS})
+            raise InputError(
+                f"{path}: the checkpoint was made with {made_with or 'no --fix or --forbid'}; "
+                "resume it with just the same fixings"
+            )
         searched = instance if header["kind"] in ("points", "core") else instance.tabulated()
         if header["instance"] != fingerprint(searched) or header["tour"] != instance.problem.is_tour:
             raise InputError(
