@@ -47,12 +47,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bounds import bound_progress, print_bound_table
-    from qccp_bnb.instances.restrictions import restricted
 
     check_condition(arguments.condition, arguments.method)
     if arguments.details and not arguments.json:
         raise InputError("--details adds to the JSON output; give --json too")
-    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments)).tabulated()
+    instance = options.restrict(options.read_instance(arguments), arguments).tabulated()
     entries: dict[str, dict[str, Any]] = {}
     interrupt = Deadline()
     with cancel_on_interrupt(interrupt), bound_progress(quiet=arguments.quiet) as progress:
