@@ -16,6 +16,9 @@ from bounds.problem import FloatArray, IntArray
 MARGIN = 2.0**-36
 """For each node, as a share of the largest number. Rounding loses under 2^-47, and the checker 2^-39."""
 
+_FORCED = -1e100
+"""In place of the reduced cost of a forced edge, which is counted apart. So 1-trees and cores take it first."""
+
 _NO_TREE = Tree(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
@@ -64,30 +67,30 @@ def evaluate(
     parallel(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, multiplier, sectors)
     charge = multiplier - potential[edges.near]
     reduced = edges.cost + (charge + charge[edges.mate])
+    forced, reduced[edges.is_forced] = reduced[edges.is_forced], _FORCED
     weights = Weights(model.layout, edges, reduced, sectors, potential)
     tree, chosen = _one_tree(weights, parallel) if by_trees else (_NO_TREE, 0.0)
     missing = _cheapest(weights, tree, width, most, parallel, only_new=True)
     if not by_trees:
-        stored = math.fsum(reduced[edges.is_forced | (reduced < 0)].tolist())
+        stored = math.fsum(reduced[~edges.is_forced & (reduced < 0)].tolist())
         chosen = (stored + math.fsum(missing.below.tolist())) * (1.0 if model.has_u_turns else 0.5)
+    chosen += math.fsum((np.minimum(forced, 2 * forced) if model.has_u_turns else forced).tolist()) / 2
     size = np.abs(np.append(multiplier, potential)).max(initial=1.0)
     margin = MARGIN * (model.node_count * size + abs(chosen))
     return Dual(solution, weights, tree, float(2 * math.fsum(potential.tolist()) + chosen - margin), missing)
 
 
 def _one_tree(weights: Weights, parallel: ParallelLoop) -> tuple[Tree, float]:
-    """The cheapest, and its reduced cost."""
-    count, edges = len(weights.potential), weights.edges
+    """The cheapest, and the reduced cost of its edges that are not forced."""
+    count = len(weights.potential)
     tree, row = (
         Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)),
         np.empty(count),
     )
     for begin in range(0, count - 1, PIECE):  # one after the other, but so that the loop may break off
         parallel(lambda _, __, at: grow_tree(at, min(at + PIECE, count - 1), weights, tree, row), 1, begin)
-    forced = edges.far[edges.is_forced & (edges.near == count - 1)]
-    free = np.sort(np.delete(row, forced))[: 2 - len(forced)]
-    tree.weight[-1] = free[-1] if len(free) else row[forced].max()
-    return tree, math.fsum([*tree.weight[1:-1].tolist(), *row[forced].tolist(), *free.tolist()])
+    cheapest, tree.weight[-1] = np.sort(row)[:2]
+    return tree, math.fsum(each for each in (*tree.weight[1:].tolist(), cheapest) if each != _FORCED)
 
 
 def _cheapest(

@@ -20,13 +20,15 @@ class Edges(NamedTuple):
     cost: FloatArray
     heading: FloatArray
     is_forced: BoolArray
-    """Whether every route uses it: it joins the helper to an end that is given."""
+    """Whether every route uses it: it is fixed, or joins the helper to an end that is given."""
     point_count: int
 
 
 def edges_between(model: Model, one: IntArray, other: IntArray, known: Edges | None = None) -> Edges:
-    """These edges, and all of the helper's. What is `known` is not measured again."""
+    """These edges, all of the helper's, and those that are fixed or forbidden, which a pass over all pairs would
+    take for ordinary ones. What is `known` is not measured again."""
     points, count = model.point_count, model.node_count
+    one, other = np.hstack([[one, other], model.fixed, model.forbidden])
     is_real = (one != other) & (np.maximum(one, other) < points)
     one, other = one[is_real], other[is_real]
     if model.ends is not None:
@@ -42,8 +44,14 @@ def edges_between(model: Model, one: IntArray, other: IntArray, known: Edges | N
         cost, heading, is_new = known.cost[old], known.heading[old], old < 0
     cost[is_new], heading[is_new] = model.measure(near[is_new], far[is_new])
     is_forced = is_helpers & np.isin(np.minimum(near, far), model.ends or ())
+    is_forced |= is_among(near, far, model.fixed)
     start = np.searchsorted(near, np.arange(count + 1))
     return Edges(start, near, far, np.argsort(far * count + near), cost, heading, is_forced, points)
+
+
+def is_among(near: IntArray, far: IntArray, edges: IntArray) -> BoolArray:
+    """Which of these half-edges belong to the edges in those columns."""
+    return np.isin(near << 32 | far, edges << 32 | edges[::-1])
 
 
 def places_in(edges: Edges, near: IntArray, far: IntArray) -> IntArray:

@@ -39,6 +39,9 @@ class Model:
     has_u_turns: bool
     ends: tuple[int, ...] | None
     """For a path, those of its ends that are given. Its helper is the last node; a turn beside it is free."""
+    fixed: IntArray
+    forbidden: IntArray
+    """Edges between points, as columns, that every route has, and that none has. `measure` makes those dear."""
 
     @property
     def point_count(self) -> int:

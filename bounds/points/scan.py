@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     """Parents come before their children."""
     parent: IntArray
     weight: FloatArray
-    """Of the edge to the parent. For the last node, that of the dearer of its two edges that are not forced."""
+    """Of the edge to the parent. For the last node, that of the dearer of its two edges."""
 
 
 class Cheapest(NamedTuple):

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.costs.constants import float_below
+from bounds.points.edges import is_among
 from bounds.points.model import Layout, Model
 from bounds.problem import FloatArray, IntArray
+from qccp_bnb.model.fixings import columns
 from qccp_bnb.model.geometry.metrics import GEOM_EARTH, TSPLIB_EARTH, TSPLIB_PI
 from qccp_bnb.model.geometry.spaces import Sphere
 from qccp_bnb.model.geometry.trigonometry import sine_and_cosine
@@ -64,11 +66,11 @@ class Scaled:
     @cached_property
     def model(self) -> Model:
         rule, ruler, (per_radian, sharpest) = self.rule, self._ruler, self.rule.by_compass
-        per_length = rule.linear.per_length / self.unit
+        per_length, forbidden = rule.linear.per_length / self.unit, columns(rule.fixings.forbidden_arcs)
 
         def measure(near: IntArray, far: IntArray) -> tuple[FloatArray, FloatArray]:
             cost, heading = rule.legs(near, far)
-            return cost / self.unit, heading
+            return cost / self.unit + PENALTY * is_among(near, far, forbidden), heading
 
         per_chord = per_length * ruler.scale * (1 - 1e-14) / (math.sqrt(3) if ruler.norm == MAXIMUM else 1)
         lost = 1.0 if 0 < ruler.rounding < 0.5 else (ruler.rounding == 0.5) / 2  # in rounding a length
@@ -83,6 +85,8 @@ class Scaled:
             is_tour=rule.is_tour,
             has_u_turns=rule.has_u_turns,
             ends=rule.given_ends if rule.ends else None,
+            fixed=columns(rule.fixings.fixed_arcs),
+            forbidden=forbidden,
         )
 
     @cached_property
