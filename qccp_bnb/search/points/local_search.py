@@ -9,6 +9,7 @@ from bounds.parallel import ParallelLoop
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.search.heuristics.interface import SearchView, Step
 from qccp_bnb.search.monitoring.limits import WORK_A_SECOND
+from qccp_bnb.search.points.fixings import ordinary_legs, with_fixed_edges
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
 from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
@@ -86,8 +87,9 @@ class LocalSearch:
 
     @property
     def usual(self) -> float:
-        """What a node pays in the best route, but for penalties and the odd very long leg."""
+        """What a node pays in the best route, but for penalties, fixed legs and the odd very long one."""
         paid = self.best.figures[:, LEG:].sum(axis=1)
+        paid = paid[ordinary_legs(self._scaled.rule, self.successor)]
         paid = paid[(paid >= 0) & (paid < PENALTY / 2)]
         mean = np.minimum(paid, np.quantile(paid, 0.98)).mean() if len(paid) else 0.0
         return float(mean) if mean > 1e-9 else 1 / len(self.best.links)
@@ -186,7 +188,7 @@ class LocalSearch:
         successor[order[:3]] = np.roll(order[:3], -1)
         route = self._route(successor)
         insert_all(self._costs, route, self._moves, order, 3)
-        return route
+        return self._route(with_fixed_edges(rule, route.links[:, NEXT])) if rule.fixings else route
 
     def _route(self, successor: IntArray, costs: Costs | None = None) -> Route:
         return route_of(costs or self._costs, successor, int(self._random.integers(1 << 62)))

@@ -17,6 +17,7 @@ from qccp_bnb.model.geometry.metrics import GEOM_EARTH, TSPLIB_EARTH, TSPLIB_PI
 from qccp_bnb.model.geometry.spaces import Sphere
 from qccp_bnb.model.geometry.trigonometry import sine_and_cosine
 from qccp_bnb.model.rule import Rule
+from qccp_bnb.search.points.fixings import fixings_by_node
 from qccp_bnb.search.points.route import ARC, EUCLIDEAN, MANHATTAN, MAXIMUM, PENALTY, Costs
 
 _CHORD_ERROR = 1e-14
@@ -107,6 +108,7 @@ class Scaled:
             rule.pricing.minds_turns,
             first,
             last,
+            *fixings_by_node(rule),
         )
 
     @cached_property

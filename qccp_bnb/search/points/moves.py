@@ -22,6 +22,7 @@ from qccp_bnb.search.points.route import (
     begin_step,
     below,
     bend,
+    breach,
     direction,
     held,
     join,
@@ -55,7 +56,8 @@ class Moves(NamedTuple):
 @compiled
 def anneal(costs: Costs, route: Route, moves: Moves, temperature: float, steps: int) -> None:
     out, count = np.empty(MOST_STRINGS * LONGEST_STRING, np.int64), len(route.links)
-    hope = math.inf if costs.most_bend < 2 else 0.0  # a detour saves nothing, unless it eases a turn
+    # A detour saves nothing, unless it eases a turn or mends a fixing.
+    hope = math.inf if costs.most_bend < 2 or len(costs.fixings) else 0.0
     for _ in range(steps):
         node = below(route, count)
         if below(route, count) < min(DEAR_WEIGHT * len(moves.dear), count // 4):
@@ -156,6 +158,9 @@ def _insert(costs: Costs, route: Route, moves: Moves, node: int, anchor: int) ->
                 added += turn(costs, beyond, held(route, beyond, there), direction(costs, beyond, node))
             if added < least:
                 added += turn(costs, node, direction(costs, node, other), direction(costs, node, beyond))
+            if added < least and len(costs.fixings):
+                added += breach(costs, other, links[other, 1 - side], node) + breach(costs, node, other, beyond)
+                added += breach(costs, beyond, links[beyond, side], node)
             if added < least:
                 best, least = tail, added
     after = links[best, NEXT]
@@ -193,6 +198,7 @@ def _exchange(costs: Costs, route: Route, moves: Moves, a: int, c: int, temperat
         added += (
             turn(costs, node, held(route, node, kept), direction(costs, node, other)) - route.figures[node, TURN]
         )
+        added += breach(costs, node, links[node, PREVIOUS if kept == BACK else NEXT], other)
     if added > 20 * temperature or added > _allowance(route, temperature):
         return
     if is_split:

@@ -43,6 +43,10 @@ class Costs(NamedTuple):
     one_end: int
     other_end: int
     """Those of a path that are given, or -1."""
+    fixings: IntArray
+    """Rows of two neighbours, the second -1 for any, and whether a node must lie between them, or must not."""
+    fixing_start: IntArray
+    """The rows of node v are those from `fixing_start[v]` up to `fixing_start[v + 1]`."""
 
 
 class Route(NamedTuple):
@@ -143,6 +147,19 @@ def turn(costs: Costs, node: int, back: Direction, onward: Direction) -> float:
     return cost + costs.penalty[node] * (1 + bent - costs.most_bend) if is_too_sharp else cost
 
 
+@inlined
+def breach(costs: Costs, node: int, one: int, other: int) -> float:
+    """The penalty for the fixings that a node breaks between these two. It outweighs a turn that is too sharp."""
+    total = 0.0
+    if len(costs.fixings):
+        for row in range(costs.fixing_start[node], costs.fixing_start[node + 1]):
+            a, b = costs.fixings[row, 0], costs.fixings[row, 1]
+            is_between = (one == a and (b < 0 or other == b)) or (other == a and (b < 0 or one == b))
+            if is_between != (costs.fixings[row, 2] == 1):
+                total += 4 * max(PENALTY, costs.penalty[node])
+    return total
+
+
 @inner
 def join(costs: Costs, route: Route, tail: int, head: int) -> None:
     """The turns at both ends are left to `bend`."""
@@ -158,6 +175,7 @@ def join(costs: Costs, route: Route, tail: int, head: int) -> None:
 @inlined
 def bend(costs: Costs, route: Route, node: int) -> None:
     route.figures[node, TURN] = turn(costs, node, held(route, node, BACK), held(route, node, ONWARD))
+    route.figures[node, TURN] += breach(costs, node, route.links[node, PREVIOUS], route.links[node, NEXT])
 
 
 @inner
