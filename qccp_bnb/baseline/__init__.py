@@ -4,12 +4,10 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Unpack
 
-from bounds.costs.constants import take_out_constants
 from bounds.deadline import Deadline
 from bounds.links import is_reversible
-from bounds.memory import ModelTooLargeError
-from qccp_bnb.baseline.model_files import write_model_file
-from qccp_bnb.baseline.models import MODELS, with_node_order
+from qccp_bnb.baseline.export import write_numbered_model
+from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.run import BaselineRun
 from qccp_bnb.errors import InputError
 from qccp_bnb.instances.presenting import presented
@@ -19,7 +17,7 @@ from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.interrupts import cancel_on_interrupt
 from qccp_bnb.support.keyword_checks import check_choice, check_time_limit, thread_count
-from qccp_bnb.support.output import FilePath, check_suffix, check_writable
+from qccp_bnb.support.output import FilePath
 
 __all__ = ["solve_baseline"]
 
@@ -55,7 +53,7 @@ def solve_baseline(
         )
     run = BaselineRun(instance, solver, model, thread_count(threads))
     if write_model is not None:
-        _write_model(instance, model, write_model)
+        write_numbered_model(instance, model, write_model)
 
     deadline = Deadline(time_limit)
     history: list[dict[str, float | None]] = []
@@ -67,23 +65,3 @@ def solve_baseline(
             if progress:
                 progress(entry)
     return presented(run.result(deadline, [*history, run.snapshot(deadline)]), instance, instance.notes)
-
-
-def _write_model(instance: Instance, model: str, path: FilePath) -> None:
-    """In the instance's own units, so that another solver's objective is the cost of its cover."""
-    check_suffix(path, (".mps", ".lp"), "the name of a model ends in .mps or .lp")
-    check_writable(path)
-    if MODELS[model].is_undirected and instance.problem.is_tour:
-        raise InputError(
-            f"{path}: cannot write: an undirected model has no short form for tours; use the model transition"
-        )
-    problem, offset = take_out_constants(instance.problem, evenly=MODELS[model].is_undirected)
-    try:
-        built = MODELS[model].build(problem, Deadline())
-    except ModelTooLargeError as error:
-        raise InputError(f"{path}: cannot write: {error}") from error
-    names = MODELS[model].names(problem)
-    if problem.is_tour:
-        built = with_node_order(built, problem)
-        names += [f"u_{node}" for node in range(problem.node_count)]
-    write_model_file(path, built, float(offset), names)

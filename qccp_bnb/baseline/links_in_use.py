@@ -27,6 +27,11 @@ class LinksInUse:
             self._scale = 2
         self._usage = ones_at(rows, columns, (len(self._tail), len(model.cost)))
 
+    @property
+    def usage(self) -> sparse.csc_array:
+        """Times a solution, how much each link is used."""
+        return self._usage / self._scale
+
     def model_with(self, limits: list[Limit]) -> LinearModel:
         if not limits:
             return self._model

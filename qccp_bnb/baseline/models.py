@@ -15,20 +15,21 @@ from bounds.deadline import Deadline
 from bounds.glover import glover_model
 from bounds.links import Links, edge_links, split_links
 from bounds.memory import require_memory
-from bounds.problem import Problem
+from bounds.problem import IntArray, Problem
 from bounds.transition_model.lp import transition_rows
 from bounds.transition_model.milp import transition_model
-from qccp_bnb.baseline.links_in_use import with_rows
 from qccp_bnb.baseline.whole_costs import with_costs
+from qccp_bnb.formats.model_names import Name
 
 
 class Formulation(NamedTuple):
     build: Callable[[Problem, Deadline], LinearModel]
-    """For a problem with no negative cost."""
+    """Glover's is for a problem with no negative cost."""
     factor: int
     """Whole costs times this give a model with only whole numbers in it."""
-    names: Callable[[Problem], list[str]]
-    """Of the columns."""
+    columns: Callable[[Problem], list[Name]]
+    rows: Callable[[Problem], list[Name]] = lambda _: []
+    """Only the models that `write_model` chooses from name them."""
     is_undirected: bool = False
 
     def build_whole(self, problem: Problem, deadline: Deadline) -> LinearModel:
@@ -36,38 +37,28 @@ class Formulation(NamedTuple):
         return self.build(with_costs(problem, lambda cost: self.factor * cost), deadline)
 
 
-def with_node_order(model: LinearModel, problem: Problem) -> LinearModel:
-    """The model for tours, with a last column u for each node (Miller, Tucker and Zemlin, 1960).
-
-    u(i) − u(j) + (n − 1) x(i, j) ≤ n − 2 makes u rise along each arc that avoids node 0, so no cycle avoids it.
-    """
-    count, columns = problem.node_count, len(model.cost)
-    arcs = np.flatnonzero((problem.arc_tail != 0) & (problem.arc_head != 0))
-    places = np.concatenate([columns + problem.arc_tail[arcs], columns + problem.arc_head[arcs], arcs])
-    entries = np.repeat([1.0, -1.0, count - 1.0], len(arcs)), (np.tile(np.arange(len(arcs)), 3), places)
-    wider = model._replace(
-        cost=np.append(model.cost, np.zeros(count)),
-        matrix=sparse.hstack([model.matrix, sparse.csc_array((model.matrix.shape[0], count))], "csc"),
-        upper=np.append(model.upper, np.full(count, max(count - 2.0, 0.0))),
-        integer=np.append(model.integer, np.zeros(count, np.bool_)),
-    )
-    rows = sparse.csc_array(entries, (len(arcs), columns + count))
-    return with_rows(wider, rows, np.full(len(arcs), count - 2.0))
+def arc_names(word: str, problem: Problem, arcs: IntArray | slice = slice(None)) -> list[Name]:
+    return _names(word, problem.arc_tail[arcs], problem.arc_head[arcs])
 
 
-def _arc_names(problem: Problem) -> list[str]:
-    return [f"{tail}_{head}" for tail, head in zip(problem.arc_tail, problem.arc_head, strict=True)]
+def _names(word: str, *nodes: IntArray) -> list[Name]:
+    return [Name(word, each) for each in zip(*(row.tolist() for row in nodes), strict=True)]
 
 
-def _glover_names(problem: Problem) -> list[str]:
-    arcs = _arc_names(problem)
-    return [f"{letter}_{arc}" for letter in "xw" for arc in arcs]
+def _glover_columns(problem: Problem) -> list[Name]:
+    return arc_names("x", problem) + arc_names("w", problem)
 
 
-def _transition_names(problem: Problem) -> list[str]:
-    arcs = _arc_names(problem)
-    turns = zip(problem.transition_first, problem.arc_head[problem.transition_second], strict=True)
-    return [f"x_{arc}" for arc in arcs] + [f"y_{arcs[first]}_{last}" for first, last in turns]
+def _transition_columns(problem: Problem) -> list[Name]:
+    before, after = problem.arc_tail[problem.transition_first], problem.arc_head[problem.transition_second]
+    return arc_names("x", problem) + _names("y", before, problem.transition_node, after)
+
+
+def _transition_rows(problem: Problem) -> list[Name]:
+    nodes = np.arange(problem.node_count)
+    pairs = np.flatnonzero((problem.reverse_arc >= 0) & (problem.arc_tail < problem.arc_head))
+    of_arcs = arc_names("after", problem) + arc_names("before", problem) + arc_names("both", problem, pairs)
+    return _names("out", nodes) + _names("in", nodes) + of_arcs
 
 
 def _turn_model(problem: Problem) -> LinearModel:
@@ -89,16 +80,21 @@ def _edge_model(problem: Problem) -> LinearModel:
     return LinearModel(np.append(np.zeros(edges), links.cost), matrix, sums, sums, np.ones(edges + count), is_edge)
 
 
-def _turn_names(problem: Problem) -> list[str]:
+def _turn_columns(problem: Problem) -> list[Name]:
     links = edge_links(problem)
-    nodes = links.end_node[[links.first_end ^ 1, links.first_end, links.second_end ^ 1]]
-    return [f"y_{before}_{node}_{after}" for before, node, after in nodes.T.tolist()]
+    return _names("y", *links.end_node[[links.first_end ^ 1, links.first_end, links.second_end ^ 1]])
 
 
-def _edge_names(problem: Problem) -> list[str]:
-    links, plain = edge_links(problem), np.count_nonzero(problem.arc_tail <= problem.arc_head)
-    pairs = enumerate(zip(links.tail.tolist(), links.head.tolist(), strict=True))
-    return [f"{'x' if link < plain else 'z'}_{tail}_{head}" for link, (tail, head) in pairs] + _turn_names(problem)
+def _link_names(problem: Problem) -> list[Name]:
+    edges, copies = (
+        np.flatnonzero(each) for each in (problem.arc_tail <= problem.arc_head, problem.reverse_arc >= 0)
+    )
+    return arc_names("x", problem, edges) + arc_names("z", problem, copies)
+
+
+def _edge_rows(problem: Problem) -> list[Name]:
+    ends = [Name(f"{word}_{end}", nodes) for word, nodes in _link_names(problem) for end in ("head", "tail")]
+    return _names("visit", np.arange(problem.node_count)) + ends
 
 
 def _links(problem: Problem) -> Links:
@@ -108,8 +104,16 @@ def _links(problem: Problem) -> Links:
 
 
 MODELS = {
-    "glover": Formulation(glover_model, 2, _glover_names),
-    "transition": Formulation(lambda problem, _: transition_model(split_links(problem)), 1, _transition_names),
-    "undirected": Formulation(lambda problem, _: _edge_model(problem), 2, _edge_names, True),
-    "undirected-turns": Formulation(lambda problem, _: _turn_model(problem), 2, _turn_names, True),
+    "glover": Formulation(glover_model, 2, _glover_columns),
+    "transition": Formulation(
+        lambda problem, _: transition_model(split_links(problem)), 1, _transition_columns, _transition_rows
+    ),
+    "undirected": Formulation(
+        lambda problem, _: _edge_model(problem),
+        2,
+        lambda problem: _link_names(problem) + _turn_columns(problem),
+        _edge_rows,
+        is_undirected=True,
+    ),
+    "undirected-turns": Formulation(lambda problem, _: _turn_model(problem), 2, _turn_columns, is_undirected=True),
 }

@@ -12,7 +12,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "result",
         nargs="?",
         metavar="RESULT",
-        help="a result JSON, a .tour or .sol file, or text with one cycle or node a line",
+        help="a result JSON, a .tour file, a solver's solution of our model, or text with one cycle or node a line",
     )
     parser.add_argument("--certificate", metavar="F", help="check the proof that 'solve --certificate' saved")
     parser.add_argument(

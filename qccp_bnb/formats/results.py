@@ -11,6 +11,7 @@ from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.covers.lines import parse_lines
 from qccp_bnb.formats.covers.lists import Cycles, listed_cycles, listed_path
 from qccp_bnb.formats.covers.routes import read_route
+from qccp_bnb.formats.covers.solutions import is_solution_file, parse_solution
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
@@ -85,7 +86,10 @@ def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) 
 
 
 def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:
-    """The object in a JSON file, with its keys unchecked but for `cycles`; or the cycles in any other file."""
+    """The object in a JSON file, with its keys unchecked but for `cycles`, or the same for a solver's solution; or
+    the cycles in any other file."""
+    if is_solution_file(source, instance):
+        return parse_solution(source, instance)
     if (route := read_route(source, instance.labels)) is not None:
         return route
     if _JSON_LIST.match(source.first_line):

@@ -59,7 +59,8 @@ def verify(
     """Check that a result's cycles are a cover and cost what it says. That alone says nothing of optimality.
 
     `result` is a `Result`, its JSON as a mapping, a list of cycles, the nodes of a tour, or a file of any of
-    these. `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
+    these; or the file in which HiGHS, SCIP or Gurobi saved a solution of the model from `write_model`.
+    `certificate` names a file from `solve`, which is checked to prove that the cover is optimal, or that
     there is none; or, after a limit, the lower bound. With `resolve`, CP-SAT checks the same. What is not settled
     within `time_limit`, or by Ctrl-C, is "not_decided", and so is a rejected certificate.
 
@@ -67,7 +68,7 @@ def verify(
     settles that, `solve` runs, and its certificate is checked. A value with decimals equals any cost that rounds to
     it, and as text it keeps its trailing zeros. With a `tolerance` it equals any cost within that.
 
-    `options` are those of `solve`. Those that only narrow the covers, such as `tour`, `path` and `max_turn`, also
+    `options` are those of `solve`. Those that only narrow the covers, such as `tour`, `fix` and `max_turn`, also
     hold if the result records them.
 
     `threads` and `progress` are those of `solve_baseline`. While a certificate is checked, `progress` gets

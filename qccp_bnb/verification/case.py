@@ -123,7 +123,7 @@ class Case:
 
     def compare(self, written: Fraction, cost: Fraction) -> Comparison:
         """A number from the claim against an exact cost or bound."""
-        size, distance = self._size(cost), abs(written - cost)
+        size, distance = self.size(cost), abs(written - cost)
         is_its_float = isinstance(written, Rounded) and float(written) == float(cost)
         if is_its_float or distance <= self.tolerance.rounding(cost, size):
             return "equal"
@@ -140,7 +140,7 @@ class Case:
             return "equal"
         if not value.has_tolerance:
             return self.compare(value.number, cost)
-        if abs(cost - value.digits) <= value.margin + Fraction(math.ulp(self._size(cost))) * (cost % 1 != 0):
+        if abs(cost - value.digits) <= value.margin + Fraction(math.ulp(self.size(cost))) * (cost % 1 != 0):
             return "equal"  # the costs were decimals, and became floats
         return "above" if value.digits > cost else "below"
 
@@ -170,7 +170,7 @@ class Case:
         legs, turns = problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])
         return [*legs.tolist(), *turns.tolist()]
 
-    def _size(self, cost: Fraction) -> Fraction:
+    def size(self, cost: Fraction) -> Fraction:
         """Rounding follows the size of the terms of a sum, which may cancel."""
         cover = self.cover if self.cover is not None or self.evidence is None else self.evidence.cover
         return abs(cost) if cover is None else max(abs(cost), exact_sum(map(abs, self._terms(cover))))

@@ -12,6 +12,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeAlias, cast, get_args
 
 from qccp_bnb.errors import InputError, quoted
+from qccp_bnb.formats.covers.solutions import NoCoverError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.results import document_or_cycles, with_route
 from qccp_bnb.formats.source import second_source
@@ -23,7 +24,7 @@ Claimed: TypeAlias = (
     Result | Mapping[str, Any] | Sequence[Sequence[Label]] | Sequence[Label] | str | os.PathLike[str]
 )
 
-_NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance")
+_NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance", "solver_objective")
 _MEASURES = ("length", "turning_degrees", "sharpest_turn_degrees")
 
 MOST_DIGITS = 400
@@ -46,13 +47,20 @@ class Claim:
     options: Mapping[str, Any] | None = None
     measures: Mapping[str, float] = field(default_factory=dict, compare=False)
     """Of the route, by their keys in a result."""
+    solver_objective: Fraction | None = field(default=None, compare=False)
+    """From a MILP solver, which is only as exact as its tolerances."""
+    fault: str | None = field(default=None, compare=False)
+    """Why a solver's solution gives no cycles at all."""
 
 
 def as_claim(claimed: Claimed, instance: Instance, notes: Notes) -> Claim:
-    """From a result, its JSON as a mapping, lists of nodes, or a file with a result or cycles."""
+    """From a result, its JSON as a mapping, lists of nodes, or a file with a result, cycles or a solution."""
     if isinstance(claimed, str | os.PathLike):
         with second_source(claimed, notes) as source:
-            found = document_or_cycles(source, instance)
+            try:
+                found = document_or_cycles(source, instance)
+            except NoCoverError as error:
+                return Claim(fault=str(error))
             return _from_keys(found) if isinstance(found, dict) else Claim(cycles=found)
     keys = vars(claimed) if isinstance(claimed, Result) else claimed
     if not isinstance(keys, Mapping):
@@ -76,7 +84,7 @@ def _from_keys(keys: Mapping[str, Any]) -> Claim:
         raise InputError(f'"status": expected one of {", ".join(get_args(Status))}, not {quoted(status)}')
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f'"options": expected an object, not {quoted(options)}')
-    numbers = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
+    numbers: dict[str, Any] = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
     measures = {key: keys[key] for key in _MEASURES if exact_number(f'"{key}"', keys.get(key)) is not None}
     return Claim(status=status, cycles=cycles, options=options, measures=measures, **numbers)
 

@@ -20,6 +20,9 @@ GAP_AGREEMENT = 1e-4
 MEASURE_AGREEMENT, LEAST_DEGREES = 1e-9, 1e-6
 """The share, and for a turn the degrees, by which two programs' measures of one route may differ."""
 
+SOLVER_AGREEMENT = Fraction(1, 10**6)
+"""The share by which a MILP solver's objective may be off, as its columns are whole only to about so much."""
+
 _RULES = {
     "tour": "only a single cycle counts as a cover",
     "no_u_turns": "U-turns are forbidden",
@@ -76,6 +79,8 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
 
 def check_cover(case: Case) -> Finding | None:
     claim = case.claim
+    if claim and claim.fault:
+        return Finding("refuted", claim.fault)
     if claim is None or claim.cycles is None or (claim.status == "infeasible" and not claim.cycles):
         return None
     if not all(claim.cycles):
@@ -94,6 +99,10 @@ def check_cost(case: Case) -> Finding | None:
     if case.claim is None or case.cost is None:
         return None
     claimed = case.claim.objective
+    if claimed is None and (reported := case.claim.solver_objective) is not None:
+        if abs(reported - case.cost) > SOLVER_AGREEMENT * max(case.size(case.cost), Fraction(1)):
+            return Finding("refuted", f"the cover costs {shown(case.cost)}, and the solver says {shown(reported)}")
+        return Finding("confirmed", f"the cover costs {shown(case.cost)}, as the solver says")
     if claimed is None:
         return Finding("confirmed", f"the cover costs {shown(case.cost)}; no cost was claimed")
     comparison = case.compare(claimed, case.cost)

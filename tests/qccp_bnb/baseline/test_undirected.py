@@ -34,8 +34,6 @@ def test_the_written_model_has_the_same_optimum(model, tmp_path):
 
 
 @each_form
-def test_what_it_cannot_do_is_named(model, tmp_path):
+def test_what_it_cannot_do_is_named(model):
     with pytest.raises(ValueError, match="a reverse of the same cost"):
         qccp_bnb.solve_baseline(as_instance(random_problem(0, "integer", nodes=5)), model=model)
-    with pytest.raises(ValueError, match="no short form for tours"):
-        qccp_bnb.solve_baseline(two_triangles(), model=model, tour=True, write_model=tmp_path / "m.mps")
