@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qccp_bnb.baseline import solve_baseline as solve_baseline
+    from qccp_bnb.baseline.export import write_model as write_model
     from qccp_bnb.bounding import bound as bound
     from qccp_bnb.errors import InputError as InputError
     from qccp_bnb.instances.arrays import from_arcs as from_arcs
@@ -43,6 +44,7 @@ _HOMES = {
     "to_networkx": "instances.networkx_graphs",
     "verify": "verification",
     "write": "instances.writing",
+    "write_model": "baseline.export",
     "write_route": "instances.writing",
 }
 __all__ = list(_HOMES)

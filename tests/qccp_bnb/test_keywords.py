@@ -11,7 +11,7 @@ from qccp_bnb.formats.options import OPTION_NAMES
 from qccp_bnb.model.options import PRICING, ProblemOptions
 
 EVERY = {field.name for field in fields(ProblemOptions)}
-TAKEN = dict.fromkeys(("solve", "solve_baseline", "bound", "verify", "plot", "study"), EVERY) | {
+TAKEN = dict.fromkeys(("solve", "solve_baseline", "bound", "verify", "plot", "study", "write_model"), EVERY) | {
     "read": set(OPTION_NAMES),
     "from_points": set(PRICING) - {"cost"},
     "from_networkx": set(PRICING) - {"cost", "join"},
