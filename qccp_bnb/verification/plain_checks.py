@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.options import OPTION_NAMES
+from qccp_bnb.errors import InputError, quoted, shortened
+from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.model.itinerary import itinerary, totals
-from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap
 from qccp_bnb.support.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
@@ -19,6 +19,9 @@ GAP_AGREEMENT = 1e-4
 
 MEASURE_AGREEMENT, LEAST_DEGREES = 1e-9, 1e-6
 """The share, and for a turn the degrees, by which two programs' measures of one route may differ."""
+
+SOLVER_AGREEMENT = Fraction(1, 10**6)
+"""The share by which a MILP solver's objective may be off, as its columns are whole only to about so much."""
 
 _RULES = {
     "tour": "only a single cycle counts as a cover",
@@ -47,6 +50,8 @@ def check_options(case: Case) -> Finding | None:
         message = f"the result is for a problem changed by {quoted(changed)}, which is not applied"
         return Finding("not_decided", message)
     rules = [f"{words.format(applied[name])} ({flag(name)})" for name, words in _RULES.items() if name in applied]
+    if fixings := options_text({name: applied.get(name, ()) for name in FIXINGS}):
+        rules.append(f"only covers that keep the fixings count ({shortened(fixings, 200)})")
     return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
 
 
@@ -74,6 +79,8 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
 
 def check_cover(case: Case) -> Finding | None:
     claim = case.claim
+    if claim and claim.fault:
+        return Finding("refuted", claim.fault)
     if claim is None or claim.cycles is None or (claim.status == "infeasible" and not claim.cycles):
         return None
     if not all(claim.cycles):
@@ -92,6 +99,10 @@ def check_cost(case: Case) -> Finding | None:
     if case.claim is None or case.cost is None:
         return None
     claimed = case.claim.objective
+    if claimed is None and (reported := case.claim.solver_objective) is not None:
+        if abs(reported - case.cost) > SOLVER_AGREEMENT * max(case.size(case.cost), Fraction(1)):
+            return Finding("refuted", f"the cover costs {shown(case.cost)}, and the solver says {shown(reported)}")
+        return Finding("confirmed", f"the cover costs {shown(case.cost)}, as the solver says")
     if claimed is None:
         return Finding("confirmed", f"the cover costs {shown(case.cost)}; no cost was claimed")
     comparison = case.compare(claimed, case.cost)
