@@ -11,7 +11,7 @@ from tests.enumeration import optimum
 from tests.random_problems import as_instance, problems
 
 PAGE = (PROJECT / "docs" / "own-bound.md").read_text(encoding="utf-8")
-DEFINITION, USE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+DEFINITION, USE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)[:2]  # search/test_own_bound.py has the rest
 
 
 def defined(code):
