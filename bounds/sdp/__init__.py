@@ -4,9 +4,11 @@ F. de Meijer and R. Sotirov, *SDP-based bounds for the quadratic cycle cover pro
 Lagrangian methods and reinforcement learning*, 2021.
 """
 
+import functools
 import math
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from bounds.assignment_bound import assignment_bound
 from bounds.best_bound import BestBound
@@ -18,7 +20,6 @@ from bounds.problem import FloatArray, Problem
 from bounds.result import BoundResult, Progress
 from bounds.sdp.dual_bound import dual_bound
 from bounds.sdp.lifting import Lifting, SingleArray, lift
-from bounds.sdp.one_thread import one_blas_thread
 from bounds.sdp.splitting import Splitting
 
 __all__ = ["check_size", "sdp"]
@@ -59,7 +60,7 @@ def sdp(
     best.offer(math.inf if quick.value is None else quick.value)
     if quick.infeasible or deadline.expired:
         return best.result(converged=False)
-    with one_blas_thread():
+    with _libraries().limit(limits=1, user_api="blas"):  # more gain little, and on a busy machine lose tenfold
         if (lifting := lift(best.problem)) is None:
             best.offer(math.inf)
         is_done = lifting is None or (not deadline.expired and _raise_bound(lifting, best, deadline, tolerance))
@@ -71,6 +72,12 @@ def check_size(arcs: int) -> None:
     if arcs > MOST_ARCS:
         raise ModelTooLargeError(f"{size}, and takes at most {MOST_ARCS:,} arcs")
     require_bytes(size, BYTES_AN_ENTRY * (arcs + 1) ** 2)
+
+
+@functools.cache
+def _libraries() -> ThreadpoolController:
+    """Finding them takes longer than a small SDP."""
+    return ThreadpoolController()
 
 
 def _raise_bound(lifting: Lifting, best: BestBound, deadline: Deadline, tolerance: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy import linalg
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import qccp_bnb
 from bounds import sdp as package
@@ -14,7 +15,7 @@ from bounds.costs.constants import take_out_constants
 from bounds.memory import ModelTooLargeError
 from bounds.problem import Problem
 from bounds.rlt import rlt1
-from bounds.sdp import one_thread, sdp
+from bounds.sdp import sdp
 from bounds.sdp.cone import Projection
 from bounds.sdp.dual_bound import dual_bound
 from bounds.sdp.lifting import lift
@@ -107,13 +108,17 @@ def test_a_projection_near_the_last_is_right_to_first_order():
     assert np.abs(old.near(moved) - exact).max() < 0.05 * np.abs(old.exact() - exact).max()
 
 
-def test_the_blas_has_one_thread_only_meanwhile():
-    if not (controls := one_thread._controls()):
-        pytest.skip("NumPy and SciPy have another BLAS than that of their wheels")
-    before = [threads() for threads, _ in controls]
-    with one_thread.one_blas_thread():
-        assert {threads() for threads, _ in controls} == {1}
-    assert [threads() for threads, _ in controls] == before
+def test_the_blas_has_one_thread_only_meanwhile(monkeypatch):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    meanwhile = set()
+    monkeypatch.setattr(package, "lift", lambda problem: meanwhile.update(threads()))
+    package._libraries.cache_clear()  # other tests may have loaded more
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        sdp(generators.manhattan((4, 4)).problem)
+        assert (meanwhile, threads()) == ({1}, before)
 
 
 def test_too_many_arcs_are_refused_before_any_work(monkeypatch):
