@@ -8,7 +8,7 @@ from typing import Any
 
 from qccp_bnb.batches.members import Member, published_values
 from qccp_bnb.batches.results import BatchRow
-from qccp_bnb.batches.verdicts import Precision, judged
+from qccp_bnb.batches.verdicts import judged
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
@@ -17,6 +17,7 @@ from qccp_bnb.model.result import plain_number
 from qccp_bnb.runs.store import Record
 from qccp_bnb.support.output import FilePath
 from qccp_bnb.verification.claim import as_written
+from qccp_bnb.verification.precision import Precision
 
 _COLUMNS = {each.name for each in fields(BatchRow) if each.init} - {"history"}
 _NO_RESULT = {"status": "error", "search_nodes": None, "seconds": None}

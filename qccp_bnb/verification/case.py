@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from bounds.costs.tolerance import Tolerance, UnlistedTolerance
+from bounds.costs.tolerance import Tolerance
 from bounds.deadline import Deadline
 from bounds.problem import Cover, exact_sum
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.result import plain_bound, plain_number
 from qccp_bnb.support.output import FilePath
 from qccp_bnb.support.text import number
-from qccp_bnb.verification.claim import Claim, Rounded, Written
+from qccp_bnb.verification.claim import Claim, Written
+from qccp_bnb.verification.precision import Comparison, Precision, tolerance_of
 from qccp_bnb.verification.report import Verdict
 
 LARGEST_STATED_TOLERANCE = Fraction(1, 10**6)
@@ -26,9 +26,6 @@ LARGEST_STATED_TOLERANCE = Fraction(1, 10**6)
 
 SECONDS_AFTER_REFUTING = 2.0
 """How long a solver goes on once the answer is no. Longer shows the optimum more often, but delays the answer."""
-
-Comparison: TypeAlias = Literal["equal", "above", "below", "too close"]
-"""The last: not equal, but no further off than adding the costs up in floats can lead."""
 
 TOO_CLOSE = "which is too close to tell from rounding; give the exact sum"
 
@@ -118,31 +115,17 @@ class Case:
 
     @cached_property
     def tolerance(self) -> Tolerance:
-        rule = self.instance.rule
-        return UnlistedTolerance(is_whole=rule.is_whole) if rule else Tolerance(self.instance.problem)
+        return tolerance_of(self.instance)
 
     def compare(self, written: Fraction, cost: Fraction) -> Comparison:
-        """A number from the claim against an exact cost or bound."""
-        size, distance = self.size(cost), abs(written - cost)
-        is_its_float = isinstance(written, Rounded) and float(written) == float(cost)
-        if is_its_float or distance <= self.tolerance.rounding(cost, size):
-            return "equal"
-        adds_up_exactly = self.tolerance.is_whole and cost.denominator == 1 and size <= 2**53
-        if not adds_up_exactly and distance <= self.instance.problem.node_count * Fraction(math.ulp(size)):
-            return "too close"
-        return "above" if written > cost else "below"
+        return self._precision(cost).compare(written, cost)
 
     def compare_value(self, cost: Fraction) -> Comparison:
-        """The same for `value`, which may be rounded or come with a tolerance."""
-        value = self.value
-        assert value is not None
-        if value.includes(cost):
-            return "equal"
-        if not value.has_tolerance:
-            return self.compare(value.number, cost)
-        if abs(cost - value.digits) <= value.margin + Fraction(math.ulp(self.size(cost))) * (cost % 1 != 0):
-            return "equal"  # the costs were decimals, and became floats
-        return "above" if value.digits > cost else "below"
+        assert self.value is not None
+        return self._precision(cost).compare_value(self.value, cost)
+
+    def _precision(self, cost: Fraction) -> Precision:
+        return Precision.at(cost, self.size(cost), self.tolerance, self.instance.problem.node_count)
 
     def is_value_outside(self, lower_bound: float | Fraction | None, cost: float | Fraction | None) -> bool:
         """Whether a bound and the cost of a cover would refute `value`."""

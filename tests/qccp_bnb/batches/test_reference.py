@@ -13,10 +13,11 @@ import qccp_bnb
 from bounds.deadline import Deadline
 from qccp_bnb.batches.members import members
 from qccp_bnb.batches.rows import reference_values
-from qccp_bnb.batches.verdicts import Precision, judged, precision_of
+from qccp_bnb.batches.verdicts import judged, precision_of
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.verification.case import Case
 from qccp_bnb.verification.claim import as_written
+from qccp_bnb.verification.precision import Precision
 from tests.commands import run_command
 from tests.enumeration import optimum
 from tests.public_data import public_file
@@ -136,7 +137,7 @@ def test_a_value_compares_as_it_does_in_verify_and_the_true_one_is_confirmed(pro
     ):
         written = as_written("value", value, tolerance)
         case = Case(instance, None, None, False, written, Deadline(), 1, None, cover=instance.cover(result.cycles))
-        assert precision.compare(written, cost) == case.compare_value(cost)
+        assert precision.compare_value(written, cost) == case.compare_value(cost)
     assert (
         judged(as_written("value", f"{float(best):.17e}"), result, precision, called_optimal=True)[0] == "confirmed"
     )
