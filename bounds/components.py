@@ -1,8 +1,19 @@
 """The components of a graph."""
 
+import sys
+from importlib import import_module
+
 import numpy as np
 
+from bounds.deadline import Deadline
 from bounds.problem import IntArray
+
+
+def load_components(deadline: Deadline) -> None:
+    """Import what `components` needs, with the clock stopped."""
+    if "scipy.sparse.csgraph" not in sys.modules:
+        with deadline.stopped():
+            import_module("scipy.sparse.csgraph")
 
 
 def components(node_count: int, tail: IntArray, head: IntArray, *, directed: bool) -> tuple[int, IntArray]:

@@ -41,3 +41,20 @@ qccp_bnb.solve(qccp_bnb.read({str(DELIVERY.with_name("erdos-renyi.json"))!r}))
 print([name for name in ("highspy", "ortools", "matplotlib", "networkx") if name in sys.modules])
 """
     assert finish("-c", script)[:2] == (0, "[]\n")
+
+
+def test_a_tiny_tour_imports_scipy_with_the_clock_stopped():
+    script = f"""
+import contextlib, sys, qccp_bnb
+from bounds.deadline import Deadline
+
+stopped = Deadline.stopped.__wrapped__
+def watched(self):
+    before = "scipy.sparse.csgraph" in sys.modules
+    yield from stopped(self)
+    if not before and "scipy.sparse.csgraph" in sys.modules:
+        print("imported")
+Deadline.stopped = contextlib.contextmanager(watched)
+qccp_bnb.solve(qccp_bnb.read({str(DELIVERY)!r}), tour=True)
+"""
+    assert finish("-c", script)[:2] == (0, "imported\n")

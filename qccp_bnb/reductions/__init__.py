@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from bounds.components import load_components
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.components import Components
 from qccp_bnb.reductions.contradiction import Contradiction, contradiction
@@ -22,7 +23,9 @@ def solver_for(instance: Instance, context: Context, saved: State | None, *, is_
 
         return Core(instance, context, saved, solver_for)
     instance = instance.tabulated()
-    groups = split(instance.problem) if settings.with_reductions else []
+    if instance.problem.is_tour:
+        load_components(context.monitor.deadline)
+    groups = split(instance.problem, context.monitor.deadline) if settings.with_reductions else []
     if groups and not settings.has_own_bound:
         return Components(instance, context, saved, solver_for, groups)
     if groups:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bounds.components import components
+from bounds.components import components, load_components
+from bounds.deadline import Deadline
 from bounds.problem import IntArray, Problem
 
 FEWEST_NODES = 6
@@ -15,7 +16,7 @@ QUICK_WORK = 20_000_000
 """Arcs that are looked at to show that a graph is in one piece, which spares the import of SciPy."""
 
 
-def split(problem: Problem) -> list[IntArray]:
+def split(problem: Problem, deadline: Deadline) -> list[IntArray]:
     """Groups of strong components, with no usable arc back to an earlier one; or none, if that is no use."""
     count = problem.node_count
     if problem.is_tour or count <= 2 * FEWEST_NODES:
@@ -24,6 +25,7 @@ def split(problem: Problem) -> list[IntArray]:
     tail, head = problem.arc_tail[usable], problem.arc_head[usable]
     if _soon_reaches_all(count, tail, head) and _soon_reaches_all(count, head, tail):
         return []
+    load_components(deadline)
     component = components(count, tail, head, directed=True)[1]
     component = component.max() - component if (component[tail] > component[head]).any() else component
     is_large = np.bincount(component) >= FEWEST_NODES
