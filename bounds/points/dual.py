@@ -16,6 +16,9 @@ from bounds.problem import FloatArray, IntArray
 MARGIN = 2.0**-36
 """For each node, as a share of the largest number. Rounding loses under 2^-47, and the checker 2^-39."""
 
+_FORCED = -1e100
+"""In place of the reduced cost of a forced edge, which is counted apart. So 1-trees and cores take it first."""
+
 _NO_TREE = Tree(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
@@ -63,11 +66,12 @@ def evaluate(
     sectors = np.empty((model.point_count, model.sector_count + 1), np.float32)
     coarse = np.empty((model.point_count, (model.sector_count >> RUN_BITS or model.sector_count) + 1), np.float32)
     parallel(fill_sectors, model.point_count, edges, model.turn_cost, model.sharpest, multiplier, sectors, coarse)
-    weights = Weights(model.layout, edges, _reduced(solution), sectors, coarse, potential)
+    reduced, forced = _reduced(model, solution)
+    weights = Weights(model.layout, edges, reduced, sectors, coarse, potential)
     tree, chosen = _one_tree(weights, parallel) if by_trees else (_NO_TREE, 0.0)
     missing = _cheapest(weights, tree, width, most, parallel, only_new=True)
     chosen = chosen if by_trees else _negative_part(model, weights, missing.below)
-    return Dual(solution, weights, tree, _value(solution, chosen), missing)
+    return Dual(solution, weights, tree, _value(solution, chosen + forced), missing)
 
 
 def repaired(model: Model, dual: Dual) -> Dual:
@@ -75,19 +79,23 @@ def repaired(model: Model, dual: Dual) -> Dual:
     many have, as each node then pays for its worst alone. It takes no pass."""
     lowered = dual.solution.potential + np.minimum(dual.missing.extra[:, 0], 0.0) / 2 * (1 + 2.0**-20)
     solution = dual.solution._replace(potential=lowered)
-    weights = dual.weights._replace(reduced=_reduced(solution), potential=lowered)
-    value = _value(solution, _negative_part(model, weights, np.zeros(0)))
+    reduced, forced = _reduced(model, solution)
+    weights = dual.weights._replace(reduced=reduced, potential=lowered)
+    value = _value(solution, _negative_part(model, weights, np.zeros(0)) + forced)
     return replace(dual, solution=solution, weights=weights, value=value) if value > dual.value else dual
 
 
-def _reduced(solution: DualSolution) -> FloatArray:
+def _reduced(model: Model, solution: DualSolution) -> tuple[FloatArray, float]:
+    """The reduced costs of the stored half-edges; and what the forced edges add, which is taken out of them."""
     edges, multiplier, potential, _ = solution
     charge = multiplier - potential[edges.near]
-    return edges.cost + (charge + charge[edges.mate])
+    reduced = edges.cost + (charge + charge[edges.mate])
+    forced, reduced[edges.is_forced] = reduced[edges.is_forced], _FORCED
+    return reduced, math.fsum((np.minimum(forced, 2 * forced) if model.has_u_turns else forced).tolist()) / 2
 
 
 def _negative_part(model: Model, weights: Weights, of_missing: FloatArray) -> float:
-    stored = weights.reduced[weights.edges.is_forced | (weights.reduced < 0)]
+    stored = weights.reduced[~weights.edges.is_forced & (weights.reduced < 0)]
     return math.fsum(stored.tolist() + of_missing.tolist()) * (1.0 if model.has_u_turns else 0.5)
 
 
@@ -98,18 +106,16 @@ def _value(solution: DualSolution, chosen: float) -> float:
 
 
 def _one_tree(weights: Weights, parallel: ParallelLoop) -> tuple[Tree, float]:
-    """The cheapest, and its reduced cost."""
-    count, edges = len(weights.potential), weights.edges
+    """The cheapest, and the reduced cost of its edges that are not forced."""
+    count = len(weights.potential)
     tree, row = (
         Tree(np.zeros(count - 1, np.int64), np.zeros(count, np.int64), np.full(count, np.inf)),
         np.empty(count),
     )
     for begin in range(0, count - 1, PIECE):  # one after the other, but so that the loop may break off
         parallel(lambda _, __, at: grow_tree(at, min(at + PIECE, count - 1), weights, tree, row), 1, begin)
-    forced = edges.far[edges.is_forced & (edges.near == count - 1)]
-    free = np.sort(np.delete(row, forced))[: 2 - len(forced)]
-    tree.weight[-1] = free[-1] if len(free) else row[forced].max()
-    return tree, math.fsum([*tree.weight[1:-1].tolist(), *row[forced].tolist(), *free.tolist()])
+    cheapest, tree.weight[-1] = np.sort(row)[:2]
+    return tree, math.fsum(each for each in (*tree.weight[1:].tolist(), cheapest) if each != _FORCED)
 
 
 def _cheapest(

@@ -48,7 +48,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.bounding import check_condition
     from qccp_bnb.display.bounds import bound_progress, print_bound_table
-    from qccp_bnb.instances.restrictions import restricted
     from qccp_bnb.search.own_bound import load_bound
 
     check_condition(arguments.condition, arguments.method)
@@ -56,7 +55,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError("--details adds to the JSON output; give --json too")
     for name in filter(names_a_file, arguments.method):  # a fault in one is told before any method runs
         load_bound(name)
-    instance = restricted(options.read_instance(arguments), **options.restrictions(arguments))
+    instance = options.restrict(options.read_instance(arguments), arguments)
     if not set(arguments.method) <= {"cuts", "sdp"}:
         instance.tabulated()  # likewise a table that is too large; a rule keeps one that is not
     entries: dict[str, dict[str, Any]] = {}

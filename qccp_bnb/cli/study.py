@@ -2,8 +2,8 @@
 
 import argparse
 
-from bounds.methods import METHODS
 from qccp_bnb.cli import options
+from qccp_bnb.model.methods import METHODS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--bounds",
         default="lbb1,skew,gl",
         metavar="A,B",
-        help=f"any of {', '.join(METHODS)}; or all (default: %(default)s)",
+        help=f"any of {', '.join(METHODS)}; "
+        "auto for the default search, FILE.py:NAME for your own, or all (default: %(default)s)",
     )
     parser.add_argument(
         "--out", required=True, metavar="DIR", help="for the report; a study carries on from the runs kept here"
@@ -33,9 +34,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_count(parser, "--depths", 1, "the most depths to sample (default: 10)")
     parser.add_argument("--sample-from", metavar="NAME", help="the bound of the sampled search (default: lbb1)")
     options.add_count(parser, "--seed", 0, "of the sample and the default search")
+    add_no_figures(parser)
     options.add_restrictions(parser)
     options.add_printing(parser)
     options.add_reading(parser)
+
+
+def add_no_figures(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-figures", dest="figures", action="store_false", help="write a report of tables alone")
 
 
 def execute(arguments: argparse.Namespace) -> int:

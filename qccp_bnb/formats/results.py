@@ -11,13 +11,14 @@ from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.covers.lines import parse_lines
 from qccp_bnb.formats.covers.lists import Cycles, listed_cycles, listed_path
 from qccp_bnb.formats.covers.routes import read_route
+from qccp_bnb.formats.covers.solutions import is_solution_file, parse_solution
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, open_source, second_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import WEIGHTS
+from qccp_bnb.model.options import FIXINGS, WEIGHTS
 from qccp_bnb.model.result import FORMAT_VERSION, Result, Status, StopReason
 
 __all__ = ["read_cycles", "read_result"]
@@ -67,7 +68,7 @@ def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) ->
     if document.get("cycles") is not None:
         raise InputError('there are both "cycles" and a "path"; keep one')
     if options is None:
-        options = {end: instance.options[end] for end in ("first", "last") if end in instance.options}
+        options = {name: instance.options[name] for name in ("first", "last", *FIXINGS) if name in instance.options}
     options = {**options, "path": True} if isinstance(options, Mapping) else options
     return {**document, "cycles": [listed_path(path, instance.labels, notes)], "options": options}
 
@@ -85,7 +86,10 @@ def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) 
 
 
 def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:
-    """The object in a JSON file, with its keys unchecked but for `cycles`; or the cycles in any other file."""
+    """The object in a JSON file, with its keys unchecked but for `cycles`, or the same for a solver's solution; or
+    the cycles in any other file."""
+    if is_solution_file(source, instance):
+        return parse_solution(source, instance)
     if (route := read_route(source, instance.labels)) is not None:
         return route
     if _JSON_LIST.match(source.first_line):

@@ -1,7 +1,7 @@
 """A route from the bound, by softassign with self-amplification (Rangarajan, Gold and Mjolsness, 1996).
 
-The bound's own ascent goes on at a fixed temperature, while each edge earns a growing discount for the share that it
-has lately had. The shares then drift to 0 or 1, everywhere at once. So strands take their course from the whole
+The bound's own ascent goes on at a fixed temperature, while each edge earns a growing discount for the share that
+it has lately had. The shares then drift to 0 or 1, everywhere at once. So strands take their course from the whole
 set, which local moves are slow to find on thousands of points.
 """
 
@@ -21,7 +21,7 @@ from bounds.points.shares import Slots, stop_of
 from bounds.problem import IntArray
 
 TEMPERATURE = 0.18
-"""As a share of the bound for each node. Colder gives cheaper strands, with more loose ends that are dear to join."""
+"""As a share of the bound for each node. Colder gives cheaper strands, and more loose ends to join."""
 
 FIRST_GAIN, LAST_GAIN = 2.5, 16.0
 """The discount at each end of an edge that is always used, in temperatures."""
