@@ -17,8 +17,8 @@ CUT_PERIOD = 2
 """The cuts' weights move once in so many sweeps. That costs several sweeps, and the links need time to follow."""
 
 OSCILLATION, STEP_SHRINKING, STEP_GROWTH, DIVERGED = 0.5, 0.7, 1.03, 2.0
-"""A sweep that lowers the smoothed bound by so many temperatures shortens the cuts' steps by the first factor, and
-any other lets them grow back by the second. An ascent with cuts that ends the last number below its start is undone."""
+"""A sweep that lowers the smoothed bound by so many temperatures shortens the cuts' steps by the first factor. Any
+other lets them grow back by the second. An ascent with cuts that ends the last number below its start is undone."""
 
 
 class StepParameters(NamedTuple):

@@ -144,7 +144,7 @@ def _share_states(solution: Fractional, turns: Adjacency, window: Window, scratc
 def _find_charges(
     window: Window, width: int, scratch: Scratch, tableau: Tableau, trellis: Trellis
 ) -> tuple[int, int]:
-    """In whole numbers. Returns what every pattern then pays, or 0 if the solution pays nearly that; and the work."""
+    """Whole ones. Returns what every pattern then pays, or 0 if the solution pays nearly that; and the work."""
     share, price, charge, label = scratch
     states, rows, whole = window.first_state[width], 0, SCALE // 2
     for state in range(states):  # no two prices alike, or the simplex method would stall

@@ -23,7 +23,7 @@ _TABLE_BITS = MOST_OPEN + 2
 
 class Trellis(NamedTuple):
     first_arc: IntArray
-    """By layer, and one more. Arcs are in the order of their tails; vertex 0 is the source, and the last the sink."""
+    """By layer, and one more. Arcs are in the order of their tails. The source is vertex 0."""
     tail: NDArray[np.uint16]
     head: NDArray[np.uint16]
     label: NDArray[np.uint16]

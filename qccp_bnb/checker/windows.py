@@ -2,7 +2,7 @@
 
 A cover uses both ends of a link or neither, and two ends at each node: if links are directed, a head and a tail.
 So the window's links that it uses are a *pattern*: a set with no more than that at any node. All are listed,
-link by link. A link is forgotten once no later one meets it, and of patterns that are then alike, the least is kept.
+link by link. A link is forgotten once no later one meets it. Of patterns that are then alike, the least is kept.
 """
 
 import numpy as np

@@ -38,6 +38,8 @@ guess is given up after the last share of them. Most settle in half of that."""
 def belief_propagation(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """The best cover sets the noise, so there must be a fair one."""
     root = yield from wait_for_root(view)
+    if view.problem.is_tour and root.links.undirected:  # on points and floors it takes time, and gains nothing
+        return
     first_work = max(FIRST_WORK, FEWEST_SWEEPS * len(root.links.cost))
     while True:
         while (

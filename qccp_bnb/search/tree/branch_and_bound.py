@@ -50,6 +50,9 @@ TRYING_SHARE, HOPELESS = 0.1, 4.0
 """After this share of the allowance, a proof is out of reach unless it is forecast within so many times that.
 From then on, most of the time goes to the heuristics for as long as they gain."""
 
+NEW_HOPE = 0.5
+"""That share is granted again to a root whose local cuts close so much of the gap."""
+
 
 class BranchAndBound:
     """Everything that an expansion leaves out is in no cover that meets its cutoff."""
@@ -141,8 +144,7 @@ class BranchAndBound:
         return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, local_effort)
 
     def _try_local_cuts(self) -> Job:
-        state, self._local_roots.is_trying = self.state, True
-        expanders = self._new_expanders(state.local_tries + 1)
+        state, expanders = self.state, self._new_expanders(self._local_roots.begin())
         work = int(min(LOCAL_SHARE * self._monitor.deadline.seconds * WORK_A_SECOND, NO_LIMIT))
 
         def finish(expansion: Expansion) -> None:
@@ -249,7 +251,9 @@ class BranchAndBound:
         state = self.state
         state.keep_bound(state.tree_bound, state.proof)
         state.frontier.clear()
-        self._work_at_restart = self._view.work
+        before, after = state.root_bound or 0.0, self._local_root[0].root_bound if self._local_root else None
+        if after is None or after - before >= NEW_HOPE * (state.incumbent.cutoff - before):
+            self._work_at_restart = self._view.work
         state.proof, self._deepening = new_proof(self._certificate), IterativeDeepening(state)
         if self._local_root:
             (expansion, self._expanders), self._local_root = self._local_root, None
@@ -263,6 +267,7 @@ class BranchAndBound:
     def _take_outside_root(self) -> None:
         state, root, self._outside_root = self.state, self._outside_root, None
         assert root and root.multipliers is not None
+        self._local_roots.give_up()
         log = ProofLog(state.proof is not None)
         log.set_multipliers(root.multipliers)
         if root.cuts and len(root.cuts.weight):

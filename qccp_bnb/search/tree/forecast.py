@@ -21,7 +21,7 @@ from qccp_bnb.search.tree.state import SearchState
 FIRST_WORK = 60_000_000
 """A search that ends before this gets no estimate, and pays for none."""
 
-LIMIT_SHARE = 0.05
+LIMIT_SHARE = 0.025
 """With a time limit, the first probe comes after this share of it at the latest, and none takes more."""
 
 SHARE, FULL_SHARE_PROBES = 0.02, 50

@@ -29,8 +29,8 @@ FIRST_STEP, LEAST_STEP = 0.02, 0.002
 
 AIMING_SHARE, AIMING_GROWTH, AIMING_STEP, AIMING_REACH = 1.0, 4.0, 0.4, 0.7
 """Local cuts leave so small a gap that most of it is often the best cover's fault, and a low cutoff is then the
-quickest way to the optimum. So with them the first three replace the share, the growth and the first step, while the
-cutoff is within the last share of the root's gap. """
+quickest way to the optimum. So with them the first three replace the share, the growth and the first step, while
+the cutoff is within the last share of the root's gap."""
 
 AIMING_AFTER = 4.0
 """That begins once the tree has taken so many times the work of its root. In a small one it would not pay."""

@@ -5,8 +5,8 @@ from qccp_bnb.search.subproblem import Expansion
 from qccp_bnb.search.tree.state import SearchState
 
 LOCAL_WORK, SPARSE_FACTOR = 1_000_000, 0.3
-"""The first try comes once the branches have taken so much work for each node of the graph; on a large sparse graph,
-so many times that. It takes three to thirty times as much."""
+"""The first try comes once the branches have taken so much work for each node of the graph. On a large sparse
+graph it is so many times that. It takes three to thirty times as much."""
 
 THOROUGH_AFTER, THOROUGH_FORECAST = 2.0, 40.0
 """The second comes once they have taken so many times the work of the first, and the second multiple is forecast.
@@ -21,10 +21,10 @@ THOROUGH = 2
 class LocalRoots:
     def __init__(self, state: SearchState) -> None:
         self._state = state
-        self._first_work = LOCAL_WORK * state.objective.problem.node_count
-        self._first_work *= SPARSE_FACTOR if is_large_and_sparse(state.links) else 1
+        factor = SPARSE_FACTOR if is_large_and_sparse(state.links) else 1.0
+        self._first_work = factor * LOCAL_WORK * state.objective.problem.node_count
         self._last_work, self._tree_began = 5 * self._first_work, 0
-        self.is_trying = False
+        self.is_trying, self._tried = False, 0
 
     def is_ahead(self, work_left: float) -> bool:
         """Whether the first try is still to come, given the work that the time limit leaves."""
@@ -41,6 +41,11 @@ class LocalRoots:
         )
         return state.local_tries == state.local_effort < THOROUGH and is_large and 12 * self._last_work < work_left
 
+    def begin(self) -> int:
+        """Returns the effort of this try."""
+        self.is_trying, self._tried = True, self._state.local_tries + 1
+        return self._tried
+
     def note_root(self) -> None:
         """The branches begin here."""
         self._tree_began = self._state.work
@@ -51,9 +56,13 @@ class LocalRoots:
         before, after = state.root_bound or 0.0, expansion.root_bound or 0.0
         gains = after - before >= LEAST_GAIN * (state.incumbent.cutoff - before)
         self.is_trying = gains or was_cut_short
-        state.local_tries += not self.is_trying
+        state.local_tries = max(state.local_tries, self._tried - self.is_trying)
         return gains
 
+    def give_up(self) -> None:
+        """The simplex method has beaten the ascent, as it does among many ties. Cuts would not make up for that."""
+        self._state.local_tries = THOROUGH
+
     def adopt(self) -> None:
-        self._state.local_effort = self._state.local_tries = self._state.local_tries + 1
+        self._state.local_effort = self._state.local_tries = self._tried
         self.is_trying = False

@@ -9,7 +9,7 @@ import pytest
 import qccp_bnb
 from bounds.deadline import Deadline
 from bounds.parallel import on_threads, serial
-from bounds.points.dual import evaluate, solution_of
+from bounds.points.dual import evaluate, repaired, solution_of
 from bounds.points.edges import edges_between
 from bounds.points.relaxation import ascend, bar_subtours
 from bounds.points.scan import _sector
@@ -57,6 +57,7 @@ def test_no_route_is_below_the_bound_and_what_its_edges_add(seed):
     edges = edges_between(model, *ring(model))
     duals = list(ascend(model, *ring(model), 0.2, serial, Deadline()))[::6]
     duals.append(evaluate(model, solution_of(model, edges, random.normal(0, 0.05, len(edges.far)), serial), serial))
+    duals.append(repaired(model, duals[-1]))
     if model.is_tour:
         nodes = np.arange(model.node_count)
         order = (
