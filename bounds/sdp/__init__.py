@@ -86,10 +86,20 @@ def _raise_bound(lifting: Lifting, best: BestBound, deadline: Deadline, toleranc
     costs = problem.folded_cost[problem.folded_cost > 0] if problem.folded_cost.any() else np.ones(1)
     splitting = Splitting(lifting, _first_penalty(lifting, costs, best.value))
     own: list[float] = []  # the best bound after each round, skew aside
-    while len(own) < MOST_ROUNDS and not deadline.expired:
+    longest = 0.0  # of an advance, in seconds
+
+    def is_late() -> bool:
+        """Whether another advance, and the bound that it is for, would end after the deadline."""
+        return deadline.expired or deadline.remaining < 2 * longest
+
+    while len(own) < MOST_ROUNDS and not is_late():
         for _ in range(ROUND_STEPS):
+            clock = Deadline()
             splitting.advance(deadline)
             if deadline.expired:
+                return False
+            longest = max(longest, clock.elapsed)
+            if is_late():
                 break
         value = dual_bound(lifting, *splitting.dual(), splitting.triangles)
         best.offer(math.inf if value > ceiling else value)
@@ -99,7 +109,7 @@ def _raise_bound(lifting: Lifting, best: BestBound, deadline: Deadline, toleranc
         cheapest = min(cheapest, _rounded_cost(lifting, primal.diagonal()[1:]))
         if best.value + CLOSED * noise >= cheapest:
             return True
-        if deadline.expired:
+        if is_late():
             break
         span = max(len(own) // 4, PLAIN_ROUNDS + 1)
         is_slow = len(own) > span + PLAIN_ROUNDS and own[-1] - own[-1 - span] <= noise

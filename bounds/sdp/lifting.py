@@ -16,6 +16,9 @@ SingleArray: TypeAlias = NDArray[np.float32]
 RANK_TOLERANCE = 1e-9
 """A smaller singular value of the degree equations is a zero. A mistake could only weaken the bound."""
 
+LARGEST_SVD = 1000
+"""In columns. Up to here it is quick, and it is the more accurate."""
+
 
 class Lifting(NamedTuple):
     problem: Problem
@@ -50,10 +53,19 @@ def lift(problem: Problem) -> Lifting | None:
     arcs = arcs[np.argsort(problem.arc_tail[arcs], kind="stable")]
     ones = np.ones((2 * problem.node_count, 1))
     equations = sparse.hstack([sparse.csc_array(-ones), assignment_rows(problem)[:, arcs]], format="csr")
+    return Lifting(problem, arcs, _cost_matrix(problem, arcs), equations, *_inverse_and_basis(equations))
+
+
+def _inverse_and_basis(equations: sparse.csr_array) -> tuple[FloatArray, FloatArray]:
+    """From AᵀA where A is nearly square, as its SVD then takes several times as long, and no limit can stop it."""
+    if 2 * equations.shape[0] > equations.shape[1] > LARGEST_SVD:
+        values, vectors = linalg.eigh((equations.T @ equations).toarray(), driver="evd")
+        zeros = int((values <= RANK_TOLERANCE).sum())
+        rows = vectors[:, zeros:]
+        return (rows / values[zeros:]) @ (equations @ rows).T, vectors[:, :zeros].copy()
     left, singular, right = linalg.svd(equations.toarray())
     rank = int((singular > RANK_TOLERANCE).sum())
-    inverse = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
-    return Lifting(problem, arcs, _cost_matrix(problem, arcs), equations, inverse, right[rank:].T.copy())
+    return (right[:rank].T / singular[:rank]) @ left[:, :rank].T, right[rank:].T.copy()
 
 
 def _assignable_arcs(problem: Problem) -> BoolArray:

@@ -55,12 +55,12 @@ class Splitting:
         self._projection = Projection(self._basis, self._point)
 
     def advance(self, deadline: Deadline) -> None:
-        """A few steps, from one exact projection to the next."""
+        """A few steps, from one exact projection to the next. The deadline leaves it half done, and of no use."""
         for _ in range(CHEAP_STEPS):
-            if deadline.expired:
-                break
             self._step()
             self._on_cone = self._projection.near(self._point)
+            if deadline.expired:
+                return
         self._step()
         self._projection = Projection(self._basis, self._point)
         self._on_cone = self._projection.exact()

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import qccp_bnb
 from bounds import sdp as package
 from bounds.costs.constants import take_out_constants
+from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
 from bounds.problem import Problem
 from bounds.rlt import rlt1
@@ -119,6 +120,24 @@ def test_the_blas_has_one_thread_only_meanwhile(monkeypatch):
         before = threads()
         sdp(generators.manhattan((4, 4)).problem)
         assert (meanwhile, threads()) == ({1}, before)
+
+
+def test_both_decompositions_of_the_degree_equations_agree(monkeypatch):
+    problem = generators.manhattan((6, 6)).problem
+    one = lift(problem)
+    monkeypatch.setattr("bounds.sdp.lifting.LARGEST_SVD", 0)
+    monkeypatch.setattr(linalg, "svd", None)
+    other = lift(problem)
+    assert np.allclose(one.inverse, other.inverse)
+    assert np.allclose(one.basis @ one.basis.T, other.basis @ other.basis.T)
+
+
+def test_no_step_begins_that_would_end_after_the_deadline(monkeypatch):
+    steps, advance = [], package.Splitting.advance
+    monkeypatch.setattr(package.Splitting, "advance", lambda *given: steps.append(advance(*given)))
+    monkeypatch.setattr(Deadline, "elapsed", 400.0)  # each step seems to take that long, and 600 s to be left
+    assert sdp(generators.erdos_renyi(9, 0.6, seed=1).problem, deadline=Deadline(1000)).value > 0
+    assert len(steps) == 1
 
 
 def test_too_many_arcs_are_refused_before_any_work(monkeypatch):
