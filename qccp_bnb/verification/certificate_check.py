@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from bounds.costs.constants import float_above
 from bounds.deadline import ExpiredError
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.options import OPTION_NAMES
+from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.instances.fixings import has_these_fixings
 from qccp_bnb.model.instance import fingerprint
 from qccp_bnb.model.options import FIXINGS
@@ -76,6 +76,14 @@ def check_certificate(case: Case) -> Finding | None:
         return Finding("not_decided", f"{case.why_stopped}, with {error} of the certificate checked")
 
 
+def _fixings(options: Mapping[str, Any]) -> str:
+    stated = {name: options[name] for name in FIXINGS if options.get(name)}
+    try:
+        return f"the fixings {quoted(options_text(stated))}" if stated else "no fixings"
+    except TypeError:  # a damaged certificate may hold anything
+        return f"the fixings {quoted(stated)}"
+
+
 def _follow(case: Case, certificate: checker.Claim) -> Finding:
     from qccp_bnb.checker import ABOUT_POINTS, check_rule, check_table
 
@@ -85,10 +93,7 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
     if its != ours:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if not has_these_fixings(case.instance, options):
-        its, ours = (
-            {name: each[name] for name in FIXINGS if name in each} for each in (options, case.instance.options)
-        )
-        return _rejected(f"it is for the fixings {quoted(its)}, and the claim is for {quoted(ours)}")
+        return _rejected(f"it is for {_fixings(options)}, and the claim is for {_fixings(case.instance.options)}")
     instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")

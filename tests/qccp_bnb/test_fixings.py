@@ -65,6 +65,14 @@ def test_every_bound_and_baseline_sees_them():
     assert result.objective == pytest.approx(best) and result.options["fix"] == [["a", "c", "a"]]
 
 
+@pytest.mark.parametrize("method", ["cuts", "sdp"])
+def test_the_strong_bounds_stay_under_the_covers_that_are_left(method):
+    for seed in range(14):
+        instance, options, kept = case(seed)
+        found = qccp_bnb.bound(instance, method, **options)
+        assert all(found.value <= cost for _, cost in kept)
+
+
 def test_components_are_still_solved_apart(tmp_path):
     parts = [random_problem(seed, "integer", nodes=7, density=1.0, loops=0.0, forbidden=0.0) for seed in (1, 2)]
     instance = side_by_side(parts)
@@ -82,7 +90,8 @@ def test_a_certificate_never_passes_for_other_fixings(tmp_path):
     assert verify(instance, result, certificate=proof, fix=[("c", "a")]).proved
     assert verify(instance, result.cycles, certificate=proof, tour=True, fix=["c,a", "a,c"]).proved
     unfixed = replace(result, options={name: each for name, each in result.options.items() if name != "fix"})
-    assert "it is for the fixings" in verify(instance, unfixed, certificate=proof).checks[-1].message
+    message = verify(instance, unfixed, certificate=proof).checks[-1].message
+    assert "it is for the fixings '--fix a,c', and the claim is for no fixings" in message
     assert not verify(instance, result.cycles, certificate=proof, tour=True, fix=[("b", "d")]).confirmed
 
     stated = b', "fix": [["a", "c"]]'
