@@ -62,6 +62,19 @@ def ascend(
             break
 
 
+def estimate(
+    model: Model, near: IntArray, far: IntArray, usual: float, parallel: ParallelLoop, deadline: Deadline
+) -> tuple[DualSolution, float]:
+    """Two warm stages on these edges alone, and their value. It takes no pass over all pairs, and is no bound."""
+    edges = edges_between(model, near, far)
+    price = _first_prices(model, edges)
+    for share, heat in ((0.5, HOTTEST / 2), (1.0, HOTTEST / 8)):
+        stage = Deadline(share * deadline.remaining, deadline)
+        price = price + _sweep(Sweeps(model, edges, price, heat * usual, parallel), model, stage)
+    solution = solution_of(model, edges, price, parallel)
+    return solution, 2 * float(solution.potential.sum())
+
+
 def bar_subtours(
     model: Model,
     dual: Dual,

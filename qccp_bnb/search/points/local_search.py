@@ -7,7 +7,6 @@ import numpy as np
 
 from bounds.deadline import Deadline
 from bounds.parallel import ParallelLoop
-from bounds.points.dual import Dual
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.heuristics.interface import SearchView, Step
@@ -16,7 +15,7 @@ from qccp_bnb.search.points.fixings import ordinary_legs, with_fixed_edges
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.moves import Moves, anneal, insert_all
 from qccp_bnb.search.points.route import LEG, NEXT, PENALTY, TURN, Costs, Route, cost_of, route_of
-from qccp_bnb.search.points.softassign import FIRST_GAIN, LAST_GAIN, Softassign
+from qccp_bnb.search.points.softassign import FIRST_GAIN, LAST_GAIN, Guide, Softassign
 from qccp_bnb.search.points.strands import cycle_through
 from qccp_bnb.search.points.temperatures import QUENCH, Scale
 
@@ -70,12 +69,12 @@ class LocalSearch:
         self.width = min(WIDEST if rule.pricing.minds_turns else NARROWEST, rule.point_count - 1)
         self.take_candidates(scaled.nearest(self.width))
         self.best = self._first_route()
-        self._dual: Dual | None = None
+        self._guide: Guide | None = None
 
     @property
     def next_steps(self) -> int:
         """Of the next round."""
-        growth = 1 if self._dual is None else GROWTH ** min(self.rounds + 1, 30)
+        growth = 1 if self._guide is None else GROWTH ** min(self.rounds + 1, 30)
         return FIRST_STEPS * growth * self._scaled.rule.node_count
 
     def is_last_round(self, view: SearchView) -> bool:
@@ -103,6 +102,14 @@ class LocalSearch:
         mean = np.minimum(paid, np.quantile(paid, 0.98)).mean() if len(paid) else 0.0
         return float(mean) if mean > 1e-9 else 1 / len(self.best.links)
 
+    @property
+    def suits_softassign(self) -> bool:
+        return len(self.best.links) >= SOFT_POINTS and self._length_share < SOFT_LENGTH
+
+    @property
+    def _length_share(self) -> float:
+        return min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / self.usual, 1.0)
+
     def take_candidates(self, candidates: IntArray) -> None:
         """A row for each point, best first, with -1 for none. A path's helper is added, so its ends can move."""
         rule, count = self._scaled.rule, self._scaled.rule.point_count
@@ -119,8 +126,8 @@ class LocalSearch:
     def cover(self, problem: Problem) -> Cover:
         return problem.find_arcs(np.arange(problem.node_count), self.successor)
 
-    def take_bound(self, dual: Dual) -> None:
-        self._dual = dual
+    def take_guide(self, guide: Guide) -> None:
+        self._guide = guide
 
     def anneal(self, view: SearchView, _: np.random.Generator) -> Iterator[Step]:
         """The `Heuristic`. Each try is a round."""
@@ -128,7 +135,7 @@ class LocalSearch:
             if view.best is not None:  # it may be a start, or a core's
                 self.best = min(self._route(view.problem.heads(view.best)), self.best, key=cost_of)
             is_last = view.proof_is_out_of_reach and self.is_last_round(view)
-            share = FIRST_SHARE if self._dual is None else 1.0 if is_last else ROUND_SHARE
+            share = FIRST_SHARE if self._guide is None else 1.0 if is_last else ROUND_SHARE
             steps, clock, start = self.next_steps, Deadline(share * view.deadline.remaining), self.best
             if self._scale().is_mild:
                 cooling = Cooling(SOFT_SHARE * STEP_WORK * steps, FIRST_GAIN, LAST_GAIN)
@@ -140,7 +147,7 @@ class LocalSearch:
                 if is_shown := is_new and due <= 0:
                     is_new, due = False, PRICING_STEPS * view.problem.node_count
                 yield Step(STEP_WORK * made, self.cover(view.problem) if is_shown else None, ends_try=False)
-            self.rounds += self._dual is not None
+            self.rounds += self._guide is not None
             yield Step(1, self.cover(view.problem))
 
     def warm_up(self) -> None:
@@ -148,8 +155,8 @@ class LocalSearch:
         list(self._softassign(Cooling(1, FIRST_GAIN, LAST_GAIN)))
 
     def _softassign(self, gains: Cooling) -> Generator[Step, None, Route]:
-        assert self._dual
-        soft = Softassign(self._scaled.model, self._dual, self._parallel, self._random)
+        assert self._guide
+        soft = Softassign(self._scaled.model, self._guide, self._parallel, self._random)
         while gains.progress < 1:
             work = 0
             while work < STEP_WORK * STEPS_A_CALL and gains.progress < 1:
@@ -211,13 +218,12 @@ class LocalSearch:
 
     def _scale(self) -> Scale:
         usual = self.usual
-        length_share = min(float(np.maximum(self.best.figures[:, LEG], 0).mean()) / usual, 1.0)
-        if self._dual is None:  # then it is not known where the route sets, and the range is the widest
+        if self._guide is None:  # then it is not known where the route sets, and the range is the widest
             return Scale(usual / 2, 1.0)
-        bound = self._dual.value / len(self.best.links)
-        is_mild = len(self.best.links) >= SOFT_POINTS and length_share < SOFT_LENGTH and bound > usual / 8
+        bound = self._guide.value / len(self.best.links)
+        is_mild = self.suits_softassign and bound > usual / 20
         usual = min(usual, ABOVE_THE_BOUND * bound if is_mild else max(ABOVE_THE_BOUND * bound, usual / 2))
-        return Scale(usual, length_share, is_mild)
+        return Scale(usual, self._length_share, is_mild)
 
     def _first_route(self) -> Route:
         """By insertion in a random order. A path's helper starts between the ends that are given."""

@@ -6,6 +6,7 @@ set, which local moves are slow to find on thousands of points.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from bounds.compiling.decorators import inlined, kernel
 from bounds.compiling.vectors import Vector, gather, load, maximum, minimum, store
 from bounds.parallel import ParallelLoop
 from bounds.points.ascent import LARGEST_PULL, Moves, Sweeps
-from bounds.points.dual import Dual
+from bounds.points.dual import DualSolution
 from bounds.points.model import Model
 from bounds.points.shares import Slots, stop_of
 from bounds.problem import IntArray
@@ -39,10 +40,17 @@ NOISE, FORCING = 0.05, 20.0
 HALF_EDGE_WORK = 10
 
 
+class Guide(NamedTuple):
+    """Of the bound, or of an estimate of it."""
+
+    solution: DualSolution
+    value: float
+
+
 class Softassign:
-    def __init__(self, model: Model, dual: Dual, parallel: ParallelLoop, random: np.random.Generator) -> None:
-        self._edges, multiplier, potential, _ = dual.solution
-        edges, temperature = self._edges, TEMPERATURE * dual.value / model.node_count
+    def __init__(self, model: Model, guide: Guide, parallel: ParallelLoop, random: np.random.Generator) -> None:
+        self._edges, multiplier, potential, _ = guide.solution
+        edges, temperature = self._edges, TEMPERATURE * guide.value / model.node_count
         price = potential[edges.near] - multiplier + temperature * NOISE * random.standard_normal(len(multiplier))
         toll = price + price[edges.mate] - edges.cost
         price -= np.where(edges.is_forced, FORCING * temperature, toll / 2)

@@ -10,7 +10,7 @@ from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.parallel import until
 from bounds.points.dual import Dual
-from bounds.points.relaxation import STAGES, ascend, bar_subtours
+from bounds.points.relaxation import STAGES, ascend, bar_subtours, estimate
 from bounds.problem import Cover, IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.geometry.pricing import Pricing
@@ -21,20 +21,25 @@ from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, as_numbe
 from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from qccp_bnb.search.heuristics.table import Listed
-from qccp_bnb.search.monitoring.limits import Limits
+from qccp_bnb.search.monitoring.limits import WORK_A_SECOND, Limits
 from qccp_bnb.search.monitoring.monitor import Monitor, Standing
 from qccp_bnb.search.points.local_search import LocalSearch
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.multipliers import dual_blocks, packed_proof, restored_dual
+from qccp_bnb.search.points.softassign import Guide
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.workers import Job, Threads
 
-ASCENT_SHARE, TREE_SHARE = 0.4, 0.2
-"""Of the time that is left, the most for the ascent and for the 1-trees."""
+ASCENT_SHARE, TREE_SHARE, ESTIMATE_SHARE = 0.4, 0.2, 0.25
+"""Of the time that is left, the most for the ascent, for the 1-trees, and for an estimate in their place."""
 
-FIRST_EDGES, FIRST_BY_ROOT = 40, 1.5
-"""Where turns count, the bound starts with so many nearest neighbours: the first, or the second × √n."""
+PAIR_WORK = 50
+"""For each pair of points, in the first stages of the ascent."""
+
+FIRST_EDGES, FIRST_BY_ROOT, ESTIMATE_EDGES = 40, 1.5, 60
+"""Where turns count, the bound starts with so many nearest neighbours: the first, or the second × √n. An
+estimate has the last."""
 
 BYTES_A_POINT, BYTES_A_SECTOR = 25_000, 12
 """For the stored edges as they are renewed, and for three tables of sectors."""
@@ -116,6 +121,7 @@ class PointSolver(Solver):
     def _search(self) -> Iterator[None]:
         yield from self._anneal()
         yield from self._find_stuck()
+        yield from self._route_without_a_bound()
         yield from self._raise_bound()
         while True:
             self.pauses += 1
@@ -139,13 +145,33 @@ class PointSolver(Solver):
         self._stuck = stuck if len(stuck) > (2 - len(rule.given_ends) if rule.ends else 0) else []
         yield
 
+    def _route_without_a_bound(self) -> Iterator[None]:
+        """Where turning is most of the cost, the first passes over all pairs bound nothing. If there is no time for
+        more, all of it goes to softassign on the nearest edges."""
+        local, model = self.local, self.scaled.model
+        seconds = PAIR_WORK * model.point_count**2 / (ASCENT_SHARE * WORK_A_SECOND)
+        if self.dual or seconds < self._deadline.remaining or not local.suits_softassign:
+            return
+        self._context.monitor.note(
+            f"the time was too short to bound all pairs of {model.point_count:,} points, which takes a limit of "
+            f"about {seconds:.0f} s, so only the heuristics ran"
+        )
+        edges = self._first_edges(ESTIMATE_EDGES)
+        local.take_guide(Guide(*estimate(model, *edges, local.usual, self.parallel, self._share(ESTIMATE_SHARE))))
+        self.view.proof_is_out_of_reach = True
+        yield from self._anneal()
+
+    def _first_edges(self, count: int) -> tuple[IntArray, IntArray]:
+        """To so many nearest neighbours, and those of the best route."""
+        nearest, successor = self.scaled.nearest(min(count, self.scaled.rule.point_count - 1)), self.local.successor
+        return np.append(np.indices(nearest.shape)[0], np.arange(len(successor))), np.append(nearest, successor)
+
     def _raise_bound(self) -> Iterator[None]:
         local, model, monitor = self.local, self.scaled.model, self._context.monitor
         nodes = np.arange(model.node_count)
         if not self._bound_is_done:
             count = max(FIRST_EDGES, int(FIRST_BY_ROOT * model.point_count**0.5))
-            nearest = self.scaled.nearest(min(count if model.minds_turns else local.width, model.point_count - 1))
-            near, far = np.append(np.indices(nearest.shape)[0], nodes), np.append(nearest, local.successor)
+            near, far = self._first_edges(count if model.minds_turns else local.width)
             stages = 0
             for _ in self._take(ascend(model, near, far, local.usual, self.parallel, self._share(ASCENT_SHARE))):
                 stages += 1
@@ -155,7 +181,7 @@ class PointSolver(Solver):
                 yield from self._take(bar_subtours(model, self.dual, route, local.usual, self.parallel, share))
             self._bound_is_done = stages > STAGES and not share.expired
         assert self.dual
-        local.take_bound(self.dual)
+        local.take_guide(Guide(self.dual.solution, self.dual.value))
         if self.scaled.lower_bound(self.dual.value):  # else it cannot tell edges apart, and the nearest stay
             local.take_candidates(self.dual.cheapest(local.width, self.parallel).far)
         monitor.nodes = max(monitor.nodes, 1)

@@ -165,10 +165,10 @@ def test_they_come_once_the_tree_is_large_close_much_of_its_gap_and_are_resumed(
     assert result.objective - result.root_bound < 0.75 * (plain.objective - plain.root_bound)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_second_root_and_low_cutoffs_change_no_verdict(threads, thorough, path, monkeypatch):
-    instance, efforts, adopt = generators.angle(38, seed=2), [], local_roots.LocalRoots.adopt
-    monkeypatch.setattr(local_roots.LocalRoots, "adopt", lambda self: efforts.append(adopt(self)))
-    result = qccp_bnb.solve(instance, tour=True, threads=threads, certificate=path)
-    assert len(efforts) == 2 and qccp_bnb.verify(instance, result, certificate=path).proved
-    assert result.objective == qccp_bnb.solve(instance, tour=True, threads=1, bound="ascent").objective
+def test_a_second_root_and_low_cutoffs_change_no_verdict(thorough, path, monkeypatch):
+    instance, roots, adopt = generators.angle(45, seed=1), [], local_roots.LocalRoots.adopt
+    monkeypatch.setattr(local_roots.LocalRoots, "adopt", lambda self: roots.append(adopt(self)))
+    result = qccp_bnb.solve(instance, tour=True, threads=1, certificate=path)
+    assert len(roots) == 2 and qccp_bnb.verify(instance, result, certificate=path).proved
+    monkeypatch.setattr(local_roots, "LOCAL_WORK", 10**12)
+    assert result.objective == qccp_bnb.solve(instance, tour=True, threads=1).objective

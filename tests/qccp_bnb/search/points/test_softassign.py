@@ -11,11 +11,12 @@ from bounds.points.edges import edges_between
 from bounds.points.relaxation import ascend
 from qccp_bnb import solve, verify
 from qccp_bnb.instances.restrictions import restricted
+from qccp_bnb.reductions.core import Core
 from qccp_bnb.search.heuristics.cooling import Cooling
-from qccp_bnb.search.points import local_search
+from qccp_bnb.search.points import local_search, solver
 from qccp_bnb.search.points.model import Scaled
 from qccp_bnb.search.points.route import cost_of
-from qccp_bnb.search.points.softassign import FIRST_GAIN, LAST_GAIN
+from qccp_bnb.search.points.softassign import FIRST_GAIN, LAST_GAIN, Guide
 from qccp_bnb.search.points.strands import cycle_through
 from tests.qccp_bnb.search.points.samples import SHAPES, many
 
@@ -24,7 +25,7 @@ ANGLE = {"length_cost": 0, "turn_cost": 1}
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_running_minima_give_the_shares_of_all_pairs(seed):
-    random, limit = np.random.default_rng(seed), {"max_turn": 100} if seed % 2 else {}
+    random, limit = np.random.default_rng(seed), {"max_turn": 170} if seed % 2 else {}
     model = Scaled(restricted(many(101, seed, **ANGLE, **limit), **SHAPES[seed // 2 + 1]).rule).model
     edges = edges_between(model, *random.integers(101, size=(2, 1500)))
     price, temperature = random.uniform(0, 0.1, len(edges.far)), 0.02
@@ -63,7 +64,7 @@ def test_it_beats_annealing_on_equal_work():
     local.take_candidates(dual.cheapest(local.width, serial).far)
     list(local.cool(local.best, steps, np.inf))
     annealed = cost_of(local.best)
-    local.take_bound(dual)
+    local.take_guide(Guide(dual.solution, dual.value))
     making = local._softassign(Cooling(0.7 * local_search.STEP_WORK * steps, FIRST_GAIN, LAST_GAIN))
     with pytest.raises(StopIteration) as end:
         while True:
@@ -85,7 +86,16 @@ def test_it_works_with_every_shape_and_option(options, tmp_path, monkeypatch):
     monkeypatch.setattr(local_search.LocalSearch, "_softassign", watched)
     monkeypatch.setattr(local_search, "SOFT_POINTS", 100)
     monkeypatch.setattr(local_search, "FIRST_STEPS", 5)
+    monkeypatch.setattr(Core, "_fits", lambda *_, **__: False)
     instance = many(120, **ANGLE, max_turn=170 if "first" in options else None)
     result = solve(instance, **{"threads": 1, **options}, node_limit=2, certificate=tmp_path / "proof")
     assert len(routes[-1].links) >= 120 and result.gap < 0.3
+    assert verify(instance, result, certificate=tmp_path / "proof").confirmed
+
+
+def test_with_no_time_for_all_pairs_it_runs_on_an_estimate_which_is_no_bound(monkeypatch, tmp_path):
+    monkeypatch.setattr(solver, "PAIR_WORK", 10**9)
+    instance = many(400, **ANGLE)
+    result = solve(instance, tour=True, threads=1, time_limit=0.5, certificate=tmp_path / "proof")
+    assert "too short to bound all pairs of 400 points" in result.note and result.lower_bound == 0
     assert verify(instance, result, certificate=tmp_path / "proof").confirmed
