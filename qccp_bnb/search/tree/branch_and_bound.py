@@ -72,7 +72,6 @@ class BranchAndBound:
         self._deepening = IterativeDeepening(state)
         self._expanders: Expanders | None = None
         self._outside_root: Subproblem | None = None
-        self._local_root: tuple[Expansion, Expanders] | None = None
         self._local_roots = LocalRoots(state)
         self.jobs_in_hand = self._promised_nodes = self._work_at_restart = 0
         self._view.takes_cuts = settings.with_cuts
@@ -92,7 +91,7 @@ class BranchAndBound:
         state, workers, view = self.state, self._workers, self._view
         if not state.open_count:
             return None
-        if self._local_root or self._outside_root_wins():
+        if self._local_roots.wins or self._outside_root_wins():
             return None if self.jobs_in_hand else Job(self._restart)
         view.work_left = self.work_left
         view.proof_is_out_of_reach = self._proof_is_out_of_reach()
@@ -149,8 +148,7 @@ class BranchAndBound:
 
         def finish(expansion: Expansion) -> None:
             self.improve(expansion.incumbent)
-            if self._local_roots.gains(expansion, was_cut_short=self._workers.deadline.expired):
-                self._local_root = expansion, expanders
+            self._local_roots.report(expansion, expanders, was_cut_short=self._workers.deadline.expired)
 
         root = Subproblem(0.0, state.root.packed_live, multipliers=state.root_multipliers)
         return Job(Dive(root, state.incumbent, work), self._counted(finish), expanders)
@@ -251,13 +249,12 @@ class BranchAndBound:
         state = self.state
         state.keep_bound(state.tree_bound, state.proof)
         state.frontier.clear()
-        before, after = state.root_bound or 0.0, self._local_root[0].root_bound if self._local_root else None
-        if after is None or after - before >= NEW_HOPE * (state.incumbent.cutoff - before):
+        is_local = self._local_roots.wins
+        if not is_local or self._local_roots.gain >= NEW_HOPE:
             self._work_at_restart = self._view.work
         state.proof, self._deepening = new_proof(self._certificate), IterativeDeepening(state)
-        if self._local_root:
-            (expansion, self._expanders), self._local_root = self._local_root, None
-            self._local_roots.adopt()
+        if is_local:
+            expansion, self._expanders = self._local_roots.adopt()
             self._merge(replace(state.root), expansion)
         else:
             self._take_outside_root()

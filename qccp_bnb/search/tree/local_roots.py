@@ -1,7 +1,10 @@
 """When to bound the root afresh with local cuts: first briskly, and again thoroughly if the tree is still large."""
 
+import math
+
 from bounds.links import is_large_and_sparse
 from qccp_bnb.search.subproblem import Expansion
+from qccp_bnb.search.tasks import Expanders
 from qccp_bnb.search.tree.state import SearchState
 
 LOCAL_WORK, SPARSE_FACTOR = 1_000_000, 0.3
@@ -12,8 +15,9 @@ THOROUGH_AFTER, THOROUGH_FORECAST = 2.0, 40.0
 """The second comes once they have taken so many times the work of the first, and the second multiple is forecast.
 It takes about four times as much, and leaves a quarter less of the gap."""
 
-LEAST_GAIN = 0.1
-"""The search starts again from a root that closes this share of the last one's gap."""
+LEAST_GAIN, PATIENCE = 0.1, 10.0
+"""The search starts again from a root that closes the first share of the last one's gap. A better cover may yet
+make it so, until the branches have taken the second multiple of its work."""
 
 THOROUGH = 2
 
@@ -24,7 +28,8 @@ class LocalRoots:
         factor = SPARSE_FACTOR if is_large_and_sparse(state.links) else 1.0
         self._first_work = factor * LOCAL_WORK * state.objective.problem.node_count
         self._last_work, self._tree_began = 5 * self._first_work, 0
-        self.is_trying, self._tried = False, 0
+        self.is_trying, self._tried, self._found_at = False, 0, 0
+        self._found: tuple[Expansion, Expanders] | None = None
 
     def is_ahead(self, work_left: float) -> bool:
         """Whether the first try is still to come, given the work that the time limit leaves."""
@@ -50,19 +55,31 @@ class LocalRoots:
         """The branches begin here."""
         self._tree_began = self._state.work
 
-    def gains(self, expansion: Expansion, *, was_cut_short: bool) -> bool:
-        """Judge a try. One that the end of the run has spoilt is left for a resumed run."""
-        state, self._last_work = self._state, expansion.work
-        before, after = state.root_bound or 0.0, expansion.root_bound or 0.0
-        gains = after - before >= LEAST_GAIN * (state.incumbent.cutoff - before)
-        self.is_trying = gains or was_cut_short
-        state.local_tries = max(state.local_tries, self._tried - self.is_trying)
-        return gains
+    def report(self, expansion: Expansion, expanders: Expanders, *, was_cut_short: bool) -> None:
+        """A try that the end of the run has spoilt is left for a resumed run."""
+        self._found, self._last_work, self.is_trying = (expansion, expanders), expansion.work, was_cut_short
+        self._state.local_tries = max(self._state.local_tries, self._tried - was_cut_short)
+        self._found_at = self._state.work
+
+    @property
+    def gain(self) -> float:
+        """The share of the gap that the last try would close, if it is still on offer."""
+        state = self._state
+        if self._found is None or state.work - self._found_at > PATIENCE * self._last_work:
+            return -math.inf
+        before, after = state.root_bound or 0.0, self._found[0].root_bound or 0.0
+        return (after - before) / max(state.incumbent.cutoff - before, 1e-300)
+
+    @property
+    def wins(self) -> bool:
+        return self.gain >= LEAST_GAIN
 
     def give_up(self) -> None:
         """The simplex method has beaten the ascent, as it does among many ties. Cuts would not make up for that."""
         self._state.local_tries = THOROUGH
 
-    def adopt(self) -> None:
+    def adopt(self) -> tuple[Expansion, Expanders]:
+        assert self._found
+        found, self._found, self.is_trying = self._found, None, False
         self._state.local_effort = self._state.local_tries = self._tried
-        self.is_trying = False
+        return found

@@ -167,7 +167,7 @@ def test_they_come_once_the_tree_is_large_close_much_of_its_gap_and_are_resumed(
 
 def test_a_second_root_and_low_cutoffs_change_no_verdict(thorough, path, monkeypatch):
     instance, roots, adopt = generators.angle(45, seed=1), [], local_roots.LocalRoots.adopt
-    monkeypatch.setattr(local_roots.LocalRoots, "adopt", lambda self: roots.append(adopt(self)))
+    monkeypatch.setattr(local_roots.LocalRoots, "adopt", lambda self: roots.append(self) or adopt(self))
     result = qccp_bnb.solve(instance, tour=True, threads=1, certificate=path)
     assert len(roots) == 2 and qccp_bnb.verify(instance, result, certificate=path).proved
     monkeypatch.setattr(local_roots, "LOCAL_WORK", 10**12)
