@@ -20,6 +20,7 @@ from qccp_bnb.search.checkpoint.container import read_container
 from qccp_bnb.search.cluster import connection, dispatch, pool, remote, sizing
 from qccp_bnb.search.monitoring import history
 from qccp_bnb.search.tree import branch_and_bound
+from qccp_bnb.search.warm_up import warm_up
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
 from tests.commands import PROJECT, run_command
 from tests.enumeration import optimum
@@ -46,8 +47,9 @@ def cluster(shared, hard):
 
 @pytest.fixture
 def pair(shared, hard):
-    """The addresses of two workers."""
+    """The addresses of two workers. Each has its kernels, or the other might end a search alone."""
     staff(*shared, 2)
+    shared[1].run(warm_up)
     return sorted(shared[1].nthreads())
 
 
@@ -168,6 +170,15 @@ def answers(client, worker):
         )
 
     return client.run(count, workers=[worker])[worker]
+
+
+def test_workers_keep_the_fixings(cluster, tmp_path):
+    instance = qccp_bnb.generators.erdos_renyi(25, 0.3)
+    plain = qccp_bnb.solve(instance, threads=1)
+    fixings = {"forbid": [plain.cycles[0][:2]], "fix": [plain.cycles[0][2:4] or plain.cycles[1][:2]]}
+    result = qccp_bnb.solve(instance, scheduler=cluster.address, certificate=tmp_path / "proof", **fixings)
+    assert result.objective == qccp_bnb.solve(instance, threads=1, **fixings).objective > plain.objective
+    assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
 
 
 def test_a_bound_in_a_file_runs_on_the_workers_with_its_states_and_its_errors(cluster, tmp_path):
