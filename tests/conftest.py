@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -12,6 +13,13 @@ from tests.precompiling import precompile
 # Set before Numba is imported, and inherited by the commands that tests start.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".numba_cache"))
+
+# The tests fill the cores already, and a BLAS's idle threads spin. This reaches the processes that start from here.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Tens of thousands of small files are written and synced, which is ten times quicker in memory.
+if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2**31:
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
 # A shell's background jobs inherit an ignored SIGINT, and would pass it on to the commands that tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)

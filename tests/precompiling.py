@@ -1,24 +1,20 @@
 """Filling the caches before a parallel run, whose workers would otherwise each compile the same code."""
 
-import compileall
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-PROJECT = Path(__file__).resolve().parent.parent
 
 
 def precompile(processes):
     """A job that fails costs only time: the tests then meet the fault, and report it."""
     jobs = [
         (_runs, "tree_with_cuts"),
+        (_points,),
         (_runs, "root", "heuristics"),
         (_runs, "tree"),
         (_runs, "separation", "tours", "tour_cuts"),
         (_runs, "local_search", "large_graph", "reversal"),
-        (_points,),
+        (_checker,),
         (_methods,),
-        (_bytecode,),
     ]  # the longest first; runs that share a kernel are in one job
     with ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("spawn")) as pool:
         for job in jobs:
@@ -46,7 +42,8 @@ def _methods():
         loaded_method(method)
 
 
-def _bytecode():
-    """Under PYTHONDONTWRITEBYTECODE, each process that a test starts would parse the source anew."""
-    for package in ("bounds", "qccp_bnb"):
-        compileall.compile_dir(PROJECT / package, quiet=2)
+def _checker():
+    """Last, as its proofs need the search's kernels."""
+    from qccp_bnb.cli._precompiling import compile_checker
+
+    compile_checker()

@@ -21,6 +21,10 @@ def compile_everything() -> None:
     warm_up_points(is_tour=True)
     for method in METHODS:
         loaded_method(method)
+    compile_checker()
+
+
+def compile_checker() -> None:
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder) / "proof"
         for seed in range(100):  # until the proofs have had every kind of step

@@ -38,8 +38,9 @@ def assert_is_the_optimum(problem, result, best):
 @pytest.mark.parametrize("kind", COST_KINDS)
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_every_bound_agrees_with_enumeration(bound, kind):
-    for seed in range(50):
-        problem = random_problem(seed + 100 * list(COST_KINDS).index(kind), kind)
+    first = 100 * list(COST_KINDS).index(kind) + 1000 * BOUNDS.index(bound)  # the bounds share most of the search
+    for seed in range(first, first + 30):
+        problem = random_problem(seed, kind)
         assert_is_the_optimum(problem, solve(problem, bound=bound, threads=1 + seed % 2), optimum(problem))
 
 

@@ -53,6 +53,13 @@ def test_bad_usage_gets_one_message_and_writes_nothing(capsys, tmp_path, monkeyp
     assert not list(tmp_path.iterdir())
 
 
+WITH_EARLY_PROGRESS = """
+import runpy, qccp_bnb.display.console as console
+console.PLAIN_LINE_SECONDS = 0.5
+runpy.run_module("qccp_bnb", run_name="__main__")
+"""
+
+
 @pytest.mark.parametrize(
     ("bound", "threads", "number"),
     [("auto", 1, signal.SIGINT), ("auto", 2, signal.SIGTERM), ("skew", 2, signal.SIGINT)],
@@ -61,7 +68,7 @@ def test_a_signal_saves_the_best_cover_and_no_part_of_a_certificate(tmp_path, bo
     write(as_instance(random_problem(0, "integer", nodes=75, density=0.25, forbidden=0.0)), tmp_path / "hard.json")
     options = ["--json", "--output", "result.json", "--bound", bound, "--threads", threads, "--time-limit", 200]
     options += ["--certificate", "proof"]
-    with start_python("-m", "qccp_bnb", "solve", "hard.json", *options, cwd=tmp_path) as process:
+    with start_python("-c", WITH_EARLY_PROGRESS, "solve", "hard.json", *options, cwd=tmp_path) as process:
         for line in process.stderr:
             if "best cover" in line and line.split("best cover ")[1][0].isdigit():
                 break

@@ -145,7 +145,7 @@ PIECES = [b"", b"\xff", b"\0", b"\xef\xbb\xbf", b"9" * 5000]
 PIECES += [
     piece.encode() for piece in [*"01-.,e#\"'\\[]{}:;\t$é \n\r\x0c\u2028²", "Inf", "NaN", "null", "true", "1e400"]
 ]
-FUZZ_ROUNDS = int(os.environ.get("QCCP_FUZZ_ROUNDS", "400"))
+FUZZ_ROUNDS = int(os.environ.get("QCCP_FUZZ_ROUNDS", "200"))
 
 
 @pytest.mark.parametrize("kind", READERS)

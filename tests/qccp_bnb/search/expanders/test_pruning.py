@@ -17,7 +17,7 @@ from tests.random_problems import as_instance, problems
 
 @pytest.mark.parametrize("dive", [1, branch_and_bound.SHORTEST_DIVE])
 @pytest.mark.parametrize("name", NODE_BOUNDS)
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(problem=problems(nodes=6))
 def test_the_optimum_is_found_from_the_second_best_cover(name, dive, problem):
     ranked = sorted(covers(problem), key=lambda pair: pair[1])

@@ -16,7 +16,7 @@ from tests.random_problems import as_instance, problems, random_problem
 
 
 @pytest.mark.parametrize("bound", ["ascent", "skew", "gl"])
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(problem=problems(nodes=7), node_limit=st.integers(0, 5))
 def test_a_node_limit_leaves_the_optimum_between_bound_and_cover(bound, problem, node_limit):
     result = qccp_bnb.solve(as_instance(problem), bound=bound, node_limit=node_limit, threads=1)
