@@ -7,9 +7,12 @@ from qccp_bnb.search.subproblem import Expansion
 from qccp_bnb.search.tasks import Expanders
 from qccp_bnb.search.tree.state import SearchState
 
-LOCAL_WORK, SPARSE_FACTOR = 1_000_000, 0.3
+LOCAL_WORK, SPARSE_FACTOR = 1_000_000, 0.6
 """The first try comes once the branches have taken so much work for each node of the graph. On a large sparse
 graph it is so many times that. It takes three to thirty times as much."""
+
+WIDE_GAP, NARROW_FACTOR = 6.0, 9.0
+"""Where the gap is less than so many nodes pay, the tree may well be small, and the try comes so much later."""
 
 THOROUGH_AFTER, THOROUGH_FORECAST = 2.0, 40.0
 """The second comes once they have taken so many times the work of the first, and the second multiple is forecast.
@@ -40,7 +43,9 @@ class LocalRoots:
         if self.is_trying or not state.root_is_done or state.incumbent.cover is None:
             return False
         if not state.local_tries:
-            return self.is_ahead(work_left) and work >= self._first_work
+            root, count = state.root_bound or 0.0, state.objective.problem.node_count
+            is_wide = (state.incumbent.cutoff - root) * count >= WIDE_GAP * root
+            return self.is_ahead(work_left) and work >= self._first_work * (1 if is_wide else NARROW_FACTOR)
         is_large = (
             THOROUGH_FORECAST * self._last_work <= (forecast or 0.0) and work >= THOROUGH_AFTER * self._last_work
         )
