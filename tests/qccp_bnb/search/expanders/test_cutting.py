@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 import qccp_bnb
 from bounds.costs.constants import float_above
+from bounds.cuts.separation import LocalEffort
 from qccp_bnb import generators
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent import cutting, expander
@@ -17,7 +18,7 @@ from tests.bounds.cuts.test_families import prepared, transitions_of
 from tests.enumeration import covers
 from tests.random_problems import problems
 
-WITH_LOCAL_CUTS = expander.DENSE._replace(local_effort=20.0)
+WITH_LOCAL_CUTS = expander.DENSE._replace(local=LocalEffort(20.0))
 
 
 @pytest.mark.parametrize("undirected", [False, True])
