@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -29,7 +29,8 @@ class Problem:
 
     A *transition* (e, f) is an arc into a node followed by an arc out of it. `transition_cost` holds the
     paper's Q(e, f), and `arc_cost` its diagonal. Only the allowed transitions are stored, sorted by the node
-    between the arcs, then by e, then by f. A loop e pays the transition (e, e) once. Make one with `build`.
+    between the arcs, then by e, then by f. A loop e pays the transition (e, e) once. Arcs may be parallel.
+    Make one with `build`.
     """
 
     node_count: int
@@ -41,6 +42,9 @@ class Problem:
     transition_cost: FloatArray
     is_tour: bool = False
     """Whether only a single cycle counts as a cover. A bound that ignores this is still a bound."""
+    min_cycle: int = 1
+    depots: tuple[int, ...] = ()
+    """Likewise: no cycle has fewer nodes than that, and each passes one of these, if there are any."""
 
     def __post_init__(self) -> None:
         """A strided or read-only array is copied, as Numba would compile each kernel once more for it."""
@@ -93,6 +97,21 @@ class Problem:
     def transition_count(self) -> int:
         return len(self.transition_first)
 
+    @property
+    def limits_cycles(self) -> bool:
+        """Whether some set of nodes may not close on itself."""
+        return self.is_tour or self.min_cycle > 1 or bool(self.depots)
+
+    def may_close(self, nodes: Collection[int]) -> bool:
+        """Whether a cover may have a cycle through just these nodes."""
+        fewest = max(self.min_cycle, self.node_count if self.is_tour else 1)
+        return len(nodes) >= fewest and not (self.depots and set(self.depots).isdisjoint(nodes))
+
+    @cached_property
+    def has_parallel_arcs(self) -> bool:
+        keys = self._arc_index[0]
+        return bool((keys[1:] == keys[:-1]).any())
+
     @cached_property
     def transition_node(self) -> IntArray:
         """The node between the two arcs of each transition."""
@@ -117,7 +136,7 @@ class Problem:
         return np.where(self.arc_tail == self.arc_head, -1, self.find_arcs(self.arc_head, self.arc_tail))
 
     def find_arcs(self, tail: IntArray, head: IntArray) -> IntArray:
-        """The index of each arc (tail, head), or -1."""
+        """The index of each arc (tail, head), or -1. Of parallel arcs it is the first."""
         keys, order = self._arc_index
         return np.append(order, -1)[_find_sorted(keys, tail * self.node_count + head)]
 
@@ -175,7 +194,7 @@ class Problem:
         transitions = self.cover_transitions(cover)
         if (np.sort(self.arc_head[cover]) != nodes).any() or transitions.min() < 0:
             return None
-        if self.is_tour and len(self.cycles(cover)) > 1:
+        if self.limits_cycles and not all(map(self.may_close, self.cycles(cover))):
             return None
         return exact_sum(self.arc_cost[cover].tolist() + self.transition_cost[transitions].tolist())
 
@@ -195,7 +214,7 @@ class Problem:
     @cached_property
     def _arc_index(self) -> tuple[IntArray, IntArray]:
         keys = self.arc_tail * self.node_count + self.arc_head
-        order = np.argsort(keys)
+        order = np.argsort(keys, kind="stable")
         return keys[order], order
 
     @cached_property
@@ -253,8 +272,6 @@ def _check_graph(node_count: int, tail: IntArray, head: IntArray) -> None:
         raise ValueError("arc_tail and arc_head must be vectors of one length")
     if ((tail < 0) | (tail >= node_count) | (head < 0) | (head >= node_count)).any():
         raise ValueError(f"an arc ends outside the nodes 0..{node_count - 1}")
-    if len(np.unique(tail * node_count + head)) < len(tail):
-        raise ValueError("an arc is listed twice")
 
 
 def _check_transitions(tail: IntArray, head: IntArray, first: IntArray, second: IntArray) -> None:

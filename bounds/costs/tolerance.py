@@ -89,11 +89,11 @@ class Tolerance:
 
 
 class UnlistedTolerance(Tolerance):
-    """For costs that are too many to look through, and never negative. Their floor is taken to be 0."""
+    """For costs that are in no table. A rule's are never negative, and their floor is taken to be 0."""
 
-    def __init__(self, *, is_whole: bool) -> None:
-        self.is_whole = is_whole
-        self.floor = self._step = self._least_difference = Fraction(0)
+    def __init__(self, *, is_whole: bool, floor: Fraction = Fraction(0)) -> None:
+        self.is_whole, self.floor = is_whole, floor
+        self._step = self._least_difference = Fraction(0)
 
 
 def _least(values: FloatArray, group: IntArray, group_count: int) -> FloatArray:

@@ -18,6 +18,7 @@ from bounds.problem import Cover, FloatArray, Problem
 from qccp_bnb.baseline.links_in_use import Limit, LinksInUse
 from qccp_bnb.baseline.models import MODELS
 from qccp_bnb.baseline.whole_costs import Tidied, WholeCosts, tidy_decimals, whole_costs
+from qccp_bnb.model.cycles import as_fields
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import FIGURES, Result, Status, StopReason, plain_bound, plain_number
 
@@ -136,7 +137,7 @@ class BaselineRun:
             stop_reason=stop_reason,
             objective=known["objective"],
             lower_bound=known["lower_bound"],
-            cycles=None if self.cover is None else self._instance.cycles(self.cover),
+            **as_fields(None if self.cover is None else self._instance.cycles(self.cover)),
             search_nodes=self.nodes,
             seconds=deadline.elapsed,
             instance=self._instance.name,

@@ -17,6 +17,7 @@ from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
 from qccp_bnb.formats.source import Source, open_source, second_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
+from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import FIXINGS, WEIGHTS
 from qccp_bnb.model.result import FORMAT_VERSION, Result, Status, StopReason
@@ -54,23 +55,28 @@ def read_start(start: Any, instance: Instance, notes: Notes) -> Cycles | None:
 
 def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cycles | None:
     """The cycles of a `Result` or of lists, if there are any."""
-    cycles = answer.cycles if isinstance(answer, Result) else answer
+    cycles, choices = (answer.cycles, vars(answer)) if isinstance(answer, Result) else (answer, choices_of(answer))
     if isinstance(answer, Result) and answer.path is not None:
-        return [list(answer.path)]
-    return None if cycles is None else listed_cycles(cycles, instance.labels, notes, name)
+        return ChosenCycles([list(answer.path)], choices)
+    return None if cycles is None else ChosenCycles(listed_cycles(cycles, instance.labels, notes, name), choices)
 
 
 def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) -> dict[str, Any]:
     """A result's keys, with `cycles` in the instance's labels. A `path` is their one list, and an option."""
     path, options = document.get("path"), document.get("options")
     if path is None:
-        return {**document, "cycles": given_cycles(document.get("cycles"), instance, notes, '"cycles"')}
+        cycles = given_cycles(document.get("cycles"), instance, notes, '"cycles"')
+        return {
+            **document,
+            "cycles": None if cycles is None else ChosenCycles(cycles, {**choices_of(cycles), **document}),
+        }
     if document.get("cycles") is not None:
         raise InputError('there are both "cycles" and a "path"; keep one')
     if options is None:
         options = {name: instance.options[name] for name in ("first", "last", *FIXINGS) if name in instance.options}
     options = {**options, "path": True} if isinstance(options, Mapping) else options
-    return {**document, "cycles": [listed_path(path, instance.labels, notes)], "options": options}
+    cycles = ChosenCycles([listed_path(path, instance.labels, notes)], document)
+    return {**document, "cycles": cycles, "options": options}
 
 
 def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) -> Result | Cycles:
@@ -192,9 +198,12 @@ _FIELDS: dict[str, _Rule] = {
     "lower_bound": _NUMBER,
     "cycles": (
         "a list of cycles, each a list of one or more labels (strings or integers)",
-        lambda value: type(value) is list and all(_is_labels(cycle) and cycle for cycle in value),
+        lambda value: isinstance(value, list) and all(_is_labels(cycle) and cycle for cycle in value),
     ),
     "path": ("a list of one or more labels", lambda value: _is_labels(value) and bool(value)),
+    "ways": ("a list with no NaN or Infinity", lambda value: type(value) is list and _is_finite(value)),
+    "colours": ("a list with no NaN or Infinity", lambda value: type(value) is list and _is_finite(value)),
+    "walk": ("a list of labels", _is_labels),
     "length": _NUMBER,
     "turning_degrees": _AMOUNT,
     "sharpest_turn_degrees": _AMOUNT,

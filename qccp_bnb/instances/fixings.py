@@ -23,21 +23,29 @@ def with_fixings(instance: Instance, options: Mapping[str, Any]) -> Instance:
     if not any((walks := _walks(instance, options)).values()):
         return instance
     problem, rule, ends = instance.problem, instance.rule, instance.ends
-    either_way = bool(rule) or (ends.is_reversible if ends else has_reversible_costs(problem))
-    fixings = Fixings.of(instance.stop_count, walks["fix"], walks["forbid"], either_way)
+    if instance.ways:
+        either_way = instance.ways.ways.reverse is not None
+    else:
+        either_way = bool(rule) or (ends.is_reversible if ends else has_reversible_costs(problem))
+    fixings = Fixings.of(len(instance.places), walks["fix"], walks["forbid"], either_way)
     recorded = {}
     for name, given in walks.items():
         once: dict[Walk, Walk] = {}
         for walk in given:
             once.setdefault(min(walk, walk[::-1]) if either_way else walk, walk)
         if once:
-            recorded[name] = [[recordable(instance.nodes[node]) for node in walk] for walk in once.values()]
+            recorded[name] = [[recordable(instance.places[node]) for node in walk] for walk in once.values()]
     notes = Notes(instance.notes)
     if either_way:
         notes.add(EITHER_WAY_NOTE)
-    fixed = RuledProblem.of(replace(rule, fixings=fixings)) if rule else fixings.applied(problem)
+    if instance.ways:
+        instance = instance.with_ways(fixings=fixings)
+    else:
+        instance = replace(
+            instance, problem=RuledProblem.of(replace(rule, fixings=fixings)) if rule else fixings.applied(problem)
+        )
     options = instance.options | recorded
-    return notes.attached(replace(instance, problem=fixed, options=options, fixings=fixings, unfixed=problem))
+    return notes.attached(replace(instance, options=options, fixings=fixings, unfixed=problem))
 
 
 def without_fixings(instance: Instance) -> Instance:
@@ -45,15 +53,18 @@ def without_fixings(instance: Instance) -> Instance:
         return instance
     options = {name: value for name, value in instance.options.items() if name not in FIXINGS}
     notes = tuple(note for note in instance.notes if note != EITHER_WAY_NOTE)
-    return replace(
-        instance, problem=instance.unfixed, options=options, notes=notes, fixings=NO_FIXINGS, unfixed=None
+    instance = (
+        instance.with_ways(fixings=NO_FIXINGS) if instance.ways else replace(instance, problem=instance.unfixed)
     )
+    return replace(instance, options=options, notes=notes, fixings=NO_FIXINGS, unfixed=None)
 
 
 def recorded_fixings(instance: Instance, options: Mapping[str, Any]) -> Fixings:
     """Those in the options of a stored file, to be compared with the instance's. Raises InputError."""
     walks = _walks(instance, options)
-    return Fixings.of(instance.stop_count, walks["fix"], walks["forbid"], instance.fixings.either_way) or NO_FIXINGS
+    return (
+        Fixings.of(len(instance.places), walks["fix"], walks["forbid"], instance.fixings.either_way) or NO_FIXINGS
+    )
 
 
 def has_these_fixings(instance: Instance, options: Mapping[str, Any]) -> bool:
@@ -71,13 +82,19 @@ def _walks(instance: Instance, options: Mapping[str, Any]) -> dict[str, list[Wal
 
 def _walk(instance: Instance, name: str, labels: Sequence[Label]) -> Walk:
     with located(f"{flag(name)} {shortened(walk_text(labels))}"):
-        walk = tuple(instance.node_of(instance.find(label)) for label in labels)
+        walk = tuple(instance.place_of(instance.find(label)) for label in labels)
         for node in instance.twins.keys() & walk:
             together = " and ".join(map(quoted, instance.named([node])))
             raise InputError(f"the points {together} are in one place, and so one stop; move one a little")
         for tail, head in pairwise(walk):
-            there, back = instance.problem.find_arcs(np.array([tail, head]), np.array([head, tail])) >= 0
+            there, back = _is_joined(instance, tail, head), _is_joined(instance, head, tail)
             if not there:
-                arc = f"{quoted(instance.nodes[tail])} -> {quoted(instance.nodes[head])}"
+                arc = f"{quoted(instance.places[tail])} -> {quoted(instance.places[head])}"
                 raise InputError(f"the instance has no arc {arc}" + ", only its reverse" * bool(back))
     return walk
+
+
+def _is_joined(instance: Instance, tail: int, head: int) -> bool:
+    if model := instance.ways:
+        return bool(model.closed.cost[np.ix_(model.place == tail, model.place == head)].min() < np.inf)
+    return bool(instance.problem.find_arcs(np.array([tail]), np.array([head]))[0] >= 0)

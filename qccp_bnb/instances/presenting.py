@@ -57,7 +57,7 @@ def _listed_from(result: Result, start: Label) -> Result:
     if not result.cycles:
         return result
     (tour,) = result.cycles
-    at = tour.index(start)
+    at = tour.index(start) if start in tour else 0  # a `Naming` has begun there already, perhaps at another member
     return replace(result, cycles=[[*tour[at:], *tour[:at]]])
 
 

@@ -40,10 +40,14 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in SHAPE}
     if instance.problem.is_tour and not instance.ends:
         had |= {"tour": True, "first": instance.listed_from}
+        if instance.ways and instance.naming and instance.listed_from is None and not asked.get("tour"):
+            had["tour"] = asked.keys().isdisjoint(("path", *_ENDS))  # ways only imply it
     asked |= _named_ends(instance, asked)
     if all(instance.options.get(name) == value for name, value in asked.items()):
         return instance
     shape = _shape(instance, had | {name: value for name, value in asked.items() if name in SHAPE})
+    if instance.ways:
+        instance = instance.with_ways(is_path=False, first=None, last=None)
     plain = replace(
         instance,
         nodes=instance.nodes[: instance.stop_count],
@@ -73,6 +77,7 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
         given |= _named_ends(instance, given)
     for name in (name for name in SHAPE if name not in FIXINGS):
         is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
+        is_implied |= name == "tour" and bool(instance.ways and instance.naming)
         if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
             asked = flag(name) + (f" {quoted(instance.options[name])}" if name in _ENDS else "")
             raise InputError(
@@ -113,8 +118,11 @@ def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
     count = instance.problem.node_count
     is_implied = shape.tour and count != 2
     recorded = shape.given("tour") if is_implied else shape.given("tour", "no_u_turns")
-    if instance.rule:
-        problem: Problem = RuledProblem.of(replace(instance.rule, is_tour=shape.tour, has_u_turns=False))
+    if instance.ways:
+        instance = instance.with_ways(is_tour=shape.tour, has_u_turns=not (is_implied or shape.no_u_turns))
+        problem = instance.problem
+    elif instance.rule:
+        problem = RuledProblem.of(replace(instance.rule, is_tour=shape.tour, has_u_turns=False))
     else:
         problem = _without(instance.problem, u_turns=is_implied or shape.no_u_turns, loops=shape.tour and count > 1)
         problem = replace(problem, is_tour=shape.tour)
@@ -126,9 +134,16 @@ def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
 
 def _as_path(instance: Instance, shape: ProblemOptions) -> Instance:
     given = shape.given(*_ENDS)
-    first, last = (instance.node_of(_find(instance, end, given[end])) if end in given else None for end in _ENDS)
+    labels = [_find(instance, end, given[end]) if end in given else None for end in _ENDS]
+    first, last = (None if label is None else instance.node_of(label) for label in labels)
     if first is not None and first == last and len(instance.nodes) > 1:
+        if instance.members and labels[0] != labels[1]:
+            raise InputError(f"--first and --last are both of group {quoted(instance.nodes[first])}; leave one out")
         raise InputError("--first and --last are one stop; give both at once, to the instance as it was read")
+    if instance.ways:
+        first, last = (None if label is None else instance.place_of(label) for label in labels)
+        instance = instance.with_ways(is_tour=True, has_u_turns=False, is_path=True, first=first, last=last)
+        return replace(instance, options=instance.options | {"path": True} | given)
     if instance.rule:
         rule, ends = instance.rule.as_path(first, last)
         problem: Problem = RuledProblem.of(rule)

@@ -5,20 +5,33 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError, quoted
+from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import FLAT, Space
 from qccp_bnb.model.paths import Ends, Helper
 from qccp_bnb.model.rule import Rule, RuledProblem
+from qccp_bnb.model.untabulated import UntabulatedProblem
+from qccp_bnb.model.ways.model import WayModel, WayProblem
 
 Label: TypeAlias = Hashable
+
+
+class Naming(Protocol):
+    """Translates covers where the order of the nodes does not say which arcs are taken."""
+
+    def cycles(self, instance: "Instance", cover: Cover) -> ChosenCycles:
+        """A tour is listed from the instance's `listed_from`."""
+
+    def cover(self, instance: "Instance", cycles: Iterable[Sequence[Label]]) -> Cover:
+        """Raises InputError, saying why, if they make none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +69,11 @@ class Instance:
     """What is fixed or forbidden. The `problem` has that built in."""
     unfixed: Problem | None = field(default=None, repr=False, kw_only=True)
     """Where there are fixings, the problem before them."""
+    ways: WayModel | None = field(default=None, repr=False, kw_only=True)
+    """If the costs are ways. The nodes are then its stops, and the problem is made of it."""
+    members: tuple[Label, ...] = field(default=(), repr=False, kw_only=True)
+    """Where the nodes are groups: the label of each way, which is what a route lists and an option names."""
+    naming: Naming | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def stop_count(self) -> int:
@@ -65,7 +83,14 @@ class Instance:
     @property
     def labels(self) -> tuple[Label, ...]:
         """All that a route visits, in the order of the source."""
+        if self.members:
+            return self.members
         return self.points.labels if self.points and self.twins else self.nodes[: self.stop_count]
+
+    @property
+    def places(self) -> tuple[Label, ...]:
+        """What the ends of a path and the fixings are numbered by."""
+        return self.members or self.nodes[: self.stop_count]
 
     @property
     def space(self) -> Space:
@@ -76,9 +101,21 @@ class Instance:
         """If the costs are a rule, and only `tabulated()` has the problem's arrays."""
         return self.problem.rule if isinstance(self.problem, RuledProblem) else None
 
+    @property
+    def is_tabulated(self) -> bool:
+        return not isinstance(self.problem, UntabulatedProblem)
+
     def tabulated(self) -> "Instance":
-        """With its costs in a table. That of a rule is built now, or refused with InputError if it is too large."""
-        return replace(self, problem=self.problem.tabulated()) if isinstance(self.problem, RuledProblem) else self
+        """With its costs in a table. That of a rule or of ways is built now, or refused with InputError."""
+        problem = self.problem
+        return replace(self, problem=problem.tabulated()) if isinstance(problem, UntabulatedProblem) else self
+
+    def with_ways(self, **changes: Any) -> "Instance":
+        """Of an instance with ways: with these fields of its model changed, and all that follows from them."""
+        assert self.ways
+        model = replace(self.ways, **changes)
+        nodes = (*self.nodes[: self.stop_count], *[Helper.AFTER_THE_END] * model.is_path)
+        return replace(self, nodes=nodes, problem=WayProblem.of(model), ways=model, ends=model.ends)
 
     def on_arcs(self, tail: IntArray, head: IntArray) -> "Instance":
         """Of an instance with a rule: the stored one that has only these arcs between points."""
@@ -88,7 +125,9 @@ class Instance:
         return replace(self, nodes=(*self.nodes[: self.stop_count], *helpers), problem=problem, ends=ends)
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
-        """A cover as cycles of labels."""
+        """A cover as cycles of labels. They carry the choice of arcs, if there is any."""
+        if self.naming:
+            return self.naming.cycles(self, cover)
         return [self.named(route) for route in self.routes(cover)]
 
     def routes(self, cover: Cover) -> list[list[int]]:
@@ -128,8 +167,22 @@ class Instance:
             raise InputError(f"the instance has no node {label!r}")
         return node
 
+    def place_of(self, label: Any) -> int:
+        node = self.node_of(label)
+        return self._member_numbers[self.own_label(label)] if self.members else node
+
+    def check_fixings(self, successor: list[int]) -> None:
+        """Of places."""
+        for walk in self.fixings.broken_by(successor):
+            labels = " -> ".join(repr(self.places[place]) for place in walk)
+            what = f"the {'arc' if len(walk) == 2 else 'transition'} {labels}"
+            is_fixed = walk in self.fixings.fixed and walk not in self.fixings.forbidden
+            raise InputError(f"{what} is fixed, and not used" if is_fixed else f"{what} is forbidden")
+
     def cover(self, cycles: Iterable[Sequence[Label]]) -> Cover:
         """The cover that these cycles of labels make. Raises InputError, saying why, if they make none."""
+        if self.naming:
+            return self.naming.cover(self, cycles)
         numbered = self.numbered(cycles, is_closed=self.ends is None)
         if self.ends is None:
             return self._cover(numbered)
@@ -174,10 +227,7 @@ class Instance:
         if cover.min() < 0:
             tail = cover.argmin()
             raise InputError(f"the instance has no arc {self._path(tail, successor[tail])}")
-        for walk in self.fixings.broken_by(successor.tolist()):
-            what = f"the {'arc' if len(walk) == 2 else 'transition'} {self._path(*walk)}"
-            is_fixed = walk in self.fixings.fixed and walk not in self.fixings.forbidden
-            raise InputError(f"{what} is fixed, and not used" if is_fixed else f"{what} is forbidden")
+        self.check_fixings(successor.tolist())
         turns = self.problem.costs_along(cover, np.arange(len(cover)), cover[successor])[1]
         if turns.max() == np.inf:
             tail = turns.argmax()
@@ -189,7 +239,15 @@ class Instance:
 
     @cached_property
     def _known(self) -> dict[Label, tuple[int, Label]]:
+        if self.members and self.ways:
+            return {
+                label: (stop, label) for stop, label in zip(self.ways.ways.stop.tolist(), self.members, strict=True)
+            }
         return {label: (node, label) for node in range(self.stop_count) for label in self.named([node])}
+
+    @cached_property
+    def _member_numbers(self) -> dict[Label, int]:
+        return {label: way for way, label in enumerate(self.members)}
 
     @cached_property
     def _spellings(self) -> tuple[dict[tuple[bool, Label], Label], dict[str, Label]]:
@@ -210,11 +268,14 @@ def check_instance(instance: object) -> None:
 def fingerprint(instance: Instance) -> str:
     """A digest of the problem, which ties a stored file to its instance. Labels and the name play no part.
 
-    It is SHA-256 over the counts, the arcs and the allowed transitions; or, where the costs are a rule, over that.
+    It is SHA-256 over the counts, the arcs and the allowed transitions; or, where the costs are a rule or ways,
+    over those.
     """
     if instance.rule:
         return instance.rule.fingerprint()
     problem = instance.problem
+    if isinstance(problem, WayProblem):
+        return problem.model.fingerprint()
     counts = np.array([problem.node_count, problem.arc_count, problem.transition_count])
     digest = hashlib.sha256()
     arcs, transitions = (problem.arc_tail, problem.arc_head), (problem.transition_first, problem.transition_second)

@@ -28,6 +28,12 @@ class Result:
     cycles: list[list[Label]] | None = None
     path: list[Label] | None = None
     """In place of `cycles`, where a path was sought: from its start to its end."""
+    ways: list[Any] | None = None
+    """Where stops have several ways through: that of each, in the route's order."""
+    colours: list[Any] | None = None
+    """Where arcs have colours: that of the leg that leaves each node, in the shape of `cycles` or `path`."""
+    walk: list[Label] | None = None
+    """Where a node may be passed again: every node that is passed."""
     length: float | None = None
     turning_degrees: float | None = None
     sharpest_turn_degrees: float | None = None

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import warnings
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -17,13 +16,10 @@ from qccp_bnb.model.fixings import NO_FIXINGS, Fixings, Walk
 from qccp_bnb.model.geometry.pricing import Linear, Pricing, complete_turn_costs, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import SPHERE, most_blur
 from qccp_bnb.model.paths import Ends, as_tour
+from qccp_bnb.model.untabulated import BYTES_A_TRANSITION, UntabulatedProblem
 
 MOST_TABULATED_POINTS = 272
 """The complete graph then just keeps the limit on transitions."""
-
-BYTES_A_TRANSITION = 24
-
-_ARRAYS = ("arc_tail", "arc_head", "arc_cost", "transition_first", "transition_second", "transition_cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,10 +157,7 @@ class Rule:
         return hashlib.sha256(text + (self.places + 0.0).astype("<f8").tobytes()).hexdigest()
 
 
-class RuledProblem(Problem):
-    """A `Problem` that finds, checks and prices a cover by its rule. Its arrays are those of `tabulated()`, and
-    arcs have the numbers that they have there."""
-
+class RuledProblem(UntabulatedProblem):
     rule: Rule
     _table: Problem | None = None
 
@@ -174,27 +167,13 @@ class RuledProblem(Problem):
         vars(problem).update(rule=rule, node_count=rule.node_count, is_tour=rule.is_tour)
         return problem
 
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
-        """`dataclasses.replace` gives arrays that the rule no longer describes, and so gets a plain problem."""
-        return Problem(*arguments, **keywords)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return RuledProblem.of, (self.rule,)
 
     def __repr__(self) -> str:
         return f"RuledProblem({self.rule.point_count} points)"
 
-    def __getattr__(self, name: str) -> Any:
-        """Release 0.1.0 promised that reading an array builds the table."""
-        if name not in _ARRAYS:
-            raise AttributeError(name)
-        table = self.tabulated()
-        warning = f"these costs are a rule, with no {name}; take the table from instance.tabulated().problem"
-        warnings.warn(warning, DeprecationWarning, stacklevel=2)
-        return getattr(table, name)
-
     def tabulated(self) -> Problem:
-        """Built once. Raises InputError where it is too large."""
         count = self.rule.point_count
         if count > MOST_TABULATED_POINTS:
             transitions = count * (count - 1) ** 2

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bounds.deadline import Deadline
+from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.model.result import FIGURES, Result
 from qccp_bnb.verification.case import SECONDS_AFTER_REFUTING, Case, Evidence
 from qccp_bnb.verification.certificate_check import check_certificate
@@ -71,7 +73,8 @@ def _solve(case: Case, proof: Path, seconds: float | None) -> Result:
 
 def _checked(case: Case, result: Result, proof: Path) -> Evidence:
     bound = None if result.lower_bound is None else Fraction(result.lower_bound)
-    claim = Claim(status=result.status, cycles=[result.path] if result.path else result.cycles, lower_bound=bound)
+    cycles = given_cycles(result, case.instance, Notes(), "result")
+    claim = Claim(status=result.status, cycles=cycles, lower_bound=bound)
     own = replace(case, claim=claim, certificate=proof, findings={}, cover=None, cost=None, proved_bound=None)
     check_cover(own)
     if own.is_value_outside(None, own.cost):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bounds.costs.constants import float_above, float_below
 from bounds.problem import Cover
+from qccp_bnb.model.cycles import as_fields
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import Result, Status, StopReason, plain_bound, plain_number
 from qccp_bnb.search.monitoring.history import Entries, History
@@ -122,7 +123,7 @@ class Monitor:
             stop_reason=reason,
             objective=last.objective,
             lower_bound=last.lower_bound,
-            cycles=None if cover is None else instance.cycles(cover),
+            **as_fields(None if cover is None else instance.cycles(cover)),
             root_bound=None if root is None or status == "infeasible" else float_below(root),
             search_nodes=last.search_nodes,
             seconds=last.seconds,

@@ -1,0 +1,34 @@
+"""Instances whose costs are ways."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bounds.ways.problem import Ways
+from qccp_bnb.errors import InputError
+from qccp_bnb.model.instance import Instance, Label, Naming
+from qccp_bnb.model.ways.model import MOST_WAYS, WayModel, WayProblem
+
+
+def way_instance(
+    name: str,
+    stops: Sequence[Label],
+    ways: Ways,
+    naming: Naming,
+    members: Sequence[Label] | None = None,
+    **fields: Any,
+) -> Instance:
+    """A tour, until a path is asked for. With groups, the `stops` are those, and `members` has each way's node.
+
+    `fields` are more of the instance's.
+    """
+    model = WayModel(ways, None if members is None else np.arange(len(members)), has_u_turns=ways.stop_count <= 2)
+    fields |= {"options": fields.get("options", {}) | {"tour": True}, "members": tuple(members or ())}
+    return Instance(name, tuple(stops), WayProblem.of(model), ways=model, naming=naming, **fields)
+
+
+def check_way_count(count: int, cure: str) -> None:
+    """Before the legs are priced."""
+    if count > MOST_WAYS:
+        raise InputError(f"{count:,} ways are more than the limit of {MOST_WAYS:,}; {cure}")
