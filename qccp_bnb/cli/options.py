@@ -40,6 +40,17 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--max-turn", type=non_negative, metavar="DEGREES", help="forbid sharper turns")
     add("--join", metavar="RULE", help="which points are joined: all (the default), unit, nearest:K or within:R")
     add("--coordinates", choices=COORDINATES, help="lat-lon is degrees on the Earth (default: as the file says)")
+    add = parser.add_argument_group(
+        "ways through a stop (each implies --tour, unless a path is asked for)"
+    ).add_argument
+    add(
+        "--turn-radius",
+        type=float,
+        metavar="R",
+        help="legs are curves that bend no tighter; in metres on the Earth",
+    )
+    add("--headings", type=whole_number(1), metavar="K", help="at which a point may be passed (default: 16)")
+    add("--segments", action="store_true", help="drive each line of a map whole, in either direction")
     add = parser.add_argument_group("reading the instance").add_argument
     add(
         "--unlisted",

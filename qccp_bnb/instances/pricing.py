@@ -28,7 +28,7 @@ from qccp_bnb.model.geometry.pricing import (
 )
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import PRICING, SHAPE, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.model.options import PRICING, SHAPE, WAYS, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.model.rule import Rule, RuledProblem
 
 COSTS_CURE = (
@@ -159,7 +159,7 @@ def pricing_of(options: ProblemOptions, space: Space, metric: str | None = None)
 
 def recorded_pricing(options: ProblemOptions, pricing: Pricing) -> dict[str, Any]:
     """With what was implied spelt out: both weights, and degrees."""
-    recorded = options.given(*PRICING)
+    recorded = {name: value for name, value in options.given(*PRICING).items() if name not in WAYS}
     if options.cost is None and options.prices_points:
         recorded = {"length_cost": 1, "turn_cost": 0} | recorded
     return recorded | ({"coordinates": "lat-lon"} if pricing.space == SPHERE else {})
@@ -206,7 +206,7 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
     if instance.points is not None:
         return on_points(instance, instance.points, asked, notes)
     for name in changed:
-        if name in ("cost", "join", *WEIGHTS) or name in had or (name == "coordinates" and instance.pricing):
+        if name in ("cost", "join", *WEIGHTS, *WAYS) or name in had or (name == "coordinates" and instance.pricing):
             raise InputError(
                 f"{flag(name)} cannot change this instance's costs; give it where the instance is read"
             )

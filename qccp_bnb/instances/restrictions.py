@@ -14,6 +14,7 @@ from qccp_bnb.instances.pricing import repriced, with_ends
 from qccp_bnb.model.instance import Instance, Label, check_instance
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
+from qccp_bnb.model.result import Result
 from qccp_bnb.model.rule import RuledProblem
 
 RESTRICTIONS = ("tour", "no_u_turns", "path")
@@ -56,6 +57,8 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
         ends=None,
     )
     plain = repriced(plain, {name: value for name, value in asked.items() if name in PRICING})
+    if plain.options.get("tour"):  # it has been given ways
+        return _shaped(plain, {name: value for name, value in shape.given().items() if name in SHAPE})
     plain = with_ends(plain, shape.first, shape.last)
     return _as_path(plain, shape) if shape.is_path else _as_cycles(plain, shape)
 
@@ -91,6 +94,19 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
             "the result was made without some of these --fix and --forbid, so it answers another question; "
             "leave them out, or solve again with them"
         )
+    return instance
+
+
+def as_solved(instance: Instance, result: object) -> Instance:
+    """What `solve` made of the instance for this result, as far as its route depends on that: points may have been
+    priced afresh, and a `Naming` needs to know of a path."""
+    if not isinstance(result, Result):
+        return instance
+    if instance.points and not instance.ends:
+        instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
+        instance = with_ends(instance, result.options.get("first"), result.options.get("last"))
+    if instance.naming and result.path is not None and not instance.ends:
+        instance = restricted(instance, path=True)
     return instance
 
 

@@ -21,7 +21,8 @@ from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import ROUTE_SUFFIXES, check_suits, is_route_file, route_text
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
-from qccp_bnb.instances.pricing import point_instance, repriced, with_ends
+from qccp_bnb.instances.pricing import point_instance
+from qccp_bnb.instances.restrictions import as_solved
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
@@ -169,9 +170,7 @@ def write_route(
     check_instance(instance)
     if not is_route_file(path):
         raise InputError(f"{path}: the name of a route ends in {', '.join(ROUTE_SUFFIXES)}")
-    if isinstance(result, Result) and instance.points and not instance.ends:  # `solve` may have priced them afresh
-        instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
-        instance = with_ends(instance, result.options.get("first"), result.options.get("last"))
+    instance = as_solved(instance, result)
     check_suits(instance, path)
     notes = Notes()
     if (cycles := given_cycles(result, instance, notes, "result")) is None:

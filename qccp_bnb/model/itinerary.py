@@ -2,31 +2,56 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from bounds.problem import FloatArray, IntArray
+from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.errors import InputError
+from qccp_bnb.model.cycles import choices_of
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import Space, turn_angles
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.result import plain_number
+
+Place: TypeAlias = tuple[float, ...]
 
 
 class Visit(NamedTuple):
     """The leg is the one that leads here. What does not apply, or cannot be known, is None."""
 
     label: Label
-    place: tuple[float, ...] | None
+    place: Place | None
     leg_length: float | None
     turn_degrees: float | None
     arc_cost: float
     transition_cost: float
     running_cost: float
     """Of all routes, up to and with the turn here. The last is the objective."""
+    way: Any = None
+    """Its entry of a result's `ways`."""
+    line: Sequence[Place] = ()
+    """The points that the leg passes, without its two ends. None of them, if it is straight."""
+    onward: Sequence[Place] = ()
+    """Where the stop is a segment: its points after `place`. A cycle's return to its start has none."""
+    own_length: float = 0.0
+    """Of that segment."""
+    sharpest_degrees: float | None = None
+    """Where `turn_degrees` is not one corner, but all the turning of the leg and the stop."""
+
+
+@runtime_checkable
+class Tracing(Protocol):
+    """A `Naming` that knows where a route runs between its stops. Pictures and route files then follow that."""
+
+    def visits(self, instance: Instance, cover: Cover) -> list[list[Visit]]:
+        """As `itinerary` gives them, in the order of `cycles`. With ways, start from `way_visits`."""
+
+    def backdrop(self, instance: Instance) -> Sequence[FloatArray]:
+        """What a picture shows in grey, such as streets: lines, or lone points, as rows of coordinates."""
 
 
 class Route(NamedTuple):
@@ -40,8 +65,15 @@ class Route(NamedTuple):
         return [part[-1], *part[1:-1]] if self.is_closed else part
 
 
-def itinerary(instance: Instance, routes: Iterable[Sequence[Label]], *, is_closed: bool) -> list[list[Visit]]:
-    """For each cycle, or for the one path. A cycle ends with its start again, where the turn there is counted."""
+def itinerary(instance: Instance, routes: Sequence[Sequence[Label]], *, is_closed: bool) -> list[list[Visit]]:
+    """For each cycle, or for the one path. A cycle ends with its start again, where the turn there is counted.
+
+    Where the routes carry choices, the instance must have their shape: `as_solved` gives it.
+    """
+    if isinstance(instance.naming, Tracing) or (instance.ways and instance.naming):
+        cover = instance.cover(routes)
+        start = next(route[0] for route in routes if len(route)) if is_closed else None
+        return cover_visits(replace(instance, listed_from=start), cover)
     routes = [route for route in routes if len(route)]
     instance.numbered(routes, is_closed=is_closed)
     total, found = Fraction(0), []
@@ -61,14 +93,56 @@ def itinerary(instance: Instance, routes: Iterable[Sequence[Label]], *, is_close
     return found
 
 
+def cover_visits(instance: Instance, cover: Cover) -> list[list[Visit]]:
+    if isinstance(instance.naming, Tracing):
+        return instance.naming.visits(instance, cover)
+    if instance.ways and instance.naming:
+        return [way_visits(instance, cover)[1]]
+    return itinerary(instance, instance.cycles(cover), is_closed=instance.ends is None)
+
+
+def way_visits(instance: Instance, cover: Cover) -> tuple[IntArray, list[Visit]]:
+    """The way of each visit, and the visits with their costs but no geometry. A stop's own cost is paid as it is
+    first reached."""
+    assert instance.ways
+    ways, cycles = instance.ways.ways, instance.cycles(cover)
+    route, labels = instance.ways.route(cover)[: ways.stop_count], cycles[0]
+    if instance.ends is None and instance.listed_from is not None:
+        route = np.roll(route, -int((ways.stop[route] == instance.node_of(instance.listed_from)).argmax()))
+    entries = choices_of(cycles).get("ways") or [None] * len(route)
+    own = ways.own_cost[ways.stop[route]].tolist()
+    if instance.ends is None:
+        route, labels, entries, own = (
+            np.append(route, route[0]),
+            [*labels, labels[0]],
+            [*entries, entries[0]],
+            [*own, 0.0],
+        )
+    total, visits = Fraction(0), []
+    legs = [0.0, *ways.cost[route[:-1], route[1:]].tolist()]
+    for label, entry, leg, cost in zip(labels, entries, legs, own, strict=True):
+        total += Fraction(leg) + Fraction(cost)
+        visits.append(Visit(label, None, None, None, leg, cost, plain_number(total), entry))
+    return route, visits
+
+
+def track(visits: Iterable[Visit]) -> list[Place]:
+    """Every point that is passed, in order."""
+    return [point for each in visits if each.place for point in (*each.line, each.place, *each.onward)]
+
+
 def totals(routes: list[list[Visit]]) -> dict[str, float]:
     """As fields of a `Result`."""
     visits = [visit for route in routes for visit in route]
     turns = [visit.turn_degrees or 0.0 for visit in visits]
+    sharpest = [
+        turn if visit.sharpest_degrees is None else visit.sharpest_degrees
+        for visit, turn in zip(visits, turns, strict=True)
+    ]
     return {
-        "length": math.fsum(visit.leg_length or 0.0 for visit in visits),
+        "length": math.fsum(length for visit in visits for length in (visit.leg_length or 0.0, visit.own_length)),
         "turning_degrees": math.fsum(turns),
-        "sharpest_turn_degrees": max(turns),
+        "sharpest_turn_degrees": max(sharpest),
     }
 
 

@@ -8,17 +8,20 @@ import csv
 import io
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any, TypeAlias, TypedDict
 
 from qccp_bnb.errors import InputError
-from qccp_bnb.support.keyword_checks import real
+from qccp_bnb.support.keyword_checks import real, whole
 
 COSTS = ("angle", "angle-distance", "tsplib")
 COORDINATES = ("plane", "lat-lon")
 WEIGHTS = ("length_cost", "turn_cost")
-PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates")
+WAYS = ("turn_radius", "headings", "segments")
+"""These give stops several ways through."""
+PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates", *WAYS)
 """These make a problem of points. The others, the `SHAPE`, say which of its covers count."""
 FIXINGS = ("fix", "forbid")
 SHAPE = ("tour", "no_u_turns", "path", "first", "last", *FIXINGS)
@@ -40,6 +43,9 @@ class NetworkKeywords(TypedDict, total=False):
 
 class PointKeywords(NetworkKeywords, total=False):
     join: str | None
+    turn_radius: float | None
+    headings: int | None
+    segments: bool
 
 
 class ProblemKeywords(PointKeywords, total=False):
@@ -63,6 +69,9 @@ class ProblemOptions:
     max_turn: float | None = None
     join: str | None = None
     coordinates: str | None = None
+    turn_radius: float | None = None
+    headings: int | None = None
+    segments: bool = False
 
     tour: bool = False
     no_u_turns: bool = False
@@ -77,7 +86,7 @@ class ProblemOptions:
         for name, choices in (("cost", COSTS), ("coordinates", COORDINATES)):
             if (value := getattr(self, name)) is not None and not (isinstance(value, str) and value in choices):
                 raise InputError(f"{name}: expected {' or '.join(choices)}, not {value!r:.70}")
-        for name in ("tour", "no_u_turns", "path"):
+        for name in ("segments", "tour", "no_u_turns", "path"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{name}: expected True or False, not {value!r:.70}")
         for name, value in self.given("first", "last").items():
@@ -90,6 +99,10 @@ class ProblemOptions:
                 continue
             number = real(name, value, 180, "degrees") if name == "max_turn" else real(name, value, _LARGEST_WEIGHT)
             object.__setattr__(self, name, plain(number))
+        if self.turn_radius is not None:
+            object.__setattr__(self, "turn_radius", _radius(self.turn_radius))
+        if self.headings is not None:
+            object.__setattr__(self, "headings", whole("headings", self.headings, 1))
         if self.join is not None:
             kind, size = self.joining
             object.__setattr__(self, "join", kind if kind in ("all", "unit") else f"{kind}:{size}")
@@ -108,7 +121,7 @@ class ProblemOptions:
     @property
     def prices_points(self) -> bool:
         """A limit on the turn, with nothing else, asks for the shortest route that keeps it."""
-        return bool(self.given("cost", *WEIGHTS, "max_turn"))
+        return bool(self.given("cost", *WEIGHTS, "max_turn", "turn_radius"))
 
     @property
     def has_formula(self) -> bool:
@@ -136,6 +149,13 @@ class ProblemOptions:
         """The options that are set, of these or else of all."""
         values = {name: getattr(self, name) for name in names or [field.name for field in fields(self)]}
         return {name: value for name, value in values.items() if value is not None and value is not False}
+
+
+def _radius(given: Any) -> float:
+    with suppress(InputError):
+        if radius := real("turn_radius", given, _LARGEST_WEIGHT):
+            return plain(radius)
+    raise InputError(f"turn_radius: expected a length above 0, not {given!r:.70}; for straight legs, leave it out")
 
 
 def _walks(name: str, given: Any) -> list[tuple[Hashable, ...]]:
@@ -184,7 +204,14 @@ def overruled(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str
 
 def pricing_in_force(options: Mapping[str, Any]) -> dict[str, Any]:
     """Of recorded options, those that price points, without any that only state the default."""
-    idle = {"join": "all", "coordinates": "plane", "length_cost": 1, "turn_cost": 0, "max_turn": 180}
+    idle = {
+        "join": "all",
+        "coordinates": "plane",
+        "length_cost": 1,
+        "turn_cost": 0,
+        "max_turn": 180,
+        "segments": False,
+    }
     return {name: options[name] for name in PRICING if options.get(name) not in (None, idle.get(name))}
 
 
