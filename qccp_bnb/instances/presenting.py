@@ -30,6 +30,9 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
         result = _with_the_limit(result, instance, instance.pricing.max_turn)
     if result.status == "infeasible" and instance.fixings:
         result = replace(result, note=f"with these fixings, {result.note or 'there is no cover'}")
+    if headings := instance.options.get("headings"):
+        among = f"the optimum is among routes that pass each point at one of {headings} evenly spaced headings"
+        result = replace(result, note="; ".join(filter(None, [result.note, among])))
     return with_input_notes(result, notes)
 
 

@@ -13,6 +13,7 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import CLOSING_NOTE
+from qccp_bnb.instances.courses import course_instance
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.model.geometry.joining import joined_arcs
@@ -44,6 +45,10 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     """The graph that `--join` says, which is the complete one by default."""
     if not points.labels:
         raise InputError("there are no points")
+    if options.headings is not None and options.turn_radius is None:
+        raise InputError("--headings needs --turn-radius; add it, or leave --headings out")
+    if points.has_ways and not options.given("cost", *WEIGHTS):
+        options = replace(options, cost="tsplib") if points.metric else replace(options, length_cost=1)
     if not options.prices_points:
         own = ", or take the file's own lengths with --cost tsplib" if points.metric else ""
         raise InputError(f"these are points, which have no costs yet; {COSTS_CURE}{own}")
@@ -51,9 +56,11 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         raise InputError("--cost tsplib needs the EDGE_WEIGHT_TYPE of a TSPLIB file; use --length-cost 1 instead")
     if options.cost == "tsplib" and points.metric not in METRICS:
         raise InputError(f"the lengths of {points.metric} need --cost tsplib where the file is read; give it there")
-    pricing = pricing_of(options, space_of(points, options.coordinates, notes), points.metric)
+    pricing = pricing_of(options, space_of(points.corners, options.coordinates, notes), points.metric)
     if points.metric and not points.metric.startswith(_EUCLIDEAN) and options.cost not in ("angle", "tsplib"):
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
+    if points.has_ways or options.turn_radius:
+        return _with_ways(points, pricing, options, notes)
     stops, twins = merged_twins(points, pricing, notes)
     nodes, places = [points.labels[stop] for stop in stops], points.coordinates[stops]
     if options.joining[0] == "all" and _suits_a_rule(places, pricing):
@@ -65,6 +72,16 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     return Instance(
         points.name, tuple(nodes), problem, places, applied, pricing=pricing, points=points, twins=twins
     )
+
+
+def _with_ways(points: PointSet, pricing: Pricing, options: ProblemOptions, notes: Notes) -> Instance:
+    joined = None
+    if options.joining[0] != "all" and not points.lines:
+        joined = _arcs(points.coordinates, pricing.space, options, points.has_ties)
+    instance = course_instance(points, pricing, options, notes, joined)
+    assert instance.ways
+    check_costs(instance.ways.ways.cost, instance.ways.ways.own_cost)
+    return replace(instance, options=recorded_pricing(options, pricing) | instance.options)
 
 
 def _suits_a_rule(places: FloatArray, pricing: Pricing) -> bool:
@@ -203,10 +220,13 @@ def repriced(instance: Instance, asked: Mapping[str, Any]) -> Instance:
         return instance
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     notes = Notes(instance.notes)
+    if "segments" in changed:
+        raise InputError("--segments says how a file is read; give it there")
     if instance.points is not None:
         return on_points(instance, instance.points, asked, notes)
     for name in changed:
-        if name in ("cost", "join", *WEIGHTS, *WAYS) or name in had or (name == "coordinates" and instance.pricing):
+        is_settled = name in had or instance.members or (name == "coordinates" and instance.pricing)
+        if name in ("cost", "join", *WEIGHTS, *WAYS) or is_settled:
             raise InputError(
                 f"{flag(name)} cannot change this instance's costs; give it where the instance is read"
             )
@@ -224,7 +244,8 @@ def with_ends(instance: Instance, first: Label | None, last: Label | None) -> In
         place[str(points.closing)], points = len(points.labels), with_closing_point(points)
         notes = Notes(note for note in notes if not note.startswith(CLOSING_NOTE))
     ends = [place[str(end)] for end in (first, last) if end is not None and str(end) in place]
-    if len(set(ends)) == 2 and points.apart is None and instance.pricing and instance.pricing.minds_turns:
+    merges_twins = instance.pricing and instance.pricing.minds_turns and not points.lines
+    if len(set(ends)) == 2 and points.apart is None and merges_twins:
         start, end = instance.space.places(points.coordinates[ends])
         if (start == end).all():
             points = replace(points, apart=points.labels[ends[1]])

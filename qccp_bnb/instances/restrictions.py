@@ -57,9 +57,9 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
         ends=None,
     )
     plain = repriced(plain, {name: value for name, value in asked.items() if name in PRICING})
-    if plain.options.get("tour"):  # it has been given ways
-        return _shaped(plain, {name: value for name, value in shape.given().items() if name in SHAPE})
     plain = with_ends(plain, shape.first, shape.last)
+    if plain.options.get("tour"):  # it has been given ways afresh
+        return _shaped(plain, {name: value for name, value in shape.given().items() if name in SHAPE})
     return _as_path(plain, shape) if shape.is_path else _as_cycles(plain, shape)
 
 

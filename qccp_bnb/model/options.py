@@ -106,6 +106,11 @@ class ProblemOptions:
         if self.join is not None:
             kind, size = self.joining
             object.__setattr__(self, "join", kind if kind in ("all", "unit") else f"{kind}:{size}")
+        for name, value in self.given("cost", "turn_cost", "max_turn").items() if self.turn_radius else ():
+            if (name, value) != ("turn_cost", 0):
+                raise InputError(
+                    f"--turn-radius takes the place of {flag(name)}: a curve costs its length; leave one out"
+                )
         if self.has_formula and (weights := self.given(*WEIGHTS)):
             raise InputError(
                 f"{flag(min(weights))} takes the place of --cost {self.cost}, which has weights of its own; "
@@ -197,7 +202,8 @@ def overruled(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str
     """`given` over `defaults`, less any default that names the costs in the other way."""
     merged = {**defaults, **given}
     if merged.get("cost") not in (None, "tsplib"):
-        rivals = WEIGHTS if "cost" in given else ("cost",) if given.keys() & WEIGHTS else ()
+        others = (*WEIGHTS, "turn_radius", "headings")
+        rivals = others if "cost" in given else ("cost",) if given.keys() & others else ()
         merged = {name: value for name, value in merged.items() if name in given or name not in rivals}
     return merged
 

@@ -1,7 +1,9 @@
 """Points as a file or a caller gave them, before anything is joined or priced."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from bounds.problem import FloatArray
 
@@ -26,3 +28,27 @@ class PointSet:
     """The points as they are listed, if some that were listed again have been dropped."""
     has_ties: bool = True
     """Whether `--join nearest` takes lengths for equal that differ only by rounding."""
+    lines: tuple[FloatArray, ...] = field(default=(), repr=False)
+    """Where the stops are segments: the points of each. The `coordinates` are then where they start."""
+    one_way: frozenset[int] = frozenset()
+    """The numbers of the lines that are only driven forward."""
+    groups: tuple[Hashable, ...] = field(default=(), repr=False)
+    """Where one point of each group is visited: that of each."""
+
+    @property
+    def has_ways(self) -> bool:
+        """Whatever the options. Its routes then cost their length, unless those say otherwise."""
+        return bool(self.lines or self.groups)
+
+    @property
+    def corners(self) -> "PointSet":
+        """Every point of the lines, under its line's label; or else the points themselves."""
+        if not self.lines:
+            return self
+        labels = tuple(label for label, line in zip(self.labels, self.lines, strict=True) for _ in line)
+        return replace(self, labels=labels, coordinates=np.vstack(self.lines), lines=())
+
+    def as_lines(self, labels: Sequence[Hashable], sizes: Sequence[int]) -> "PointSet":
+        """The reverse of `corners`: the points in runs of these sizes."""
+        lines = tuple(np.split(self.coordinates, np.cumsum(sizes)[:-1]))
+        return replace(self, labels=tuple(labels), coordinates=np.array([line[0] for line in lines]), lines=lines)

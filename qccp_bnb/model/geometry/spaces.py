@@ -63,6 +63,10 @@ class Flat:
         """(x, y) for a picture with true proportions."""
         return points[:, :2]
 
+    def beside(self, start: FloatArray, direction: FloatArray, along: FloatArray, left: FloatArray) -> FloatArray:
+        """The points so far along the way that leaves `start` by this unit vector, and so far to the left of it."""
+        return start + np.outer(along, direction) + np.outer(left, [-direction[1], direction[0]])
+
 
 @dataclass(frozen=True)
 class Sphere:
@@ -108,6 +112,17 @@ class Sphere:
         middle = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))])
         bearing = np.arctan2(*self.directions(middle, points).T)
         return self.lengths(middle, points)[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
+
+    def beside(self, start: FloatArray, direction: FloatArray, along: FloatArray, left: FloatArray) -> FloatArray:
+        sine, cosine = sine_and_cosine(start[1])
+        up, east, north = np.array(
+            [[cosine, 0, sine], [0, 1, 0], [-sine, 0, cosine]]
+        )  # as if on the prime meridian
+        forward, along, left = direction[0] * east + direction[1] * north, along / self.radius, left / self.radius
+        on_the_way = np.outer(np.cos(along), up) + np.outer(np.sin(along), forward)
+        x, y, z = (np.cos(left)[:, None] * on_the_way + np.outer(np.sin(left), np.cross(up, forward))).T
+        longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        return np.column_stack([wrapped(wrapped(start[0]) + longitude), latitude])
 
 
 Space: TypeAlias = Flat | Sphere
