@@ -58,7 +58,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="COST",
         help=f"what a transition costs that a table does not list (default: {FORBIDDEN})",
     )
-    add("--reload-costs", metavar="TABLE", help="what a change of colour costs, for a table of coloured arcs")
+    add("--reload-costs", metavar="TABLE", help="what a change of colour costs, for arcs with colours")
+    add("--reload-sheet", metavar="NAME", help="the sheet with those costs, in that workbook or else in FILE")
     add("--symmetric-reloads", action="store_true", help="each reload cost also holds for the change back")
     add("--undirected", action="store_true", help="each row of arcs or transitions also holds in reverse")
     add("--sheet", metavar="NAME", help="of a workbook (default: the first)")

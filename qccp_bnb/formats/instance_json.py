@@ -4,7 +4,9 @@ import difflib
 import json
 import math
 import re
+from array import array
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,9 +19,12 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
+from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.instance import Instance, Label
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no colours. It is written unless arcs are parallel, so that earlier releases read the file."""
 
 _START = re.compile(r"""\{(?![\w ]+\})|//|/\*|\[\s*(?:$|[\[\]{"]|[-0-9.]+\s*(?:,|$|\]$))""")
 _KEYS = ("format_version", "name", "nodes", "arcs", "transitions", "default_transition_cost", "coordinates")
@@ -43,7 +48,12 @@ def parse(source: Source, options: ReadOptions) -> Listing:
     graph = _Graph(_labels(document["nodes"]))
     _each(document, "arcs", limits.MOST_ARCS, graph.add_arc)
     _each(document, "transitions", limits.MOST_TRANSITIONS, graph.add_transition)
-    return graph.listing(name, default)._replace(coordinates=_coordinates(document, len(graph.node)))
+    listing = graph.listing(name, default)._replace(coordinates=_coordinates(document, len(graph.node)))
+    if listing.colouring:
+        source.details["colours"] = f"{len(listing.colouring.names):,}"
+        if options.reload_costs is not None and not document.get("transitions") and default == 0:
+            return listing._replace(reloads=read_reload_costs(source, listing.colouring.names, options))
+    return listing
 
 
 def text(instance: Instance) -> Iterator[str]:
@@ -53,47 +63,75 @@ def text(instance: Instance) -> Iterator[str]:
     yield "\n}\n"
 
 
+def keeps_colours(instance: Instance) -> bool:
+    return instance.colouring is not None and instance.problem.has_parallel_arcs
+
+
 class _Graph:
     """The entries read so far, each checked against those before it."""
 
     def __init__(self, labels: Iterable[Label]) -> None:
         self.node = {label: node for node, label in enumerate(labels)}
-        self._arc: dict[tuple[int, int], int] = {}
+        self._arc: dict[tuple[int, int, Label], int] = {}
+        """By its ends and its colour, which may be None."""
+        self._parallel: dict[tuple[int, int], list[int]] = {}
+        """Of arcs that have colours, those from one node to another."""
         self._arc_cost: list[float] = []
         self._transition_cost: dict[int, float] = {}
         """By first arc · number of arcs + second arc."""
+        self._entries = array("q")
+        """The number of the entry that gave each of those."""
 
     def add_arc(self, entry: Any) -> None:
-        if type(entry) is not list or len(entry) not in (2, 3):
-            raise InputError("expected [tail, head] or [tail, head, cost]")
-        ends = self._find(entry[0]), self._find(entry[1])
-        if ends in self._arc:
-            raise InputError(f"this arc is also entry {self._arc[ends] + 1}; keep one")
-        self._arc_cost.append(number(entry[2]) if len(entry) == 3 else 0.0)
-        self._arc[ends] = len(self._arc)
+        if type(entry) is not list or len(entry) not in (2, 3, 4):
+            raise InputError("expected [tail, head], [tail, head, cost] or [tail, head, cost, colour]")
+        ends, colour = (self._find(entry[0]), self._find(entry[1])), _colour(entry[3]) if len(entry) == 4 else None
+        if self._arc and (colour is not None) != bool(self._parallel):
+            raise InputError("give every arc a colour, as in [tail, head, cost, colour], or none")
+        if (key := (*ends, colour)) in self._arc:
+            raise InputError(
+                f"this arc is also entry {self._arc[key] + 1}; keep one, or give them different colours"
+            )
+        self._arc_cost.append(number(entry[2]) if len(entry) > 2 else 0.0)
+        if colour is not None:
+            self._parallel.setdefault(ends, []).append(len(self._arc))
+        self._arc[key] = len(self._arc)
 
     def add_transition(self, entry: Any) -> None:
-        if type(entry) is not list or len(entry) != 4:
-            raise InputError("expected [from, via, to, cost], with null as the cost if it is forbidden")
-        via = self._find(entry[1])
-        first, second = self._arc.get((self._find(entry[0]), via)), self._arc.get((via, self._find(entry[2])))
-        if first is None or second is None:
-            missing = entry[:2] if first is None else entry[1:3]
-            raise InputError(f'there is no arc {shown(missing)}; add it to "arcs", or remove this transition')
-        key = first * len(self._arc) + second
-        if key in self._transition_cost:
+        """With no colours, it holds for all arcs between these nodes."""
+        if type(entry) is not list or len(entry) not in (4, 6 if self._parallel else 4):
             raise InputError(
-                f"this transition is also entry {list(self._transition_cost).index(key) + 1}; keep one"
+                "expected [from, via, to, cost], with null as the cost if it is forbidden"
+                + ", and perhaps the colours of both arcs after it" * bool(self._parallel)
             )
-        self._transition_cost[key] = _transition_cost(entry[3])
+        arcs = self._arcs(entry[0], entry[1], entry[4:5]), self._arcs(entry[1], entry[2], entry[5:])
+        place, cost = self._entries[-1] + 1 if self._entries else 1, _transition_cost(entry[3])
+        for first, second in product(*arcs):
+            if (key := first * len(self._arc) + second) in self._transition_cost:
+                earlier = self._entries[list(self._transition_cost).index(key)]
+                raise InputError(f"this transition is also entry {earlier}; keep one")
+            self._transition_cost[key] = cost
+            self._entries.append(place)
+            if self._parallel:
+                limits.check_count(len(self._entries), "transitions", limits.MOST_TRANSITIONS)
 
     def listing(self, name: str, default: float) -> Listing:
-        tail, head = np.array(list(self._arc), np.int64).reshape(-1, 2).T
+        tail, head = np.array([key[:2] for key in self._arc], np.int64).reshape(-1, 2).T
         keys = np.fromiter(self._transition_cost, np.int64)
         cost = np.fromiter(self._transition_cost.values(), np.float64)
         first, second = np.divmod(keys, max(len(tail), 1))
         turns = Transitions(first, second, cost, default)
-        return Listing(name, list(self.node), tail, head, np.array(self._arc_cost), turns)
+        colouring = Colouring.of(key[2] for key in self._arc) if self._parallel else None
+        return Listing(name, list(self.node), tail, head, np.array(self._arc_cost), turns, colouring=colouring)
+
+    def _arcs(self, tail: Any, head: Any, colour: list[Any]) -> list[int]:
+        i, j = self._find(tail), self._find(head)
+        if (arc := self._arc.get((i, j, _colour(*colour) if colour else None))) is not None:
+            return [arc]
+        if colour or (i, j) not in self._parallel:
+            missing = shown([tail, head]) + "".join(f" of colour {shown(each)}" for each in colour)
+            raise InputError(f'there is no arc {missing}; add it to "arcs", or remove this transition')
+        return self._parallel[i, j]
 
     def _find(self, label: Any) -> int:
         if is_label(label) and label in self.node:
@@ -157,6 +195,12 @@ def _check_label(label: Any) -> None:
         raise InputError(f"a label is a string or an integer, and {shown(label)} is neither")
 
 
+def _colour(value: Any) -> Any:
+    if not is_label(value):
+        raise InputError(f"a colour is a string or an integer, and {shown(value)} is neither")
+    return value
+
+
 def _transition_cost(value: Any) -> float:
     if value == math.inf:
         raise InputError("a cost must be finite; write null to forbid a transition")
@@ -190,7 +234,12 @@ def _members(instance: Instance) -> Iterator[str]:
     tails, heads = ([labels[node] for node in ends.tolist()] for ends in (problem.arc_tail, problem.arc_head))
     default, first, second, cost = _shortest_listing(problem)
 
-    yield f'  "format_version": {FORMAT_VERSION}'
+    colours = [""] * problem.arc_count
+    if is_coloured := keeps_colours(instance):
+        assert instance.colouring
+        colours = [f", {_label_text(colour)}" for colour in instance.colouring.named(slice(None))]
+
+    yield f'  "format_version": {FORMAT_VERSION if is_coloured else 1}'
     yield f'  "name": {json.dumps(instance.name, ensure_ascii=False)}'
     is_count = labels == [str(node) for node in range(len(labels))]
     yield f'  "nodes": {len(labels) if is_count else "[" + ", ".join(labels) + "]"}'
@@ -199,12 +248,13 @@ def _members(instance: Instance) -> Iterator[str]:
             raise InputError("the coordinates must be one (x, y) a node")
         points = np.asarray(instance.coordinates).tolist()
         yield _rows("coordinates", (f"{number_text(x)}, {number_text(y)}" for x, y in points))
-    arcs = zip(tails, heads, problem.arc_cost.tolist(), strict=True)
-    yield _rows("arcs", (f"{i}, {j}, {number_text(linear)}" if linear else f"{i}, {j}" for i, j, linear in arcs))
+    costs = (f", {number_text(linear)}" if linear or is_coloured else "" for linear in problem.arc_cost.tolist())
+    yield _rows("arcs", map("{}, {}{}{}".format, tails, heads, costs, colours))
     yield f'  "default_transition_cost": {default}'
     texts = ("null" if value == math.inf else number_text(value) for value in cost.tolist())
     listed = zip(first.tolist(), second.tolist(), texts, strict=True)
-    yield _rows("transitions", (f"{tails[e]}, {heads[e]}, {heads[f]}, {text}" for e, f, text in listed))
+    rows = (f"{tails[e]}, {heads[e]}, {heads[f]}, {text}{colours[e]}{colours[f]}" for e, f, text in listed)
+    yield _rows("transitions", rows)
 
 
 def _shortest_listing(problem: Problem) -> tuple[str, IntArray, IntArray, FloatArray]:

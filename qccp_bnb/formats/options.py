@@ -30,6 +30,7 @@ class ReadKeywords(PointKeywords, total=False):
     cost: str | None
     unlisted: float | str | None
     reload_costs: str | os.PathLike[str] | None
+    reload_sheet: str | None
     symmetric_reloads: bool
     undirected: bool
     sheet: str | None
@@ -47,6 +48,7 @@ class ReadOptions(ProblemOptions):
 
     unlisted: float | str | None = None
     reload_costs: str | os.PathLike[str] | None = None
+    reload_sheet: str | None = None
     symmetric_reloads: bool = False
     undirected: bool = False
     sheet: str | None = None
@@ -91,6 +93,7 @@ OPTION_NAMES = tuple(field.name for field in fields(ReadOptions) if field.name n
 
 _KINDS: dict[str, tuple[Any, str]] = {
     "reload_costs": (str | os.PathLike, "the path of a file"),
+    "reload_sheet": (str, "the name of a sheet"),
     "symmetric_reloads": (bool, "True or False"),
     "undirected": (bool, "True or False"),
     "sheet": (str, "the name of a sheet"),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 
@@ -22,12 +23,6 @@ class Transitions(NamedTuple):
     """What any other transition costs."""
 
 
-class Colours(NamedTuple):
-    of_arc: IntArray
-    change_cost: FloatArray
-    """From the colour of the row to that of the column."""
-
-
 class Listing(NamedTuple):
     """Arcs and costs, as they are listed. An arc that costs infinity keeps its number, and is in no cover."""
 
@@ -36,11 +31,14 @@ class Listing(NamedTuple):
     tail: IntArray
     head: IntArray
     arc_cost: FloatArray
-    turns: Transitions | Colours | None = None
-    """None if all transitions are free."""
+    turns: Transitions | None = None
+    """None if all transitions are free, but for the `reloads`."""
     options: Mapping[str, Any] = {}
     """Those that made it of its file."""
     coordinates: FloatArray | None = None
+    colouring: Colouring | None = None
+    reloads: FloatArray | None = None
+    """What a change costs, from the colour of the row to that of the column."""
 
     def with_q(self, row: IntArray, column: IntArray, value: FloatArray) -> "Listing":
         """With the costs of the paper's matrix Q, from its non-zeros. Those of the arcs are on the diagonal."""

@@ -18,7 +18,7 @@ from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.workbooks import ZIP_MAGIC, sheet_as_csv
+from qccp_bnb.formats.workbooks import ZIP_MAGIC, SheetChoice, sheet_as_csv
 
 _HEAD_BYTES = 1 << 16
 """How much of a file is looked at to tell its format."""
@@ -54,6 +54,10 @@ class Source:
         """Whether rows of numbers with no header may be taken for points."""
         self.sheet: str | None = None
         """Its name, if the text is that of a workbook's sheet."""
+        self.workbook = b""
+        """All of that workbook, which may have come through a pipe."""
+        self.holds_reloads = False
+        """Whether the options name this very file for the reload costs."""
         self.ends_a_line = False
         """Whether the last line that was read had its line end."""
         self.code_page: str | None = None
@@ -167,7 +171,7 @@ class Source:
 
 @contextmanager
 def open_source(
-    path: str | os.PathLike[str], encoding: str | None = None, sheet: str | None = None
+    path: str | os.PathLike[str], encoding: str | None = None, sheet: SheetChoice | str | None = None
 ) -> Iterator[Source]:
     """Open a text file or a workbook, plain or gzipped. An InputError in the block gains the file's name.
 
@@ -184,18 +188,28 @@ def open_source(
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
             name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem
             if stream.head.startswith(ZIP_MAGIC):
-                with _sheet_source(name, stream.whole(), sheet) as source:
+                choice = sheet if isinstance(sheet, SheetChoice) else SheetChoice(sheet, "--sheet")
+                with sheet_source(name, stream.whole(), choice) as source:
                     yield source
             else:
                 yield Source(name, stream, gzipped, encoding)
 
 
 @contextmanager
-def second_source(path: str | os.PathLike[str], notes: Notes, encoding: str | None = None) -> Iterator[Source]:
+def second_source(
+    path: str | os.PathLike[str], notes: Notes, encoding: str | None = None, sheet: SheetChoice | None = None
+) -> Iterator[Source]:
     """`open_source` for a file beside the instance's own. Its notes go to `notes`, under its name."""
-    with open_source(path, encoding) as source:
+    with open_source(path, encoding, sheet or SheetChoice()) as source:
         yield source
     notes.extend(f"{Path(path).name}: {note}" for note in source.notes)
+
+
+def is_same_file(one: Any, other: Any) -> bool:
+    try:
+        return Path(one).samefile(other)
+    except (OSError, TypeError, ValueError):  # reading it says what is wrong
+        return False
 
 
 def text_source(name: str, text: bytes) -> Source:
@@ -204,13 +218,14 @@ def text_source(name: str, text: bytes) -> Source:
 
 
 @contextmanager
-def _sheet_source(name: str, workbook: bytes, wanted: str | None) -> Iterator[Source]:
+def sheet_source(name: str, workbook: bytes, choice: SheetChoice) -> Iterator[Source]:
     """Formulas with no value are the likely cause of any error. If there is none, they played no part."""
     notes = Notes()
-    sheet = sheet_as_csv(workbook, wanted, notes)
+    sheet = sheet_as_csv(workbook, choice, notes)
     source = text_source(name, sheet.text)
-    source.sheet, source.notes = sheet.title, notes
-    with located(f"sheet {quoted(sheet.title)}" + " (--sheet names another)" * any("--sheet" in n for n in notes)):
+    source.sheet, source.workbook, source.notes = sheet.title, workbook, notes
+    cure = f"{choice.flag} names another"
+    with located(f"sheet {quoted(sheet.title)}" + f" ({cure})" * any(note.endswith(cure) for note in notes)):
         if sheet.fault:
             notes.add(sheet.fault)
         try:

@@ -39,13 +39,22 @@ class Sheet(NamedTuple):
     """Which formulas are `UNCALCULATED`, and the cure."""
 
 
-def sheet_as_csv(data: bytes, wanted: str | None, notes: Notes) -> Sheet:
-    """The sheet that is wanted, or else of the first that is neither hidden nor empty."""
+class SheetChoice(NamedTuple):
+    """The sheet with this title; or else the first that is neither hidden, empty nor `taken` for something else."""
+
+    title: str | None = None
+    flag: str | None = None
+    """That gives the title, if any does."""
+    taken: str | None = None
+
+
+def sheet_as_csv(data: bytes, choice: SheetChoice, notes: Notes) -> Sheet:
+    wanted = choice.title
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which play no part
             book = _Book(data)
             sheets = [sheet for sheet in book.values.worksheets if wanted in (None, sheet.title)]
-            sheets.sort(key=lambda sheet: sheet.sheet_state != "visible")
+            sheets.sort(key=lambda sheet: (sheet.title == choice.taken, sheet.sheet_state != "visible"))
             found = next((read for sheet in sheets if (read := book.sheet(sheet.title, notes)).text), None)
     except InputError:
         raise
@@ -57,8 +66,9 @@ def sheet_as_csv(data: bytes, wanted: str | None, notes: Notes) -> Sheet:
     if found is None:
         raise InputError("the workbook is empty" if wanted is None else f"the sheet {wanted!r} is empty")
     if wanted is None:
-        others = [f"the sheet {name!r}" for name in names if name != found.title]
-        notes.ignored(others, f"{found.title!r} was read, and --sheet names another")
+        others = [f"the sheet {name!r}" for name in names if name not in (found.title, choice.taken)]
+        cure = f"and {choice.flag} names another" if choice.flag else "as it comes first"
+        notes.ignored(others, f"{found.title!r} was read, {cure}")
     return found
 
 

@@ -32,6 +32,7 @@ from qccp_bnb.formats.tables.repeats import first_repeat
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
 from qccp_bnb.instances.pricing import point_instance
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
@@ -127,12 +128,18 @@ def from_distances(
 
 
 def from_arcs(
-    arcs: Iterable[Sequence[Label]], q: Any, *, nodes: Iterable[Label] | None = None, name: str = "arcs"
+    arcs: Iterable[Sequence[Label]],
+    q: Any,
+    *,
+    nodes: Iterable[Label] | None = None,
+    colours: Iterable[Label] | None = None,
+    name: str = "arcs",
 ) -> Instance:
     """Minimise xᵀQx over the cycle covers x of these (tail, head) pairs. `q` is dense, or SciPy sparse.
 
     q[e, f] is the cost of arc f straight after arc e, and q[e, e] the cost of arc e. Infinity forbids. Any other
     non-zero is an error. The nodes are those of the arcs, in the order in which they appear, unless given.
+    `colours` has one for each arc. A pair may be repeated where they differ, and a result names them.
     """
     check_unmasked(arcs, "arcs", "leave out its row, and its row and column of q")
     check_unmasked(q, "q", "pass q.filled(numpy.inf) to forbid what is masked, or q.filled(0) to make it free")
@@ -140,6 +147,7 @@ def from_arcs(
     if isinstance(arcs, dict):
         notes.ignored(["each value of the mapping of arcs"], "an arc's cost goes on the diagonal of q")
     labels, tail, head = _graph(frame_arcs(arcs, notes) if is_frame(arcs) else arcs, nodes)
+    colouring = _colouring(colours, tail * len(labels) + head)
     if is_frame(q):
         note_matrix_labels(q, [(labels[i], labels[j]) for i, j in zip(tail, head, strict=True)], notes)
     row, column, value = _nonzeros(q, len(tail))
@@ -151,7 +159,7 @@ def from_arcs(
         cure = "pass q.T, as the row is the earlier arc" if fits_transposed else "make it 0"
         raise InputError(f"q[{row[at]}, {column[at]}] is {value[at]:g}, but {f} does not follow {e}; {cure}")
 
-    graph = Listing(str(name), labels, tail, head, np.zeros(len(tail)))
+    graph = Listing(str(name), labels, tail, head, np.zeros(len(tail)), colouring=colouring)
     instance = listed_instance(graph.with_q(row, column, value), notes)
     warn_of(notes, name)
     return notes.attached(instance)
@@ -180,9 +188,17 @@ def _graph(
     if not number:
         raise InputError("there are no nodes")
     tail, head = np.array(ends, np.int64).reshape(-1, 2).T
-    if repeat := first_repeat(tail * len(number) + head):
-        raise InputError(f"arc {repeat[1]} is also arc {repeat[0]}; keep one")
     return list(number), tail, head
+
+
+def _colouring(colours: Iterable[Label] | None, ends: IntArray) -> Colouring | None:
+    """`ends` has a number for the tail and the head of each arc."""
+    colouring = None if colours is None else Colouring.of(label_list(colours, "colours"))
+    if colouring and len(colouring.of_arc) != len(ends):
+        raise InputError(f"colours: there are {len(colouring.of_arc)} for {len(ends)} arcs")
+    if repeat := first_repeat(ends * len(colouring.names) + colouring.of_arc if colouring else ends):
+        raise InputError(f"arc {repeat[1]} is also arc {repeat[0]}; keep one, or give them different colours")
+    return colouring
 
 
 def _nonzeros(q: Any, size: int) -> tuple[IntArray, IntArray, FloatArray]:

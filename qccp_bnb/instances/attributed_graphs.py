@@ -1,4 +1,5 @@
-"""From a graph whose attributes are text to an instance: which of them are its labels, places and costs."""
+"""From a graph whose attributes are text to an instance: which of them are its labels, places, colours and
+costs."""
 
 import math
 import re
@@ -17,9 +18,12 @@ from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.records import AttributedGraph, Edge
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import FORBIDDING
-from qccp_bnb.formats.tables.headings import NAMES, coordinate_columns
+from qccp_bnb.formats.tables.headings import NAMES, colour_attribute, coordinate_columns
+from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.instances.listing import coloured
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import pricing_of
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import FLAT
@@ -35,25 +39,31 @@ def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions)
     if not graph.nodes:
         raise InputError("the graph has no nodes")
     check_graph_size(len(graph.nodes), len(graph.edges))
-    notes, told = source.notes, options.told_headings("cost", "label", "x", "y", "lat", "lon")
+    notes, told = source.notes, options.told_headings("cost", "colour", "label", "x", "y", "lat", "lon")
     source.applied |= options.given("columns")
     nodes, aliases = _labels(graph, told.get("label"), notes)
     points = _points(graph, nodes, told, source, options)
     if points is None and options.cost in FORMULAS:  # only a default, or else it is refused as having no meaning
         options = replace(options, cost=None)
-    key = _cost_key(graph.edges, told.get("cost"), source, options)
-    if key is None and (points is None or not options.prices_points):
+    colour = _colour_key(graph.edges, told.get("colour"), source, options)
+    key = _cost_key(graph.edges, told.get("cost"), colour, source, options)
+    is_free = key is None and (points is None or not options.prices_points)
+    if is_free and colour is None:
         cure = "" if points is None else ", or take straight lines with --length-cost 1"
         raise InputError(f"no edge has a cost, weight or length; name one with --columns cost=ATTRIBUTE{cure}")
 
     minds_turns = points is not None and pricing_of(options, FLAT).minds_turns
-    arcs = _cheapest_arcs(graph, key, notes, loops=not minds_turns)
+    arcs = _cheapest_arcs(graph, key, colour, notes, loops=not minds_turns)
     if minds_turns and any("geometry" in edge.attributes for edge in graph.edges):
         notes.ignored(["each edge's geometry"], "turns are between the straight lines from node to node")
-    tail, head = np.array(list(arcs), np.int64).reshape(-1, 2).T
-    weights = None if key is None else np.array(list(arcs.values()), np.float64)
+    tail, head = np.array([arc[:2] for arc in arcs], np.int64).reshape(-1, 2).T
+    weights = None if key is None and not is_free else np.array(list(arcs.values()), np.float64)
     instance = network_instance(source.name, nodes, tail, head, weights, points, options, notes)
-    is_length = key is None or key.casefold() in _LENGTHS
+    if colour is not None and arcs:
+        colouring = Colouring.of(arc[2] for arc in arcs)
+        colouring = replace(colouring, names=tuple(as_labels(list(map(str, colouring.names)))))
+        instance = coloured(instance, tail, head, colouring, read_reload_costs(source, colouring.names, options))
+    is_length = not is_free if key is None else key.casefold() in _LENGTHS
     return replace(instance, aliases=aliases, arc_length=instance.arc_length if is_length else None)
 
 
@@ -116,7 +126,7 @@ def _coordinate_keys(
 ) -> tuple[list[str], bool]:
     """And whether they are degrees. Beside latitude and longitude, x and y are a drawing or a declared map."""
     keys = _node_keys(graph)
-    if roles := told.keys() - {"cost", "label"}:
+    if roles := told.keys() - {"cost", "colour", "label"}:
         pair = ("lon", "lat") if "lat" in roles else ("x", "y")
         if roles != set(pair) or not {told[role] for role in pair} <= set(keys):
             raise InputError(f"--columns: name x and y, or lat and lon, among the node attributes {quoted(keys)}")
@@ -136,7 +146,22 @@ def _coordinate_keys(
     return degrees, True
 
 
-def _cost_key(edges: list[Edge], told: str | None, source: Source, options: ReadOptions) -> str | None:
+def _colour_key(edges: list[Edge], told: str | None, source: Source, options: ReadOptions) -> str | None:
+    """The edge attribute that holds the colour. A drawing has colours too, so they count only with reload costs."""
+    key = told or colour_attribute(key for edge in edges for key in edge.attributes)
+    if key is not None and options.reload_costs is not None:
+        source.details["colour"] = key
+        return key
+    if told:
+        raise InputError("--columns names the colours; name the table of what a change costs with --reload-costs")
+    if key is not None and len({edge.attributes.get(key) for edge in edges}) > 1:
+        source.notes.ignored([f"the edge attribute {quoted(key)}"], "--reload-costs says what a change of it costs")
+    return None
+
+
+def _cost_key(
+    edges: list[Edge], told: str | None, colour: str | None, source: Source, options: ReadOptions
+) -> str | None:
     """The edge attribute that holds the cost. Under a formula for turns it must be named."""
     keys, key = list(dict.fromkeys(key for edge in edges for key in edge.attributes)), told
     if key is None and options.cost not in FORMULAS:
@@ -144,22 +169,25 @@ def _cost_key(edges: list[Edge], told: str | None, source: Source, options: Read
     numeric = dict.fromkeys(
         name for edge in edges for name, text in edge.attributes.items() if NUMERAL.fullmatch(text)
     )
-    others = [f"the edge attribute {quoted(name)}" for name in numeric if name not in (key, "id", "osmid", "key")]
+    others = [
+        f"the edge attribute {quoted(name)}" for name in numeric if name not in (key, colour, "id", "osmid", "key")
+    ]
     source.notes.ignored(others, "--columns cost=ATTRIBUTE names the one that is the cost")
     source.details["cost"] = key or ""
     return key
 
 
 def _cheapest_arcs(
-    graph: AttributedGraph, key: str | None, notes: Notes, *, loops: bool
-) -> dict[tuple[int, int], float]:
-    """The cost of each arc, by its nodes' numbers. Stored certificates and checkpoints rest on their order."""
+    graph: AttributedGraph, key: str | None, colour_key: str | None, notes: Notes, *, loops: bool
+) -> dict[tuple[int, int, str], float]:
+    """The cost of each arc, by its nodes' numbers and its colour. Stored certificates and checkpoints rest on their
+    order. Parallel edges of one colour have the same transitions, so a cheapest cover needs only the cheapest."""
     number = {own: node for node, own in enumerate(graph.nodes)}
     by_pair: dict[tuple[int, int], list[Edge]] = {}
     for edge in graph.edges:
         i, j = number[edge.tail], number[edge.head]
         by_pair.setdefault((i, j) if edge.is_directed or i < j else (j, i), []).append(edge)
-    arcs: dict[tuple[int, int], float] = {}
+    arcs: dict[tuple[int, int, str], float] = {}
     dropped: dict[str, list[Edge]] = {}
     for ends in sorted(by_pair, key=lambda ends: ends[0]):
         for edge in by_pair[ends]:
@@ -169,9 +197,11 @@ def _cheapest_arcs(
             elif edge.tail == edge.head and not loops:
                 why = "a loop has no direction to turn from"
             else:
-                why = "of parallel edges only the cheapest is kept" if ends in arcs else None
-                for each in (ends,) if edge.is_directed else (ends, ends[::-1]):
-                    arcs[each] = min(cost, arcs.get(each, cost))
+                colour = "" if colour_key is None else _attribute(edge, colour_key)
+                if (*ends, colour) in arcs:
+                    why = f"of parallel edges{' of one colour' * bool(colour)} only the cheapest is kept"
+                for i, j in (ends,) if edge.is_directed else (ends, ends[::-1]):
+                    arcs[i, j, colour] = min(cost, arcs.get((i, j, colour), cost))
             if why:
                 dropped.setdefault(why, []).append(edge)
     for why, edges in dropped.items():
@@ -181,7 +211,16 @@ def _cheapest_arcs(
 
 
 def _cost(edge: Edge, key: str) -> float:
-    with located(f"the edge from {quoted(edge.tail)} to {quoted(edge.head)}"):
-        if key not in edge.attributes:
-            raise InputError(f"it has no {quoted(key)}, only {quoted(list(edge.attributes))}")
-        return FORBIDDING.get(edge.attributes[key].lower()) or parse_numeral(edge.attributes[key])
+    text = _attribute(edge, key)
+    with located(_name(edge)):
+        return FORBIDDING.get(text.lower()) or parse_numeral(text)
+
+
+def _attribute(edge: Edge, key: str) -> str:
+    if key not in edge.attributes:
+        raise InputError(f"{_name(edge)}: it has no {quoted(key)}, only {quoted(list(edge.attributes))}")
+    return edge.attributes[key]
+
+
+def _name(edge: Edge) -> str:
+    return f"the edge from {quoted(edge.tail)} to {quoted(edge.head)}"

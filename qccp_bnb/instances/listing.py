@@ -1,6 +1,7 @@
 """An instance from listed transitions, and one rule for those that are not listed."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
-from qccp_bnb.formats.records import Colours, Listing, Transitions
+from qccp_bnb.formats.records import Listing, Transitions
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.instance import Instance
 
 
@@ -18,7 +20,29 @@ def listed_instance(listing: Listing, notes: Notes) -> Instance:
     if (is_closed := np.isinf(listing.arc_cost)).any():
         cost = np.where(is_closed[first] | is_closed[second], np.inf, cost)
     problem = Problem.build(count, tail, head, np.where(is_closed, 0.0, listing.arc_cost), first, second, cost)
-    return Instance(listing.name, tuple(listing.nodes), problem, listing.coordinates, dict(listing.options))
+    instance = Instance(listing.name, tuple(listing.nodes), problem, listing.coordinates, dict(listing.options))
+    return coloured(instance, tail, head, listing.colouring, listing.reloads) if listing.colouring else instance
+
+
+def coloured(
+    instance: Instance, tail: IntArray, head: IntArray, colouring: Colouring, reloads: FloatArray | None
+) -> Instance:
+    """With the colours of these arcs, and `reloads[s, t]` added for going on from colour s by colour t.
+
+    The instance has them in that order, but may lack all those from one node to another.
+    """
+    problem = instance.problem
+    colouring = replace(colouring, of_arc=colouring.of_arc[problem.find_arcs(tail, head) >= 0])
+    if reloads is not None:
+        before, after = colouring.of_arc[problem.transition_first], colouring.of_arc[problem.transition_second]
+        problem = with_added_costs(problem, reloads[before, after])
+    return replace(instance, problem=problem, naming=colouring)
+
+
+def with_added_costs(problem: Problem, added: FloatArray) -> Problem:
+    """One for each transition. Infinity forbids it."""
+    costs = problem.transition_cost + added
+    return replace(problem, transition_cost=costs).restrict(costs < np.inf)
 
 
 def _transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, FloatArray]:
@@ -30,8 +54,6 @@ def _transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, Fl
         if turns.unlisted == math.inf:
             return turns.first, turns.second, turns.cost
     first, second = every_transition(*graph)
-    if isinstance(turns, Colours):
-        return first, second, turns.change_cost[turns.of_arc[first], turns.of_arc[second]]
     cost = np.full(len(first), turns.unlisted if turns else 0.0)
     if turns:
         every = Problem(*graph, np.empty(0), first, second, np.empty(0))

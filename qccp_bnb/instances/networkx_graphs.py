@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from numbers import Number
-from typing import Any, TypeAlias, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import networkx as nx
 import numpy as np
@@ -13,24 +13,32 @@ import numpy as np
 from bounds.problem import FloatArray, Problem
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.lists import listed_cycles, without_return
-from qccp_bnb.formats.limits import check_graph_size
+from qccp_bnb.formats.limits import MOST_COLOURS, check_count, check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
 from qccp_bnb.formats.notes import Notes, counted, warn_of
 from qccp_bnb.formats.places import degree_headings
 from qccp_bnb.formats.python_values import coordinate_array, finite_or_forbidden, plain_label, pricing_options
 from qccp_bnb.formats.records import Listing
-from qccp_bnb.formats.tables.headings import coordinate_columns
-from qccp_bnb.instances.listing import listed_instance
+from qccp_bnb.formats.tables.headings import colour_attribute, coordinate_columns
+from qccp_bnb.instances.listing import coloured, listed_instance, with_added_costs
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import with_turn_limit
+from qccp_bnb.model.colours import Colouring
+from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import itinerary
-from qccp_bnb.model.options import WEIGHTS, NetworkKeywords, ProblemOptions
+from qccp_bnb.model.options import WEIGHTS, NetworkKeywords, ProblemOptions, recordable
 from qccp_bnb.model.result import Result
 
-_Arc: TypeAlias = tuple[Label, Label, Mapping[Any, Any]]
+
+class _Arc(NamedTuple):
+    tail: Label
+    head: Label
+    attributes: Mapping[Any, Any]
+    colour: Hashable
+    """At first its key in a multigraph."""
 
 
 def from_networkx(
@@ -38,6 +46,8 @@ def from_networkx(
     transition_cost: Callable[[Any, Any, Any], float | None] | str | None = None,
     *,
     arc_cost: Hashable | Callable[[Any, Any, Any], float | None] | None = None,
+    colour: Hashable | None = None,
+    reload_cost: Callable[[Any, Any], float | None] | None = None,
     position: Hashable | Sequence[Hashable] = "pos",
     name: str | None = None,
     **options: Unpack[NetworkKeywords],
@@ -50,6 +60,10 @@ def from_networkx(
     coordinates. `arc_cost` is the name of an edge attribute, or a
     function of (tail, head, attributes) as in NetworkX; None or infinity leaves the arc out.
 
+    `colour` is the edge attribute that tells parallel edges apart, and `reload_cost(s, t)` what it costs to go on
+    from colour s by colour t. If either of those needs colours and none is named, an attribute such as carrier is
+    looked for, and then a multigraph's keys are taken.
+
     `length_cost`, `turn_cost`, `max_turn` and `coordinates` are as in `read`. An arc's length is its `arc_cost` if
     that is given, and otherwise the distance between its ends.
     """
@@ -59,16 +73,25 @@ def from_networkx(
     for option in options.keys() & {"cost", "join"}:
         raise TypeError(f"from_networkx() has no option {option!r}, which is for points")
     chosen = pricing_options({**options, "cost": transition_cost if is_named else None}, "from_networkx")
-    if transition_cost is None and arc_cost is None and not chosen.prices_points:
+    if transition_cost is None and arc_cost is None and reload_cost is None and not chosen.prices_points:
         raise InputError("there are no costs; give transition_cost, or an edge attribute such as arc_cost='weight'")
     if not (is_named or transition_cost is None or callable(transition_cost)):
         raise InputError(
             f"transition_cost: expected a function of three nodes, {' or '.join(map(repr, FORMULAS))}, not "
             f"{quoted(transition_cost)}; an edge attribute goes in arc_cost"
         )
+    if not (reload_cost is None or callable(reload_cost)):
+        raise InputError(f"reload_cost: expected a function of two colours, not {quoted(reload_cost)}")
     nodes, arcs, notes = list(graph), _arcs(graph), Notes()
+    has_colours = colour is not None or reload_cost is not None or len({arc[:2] for arc in arcs}) < len(arcs)
+    if has_colours:
+        colour = colour_attribute(name for arc in arcs for name in arc.attributes) if colour is None else colour
+        if colour is not None:
+            arcs = [arc._replace(colour=_attribute(arc, colour)) for arc in arcs]
+        elif not graph.is_multigraph():
+            raise InputError("reload_cost needs colours; name the edge attribute that holds them with colour=")
     if not callable(transition_cost) and not callable(arc_cost):  # a function may use any attribute
-        _note_other_numbers(arcs, arc_cost, notes)
+        _note_other_numbers(arcs, (arc_cost, colour), notes)
     arcs, linear = _open_arcs(arcs, arc_cost, notes)
     number = {label: node for node, label in enumerate(nodes)}
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
@@ -84,6 +107,10 @@ def from_networkx(
         if points is not None and points.are_degrees and chosen.coordinates is None:
             chosen = replace(chosen, coordinates="lat-lon")
         instance = with_turn_limit(instance, chosen, notes)
+    if has_colours:
+        colouring = Colouring.of(arc.colour for arc in arcs)
+        reloads = None if reload_cost is None else _reloads(arcs, reload_cost)
+        instance = coloured(instance, tail, head, colouring, reloads)
     if callable(transition_cost):
         instance = replace(instance, problem=_with_turn_costs(instance.problem, nodes, transition_cost))
     warn_of(notes, instance.name)
@@ -93,19 +120,21 @@ def from_networkx(
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:
     """A result's cover or path, or a list of cycles, as a `networkx.DiGraph`. Nodes and arcs have a `cycle`.
 
-    With the instance, each arc has its `cost`, and each node its `transition_cost` and, if known, its `pos`.
+    With the instance, each arc has its `cost` and any `colour`, and each node its `transition_cost` and, if known,
+    its `pos`.
     """
     is_closed = not isinstance(result, Result) or result.path is None
     cycles: Any = result if not isinstance(result, Result) else result.cycles if is_closed else [result.path]
     if isinstance(result, Result) and cycles is None:
         raise InputError(f"the result has no cover: its status is {result.status}")
+    choices = vars(result) if isinstance(result, Result) else choices_of(result)
     if instance is not None and is_closed:
         notes = Notes()
-        cycles = listed_cycles(cycles, instance.labels, notes, "result")
+        cycles = ChosenCycles(listed_cycles(cycles, instance.labels, notes, "result"), choices)
         warn_of(notes, "result")
         instance.cover(cycles)
     elif isinstance(cycles, list | tuple) and all(isinstance(cycle, list | tuple) for cycle in cycles):
-        cycles = [without_return(list(cycle)) for cycle in cycles]
+        cycles = ChosenCycles([without_return(list(cycle)) for cycle in cycles], choices)
     else:
         raise InputError(f"result: expected a Result or a list of cycles, not {quoted(result)}")
     graph = nx.DiGraph()
@@ -117,6 +146,8 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
     for visits in itinerary(instance, cycles, is_closed=is_closed) if instance is not None else ():
         for before, visit in pairwise(visits):
             graph[before.label][visit.label]["cost"] = visit.arc_cost
+            if visit.colour is not None:
+                graph[before.label][visit.label]["colour"] = visit.colour
         for visit in visits:
             graph.nodes[visit.label]["transition_cost"] = visit.transition_cost
             if visit.place is not None:
@@ -130,31 +161,42 @@ def _arcs(graph: Any) -> list[_Arc]:
     check_graph_size(len(graph), sum(map(len, graph.adj.values())))
     arcs, defaults = [], _defaults(graph, "edge")
     for tail, neighbours in graph.adj.items():
-        for head, attributes in neighbours.items():
-            if graph.is_multigraph():
-                if len(attributes) > 1:
-                    raise InputError(f"there are parallel edges from {quoted(tail)} to {quoted(head)}; keep one")
-                (attributes,) = attributes.values()
-            arcs.append((tail, head, {**defaults, **attributes} if defaults else attributes))
+        for head, held in neighbours.items():
+            for key, attributes in held.items() if graph.is_multigraph() else [(None, held)]:
+                arcs.append(_Arc(tail, head, {**defaults, **attributes} if defaults else attributes, key))
     return arcs
 
 
+def _reloads(arcs: list[_Arc], reload_cost: Callable[[Any, Any], float | None]) -> FloatArray:
+    """In the order of a `Colouring`. The function is given the colours as the graph has them."""
+    colours = list({recordable(arc.colour): arc.colour for arc in arcs}.values())
+    check_count(len(colours), "colours", MOST_COLOURS)
+    costs = [_priced(reload_cost, "reload_cost", before, after) for before in colours for after in colours]
+    return np.reshape(costs, (len(colours), len(colours)))
+
+
 def _open_arcs(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> tuple[list[_Arc], list[float]]:
-    """The arcs that are not forbidden, and their costs."""
-    costs = [0.0 if arc_cost is None else _arc_cost(arc_cost, *arc) for arc in arcs]
+    """The arcs that are not forbidden, and their costs. Of parallel ones of one colour, only the cheapest."""
+    costs = [0.0 if arc_cost is None else _arc_cost(arc_cost, arc) for arc in arcs]
     closed = [arc[:2] for arc, cost in zip(arcs, costs, strict=True) if cost == math.inf]
     if closed and not callable(arc_cost):  # a function leaves them out on purpose
         notes.add(
             f"{counted(len(closed), 'arc')} left out, starting with {quoted(closed[0])}, "
             "for a cost that is infinite or None"
         )
-    kept = [place for place, cost in enumerate(costs) if cost < math.inf]
-    return [arcs[place] for place in kept], [costs[place] for place in kept]
+    kept: dict[tuple[Label, Label, Label], int] = {}
+    for place, (arc, cost) in enumerate(zip(arcs, costs, strict=True)):
+        if cost < math.inf:
+            key = arc.tail, arc.head, recordable(arc.colour)
+            kept[key] = min(kept.get(key, place), place, key=costs.__getitem__)
+    if dearer := len(arcs) - len(closed) - len(kept):
+        notes.add(f"{counted(dearer, 'arc')} left out: of parallel edges of one colour only the cheapest is kept")
+    return [arcs[place] for place in kept.values()], [costs[place] for place in kept.values()]
 
 
-def _note_other_numbers(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> None:
-    names = {name: None for _, _, held in arcs for name, value in held.items() if isinstance(value, Number)}
-    others = [f"the edge attribute {quoted(name)}" for name in names if name != arc_cost]
+def _note_other_numbers(arcs: list[_Arc], used: tuple[Any, ...], notes: Notes) -> None:
+    names = {name: None for arc in arcs for name, value in arc.attributes.items() if isinstance(value, Number)}
+    others = [f"the edge attribute {quoted(name)}" for name in names if name not in used]
     notes.ignored(others, "arc_cost names the one that is the cost, or is a function of them all")
 
 
@@ -221,26 +263,32 @@ def _with_turn_costs(problem: Problem, nodes: list[Label], transition_cost: Any)
     """The function's costs, added to those that the problem has."""
     first, second = problem.transition_first, problem.transition_second
     ends = problem.arc_tail[first], problem.transition_node, problem.arc_head[second]
-    own = (_priced(transition_cost, nodes[i], nodes[j], nodes[k]) for i, j, k in zip(*ends, strict=True))
-    costs = problem.transition_cost + np.fromiter(own, np.float64, problem.transition_count)
-    return replace(problem, transition_cost=costs).restrict(costs < np.inf)
+    own = (
+        _priced(transition_cost, "transition_cost", nodes[i], nodes[j], nodes[k])
+        for i, j, k in zip(*ends, strict=True)
+    )
+    return with_added_costs(problem, np.fromiter(own, np.float64, problem.transition_count))
 
 
-def _priced(transition_cost: Callable[[Any, Any, Any], float | None], *nodes: Label) -> float:
-    value = transition_cost(*nodes)
+def _priced(function: Callable[..., float | None], name: str, *arguments: Hashable) -> float:
+    value = function(*arguments)
     try:
         return finite_or_forbidden(value)
     except InputError as error:
-        raise InputError(f"transition_cost{quoted(nodes)}: {error}") from None
+        raise InputError(f"{name}{quoted(arguments)}: {error}") from None
 
 
-def _arc_cost(arc_cost: Any, tail: Label, head: Label, attributes: Mapping[Any, Any]) -> float:
-    if not callable(arc_cost) and (not isinstance(arc_cost, Hashable) or arc_cost not in attributes):
+def _arc_cost(arc_cost: Any, arc: _Arc) -> float:
+    value = arc_cost(*arc[:3]) if callable(arc_cost) else _attribute(arc, arc_cost)
+    try:
+        return finite_or_forbidden(value)
+    except InputError as error:
+        raise InputError(f"the cost of the edge {quoted(arc[:2])}: {error}") from None
+
+
+def _attribute(arc: _Arc, name: Any) -> Any:
+    if not isinstance(name, Hashable) or name not in arc.attributes:
         raise InputError(
-            f"the edge {quoted((tail, head))} has no attribute {quoted(arc_cost)}, only {quoted(list(attributes))}"
+            f"the edge {quoted(arc[:2])} has no attribute {quoted(name)}, only {quoted(list(arc.attributes))}"
         )
-    value = arc_cost(tail, head, attributes) if callable(arc_cost) else attributes[arc_cost]
-    try:
-        return finite_or_forbidden(value)
-    except InputError as error:
-        raise InputError(f"the cost of the edge {quoted((tail, head))}: {error}") from None
+    return arc.attributes[name]

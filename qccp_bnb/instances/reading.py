@@ -13,8 +13,9 @@ from qccp_bnb.formats.maps import geojson, gpx, graphml
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadKeywords, ReadOptions
 from qccp_bnb.formats.records import AttributedGraph, Distances, Listing, Record
-from qccp_bnb.formats.source import Source, open_source
+from qccp_bnb.formats.source import Source, is_same_file, open_source
 from qccp_bnb.formats.tables import distances
+from qccp_bnb.formats.workbooks import SheetChoice
 from qccp_bnb.instances.attributed_graphs import graph_instance
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
@@ -25,6 +26,11 @@ from qccp_bnb.model.options import PRICING, flag, overruled
 
 _FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
 """Each has `recognises`, and `parse` for a `Record`. The first that recognises a file reads it."""
+
+_NEEDS = {
+    "reload_costs": "it needs arcs with colours and no transitions, and --columns colour=HEADING names the colours",
+    "reload_sheet": "it needs arcs with colours, and a workbook with their reload costs",
+}
 
 
 @dataclass(frozen=True)
@@ -67,9 +73,9 @@ def read(path: str | os.PathLike[str] | Any, **options: Unpack[ReadKeywords]) ->
     """The instance in a file of any format in docs/formats.md, plain or gzipped; or in a data frame, as a table.
 
     The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,
-    `join` and `coordinates`; `unlisted`, `reload_costs`, `symmetric_reloads` and `undirected` complete a table;
-    `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what a file leaves
-    open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
+    `join` and `coordinates`; `unlisted`, `reload_costs`, `reload_sheet`, `symmetric_reloads` and `undirected`
+    complete a table; `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what
+    a file leaves open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
 
     Raises InputError, naming the file and the place.
     """
@@ -95,8 +101,10 @@ def read_file(
     asked = ReadOptions(**given).given()
     options = ReadOptions(**overruled(ReadOptions(**(defaults or {})).given(), asked))
     place = "the data frame" if is_frame(path) else str(path)
-    opened = frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, options.sheet)
-    with opened as source:
+    holds_reloads = options.reload_costs is None or is_same_file(path, options.reload_costs)
+    sheet = SheetChoice(options.sheet, "--sheet", options.reload_sheet if holds_reloads else None)
+    with frame_source(path, place) if is_frame(path) else open_source(path, options.encoding, sheet) as source:
+        source.holds_reloads = holds_reloads
         source.may_be_points = options.prices_points or not needs_costs
         file_format = next((each for each in _FORMATS if each.recognises(source, options)), None)
         if file_format is None:
@@ -110,7 +118,11 @@ def read_file(
         if source.sheet:
             source.format = source.format.replace("CSV", "Excel")
             source.details = {"sheet": source.sheet} | source.details | {"separator": ""}
-        for name in asked.keys() - applied.keys() - _used_by(content):
+        for name in sorted(asked.keys() - applied.keys() - _used_by(content)):
+            if name in _NEEDS:  # leaving it out would make every reload free
+                raise InputError(
+                    f"{flag(name)} has no meaning for this file, read as {source.format}; {_NEEDS[name]}"
+                )
             raise InputError(f"{flag(name)} has no meaning for this file's format, {source.format}; leave it out")
         facts = source.format, source.encoding, source.gzipped, source.details, source.aliases
         return Reading(content, place, options, applied, tuple(source.notes), *facts)

@@ -73,6 +73,8 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
             raise InputError(
                 f"no format says that a {kind} is sought; save the plain instance, and solve with --{kind}"
             )
+        if to != "json" and instance_json.keeps_colours(instance):
+            raise InputError("this format cannot hold parallel arcs; use JSON")
         if to == "csv-points" and instance.options.get("cost") == "tsplib":
             raise InputError("a table of points has no EDGE_WEIGHT_TYPE for --cost tsplib; use TSPLIB or JSON")
         content = _points_of(instance) if holds_points(to) else instance.tabulated()
@@ -114,6 +116,8 @@ def left_out(content: Instance | PointSet, to: str) -> list[str]:
         lost.append("the coordinates")
     elif content.space == SPHERE:
         lost.append("that the coordinates are longitude and latitude: read it with --coordinates lat-lon")
+    if content.colouring and not instance_json.keeps_colours(content):
+        lost.append("the colours: what their changes cost is in the transitions")
     if content.twins:
         lost.append("all but the first of the points that are in one place")
     if to == "csv" and np.isin(content.tabulated().problem.transition_cost, LARGEST).any():

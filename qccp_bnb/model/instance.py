@@ -1,7 +1,7 @@
 """A problem with the user's names for things."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
@@ -11,6 +11,7 @@ import numpy as np
 
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.errors import InputError, quoted
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -105,6 +106,14 @@ class Instance:
     def is_tabulated(self) -> bool:
         return not isinstance(self.problem, UntabulatedProblem)
 
+    @cached_property
+    def colouring(self) -> Colouring | None:
+        """The colours of the arcs, if they have any. Parallel arcs that were given none are numbered."""
+        if self.naming or not self.is_tabulated or not self.problem.has_parallel_arcs:
+            return self.naming if isinstance(self.naming, Colouring) else None
+        own = slice(self.ends.arc_count if self.ends else None)
+        return Colouring.by_rank(self.problem.arc_tail[own], self.problem.arc_head[own])
+
     def tabulated(self) -> "Instance":
         """With its costs in a table. That of a rule or of ways is built now, or refused with InputError."""
         problem = self.problem
@@ -126,8 +135,8 @@ class Instance:
 
     def cycles(self, cover: Cover) -> list[list[Label]]:
         """A cover as cycles of labels. They carry the choice of arcs, if there is any."""
-        if self.naming:
-            return self.naming.cycles(self, cover)
+        if naming := self.naming or self.colouring:
+            return naming.cycles(self, cover)
         return [self.named(route) for route in self.routes(cover)]
 
     def routes(self, cover: Cover) -> list[list[int]]:
@@ -171,6 +180,9 @@ class Instance:
         node = self.node_of(label)
         return self._member_numbers[self.own_label(label)] if self.members else node
 
+    def walk_text(self, *nodes: int | np.integer) -> str:
+        return " -> ".join(repr(self.nodes[node]) for node in nodes if node < self.stop_count)
+
     def check_fixings(self, successor: list[int]) -> None:
         """Of places."""
         for walk in self.fixings.broken_by(successor):
@@ -181,21 +193,26 @@ class Instance:
 
     def cover(self, cycles: Iterable[Sequence[Label]]) -> Cover:
         """The cover that these cycles of labels make. Raises InputError, saying why, if they make none."""
-        if self.naming:
-            return self.naming.cover(self, cycles)
+        naming = self.naming or self.colouring
+        return naming.cover(self, cycles) if naming else self.cover_by(cycles, np.asarray)
+
+    def cover_by(self, cycles: Iterable[Sequence[Label]], choose: Callable[[Cover], Cover]) -> Cover:
+        """The same, where `choose` may exchange each arc for one that is parallel to it."""
         numbered = self.numbered(cycles, is_closed=self.ends is None)
         if self.ends is None:
-            return self._cover(numbered)
+            return self._cover(numbered, choose)
         if len(numbered) > 1:
             raise InputError(f"a path is one list of nodes, and these are {len(numbered)}")
         (path,) = numbered
         for verb, wanted, found in (("start", self.ends.first, path[0]), ("end", self.ends.last, path[-1])):
             if wanted is not None and wanted != found:
-                raise InputError(f"the path must {verb} at {self._path(wanted)}, and not at {self._path(found)}")
+                raise InputError(
+                    f"the path must {verb} at {self.walk_text(wanted)}, and not at {self.walk_text(found)}"
+                )
         faults = []
         for tour in self.ends.tours(path):  # a subproblem may allow only one of them
             try:
-                return self._cover([tour])
+                return self._cover([tour], choose)
             except InputError as error:
                 faults.append(error)
         raise faults[0]
@@ -219,20 +236,28 @@ class Instance:
             raise InputError(f"the points {together} are in one place, and must be visited together")
         return numbered
 
-    def _cover(self, cycles: list[list[int]]) -> Cover:
+    def _cover(self, cycles: list[list[int]], choose: Callable[[Cover], Cover]) -> Cover:
         successor = np.empty(len(self.nodes), np.int64)
         for cycle in cycles:
             successor[cycle] = [*cycle[1:], *cycle[:1]]
         cover = self.problem.find_arcs(np.arange(len(successor)), successor)
         if cover.min() < 0:
             tail = cover.argmin()
-            raise InputError(f"the instance has no arc {self._path(tail, successor[tail])}")
+            raise InputError(f"the instance has no arc {self.walk_text(tail, successor[tail])}")
         self.check_fixings(successor.tolist())
+        cover = choose(cover)
         turns = self.problem.costs_along(cover, np.arange(len(cover)), cover[successor])[1]
         if turns.max() == np.inf:
             tail = turns.argmax()
             via = successor[tail]
-            raise InputError(f"the transition {self._path(tail, via, successor[via])} is forbidden")
+            by = ""
+            if (
+                self.colouring
+                and self.problem.has_parallel_arcs
+                and max(tail, via, successor[via]) < self.stop_count
+            ):
+                by = " from {!r} to {!r}".format(*self.colouring.named(cover[[tail, via]]))
+            raise InputError(f"the transition {self.walk_text(tail, via, successor[via])} is forbidden{by}")
         if self.problem.is_tour and len(cycles) > 1:
             raise InputError(f"a tour is one cycle, and these are {len(cycles)}")
         return cover
@@ -255,9 +280,6 @@ class Instance:
         closing = None if self.points is None else self.points.closing
         labels = (self.labels if closing is None else (*self.labels, closing))[::-1]
         return {(isinstance(each, bool), each): each for each in labels}, {str(each): each for each in labels}
-
-    def _path(self, *nodes: int | np.integer) -> str:
-        return " -> ".join(repr(self.nodes[node]) for node in nodes if node < self.stop_count)
 
 
 def check_instance(instance: object) -> None:

@@ -41,6 +41,8 @@ class Visit(NamedTuple):
     """Of that segment."""
     sharpest_degrees: float | None = None
     """Where `turn_degrees` is not one corner, but all the turning of the leg and the stop."""
+    colour: Label | None = None
+    """Of the leg."""
 
 
 @runtime_checkable
@@ -74,21 +76,23 @@ def itinerary(instance: Instance, routes: Sequence[Sequence[Label]], *, is_close
         cover = instance.cover(routes)
         start = next(route[0] for route in routes if len(route)) if is_closed else None
         return cover_visits(replace(instance, listed_from=start), cover)
-    routes = [route for route in routes if len(route)]
     instance.numbered(routes, is_closed=is_closed)
-    total, found = Fraction(0), []
-    for route in routes:
+    total, found, colouring = Fraction(0), [], instance.colouring
+    legs = colouring.legs(instance, routes, is_closed=is_closed) if colouring else []
+    for at, route in enumerate(filter(len, routes)):
         groups = [(node, list(labels)) for node, labels in groupby(route, instance.node_of)]
         if is_closed and len(groups) > 1 and groups[0][0] == groups[-1][0]:
             groups[0][1][:0] = groups.pop()[1]
         groups += [(groups[0][0], groups[0][1][:1])] if is_closed else []
         nodes = np.array([node for node, _ in groups])
-        visits = []
-        for (node, labels), figures in zip(groups, _figures(instance, nodes, is_closed), strict=True):
+        arcs, visits = legs[at] if colouring else instance.problem.find_arcs(nodes[:-1], nodes[1:]), []
+        for (node, labels), figures in zip(groups, _figures(instance, nodes, arcs, is_closed), strict=True):
             place = None if instance.coordinates is None else tuple(instance.coordinates[node].tolist())
             total += Fraction(figures[2]) + Fraction(figures[3])
             visits.append(Visit(labels[0], place, *figures, plain_number(total)))
             visits += [Visit(label, place, 0.0, 0.0, 0.0, 0.0, plain_number(total)) for label in labels[1:]]
+        for step, colour in enumerate(colouring.named(arcs) if colouring else (), 1):
+            visits[step] = visits[step]._replace(colour=colour)
         found.append(visits)
     return found
 
@@ -147,11 +151,10 @@ def totals(routes: list[list[Visit]]) -> dict[str, float]:
 
 
 def _figures(
-    instance: Instance, nodes: IntArray, is_closed: bool
+    instance: Instance, nodes: IntArray, arcs: IntArray, is_closed: bool
 ) -> list[tuple[float | None, float | None, float, float]]:
     """For each node the length and the turn, and what each costs. A cycle's first node is also its last."""
     problem, points = instance.problem, instance.coordinates
-    arcs = problem.find_arcs(nodes[:-1], nodes[1:])
     following = np.roll(arcs, -1) if is_closed else arcs[1:]
     legs, turns = problem.costs_along(arcs, nodes[:-1], following) if (arcs >= 0).all() else np.full((2, 1), np.inf)
     if np.isinf(turns).any():

@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from qccp_bnb.formats.places import LATITUDE, degree_headings, heading_words
 
@@ -103,6 +103,12 @@ def _gis_columns(headings: list[str], role: str, column: dict[str, int]) -> list
 def names_a_length(heading: str) -> bool:
     """Or a time: something that is never negative."""
     return re.match(_LENGTH, plain_heading(heading).replace(" ", "")) is not None
+
+
+def colour_attribute(names: Iterable[object]) -> str | None:
+    """Of the names of a graph's edge attributes. There `color` is often only for a drawing, so it comes last."""
+    own = {name.casefold(): name for name in names if isinstance(name, str)}
+    return next((own[name] for name in sorted(NAMES["colour"], key="color".__eq__) if name in own), None)
 
 
 def coordinate_columns(headings: list[str]) -> list[int]:

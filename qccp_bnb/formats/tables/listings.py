@@ -1,10 +1,8 @@
 """Tables that list a graph's transitions, or its arcs.
 
 One of transitions has from, via, to and cost, and its arcs are those that its rows use. One of arcs has from, to,
-and perhaps a cost and a colour. A change of colour costs what a second table says.
+and perhaps a cost and a colour, which tells parallel arcs apart. A change of colour costs what a second table says.
 """
-
-from pathlib import Path
 
 import numpy as np
 
@@ -13,13 +11,14 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
-from qccp_bnb.formats.records import Colours, Listing, Transitions
+from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_cost, read_figures
 from qccp_bnb.formats.tables.headings import names_a_length
 from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
+from qccp_bnb.model.colours import Colouring
 
 
 def transition_listing(table: Table, options: ReadOptions) -> Listing:
@@ -83,22 +82,23 @@ def arc_listing(table: Table, options: ReadOptions) -> Listing:
         is_open = (cost >= 0) & (cost < np.inf)
         _note_closed(table, is_open, line, "negative or infinite, beside a reverse_cost")
         tail, head, cost, colour, line = _kept(is_open, tail, head, cost, colour, line)
-    check_once(tail * n + head, line, "arc", "keep one, as there are no parallel arcs")
+    keys, reverse_keys = ((colour * n + one) * n + other for one, other in ((tail, head), (head, tail)))
+    cure = "give them different colours" if colours else "name a column of colours with --columns colour=HEADING"
+    check_once(keys, line, "arc", f"keep one, or {cure}")
     _note_closed(table, cost < np.inf, line, "infinite")
     are_lengths = "cost" in table.columns and names_a_length(table.header.headings[table.header.column["cost"]])
     cost, closed = without_closed(cost, options.closed, table.source.notes, are_lengths=are_lengths)
     table.source.applied |= closed
     if options.undirected:
-        rows = lacking_reverse(tail * n + head, head * n + tail, [cost, colour], line, "--undirected")
+        rows = lacking_reverse(keys, reverse_keys, [cost], line, "--undirected")
         tail, head, cost, colour = with_reverses(rows, (tail, head), (head, tail), (cost, cost), (colour, colour))
     tail, head, cost, colour = _kept(cost < np.inf, tail, head, cost, colour)
 
-    applied, turns = options.given("undirected"), None
-    if colours is not None and options.reload_costs is not None:
-        turns = Colours(colour, read_reload_costs(table.source, colours, options))
-        applied |= {"reload_costs": Path(options.reload_costs).name, **options.given("symmetric_reloads")}
-        applied["unlisted"] = recorded_unlisted(options.unlisted)
-    return Listing(table.source.name, nodes, tail, head, cost, turns, applied)
+    listing = Listing(table.source.name, nodes, tail, head, cost, options=options.given("undirected"))
+    if colours is None:
+        return listing
+    reloads = read_reload_costs(table.source, colours, options)
+    return listing._replace(colouring=Colouring(tuple(colours), colour), reloads=reloads)
 
 
 def _kept(is_kept: BoolArray, *columns: np.ndarray) -> list[np.ndarray]:
@@ -116,10 +116,11 @@ def _note_closed(table: Table, is_open: BoolArray, line: IntArray, why: str) -> 
 def _check_columns(table: Table, options: ReadOptions) -> None:
     """An arc needs neither a cost nor a colour, so a heading that is not understood must not pass for none."""
     place = f"line {table.header.line}: " if table.header.line else ""
-    if "colour" in table.columns and options.reload_costs is None:
+    if "colour" in table.columns and options.reload_costs is None and options.reload_sheet is None:
+        sheet = " or its sheet with --reload-sheet," * bool(table.source.sheet)
         raise InputError(
             f"{place}the arcs have colours, in {table.columns['colour'].heading}; name the table of what a change "
-            "costs with --reload-costs, or pass over the colours with --columns"
+            f"costs with --reload-costs,{sheet} or make every change free by skipping the colours with --columns"
         )
     if "reverse_cost" in table.columns and ("cost" not in table.columns or options.undirected):
         cure = "leave out --undirected" if options.undirected else "name the way there with --columns cost=HEADING"

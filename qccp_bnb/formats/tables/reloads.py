@@ -1,6 +1,8 @@
 """The table of reload costs: a square with the colours along two sides, or rows of from, to and cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -9,42 +11,80 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, listed
-from qccp_bnb.formats.options import ReadOptions, unlisted_cost
-from qccp_bnb.formats.source import Source, second_source
+from qccp_bnb.formats.options import ReadOptions, recorded_unlisted, unlisted_cost
+from qccp_bnb.formats.source import Source, second_source, sheet_source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, top_rows
 from qccp_bnb.formats.tables.figures import FORBIDDING, read_figures
 from qccp_bnb.formats.tables.header import named_header
 from qccp_bnb.formats.tables.names import cell_text, loose, read_names
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Column, note_others, read_table
+from qccp_bnb.formats.workbooks import SheetChoice
 from qccp_bnb.model.instance import Label
 
 _Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
 """The table's colours; and for each entry the colour before, the colour after, the cost and the line."""
 
+_ANOTHER_TABLE = (
+    "name the table of what a change of colour costs with --reload-costs, or its sheet with --reload-sheet"
+)
+
 
 def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
-    """What it costs to follow an arc of `colours[s]` by one of `colours[t]`, at [s, t]."""
-    assert options.reload_costs is not None
+    """What it costs to follow an arc of `colours[s]` by one of `colours[t]`, at [s, t]. `arcs` records the
+    options."""
     limits.check_count(len(colours), "colours", limits.MOST_COLOURS)
-    with second_source(options.reload_costs, arcs.notes, options.encoding or arcs.code_page) as source:
+    with _opened(arcs, options) as source:
         source.hold()
         header = named_header(source)
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
-        entries = _rows(source, header, options) if header and is_rows else _square(source, colours, options)
+        entries = (
+            _rows(source, header, colours, options) if header and is_rows else _square(source, colours, options)
+        )
         names, before, after, cost, line = entries
         cost, closed = without_closed(cost, options.closed, source.notes, are_lengths=False)
         costs = _costs((names, before, after, cost, line), colours, options, source.notes)
-    arcs.applied |= closed
+    if options.reload_costs is not None:
+        arcs.applied["reload_costs"] = Path(options.reload_costs).name
+    arcs.applied |= options.given("symmetric_reloads", "decimal", "labels", *["reload_sheet"] * bool(source.sheet))
+    arcs.applied |= {"unlisted": recorded_unlisted(options.unlisted), **closed}
     arcs.details["colours"] = f"{len(colours):,}"
     return costs
 
 
-def _rows(source: Source, header: Header, options: ReadOptions) -> _Entries:
+@contextmanager
+def _opened(arcs: Source, options: ReadOptions) -> Iterator[Source]:
+    """In the arcs' own workbook, any sheet but theirs."""
+    choice = SheetChoice(options.reload_sheet, "--reload-sheet")
+    if options.reload_costs is not None and not arcs.holds_reloads:
+        with second_source(options.reload_costs, arcs.notes, options.encoding or arcs.code_page, choice) as source:
+            yield source
+        return
+    if arcs.sheet is None:
+        raise InputError(f"this is no workbook, so it holds only the arcs; {_ANOTHER_TABLE}")
+    with sheet_source(arcs.name, arcs.workbook, choice._replace(taken=arcs.sheet)) as source:
+        if source.sheet == arcs.sheet:
+            raise InputError(f"this sheet holds the arcs; {_ANOTHER_TABLE}")
+        yield source
+    if options.reload_sheet is None:  # the arcs' note would call this sheet ignored, and its own names the rest
+        arcs.notes[:] = [note for note in arcs.notes if not note.endswith("--sheet names another")]
+        arcs.notes.add(
+            f"the arcs were read from the sheet {arcs.sheet!r}, and the reload costs from {source.sheet!r}; "
+            "--sheet and --reload-sheet name others"
+        )
+    arcs.notes.extend(f"sheet {source.sheet!r}: {note}" for note in source.notes)
+
+
+def _rows(source: Source, header: Header, colours: Sequence[Label], options: ReadOptions) -> _Entries:
     column = {role: header.column[role] for role in ("from", "to", "cost")}
     table = read_table(source, header._replace(column=column), options)
     note_others(table._replace(header=header._replace(kind="reloads")))
     names, (before, after) = read_names([table.columns["from"], table.columns["to"]], options.labels)
+    if "colour" in header.column:  # numbered nodes could pass for numbered colours
+        known = {loose(str(colour)) for colour in colours}
+        cells = {loose(cell_text(text)) for text in table.every[header.column["colour"]].texts}
+        if cells <= known and not known.issuperset(loose(str(name)) for name in names):
+            raise InputError(f"line {header.line}: these are arcs with their colours; {_ANOTHER_TABLE}")
     cost = read_figures(table, {"cost": FORBIDDING}, options.decimal, options.closed)["cost"]
     return names, before, after, cost, table.line
 
@@ -100,6 +140,7 @@ def _square_header(source: Source, colours: Sequence[Label]) -> Header:
 
 def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions, notes: Notes) -> FloatArray:
     names, before, after, cost, line = entries
+    colour = _matched(names, colours, options, notes)
     keys, reverse_keys = before * len(names) + after, after * len(names) + before
     check_once(keys, line, "change of colour")
     changes = before != after
@@ -111,8 +152,10 @@ def _costs(entries: _Entries, colours: Sequence[Label], options: ReadOptions, no
             "each change of colour is given in one direction only; add --symmetric-reloads if the way back costs "
             "the same, or --unlisted forbidden if it is not allowed"
         )
-    colour = _matched(names, colours, options, notes)
     is_used = (colour[before] >= 0) & (colour[after] >= 0)
+    if len(colours) > 1 and not (is_used & (before != after)).any():
+        rule = recorded_unlisted(options.unlisted)
+        notes.add(f"no change between two colours of the arcs is listed, so each falls under --unlisted {rule}")
     costs = np.where(np.eye(len(colours), dtype=bool), 0.0, unlisted_cost(options.unlisted))
     costs[colour[before[is_used]], colour[after[is_used]]] = cost[is_used]
     return costs
@@ -125,8 +168,16 @@ def _matched(names: Sequence[Label], colours: Sequence[Label], options: ReadOpti
         return str(label) if options.labels == "exact" else loose(str(label))
 
     place = {key(colour): at for at, colour in enumerate(colours)}
+    for at, colour in enumerate(colours):
+        if (twin := place[key(colour)]) != at:  # a table of arcs has ruled that out
+            raise InputError(
+                f"the colours {quoted(colour)} and {quoted(colours[twin])} of the arcs are nearly the same; "
+                "spell them alike, or add --labels exact if they are two"
+            )
     matched = np.array([place.get(key(name), -1) for name in names], np.int64)
     missing = np.setdiff1d(np.arange(len(colours)), matched)
+    if len(missing) == len(colours):  # --unlisted would then price every change
+        raise InputError(f"it has none of the arcs' colours, such as {quoted(colours[0])}; {_ANOTHER_TABLE}")
     if len(missing) and options.unlisted is None:
         raise InputError(
             f"the colour {quoted(colours[missing[0]])} of the arcs is not in this table; add it, or say with "

@@ -78,7 +78,7 @@ def test_an_integer_and_its_digits_are_different_labels(tmp_path):
         (changed(coordinates=[[0, 0]]), "each of 3 nodes, found 1"),
         (changed(coordinates=[[0, 0, 0]] * 3), r"expected \[x, y\]"),
         (changed(name=3), '"name": expected a string'),
-        (changed(format_version=2, novelty=1), "upgrade"),
+        (changed(format_version=3, novelty=1), "upgrade"),
         (changed(format_version=True), "format_version"),
         (EXAMPLE[:-20], "line 6, column"),
         (EXAMPLE + EXAMPLE, "line 8, column 1"),

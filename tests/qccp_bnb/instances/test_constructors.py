@@ -117,7 +117,7 @@ def _q(row, column, value):
         (lambda: from_networkx(nx.Graph(TRIANGLE), arc_cost="km"), r"\('a', 'b'\) has no attribute 'km'"),
         (lambda: from_networkx(nx.Graph(TRIANGLE), lambda *_: math.nan), r"transition_cost\('b', 'a', 'b'\): NaN"),
         (lambda: from_networkx(nx.Graph(TRIANGLE), "angle"), "attribute 'pos': the point 'a'"),
-        (lambda: from_networkx(nx.MultiGraph(TRIANGLE * 2), min), "parallel edges"),
+        (lambda: from_networkx(nx.Graph(TRIANGLE), reload_cost=max), "reload_cost needs colours"),
         (lambda: to_networkx(solve(from_points([(0, 0)]))), "no cover: its status is infeasible"),
     ],
 )
