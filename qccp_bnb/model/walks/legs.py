@@ -1,0 +1,139 @@
+"""The legs between the ways of a walk: shortest paths in the graph whose nodes are arcs, and whose arcs are
+transitions.
+
+Dijkstra's distances are the least of the paths' sums, each added up from its start. IEEE 754 fixes those, so they
+are the same bits on every machine, however the library breaks ties.
+"""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from bounds.problem import BoolArray, FloatArray, IntArray
+from bounds.ways.problem import Ways
+from qccp_bnb.model.walks.streets import NO_ARC, Streets
+
+_DISTANCES_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    streets: Streets
+
+    @cached_property
+    def ways(self) -> Ways:
+        """No leg costs more than its shortest path. It costs just that, wherever floats add up exactly."""
+        count = len(self.streets.ways)
+        cost = np.empty((count, count))
+        for rows in np.array_split(np.arange(count), 1 + count * self._steps.shape[0] // _DISTANCES_AT_ONCE):
+            distance = self._distances(rows)[:, self._entry]
+            distance[:, self._entry == NO_ARC] = np.inf
+            distance[self._is_there(rows[:, None], np.arange(count))] = 0.0
+            cost[rows] = self._rounded_down(distance + self._inner_cost)
+        return replace(Ways.build(self.streets.way_columns[0], cost), reverse=None)
+
+    def arcs(self, route: IntArray) -> IntArray:
+        """The walk along the legs of a route. A closed one starts where the first way ends."""
+        ways, is_open = route.tolist(), self.streets.is_open
+        arcs = self.streets.own_arcs(ways[0]).tolist() if is_open else []
+        for way, onward in pairwise(ways if is_open else [*ways, ways[0]]):
+            arcs += [] if self._is_there(way, onward) else self._path(way, onward)
+            arcs += self.streets.own_arcs(onward)[1:].tolist()
+        return np.array(arcs, np.int64)
+
+    @cached_property
+    def _steps(self) -> Any:
+        """Row e has what each arc costs after arc e, with the transition. Then comes a row for each way, which
+        nothing leads to, so that its distance to its own arc is that of a round trip."""
+        from scipy import sparse
+
+        graph, (stop, arc, _) = self.streets.graph, self.streets.way_columns
+        count, size = graph.arc_count, graph.arc_count + len(stop)
+
+        def matrix(cost: FloatArray, row: IntArray, column: IntArray, rows: int) -> Any:
+            return sparse.csr_array((cost, (row.astype(np.int32), column.astype(np.int32))), shape=(rows, size))
+
+        first, second = graph.transition_first, graph.transition_second
+        after = np.append(graph.transition_cost + graph.arc_cost[second], graph.arc_cost)
+        rows, columns = np.append(first, count + graph.arc_tail), np.append(second, np.arange(count))
+        onward = matrix(after, rows, columns, count + graph.node_count + 1)  # from arcs, from nodes, from nowhere
+        start = np.append(self.streets.stops, [graph.node_count] * len(self.streets.fixings.fixed))[stop]
+        return onward[np.append(np.arange(count), np.where(arc == NO_ARC, count + start, arc)).astype(np.int64)]
+
+    @cached_property
+    def _steps_back(self) -> Any:
+        return self._steps.tocsc()
+
+    @cached_property
+    def _entry(self) -> IntArray:
+        """The first arc of each way."""
+        _, arc, before = self.streets.way_columns
+        return np.where(before == NO_ARC, arc, before)
+
+    @cached_property
+    def _inner_cost(self) -> FloatArray:
+        """What each way costs after that."""
+        graph, (_, arc, before) = self.streets.graph, self.streets.way_columns
+        costs, turns = np.zeros(len(arc)), before != NO_ARC
+        costs[turns] = graph.costs_along(before[turns], before[turns], arc[turns])[1] + graph.arc_cost[arc[turns]]
+        return costs
+
+    @cached_property
+    def _rank(self) -> IntArray:
+        """As in `Streets.passed`: 0 for a fixed transition, 1 for a fixed arc, and 2 for a node."""
+        stop, _, before = self.streets.way_columns
+        return (before == NO_ARC).astype(np.int64) + (stop < len(self.streets.stops))
+
+    def _is_there(self, way: IntArray | int, onward: IntArray | int) -> BoolArray:
+        """Whether the way onward starts with the very arc that this one ended with, and need not come round."""
+        arc, rank = self.streets.way_columns[1][way], self._rank
+        follows = (rank[onward] == 0) | (rank[way] < rank[onward])
+        return np.asarray((arc == self._entry[onward]) & (arc != NO_ARC) & follows)
+
+    def _distances(self, ways: IntArray, limit: float = np.inf) -> FloatArray:
+        from scipy.sparse.csgraph import dijkstra
+
+        return np.asarray(dijkstra(self._steps, indices=self.streets.graph.arc_count + ways, limit=limit))
+
+    def _rounded_down(self, distances: FloatArray) -> FloatArray:
+        """A sum of k steps is off by at most (k + 1) × 2⁻⁵³ of itself, and twice that is taken off. A shortest path
+        has no more steps than there are cheapest ones that fit in its distance."""
+        steps = np.searchsorted(self._least_sums, 1.001 * distances, "right")
+        return np.where(distances < self._exact_below, distances, distances * (1 - (steps + 4) * 2.0**-52))
+
+    @cached_property
+    def _least_sums(self) -> FloatArray:
+        """Of the cheapest steps into 1, 2, ... different arcs."""
+        least = np.full(self._steps.shape[0], np.inf)
+        np.minimum.at(least, self._steps.indices, self._steps.data)
+        return np.cumsum(np.sort(least[least < np.inf]))
+
+    @cached_property
+    def _exact_below(self) -> float:
+        """2⁵³ times the largest power of two that divides all costs."""
+        costs = np.append(self.streets.graph.arc_cost, self.streets.graph.transition_cost)
+        mantissa, exponent = np.frexp(costs[costs > 0])
+        digits = np.ldexp(mantissa, 53).astype(np.int64)
+        return float(np.ldexp((digits & -digits).astype(np.float64), exponent).min(initial=np.inf))
+
+    def _path(self, way: int, onward: int) -> list[int]:
+        """Of the shortest paths, one with the fewest arcs: the first that a search backwards finds."""
+        back, source, target = self._steps_back, self.streets.graph.arc_count + way, int(self._entry[onward])
+        distance = self._distances(np.array([way]), 1.001 * self.ways.cost[way, onward])[0]
+        following, queue = {target: NO_ARC}, deque([target])
+        while source not in following:
+            arc = queue.popleft()
+            into = slice(back.indptr[arc], back.indptr[arc + 1])
+            before = back.indices[into]
+            for each in sorted(before[distance[before] + back.data[into] == distance[arc]].tolist()):
+                if each not in following:
+                    following[each] = arc
+                    queue.append(each)
+        arcs = [following[source]]
+        while arcs[-1] != target:
+            arcs.append(following[arcs[-1]])
+        return arcs
