@@ -130,6 +130,7 @@ def _instance(member: Member, options: Options) -> Instance:
     instance = read_file(member.source, {}, options.reading).instance
     instance = with_ends(instance, options.solving.get("first"), options.solving.get("last"))
     idle = [name for name in pricing_in_force(pricing) if name not in instance.options]
+    idle += [name for name in ("reload_costs", "reload_sheet") if name in options.reading.keys() - instance.options]
     notes = (f"{flag(name)} has no meaning for this file, which was solved without it" for name in idle)
     return replace(instance, notes=(*instance.notes, *notes))
 

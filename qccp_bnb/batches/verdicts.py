@@ -20,7 +20,7 @@ def precision_of(instance: Instance, result: Result) -> Precision:
     problem = instance.problem
     cost = Fraction((result.lower_bound or 0) if result.objective is None else result.objective)
     size = abs(cost)
-    if cycles := [result.path] if result.path else result.cycles:
+    if cycles := result.chosen_cycles:
         cover = instance.cover(cycles)
         terms = problem.costs_along(cover, np.arange(len(cover)), cover[problem.heads(cover)])
         size = max(size, exact_sum(np.abs(np.concatenate(terms)).tolist()))

@@ -103,8 +103,8 @@ def _on_table(instance: Instance, start: Cover | None, clock: Deadline) -> Itera
     objective = Objective(problem).reversible() if is_undirected else Objective(problem)
     links = (edge_links if is_undirected else split_links)(objective.reduced)
     incumbent = objective.no_incumbent()
-    if found.cycles is not None:
-        incumbent = objective.offer(incumbent, instance.cover(found.cycles))
+    if (cycles := found.chosen_cycles) is not None:
+        incumbent = objective.offer(incumbent, instance.cover(cycles))
 
     plain = Expanders(objective, links, _SETTINGS, new_pseudo_costs(len(links.arc)), certify=False)
     expanders, root = plain, _Root(0.0, np.packbits(np.ones(len(links.first), np.bool_)))

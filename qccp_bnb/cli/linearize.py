@@ -77,13 +77,14 @@ def _document(instance: "Instance", report: "Report") -> dict[str, Any]:
 
 
 def _supports(instance: "Instance", evidence: "Evidence") -> dict[str, Any]:
+    from qccp_bnb.model.cycles import as_fields
     from qccp_bnb.model.result import plain_number
 
     supports: dict[str, Any] = {}
     for field in dataclasses.fields(evidence):
         value = getattr(evidence, field.name)
         if field.name == "cover":
-            supports["cycles"] = None if value is None else instance.cycles(value)
+            supports |= as_fields(None if value is None else instance.cycles(value))
         elif isinstance(value, Fraction):
             supports[field.name] = plain_number(value)
         else:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes, print_rows
+from qccp_bnb.display.plan import print_plan
 from qccp_bnb.formats.options import options_text
 from qccp_bnb.model.instance import Label
 from qccp_bnb.model.result import Result
@@ -49,6 +50,8 @@ def print_summary(result: Result) -> None:
         print_cycles(result.cycles)
     if result.path:
         print_path(result.path)
+    if result.cycle_costs:
+        print_plan(result)
 
 
 def print_path(path: Sequence[Label]) -> None:

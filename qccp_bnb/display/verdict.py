@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from qccp_bnb.display.console import console, print_input_notes, print_rows
-from qccp_bnb.display.summary import print_cycles, print_path
+from qccp_bnb.display.summary import MOST_CYCLES, print_cycles, print_path
 from qccp_bnb.support.text import number, printable
 from qccp_bnb.verification.report import Verification
 
@@ -31,3 +31,6 @@ def print_verification(found: Verification) -> None:
     if found.better_path:
         out.print(f"A path that costs {number(found.better_objective, 15)}:", soft_wrap=True)
         print_path(found.better_path)
+    if found.better_colours:
+        routes = [found.better_colours[:-1]] if found.better_path else found.better_colours[:MOST_CYCLES]
+        print_rows([("colours", "; ".join(", ".join(map(str, route)) for route in routes))], 13)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from qccp_bnb.errors import InputError, located
+from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.covers.lines import parse_lines
 from qccp_bnb.formats.covers.lists import Cycles, listed_cycles, listed_path
 from qccp_bnb.formats.covers.routes import read_route
@@ -57,13 +57,15 @@ def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cy
     """The cycles of a `Result` or of lists, if there are any."""
     cycles, choices = (answer.cycles, vars(answer)) if isinstance(answer, Result) else (answer, choices_of(answer))
     if isinstance(answer, Result) and answer.path is not None:
-        return ChosenCycles([list(answer.path)], choices)
+        return answer.chosen_cycles
     return None if cycles is None else ChosenCycles(listed_cycles(cycles, instance.labels, notes, name), choices)
 
 
 def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) -> dict[str, Any]:
     """A result's keys, with `cycles` in the instance's labels. A `path` is their one list, and an option."""
     path, options = document.get("path"), document.get("options")
+    if instance.colouring and not isinstance(colours := document.get("colours"), list | tuple | None):
+        raise InputError(f'"colours": expected a list, not {quoted(colours)}')
     if path is None:
         cycles = given_cycles(document.get("cycles"), instance, notes, '"cycles"')
         return {
@@ -189,6 +191,7 @@ def _one_of(choices: tuple[str, ...]) -> _Rule:
 
 _NUMBER: _Rule = "a finite number", _is_number
 _AMOUNT: _Rule = "a number from 0", lambda value: _is_number(value) and value >= 0
+_LIST: _Rule = "a list with no NaN or Infinity", lambda value: type(value) is list and _is_finite(value)
 _TEXT: _Rule = "a string", lambda value: type(value) is str
 
 _FIELDS: dict[str, _Rule] = {
@@ -201,8 +204,7 @@ _FIELDS: dict[str, _Rule] = {
         lambda value: isinstance(value, list) and all(_is_labels(cycle) and cycle for cycle in value),
     ),
     "path": ("a list of one or more labels", lambda value: _is_labels(value) and bool(value)),
-    "ways": ("a list with no NaN or Infinity", lambda value: type(value) is list and _is_finite(value)),
-    "colours": ("a list with no NaN or Infinity", lambda value: type(value) is list and _is_finite(value)),
+    **dict.fromkeys(("ways", "colours", "leg_costs", "reload_costs", "cycle_costs"), _LIST),
     "walk": ("a list of labels", _is_labels),
     "length": _NUMBER,
     "turning_degrees": _AMOUNT,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from bounds.problem import IntArray
 from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.itinerary import itinerary, totals
-from qccp_bnb.model.options import recordable
+from qccp_bnb.model.itinerary import Visit, cost_of, itinerary, stops_of, totals
+from qccp_bnb.model.options import plain, recordable
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.text import number
 
@@ -21,9 +22,11 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
     """`notes` are those on the input."""
     if instance.listed_from is not None:
         result = _listed_from(result, instance.listed_from)
-    if result.cycles and instance.pricing and instance.coordinates is not None:
-        figures = totals(itinerary(instance, result.cycles, is_closed=instance.ends is None))
-        result = replace(result, **figures)  # type: ignore[arg-type]
+    is_measured = instance.pricing is not None and instance.coordinates is not None
+    if (cycles := result.chosen_cycles) and (is_measured or instance.colouring):
+        visits = itinerary(instance, cycles, is_closed=instance.ends is None)
+        figures = _leg_by_leg(visits, is_closed=instance.ends is None) if instance.colouring else {}
+        result = replace(result, **figures, **(totals(visits) if is_measured else {}))  # type: ignore[arg-type]
     if result.cycles and instance.ends:
         result = replace(result, cycles=None, path=result.cycles[0])
     if result.status == "infeasible" and instance.pricing and instance.pricing.max_turn is not None:
@@ -53,6 +56,17 @@ def infeasibility_note(instance: Instance, nodes: IntArray, note: str) -> tuple[
     if labels:
         note += f": too few usable arcs lead to or from {listed(list(map(quoted, labels)))}"
     return note, labels or ends
+
+
+def _leg_by_leg(routes: list[list[Visit]], *, is_closed: bool) -> dict[str, Any]:
+    """As fields of a `Result`, which has the leg that leaves each node, where a visit has the one that arrives."""
+    legs = [[plain(visit.arc_cost) for visit in visits[1:]] for visits in routes]
+    reloads = [[plain(visit.transition_cost) for visit in stops_of(visits, is_closed)] for visits in routes]
+    return {
+        "leg_costs": legs if is_closed else [*legs[0], None],
+        "reload_costs": reloads if is_closed else reloads[0],
+        "cycle_costs": list(map(cost_of, routes)),
+    }
 
 
 def _listed_from(result: Result, start: Label) -> Result:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from bounds.problem import Cover, FloatArray, IntArray
+from bounds.problem import Cover, FloatArray, IntArray, exact_sum
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.cycles import choices_of
 from qccp_bnb.model.geometry.pricing import Pricing
@@ -63,8 +63,17 @@ class Route(NamedTuple):
     is_closed: bool
 
     def stops(self, part: list[Visit]) -> list[Visit]:
-        """Each once. A cycle's start has the leg and the turn of the return to it."""
-        return [part[-1], *part[1:-1]] if self.is_closed else part
+        return stops_of(part, self.is_closed)
+
+
+def stops_of(visits: list[Visit], is_closed: bool) -> list[Visit]:
+    """Each once. A cycle's start has the leg and the turn of the return to it."""
+    return [visits[-1], *visits[1:-1]] if is_closed else visits
+
+
+def cost_of(visits: list[Visit]) -> float:
+    """Of one cycle, or of the path."""
+    return plain_number(exact_sum(cost for visit in visits for cost in (visit.arc_cost, visit.transition_cost)))
 
 
 def itinerary(instance: Instance, routes: Sequence[Sequence[Label]], *, is_closed: bool) -> list[list[Visit]]:

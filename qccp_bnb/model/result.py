@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from bounds.costs.constants import float_below
+from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.instance import Label
 
 FORMAT_VERSION = 1
@@ -32,6 +33,11 @@ class Result:
     """Where stops have several ways through: that of each, in the route's order."""
     colours: list[Any] | None = None
     """Where arcs have colours: that of the leg that leaves each node, in the shape of `cycles` or `path`."""
+    leg_costs: list[Any] | None = None
+    reload_costs: list[Any] | None = None
+    """With `colours`, and in their shape: what that leg costs, and the transition into it."""
+    cycle_costs: list[float] | None = None
+    """With `colours`: the total of each cycle, or of the one path."""
     walk: list[Label] | None = None
     """Where a node may be passed again: every node that is passed."""
     length: float | None = None
@@ -62,6 +68,12 @@ class Result:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", relative_gap(self.objective, self.lower_bound))
+
+    @property
+    def chosen_cycles(self) -> ChosenCycles | None:
+        """The cycles, or the path as their one list, with the choice of arcs that `Instance.cover` needs."""
+        cycles = self.cycles if self.path is None else [list(self.path)]
+        return None if cycles is None else ChosenCycles(cycles, vars(self))
 
     def to_json(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **asdict(self)}

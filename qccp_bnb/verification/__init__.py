@@ -11,6 +11,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.former import former_fault, former_instance, on_this_or_former
 from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
+from qccp_bnb.model.cycles import choices_of
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import plain_bound, plain_number
@@ -136,6 +137,7 @@ def _report(case: Case) -> Verification:
         better_objective=None if better is None or known.cost is None else plain_number(known.cost),
         better_cycles=None if case.instance.ends else cycles,
         better_path=cycles[0] if cycles and case.instance.ends else None,
+        better_colours=choices_of(cycles).get("colours"),
         lower_bound=lower_bound,
         epsilon=None if case.epsilon is None else float_above(case.epsilon),
         note=note,

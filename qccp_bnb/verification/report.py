@@ -42,6 +42,8 @@ class Verification:
     instance: str
     better_path: list[Label] | None = None
     """In place of `better_cycles`, where the claim is about paths."""
+    better_colours: list[Any] | None = None
+    """Of either, as a result has its `colours`."""
     input_notes: list[str] = field(default_factory=list)
     """What was dropped or guessed in reading the instance and the claim."""
 

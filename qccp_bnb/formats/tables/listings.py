@@ -97,8 +97,10 @@ def arc_listing(table: Table, options: ReadOptions) -> Listing:
     listing = Listing(table.source.name, nodes, tail, head, cost, options=options.given("undirected"))
     if colours is None:
         return listing
-    reloads = read_reload_costs(table.source, colours, options)
-    return listing._replace(colouring=Colouring(tuple(colours), colour), reloads=reloads)
+    order = np.empty(len(tail), np.int64)  # parallel arcs go by colour, which pairs each with its way back
+    order[np.lexsort((head, tail))] = np.lexsort((colour, head, tail))
+    colouring, reloads = Colouring(tuple(colours), colour[order]), read_reload_costs(table.source, colours, options)
+    return listing._replace(arc_cost=cost[order], colouring=colouring, reloads=reloads)
 
 
 def _kept(is_kept: BoolArray, *columns: np.ndarray) -> list[np.ndarray]:

@@ -102,7 +102,7 @@ def default_search(
 ) -> tuple[Result, list[int] | None]:
     """As `solve` on one thread. Also gives the arcs of its cover."""
     result = run_search(instance, Settings(seed=seed, forecast=True), limits, progress=watch)
-    return result, None if result.cycles is None else instance.cover(result.cycles).tolist()
+    return result, None if (cycles := result.chosen_cycles) is None else instance.cover(cycles).tolist()
 
 
 def _outcome(result: Result) -> Record:
