@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from qccp_bnb.instances.arrays import from_arcs as from_arcs
     from qccp_bnb.instances.arrays import from_distances as from_distances
     from qccp_bnb.instances.arrays import from_points as from_points
+    from qccp_bnb.instances.arrays import from_ways as from_ways
     from qccp_bnb.instances.networkx_graphs import from_networkx as from_networkx
     from qccp_bnb.instances.networkx_graphs import to_networkx as to_networkx
     from qccp_bnb.instances.reading import read as read
@@ -38,6 +39,7 @@ _HOMES = {
     "from_distances": "instances.arrays",
     "from_networkx": "instances.networkx_graphs",
     "from_points": "instances.arrays",
+    "from_ways": "instances.arrays",
     "plot": "pictures",
     "read": "instances.reading",
     "solve": "solver",

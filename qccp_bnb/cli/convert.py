@@ -66,7 +66,7 @@ def _write_instance(arguments: argparse.Namespace, to: str) -> dict[str, Any]:
     may_stay_points = (holds_points(to) or (to == "csv" and arguments.to is None)) and not is_restricted
     reading = options.read_unpriced(arguments) if may_stay_points else None
     content: Instance | PointSet
-    if reading and isinstance(reading.content, PointSet) and not reading.options.prices_points:
+    if reading and isinstance(reading.content, PointSet) and not reading.is_priced:
         to, notes = "csv-points" if to == "csv" else to, Notes(reading.notes)
         with located(reading.place):
             are_degrees = space_of(reading.content, arguments.coordinates, notes) == SPHERE

@@ -56,6 +56,8 @@ class Distances(NamedTuple):
     points: PointSet | None = None
     are_lengths: bool = True
     """Whether a route's length is their sum."""
+    groups: tuple[Label, ...] = ()
+    """Where one node of each group is visited: that of each."""
 
 
 class Edge(NamedTuple):

@@ -98,13 +98,13 @@ def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | C
     the cycles in any other file."""
     if is_solution_file(source, instance):
         return parse_solution(source, instance)
-    if (route := read_route(source, instance.labels)) is not None:
+    if (route := read_route(source, instance)) is not None:
         return route
     if _JSON_LIST.match(source.first_line):
         return _cycles({"cycles": listed_cycles(load(source), instance.labels, source.notes, '"cycles"')})
     if source.first_line.startswith("{"):
         return with_route(_load(source), instance, source.notes)
-    return parse_tour(source, instance.labels) if is_tour_file(source) else parse_lines(source, instance)
+    return parse_tour(source, instance) if is_tour_file(source) else parse_lines(source, instance)
 
 
 def _cycles_in(source: Source, instance: Instance) -> Cycles:

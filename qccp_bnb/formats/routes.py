@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,10 @@ from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.tables.names import guarded, stop_names
 from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
-from qccp_bnb.formats.tsplib.writing import BY_PLACE, numbers, own_numbers
+from qccp_bnb.formats.tsplib.writing import BY_PLACE, WAYS_COMMENT, numbers, own_numbers
 from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.itinerary import Route, Visit, totals
+from qccp_bnb.model.itinerary import Place, Route, Visit, totals, track
 from qccp_bnb.model.options import plain
 from qccp_bnb.support.output import FilePath
 from qccp_bnb.support.text import one_line
@@ -49,67 +50,106 @@ def _suffix(path: FilePath) -> str:
 
 
 def tour_text(route: Route) -> str:
-    """Each cycle ends with -1. The format has no word for a path, so a comment says it."""
+    """Each cycle ends with -1. The format has no word for a path or for ways, so comments say those."""
     labels = route.instance.labels
     number = dict(zip(labels, numbers(labels), strict=True))
     kind = "an open path" if not route.is_closed else "a tour" if len(route.parts) == 1 else "a cycle cover"
     lines = [f"NAME: {one_line(route.instance.name)}", "TYPE: TOUR"]
     lines += [f"COMMENT: {kind} of cost {route.parts[-1][-1].running_cost}"]
     lines += [f"COMMENT: {BY_PLACE}"] * (own_numbers(labels) is None)
-    lines += [f"DIMENSION: {len(labels)}", "TOUR_SECTION"]
-    for part in route.parts:
-        lines += [*(str(number[visit.label]) for visit in route.stops(part)), "-1"]
+    stops = [route.stops(part) for part in route.parts]
+    if stops[0][0].way is not None and not route.instance.members:
+        lines += [WAYS_COMMENT + " ".join(_way(visit) for visit in stops[0])]
+    lines += [f"DIMENSION: {sum(map(len, stops))}", "TOUR_SECTION"]
+    for part in stops:
+        lines += [*(str(number[visit.label]) for visit in part), "-1"]
     return "\n".join([*lines, "EOF", ""])
 
 
 def csv_text(route: Route) -> str:
-    """A label is quoted, and never starts a formula. What is not known is an empty cell."""
+    """A label is quoted, and never starts a formula. What is not known is an empty cell.
+
+    A point on a curve or a segment has a row with nothing but its coordinates.
+    """
     places, are_degrees = route.instance.coordinates, route.instance.space == SPHERE
     where = [] if places is None else coordinate_headings(places.shape[1], are_degrees)
     text, names = io.StringIO(), stop_names(route.instance.labels, one_line)
     table = csv.writer(text, lineterminator="\n")
     has_cycles = len(route.parts) > 1
-    headings = ["order", "label", *where, "leg_length", "turn_degrees", "running_cost"]
-    table.writerow(["cycle"] * has_cycles + headings)
+    more = _csv_columns(route)
+    table.writerow(["cycle"] * has_cycles + ["order", "label", *where, *more])
+
+    def cells(place: Place | None) -> list[float]:
+        return list(map(plain, in_heading_order(place or (), are_degrees)))
+
     for cycle, part in enumerate(route.parts, 1):
+        before, after = [cycle] * has_cycles + [None, None], [None] * len(more)
         for order, visit in enumerate(part, 1):
+            table.writerows([*before, *cells(point), *after] for point in visit.line)
             label = guarded(names[visit.label]).replace('"', '""')
-            figures = [*in_heading_order(visit.place or (), are_degrees), visit.leg_length, visit.turn_degrees]
             text.write(f"{cycle}," * has_cycles + f'{order},"{label}",')
-            table.writerow([*(None if each is None else plain(each) for each in figures), visit.running_cost])
+            table.writerow([*cells(visit.place), *(cell(visit) for cell in more.values())])
+            table.writerows([*before, *cells(point), *after] for point in visit.onward)
     return BOM * (not text.getvalue().isascii()) + text.getvalue()
+
+
+def _csv_columns(route: Route) -> dict[str, Callable[[Visit], Any]]:
+    """Those after the coordinates, by their headings."""
+    first, columns = route.parts[0][0], dict[str, Callable[[Visit], Any]]()
+    if first.way is not None:
+        columns["group" if route.instance.members else "way"] = lambda visit: guarded(_way(visit))
+    if first.place is not None or first.way is None:
+        columns["leg_length"] = lambda visit: None if visit.leg_length is None else plain(visit.leg_length)
+        columns["turn_degrees"] = lambda visit: None if visit.turn_degrees is None else plain(visit.turn_degrees)
+    if any(visit.onward for visit in route.parts[0]):
+        columns["own_length"] = lambda visit: plain(visit.own_length)
+    return columns | {"running_cost": lambda visit: visit.running_cost}
+
+
+def _way(visit: Visit) -> str:
+    return one_line(plain(visit.way) if isinstance(visit.way, float) else visit.way)
 
 
 def geojson_text(route: Route) -> str:
     """A line for each cycle or the path, and then a point for each stop, in order."""
     features, names = [], stop_names(route.instance.labels, str)
     for cycle, part in enumerate(route.parts, 1):
-        corners = [_position(visit) for visit in part] * (2 if len(part) == 1 else 1)
-        lines = _cut_at_the_date_line(_along_great_circles(corners))
+        corners = list(map(_position, track(part)))
+        lines = _cut_at_the_date_line(_along_great_circles(corners * (2 if len(corners) == 1 else 1)))
         kind, shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         features.append(_feature(kind, shape, cycle=cycle, closed=route.is_closed, **totals([part])))
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(route.stops(part), 1):
             figures = {"leg_length": visit.leg_length, "turn_degrees": visit.turn_degrees}
+            figures |= {} if visit.way is None else {"way": visit.way}
             features.append(
-                _feature("Point", _position(visit), name=names[visit.label], cycle=cycle, order=order, **figures)
+                _feature(
+                    "Point", _position(visit.place), name=names[visit.label], cycle=cycle, order=order, **figures
+                )
             )
     rows = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "name": {json.dumps(route.instance.name)}, "features": [\n{rows}\n]}}\n'
 
 
 def gpx_text(route: Route) -> str:
-    """A `rte` for each cycle, which ends where it starts, or for the path."""
+    """A `rte` for each cycle, which ends where it starts, or for the path. Only its stops have names."""
     root = ElementTree.Element("gpx", version="1.1", creator="qccp_bnb", xmlns="http://www.topografix.com/GPX/1/1")
     names = stop_names(route.instance.labels, one_line)
     for cycle, part in enumerate(route.parts, 1):
         element = ElementTree.SubElement(root, "rte")
         _name(element, route.instance.name + f" {cycle}" * (len(route.parts) > 1))
         for visit in part:
-            lon, lat = (np.format_float_positional(value, trim="-") for value in _position(visit))  # no exponents
-            _name(ElementTree.SubElement(element, "rtept", lat=lat, lon=lon), names[visit.label])
+            stop = [_route_point(element, point) for point in track([visit])][len(visit.line)]
+            _name(stop, names[visit.label])
+            if visit.way is not None:
+                ElementTree.SubElement(stop, "type").text = _way(visit)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _route_point(route: ElementTree.Element, place: Place) -> ElementTree.Element:
+    lon, lat = (np.format_float_positional(value, trim="-") for value in _position(place))  # no exponents
+    return ElementTree.SubElement(route, "rtept", lat=lat, lon=lon)
 
 
 def _name(element: ElementTree.Element, text: object) -> None:
@@ -121,9 +161,9 @@ def _feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
     return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
 
-def _position(visit: Visit) -> list[float]:
-    assert visit.place is not None
-    return [float(wrapped(np.array(visit.place[0]))), visit.place[1]]
+def _position(place: Place | None) -> list[float]:
+    assert place is not None
+    return [float(wrapped(np.array(place[0]))), place[1]]
 
 
 def _along_great_circles(positions: list[list[float]]) -> list[list[float]]:

@@ -1,4 +1,4 @@
-"""Instances from arrays: points, distances, or arcs with the paper's matrix Q."""
+"""Instances from arrays: points, segments, distances, ways, or arcs with the paper's matrix Q."""
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence, Sized
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from bounds.problem import FloatArray, IntArray
+from bounds.ways.problem import Ways
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import cost_or_mark, without_closed
@@ -29,14 +30,17 @@ from qccp_bnb.formats.python_values import (
 from qccp_bnb.formats.records import Distances, Listing
 from qccp_bnb.formats.tables.distances import note_diagonal
 from qccp_bnb.formats.tables.repeats import first_repeat
+from qccp_bnb.instances.groups import numbered_groups
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
 from qccp_bnb.instances.pricing import point_instance
+from qccp_bnb.instances.ways import check_way_count, way_instance
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import WEIGHTS, PointKeywords
+from qccp_bnb.model.ways.naming import WayNames
 from qccp_bnb.support.keyword_checks import check_choice
 
 
@@ -54,8 +58,15 @@ def from_points(
     list, labelled from 0 or by `labels`. `max_turn`, `join` and `coordinates` are as in `read`. Under
     coordinates="lat-lon", a pair with no headings is (latitude, longitude). What was dropped or guessed is a
     UserWarning.
+
+    With `turn_radius`, legs are curves, and each point is passed at one of so many `headings`. With `segments=True`
+    each of the `points` is a line in its place: a list of two or more (x, y).
     """
-    if cost is None and all(options.get(weight) is None for weight in WEIGHTS):
+    if (
+        cost is None
+        and all(options.get(name) is None for name in (*WEIGHTS, "turn_radius"))
+        and not options.get("segments")
+    ):
         cost = "angle"
     if cost is not None:
         check_choice("cost", cost, tuple(FORMULAS))
@@ -71,6 +82,8 @@ def from_points(
     limits.check_count(len(points), "points", limits.MOST_NODES)
     check_unmasked(points, "points", "leave out its row, as numpy.ma.compress_rows does")
     notes, headings = Notes(), list[str]()
+    if is_frame(points) and chosen.segments:
+        raise InputError("points: a data frame of segments is a table; pass it to read")
     if is_frame(points):
         points, own_labels, headings = frame_points(
             points, notes, needs_labels=labels is None, coordinates=chosen.coordinates
@@ -79,11 +92,12 @@ def from_points(
     nodes = label_list(range(len(points)) if labels is None else labels, "labels")
     if len(nodes) != len(points):
         raise InputError(f"labels: there are {len(nodes)} for {len(points)} points")
-    places = coordinate_array(nodes, _rows(points))
+    rows, owners, sizes = _corners(nodes, _rows(points)) if chosen.segments else (_rows(points), nodes, [])
+    places = coordinate_array(owners, rows)
     if chosen.coordinates == "lat-lon" and not headings:
         places = places[:, ::-1].copy()
     given = PointSet(str(name), tuple(nodes), places, degree_headings(headings) is not None, None, tuple(headings))
-    given = without_closing_point(given, notes)
+    given = given.as_lines(nodes, sizes) if sizes else without_closing_point(given, notes)
     numbering(given.labels, "labels")
     instance = point_instance(given, chosen, notes)
     warn_of(notes, name)
@@ -127,6 +141,32 @@ def from_distances(
     return notes.attached(instance)
 
 
+def from_ways(group: Iterable[Label], cost: Any, *, name: str = "ways") -> Instance:
+    """A tour that passes each stop by one of its ways. `group[w]` is the label of the stop of way w.
+
+    `cost[v, w]` is the cost of the leg from way v to way w, or infinity if there is none. Legs within a stop play
+    no part. A result's `cycles` lists the stops, and its `ways` the number of the way through each.
+    """
+    check_unmasked(cost, "cost", "pass cost.filled(numpy.inf) to leave those legs out")
+    stops, stop = numbered_groups(label_list(group, "group"))
+    if not stops:
+        raise InputError("group: there are no ways")
+    check_way_count(count := len(stop), "use a smaller instance")
+    cells = np.asarray(cost) if hasattr(cost, "__array__") else np.array(cost, object)
+    if cells.shape != (count, count):
+        raise InputError(
+            f"cost: expected {count} x {count}, a row and a column for each way, not the shape {cells.shape}"
+        )
+    if cells.dtype.kind not in "biufO":
+        raise InputError(f"cost: expected real numbers, not {cells.dtype}")
+    legs = np.zeros(cells.shape) if cells.dtype == object else cells.astype(np.float64)
+    is_odd = (cells.dtype == object) | ~((np.abs(legs) < 2**53) | (legs == np.inf))
+    for tail, head in np.argwhere(is_odd & ((stop[:, None] != stop) | (len(stops) == 1))).tolist():
+        with located(f"cost[{tail}, {head}]"):
+            legs[tail, head] = finite_or_forbidden(cells[tail, head])
+    return way_instance(str(name), stops, Ways.build(stop, legs), WayNames(tuple(range(count))))
+
+
 def from_arcs(
     arcs: Iterable[Sequence[Label]],
     q: Any,
@@ -163,6 +203,20 @@ def from_arcs(
     instance = listed_instance(graph.with_q(row, column, value), notes)
     warn_of(notes, name)
     return notes.attached(instance)
+
+
+def _corners(labels: Sequence[Label], lines: Iterable[Any]) -> tuple[list[Any], list[Label], list[int]]:
+    """The points of all lines, the label of each one's line, and how many each line has."""
+    corners, owners, sizes = list[Any](), list[Label](), []
+    for label, line in zip(labels, lines, strict=True):
+        if isinstance(line, str) or not np.iterable(line) or len(own := list(line)) < 2 or not np.iterable(own[0]):
+            raise InputError(
+                f"the segment {quoted(label)}: expected a list of two or more (x, y), not {quoted(line)}"
+            )
+        corners += own
+        owners += [label] * len(own)
+        sizes.append(len(own))
+    return corners, owners, sizes
 
 
 def _rows(table: Any) -> Any:

@@ -63,7 +63,7 @@ def network_instance(
 
 
 def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> Instance:
-    name, nodes, distances, points, are_lengths = record
+    name, nodes, distances, points, are_lengths, _ = record
     off_diagonal = ~np.eye(len(nodes), dtype=bool)
     is_empty = np.isnan(distances) & off_diagonal
     for half in (np.triu(off_diagonal), np.tril(off_diagonal)):

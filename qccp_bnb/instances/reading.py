@@ -17,6 +17,7 @@ from qccp_bnb.formats.source import Source, is_same_file, open_source
 from qccp_bnb.formats.tables import distances
 from qccp_bnb.formats.workbooks import SheetChoice
 from qccp_bnb.instances.attributed_graphs import graph_instance
+from qccp_bnb.instances.groups import listed_groups
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
 from qccp_bnb.instances.pricing import point_instance, with_turn_limit
@@ -62,18 +63,21 @@ class Reading:
                 instance = with_turn_limit(instance, self.options, notes)
         return notes.attached(replace(instance, options=instance.options | self.applied))
 
+    @property
+    def is_priced(self) -> bool:
+        return isinstance(self.content, Instance) or self.content.has_ways or self.options.prices_points
+
     def with_some_costs(self) -> "Reading":
         """For a command that only needs the graph: points that have no costs get their lengths."""
-        if isinstance(self.content, Instance) or self.options.prices_points:
-            return self
-        return replace(self, options=replace(self.options, length_cost=1))
+        return self if self.is_priced else replace(self, options=replace(self.options, length_cost=1))
 
 
 def read(path: str | os.PathLike[str] | Any, **options: Unpack[ReadKeywords]) -> Instance:
     """The instance in a file of any format in docs/formats.md, plain or gzipped; or in a data frame, as a table.
 
     The keywords are named after the flags. `cost`, or `length_cost` and `turn_cost`, price points, with `max_turn`,
-    `join` and `coordinates`; `unlisted`, `reload_costs`, `reload_sheet`, `symmetric_reloads` and `undirected`
+    `join` and `coordinates`; `turn_radius`, `headings` and `segments` give stops several ways through;
+    `unlisted`, `reload_costs`, `reload_sheet`, `symmetric_reloads` and `undirected`
     complete a table; `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what
     a file leaves open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
 
@@ -132,11 +136,11 @@ def _built(record: Record, source: Source, options: ReadOptions) -> Instance | P
     if isinstance(record, Listing):
         return listed_instance(record, source.notes)
     if isinstance(record, Distances):
-        return distance_instance(record, options, source.notes)
+        return (listed_groups if record.groups else distance_instance)(record, options, source.notes)
     return graph_instance(record, source, options) if isinstance(record, AttributedGraph) else record
 
 
 def _used_by(content: Instance | PointSet) -> set[str]:
     if isinstance(content, PointSet):
-        return set(PRICING)
+        return set(PRICING) - (set() if content.lines else {"segments"})
     return {*content.options, *(() if content.coordinates is None else ("max_turn", "coordinates"))}

@@ -68,6 +68,11 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
     with located(f"{path}: cannot write"):
+        if instance.ways and instance.naming:
+            raise InputError(
+                "no format that is written holds ways through a stop; keep the source with its flags, "
+                "or save the MILP as .lp or .mps"
+            )
         if instance.problem.is_tour:
             kind = "path" if instance.ends else "tour"
             raise InputError(

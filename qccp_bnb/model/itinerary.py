@@ -175,14 +175,14 @@ def _figures(
     elif points is not None:
         lengths[1:] = (instance.pricing or Pricing()).lengths(points[nodes[:-1]], points[nodes[1:]]).tolist()
     if points is not None:
-        degrees = _turning(instance.space, points[nodes[1:] if is_closed else nodes], is_closed).tolist()
+        degrees = corner_degrees(instance.space, points[nodes[1:] if is_closed else nodes], is_closed).tolist()
         angles[1 : 1 + len(turns)] = degrees if is_closed else degrees[1:-1]
     costs = [0.0, *legs.tolist()], [0.0, *turns.tolist(), *at_the_end]
     return list(zip(lengths, angles, *costs, strict=True))
 
 
-def _turning(space: Space, points: FloatArray, is_closed: bool) -> FloatArray:
-    """In degrees. Where a route stays in one place, its turn there is counted on arriving."""
+def corner_degrees(space: Space, points: FloatArray, is_closed: bool) -> FloatArray:
+    """The turn at each point. Where a route stays in one place, its turn there is counted on arriving."""
     places = space.places(points)
     arrives = (places != np.roll(places, 1, axis=0)).any(axis=1)
     arrives[0] |= not is_closed

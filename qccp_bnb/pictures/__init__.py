@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.results import given_cycles
-from qccp_bnb.instances.restrictions import restricted, restricted_as_recorded
+from qccp_bnb.instances.restrictions import as_solved, restricted, restricted_as_recorded
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import ProblemKeywords
 from qccp_bnb.model.result import Result
@@ -41,7 +41,7 @@ def plot(
     the bound and the best cover over time; or "both". Without a cover, the graph is drawn alone. `options` are
     those of `solve`: `path=True` draws a list of nodes as a path.
     """
-    instance = restricted(instance, **options)
+    instance = restricted(as_solved(instance, result) if getattr(result, "ways", None) else instance, **options)
     if isinstance(result, Result) and result.path is not None:
         instance = restricted_as_recorded(instance, result.options | {"path": True})
     check_choice("show", show, tuple(_INCHES))

@@ -2,29 +2,49 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 
 from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.itinerary import Tracing
 from qccp_bnb.model.result import Result, plain_number
-from qccp_bnb.pictures.layout import draw_labels, own_arcs, positions
+from qccp_bnb.pictures.course import draw_course
+from qccp_bnb.pictures.layout import draw_labels, own_arc_count, own_arcs, positions
+from qccp_bnb.pictures.marks import (
+    MOST_LABELS,
+    STEPS,
+    draw_arrowheads,
+    draw_dots,
+    mark_ends,
+    mark_size,
+    turned,
+    unit,
+)
 from qccp_bnb.pictures.style import as_text, cycle_colour
 from qccp_bnb.support.text import number, percent
 
-MOST_LABELS = 100
 MOST_GREY_ARCS = 20_000
 MOST_NODES_AVOIDED = 3000
 """Looking for nodes under the arcs takes time that grows with the square of their number."""
 _MARGIN = 0.08
-_STEPS = np.linspace(0, 1, 33)[:, None]
-"""Along an arc, which may be curved."""
 
 
 def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Result | None) -> None:
-    count, arc_count = instance.stop_count, _own_arc_count(instance)
+    if isinstance(instance.naming, Tracing) and instance.coordinates is not None:
+        width, height = draw_course(axes, instance, instance.naming, cover)
+    else:
+        width, height = _draw_graph(axes, instance, cover)
+    axes.set(xlim=(-_MARGIN, width + _MARGIN), ylim=(-_MARGIN, height + _MARGIN), aspect="equal")
+    axes.set_axis_off()
+    axes.title.set(**as_text(f"{instance.name:.50}: {_headline(instance, cover, result)}", 120))
+
+
+def _draw_graph(axes: Axes, instance: Instance, cover: Cover | None) -> FloatArray:
+    """Gives the width and the height of the drawing."""
+    count, arc_count = instance.stop_count, own_arc_count(instance)
     routes = None if cover is None else instance.routes(cover)
     points = positions(instance, routes)
-    size = min(1.0, 8 / np.sqrt(count))  # of dots, lines and arrowheads, which shrink in a crowd
+    size = mark_size(count)
     is_complete = arc_count >= count * (count - 1) > 12
     is_placed = cover is None or instance.coordinates is not None
     if is_placed and not is_complete and arc_count <= MOST_GREY_ARCS:
@@ -39,30 +59,19 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
         if instance.ends:
             start, end = routes[0][0], routes[0][-1]
             successor[end], has_arc[end] = end, False
-            _mark_ends(axes, points[start], points[end])
+            mark_ends(axes, points[start], points[end])
         curves = _curves(points, successor, size)[has_arc]
-        _draw_arcs(axes, curves, colours[has_arc].tolist(), size)
+        own = colours[has_arc].tolist()
+        axes.add_collection(LineCollection(list(curves), colors=own, linewidths=1.8 * size, zorder=2, gid="cover"))
+        draw_arrowheads(axes, curves, own, size)
         drawn = np.vstack([curves.reshape(-1, 2), points[~has_arc]])
-    x, y = points.T
-    axes.scatter(x, y, s=30 * size**2, c=colours.tolist(), edgecolors="white", linewidths=0.7 * size, zorder=3)
+    draw_dots(axes, points, colours.tolist(), size)
     if count <= MOST_LABELS:
         labels = [", ".join(map(str, instance.named([node]))) for node in range(count)]
+        for member in instance.cycles(cover)[0] if instance.members and cover is not None else ():
+            labels[instance.node_of(member)] = str(member)
         draw_labels(axes, labels, points, drawn, size)
-
-    width, height = points.max(axis=0)
-    axes.set(xlim=(-_MARGIN, width + _MARGIN), ylim=(-_MARGIN, height + _MARGIN), aspect="equal")
-    axes.set_axis_off()
-    axes.title.set(**as_text(f"{instance.name:.50}: {_headline(instance, cover, result)}", 120))
-
-
-def _own_arc_count(instance: Instance) -> int:
-    return instance.ends.arc_count if instance.ends else instance.problem.arc_count
-
-
-def _mark_ends(axes: Axes, start: FloatArray, end: FloatArray) -> None:
-    for name, place, marker in (("start", start, "o"), ("end", end, "s")):
-        axes.plot(*place, marker, markersize=12, markerfacecolor="none", color="#222222", label=name, gid=name)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0.0), ncols=2, frameon=False, markerscale=0.7)
+    return points.max(axis=0)
 
 
 def _curves(points: FloatArray, successor: IntArray, size: float) -> FloatArray:
@@ -72,12 +81,12 @@ def _curves(points: FloatArray, successor: IntArray, size: float) -> FloatArray:
     """
     nodes = np.arange(len(points))
     along = (points[successor] - points)[:, None]
-    bow = np.where(successor[successor] == nodes, 0.11, 0.0)[:, None, None] * _turned(along)
+    bow = np.where(successor[successor] == nodes, 0.11, 0.0)[:, None, None] * turned(along)
     if len(points) <= MOST_NODES_AVOIDED:
         crossing = np.array([_runs_through(points, tail, head) for tail, head in enumerate(successor)])
-        bow[crossing] = 0.35 / np.sqrt(len(points)) * _turned(_unit(along[crossing]))
-    curves = points[:, None] + _STEPS * along + bow * (1 - np.abs(2 * _STEPS - 1) ** 2.5)
-    angle = 2 * np.pi * _STEPS
+        bow[crossing] = 0.35 / np.sqrt(len(points)) * turned(unit(along[crossing]))
+    curves = points[:, None] + STEPS * along + bow * (1 - np.abs(2 * STEPS - 1) ** 2.5)
+    angle = 2 * np.pi * STEPS
     curves[successor == nodes] += 0.03 * size * np.hstack([np.sin(angle), np.cos(angle) - 1])
     return curves
 
@@ -85,33 +94,16 @@ def _curves(points: FloatArray, successor: IntArray, size: float) -> FloatArray:
 def _runs_through(points: FloatArray, tail: int, head: int) -> bool:
     along, offsets = points[head] - points[tail], points - points[tail]
     is_between = (offsets @ along > 1e-9) & (offsets @ along < along @ along - 1e-9)
-    return bool((is_between & (np.abs(offsets @ _turned(along)) < 1e-9)).any())
-
-
-def _draw_arcs(axes: Axes, curves: FloatArray, colours: list[str], size: float) -> None:
-    axes.add_collection(LineCollection(list(curves), colors=colours, linewidths=1.8 * size, zorder=2, gid="cover"))
-    middle = len(_STEPS) // 2
-    length = np.linalg.norm(np.diff(curves, axis=1), axis=2).sum(axis=1, keepdims=True)
-    forward = _unit(curves[:, middle + 1] - curves[:, middle - 1]) * np.minimum(0.014 * size, length / 4)
-    centre, side = curves[:, middle], 0.7 * _turned(forward)
-    heads = np.stack([centre + forward, centre - forward + side, centre - forward - side], axis=1)
-    axes.add_collection(PolyCollection(list(heads), facecolors=colours, linewidths=0, zorder=2))
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
-
-
-def _turned(vectors: FloatArray) -> FloatArray:
-    """By a right angle."""
-    return vectors[..., ::-1] * [1.0, -1.0]
+    return bool((is_between & (np.abs(offsets @ turned(along)) < 1e-9)).any())
 
 
 def _headline(instance: Instance, cover: Cover | None, result: Result | None) -> str:
     """The cost is that of the drawn cover in this instance. A result's status is repeated only if they agree."""
     problem = instance.problem
     if cover is None or (price := problem.price(cover)) is None:
-        sizes = f"{len(instance.labels):,} nodes, {_own_arc_count(instance):,} arcs"
+        sizes = f"{len(instance.labels):,} nodes, {own_arc_count(instance):,} arcs"
+        if instance.ways and instance.naming:
+            sizes = f"{instance.stop_count:,} stops, {len(instance.ways.ways.stop):,} ways"
         return sizes if result is None else f"{sizes}, no cover{'' if result.status == 'infeasible' else ' found'}"
     count, cost = len(problem.cycles(cover)), plain_number(price)
     shape = "a path" if instance.ends else f"{count:,} cycle{'' if count == 1 else 's'}"

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 
-from bounds.problem import FloatArray, IntArray
+from bounds.problem import BoolArray, FloatArray, IntArray
+from bounds.ways.problem import Ways
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.pictures.style import as_text
 
@@ -32,8 +33,23 @@ def positions(instance: Instance, routes: list[list[int]] | None) -> FloatArray:
     return (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
 
 
+def own_arc_count(instance: Instance) -> int:
+    """Those of helpers are left out, and the legs between two stops count as one."""
+    if instance.ways:
+        return int(_joined_stops(instance.ways.ways).sum())
+    return instance.ends.arc_count if instance.ends else instance.problem.arc_count
+
+
+def _joined_stops(ways: Ways) -> BoolArray:
+    reached = np.array([ways.cost[own].min(axis=0) < np.inf for own in ways.of_stop])
+    return np.column_stack([reached[:, own].any(axis=1) for own in ways.of_stop])
+
+
 def own_arcs(instance: Instance) -> IntArray:
-    """A row of tail and head for each arc that is no helper's, and that no fixing closes."""
+    """A row of tail and head for each of those arcs that no fixing closes."""
+    if instance.ways:
+        arcs = np.argwhere(_joined_stops(instance.ways.ways))
+        return arcs if instance.members else arcs[~instance.fixings.closes(*arcs.T)]
     arcs = np.column_stack([instance.problem.arc_tail, instance.problem.arc_head])
     arcs = arcs[: instance.ends.arc_count] if instance.ends else arcs
     return arcs[~instance.fixings.closes(*arcs.T)]

@@ -11,9 +11,10 @@ import numpy as np
 
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.notes import Notes
-from qccp_bnb.formats.numerals import INTEGER_LABEL
+from qccp_bnb.formats.numerals import INTEGER_LABEL, NUMERAL
 from qccp_bnb.formats.python_values import check_unmasked
-from qccp_bnb.model.instance import Label
+from qccp_bnb.model.cycles import ChosenCycles
+from qccp_bnb.model.instance import Instance, Label
 
 Cycles: TypeAlias = list[list[Label]]
 
@@ -42,6 +43,14 @@ def listed_path(value: Any, nodes: Sequence[Label], notes: Notes) -> list[Label]
     if (entries := _as_list(value, '"path"')) is None or not all(isinstance(entry, Hashable) for entry in entries):
         raise InputError(f'"path": expected a list of labels, not {quoted(value)}')
     return renumbered([entries], nodes, notes)[0]
+
+
+def with_ways(cycles: Cycles, ways: Sequence[Any], instance: Instance) -> Cycles:
+    """With the ways that a route file spells out, if it has any. A group follows from its member."""
+    if not (instance.ways and instance.naming) or instance.members or all(way in (None, "") for way in ways):
+        return cycles
+    entries = [float(way) if isinstance(way, str) and NUMERAL.fullmatch(way) else way for way in ways]
+    return ChosenCycles(cycles, {"ways": entries})
 
 
 def _as_list(value: Any, name: str) -> list[Any] | None:

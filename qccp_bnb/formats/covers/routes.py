@@ -3,48 +3,60 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.covers.lists import Cycles, without_return
+from qccp_bnb.formats.covers.lists import Cycles, with_ways, without_return
 from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load
 from qccp_bnb.formats.tables.names import cell_text, guarded, stop_names
-from qccp_bnb.model.instance import Label
+from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.support.text import one_line, printable
 
 _HEADER = re.compile(r"(?:cycle,)?order,label,")
 
 
-def read_route(source: Source, nodes: Sequence[Label]) -> Cycles | None:
-    """None if the file is none of these. Only the labels and their order count, and not the figures."""
+def read_route(source: Source, instance: Instance) -> Cycles | None:
+    """None if the file is none of these. Only the labels, their order and their ways count."""
     spelling: Callable[[object], str] = one_line
     written: Callable[[str], str] = str
     try:
         if _HEADER.match(source.first_line):
             rows = csv.DictReader(io.StringIO("".join(source.pieces())))
-            stops = [(row.get("cycle"), float(row["order"]), row["label"]) for row in rows]
+            stops = [
+                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"))
+                for row in rows
+                if row["order"] or row["label"]
+            ]
             written = guarded
         elif geojson.recognises(source, ReadOptions()):
             features = load(source)["features"]
             points = (each["properties"] for each in features if each["geometry"]["type"] == "Point")
-            stops = [(each.get("cycle"), float(each["order"]), each["name"]) for each in points]
+            stops = [(each.get("cycle"), float(each["order"]), each["name"], each.get("way")) for each in points]
             spelling = str
         elif gpx.recognises(source, ReadOptions()):
-            stops = [(each.group, order, each.name) for order, each in enumerate(gpx.load(source)["routes"])]
+            passed = enumerate(gpx.load(source)["routes"])
+            stops = [
+                (each.group, order, each.name, each.kind)
+                for order, each in passed
+                if each.name or not instance.naming
+            ]
         else:
             return None
-        cycles = _in_order(stops, {written(name): label for label, name in stop_names(nodes, spelling).items()})
+        by_name = {written(name): label for label, name in stop_names(instance.labels, spelling).items()}
+        cycles = _in_order([stop[:3] for stop in stops], by_name)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, csv.Error):
         cycles = []
     if not cycles:
         raise InputError("this is no route as `solve --output` writes it, with an order and a name for each stop")
-    return cycles
+    return with_ways(
+        cycles, [stop[3] for stop in sorted(stops, key=lambda stop: stop[1])][: len(cycles[0])], instance
+    )
 
 
 def _in_order(stops: Iterable[tuple[Any, float, str]], by_name: dict[str, Label]) -> Cycles:

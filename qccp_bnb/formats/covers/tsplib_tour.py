@@ -1,15 +1,14 @@
 """A TSPLIB tour, as LKH writes it: `KEY: value` lines, and a TOUR_SECTION of node numbers that ends with -1."""
 
 import re
-from collections.abc import Sequence
 
 from qccp_bnb.errors import InputError, located, quoted
-from qccp_bnb.formats.covers.lists import Cycles, number_of, renumbered, without_return
+from qccp_bnb.formats.covers.lists import Cycles, number_of, renumbered, with_ways, without_return
 from qccp_bnb.formats.covers.words import Names
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tsplib.parts import KEYWORD
-from qccp_bnb.formats.tsplib.writing import BY_PLACE
-from qccp_bnb.model.instance import Label
+from qccp_bnb.formats.tsplib.writing import BY_PLACE, WAYS_COMMENT
+from qccp_bnb.model.instance import Instance, Label
 
 _MARK = re.compile(r"(?im)^[^\S\n]*TOUR_SECTION\b")
 _REMARKS = ("NAME", "TYPE", "COMMENT")
@@ -19,8 +18,10 @@ def is_tour_file(source: Source) -> bool:
     return _MARK.search(source.head) is not None
 
 
-def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
+def parse_tour(source: Source, instance: Instance) -> Cycles:
     """Several tours are the cycles of one cover."""
+    nodes, ways = instance.labels, list[str]()
+    visited = instance.stop_count if instance.members else len(nodes)
     is_by_place = f"\nCOMMENT: {BY_PLACE}" in source.head
     by_place: dict[Label, Label] | None = dict(enumerate(nodes, 1)) if is_by_place else None
     names, skipped, has_section = Names(nodes if by_place is None else []), [], False
@@ -34,11 +35,13 @@ def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
                 has_section = True
                 _add_nodes(tours, value, names)
             elif key == "DIMENSION":
-                if number_of(value) != len(nodes):
+                if number_of(value) not in (len(nodes), visited):
                     raise InputError(
                         f"DIMENSION is {quoted(value)}, and the instance has {len(nodes)} nodes; "
                         "is the tour for another instance?"
                     )
+            elif text.startswith(WAYS_COMMENT):
+                ways += text.removeprefix(WAYS_COMMENT).split()
             elif key in _REMARKS or key == "EOF":
                 continue
             elif has_section and not (found and ":" in text):
@@ -49,13 +52,13 @@ def parse_tour(source: Source, nodes: Sequence[Label]) -> Cycles:
 
     cycles = [without_return(tour) for tour in tours if tour]
     count = sum(map(len, cycles))
-    if not cycles or (tours[-1] and count < len(nodes)):
-        raise InputError(f"the TOUR_SECTION ends after {count} of {len(nodes)} nodes; is the file cut short?")
-    if len(cycles) > 1 and all(len(cycle) == len(nodes) for cycle in cycles):
+    if not cycles or (tours[-1] and count < visited):
+        raise InputError(f"the TOUR_SECTION ends after {count} of {visited} nodes; is the file cut short?")
+    if len(cycles) > 1 and all(len(cycle) == visited for cycle in cycles):
         raise InputError(f"the TOUR_SECTION has {len(cycles)} whole tours; keep one")
     if by_place is not None:
-        return [[by_place.get(place, place) for place in cycle] for cycle in cycles]
-    return renumbered(cycles, nodes, source.notes, first_place=1)
+        return with_ways([[by_place.get(place, place) for place in cycle] for cycle in cycles], ways, instance)
+    return with_ways(renumbered(cycles, nodes, source.notes, first_place=1), ways, instance)
 
 
 def _add_nodes(tours: Cycles, text: str, names: Names) -> None:

@@ -1,12 +1,23 @@
-"""GeoJSON (RFC 7946): its points; failing those, the corners of its lines and polygons."""
+"""GeoJSON (RFC 7946): its points; failing those, the corners of its lines and polygons.
+
+With `--segments`, its lines.
+"""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.maps.waypoints import Waypoint, waypoint_set
+from qccp_bnb.formats.maps.waypoints import (
+    Waypoint,
+    as_labels,
+    every_waypoint,
+    own_labels,
+    segment_set,
+    waypoint_set,
+)
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
@@ -38,6 +49,8 @@ def recognises(source: Source, options: ReadOptions) -> bool:
 def parse(source: Source, options: ReadOptions) -> PointSet:
     source.format = "GeoJSON"
     shapes = list(_shapes(load(source, limits.MOST_GEOJSON_LISTS), _Shape(None, None, "the top", {}, None)))
+    if options.segments:
+        return _segments(shapes, source, options)
     points = [shape for shape in shapes if shape.kind in ("Point", "MultiPoint")]
     lines = [shape for shape in shapes if shape.kind not in ("Point", "MultiPoint", None)]
     kinds = dict.fromkeys(str(shape.kind) for shape in lines)
@@ -45,18 +58,50 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
         source.notes.ignored([f"each {kind}" for kind in kinds], "only the points were read")
     elif kinds:
         source.notes.add(f"it has no points, so the corners of each {' and '.join(kinds)} were read as points")
-    key = _name_key([shape.properties for shape in points], source, options)
+    told = options.told_headings("label", "group")
+    key = _name_key(points, told, source, options)
     _note_unplaced([shape for shape in shapes if shape.kind is None], key, source.notes)
 
-    crs, *others = dict.fromkeys(shape.crs for shape in points or lines) or [None]
-    if others:
-        raise InputError(f"it has several coordinate systems, such as {shown(crs)} and {shown(others[0])}; use one")
+    crs = _one_crs(points or lines)
     waypoints = [point for shape in points or lines for point in _waypoints(shape, key if points else None)]
+    if "group" in told:
+        groups = as_labels([group for shape in points for group in _groups(shape, told["group"])])
+        labels = own_labels([point.name for point in waypoints], source.notes)
+        return replace(every_waypoint(source, waypoints, labels, options, crs), groups=tuple(groups))
     found = waypoint_set(source, waypoints, options, crs)
     has_numbers = any(str(label).isdigit() for label in found.labels)
     if any(shape.kind == "MultiPoint" for shape in points) and not has_numbers:  # results may count its points
         source.aliases = {str(count): label for count, label in enumerate(found.labels, 1)}
     return found
+
+
+def _segments(shapes: list[_Shape], source: Source, options: ReadOptions) -> PointSet:
+    used = [shape for shape in shapes if shape.kind in ("LineString", "MultiLineString")]
+    others = dict.fromkeys(f"each {shape.kind}" for shape in shapes if shape.kind and "Line" not in shape.kind)
+    source.notes.ignored(list(others), "--segments reads lines")
+    key, lines = _name_key(used, options.told_headings("label"), source, options), []
+    _note_unplaced([shape for shape in shapes if shape.kind is None], key, source.notes)
+    for shape in used:
+        with located(shape.place):
+            is_one = shape.kind == "LineString" or not isinstance(shape.coordinates, list)
+            parts = [shape.coordinates] if is_one else shape.coordinates
+            for name, part in zip(_names(shape, key, len(parts)), parts, strict=True):
+                lines.append((name, [_waypoint(None, each) for each in _positions(part, 1, keeps_rings=True)]))
+    return segment_set(source, lines, options, _one_crs(used))
+
+
+def _one_crs(shapes: list[_Shape]) -> str | None:
+    crs, *others = dict.fromkeys(shape.crs for shape in shapes) or [None]
+    if others:
+        raise InputError(f"it has several coordinate systems, such as {shown(crs)} and {shown(others[0])}; use one")
+    return crs
+
+
+def _groups(shape: _Shape, key: str) -> list[str]:
+    """That of each of its points."""
+    if not is_label(group := shape.properties.get(key)) or group == "":
+        raise InputError(f"{shape.place}: its group, {quoted(key)}, is {shown(group)}; give it a name or a number")
+    return [str(group)] * len(_waypoints(shape, None))
 
 
 def _shapes(value: Any, outer: _Shape) -> Iterator[_Shape]:
@@ -106,35 +151,45 @@ def _note_unplaced(shapes: list[_Shape], key: str, notes: Notes) -> None:
 
 
 def _waypoints(shape: _Shape, key: str | None) -> list[Waypoint]:
-    """Several points of one feature share its name, with a number after it."""
-    name = shape.properties.get(key) if key is not None else None
     with located(shape.place):
-        positions, found = _positions(shape.coordinates, _DEPTH[str(shape.kind)]), []
-        for count, (x, y, *height) in enumerate(positions, 1):
-            own = str(name) + f" {count}" * (len(positions) > 1) if is_label(name) and name != "" else None
-            found.append(Waypoint(own, number(x), number(y), any(height)))
-    return found
+        positions = _positions(shape.coordinates, _DEPTH[str(shape.kind)])
+        return list(map(_waypoint, _names(shape, key, len(positions)), positions))
 
 
-def _positions(value: Any, depth: int) -> list[list[Any]]:
+def _waypoint(name: str | None, position: list[Any]) -> Waypoint:
+    return Waypoint(name, number(position[0]), number(position[1]), any(position[2:]))
+
+
+def _names(shape: _Shape, key: str | None, count: int) -> list[str | None]:
+    """Several points or lines of one feature share its name, with a number after it."""
+    name = shape.properties.get(key) if key is not None else None
+    has_name = is_label(name) and name != ""
+    return [str(name) + f" {at}" * (count > 1) if has_name else None for at in range(1, count + 1)]
+
+
+def _positions(value: Any, depth: int, *, keeps_rings: bool = False) -> list[list[Any]]:
     """A ring's last position, which repeats its first, is left out."""
     if not isinstance(value, list) or (depth == 0 and len(value) < 2):
         raise InputError(f"expected {'a list of ' * bool(depth)}[longitude, latitude], not {shown(value)}")
     if depth == 0:
         return [value]
     found = [position for member in value for position in _positions(member, depth - 1)]
-    return found[:-1] if depth == 1 and len(found) > 3 and found[0] == found[-1] else found
+    return found[:-1] if depth == 1 and not keeps_rings and len(found) > 3 and found[0] == found[-1] else found
 
 
-def _name_key(properties: list[dict[str, Any]], source: Source, options: ReadOptions) -> str:
+def _name_key(shapes: list[_Shape], told: dict[str, str], source: Source, options: ReadOptions) -> str:
     """The property that holds the labels, in any letter case. `--columns label=NAME` names another."""
+    properties, thing = [shape.properties for shape in shapes], "line" if options.segments else "point"
     keys = list(dict.fromkeys(key for each in properties for key in each))
-    if told := options.told_headings("label").get("label"):
-        if told not in keys:
-            raise InputError(f"--columns: no point has the property {quoted(told)}; they have {quoted(keys)}")
+    for wanted in told.values():
+        if wanted not in keys:
+            raise InputError(f"--columns: no {thing} has the property {quoted(wanted)}; they have {quoted(keys)}")
         source.applied |= options.given("columns")
+    keys = [key for key in keys if key != told.get("group")]
     named = [key for name in (*NAMES["label"][:-1], "title", "id") for key in keys if key.casefold() == name]
-    key = told or next((key for key in named if any(each.get(key) not in (None, "") for each in properties)), "")
+    key = told.get("label") or next(
+        (key for key in named if any(each.get(key) not in (None, "") for each in properties)), ""
+    )
     others = [f"the property {quoted(other)}" for other in keys if other != key]
     source.notes.ignored(others, "--columns label=PROPERTY names the one that holds the labels")
     return key

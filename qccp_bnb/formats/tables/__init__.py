@@ -1,4 +1,4 @@
-"""Tables, as spreadsheets save them: of transitions, of arcs, or of points. The header says which."""
+"""Tables, as spreadsheets save them: of transitions, of arcs, of points or of segments. The header says which."""
 
 import re
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from qccp_bnb.formats.tables.header import find_header, has_count_of_points, loo
 from qccp_bnb.formats.tables.listings import arc_listing, transition_listing
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import Table, note_others, read_table
+from qccp_bnb.formats.tables.segments import segment_set
 from qccp_bnb.model.geometry.point_set import PointSet
 
 _WORD_OUTSIDE_COMMENTS = re.compile(r"(?im)^[^#%\n]*[a-dghj-mo-z]")
@@ -19,6 +20,7 @@ _KINDS: dict[str, Callable[[Table, ReadOptions], Listing | PointSet]] = {
     "transitions": transition_listing,
     "arcs": arc_listing,
     "points": point_set,
+    "segments": segment_set,
 }
 
 
@@ -33,6 +35,8 @@ def recognises(source: Source, options: ReadOptions) -> bool:
 def parse(source: Source, options: ReadOptions) -> Listing | PointSet:
     source.hold()
     header = find_header(source, options)
+    if options.segments and "wkt" in header.column and "group" not in header.column:
+        header = header._replace(kind="segments")
     source.format = f"CSV {header.kind}"
     table = read_table(source, header, options)
     content = _KINDS[header.kind](table, options)

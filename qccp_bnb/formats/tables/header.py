@@ -10,9 +10,10 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source, has_content
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, grid, top_rows
-from qccp_bnb.formats.tables.headings import KINDS, NAMES, kind_of, plain_heading, roles_of
+from qccp_bnb.formats.tables.headings import ENDS, KINDS, NAMES, kind_of, plain_heading, roles_of
 
 _SYNONYMS = {"color": "colour", "carrier": "colour", "lon": "x", "lat": "y"}
+_SYNONYMS |= {"lon1": "x1", "lat1": "y1", "lon2": "x2", "lat2": "y2"}
 
 _LAYOUTS = (["x", "y"], ["label", "x", "y"])
 _FIGURE = re.compile(r"[-+−]?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
@@ -56,7 +57,7 @@ def named_header(
     for role, place in header.column.items():
         rivals = [other for other, name in enumerate(plain) if name in NAMES[role]]
         rivals = [other for other in rivals if other not in header.column.values() and role not in (told or {})]
-        is_clear = role == "label" or plain[place] == NAMES[role][0]
+        is_clear = role == "label" or plain[place] in NAMES[role][:1]
         if plain.count(plain[place]) > 1 or (rivals and not is_clear):
             both = [header.headings[each] for each in (place, *rivals[:1])]
             raise InputError(
@@ -113,12 +114,12 @@ def header_by_order(source: Source, roles: list[str]) -> Header:
     """As the user lists them. A first row with words where the numbers belong is a header, and is passed over."""
     column = {role: place for place, role in enumerate(roles) if role != "skip"}
     if not (kind := kind_of(column)):
-        raise InputError("--columns: a table needs from and to, or x and y")
+        raise InputError("--columns: a table needs from and to, or x and y, or x1, y1, x2 and y2")
     if not (found := grid(source, SEPARATORS, len(roles))):
         raise InputError(f"--columns names {len(roles)} columns, and the rows do not have that many; name each")
     separator, [(line, cells), *_] = found
     above = [row for row in top_rows(source, separator) if row[0] < line]
-    figures = [cells[column[role]] for role in ("cost", "x", "y", "wkt") if role in column]
+    figures = [cells[column[role]] for role in ("cost", "x", "y", "wkt", *ENDS) if role in column]
     has_words = any(figures) and not any(re.search(r"(?i)[0-9∞]|^(forbidden|inf|null)", cell) for cell in figures)
     is_named = kind_of(roles_of(cells, {})) is not None
     if has_words and not is_named:

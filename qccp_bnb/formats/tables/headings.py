@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from qccp_bnb.formats.places import LATITUDE, degree_headings, heading_words
 
-NAMES = {
+NAMES: dict[str, tuple[str, ...]] = {
     "from": ("from", "source", "origin", "tail", "start", "previous", "prev", "i"),
     "via": ("via", "through", "middle", "current"),
     "to": ("to", "target", "destination", "head", "end", "next", "k", "j"),
@@ -30,13 +30,21 @@ NAMES = {
     "y": ("y", "northing"),
     "z": ("z",),
     "wkt": ("wkt", "wkt geom", "geometry", "geom", "the geom", "shape"),
+    "group": (),
+} | {
+    f"{axis}{end}": tuple(f"{word}{gap}{end}" for word in words for gap in ("", " "))
+    for end in "12"
+    for axis, words in (("x", ("x", "lon", "lng", "long", "longitude")), ("y", ("y", "lat", "latitude")))
 }
-"""The headings of each role, the most telling first."""
+"""The headings of each role, the most telling first. Only `--columns` names a group."""
+
+ENDS = ("x1", "y1", "x2", "y2")
 
 KINDS = {
     "transitions": (("from", "via", "to"), ("cost", "arc_cost")),
     "arcs": (("from", "to"), ("colour", "cost", "reverse_cost")),
-    "points": (("x", "y"), ("z", "wkt", "label")),
+    "points": (("x", "y"), ("z", "wkt", "label", "group")),
+    "segments": (ENDS, ("label",)),
 }
 """The roles that make a table one of each kind, and the others that it may have. A wkt stands for x and y."""
 
@@ -70,6 +78,8 @@ def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | 
         free = [place_of[name] for name in names if name in place_of and place_of[name] not in column.values()]
         if free and role not in told:
             column[role] = free[0]
+    if told.keys() & ENDS:  # whatever else the table could be
+        return {role: place for role, place in column.items() if role in (*ENDS, "label", *told)}
     geometry = None if "wkt" in told else column.pop("wkt", None)
     if "from" in column and "to" in column and not told.keys() & {"from", "via", "to", "cost", "colour"}:
         latitudes = sum(LATITUDE.search(heading_words(heading)) is not None for heading in headings)

@@ -7,6 +7,7 @@ import numpy as np
 
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError, quoted
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.numerals import NUMERAL, parse_numeral
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import HEIGHTS_CURE, degree_headings, is_ring, without_closing_point
@@ -17,6 +18,7 @@ from qccp_bnb.formats.tables.headings import NAMES, plain_heading
 from qccp_bnb.formats.tables.names import cell_text, read_names, told_apart
 from qccp_bnb.formats.tables.rows import Column, Table
 from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.instance import Label
 
 _POINT = re.compile(
     r"(?:SRID=(?P<srid>[0-9]+);)?(?:MULTI)?POINT ?(?P<extra>ZM|Z|M)? ?\( ?\(? ?"
@@ -28,15 +30,38 @@ _WGS_84 = "4326"
 
 def point_set(table: Table, options: ReadOptions) -> PointSet:
     points = numbered_points(table, options)
-    count = len(points.labels) - is_ring(points.coordinates)
+    if "group" in table.columns:  # two groups may well share a place
+        names, (group,) = read_names([table.columns["group"]], options.labels)
+        return replace(
+            points, labels=row_labels(table, options, len(group)), groups=tuple(names[at] for at in group)
+        )
+    labels = row_labels(table, options, len(points.labels) - is_ring(points.coordinates))
+    return without_closing_point(replace(points, labels=labels), table.source.notes)
+
+
+def row_labels(table: Table, options: ReadOptions, count: int) -> tuple[Label, ...]:
+    """So many of the first rows need labels of their own. With no column for them, rows are numbered from 1."""
     column = table.columns.get("label") or (_column_of_names(table) if options.columns is None else None)
+    if column and "group" in table.columns:
+        _check_one_group_each(column, table.columns["group"])
     if column and not _names_each(column, count):
         other = _other_labels(table, column, count) if options.columns is None else None
         column = other or told_apart(column, count, table.source.notes)
-    if column:
-        names, (node,) = read_names([column], options.labels)
-        points = replace(points, labels=tuple(names[at] for at in node))
-    return without_closing_point(points, table.source.notes)
+    if not column:
+        return tuple(range(1, len(table.line) + 1))
+    names, (node,) = read_names([column], options.labels)
+    return tuple(names[at] for at in node)
+
+
+def _check_one_group_each(labels: Column, groups: Column) -> None:
+    first: dict[str, str] = {}
+    for line, code, its in zip(labels.line.tolist(), labels.code.tolist(), groups.code.tolist(), strict=True):
+        label, group = cell_text(labels.texts[code]), cell_text(groups.texts[its])
+        if label and first.setdefault(label, group) != group:
+            raise InputError(
+                f"line {line}: the point {quoted(label)} is in the groups {quoted(first[label])} and "
+                f"{quoted(group)}; keep it in one, or give the two rows different labels"
+            )
 
 
 def _names_each(column: Column, count: int) -> bool:
@@ -108,7 +133,8 @@ def _well_known_text(table: Table, options: ReadOptions) -> tuple[FloatArray, bo
 
     def point(text: str) -> list[float]:
         if not (found := _POINT.fullmatch(" ".join(text.split()))):
-            raise InputError(f"{quoted(text)} is not one point; write it like POINT (8.54 47.37)")
+            cure = ", or add --segments" * ("LINESTRING" in text.upper())
+            raise InputError(f"{quoted(text)} is not one point; write it like POINT (8.54 47.37){cure}")
         words = found["numbers"].split()[: 2 if (found["extra"] or "").upper() == "M" else 3]
         kinds.add((found["srid"], len(words)))
         if len(kinds) > 1:
@@ -116,13 +142,17 @@ def _well_known_text(table: Table, options: ReadOptions) -> tuple[FloatArray, bo
         return list(map(parse_numeral, words))
 
     places, (system, _) = table.columns["wkt"].parsed(point), kinds.pop()
-    are_degrees = system == _WGS_84
-    if system and not are_degrees and options.coordinates is None:
-        notes.add(
-            f"SRID {system} was read as a plane, so lengths are those on its map, and may not be those on the "
-            f"ground; export the points in SRID {_WGS_84} for that"
-        )
+    are_degrees = is_in_degrees(system, options, notes)
     if places.shape[1] > 2 and (options.coordinates == "lat-lon" or (are_degrees and options.coordinates is None)):
         notes.ignored(["each point's height"], HEIGHTS_CURE)
         places = places[:, :2].copy()
     return places, are_degrees
+
+
+def is_in_degrees(srid: str | None, options: ReadOptions, notes: Notes) -> bool:
+    if srid not in (None, _WGS_84) and options.coordinates is None:
+        notes.add(
+            f"SRID {srid} was read as a plane, so lengths are those on its map, and may not be those on the "
+            f"ground; export the points in SRID {_WGS_84} for that"
+        )
+    return srid == _WGS_84

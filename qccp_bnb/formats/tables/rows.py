@@ -27,6 +27,7 @@ _CURES = {
     "transitions": "the table was read as {}; --columns cost=HEADING names another cost",
     "arcs": "the table was read as {}; --columns cost=HEADING or colour=HEADING names another",
     "points": "the points were read as {}; --columns ROLE=HEADING names another, such as z for a height",
+    "segments": "the segments were read as {}; --columns ROLE=HEADING names another",
     "distances": "only the square was read",
     "reloads": "only the changes of colour and their costs were read",
 }
@@ -81,7 +82,7 @@ def read_table(source: Source, header: Header, options: ReadOptions) -> Table:
     for batch in _batches(source, header, lines, options.lists_columns):
         _check_row_count(header.kind, len(lines))
         limits.check_count(len(lines) * len(places), "cells", limits.MOST_CELLS)
-        is_early, was_blank = header.kind == "points" or len(lines) - len(batch) <= _EARLY_ROWS, blank
+        is_early, was_blank = header.kind in ("points", "segments") or len(lines) - len(batch) <= _EARLY_ROWS, blank
         blank = {place for place in blank if not "".join(map(itemgetter(place), batch)).strip()}
         for place in places if is_early else used | (was_blank - blank):
             codes[place].extend(map(numbering[place].__getitem__, map(itemgetter(place), batch)))
@@ -169,7 +170,7 @@ def _is_data(source: Source, header: Header, cells: list[str], width: int, line:
 def _pass_over_titles(source: Source, header: Header) -> None:
     """Sorting a sheet can carry its header down among the rows, and those above it are then no titles."""
     titles = [(line, cells) for line, cells in header.above if not is_comment(cells)]
-    figures = [place for role, place in header.column.items() if role in ("cost", "x", "y")]
+    figures = [place for role, place in header.column.items() if role in ("cost", "x", "y", "x1", "y1")]
     for line, cells in titles if header.kind != "reloads" else ():
         is_full = all(place < len(cells) and cells[place] for place in header.column.values())
         if is_full and all(cells[at].lstrip("+-.,")[:1].isdigit() for at in figures):
@@ -192,8 +193,8 @@ def _check_marked_rows(column: Column) -> None:
 
 
 def _check_row_count(kind: str, rows: int) -> None:
-    if kind == "points":
-        limits.check_count(rows, "points", limits.MOST_NODES)
+    if kind in ("points", "segments"):
+        limits.check_count(rows, kind, limits.MOST_NODES)
     elif kind == "arcs":
         limits.check_count(rows, "arcs", limits.MOST_ARCS)
 

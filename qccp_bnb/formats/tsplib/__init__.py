@@ -14,9 +14,11 @@ from qccp_bnb.formats.places import without_closing_point
 from qccp_bnb.formats.records import Distances
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.repeats import first_repeat
+from qccp_bnb.formats.tsplib.groups import read_groups
 from qccp_bnb.formats.tsplib.parts import Lines, Parts, computed_weights, read_parts, weight_matrix, with_points
 from qccp_bnb.model.geometry.metrics import MATRIX_METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
+from qccp_bnb.model.options import WEIGHTS
 
 _MARK = re.compile(r"(?im)^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE *:)")
 _IN_MINUTES = ("GEO", "GEO_MEEUS")
@@ -30,7 +32,17 @@ def recognises(source: Source, options: ReadOptions) -> bool:
 
 def parse(source: Source, options: ReadOptions) -> Distances | PointSet:
     source.hold()
-    parts, notes = read_parts(source), source.notes
+    parts = read_parts(source)
+    if "GTSP_SET_SECTION" in parts.sections and not options.given("cost", *WEIGHTS):
+        options = replace(options, cost="tsplib", turn_radius=None)  # the file's own lengths need no flag
+    found = _nodes(source, parts, options)
+    if isinstance(found, Distances):
+        return found._replace(groups=read_groups(parts, found.nodes))
+    return replace(found, groups=read_groups(parts, found.labels))
+
+
+def _nodes(source: Source, parts: Parts, options: ReadOptions) -> Distances | PointSet:
+    notes = source.notes
     source.applied |= options.given("decimal")
     name = parts.keys.get("NAME") or source.name
     if parts.word("EDGE_WEIGHT_TYPE") != "EXPLICIT" and "EDGE_WEIGHT_SECTION" not in parts.sections:
@@ -90,7 +102,11 @@ def _points(source: Source, name: str, parts: Parts, section: str, options: Read
         metric = None
     points = whole = PointSet(name, tuple(labels), places, kind.startswith("GEO"), None if are_decimal else metric)
     # The TSP that a file defines has all its nodes, wherever they are.
-    if metric and (options.cost != "tsplib" or labels[:1] == labels[-1:]):
+    if (
+        metric
+        and "GTSP_SET_SECTION" not in parts.sections
+        and (options.cost != "tsplib" or labels[:1] == labels[-1:])
+    ):
         points = without_closing_point(whole, source.notes)
     if repeat := first_repeat(np.array(points.labels, np.int64)):
         raise InputError(

@@ -21,16 +21,17 @@ KEYWORD = re.compile(r"([A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
 Lines: TypeAlias = list[tuple[int, str]]
 
 _TOURS = ("TSP", "ATSP", "QTSP", "AQTSP")
+GROUPED = ("GTSP", "AGTSP")
 _FLEETS = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP")
 _ACCEPTED = {
-    "TYPE": (*_TOURS, *_FLEETS),
+    "TYPE": (*_TOURS, *GROUPED, *_FLEETS),
     "EDGE_WEIGHT_TYPE": (*METRICS, *MATRIX_METRICS, "EXPLICIT", "SPECIAL"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "THREED_COORDS", "NO_COORDS"),
 }
-_KNOWN = ("NAME", "DIMENSION", "EDGE_WEIGHT_FORMAT", "SCALE", "GRID_SIZE", *_ACCEPTED)
+_KNOWN = ("NAME", "DIMENSION", "EDGE_WEIGHT_FORMAT", "SCALE", "GRID_SIZE", "GTSP_SETS", *_ACCEPTED)
 _REMARKS = ("COMMENT", "DISPLAY_DATA_TYPE")
 """These say nothing about the problem."""
-_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "GTSP_SET_SECTION")
 _FLEET_KEYS = ("CAPACITY", "DISTANCE", "VEHICLES", "SERVICE_TIME")
 _FLEET_SECTIONS = ("DEMAND_SECTION", "DEPOT_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION")
 _IS_A_TOUR = "this is a tour, and not an instance; name the instance first"
@@ -80,7 +81,9 @@ def read_parts(source: Source) -> Parts:
             if key.endswith("_SECTION"):
                 section = _new_section(parts, key)
                 if value:
-                    (section if key == "EDGE_WEIGHT_SECTION" else skipped).append((number, value))
+                    (section if key in ("EDGE_WEIGHT_SECTION", "GTSP_SET_SECTION") else skipped).append(
+                        (number, value)
+                    )
             elif key in _KNOWN:
                 _set_key(parts.keys, key, value)
             elif key in _FLEET_KEYS and parts.word("TYPE") in _FLEETS:

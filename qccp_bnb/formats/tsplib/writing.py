@@ -8,6 +8,7 @@ from qccp_bnb.formats.numerals import number_text
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 
+WAYS_COMMENT = "COMMENT: ways: "
 BY_PLACE = "the nodes are numbered from 1, in the order of the instance"
 """A tour's comment, where its numbers are not the labels."""
 

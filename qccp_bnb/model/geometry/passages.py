@@ -11,6 +11,7 @@ from bounds.problem import FloatArray, IntArray
 from qccp_bnb.model.geometry import dubins
 from qccp_bnb.model.geometry.pricing import Pricing, Spokes
 from qccp_bnb.model.geometry.spaces import Space, dot
+from qccp_bnb.model.geometry.trigonometry import sine_and_cosine
 
 _TILE = 128
 """Legs are priced in squares of this side, which stay in the cache."""
@@ -52,6 +53,27 @@ class Passages:
     """From the exit, back along the way."""
     reverse: IntArray | None
     """For each way, the same backwards, if all have one."""
+
+    @classmethod
+    def of(cls, lines: Sequence[FloatArray], stop: IntArray, pricing: Pricing, radius: float | None) -> "Passages":
+        """With a line for each stop, and the stop of each way in rising order.
+
+        A line's ways are forward and then backward. A lone point's are evenly spaced headings, anticlockwise from
+        x.
+        """
+        rank, count = ranks(stop)
+        own = [lines[at][:: -1 if is_later else 1] for at, is_later in zip(stop, rank, strict=True)]
+        entry, second, last_but_one, last = (
+            np.array([line[at % len(line)] for line in own]) for at in (0, 1, -2, -1)
+        )
+        ahead, behind = pricing.spokes(entry, second), pricing.spokes(last, last_but_one)
+        is_point = np.array([len(line) == 1 for line in own])
+        if radius is not None:
+            ahead.direction[is_point] = np.column_stack(sine_and_cosine(360 * rank / count)[::-1])[is_point]
+            behind.direction[is_point] = -ahead.direction[is_point]
+        has_reverse = (count % 2 == 0) | (is_point & (radius is None))
+        reverse = np.arange(len(stop)) - rank + (rank + count // 2) % count if has_reverse.all() else None
+        return cls(pricing, radius, own, entry, last, ahead, behind, reverse)
 
     def costs(self) -> FloatArray:
         """Of the leg from each way to each. One that is another run backwards is a copy of it, to the last bit."""
@@ -109,6 +131,11 @@ class Passages:
         cosine, sine = _relative(_unit(self.ahead.direction[head]), chords.arriving)
         far = chords.length / self.radius
         return far * along, far * left, cosine * along - sine * left, sine * along + cosine * left
+
+
+def ranks(stop: IntArray) -> tuple[IntArray, IntArray]:
+    """For each way: how many of its stop come before it, and how many that stop has."""
+    return np.arange(len(stop)) - np.searchsorted(stop, stop), np.bincount(stop)[stop]
 
 
 def _chords(space: Space, start: FloatArray, end: FloatArray) -> _Chords:

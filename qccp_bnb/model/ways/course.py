@@ -9,7 +9,7 @@ import numpy as np
 from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.model.geometry.passages import Curve, Passages
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.itinerary import Visit, _turning, way_visits
+from qccp_bnb.model.itinerary import Visit, corner_degrees, way_visits
 from qccp_bnb.model.ways.naming import WayNames
 
 
@@ -61,7 +61,7 @@ class Course(WayNames):
     def _corners(self, route: IntArray, is_closed: bool) -> list[list[float]]:
         """In degrees, for each visit. The corner at a segment's exit belongs to the leg that follows."""
         lines = [self.passages.lines[way] for way in route.tolist()]
-        degrees = _turning(self.passages.pricing.space, np.vstack(lines), is_closed)
+        degrees = corner_degrees(self.passages.pricing.space, np.vstack(lines), is_closed)
         corners: list[list[float]] = [[] for _ in range(len(route) + 1)]
         for at, own in enumerate(np.split(degrees, np.cumsum([len(line) for line in lines])[:-1])):
             corners[at] += own[1:-1].tolist()
