@@ -4,7 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bounds.problem import FloatArray
+from bounds.problem import Cover, FloatArray, Problem, consecutive_pairs
+
+
+def cheapest_arcs(problem: Problem, cover: Cover) -> Cover:
+    """The same cycles, by the best of their parallel arcs. One that no choice allows stays as it is."""
+    if not problem.has_parallel_arcs or cover.min() < 0:
+        return cover
+    node, arcs = problem.find_all_arcs(problem.arc_tail[cover], problem.arc_head[cover])
+    first, second = consecutive_pairs(problem.node_count, node, problem.arc_head[arcs])
+    costs = np.add(*problem.costs_along(arcs[first], node[first], arcs[second]))
+    start = np.searchsorted(node, np.arange(problem.node_count + 1))
+    count, at_node = np.diff(start), np.split(costs, np.flatnonzero(np.diff(node[second])) + 1)
+    chosen = cover.copy()
+    for cycle in problem.cycles(cover):
+        steps = [at_node[after].reshape(-1, count[after]) for after in [*cycle[1:], cycle[0]]]
+        if (choices := cheapest_choices(steps)) is not None:
+            chosen[cycle] = arcs[start[cycle] + choices]
+    return chosen
 
 
 def cheapest_choices(steps: Sequence[FloatArray]) -> list[int] | None:

@@ -102,7 +102,7 @@ def _symmetric_form(problem: Problem, usable: BoolArray) -> tuple[sparse.csr_arr
     diagonal = problem.arc_cost.copy()
     diagonal[first[is_loop]] = add_down(diagonal[first[is_loop]], cost[is_loop])
     half = half_down(cost)
-    back = np.where(problem.reverse_arc[first] == second, problem.find_transitions(second, first), -1)
+    back = np.where(problem.are_opposite(first, second), problem.find_transitions(second, first), -1)
     entry = add_down(half, np.where(back >= 0, half[back], 0.0))
     kept = usable[first] & usable[second] & ~is_loop
     mirrored = kept & (back < 0)

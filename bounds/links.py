@@ -80,7 +80,7 @@ def plain_links(problem: Problem) -> Links:
 
 
 def split_links(problem: Problem) -> Links:
-    """One link an arc, and a second for each arc that has a reverse, which only the U-turns use."""
+    """One link an arc, and then the `private_copies`, which only the U-turns use."""
     arcs = np.arange(problem.arc_count)
     return _directed(problem, *_split(problem, problem.transition_first, problem.transition_second, arcs, arcs))
 
@@ -124,7 +124,7 @@ def _has_mirrors(
 def edge_links(problem: Problem) -> Links:
     """For a reversible problem: one link for each arc (i, j) with i ≤ j and its reverse, and the private copies.
 
-    Of a transition (i, j, k) and its reverse only the one with i ≤ k is kept. It pays half of each of its arcs.
+    Of a transition (i, j, k) and its reverse only those with i ≤ k are kept. It pays half of each of its arcs.
     """
     tail, head = problem.arc_tail, problem.arc_head
     kept = np.flatnonzero(tail[problem.transition_first] <= head[problem.transition_second])
@@ -142,29 +142,48 @@ def edge_links(problem: Problem) -> Links:
 
 def single_cover(problem: Problem, links: Links, live: BoolArray) -> Cover:
     """The cover of a subproblem with one transition left at each node. Undirected cycles are given a direction."""
-    before, after = (links.end_node[ends[live] ^ 1].tolist() for ends in (links.first_end, links.second_end))
-    assert len(after) == problem.node_count
+    arriving, leaving = links.first_end[live].tolist(), links.second_end[live].tolist()
+    assert len(leaving) == problem.node_count
     if links.undirected:
-        done = [False] * len(after)
-        for node in range(len(after)):
+        done, end_node = [False] * len(leaving), links.end_node.tolist()
+        for node in range(len(leaving)):
             while not done[node]:
-                done[node], following = True, after[node]
-                if before[following] != node:
-                    before[following], after[following] = after[following], before[following]
-                node = following
-    return problem.find_arcs(np.arange(problem.node_count), np.array(after))
+                done[node], arrival = True, leaving[node] ^ 1
+                node = end_node[arrival]
+                if arriving[node] != arrival:
+                    arriving[node], leaving[node] = leaving[node], arriving[node]
+    return arcs_leaving(problem, links, np.array(leaving))
+
+
+def arcs_leaving(problem: Problem, links: Links, ends: IntArray) -> IntArray:
+    """The arc that leaves the node of each of these ends, along its link."""
+    arcs = links.arc[ends >> 1]
+    return np.where(ends & 1, arcs, problem.reverse_arc[arcs])
+
+
+def private_copies(problem: Problem) -> tuple[IntArray, IntArray]:
+    """For each, in rising order: the arc that it is a copy of, and the other arc of its 2-cycle.
+
+    Parallel arcs make many 2-cycles, so there only those with an allowed U-turn have copies.
+    """
+    if not problem.has_parallel_arcs:
+        arcs = np.flatnonzero(problem.reverse_arc >= 0)
+        return arcs, problem.reverse_arc[arcs]
+    is_u_turn, count = problem.are_opposite(problem.transition_first, problem.transition_second), problem.arc_count
+    first, second = problem.transition_first[is_u_turn], problem.transition_second[is_u_turn]
+    return np.divmod(np.union1d(first * count + second, second * count + first), count)
 
 
 def _split(
     problem: Problem, first: IntArray, second: IntArray, link_of_arc: IntArray, arc_of_link: IntArray
 ) -> tuple[IntArray, IntArray, IntArray]:
     """The links of the transitions with these arcs, and the arc of each link, once U-turns have their own."""
-    has_reverse = problem.reverse_arc >= 0
-    copy = len(arc_of_link) + np.cumsum(has_reverse) - 1
-    u_turn = np.flatnonzero(problem.reverse_arc[first] == second)
+    (copied, opposite), count = private_copies(problem), problem.arc_count
+    u_turn, keys = np.flatnonzero(problem.are_opposite(first, second)), copied * count + opposite
     first_link, second_link = link_of_arc[first], link_of_arc[second]
-    first_link[u_turn], second_link[u_turn] = copy[first[u_turn]], copy[second[u_turn]]
-    return first_link, second_link, np.concatenate([arc_of_link, np.flatnonzero(has_reverse)])
+    for link, own, other in ((first_link, first, second), (second_link, second, first)):
+        link[u_turn] = len(arc_of_link) + np.searchsorted(keys, own[u_turn] * count + other[u_turn])
+    return first_link, second_link, np.concatenate([arc_of_link, copied])
 
 
 def _directed(problem: Problem, first: IntArray, second: IntArray, arc: IntArray) -> Links:

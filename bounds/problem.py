@@ -102,10 +102,13 @@ class Problem:
         """Whether some set of nodes may not close on itself."""
         return self.is_tour or self.min_cycle > 1 or bool(self.depots)
 
+    @property
+    def fewest_in_a_cycle(self) -> int:
+        return max(self.min_cycle, self.node_count if self.is_tour else 1)
+
     def may_close(self, nodes: Collection[int]) -> bool:
         """Whether a cover may have a cycle through just these nodes."""
-        fewest = max(self.min_cycle, self.node_count if self.is_tour else 1)
-        return len(nodes) >= fewest and not (self.depots and set(self.depots).isdisjoint(nodes))
+        return len(nodes) >= self.fewest_in_a_cycle and not (self.depots and set(self.depots).isdisjoint(nodes))
 
     @cached_property
     def has_parallel_arcs(self) -> bool:
@@ -132,8 +135,44 @@ class Problem:
 
     @cached_property
     def reverse_arc(self) -> IntArray:
-        """For each arc (i, j) the arc (j, i), or -1 where there is none or the arc is a loop."""
-        return np.where(self.arc_tail == self.arc_head, -1, self.find_arcs(self.arc_head, self.arc_tail))
+        """For each arc (i, j) the arc (j, i), or -1 where there is none or the arc is a loop.
+
+        Parallel arcs are paired in their order: the k-th from i to j with the k-th from j to i.
+        """
+        if not self.has_parallel_arcs:
+            return np.where(self.arc_tail == self.arc_head, -1, self.find_arcs(self.arc_head, self.arc_tail))
+        (arc, opposite), reverse = self.opposite_arcs, np.full(self.arc_count, -1)
+        is_pair = self.parallel_rank[arc] == self.parallel_rank[opposite]
+        reverse[arc[is_pair]] = opposite[is_pair]
+        return reverse
+
+    @cached_property
+    def parallel_rank(self) -> IntArray:
+        """For each arc, how many earlier ones have the same tail and head."""
+        (keys, order), rank = self._arc_index, np.empty(self.arc_count, np.int64)
+        rank[order] = np.arange(self.arc_count) - np.searchsorted(keys, keys)
+        return rank
+
+    @property
+    def opposite_arcs(self) -> tuple[IntArray, IntArray]:
+        """Each pair of arcs (e, f) that makes a 2-cycle, in rising order."""
+        arc, opposite = self.find_all_arcs(self.arc_head, self.arc_tail)
+        is_proper = self.arc_tail[arc] != self.arc_head[arc]
+        return arc[is_proper], opposite[is_proper]
+
+    def are_opposite(self, first: IntArray, second: IntArray) -> BoolArray:
+        """Which of these pairs of arcs make a 2-cycle. A transition that does is a U-turn."""
+        if not self.has_parallel_arcs:
+            return np.equal(self.reverse_arc[first], second)
+        tail, head = self.arc_tail[first], self.arc_head[first]
+        return np.logical_and(tail != head, (tail == self.arc_head[second]) & (head == self.arc_tail[second]))
+
+    def find_all_arcs(self, tail: IntArray, head: IntArray) -> tuple[IntArray, IntArray]:
+        """Every arc between any of these pairs of nodes, in rising order: its pair's place, and its index."""
+        (keys, order), wanted = self._arc_index, tail * self.node_count + head
+        start, stop = (np.searchsorted(keys, wanted, side) for side in ("left", "right"))
+        pair = np.repeat(np.arange(len(wanted)), stop - start)
+        return pair, order[np.arange(len(pair)) + (stop - np.cumsum(stop - start))[pair]]
 
     def find_arcs(self, tail: IntArray, head: IntArray) -> IntArray:
         """The index of each arc (tail, head), or -1. Of parallel arcs it is the first."""

@@ -1,7 +1,8 @@
 """Detour cuts (Fischer, 2014): subtour cuts in which a step out of the set and straight back does not count.
 
-Each node outside has one term, with its ends of the links into the set. As the set has fewer than half of the
-nodes, a tour has a stretch of two or more outside it, and the terms of its first and last are 1, or 2 in all.
+Each node outside has one term, with its ends of the links into the set. If the set has fewer than half of the nodes
+that a cycle needs, a cycle through it has a stretch of two or more outside, and the terms of its first and last are
+1, or 2 in all. A larger set has no depot, and a step out to a depot and straight back does count.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from bounds.compiling.decorators import compiled, inner
 from bounds.cuts.family import Fractional, Members, Separation
 from bounds.cuts.subtours import MOST_CROSSING, SUBTOURS
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -30,6 +32,8 @@ class _Triples(NamedTuple):
     start: IntArray
     touching: IntArray
     """The transitions with node v are those from `start[v]` up to `start[v + 1]`."""
+    is_depot: BoolArray
+    """By node, where the sets are to have no depot. Otherwise none is."""
 
 
 class _Set(NamedTuple):
@@ -41,16 +45,17 @@ class _Set(NamedTuple):
     """The nodes that share a transition with a member."""
 
 
-def _separate(links: Links, solution: Fractional, _: int) -> Separation:
+def _separate(links: Links, solution: Fractional, _: int, limits: CycleLimits) -> Separation:
     kept, count = solution.share > LEAST_SHARE, len(links.node_start) - 1
     first, second, share = solution.first_end[kept], solution.second_end[kept], solution.share[kept]
     nodes = links.end_node[np.stack([first ^ 1, first, second ^ 1], axis=1)]
     share = share / np.bincount(nodes[:, 1], share, count)[nodes[:, 1]]
     order = np.argsort(nodes.ravel(), kind="stable")
-    triples = _Triples(nodes, share, np.searchsorted(nodes.ravel()[order], np.arange(count + 1)), order // 3)
+    is_depot, first_triple = limits.is_depot & ~limits.is_depot.all(), np.searchsorted(nodes.ravel()[order], np.arange(count + 1))
+    triples = _Triples(nodes, share, first_triple, order // 3, is_depot)
     alone = np.bincount(nodes[:, ::2].ravel(), np.repeat(share, 2), count).astype(np.float64)
     empty = _Set(np.zeros(count, np.bool_), alone.copy(), np.zeros(count, np.bool_), np.zeros(count, np.int64))
-    largest = min(LARGEST_SET, (count - 1) // 2)
+    largest = LARGEST_SET if is_depot.any() else min(LARGEST_SET, (min(limits.fewest, count) - 1) // 2)
     start, members = np.zeros(count + 1, np.int64), np.empty(count * largest, np.int32)
     found, work = _grow_sets(triples, empty, alone, largest, start, members)
     return Separation(start[: found + 1], members[: start[found]], work)
@@ -67,7 +72,7 @@ def _grow_sets(
     found, work = 0, 0
     for seed in range(len(alone)):
         node, size, near_count, crossing, best_size, best = seed, 0, 0, 0.0, 0, MOST_CROSSING
-        while node >= 0 and size < largest and crossing < HOPELESS_CROSSING:
+        while node >= 0 and not triples.is_depot[node] and size < largest and crossing < HOPELESS_CROSSING:
             members[start[found] + size], size, crossing = node, size + 1, crossing + growing.change[node]
             if crossing < best and size > 1:
                 best, best_size = crossing, size
@@ -76,7 +81,8 @@ def _grow_sets(
             node = -1
             for place in range(near_count):
                 other = growing.near[place]
-                if not growing.inside[other] and (node < 0 or growing.change[other] < growing.change[node]):
+                is_free = not (growing.inside[other] or triples.is_depot[other])
+                if is_free and (node < 0 or growing.change[other] < growing.change[node]):
                     node = other
         for place in range(near_count):
             other = growing.near[place]
@@ -96,7 +102,7 @@ def _add(triples: _Triples, growing: _Set, node: int, near_count: int) -> int:
         for place in range(triples.start[node], triples.start[node + 1]):
             triple = triples.touching[place]
             before, middle, after = triples.nodes[triple, 0], triples.nodes[triple, 1], triples.nodes[triple, 2]
-            if not inside[middle]:
+            if not (inside[middle] or triples.is_depot[middle]):
                 amount, crosses = sign * triples.share[triple], inside[before] != inside[after]
                 change[middle] -= amount * crosses
                 change[before] += amount * (1 - 2 * crosses)

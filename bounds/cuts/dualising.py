@@ -12,9 +12,11 @@ from bounds.ascent.blocks import Int32Array
 from bounds.ascent.dualised import DualisedCuts
 from bounds.ascent.windows import HEAD, MOST_ENDS, term_of
 from bounds.compiling.decorators import compiled, inner
+from bounds.cuts.detours import DETOURS
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Terms
 from bounds.cuts.inequalities import Cuts, terms_of
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 from bounds.round_down import ROUNDING
@@ -28,11 +30,15 @@ def twin_ends(links: Links) -> Int32Array:
     return twin
 
 
-def dualise(links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray) -> DualisedCuts:
+def dualise(links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray, limits: CycleLimits | None) -> DualisedCuts:
     """They hold for the covers that use only live ends. Of twins, the lower one has to be marked."""
     is_linear = np.array([family.is_linear for family in FAMILIES])[cuts.family]
-    terms = _written_out(links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear)
     length, is_window = np.diff(cuts.start), cuts.is_window
+    minds_depots, is_depot = np.zeros_like(is_linear), np.zeros(0, np.bool_)
+    if limits:
+        minds_depots = (cuts.family == FAMILIES.index(DETOURS)) & (2 * length >= limits.fewest)
+        is_depot = limits.is_depot
+    terms = _written_out(links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear, minds_depots, is_depot)
     windows = np.append(0, np.cumsum(length * is_window)), cuts.members[np.repeat(is_window, length)]
     return DualisedCuts._make([*terms, *windows, links.end_node])
 
@@ -55,9 +61,9 @@ def bound_with_cuts(
 
 @compiled
 def _written_out(
-    end_node: IntArray, twin: Int32Array, is_live: BoolArray, terms: Terms, rhs: IntArray, is_linear: BoolArray
+    end_node: IntArray, twin: Int32Array, is_live: BoolArray, terms: Terms, rhs: IntArray, is_linear: BoolArray, minds_depots: BoolArray, is_depot: BoolArray
 ) -> tuple[IntArray, IntArray, IntArray, Int32Array, Int32Array, Int32Array]:
-    """A flipped term is 1 less the term, so it lowers the right-hand side."""
+    """A flipped term is 1 less the term, so it lowers the right-hand side. A cut that `minds_depots` is linear at those."""
     room = len(terms.members)
     first_term, first_end = np.full(len(rhs) + 1, 0), np.full(room + 1, 0)
     node, sign, ends = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int32)
@@ -72,7 +78,8 @@ def _written_out(
                 while same < size and ends[same] != end:
                     same += 1
                 ends[same], size = (ends[size - 1] + 0, size - 1) if same < size else (end, size + 1)
-            if not is_linear[cut] and place + 1 < stop and end_node[terms.members[place + 1] >> 1] == end_node[end]:
+            is_alone = is_linear[cut] or (minds_depots[cut] and is_depot[end_node[end]])
+            if not is_alone and place + 1 < stop and end_node[terms.members[place + 1] >> 1] == end_node[end]:
                 continue
             rhs[cut] -= flipped
             if size > first_end[count]:

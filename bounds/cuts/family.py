@@ -47,8 +47,8 @@ class Terms(NamedTuple):
 
 class Family(NamedTuple):
     separate: Callable[..., Separation]
-    """From `Links`, a `Fractional` and about how much work it may take; for windows, also their most links. The
-    cuts must be valid whatever the solution is."""
+    """From `Links`, a `Fractional` and about how much work it may take; then the most links of a window, or the
+    `CycleLimits` that it needs. The cuts must be valid whatever the solution is."""
     rhs: int
     member_limit: Callable[[Links], int]
     """Every member is below this."""
@@ -58,7 +58,8 @@ class Family(NamedTuple):
     """Whether each member that is written out is a term of its own."""
     is_window: bool = False
     """Whether its members are those of `bounds.ascent.windows`, and not terms."""
-    only_for_tours: bool = False
+    needs_limits: bool = False
+    """Whether it holds only where some sets of nodes may not close. It is given one limit at a time."""
     certificate_code: int | None = None
     """Its number in a certificate. Until the checker has a rule for it, a certified search does without it."""
 

@@ -10,6 +10,7 @@ from bounds.cuts.dualising import dualise, twin_ends
 from bounds.cuts.families import FAMILIES
 from bounds.cuts.family import Fractional
 from bounds.cuts.inequalities import Cuts, joined, selected
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import BoolArray, FloatArray, IntArray
 
@@ -38,13 +39,15 @@ class LocalEffort(NamedTuple):
 class Separator:
     """`work` counts about nanoseconds."""
 
-    def __init__(self, links: Links, *, is_tour: bool, certify: bool) -> None:
+    def __init__(self, links: Links, limits: CycleLimits | None, *, certify: bool) -> None:
+        each_limit = limits.one_by_one() if limits else []
         self._families = [
-            (place, family)
+            (place, family, arguments)
             for place, family in enumerate(FAMILIES)
-            if (is_tour or not family.only_for_tours) and not (certify and family.certificate_code is None)
+            if not (certify and family.certificate_code is None)
+            for arguments in ([(limit,) for limit in each_limit] if family.needs_limits else [()])
         ]
-        self.links = links
+        self.links, self._limits = links, limits
         self.twin = twin_ends(links)
         self.work = 0
         self._last_used = np.zeros(len(links.arc))
@@ -65,10 +68,10 @@ class Separator:
     ) -> tuple[Cuts, DualisedCuts]:
         """The cuts and new ones of no weight, family by family."""
         links, old = self.links, len(cuts.weight)
-        for place, family in self._families:
+        for place, family, arguments in self._families:
             work = WORK_A_NODE * len(links.node_start)
             if not family.is_window:
-                found = family.separate(links, solution, work)
+                found = family.separate(links, solution, work, *arguments)
             elif local and local.work:
                 found = family.separate(links, solution, int(local.work * work), local.links)
             else:
@@ -89,7 +92,7 @@ class Separator:
         return cuts, dualised
 
     def dualised(self, cuts: Cuts, is_live: BoolArray) -> DualisedCuts:
-        dualised = dualise(self.links, cuts, self.twin, is_live)
+        dualised = dualise(self.links, cuts, self.twin, is_live, self._limits)
         self.work += 30 * (len(cuts.members) + len(dualised.ends)) - 25 * len(dualised.members)
         return dualised
 

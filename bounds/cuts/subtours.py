@@ -1,21 +1,42 @@
-"""Subtour cuts: a tour crosses into and out of each set of nodes. The members are a set of fewer than half."""
+"""Subtour cuts: a cover crosses into and out of each set of nodes that may not close. The members are the set.
+
+For a tour, where a set and the rest give one cut, it has fewer than half of the nodes.
+"""
+
+import itertools
 
 import numpy as np
 
 from bounds.compiling.decorators import compiled
 from bounds.cuts.family import Family, Fractional, Members, Separation, Terms, grouped
 from bounds.cuts.minimum_cuts import light_sets
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import IntArray
 
 MOST_CROSSING = 1.9
 """A cut is made where the solution crosses less often than this."""
 
+IMPLIED_BY_DETOURS = 5
+"""Where cycles need no more nodes than this, the detour cuts of pairs rule out all that are too short."""
 
-def _separate(links: Links, solution: Fractional, work: int) -> Separation:
+
+def _separate(links: Links, solution: Fractional, work: int, limits: CycleLimits) -> Separation:
     kept, count = np.flatnonzero(solution.used), len(links.node_start) - 1
-    edges = links.tail[kept], links.head[kept], solution.used[kept]
-    return Separation(*light_sets(count, *edges, MOST_CROSSING, 2 * work))
+    tail, head, weight = links.tail[kept], links.head[kept], solution.used[kept]
+    if limits.is_depot.all():
+        is_implied = limits.fewest <= IMPLIED_BY_DETOURS and limits.fewest < count
+        start, members, work = light_sets(count, tail, head, weight, MOST_CROSSING, 0 if is_implied else 2 * work)
+        is_short = (size := np.diff(start)) < limits.fewest
+        return Separation(np.append(0, np.cumsum(size[is_short])), members[np.repeat(is_short, size)], work)
+    depots = np.flatnonzero(limits.is_depot)  # they are tied together, so that each light set has all or none
+    tied = np.append(tail, depots[1:]), np.append(head, depots[:-1]), np.append(weight, np.full(len(depots) - 1, 2))
+    start, members, work = light_sets(count, *tied, MOST_CROSSING, 2 * work)
+    sets, nodes = [members[:0]], np.arange(count, dtype=np.int32)
+    for first, stop in itertools.pairwise(start.tolist()):
+        side = members[first:stop]
+        sets.append(np.delete(nodes, np.append(side, depots)) if limits.is_depot[side].any() else side)
+    return Separation(np.unique(np.cumsum([len(each) for each in sets])), np.concatenate(sets), work)
 
 
 def ends_towards(links: Links, start: IntArray, members: Members) -> Terms:
@@ -59,6 +80,6 @@ SUBTOURS = Family(
     member_limit=lambda links: len(links.node_start) - 1,
     terms=ends_towards,
     is_linear=True,
-    only_for_tours=True,
+    needs_limits=True,
     certificate_code=1,  # that of a detour cut, which implies it
 )

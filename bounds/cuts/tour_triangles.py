@@ -1,23 +1,27 @@
-"""No tour takes both (k, i, j) and (i, j, k), which would close a cycle of three (Fischer, 2014):
+"""No cover takes both (k, i, j) and (i, j, k), if those three nodes may not close (Fischer, 2014):
 
     y(k, i, j) + y(i, j, k) ≤ x(i, j)
 
 The members are the ends of the two transitions: those of the link ij at i and at j, and then those of ik at i and
-of jk at j. A tour on more than three nodes has xor(ij, ik) − ik + xor(ij, jk) − jk ≥ 0, which is twice the above.
+of jk at j. Each cover has xor(ij, ik) − ik + xor(ij, jk) − jk ≥ 0, which is twice the above.
 """
 
 import numpy as np
 
 from bounds.compiling.decorators import compiled
 from bounds.cuts.family import Family, Fractional, Members, Separation, Terms
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import IntArray
 
 LEAST_VIOLATION = 0.02
 
 
-def _separate(links: Links, solution: Fractional, _: int) -> Separation:
-    members = _violated(links.end_node, len(links.node_start) - 1, solution, LEAST_VIOLATION)
+def _separate(links: Links, solution: Fractional, _: int, limits: CycleLimits) -> Separation:
+    found = _violated(links.end_node, solution, LEAST_VIOLATION).reshape(-1, 4)
+    if limits.fewest <= 3:
+        found = found[~limits.is_depot[links.end_node[found ^ 1]].any(axis=1)]
+    members = found.ravel()
     return Separation(np.arange(0, len(members) + 1, 4), members, 30 * len(solution.share) + 4 * len(solution.used))
 
 
@@ -31,15 +35,15 @@ TOUR_TRIANGLES = Family(
     rhs=2,
     member_limit=lambda links: len(links.end_node),
     terms=_terms,
-    only_for_tours=True,
+    needs_limits=True,
     certificate_code=2,
 )
 
 
 @compiled
-def _violated(end_node: IntArray, node_count: int, solution: Fractional, least: float) -> Members:
+def _violated(end_node: IntArray, solution: Fractional, least: float) -> Members:
     """Entry 2t is the transition t as seen from its first end, and 2t + 1 from its second."""
-    count = len(solution.share) if node_count > 3 else 0
+    count = len(solution.share)
     last, earlier, mate = np.full(len(end_node), -1), np.full(2 * count, -1), np.full(2 * count, 0)
     for entry in range(2 * count):
         end, other = solution.first_end[entry >> 1], solution.second_end[entry >> 1]

@@ -9,6 +9,7 @@ from bounds.backends.scaling import LARGEST_COST, cost_unit
 from bounds.cuts.dualising import bound_with_cuts, left_sides
 from bounds.cuts.inequalities import Cuts, concatenated, no_cuts, selected, weighted
 from bounds.cuts.separation import Separator
+from bounds.cycle_limits import CycleLimits
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian
 from bounds.links import Links
@@ -61,10 +62,10 @@ class VertexRelaxation:
     def perturb(self, noise: FloatArray) -> None:
         self._program.set_costs(np.arange(len(noise)), self._cost + noise)
 
-    def add_cuts(self, share: FloatArray) -> bool:
-        """Some that hold for tours, and cut this solution off. False if none is found."""
+    def add_cuts(self, share: FloatArray, limits: CycleLimits) -> bool:
+        """Some that hold within the limits, and cut this solution off. False if none is found."""
         links, support = self.links, np.flatnonzero(share > 1e-6)
-        separator = self._separator = self._separator or Separator(links, is_tour=True, certify=True)
+        separator = self._separator = self._separator or Separator(links, limits, certify=True)
         solution = separator.solution(links.first_end[support], links.second_end[support], share[support])
         found, dualised = separator.extended(no_cuts(), solution, self._ends)
         room = np.cumsum(np.diff(found.start) + 1) <= separator.most_numbers - self._cuts.size

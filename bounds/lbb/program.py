@@ -179,8 +179,9 @@ def _support_rows(problem: Problem, support: Support) -> list[sparse.sparray]:
 
 def _skew_rows(problem: Problem, pairs: Pairs, skew: bool) -> sparse.coo_array:
     """Y(e, ē) − Y(ē, e) for each 2-cycle: the only pairs that follow each other both ways round."""
-    u_turns = np.flatnonzero(skew & (problem.reverse_arc[pairs.first] == pairs.second))
+    u_turns = np.flatnonzero(skew & problem.are_opposite(pairs.first, pairs.second))
     first, second = pairs.first[u_turns], pairs.second[u_turns]
-    cycles, row = np.unique(np.minimum(first, second), return_inverse=True)
+    keys = np.minimum(first, second) * problem.arc_count + np.maximum(first, second)
+    cycles, row = np.unique(keys, return_inverse=True)
     entries = np.where(first < second, 1.0, -1.0), (row, u_turns)
     return sparse.coo_array(entries, shape=(len(cycles), len(pairs.first)))

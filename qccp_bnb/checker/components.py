@@ -1,7 +1,7 @@
 """A graph in groups of components.
 
 No arc that a cover can use leads to an earlier group. So no cycle leaves its group, a cover is a cover of each, and
-their costs add up.
+their costs add up. A group with none of the depots is asked for none, which can only lower its bound.
 """
 
 from collections.abc import Iterator
@@ -29,4 +29,5 @@ def groups(problem: Arrays, listed: list[Any], count: int) -> Iterator[tuple[Tab
         kept, node, arc = has_arc[first] & has_arc[second], np.cumsum(has_node) - 1, np.cumsum(has_arc) - 1
         arcs = node[tail[has_arc]], node[head[has_arc]], problem.arc_cost[has_arc]
         turns = arc[first[kept]], arc[second[kept]], problem.transition_cost[kept]
-        yield Table(int(has_node.sum()), *arcs, *turns, is_tour=False), np.flatnonzero(has_arc)
+        depots = tuple(int(node[depot]) for depot in problem.depots if has_node[depot])
+        yield Table(int(has_node.sum()), *arcs, *turns, False, problem.min_cycle, depots), np.flatnonzero(has_arc)

@@ -30,9 +30,9 @@ def check_cuts(graph: Graph, cuts: Cuts, known: set[bytes] | None = None) -> Non
             continue
         if kind not in _RULES:
             raise RejectedError(f"there is no cut of kind {kind}")
-        if kind != ODD_CYCLE and not graph.is_tour:
+        if kind != ODD_CYCLE and not graph.limits_cycles:
             raise RejectedError(
-                f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours"
+                f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours and limited cycles"
             )
         if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
             raise RejectedError("a cut names a node or an end that the instance does not have")
@@ -64,20 +64,24 @@ def _check_odd_cycles(graph: Graph, length: Indexes, members: Indexes) -> None:
 
 
 def _check_subtours(graph: Graph, length: Indexes, members: Indexes) -> None:
-    nodes = np.sort(np.repeat(np.arange(len(length)), length) * graph.node_count + members)
-    if (length == 0).any() or (2 * length >= graph.node_count).any() or (nodes[1:] == nodes[:-1]).any():
-        raise RejectedError("a subtour cut must name different nodes: at least one, and fewer than half")
+    cut = np.repeat(np.arange(len(length)), length)
+    nodes = np.sort(cut * graph.node_count + members)
+    if (length == 0).any() or (nodes[1:] == nodes[:-1]).any() or (graph.is_tour and 2 * length.max() >= graph.node_count):
+        raise RejectedError("a subtour cut must name different nodes: at least one, and for a tour fewer than half")
+    if (length[cut[graph.is_depot[members]]] >= graph.fewest).any():
+        raise RejectedError("a subtour cut names nodes that may be a cycle")
 
 
 def _check_triangles(graph: Graph, length: Indexes, members: Indexes) -> None:
     """The members are the two ends of a link, and then an end beside each, of a link to one third node."""
-    if (length == 4).all() and graph.node_count > 3:
+    if (length == 4).all():
         one, other, beside_one, beside_other = members.reshape(-1, 4).T
         i, j, k = graph.end_node[one], graph.end_node[other], graph.end_node[beside_one ^ 1]
         at, to = graph.end_node[[beside_one, beside_other]], graph.end_node[beside_other ^ 1]
-        if ((other == one ^ 1) & (at[0] == i) & (at[1] == j) & (to == k) & (i != j) & (j != k) & (k != i)).all():
+        is_triangle = (other == one ^ 1) & (at[0] == i) & (at[1] == j) & (to == k) & (i != j) & (j != k) & (k != i)
+        if is_triangle.all() and (graph.fewest > 3 or not graph.is_depot[[i, j, k]].any()):
             return
-    raise RejectedError("a triangle cut must name the links between three nodes, of more than three")
+    raise RejectedError("a triangle cut must name the links between three nodes that may not be a cycle")
 
 
 _RULES = {ODD_CYCLE: _check_odd_cycles, SUBTOUR: _check_subtours, TRIANGLE: _check_triangles}
@@ -110,10 +114,14 @@ def discount(
             raise OverflowError
         if kind == SUBTOUR:
             left_out[members] = True
+            is_small, has_depot = 2 * len(members) < graph.fewest, graph.is_depot[members].any()
             for transition in live:
-                before, after = end_node[first[transition] ^ 1], end_node[second[transition] ^ 1]
-                if left_out[before] != left_out[after] and not left_out[node[transition]]:
-                    take_off(transition, weight)
+                before, after = left_out[end_node[first[transition] ^ 1]], left_out[end_node[second[transition] ^ 1]]
+                if (before or after) and not left_out[node[transition]]:
+                    if before != after:
+                        take_off(transition, weight)
+                    elif not is_small and (has_depot or graph.is_depot[node[transition]]):
+                        take_off(transition, 2 * weight)
             left_out[members] = False
         elif kind == TRIANGLE:
             for end, beside in ((members[0], members[2]), (members[1], members[3])):

@@ -20,10 +20,7 @@ Integers: TypeAlias = NDArray[Any]
 
 
 class Arrays(Protocol):
-    """All that is read of an instance. No two arcs have the same ends, and only allowed transitions are listed.
-
-    Those are sorted by the node between their arcs.
-    """
+    """All that is read of an instance. Only allowed transitions are listed, sorted by the node between their arcs."""
 
     @property
     def node_count(self) -> int: ...
@@ -41,6 +38,10 @@ class Arrays(Protocol):
     def transition_cost(self) -> Floats: ...
     @property
     def is_tour(self) -> bool: ...
+    @property
+    def min_cycle(self) -> int: ...
+    @property
+    def depots(self) -> tuple[int, ...]: ...
 
 
 class Table(NamedTuple):
@@ -54,6 +55,8 @@ class Table(NamedTuple):
     transition_second: Indexes
     transition_cost: Floats
     is_tour: bool
+    min_cycle: int = 1
+    depots: tuple[int, ...] = ()
 
 
 class Graph(NamedTuple):
@@ -70,6 +73,13 @@ class Graph(NamedTuple):
     end_node: Indexes
     undirected: bool
     is_tour: bool
+    fewest: int
+    is_depot: NDArray[np.bool_]
+    """A cycle has so many nodes or more, and one of these. Where no depot is asked for, each node is one."""
+
+    @property
+    def limits_cycles(self) -> bool:
+        return self.is_tour or self.fewest > 1 or not self.is_depot.all()
 
 
 class Model(NamedTuple):
@@ -89,7 +99,7 @@ def build_model(problem: Arrays, undirected: bool) -> Model:
     tail, head = problem.arc_tail, problem.arc_head
     first, second, turn_cost = problem.transition_first, problem.transition_second, problem.transition_cost
     exponent = common_exponent(problem.arc_cost, turn_cost) - 1  # so that halves are whole
-    reverse = _find(tail * problem.node_count + head, head * problem.node_count + tail)
+    reverse = _reverse_arcs(problem)
     if undirected:
         _check_reversible(problem, reverse)
         kept = tail[first] <= head[second]
@@ -118,13 +128,14 @@ def build_model(problem: Arrays, undirected: bool) -> Model:
 def _graph(problem: Arrays, first: Indexes, second: Indexes, reverse: Indexes, undirected: bool) -> Graph:
     """`first` and `second` are the arcs of the transitions."""
     tail, head = problem.arc_tail, problem.arc_head
-    has_link, has_copy = (tail <= head) | (not undirected), (tail != head) & (reverse >= 0)
-    arc = np.append(np.flatnonzero(has_link), np.flatnonzero(has_copy))
-    link, copy = np.cumsum(has_link) - 1, has_link.sum() + np.cumsum(has_copy) - 1
+    has_link, copies = (tail <= head) | (not undirected), _copies(problem, reverse)
+    arc, link = np.append(np.flatnonzero(has_link), copies // max(len(tail), 1)), np.cumsum(has_link) - 1
     at_head = np.where(has_link, 2 * link, 2 * link[reverse] + 1)
     is_loop = first == second
     is_u_turn = ~is_loop & (tail[first] == head[second])
-    arriving, leaving = (np.where(is_u_turn, 2 * copy[arcs], at_head[arcs]) for arcs in (first, second))
+    arriving, leaving = at_head[first], at_head[second]
+    for ends, own, other in ((arriving, first, second), (leaving, second, first)):
+        ends[is_u_turn] = 2 * (has_link.sum() + np.searchsorted(copies, own[is_u_turn] * len(tail) + other[is_u_turn]))
     neighbours = np.where(is_loop, 0, np.where(is_u_turn, 1, 2))
     end_node = np.stack([head[arc], tail[arc]], axis=1).ravel()
     return Graph(
@@ -137,7 +148,32 @@ def _graph(problem: Arrays, first: Indexes, second: Indexes, reverse: Indexes, u
         end_node,
         undirected,
         problem.is_tour,
+        max(problem.min_cycle, problem.node_count if problem.is_tour else 1),
+        np.isin(np.arange(problem.node_count), problem.depots) | (not problem.depots),
     )
+
+
+def _rank(problem: Arrays) -> Indexes:
+    """For each arc, how many earlier ones have the same tail and head."""
+    keys = problem.arc_tail * problem.node_count + problem.arc_head
+    order, rank = np.argsort(keys, kind="stable"), np.zeros(len(keys), np.int64)
+    rank[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return rank
+
+
+def _reverse_arcs(problem: Arrays) -> Indexes:
+    """The k-th arc from i to j has the k-th from j to i, or else -1."""
+    tail, head, rank, count = problem.arc_tail, problem.arc_head, _rank(problem), problem.node_count
+    return _find((rank * count + tail) * count + head, (rank * count + head) * count + tail)
+
+
+def _copies(problem: Arrays, reverse: Indexes) -> Indexes:
+    """e·m + f for each 2-cycle (e, f), in rising order. With parallel arcs, only where it has an allowed U-turn."""
+    tail, head, first, second = problem.arc_tail, problem.arc_head, problem.transition_first, problem.transition_second
+    if not _rank(problem).any():
+        return (np.arange(len(tail)) * len(tail) + reverse)[(tail != head) & (reverse >= 0)]
+    is_u_turn = (first != second) & (tail[first] == head[second])
+    return np.union1d((first * len(tail) + second)[is_u_turn], (second * len(tail) + first)[is_u_turn])
 
 
 def _check_reversible(problem: Arrays, reverse: Indexes) -> None:
@@ -167,14 +203,21 @@ def cover_costs(problem: Arrays, cover: Indexes) -> list[Fraction]:
     ):
         if sorted(nodes.tolist()) != list(range(problem.node_count)):
             raise RejectedError("the arcs are no cover")
-    if problem.is_tour:
-        following = dict(zip(problem.arc_tail[used].tolist(), problem.arc_head[used].tolist(), strict=True))
-        node = 0
-        while node in following:
-            node = following.pop(node)
-        if following:
-            raise RejectedError("the arcs are no tour")
+    following = dict(zip(problem.arc_tail[used].tolist(), problem.arc_head[used].tolist(), strict=True))
+    check_cycles(following, problem.is_tour, problem.min_cycle, problem.depots)
     return [*map(Fraction, problem.arc_cost[used].tolist() + problem.transition_cost[turns].tolist())]
+
+
+def check_cycles(following: dict[int, int], is_tour: bool, min_cycle: int, depots: tuple[int, ...]) -> None:
+    """Of a permutation, which is used up."""
+    while following:
+        cycle = [following.popitem()[1]]
+        while cycle[-1] in following:
+            cycle.append(following.pop(cycle[-1]))
+        if is_tour and following:
+            raise RejectedError("the arcs are no tour")
+        if len(cycle) < min_cycle or (depots and set(cycle).isdisjoint(depots)):
+            raise RejectedError("a cycle of the arcs is too short, or has no depot")
 
 
 def floor_of(problem: Arrays) -> tuple[Fraction, bool]:

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qccp_bnb.checker.connection import reaches_all
+from qccp_bnb.checker.connection import is_cut_off
 from qccp_bnb.checker.cuts import check_cuts
 from qccp_bnb.checker.grid import Grid
 from qccp_bnb.checker.model import Indexes, Integers, Model, common_exponent, integers, least_by_node
@@ -136,9 +136,9 @@ class Walk:
         return [now._replace(kept=(cuts, weights))]
 
     def _disconnected(self, _: Steps, now: Subproblem) -> list[Subproblem]:
-        if not self._graph.is_tour:
-            raise RejectedError("a branch is closed as disconnected, which rules out only tours")
-        if len(now.live) and reaches_all(self._graph, now.live, True) and reaches_all(self._graph, now.live, False):
+        if not self._graph.limits_cycles:
+            raise RejectedError("a branch is closed as disconnected, which rules out only tours and limited cycles")
+        if len(now.live) and not is_cut_off(self._graph, now.live):
             raise NotRefutedError("a branch is closed as disconnected, but it is connected")
         return []
 

@@ -12,7 +12,7 @@ from bounds.costs.tolerance import Tolerance
 from bounds.problem import Cover, IntArray
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.reductions.reduction import Reduction, SolverFor
-from qccp_bnb.reductions.splitting import induced
+from qccp_bnb.reductions.splitting import arcs_among, induced
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, as_name, as_nodes, refusing
 from qccp_bnb.search.monitoring.monitor import Standing
@@ -73,11 +73,9 @@ class Components(Reduction):
         return next(filter(None, jobs), None)
 
     def offer(self, cover: Cover, found_by: str | None) -> None:
-        successor = self.instance.problem.arc_head[cover]
         for name, solver in self.solvers.items():
-            nodes = self._groups.get(name, np.arange(len(cover)))
-            heads = np.searchsorted(nodes, successor[nodes])
-            solver.offer(solver.instance.problem.find_arcs(np.arange(len(nodes)), heads), found_by)
+            own = cover if name == "whole" else np.searchsorted(self._arcs[name], cover[self._groups[name]])
+            solver.offer(own, found_by)
             self.changed(name)
 
     def standing(self) -> Standing:
@@ -115,11 +113,10 @@ class Components(Reduction):
     def cover(self) -> Cover | None:
         if self.standing().price == self.standing_of("whole").price:
             return self._whole.cover()
-        successor = np.zeros(self.instance.problem.node_count, np.int64)
+        cover = np.zeros(self.instance.problem.node_count, np.int64)
         for name, nodes in self._groups.items():
-            solver = self.solvers[name]
-            successor[nodes] = nodes[solver.instance.problem.arc_head[solver.cover()]]
-        return self.instance.problem.find_arcs(np.arange(len(successor)), successor)
+            cover[nodes] = self._arcs[name][self.solvers[name].cover()]
+        return cover
 
     def state(self) -> State:
         """The whole's has the best cover, for a run that cannot take the components apart."""
@@ -146,6 +143,11 @@ class Components(Reduction):
     @cached_property
     def _tolerance(self) -> Tolerance:
         return Tolerance(self.instance.problem)
+
+    @cached_property
+    def _arcs(self) -> dict[str, IntArray]:
+        """By group: the whole's numbers for its arcs."""
+        return {name: np.flatnonzero(arcs_among(self.instance.problem, nodes)) for name, nodes in self._groups.items()}
 
     def _group_standings(self) -> list[Standing]:
         return [self.standing_of(name) for name in self._groups]

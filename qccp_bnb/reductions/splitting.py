@@ -4,7 +4,7 @@ import numpy as np
 
 from bounds.components import components, load_components
 from bounds.deadline import Deadline
-from bounds.problem import IntArray, Problem
+from bounds.problem import BoolArray, IntArray, Problem
 
 FEWEST_NODES = 6
 """It takes two components of this size for a split to pay."""
@@ -33,6 +33,8 @@ def split(problem: Problem, deadline: Deadline) -> list[IntArray]:
         return []
     rank = np.maximum(np.cumsum(is_large) - 1, 0)
     group = (rank * min(MOST_GROUPS, rank[-1] + 1) // (rank[-1] + 1))[component]
+    if problem.depots and len(set(group[list(problem.depots)])) <= group.max():
+        return []  # a group has no depot, which the tree sees at once
     return [np.flatnonzero(group == number) for number in range(group.max() + 1)]
 
 
@@ -41,11 +43,19 @@ def induced(problem: Problem, nodes: IntArray) -> Problem:
     number = np.full(problem.node_count, -1)
     number[nodes] = np.arange(len(nodes))
     tail, head = number[problem.arc_tail], number[problem.arc_head]
-    has_arc = (tail >= 0) & (head >= 0)
+    has_arc = arcs_among(problem, nodes)
     kept, arc = has_arc[problem.transition_first] & has_arc[problem.transition_second], np.cumsum(has_arc) - 1
     arcs = tail[has_arc], head[has_arc], problem.arc_cost[has_arc]
     first, second = arc[problem.transition_first[kept]], arc[problem.transition_second[kept]]
-    return Problem(len(nodes), *arcs, first, second, problem.transition_cost[kept])
+    depots = tuple(depot for depot in number[list(problem.depots)].tolist() if depot >= 0)
+    costs = problem.transition_cost[kept]
+    return Problem(len(nodes), *arcs, first, second, costs, min_cycle=problem.min_cycle, depots=depots)
+
+
+def arcs_among(problem: Problem, nodes: IntArray) -> BoolArray:
+    is_among = np.zeros(problem.node_count, np.bool_)
+    is_among[nodes] = True
+    return is_among[problem.arc_tail] & is_among[problem.arc_head]
 
 
 def _soon_reaches_all(count: int, tail: IntArray, head: IntArray) -> bool:

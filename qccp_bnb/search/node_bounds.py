@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from bounds.ascent.padding import is_bloated
+from bounds.cycle_limits import cycle_limits
 from bounds.links import is_reversible
 from bounds.node_bound import NodeBound
 from bounds.problem import Problem
@@ -14,7 +15,7 @@ __all__ = ["NODE_BOUNDS", "NamedBound", "choose_bound", "load_bound"]
 
 FEWEST_SPARSE_NODES, MOST_SPARSE_TRANSITIONS = 150, 80
 FEWEST_REVERSIBLE_NODES = 40
-"""Cuts pay for tours, and for covers of graphs that are this large and either reversible or, with so many
+"""Cuts pay where cycles are limited, and on graphs that are this large and either reversible or, with so many
 transitions a node, sparse. Elsewhere the search is over too soon, or few short cycles are likely."""
 
 
@@ -48,8 +49,10 @@ NODE_BOUNDS = {
 
 def choose_bound(problem: Problem) -> str:
     """The ascent, with cuts where they pay; or its bound as an LP, for covers whose blocks would be bloated."""
-    if not problem.is_tour and is_bloated(problem):
+    if cycle_limits(problem):
+        return "cuts"
+    if is_bloated(problem):
         return "skew"
     is_sparse = problem.node_count >= max(FEWEST_SPARSE_NODES, problem.transition_count / MOST_SPARSE_TRANSITIONS)
     is_large = problem.node_count >= FEWEST_REVERSIBLE_NODES
-    return "cuts" if problem.is_tour or is_sparse or (is_large and is_reversible(problem)) else "ascent"
+    return "cuts" if is_sparse or (is_large and is_reversible(problem)) else "ascent"

@@ -1,7 +1,8 @@
-"""Making a cover of arc costs, and a tour of a cover."""
+"""Making a cover of arc costs, and patching its subtours."""
 
 import numpy as np
 
+from bounds.choices import cheapest_arcs
 from bounds.deadline import Deadline
 from bounds.linear_cover import HallSet, cheapest_cover
 from bounds.problem import Cover, FloatArray, IntArray, Problem
@@ -17,17 +18,17 @@ def round_to_cover(problem: Problem, arc_cost: FloatArray) -> Cover | None:
 
 
 def patched(problem: Problem, cover: Cover, deadline: Deadline) -> Cover | None:
-    """If a tour is sought, join the cycles one by one, each by the cheapest exchange of two arcs (Karp, 1979)."""
-    if not problem.is_tour:
+    """Join each cycle that may not close to another, by the cheapest exchange of two arcs (Karp, 1979)."""
+    if not problem.limits_cycles:
         return cover
     cover = cover.copy()
-    while len(cycles := problem.cycles(cover)) > 1:
+    while cycles := [cycle for cycle in problem.cycles(cover) if not problem.may_close(cycle)]:
         for cycle in sorted(cycles, key=len)[:MOST_STUCK]:
             if not deadline.expired and _join(problem, cover, cycle):
                 break
         else:
             return None
-    return cover
+    return cheapest_arcs(problem, cover)
 
 
 def _join(problem: Problem, cover: Cover, cycle: list[int]) -> bool:
@@ -36,8 +37,8 @@ def _join(problem: Problem, cover: Cover, cycle: list[int]) -> bool:
     entering = np.argsort(head[cover])  # the node before each
     inside = np.isin(np.arange(problem.node_count), cycle)
     leaving = np.flatnonzero(inside[tail] & ~inside[head])
-    returning = problem.find_arcs(entering[head[leaving]], head[cover[tail[leaving]]])
-    leaving, returning = leaving[returning >= 0], returning[returning >= 0]
+    pair, returning = problem.find_all_arcs(entering[head[leaving]], head[cover[tail[leaving]]])
+    leaving = leaving[pair]
     # A forbidden transition is dear rather than impossible, as a later exchange may well remove it.
     sample = problem.transition_cost[:: problem.transition_count // 10_000 + 1]
     penalty = 4 * (np.abs(sample).max(initial=0.0) + np.abs(problem.arc_cost).max(initial=0.0)) + 1

@@ -13,6 +13,7 @@ from bounds.cuts.dualising import left_sides
 from bounds.cuts.inequalities import no_cuts
 from bounds.cuts.separation import LocalEffort, Separator
 from bounds.cuts.subtours import ends_towards
+from bounds.cycle_limits import CycleLimits
 from bounds.deadline import Deadline
 from bounds.links import is_reversible, split_links
 from bounds.node_bound import Node
@@ -33,7 +34,7 @@ from qccp_bnb.search.repair import round_to_cover
 
 def needed(bound: str, problem: Problem | None) -> tuple[list[str], list[str]]:
     """The names of the runs for a search, in two lists that take about as long. None is any problem."""
-    is_tour = problem is None or problem.is_tour
+    is_limited = problem is None or problem.limits_cycles
     has_table = problem is None or suits_a_table(problem)
     is_large = problem is None or (problem.node_count >= FEWEST_MATCHED and not has_table)
     trees = {"tree": True, "tree_with_cuts": bound == "cuts"}
@@ -45,15 +46,15 @@ def needed(bound: str, problem: Problem | None) -> tuple[list[str], list[str]]:
         "reversal": problem is None
         or bool(((problem.reverse_arc >= 0) | (problem.arc_tail == problem.arc_head)).all()),
         "separation": bound == "cuts",
-        "tours": is_tour,
-        "tour_cuts": is_tour and bound == "cuts",
+        "tours": is_limited,
+        "tour_cuts": is_limited and bound == "cuts",
     }
     return [name for name in trees if trees[name]], [name for name in others if others[name]]
 
 
 def tree(*, with_cuts: bool = False) -> None:
     links = split_links(_complete_graph(3).reduced)
-    Subtree(links, new_pseudo_costs(len(links.arc)), is_tour=False, certify=False, with_cuts=with_cuts).warm_up()
+    Subtree(links, new_pseudo_costs(len(links.arc)), None, certify=False, with_cuts=with_cuts).warm_up()
 
 
 def tree_with_cuts() -> None:
@@ -67,6 +68,7 @@ def root() -> None:
 def heuristics() -> None:
     view, rng = _view(), np.random.default_rng(0)
     assert view.root
+    view.limits = CycleLimits.of(view.problem.node_count)
     beliefs = Beliefs(view.root.links, np.ones(view.problem.transition_count, np.bool_), view.root.multipliers, 1.0)
     next(beliefs.guess(1.0, 1, 1, 1, rng))
     working, cover = WorkingCover(view, view.root, rng), round_to_cover(view.problem, view.root.regret)
@@ -91,9 +93,9 @@ def reversal() -> None:
     find_parity(problem, 1.0)
 
 
-def separation(*, is_tour: bool = False) -> None:
+def separation(limits: CycleLimits | None = None) -> None:
     links = split_links(_complete_graph(5).reduced)
-    separator, is_live = Separator(links, is_tour=is_tour, certify=False), np.ones(len(links.end_node), np.bool_)
+    separator, is_live = Separator(links, limits, certify=False), np.ones(len(links.end_node), np.bool_)
     solution = separator.solution(links.first_end, links.second_end, np.ones(len(links.cost)))
     found, dualised = separator.extended(no_cuts(), solution, is_live, LocalEffort(1.0))
     left_sides(links, dualised, found.weight)
@@ -108,7 +110,7 @@ def tours() -> None:
 
 
 def tour_cuts() -> None:
-    separation(is_tour=True)
+    separation(CycleLimits.of(5, 5))
     ends_towards(split_links(_complete_graph(3).reduced), np.array([0, 1]), np.zeros(1, np.int32))
 
 

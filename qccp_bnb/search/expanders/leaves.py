@@ -1,5 +1,6 @@
-"""Closing a subproblem that its bound does not close: it is one cover, or it can hold no tour."""
+"""Closing a subproblem that its bound does not close: it is one cover, or some of its nodes are cut off."""
 
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links, single_cover
 from bounds.problem import BoolArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -10,16 +11,17 @@ from qccp_bnb.search.subproblem import Expansion
 
 def close_leaf(objective: Objective, links: Links, live: BoolArray, expansion: Expansion, log: ProofLog) -> None:
     """Offer the cover of a subproblem that has one transition left at each node."""
-    cover = single_cover(objective.problem, links, live)
-    if objective.problem.is_tour and len(objective.problem.cycles(cover)) > 1:
+    problem = objective.problem
+    cover = single_cover(problem, links, live)
+    if problem.limits_cycles and not all(map(problem.may_close, problem.cycles(cover))):
         log.disconnected()
     else:
         expansion.incumbent = objective.offer(expansion.incumbent, cover)
         log.close()
 
 
-def close_if_disconnected(objective: Objective, links: Links, live: BoolArray, log: ProofLog) -> bool:
-    if not objective.problem.is_tour or not len(cut_off_nodes(links, live)):
+def close_if_disconnected(limits: CycleLimits | None, links: Links, live: BoolArray, log: ProofLog) -> bool:
+    if not limits or not len(cut_off_nodes(links, live, limits)):
         return False
     log.disconnected()
     return True

@@ -7,6 +7,7 @@ from numbers import Real
 
 import numpy as np
 
+from bounds.cycle_limits import cycle_limits
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian, proves_empty, tighten
 from bounds.links import Links
@@ -72,7 +73,7 @@ class NodeExpander:
     certify: bool
 
     def __post_init__(self) -> None:
-        self._problem = self.objective.reduced
+        self._problem, self._limits = self.objective.reduced, cycle_limits(self.objective.problem)
         self._reduced = np.empty(self._problem.transition_count)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
@@ -124,9 +125,9 @@ class NodeExpander:
         elif not (contested := contested_arcs(problem, live)).any():
             close_leaf(self.objective, self.links, live, expansion, log)
             self._check(evaluation, live, expansion.incumbent)
-        elif not close_if_disconnected(self.objective, self.links, live, log):
-            if problem.is_tour and values is not None:
-                contested = subtour_arcs(problem, values, contested)
+        elif not close_if_disconnected(self._limits, self.links, live, log):
+            if self._limits and values is not None:
+                contested = subtour_arcs(problem, values, contested, self._limits)
             state = None if evaluation.state is None else ParentState.of(evaluation.state)
             parent = Subproblem(bound, subproblem.packed_live, subproblem.depth, state=state)
             return self._branch(parent, live, np.flatnonzero(contested), values, log)

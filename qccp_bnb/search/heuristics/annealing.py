@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bounds.choices import cheapest_arcs
+from bounds.cycle_limits import CycleLimits
 from bounds.problem import Cover, IntArray
 from qccp_bnb.search.heuristics.cooling import Cooling
 from qccp_bnb.search.heuristics.cost_table import CostTable, cost_table
@@ -72,7 +74,9 @@ class _Run:
         problem, count = view.problem, table.node_count
         self._problem, self._table, self._cover = problem, table, new_editable_cover(count)
         seed = rng.integers(1 << 62, size=1).astype(np.uint64)
-        self._chain = Chain(np.zeros(count + 1, np.int64), np.zeros(count, np.int64), seed)
+        self._is_tour = 2 * problem.fewest_in_a_cycle > count or len(problem.depots) == 1
+        limits = CycleLimits.of(0) if self._is_tour or not view.limits else view.limits
+        self._chain = Chain(np.zeros(count + 1, np.int64), np.zeros(count, np.int64), seed, limits)
         order = rng.permutation(count)
         start_from(table, self._cover, self._chain, order, _first_cycles(view, order))
         self._record = self._chain.best[-1]
@@ -80,7 +84,8 @@ class _Run:
 
     @property
     def best(self) -> Cover:
-        return self._problem.find_arcs(np.arange(self._table.node_count), self._chain.best[:-1])
+        problem = self._problem
+        return cheapest_arcs(problem, problem.find_arcs(np.arange(problem.node_count), self._chain.best[:-1]))
 
     def advance(self, heat: float, work: int) -> bool:
         """Returns whether it has a cover that is better than any that it had, or started from."""
@@ -89,7 +94,7 @@ class _Run:
         if self._advances == STAGES // 3:  # so that it ends with a cover of its own, which merging can use
             best[:-1], best[-1] = self._cover.mate[1::2] >> 1, self._cover.counts["cost"][0]
         self._advances += 1
-        steps, uphill = anneal(self._table, self._cover, self._chain, self._problem.is_tour, temperature, work)
+        steps, uphill = anneal(self._table, self._cover, self._chain, self._is_tour, temperature, work)
         self.steps, self.uphill = self.steps + steps, self.uphill + uphill
         is_news, self._record = best[-1] < self._record, min(best[-1], self._record)
         return is_news

@@ -38,7 +38,7 @@ guess is given up after the last share of them. Most settle in half of that."""
 def belief_propagation(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     """The best cover sets the noise, so there must be a fair one."""
     root = yield from wait_for_root(view)
-    if view.problem.is_tour and root.links.undirected:  # on points and floors it takes time, and gains nothing
+    if view.limits and root.links.undirected:  # on points and floors it takes time, and gains nothing
         return
     first_work = max(FIRST_WORK, FEWEST_SWEEPS * len(root.links.cost))
     while True:
@@ -77,7 +77,7 @@ def _try(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
         best = root.bound + view.gap
         hits += abs(beliefs.cost - best) <= root.resolution / 2
         middling = costs[len(costs) // 2]
-        is_hopeful = not view.problem.is_tour and costs[0] - best < HOPEFUL * (middling - best) < math.inf
+        is_hopeful = not view.limits and costs[0] - best < HOPEFUL * (middling - best) < math.inf
         if beliefs.cost == costs[0] < math.inf:
             cover = single_cover(view.problem, root.links, beliefs.chosen())
             if beliefs.cost < best - root.resolution / 2:

@@ -22,7 +22,10 @@ Table = NDArray[np.uint16]
 
 
 class CostTable(NamedTuple):
-    """The same costs three times, so that each question about all nodes v reads one row of n."""
+    """The same costs three times, so that each question about all nodes v reads one row of n.
+
+    Of parallel arcs, each path takes those that suit it best.
+    """
 
     node_count: int
     after: Table
@@ -36,7 +39,9 @@ class CostTable(NamedTuple):
 
 def suits_a_table(problem: Problem) -> bool:
     count = problem.node_count
-    return FEWEST_NODES <= count <= MOST_NODES and problem.arc_count >= LEAST_DENSITY * count * (count - 1)
+    if not FEWEST_NODES <= count <= MOST_NODES:
+        return False
+    return int(np.count_nonzero(problem.parallel_rank == 0)) >= LEAST_DENSITY * count * (count - 1)
 
 
 def cost_table(view: SearchView) -> CostTable | None:
@@ -107,4 +112,5 @@ def _fill(
         least = min(least, cost[place] + (half[first[place]] + half[second[place]]))
     for place in range(len(cost)):
         above = cost[place] + (half[first[place]] + half[second[place]]) - least
-        at_node[tail[first[place]], head[second[place]]] = int(min(above * rate + 0.5, DEAREST))
+        before, after = tail[first[place]], head[second[place]]
+        at_node[before, after] = min(at_node[before, after], int(min(above * rate + 0.5, DEAREST)))

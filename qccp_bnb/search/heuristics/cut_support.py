@@ -36,7 +36,7 @@ def _try(view: SearchView, root: Root, node: Subproblem) -> Iterator[Step]:
         yield Step(1)
         return
     problem, links, count = root.objective.problem, root.links, len(root.links.cost)
-    dualised = dualise(links, node.cuts, twin_ends(links), np.ones(len(links.end_node), np.bool_))
+    dualised = dualise(links, node.cuts, twin_ends(links), np.ones(len(links.end_node), np.bool_), view.limits)
     priced, reduced = links.cost - left_sides(links, dualised, node.cuts.weight), np.full(count, np.inf)
     lagrangian(links._replace(cost=priced), node.live(count), node.multipliers, reduced)
     width, spent, work = FIRST_WIDTH, 0, 50 * count + 500_000
@@ -45,7 +45,7 @@ def _try(view: SearchView, root: Root, node: Subproblem) -> Iterator[Step]:
         if node.bound > cutoff:
             break
         few = only(links, np.flatnonzero(reduced <= width * node.temperature))
-        search = SubSearch(few, root.multipliers, cutoff, root.resolution, is_tour=problem.is_tour)
+        search = SubSearch(few, root.multipliers, cutoff, root.resolution, view.limits)
         work += sum(search.run(NODES, MOST_WORK))
         yield Step(work, None if search.best is None else cover_of(problem, few, search.best), ends_try=False)
         width, spent, work = width * WIDENING, spent + work, 0

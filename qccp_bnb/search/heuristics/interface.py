@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from bounds.compiling.decorators import compiled
+from bounds.cycle_limits import CycleLimits, cycle_limits
 from bounds.deadline import Deadline
 from bounds.lagrangian import lagrangian
 from bounds.links import Links
@@ -110,7 +111,7 @@ class SearchView:
     recent_covers: deque[Cover] = field(default_factory=lambda: deque(maxlen=KEPT_COVERS))
     """The covers that the latest tries ended with."""
     unjoined: Cover | None = None
-    """Where a tour is sought, the cheapest cover of several cycles that has been offered."""
+    """Where cycles are limited, the cheapest cover with subtours that has been offered."""
     search_work: int = 0
     work: int = 0
     """The tree's, and that with the heuristics' added."""
@@ -126,6 +127,10 @@ class SearchView:
     def __post_init__(self) -> None:
         self._shared: dict[object, Any] = {}
         self._lock = threading.RLock()
+
+    @cached_property
+    def limits(self) -> CycleLimits | None:
+        return cycle_limits(self.problem)
 
     def shared(self, make: Callable[["SearchView"], Shared]) -> Shared:
         """What `make` gives. It is called once, for all heuristics and threads."""
@@ -148,9 +153,9 @@ def wait_for_root(view: SearchView) -> Generator[Step, None, Root]:
 
 
 def offers(view: SearchView, cover: Cover | None, work: int) -> Iterator[Step]:
-    """End a try with a cover. Where a tour is sought, that is offered for joining, and then patched."""
+    """End a try with a cover. Where cycles are limited, that is offered for joining, and then patched."""
     problem = view.problem
-    if cover is not None and problem.is_tour:
+    if cover is not None and view.limits:
         yield Step(work, cover, ends_try=False)
         cover, work = patched(problem, cover, view.deadline), 1000 * problem.arc_count
     yield Step(work, cover)

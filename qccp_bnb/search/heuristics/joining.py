@@ -1,4 +1,4 @@
-"""Joining a cover's cycles into a tour, a window at a time. On a sparse graph one exchange of arcs seldom can."""
+"""Joining a cover's subtours to other cycles, a window at a time. On a sparse graph one exchange of arcs seldom can."""
 
 from collections.abc import Iterator
 
@@ -23,10 +23,10 @@ MOST_TRANSITIONS_A_NODE = 400
 
 def joining(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
     problem = view.problem
-    if not problem.is_tour or problem.transition_count > MOST_TRANSITIONS_A_NODE * problem.node_count:
+    if not view.limits or problem.transition_count > MOST_TRANSITIONS_A_NODE * problem.node_count:
         return
     root = yield from wait_for_root(view)
-    if view.best is not None and suits_a_table(problem):  # annealing has a tour, and is far quicker to better it
+    if view.best is not None and suits_a_table(problem):  # annealing has a cover, and is far quicker to better it
         return
     while view.unjoined is None:
         yield WAIT
@@ -42,9 +42,10 @@ def _join(
 ) -> Iterator[Step]:
     problem, failures, rises = view.problem, 0, 0
     unit = max(root.resolution, root.bound / problem.node_count / 8)
-    while working.cycle.any() and rises <= MOST_RISES:
+    assert view.limits
+    while not (may_close := view.limits.may_close(working.cycle)).all() and rises <= MOST_RISES:
         cycle, other = working.cycle[problem.arc_tail], working.cycle[problem.arc_head]
-        between = np.flatnonzero(cycle != other)
+        between = np.flatnonzero((cycle != other) & ~may_close[cycle])
         if not len(between):
             break
         chance = 1 / np.bincount(cycle[between])[cycle[between]]  # each cycle alike
@@ -53,7 +54,7 @@ def _join(
         work, failures = 50 * problem.arc_count + 300_000, failures + 1
         if window.cycle_count > 1:
             allowance = unit * (2**rises - 1) + root.resolution / 64
-            outcome = working.resolve(window, allowance, NODES, join=True, shake=False)
+            outcome = working.resolve(window, allowance, NODES, shake=False)
             work, failures = work + outcome.work, failures if outcome.saving is None else 0
         if failures >= patience:
             failures, rises = 0, rises + 1

@@ -19,7 +19,7 @@ def low_cutoff(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
     problem, aim = root.objective.problem, root.likely_gap
     ceiling = root.objective.no_incumbent().cutoff
     while view.gap > USELESS_GAP * aim and root.bound + aim < GROWTH * ceiling:
-        search = SubSearch(root.links, root.multipliers, root.bound + aim, aim / 1024, is_tour=problem.is_tour)
+        search = SubSearch(root.links, root.multipliers, root.bound + aim, aim / 1024, view.limits)
         for work in search.run(NODES, MOST_WORK):
             yield Step(work, ends_try=False)
         yield Step(1, None if search.best is None else cover_of(problem, root.links, search.best), ends_try=False)

@@ -61,7 +61,7 @@ class _Polisher:
                 working.load(best)
                 self.known, work = best, work + len(root.links.cost)
             window = working.window(int(self._rng.integers(count)), int(self.size))
-            outcome = working.resolve(window, allowance, NODES, join=view.problem.is_tour, shake=shake)
+            outcome = working.resolve(window, allowance, NODES, shake=shake)
             freed, work = freed + self.size, work + outcome.work
             has_news |= (outcome.saving or 0.0) > root.resolution / 2
             self.size = max(self.size * GROWTH if outcome.is_finished else self.size / GROWTH, LEAST_SIZE)

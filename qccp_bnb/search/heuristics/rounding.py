@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bounds.choices import cheapest_arcs
 from bounds.links import is_reversible
-from bounds.problem import FloatArray, Problem
+from bounds.problem import Cover, FloatArray, Problem
 from bounds.two_factor import two_factor
 from qccp_bnb.search.heuristics.cost_table import suits_a_table
 from qccp_bnb.search.heuristics.interface import Root, SearchView, Step, offers, wait_for_root
@@ -28,8 +29,8 @@ def matching(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
     work = 1000 * problem.arc_count
     cost = np.full(problem.arc_count, np.inf)
     np.minimum.at(cost, problem.transition_first, problem.folded_cost)
-    has_u_turns = (problem.reverse_arc[problem.transition_first] == problem.transition_second).any()
-    if has_u_turns or (cover := two_factor(problem, cost)) is None:
+    has_u_turns = not view.limits and problem.are_opposite(problem.transition_first, problem.transition_second).any()
+    if has_u_turns or (cover := _two_factor(problem, cost)) is None:
         if problem.is_tour and is_reversible(problem):
             yield from _seek_dual_ray((yield from wait_for_root(view)))
         else:
@@ -37,7 +38,15 @@ def matching(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
         return
     yield Step(work, cover, ends_try=False)
     root = yield from wait_for_root(view)
-    yield from offers(view, two_factor(problem, root.regret), work)
+    yield from offers(view, _two_factor(problem, root.regret), work)
+
+
+def _two_factor(problem: Problem, cost: FloatArray) -> Cover | None:
+    """Parallel arcs count as the first of them, at the cost of the cheapest, and are chosen afterwards."""
+    if problem.has_parallel_arcs:
+        own, cost = cost, np.full(problem.arc_count, np.inf)
+        np.minimum.at(cost, problem.find_arcs(problem.arc_tail, problem.arc_head), own)
+    return None if (cover := two_factor(problem, cost)) is None else cheapest_arcs(problem, cover)
 
 
 def _seek_dual_ray(root: Root) -> Iterator[Step]:
@@ -70,5 +79,6 @@ def rounding(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
 def _one_way(problem: Problem, regret: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Make one of each two opposite arcs dear. An assignment would take a cheap pair as a 2-cycle."""
     draw = rng.random(problem.arc_count)
-    against = (problem.reverse_arc >= 0) & (draw < draw[problem.reverse_arc])
+    there, back = problem.find_arcs(problem.arc_tail, problem.arc_head), problem.find_arcs(problem.arc_head, problem.arc_tail)
+    against = (back >= 0) & (draw[there] < draw[back])
     return regret + against * 2 * (regret[np.isfinite(regret)].max(initial=0.0) or 1.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import inner, kernel
+from bounds.cycle_limits import CycleLimits
 from bounds.problem import IntArray
 from qccp_bnb.search.heuristics.cost_table import CostTable
 from qccp_bnb.search.heuristics.editing import (
@@ -37,6 +38,8 @@ class Chain(NamedTuple):
     """The nodes that are out."""
     random: np.ndarray
     """One unsigned number, the state of the generator."""
+    limits: CycleLimits
+    """A step that breaks them is undone. They are of no node where no step can."""
 
 
 @kernel
@@ -72,7 +75,7 @@ def anneal(
             place, left, before = _below(chain, left), left - 1, counts.cost
             put_back(table, cover, chain.out[place])
             chain.out[place], least_added = chain.out[left], min(least_added, counts.cost - before)
-        if left or counts.cost > limit:
+        if left or counts.cost > limit or _has_subtour(cover, chain):
             undo(cover)
         else:
             uphill += counts.cost > counts.kept_cost
@@ -171,6 +174,23 @@ def _swap_ends(table: CostTable, cover: EditableCover, port: int, other: int) ->
     join(cover, other, far)
     for each in (port, other_far, other, far):
         reprice(table, cover, each >> 1)
+
+
+@inner
+def _has_subtour(cover: EditableCover, chain: Chain) -> bool:
+    """All nodes must be in."""
+    limits, is_done = chain.limits, chain.out
+    for node in range(len(limits.size)):
+        is_done[node] = 0
+    for start in range(len(limits.size)):
+        port, size, has_depot = 2 * start + 1, 0, False
+        while not is_done[port >> 1]:
+            is_done[port >> 1], size, has_depot = 1, size + 1, has_depot | limits.is_depot[port >> 1]
+            port = cover.mate[port] ^ 1
+        cover.counts[0].work += 3 * size
+        if size and (size < limits.fewest or not has_depot):
+            return True
+    return False
 
 
 @inner

@@ -52,15 +52,15 @@ def simplex(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
         cover = yield from _dive(view, relaxation, core, relaxation.solve(core, view.deadline), rng)
         yield from offers(view, cover, relaxation.work)
     value, share = yield from _bound(view, relaxation)
-    seeks_cuts = problem.is_tour and view.takes_cuts
+    limits = view.limits if view.takes_cuts else None
     while value < np.inf:
-        for _ in range(ROUNDS * seeks_cuts):
-            if value == np.inf or not relaxation.add_cuts(share):
+        for _ in range(ROUNDS):
+            if not limits or value == np.inf or not relaxation.add_cuts(share, limits):
                 break
             value, share = yield from _bound(view, relaxation)
         cover = yield from _dive(view, relaxation, everything, (value, share), rng)
         yield from offers(view, cover, 1)
-        if not seeks_cuts:
+        if not limits:
             relaxation.perturb(rng.uniform(0, NOISE, len(everything)))
         value, share = yield from _solve(view, relaxation, everything)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from bounds.compiling.decorators import compiled
-from bounds.links import Links
+from bounds.cycle_limits import CycleLimits
+from bounds.links import Links, arcs_leaving
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, REPACK_WANTED
@@ -26,20 +27,20 @@ class SubSearch:
         multipliers: FloatArray,
         cutoff: float,
         resolution: float,
+        limits: CycleLimits | None,
         *,
-        is_tour: bool,
         pseudo_costs: FloatArray | None = None,
     ) -> None:
         self.best: IntArray | None = None
         self.is_finished = False
-        self._links, self._multipliers, self._is_tour = links, multipliers, is_tour
+        self._links, self._multipliers, self._limits = links, multipliers, limits
         self._cutoff, self._resolution = cutoff, resolution
         self._table = new_pseudo_costs(len(links.arc)) if pseudo_costs is None else pseudo_costs
 
     def run(self, most_nodes: int, most_work: int) -> Iterator[int]:
         """Yields the work of each stretch."""
         links, spent = self._links, 0
-        tree = Subtree(links, self._table, is_tour=self._is_tour, certify=False)
+        tree = Subtree(links, self._table, self._limits, certify=False)
         extra = SET_UP_WORK + 20 * len(links.cost)
         whole = Subproblem(0.0, np.packbits(np.ones(len(links.cost), np.bool_)), multipliers=self._multipliers)
         self.is_finished = not tree.start(whole, self._cutoff, self._resolution, Strategy(), ProofLog(False))
@@ -57,8 +58,8 @@ class SubSearch:
         yield tree.work - spent + extra
 
     def _offer(self, chosen: IntArray) -> None:
-        cost = float(self._links.cost[chosen].sum())
-        if cost <= self._cutoff and not (self._is_tour and walk(self._links, chosen)[2].any()):
+        cost, limits = float(self._links.cost[chosen].sum()), self._limits
+        if cost <= self._cutoff and (not limits or limits.may_close(walk(self._links, chosen)[2]).all()):
             self.best, self._cutoff = chosen, cutoff_below(cost, self._resolution)
 
 
@@ -68,36 +69,41 @@ def cutoff_below(cost: float, resolution: float) -> float:
 
 
 def cover_of(problem: Problem, links: Links, chosen: IntArray) -> Cover:
-    return problem.find_arcs(np.arange(problem.node_count), walk(links, chosen)[0])
+    return arcs_leaving(problem, links, walk(links, chosen)[0])
 
 
 @compiled
 def walk(links: Links, chosen: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    """Each node's successor, its place in a walk round all cycles in turn, and the number of its cycle."""
-    successor, place, cycle = np.full(len(chosen), -1), np.full(len(chosen), -1), np.full(len(chosen), -1)
+    """The end by which each node is left, its place in a walk round all cycles in turn, and the number of its cycle."""
+    leaving, place, cycle = np.full(len(chosen), -1), np.full(len(chosen), -1), np.full(len(chosen), -1)
     walked, cycles = 0, 0
     for start in range(len(chosen)):
         node, arrival = start, links.first_end[chosen[start]] + 0
         while place[node] < 0:
-            departure = links.first_end[chosen[node]] + links.second_end[chosen[node]] - arrival
-            arrival = departure ^ 1
-            successor[node], place[node], cycle[node] = links.end_node[arrival], walked, cycles
-            node, walked = successor[node], walked + 1
+            leaving[node] = links.first_end[chosen[node]] + links.second_end[chosen[node]] - arrival
+            arrival, place[node], cycle[node] = leaving[node] ^ 1, walked, cycles
+            node, walked = links.end_node[arrival], walked + 1
         cycles += cycle[start] == cycles
-    return successor, place, cycle
+    return leaving, place, cycle
+
+
+def transitions_of(problem: Problem, links: Links, cover: Cover) -> IntArray:
+    """A cover's transition at each node."""
+    entering = cover[np.argsort(problem.arc_head[cover])]
+    return _transitions_of(links, arcs_leaving(problem, links, np.arange(len(links.end_node))), entering, cover)
 
 
 @compiled
-def transitions_of(links: Links, successor: IntArray) -> IntArray:
-    """A cover's transition at each node."""
-    found = np.full(len(successor), -1)
-    for before, node in enumerate(successor):
+def _transitions_of(links: Links, arc_leaving: IntArray, entering: IntArray, cover: Cover) -> IntArray:
+    """An undirected transition also stands for its reverse, except for a U-turn, whose reverse is listed too."""
+    found = np.full(len(cover), -1)
+    for node in range(len(cover)):
         for transition in range(links.node_start[node], links.node_start[node + 1]):
-            one = links.end_node[links.first_end[transition] ^ 1]
-            other = links.end_node[links.second_end[transition] ^ 1]
-            if (one, other) == (before, successor[node]) or (
-                links.undirected and (other, one) == (before, successor[node])
-            ):
+            one, other = links.first_end[transition], links.second_end[transition]
+            is_reversed = links.undirected and arc_leaving[one] == cover[node]
+            if is_reversed and links.end_node[one ^ 1] != links.end_node[other ^ 1]:
+                one, other = other, one
+            if arc_leaving[other] == cover[node] and arc_leaving[one ^ 1] == entering[node]:
                 found[node] = transition
                 break
     return found

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import compiled, inner
-from bounds.links import Links, make_links
+from bounds.cycle_limits import CycleLimits
+from bounds.links import Links, arcs_leaving, make_links
 from bounds.problem import BoolArray, Cover, FloatArray, IntArray
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.interface import Root, SearchView
@@ -42,6 +43,8 @@ class Window(NamedTuple):
     """These three are the whole problem's numbers for what `links` has."""
     links: Links
     cycle_count: int
+    limits: CycleLimits | None
+    """If its cycles together may not close, they ask for just one."""
 
 
 class Outcome(NamedTuple):
@@ -64,12 +67,12 @@ class WorkingCover:
         self._is_tail, self._is_head = np.zeros((2, count), np.bool_)
 
     def load(self, cover: Cover) -> None:
-        self._chosen = transitions_of(self._root.links, self._root.objective.problem.arc_head[cover])
+        self._chosen = transitions_of(self._root.objective.problem, self._root.links, cover)
         self._trace()
 
     @property
     def cover(self) -> Cover:
-        return self._root.objective.problem.find_arcs(np.arange(len(self._chosen)), self._successor)
+        return arcs_leaving(self._root.objective.problem, self._root.links, self._leaving)
 
     def window(self, centre: int, size: int) -> Window:
         links, successor, number = self._root.links, self._successor, self._number
@@ -91,15 +94,15 @@ class WorkingCover:
         link_numbers = _renumber(ends.ravel(), self._link_number)
         end_node = number[links.end_node.reshape(-1, 2)[link_numbers].ravel()]
         end_node[ends] = np.repeat(np.arange(len(nodes)), np.diff(node_start))
-        number[nodes] = -1
+        limits, number[nodes] = self._limits_among(nodes), -1
         tail, head = end_node[1::2].copy(), end_node[::2].copy()
         small = make_links(node_start, ends[0], ends[1], links.cost[transitions], link_numbers, tail, head)
-        return Window(nodes, transitions, link_numbers, small._replace(undirected=links.undirected), cycle_count)
+        return Window(nodes, transitions, link_numbers, small._replace(undirected=links.undirected), cycle_count, limits)
 
-    def resolve(self, window: Window, allowance: float, nodes: int, *, join: bool, shake: bool) -> Outcome:
+    def resolve(self, window: Window, allowance: float, nodes: int, *, shake: bool) -> Outcome:
         """Take the cheapest way through the window that is found, if it costs at most `allowance` more.
 
-        With `join` it must be one cycle. With `shake`, noise on the costs chooses among ties.
+        With `shake`, noise on the costs chooses among ties.
         """
         root, links, resolution = self._root, window.links, self._root.resolution
         now = np.searchsorted(window.transitions, self._chosen[window.nodes])
@@ -111,7 +114,7 @@ class WorkingCover:
         table = np.ascontiguousarray(self._pseudo_costs[:, :, columns])
         cutoff = float(links.cost[now].sum()) + allowance
         multipliers = root.multipliers[window.link_numbers]
-        search = SubSearch(links, multipliers, cutoff, resolution, is_tour=join, pseudo_costs=table)
+        search = SubSearch(links, multipliers, cutoff, resolution, window.limits, pseudo_costs=table)
         work = sum(search.run(nodes, MOST_WORK)) + 400_000 + 100 * len(links.cost)
         work += 3 * int(np.sum(root.links.node_start[window.nodes + 1] - root.links.node_start[window.nodes]))
         self._pseudo_costs[:, :, columns] = table
@@ -124,8 +127,16 @@ class WorkingCover:
         self._trace()
         return Outcome(work, search.is_finished, saving)
 
+    def _limits_among(self, nodes: IntArray) -> CycleLimits | None:
+        if not (limits := self._view.limits):
+            return None
+        size, is_depot = _stretches(nodes, self._number, self._successor, limits.is_depot)
+        fewest = min(limits.fewest, int(size.sum())) if is_depot.any() else int(size.sum())
+        return CycleLimits(fewest, size, is_depot | ~is_depot.any())
+
     def _trace(self) -> None:
-        self._successor, self._place, self.cycle = walk(self._root.links, self._chosen)
+        self._leaving, self._place, self.cycle = walk(self._root.links, self._chosen)
+        self._successor = self._root.links.end_node[self._leaving ^ 1]
         self._predecessor = np.empty_like(self._successor)
         self._predecessor[self._successor] = np.arange(len(self._successor))
 
@@ -230,6 +241,16 @@ def _bridge(
             leaving = ends[int(end_node[ends[1, out] ^ 1] == successor[node]), out]
             ends[int(number[end_node[ends[0, back] ^ 1]] >= 0), back] = leaving ^ 1
     return cycle_count
+
+
+@compiled
+def _stretches(nodes: IntArray, number: IntArray, successor: IntArray, is_depot: BoolArray) -> tuple[IntArray, BoolArray]:
+    """Of each of a window's nodes, with the stretch outside that follows it: the size, and whether it has a depot."""
+    size, has_depot = np.full(len(nodes), 0), np.full(len(nodes), False)
+    for place, node in enumerate(nodes):
+        while not size[place] or number[node] < 0:
+            size[place], has_depot[place], node = size[place] + 1, has_depot[place] | is_depot[node], successor[node]
+    return size, has_depot
 
 
 @compiled

@@ -119,9 +119,9 @@ class LocalSearch:
             candidates = np.column_stack([candidates, np.full(count, count)])
             anywhere = np.resize(rule.given_ends or self._random.permutation(count), candidates.shape[1])
             candidates = np.vstack([candidates, anywhere])
-        self._moves = Moves(
-            np.array(candidates, np.int64, order="C"), 2 if rule.has_u_turns else 3, False, np.zeros(0, np.int64)
-        )
+        shortest = max(rule.min_cycle, 2 if rule.has_u_turns else 3)
+        is_depot = np.isin(np.arange(rule.node_count if rule.depots else 0), rule.depots)
+        self._moves = Moves(np.array(candidates, np.int64, order="C"), shortest, False, np.zeros(0, np.int64), is_depot)
 
     def cover(self, problem: Problem) -> Cover:
         return problem.find_arcs(np.arange(problem.node_count), self.successor)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.compiling.decorators import compiled, inner, kernel
-from bounds.problem import FloatArray, IntArray
+from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.points.route import (
     BACK,
     LEG,
@@ -51,6 +51,8 @@ class Moves(NamedTuple):
     """Whether a cycle may become two."""
     dear: IntArray
     """Nodes that pay far more than most: for a forbidden turn, or for a leg to another cluster."""
+    is_depot: BoolArray
+    """By node; or empty, if a cycle needs none."""
 
 
 @compiled
@@ -119,7 +121,7 @@ def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) ->
         before, ahead, others = links[node, PREVIOUS], links[node, NEXT], 1
         while ahead != node and others < length + moves.shortest_cycle:
             ahead, others = links[ahead, NEXT], others + 1
-        length = min(length, others - moves.shortest_cycle)
+        length = _up_to_a_depot(route, moves, node, min(length, others - moves.shortest_cycle))
         if moves.may_split and size and ahead == node and links[anchor, NEXT] >= 0:
             for _ in range(others):  # a short cycle goes as a whole, unless the anchor is in it
                 ahead, length = links[ahead, NEXT], length if ahead != anchor else -1
@@ -137,6 +139,28 @@ def _ruin(costs: Costs, route: Route, moves: Moves, seed: int, out: IntArray) ->
             bend(costs, route, node)
             anchor = before
     return size, anchor
+
+
+@inner
+def _up_to_a_depot(route: Route, moves: Moves, node: int, length: int) -> int:
+    """How much of a string comes before its first depot."""
+    for place in range(length if len(moves.is_depot) else 0):
+        if moves.is_depot[node]:
+            return place
+        node = route.links[node, NEXT]
+    return length
+
+
+@inner
+def _may_close(route: Route, moves: Moves, first: int, last: int, other: int) -> bool:
+    """Whether the nodes from `first` to `last` may be a cycle; or lead to `other`, and so will not be one."""
+    node, size, has_depot = first, 0, not len(moves.is_depot)
+    while node != other:
+        size, has_depot = size + 1, has_depot or moves.is_depot[node]
+        if node == last or (has_depot and size >= moves.shortest_cycle):
+            return has_depot and size >= moves.shortest_cycle
+        node = route.links[node, NEXT]
+    return True
 
 
 @inner
@@ -200,6 +224,8 @@ def _exchange(costs: Costs, route: Route, moves: Moves, a: int, c: int, temperat
         )
         added += breach(costs, node, links[node, PREVIOUS if kept == BACK else NEXT], other)
     if added > 20 * temperature or added > _allowance(route, temperature):
+        return
+    if is_split and not (_may_close(route, moves, d, a, c) and _may_close(route, moves, b, c, a)):
         return
     if is_split:
         join(costs, route, a, d)

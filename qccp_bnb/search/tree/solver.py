@@ -36,7 +36,7 @@ MOST_UNCOMPILED_NODES, UNCOMPILED_WORK = 12, 60_000_000
 load. After this much work it hands over. That does not depend on the cache, and so neither does the answer."""
 
 TOUR_FACTOR = 4
-"""A tour hands over so much sooner, as the LP has no subtour cuts."""
+"""With limits on its cycles it hands over so much sooner, as the LP has no subtour cuts."""
 
 SET_UP_WORK, ROOT_WORK = 150, 400
 """For each transition: about what it takes to set the search up, and also to give its root a fair bound."""
@@ -78,7 +78,7 @@ class TreeSolver(Solver):
             return None if self._is_too_late else Job(self._prepare)
         if self._settings.is_compiled:
             return tree.next_job(self.node_limit)
-        if tree.state.work >= UNCOMPILED_WORK / (TOUR_FACTOR if self.instance.problem.is_tour else 1):
+        if tree.state.work >= UNCOMPILED_WORK / (TOUR_FACTOR if self._heuristics.view.limits else 1):
             return Job(self._hand_over)
         job = tree.next_job(self.node_limit, in_driver=True)
         return job and Job(partial(self._run_uncompiled, job))

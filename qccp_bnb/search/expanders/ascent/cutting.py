@@ -12,6 +12,7 @@ from bounds.ascent.rows import CutPool, new_pool
 from bounds.ascent.support import list_support, new_support
 from bounds.cuts.inequalities import Cuts, selected, weighted
 from bounds.cuts.separation import LocalEffort, Separator
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 
 LEAST_SHARE = 0.002
@@ -39,8 +40,8 @@ class _CutSet(NamedTuple):
 class Cutter:
     """Belongs to one subtree. A level has the last set that starts at it or below."""
 
-    def __init__(self, links: Links, *, is_tour: bool, certify: bool) -> None:
-        self.separator = Separator(links, is_tour=is_tour, certify=certify)
+    def __init__(self, links: Links, limits: CycleLimits | None, *, certify: bool) -> None:
+        self.separator = Separator(links, limits, certify=certify)
         self.threshold = FIRST_THRESHOLD
         self._sets: list[_CutSet] = []
         self._quantum = self._full_share = 1.0

@@ -7,6 +7,7 @@ import numpy as np
 from bounds.ascent.ascend import StepParameters
 from bounds.ascent.root import quick_multipliers
 from bounds.cuts.separation import LocalEffort
+from bounds.cycle_limits import cycle_limits
 from bounds.links import Links, is_large_and_sparse
 from bounds.problem import FloatArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -115,11 +116,11 @@ class AscentExpander:
         self._links = links
         self._certify = certify
         self._with_cuts = with_cuts
-        self._is_sparse, is_tour = is_large_and_sparse(links), objective.problem.is_tour
+        self._is_sparse, limits = is_large_and_sparse(links), cycle_limits(objective.problem)
         self._root = (SPARSE_ROOTS if self._is_sparse else DENSE_ROOTS)[local_effort]
         dense, sparse = (LOCAL_DENSE, LOCAL_SPARSE) if local_effort else (DENSE, SPARSE)
         self._strategy = PLAIN if not with_cuts else sparse if self._is_sparse else dense
-        self._tree = Subtree(links, pseudo_costs, is_tour=is_tour, certify=certify, with_cuts=with_cuts)
+        self._tree = Subtree(links, pseudo_costs, limits, certify=certify, with_cuts=with_cuts)
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> Expansion:
         log, tree, count = ProofLog(self._certify), self._tree, len(self._links.cost)

@@ -1,4 +1,4 @@
-"""Finding a short cycle among the likely links of packed blocks, in a search for a tour."""
+"""Finding a subtour, a cycle that may not close, among the likely links of packed blocks."""
 
 from typing import NamedTuple
 
@@ -10,22 +10,24 @@ from bounds.ascent.workspace import Workspace
 from bounds.compiling import LANES
 from bounds.compiling.decorators import inner
 from bounds.compiling.vectors import lane_bits, load, lowest_lane
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links
 from bounds.problem import IntArray
 from qccp_bnb.search.expanders.ascent.branching import count_live_cells
 
 LIKELY = 0.55
 LEAST_CHANCE = 0.3
-"""A short cycle is branched on once the probabilities of its contested links multiply to this."""
+"""A subtour is branched on once the probabilities of its contested links multiply to this."""
 
 NONE, FIXED = -1, -2
-"""In place of a slot: there is no short cycle; or there is one with no link contested, and so no tour."""
+"""In place of a slot: there is no subtour; or there is one with no link contested, and so no cover."""
 
 
 class Cycles(NamedTuple):
-    """Each node's two likely links. All is empty unless a tour is sought."""
+    """Each node's two likely links. All is empty unless cycles are limited."""
 
     end_node: IntArray
+    limits: CycleLimits
     degree: Int32Array
     """By node. -1 once it has been walked."""
     neighbour: Int32Array
@@ -33,18 +35,19 @@ class Cycles(NamedTuple):
     """Two for each node, as for `neighbour`. -1 where the link is not contested there."""
 
 
-def new_cycles(links: Links, is_tour: bool) -> Cycles:
-    count = len(links.node_start) - 1 if is_tour else 0
-    return Cycles(links.end_node, *(np.zeros(size, np.int32) for size in (count, 2 * count, 2 * count)))
+def new_cycles(links: Links, limits: CycleLimits | None) -> Cycles:
+    limits = limits or CycleLimits.of(0)
+    return Cycles(links.end_node, limits, *(np.zeros(times * len(limits.size), np.int32) for times in (1, 2, 2)))
 
 
 @inner
 def subtour_slot(blocks: Blocks, workspace: Workspace, cycles: Cycles) -> int:
-    """The least likely contested slot of the likeliest short cycle."""
+    """The least likely contested slot of the likeliest subtour."""
     _list_likely_links(blocks, workspace, cycles)
     probability, best, best_chance = workspace.smoothing.probability, NONE, LEAST_CHANCE
     for start in range(len(cycles.degree)):
         node, before, length, chance, weakest = start, -1, 0, 1.0, FIXED
+        size, has_depot = 0, False
         while cycles.degree[node] == 2:
             one, other = cycles.neighbour[2 * node], cycles.neighbour[2 * node + 1]
             if before >= 0 and before != one and before != other:
@@ -56,8 +59,10 @@ def subtour_slot(blocks: Blocks, workspace: Workspace, cycles: Cycles) -> int:
                     if weakest < 0 or probability[slot] < probability[weakest]:
                         weakest = slot
             cycles.degree[node], length = -1, length + 1
+            size, has_depot = size + cycles.limits.size[node], has_depot | cycles.limits.is_depot[node]
             node, before = (other if before == one else one) + 0, node
-        if node == start and 2 < length < len(cycles.degree) and before == cycles.neighbour[2 * start + 1]:
+        may_close = has_depot and size >= cycles.limits.fewest
+        if node == start and length > 2 and not may_close and before == cycles.neighbour[2 * start + 1]:
             if weakest == FIXED:
                 return FIXED
             if chance > best_chance:

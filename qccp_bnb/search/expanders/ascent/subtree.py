@@ -15,6 +15,7 @@ from bounds.compiling import LANES
 from bounds.cuts.dualising import bound_with_cuts
 from bounds.cuts.inequalities import Cuts, no_cuts, weighted
 from bounds.cuts.separation import LocalEffort
+from bounds.cycle_limits import CycleLimits
 from bounds.links import Links, only
 from bounds.problem import BoolArray, FloatArray, IntArray
 from qccp_bnb.search.certificate.log import ProofLog
@@ -69,14 +70,14 @@ class Subtree:
     """A stack of open subproblems: `start` it, and `advance` until its height is 0. Belongs to one thread."""
 
     def __init__(
-        self, links: Links, pseudo_costs: FloatArray, *, is_tour: bool, certify: bool, with_cuts: bool = False
+        self, links: Links, pseudo_costs: FloatArray, limits: CycleLimits | None, *, certify: bool, with_cuts: bool = False
     ) -> None:
         self.packed = PackedProblem(links)
         self._pseudo_costs = pseudo_costs
-        self._cutter = Cutter(links, is_tour=is_tour, certify=certify) if with_cuts else None
+        self._cutter = Cutter(links, limits, certify=certify) if with_cuts else None
         self._levels = np.zeros(2 * len(links.node_start), LEVEL)
         self._tally = np.zeros(1, TALLY)
-        self._cycles, self._candidates = new_cycles(links, is_tour), new_candidates()
+        self._cycles, self._candidates = new_cycles(links, limits), new_candidates()
         self._base, self._least_base = 0.0, math.inf
         self._log, self._strategy = ProofLog(False), Strategy()
         self._kept: IntArray | None = None

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from bounds.cycle_limits import cycle_limits
 from qccp_bnb.instances.presenting import infeasibility_note
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.search.certificate.log import ProofLog
@@ -29,11 +30,11 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
     if short := find_short_nodes(problem, usable):
         log.ray(short.ray)
         nodes, note = short.nodes, describe_hall_set(instance, short)
-    elif problem.is_tour and len(
-        nodes := smallest_component(problem.node_count, problem.arc_tail[usable], problem.arc_head[usable], True)
+    elif (limits := cycle_limits(problem)) and len(
+        nodes := smallest_component(limits, problem.arc_tail[usable], problem.arc_head[usable], True)
     ):
         log.disconnected()
-        note = f"no tour can both enter and leave the nodes {listed([instance.nodes[node] for node in nodes])}"
+        note = _describe_component(instance, nodes.tolist())
     elif instance.ends and len(nodes := close_dead_ends(problem, usable, instance.stop_count, log)):
         note = ""  # a path has words of its own
     else:
@@ -41,3 +42,13 @@ def find_shortcut(instance: Instance, objective: Objective, log: ProofLog, *, we
         return Shortcut(expansion, "assignment") if expansion else None
     expansion = Expansion(objective.no_incumbent(), proof=log.section())
     return Shortcut(expansion, None, *infeasibility_note(instance, nodes, note))
+
+
+def _describe_component(instance: Instance, nodes: list[int]) -> str:
+    problem, named = instance.problem, listed([instance.nodes[node] for node in nodes])
+    if problem.is_tour:
+        return f"no tour can both enter and leave the nodes {named}"
+    if len(nodes) == problem.node_count:
+        return f"a cycle needs {problem.min_cycle} nodes, and there are only {len(nodes)}"
+    fault = f"they are fewer than {problem.min_cycle}" if len(nodes) < problem.min_cycle else "none is a depot"
+    return f"no cycle can both enter and leave the nodes {named}, and {fault}"
