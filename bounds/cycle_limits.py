@@ -31,8 +31,10 @@ class CycleLimits(NamedTuple):
         return (np.bincount(group, self.size) >= self.fewest) & (np.bincount(group, self.is_depot) > 0)
 
     def one_by_one(self) -> list["CycleLimits"]:
-        """The limit on the size and the one on depots, as far as there are any, each without the other."""
-        by_size = [self._replace(is_depot=np.ones_like(self.is_depot))] if self.fewest > 1 else []
+        """The limit on the size and the one on depots, as far as they are worth cuts, each without the other."""
+        by_size = (
+            [self._replace(is_depot=np.ones_like(self.is_depot))] if self.fewest > FORBIDDEN_BY_TRANSITIONS else []
+        )
         return by_size + ([] if self.is_depot.all() else [self._replace(fewest=1)])
 
 

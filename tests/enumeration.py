@@ -29,16 +29,21 @@ def _enumerated(problem):
     leaving = [[arc for arc in range(len(tail)) if tail[arc] == node] for node in range(count)]
     chosen, entering = [None] * count, [None] * count
 
-    def is_one_cycle():
-        node, length = head[chosen[0]], 1
-        while node != 0:
-            node, length = head[chosen[node]], length + 1
-        return length == count
+    fewest = max(problem.min_cycle, count if problem.is_tour else 1)
+
+    def has_no_subtour():
+        for start in range(1 if problem.is_tour else count):
+            cycle = [start]
+            while (node := head[chosen[cycle[-1]]]) != start:
+                cycle.append(node)
+            if len(cycle) < fewest or (problem.depots and not set(cycle) & set(problem.depots)):
+                return False
+        return True
 
     def extend(node, cost):
         """A transition is paid for when the later of its two arcs is chosen."""
         if node == count:
-            if not problem.is_tour or is_one_cycle():
+            if (fewest == 1 and not problem.depots) or has_no_subtour():
                 yield chosen, cost
             return
         for arc in leaving[node]:

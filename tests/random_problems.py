@@ -60,6 +60,36 @@ def made_reversible(problem):
     return Problem.build(problem.node_count, tail, head, list(arcs.values()), first, second, cost)
 
 
+def random_multigraph(seed, kind=None, *, nodes=5, most_arcs=24, reversible=False):
+    """Arcs drawn with repeats, loops among them. If `reversible`, each is drawn with its reverse."""
+    rng = np.random.default_rng(seed)
+    draw = COST_KINDS[kind or list(COST_KINDS)[seed % len(COST_KINDS)]]
+    tail, head = rng.integers(nodes, size=(2, most_arcs // (1 + reversible)))
+    tail[:nodes], head[:nodes] = (ring := rng.permutation(nodes)), np.roll(ring, 1)
+    mirror = np.arange(len(tail))
+    if reversible:
+        drawn = np.repeat(mirror, 1 + (tail != head))
+        is_back = np.append(False, drawn[1:] == drawn[:-1])
+        tail, head = np.where(is_back, head[drawn], tail[drawn]), np.where(is_back, tail[drawn], head[drawn])
+        mirror = np.arange(len(tail)) + np.where(is_back, -1, tail != head)
+    count, (first, second) = len(tail), consecutive_pairs(nodes, tail, head)
+    arc_cost, cost = draw(rng, count), draw(rng, count * count).reshape(count, count)
+    cost[rng.random(cost.shape) < rng.choice([0.0, 0.1])] = np.inf
+    if reversible:
+        arc_cost, cost = np.maximum(arc_cost, arc_cost[mirror]), np.maximum(cost, cost[np.ix_(mirror, mirror)].T)
+    return Problem.build(nodes, tail, head, arc_cost, first, second, cost[first, second])
+
+
+def random_limits(seed, nodes):
+    """Keywords for a `Problem` or for `solve`: a least size of a cycle, depots, or both."""
+    rng = np.random.default_rng([seed, nodes])
+    limits = {
+        "min_cycle": int(rng.integers(2, max(nodes, 3))),
+        "depots": tuple(sorted(rng.permutation(nodes)[: 1 + seed % 2].tolist())),
+    }
+    return {name: limits[name] for name in [["min_cycle"], ["depots"], limits][seed % 3]}
+
+
 def as_instance(problem, name="test"):
     return Instance(name, tuple(range(problem.node_count)), problem)
 

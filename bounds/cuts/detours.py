@@ -51,7 +51,10 @@ def _separate(links: Links, solution: Fractional, _: int, limits: CycleLimits) -
     nodes = links.end_node[np.stack([first ^ 1, first, second ^ 1], axis=1)]
     share = share / np.bincount(nodes[:, 1], share, count)[nodes[:, 1]]
     order = np.argsort(nodes.ravel(), kind="stable")
-    is_depot, first_triple = limits.is_depot & ~limits.is_depot.all(), np.searchsorted(nodes.ravel()[order], np.arange(count + 1))
+    is_depot, first_triple = (
+        limits.is_depot & ~limits.is_depot.all(),
+        np.searchsorted(nodes.ravel()[order], np.arange(count + 1)),
+    )
     triples = _Triples(nodes, share, first_triple, order // 3, is_depot)
     alone = np.bincount(nodes[:, ::2].ravel(), np.repeat(share, 2), count).astype(np.float64)
     empty = _Set(np.zeros(count, np.bool_), alone.copy(), np.zeros(count, np.bool_), np.zeros(count, np.int64))

@@ -30,7 +30,9 @@ def twin_ends(links: Links) -> Int32Array:
     return twin
 
 
-def dualise(links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray, limits: CycleLimits | None) -> DualisedCuts:
+def dualise(
+    links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray, limits: CycleLimits | None
+) -> DualisedCuts:
     """They hold for the covers that use only live ends. Of twins, the lower one has to be marked."""
     is_linear = np.array([family.is_linear for family in FAMILIES])[cuts.family]
     length, is_window = np.diff(cuts.start), cuts.is_window
@@ -38,7 +40,9 @@ def dualise(links: Links, cuts: Cuts, twin: Int32Array, is_live: BoolArray, limi
     if limits:
         minds_depots = (cuts.family == FAMILIES.index(DETOURS)) & (2 * length >= limits.fewest)
         is_depot = limits.is_depot
-    terms = _written_out(links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear, minds_depots, is_depot)
+    terms = _written_out(
+        links.end_node, twin, is_live, terms_of(links, cuts), cuts.rhs, is_linear, minds_depots, is_depot
+    )
     windows = np.append(0, np.cumsum(length * is_window)), cuts.members[np.repeat(is_window, length)]
     return DualisedCuts._make([*terms, *windows, links.end_node])
 
@@ -61,9 +65,19 @@ def bound_with_cuts(
 
 @compiled
 def _written_out(
-    end_node: IntArray, twin: Int32Array, is_live: BoolArray, terms: Terms, rhs: IntArray, is_linear: BoolArray, minds_depots: BoolArray, is_depot: BoolArray
+    end_node: IntArray,
+    twin: Int32Array,
+    is_live: BoolArray,
+    terms: Terms,
+    rhs: IntArray,
+    is_linear: BoolArray,
+    minds_depots: BoolArray,
+    is_depot: BoolArray,
 ) -> tuple[IntArray, IntArray, IntArray, Int32Array, Int32Array, Int32Array]:
-    """A flipped term is 1 less the term, so it lowers the right-hand side. A cut that `minds_depots` is linear at those."""
+    """A flipped term is 1 less the term, so it lowers the right-hand side.
+
+    A cut that `minds_depots` is linear at those.
+    """
     room = len(terms.members)
     first_term, first_end = np.full(len(rhs) + 1, 0), np.full(room + 1, 0)
     node, sign, ends = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int32)

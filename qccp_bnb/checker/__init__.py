@@ -1,6 +1,6 @@
 """Checking a certificate, in integer arithmetic, with no solver and no code from the search or the bounds.
 
-docs/certificates.md gives the argument. Where `is_tour` is set, only a single cycle counts as a cover. Every claim
+docs/certificates.md gives the argument. Only what keeps `is_tour`, `min_cycle` and `depots` is a cover. Every claim
 proves a lower bound, and a reduction's rests on claims about smaller problems. The files, in reading order:
 
     __init__     the rule for each kind of claim
@@ -12,7 +12,7 @@ proves a lower bound, and a reduction's rests on claims about smaller problems. 
       tightening   the bound and reduced-cost fixing
       cuts         which cuts are valid, and what they add to the bound
       windows      the same for local cuts
-      connection   when a branch can hold no tour
+      connection   when a branch has nodes that are cut off
       grid         numbers as integers
     components   a graph that falls apart
     points       a bound on all pairs of points

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from qccp_bnb.checker.model import Floats, Indexes, Table
+from qccp_bnb.checker.model import Floats, Indexes, Table, check_cycles
 from qccp_bnb.checker.optimality import Watch
 from qccp_bnb.checker.points import Points
 from qccp_bnb.checker.reading import RejectedError
@@ -43,11 +43,9 @@ def route_cost(points: Points, successor: Indexes) -> Fraction:
     nodes = np.arange(points.point_count + (points.ends is not None))
     if not np.array_equal(np.sort(successor), nodes) or (successor == nodes).any():
         raise RejectedError("the arcs are no cover")
-    following, node = dict(enumerate(successor.tolist())), 0
-    while node in following:
-        node = following.pop(node)
+    check_cycles(dict(enumerate(successor.tolist())), points.is_tour, points.min_cycle, points.depots)
     costs = np.append(points.leg_costs(nodes, successor), points.turn_costs(nodes, successor, successor[successor]))
-    if (points.is_tour and following) or costs.max() == np.inf:
+    if costs.max() == np.inf:
         raise RejectedError("the route is not allowed")
     return sum(map(Fraction, costs.tolist()), Fraction(0))
 
@@ -61,7 +59,9 @@ def _table(points: Points, size: int, tail: Indexes, head: Indexes, watch: Watch
         cost[piece] = _turn_costs(points, size, tail[first[piece]], head[first[piece]], head[second[piece]])
     is_allowed = cost < np.inf
     turns = first[is_allowed], second[is_allowed], cost[is_allowed]
-    return Table(size, tail, head, points.leg_costs(tail, head), *turns, is_tour=points.is_tour)
+    return Table(
+        size, tail, head, points.leg_costs(tail, head), *turns, points.is_tour, points.min_cycle, points.depots
+    )
 
 
 def _pairs(points: Points, size: int, tail: Indexes, head: Indexes, via: int) -> Indexes:

@@ -32,7 +32,8 @@ def check_cuts(graph: Graph, cuts: Cuts, known: set[bytes] | None = None) -> Non
             raise RejectedError(f"there is no cut of kind {kind}")
         if kind != ODD_CYCLE and not graph.limits_cycles:
             raise RejectedError(
-                f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, which holds only for tours and limited cycles"
+                f"it has a {'subtour' if kind == SUBTOUR else 'triangle'} cut, "
+                "which holds only for tours and limited cycles"
             )
         if (members >= (2 * len(graph.end_node), graph.node_count, len(graph.end_node))[kind]).any():
             raise RejectedError("a cut names a node or an end that the instance does not have")
@@ -66,7 +67,11 @@ def _check_odd_cycles(graph: Graph, length: Indexes, members: Indexes) -> None:
 def _check_subtours(graph: Graph, length: Indexes, members: Indexes) -> None:
     cut = np.repeat(np.arange(len(length)), length)
     nodes = np.sort(cut * graph.node_count + members)
-    if (length == 0).any() or (nodes[1:] == nodes[:-1]).any() or (graph.is_tour and 2 * length.max() >= graph.node_count):
+    if (
+        (length == 0).any()
+        or (nodes[1:] == nodes[:-1]).any()
+        or (graph.is_tour and 2 * length.max() >= graph.node_count)
+    ):
         raise RejectedError("a subtour cut must name different nodes: at least one, and for a tour fewer than half")
     if (length[cut[graph.is_depot[members]]] >= graph.fewest).any():
         raise RejectedError("a subtour cut names nodes that may be a cycle")
@@ -116,7 +121,10 @@ def discount(
             left_out[members] = True
             is_small, has_depot = 2 * len(members) < graph.fewest, graph.is_depot[members].any()
             for transition in live:
-                before, after = left_out[end_node[first[transition] ^ 1]], left_out[end_node[second[transition] ^ 1]]
+                before, after = (
+                    left_out[end_node[first[transition] ^ 1]],
+                    left_out[end_node[second[transition] ^ 1]],
+                )
                 if (before or after) and not left_out[node[transition]]:
                     if before != after:
                         take_off(transition, weight)

@@ -8,12 +8,17 @@ from qccp_bnb.checker.reading import RejectedError
 
 
 def check_contradiction(points: Points, nodes: list[int], watch: Watch) -> None:
-    """Raise `RejectedError` unless these are a point that cannot be passed, or a fixed cycle that is no tour."""
+    """Raise `RejectedError` unless these are a point that cannot be passed, or a fixed cycle that may not
+    close, or all of too few points for a cycle."""
     beside, count = fixed_neighbours(points), points.point_count + (points.ends is not None)
+    fewest = max(points.min_cycle, count if points.is_tour else 1)
+    may_close = len(nodes) >= fewest and not (points.depots and set(nodes).isdisjoint(points.depots))
+    if count < fewest:
+        return
     if len(nodes) == 1 and nodes[0] in range(points.point_count):
         _check_impassable(points, nodes[0], beside[nodes[0]], count, watch)
-    elif not (points.is_tour and 3 <= len(set(nodes)) == len(nodes) < count):
-        raise RejectedError("it names neither one point, nor a cycle that a tour cannot have")
+    elif may_close or not 3 <= len(set(nodes)) == len(nodes):
+        raise RejectedError("it names neither one point, nor a cycle that may not close")
     elif not all(node in beside[before] for before, node in zip([nodes[-1], *nodes], nodes, strict=False)):
         raise RejectedError("an edge of its cycle is not fixed")
 

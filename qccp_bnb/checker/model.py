@@ -20,7 +20,8 @@ Integers: TypeAlias = NDArray[Any]
 
 
 class Arrays(Protocol):
-    """All that is read of an instance. Only allowed transitions are listed, sorted by the node between their arcs."""
+    """All that is read of an instance. Only allowed transitions are listed, sorted by the node between their
+    arcs."""
 
     @property
     def node_count(self) -> int: ...
@@ -135,7 +136,9 @@ def _graph(problem: Arrays, first: Indexes, second: Indexes, reverse: Indexes, u
     is_u_turn = ~is_loop & (tail[first] == head[second])
     arriving, leaving = at_head[first], at_head[second]
     for ends, own, other in ((arriving, first, second), (leaving, second, first)):
-        ends[is_u_turn] = 2 * (has_link.sum() + np.searchsorted(copies, own[is_u_turn] * len(tail) + other[is_u_turn]))
+        ends[is_u_turn] = 2 * (
+            has_link.sum() + np.searchsorted(copies, own[is_u_turn] * len(tail) + other[is_u_turn])
+        )
     neighbours = np.where(is_loop, 0, np.where(is_u_turn, 1, 2))
     end_node = np.stack([head[arc], tail[arc]], axis=1).ravel()
     return Graph(
@@ -169,7 +172,12 @@ def _reverse_arcs(problem: Arrays) -> Indexes:
 
 def _copies(problem: Arrays, reverse: Indexes) -> Indexes:
     """e·m + f for each 2-cycle (e, f), in rising order. With parallel arcs, only where it has an allowed U-turn."""
-    tail, head, first, second = problem.arc_tail, problem.arc_head, problem.transition_first, problem.transition_second
+    tail, head, first, second = (
+        problem.arc_tail,
+        problem.arc_head,
+        problem.transition_first,
+        problem.transition_second,
+    )
     if not _rank(problem).any():
         return (np.arange(len(tail)) * len(tail) + reverse)[(tail != head) & (reverse >= 0)]
     is_u_turn = (first != second) & (tail[first] == head[second])
@@ -215,7 +223,7 @@ def check_cycles(following: dict[int, int], is_tour: bool, min_cycle: int, depot
         while cycle[-1] in following:
             cycle.append(following.pop(cycle[-1]))
         if is_tour and following:
-            raise RejectedError("the arcs are no tour")
+            raise RejectedError("the arcs are no tour, so the route is not allowed")
         if len(cycle) < min_cycle or (depots and set(cycle).isdisjoint(depots)):
             raise RejectedError("a cycle of the arcs is too short, or has no depot")
 

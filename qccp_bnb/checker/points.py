@@ -54,6 +54,9 @@ class Points(NamedTuple):
     """The edges between points that every route has."""
     closes: Callable[[Indexes, Indexes], NDArray[np.bool_]]
     """Which of these edges the fixings leave to no route."""
+    min_cycle: int = 1
+    depots: tuple[int, ...] = ()
+    """The bound on all pairs makes no use of these."""
 
 
 class PointBounds(NamedTuple):

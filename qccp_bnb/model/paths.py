@@ -70,9 +70,9 @@ def as_tour(problem: Problem, first: int | None, last: int | None) -> tuple[Prob
     tail, head = np.append(problem.arc_tail, added[0]), np.append(problem.arc_head, added[1])
     arc_cost = np.append(problem.arc_cost, np.zeros(added.shape[1]))
     graph = replace(problem, node_count=count, arc_tail=tail, arc_head=head, arc_cost=arc_cost, is_tour=True)
-    turn, first = graph.find_all_arcs(*turns[:2])
-    pair, second = graph.find_all_arcs(*turns[1:, turn])
-    return _with_free_transitions(graph, first[pair], second), ends
+    turn, entering = graph.find_all_arcs(*turns[:2])
+    pair, leaving = graph.find_all_arcs(*turns[1:, turn])
+    return _with_free_transitions(graph, entering[pair], leaving), ends
 
 
 def without_helpers(problem: Problem, ends: Ends) -> Problem:

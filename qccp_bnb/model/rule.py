@@ -32,6 +32,9 @@ class Rule:
     has_u_turns: bool = True
     ends: Ends | None = None
     fixings: Fixings = NO_FIXINGS
+    min_cycle: int = 1
+    depots: tuple[int, ...] = ()
+    """As for a `Problem`. With depots, a U-turn must be at one or towards one."""
 
     @property
     def point_count(self) -> int:
@@ -123,7 +126,17 @@ class Rule:
             costs[(via == self.point_count) & (before != end_node) & (after != end_node)] = np.inf
         if self.fixings:
             costs[self.fixings.bars(before, via, after)] = np.inf
-        return costs if self.has_u_turns else np.where(before == after, np.inf, costs)
+        return np.where(self._bars_u_turn(before, via, after), np.inf, costs)
+
+    def _bars_u_turn(self, before: IntArray, via: IntArray, after: IntArray) -> BoolArray:
+        is_barred: BoolArray = before == after
+        if not self.has_u_turns:
+            return is_barred
+        return (
+            is_barred & ~(np.isin(before, self.depots) | np.isin(via, self.depots))
+            if self.depots
+            else is_barred & False
+        )
 
     def subgraph(self, tail: IntArray, head: IntArray) -> tuple[Problem, Ends | None]:
         """The stored problem that has only these arcs between points. They come in rising order, and both ways."""
@@ -134,11 +147,22 @@ class Rule:
         else:
             costs = graph_turn_costs(pricing, places, tail, head, first, second)
         is_kept: BoolArray = costs < np.inf
-        if not self.has_u_turns:
-            is_kept &= tail[first] != head[second]
+        if self.depots or not self.has_u_turns:
+            is_kept &= ~self._bars_u_turn(tail[first], head[first], head[second])
         if pricing.minds_turns and (is_lost := pricing.space.is_ambiguous(places[tail], places[head])).any():
             is_kept &= ~(is_lost[first] | is_lost[second])
-        problem = Problem(count, tail, head, self.leg_costs(tail, head), first, second, costs, self.is_tour)
+        problem = Problem(
+            count,
+            tail,
+            head,
+            self.leg_costs(tail, head),
+            first,
+            second,
+            costs,
+            self.is_tour,
+            self.min_cycle,
+            self.depots,
+        )
         problem = problem if is_kept.all() else problem.restrict(is_kept)
         if self.ends is None:
             return self.fixings.applied(problem), None
@@ -153,7 +177,8 @@ class Rule:
         costs = [pricing.space == SPHERE, *weights, pricing.metric, getattr(pricing.formula, "__name__", None)]
         shape = [self.places.shape, self.is_tour, self.has_u_turns, self.ends and (self.ends.first, self.ends.last)]
         fixings = [self.fixings.fixed, self.fixings.forbidden] if self.fixings else []
-        text = json.dumps([costs, shape, *fixings]).encode()
+        limits = [{"min_cycle": self.min_cycle, "depots": self.depots}] if self.min_cycle > 1 or self.depots else []
+        text = json.dumps([costs, shape, *fixings, *limits]).encode()
         return hashlib.sha256(text + (self.places + 0.0).astype("<f8").tobytes()).hexdigest()
 
 
@@ -165,6 +190,7 @@ class RuledProblem(UntabulatedProblem):
     def of(cls, rule: Rule) -> "RuledProblem":
         problem = object.__new__(cls)
         vars(problem).update(rule=rule, node_count=rule.node_count, is_tour=rule.is_tour)
+        vars(problem).update(min_cycle=rule.min_cycle, depots=rule.depots)
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -219,7 +245,7 @@ class RuledProblem(UntabulatedProblem):
         if (self.find_arcs(nodes, successor) != cover).any() or (np.sort(successor) != nodes).any():
             return None
         costs = np.concatenate(self.costs_along(cover, nodes, cover[successor]))
-        if costs.max() == np.inf or (self.is_tour and len(self.cycles(cover)) > 1):
+        if costs.max() == np.inf or (self.limits_cycles and not all(map(self.may_close, self.cycles(cover)))):
             return None
         return exact_sum(costs.tolist())
 

@@ -147,7 +147,9 @@ class Components(Reduction):
     @cached_property
     def _arcs(self) -> dict[str, IntArray]:
         """By group: the whole's numbers for its arcs."""
-        return {name: np.flatnonzero(arcs_among(self.instance.problem, nodes)) for name, nodes in self._groups.items()}
+        return {
+            name: np.flatnonzero(arcs_among(self.instance.problem, nodes)) for name, nodes in self._groups.items()
+        }
 
     def _group_standings(self) -> list[Standing]:
         return [self.standing_of(name) for name in self._groups]

@@ -1,4 +1,5 @@
-"""Fixings that plainly leave no route through a complete set of points, which no bound on all pairs would show."""
+"""Fixings, or a least size of a cycle, that plainly leave no route through a complete set of points,
+which no bound on all pairs would show."""
 
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import listed
 from qccp_bnb.model.fixings import chains, columns
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.rule import Rule
+from qccp_bnb.model.rule import Rule, RuledProblem
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State
 from qccp_bnb.search.monitoring.monitor import Standing
@@ -23,7 +24,7 @@ MOST_OPEN_EDGES = 300
 
 
 class Contradiction(Solver):
-    """It has nothing to search. Its `nodes` are one that no route can pass, or a cycle that is no tour."""
+    """It has nothing to search. Its `nodes` are one that no route can pass, or a cycle that may not close."""
 
     def __init__(self, instance: Instance, nodes: list[int]) -> None:
         self.instance, self._nodes = instance, nodes
@@ -36,7 +37,13 @@ class Contradiction(Solver):
 
     def standing(self) -> Standing:
         labels = self.instance.named(self._nodes)
-        fault = "nothing can pass through {}" if len(self._nodes) == 1 else "a route through {} leaves out the rest"
+        problem, fault = self.instance.problem, "a cycle through {} has no depot"
+        if len(self._nodes) == 1:
+            fault = "nothing can pass through {}"
+        elif problem.is_tour:
+            fault = "a route through {} leaves out the rest"
+        elif len(self._nodes) < problem.min_cycle:
+            fault = f"a cycle through {{}} has fewer than {problem.min_cycle} nodes"
         note = fault.format(listed(list(map(quoted, labels))))
         return Standing("points", None, None, Fraction(0), 0, is_proved=True, note=note, short_nodes=labels)
 
@@ -55,6 +62,8 @@ class Contradiction(Solver):
 
 def contradiction(rule: Rule) -> list[int]:
     """The nodes of a `Contradiction`, or none."""
+    if rule.node_count < rule.min_cycle:
+        return list(range(rule.node_count))
     if not rule.fixings:
         return []
     beside: dict[int, list[int]] = {}
@@ -65,7 +74,7 @@ def contradiction(rule: Rule) -> list[int]:
         if _is_impassable(rule, point, beside.get(point, [])):
             return [point]
     cycles = (chain[:-1] for chain in chains(rule.fixed_edges) if chain[0] == chain[-1])
-    return next((cycle for cycle in cycles if rule.is_tour and len(cycle) < rule.node_count), [])
+    return next((cycle for cycle in cycles if not RuledProblem.of(rule).may_close(cycle)), [])
 
 
 def _doubtful(rule: Rule, beside: dict[int, list[int]]) -> IntArray:

@@ -47,7 +47,7 @@ def checker_kernels() -> list[Any]:
     from bounds.compiling.cache import use_cache
     from qccp_bnb.checker import connection, cuts, reading, tightening, windows
 
-    kernels = [connection.reaches_all, cuts.discount, reading._read_varints, tightening.tighten]
+    kernels = [connection.is_cut_off, cuts.discount, reading._read_varints, tightening.tighten]
     kernels += [windows.all_patterns_pay, windows.discount_windows]
     for kernel in kernels:
         use_cache(kernel)
@@ -130,6 +130,8 @@ def as_points(rule: Rule) -> checker.Points:
         ends=rule.given_ends if rule.ends else None,
         fixed=rule.fixings.fixed_arcs,
         closes=rule.fixings.closes,
+        min_cycle=rule.min_cycle,
+        depots=rule.depots,
     )
 
 

@@ -24,7 +24,7 @@ def smallest_component(limits: CycleLimits, tail: IntArray, head: IntArray, dire
 
 
 def subtour_arcs(problem: Problem, values: FloatArray, contested: BoolArray, limits: CycleLimits) -> BoolArray:
-    """The contested arcs of the subtour of nearly sure arcs that has fewest; all contested arcs if there is none."""
+    """The contested arcs of the subtour of nearly sure arcs that has fewest; or all, if there is none."""
     sure, count = values > 0.9, problem.node_count
     component = components(count, problem.arc_tail[sure], problem.arc_head[sure], directed=True)[1]
     of_arc = component[problem.arc_tail]

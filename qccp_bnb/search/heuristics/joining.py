@@ -1,4 +1,4 @@
-"""Joining a cover's subtours to other cycles, a window at a time. On a sparse graph one exchange of arcs seldom can."""
+"""Joining subtours to other cycles, a window at a time. On a sparse graph one exchange of arcs seldom can."""
 
 from collections.abc import Iterator
 

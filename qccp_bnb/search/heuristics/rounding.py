@@ -29,7 +29,9 @@ def matching(view: SearchView, _: np.random.Generator) -> Iterator[Step]:
     work = 1000 * problem.arc_count
     cost = np.full(problem.arc_count, np.inf)
     np.minimum.at(cost, problem.transition_first, problem.folded_cost)
-    has_u_turns = not view.limits and problem.are_opposite(problem.transition_first, problem.transition_second).any()
+    has_u_turns = (
+        not view.limits and problem.are_opposite(problem.transition_first, problem.transition_second).any()
+    )
     if has_u_turns or (cover := _two_factor(problem, cost)) is None:
         if problem.is_tour and is_reversible(problem):
             yield from _seek_dual_ray((yield from wait_for_root(view)))
@@ -79,6 +81,9 @@ def rounding(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
 def _one_way(problem: Problem, regret: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Make one of each two opposite arcs dear. An assignment would take a cheap pair as a 2-cycle."""
     draw = rng.random(problem.arc_count)
-    there, back = problem.find_arcs(problem.arc_tail, problem.arc_head), problem.find_arcs(problem.arc_head, problem.arc_tail)
+    there, back = (
+        problem.find_arcs(problem.arc_tail, problem.arc_head),
+        problem.find_arcs(problem.arc_head, problem.arc_tail),
+    )
     against = (back >= 0) & (draw[there] < draw[back])
     return regret + against * 2 * (regret[np.isfinite(regret)].max(initial=0.0) or 1.0)

@@ -167,7 +167,9 @@ class Scheduler:
 
     def _keep_unjoined(self, heuristic: RunningHeuristic, cover: Cover) -> None:
         problem = self.view.problem  # a rule's routes are joined already, and it has no table to copy
-        price = self._as_cover.price(cover) if problem.limits_cycles and not isinstance(problem, RuledProblem) else None
+        price = (
+            self._as_cover.price(cover) if problem.limits_cycles and not isinstance(problem, RuledProblem) else None
+        )
         if price is not None and (self._unjoined_price is None or price <= self._unjoined_price):
             if self.price is None and price != self._unjoined_price:
                 heuristic.try_gain += LARGE_GAIN

@@ -74,7 +74,7 @@ def cover_of(problem: Problem, links: Links, chosen: IntArray) -> Cover:
 
 @compiled
 def walk(links: Links, chosen: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    """The end by which each node is left, its place in a walk round all cycles in turn, and the number of its cycle."""
+    """By node: the end that leaves it, its place in a walk round all cycles in turn, and its cycle's number."""
     leaving, place, cycle = np.full(len(chosen), -1), np.full(len(chosen), -1), np.full(len(chosen), -1)
     walked, cycles = 0, 0
     for start in range(len(chosen)):

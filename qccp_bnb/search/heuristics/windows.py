@@ -97,7 +97,9 @@ class WorkingCover:
         limits, number[nodes] = self._limits_among(nodes), -1
         tail, head = end_node[1::2].copy(), end_node[::2].copy()
         small = make_links(node_start, ends[0], ends[1], links.cost[transitions], link_numbers, tail, head)
-        return Window(nodes, transitions, link_numbers, small._replace(undirected=links.undirected), cycle_count, limits)
+        return Window(
+            nodes, transitions, link_numbers, small._replace(undirected=links.undirected), cycle_count, limits
+        )
 
     def resolve(self, window: Window, allowance: float, nodes: int, *, shake: bool) -> Outcome:
         """Take the cheapest way through the window that is found, if it costs at most `allowance` more.
@@ -244,12 +246,18 @@ def _bridge(
 
 
 @compiled
-def _stretches(nodes: IntArray, number: IntArray, successor: IntArray, is_depot: BoolArray) -> tuple[IntArray, BoolArray]:
-    """Of each of a window's nodes, with the stretch outside that follows it: the size, and whether it has a depot."""
+def _stretches(
+    nodes: IntArray, number: IntArray, successor: IntArray, is_depot: BoolArray
+) -> tuple[IntArray, BoolArray]:
+    """Of each node with the stretch outside the window that follows it: the size, and whether it has a depot."""
     size, has_depot = np.full(len(nodes), 0), np.full(len(nodes), False)
     for place, node in enumerate(nodes):
         while not size[place] or number[node] < 0:
-            size[place], has_depot[place], node = size[place] + 1, has_depot[place] | is_depot[node], successor[node]
+            size[place], has_depot[place], node = (
+                size[place] + 1,
+                has_depot[place] | is_depot[node],
+                successor[node],
+            )
     return size, has_depot
 
 

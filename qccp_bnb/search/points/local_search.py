@@ -121,7 +121,9 @@ class LocalSearch:
             candidates = np.vstack([candidates, anywhere])
         shortest = max(rule.min_cycle, 2 if rule.has_u_turns else 3)
         is_depot = np.isin(np.arange(rule.node_count if rule.depots else 0), rule.depots)
-        self._moves = Moves(np.array(candidates, np.int64, order="C"), shortest, False, np.zeros(0, np.int64), is_depot)
+        self._moves = Moves(
+            np.array(candidates, np.int64, order="C"), shortest, False, np.zeros(0, np.int64), is_depot
+        )
 
     def cover(self, problem: Problem) -> Cover:
         return problem.find_arcs(np.arange(problem.node_count), self.successor)

@@ -35,7 +35,7 @@ def separated(seed, undirected):
     share = np.random.default_rng(seed).random(len(links.cost)) ** 12 + 1e-9
     if seed % 2 and next(covers(problem), None):
         share = VertexRelaxation(links, np.zeros(len(links.arc))).solve(share > 0, Deadline())[1] + 1e-9
-    separator = Separator(links, is_tour=False, certify=False)
+    separator = Separator(links, None, certify=False)
     solution = separator.solution(links.first_end, links.second_end, share)
     cuts = joined(no_cuts(), FAMILIES.index(LOCAL_CUTS), LOCAL_CUTS.separate(links, solution, 10**9, 32))
     return problem, links, solution, cuts, separator.dualised(cuts, np.ones(len(links.end_node), np.bool_))

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 from bounds.links import is_reversible
 from bounds.problem import Problem, consecutive_pairs
-from qccp_bnb.checker.connection import reaches_all
 from qccp_bnb.checker.cuts import check_cuts, discount
 from qccp_bnb.checker.model import build_model, cover_costs
 from qccp_bnb.checker.reading import RejectedError, Steps
@@ -42,7 +41,14 @@ from tests.qccp_bnb.checker.samples import (
     assert_rejected,
 )
 from tests.qccp_bnb.checker.test_soundness import modelled, seeds, transitions_of
-from tests.random_problems import as_instance, made_reversible, problems, random_problem
+from tests.random_problems import (
+    as_instance,
+    made_reversible,
+    problems,
+    random_limits,
+    random_multigraph,
+    random_problem,
+)
 
 
 def two_triangles():
@@ -79,7 +85,16 @@ def random_cut(rng, graph):
 @settings(max_examples=120)
 @given(problems(kinds=["ties"]), seeds, st.booleans(), st.booleans())
 def test_every_cover_meets_each_cut_that_is_accepted(problem, seed, undirected, is_tour):
-    problem = replace(modelled(problem, undirected)[0], is_tour=is_tour)
+    check_random_cuts(replace(modelled(problem, undirected)[0], is_tour=is_tour), seed, undirected)
+
+
+def test_so_does_every_cover_of_a_multigraph_within_its_limits():
+    for seed in range(90):
+        problem = random_multigraph(seed, "ties", nodes=6, reversible=seed % 2)
+        check_random_cuts(replace(problem, **random_limits(seed, 6)), seed, bool(seed % 2))
+
+
+def check_random_cuts(problem, seed, undirected):
     rng, graph = np.random.default_rng(seed), build_model(problem, undirected).graph
     found = [transitions_of(problem, graph, cover) for cover, _ in itertools.islice(covers(problem), 100)]
     live = np.arange(len(graph.node))
@@ -194,14 +209,15 @@ def test_a_connected_branch_is_not_closed(undirected, path):
     assert_rejected(judged(instance, INFEASIBLE, forged, path), "it is connected")
 
 
-@settings(max_examples=60)
-@given(problems(kinds=["ties"]), st.booleans())
-def test_the_transitions_of_a_cover_are_connected_just_if_it_is_a_tour(problem, undirected):
-    problem, model = modelled(problem, undirected)
+@settings(max_examples=100)
+@given(problems(kinds=["ties"]), st.booleans(), seeds)
+def test_the_transitions_of_a_cover_are_cut_off_just_if_it_has_a_subtour(problem, undirected, seed):
+    problem = modelled(problem, undirected)[0]
+    limited = replace(problem, **(random_limits(seed, problem.node_count) if seed % 4 else {"is_tour": True}))
+    model = build_model(limited, undirected)
     for cover, _ in itertools.islice(covers(problem), 30):
         live = np.sort(transitions_of(problem, model.graph, cover))
-        for forwards in (False, True):
-            assert reaches_all(model.graph, live, forwards) == (len(problem.cycles(cover)) == 1)
+        assert is_cut_off(model.graph, live) == (limited.price(cover) is None)
 
 
 @settings(max_examples=100)

@@ -18,6 +18,7 @@ from qccp_bnb.checker.lattice import least_above
 from qccp_bnb.checker.model import build_model, cover_costs, integers
 from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.checker.tightening import INT64_ROOM, tighten
+from tests.bounds.cuts.test_families import transitions_of
 from tests.commands import start_python
 from tests.enumeration import covers
 from tests.random_problems import made_reversible, problems, random_problem
@@ -29,15 +30,6 @@ def modelled(problem, undirected):
     """The problem, made reversible if need be, and its model."""
     problem = made_reversible(problem) if undirected else problem
     return problem, build_model(problem, undirected)
-
-
-def transitions_of(problem, graph, cover):
-    """The model's transitions of a cover, found by the three nodes of each."""
-    paths = zip(graph.end_node[graph.first ^ 1], graph.node, graph.end_node[graph.second ^ 1], strict=True)
-    number = {path: transition for transition, path in enumerate(paths)}
-    after = problem.arc_head[cover]
-    paths = [(node, after[node], after[after[node]]) for node in range(problem.node_count)]
-    return np.array([number[min(path, path[::-1]) if graph.undirected else path] for path in paths])
 
 
 @settings(max_examples=100)

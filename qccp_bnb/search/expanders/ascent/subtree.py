@@ -70,7 +70,13 @@ class Subtree:
     """A stack of open subproblems: `start` it, and `advance` until its height is 0. Belongs to one thread."""
 
     def __init__(
-        self, links: Links, pseudo_costs: FloatArray, limits: CycleLimits | None, *, certify: bool, with_cuts: bool = False
+        self,
+        links: Links,
+        pseudo_costs: FloatArray,
+        limits: CycleLimits | None,
+        *,
+        certify: bool,
+        with_cuts: bool = False,
     ) -> None:
         self.packed = PackedProblem(links)
         self._pseudo_costs = pseudo_costs

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 import qccp_bnb
 from bounds.costs.constants import float_above
 from bounds.cuts.separation import LocalEffort
+from bounds.cycle_limits import cycle_limits
 from qccp_bnb import generators
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent import cutting, expander
@@ -41,7 +42,9 @@ def test_no_cover_is_lost_and_no_bound_is_too_high(undirected, tour, dive, strat
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cutting, "LEVELS", 3)
         patch.setattr(cutting.Cutter, "count_extra", lambda self, _: setattr(self, "threshold", 0.0))
-        tree = Subtree(links, new_pseudo_costs(len(links.arc)), is_tour=tour, certify=False, with_cuts=True)
+        tree = Subtree(
+            links, new_pseudo_costs(len(links.arc)), cycle_limits(problem), certify=False, with_cuts=True
+        )
         while waiting and wanted:
             subproblem = waiting.pop()
             live = subproblem.live(len(links.cost))

@@ -27,9 +27,9 @@ def test_a_search_of_a_large_graph_reaches_no_cover_above_its_cutoff(monkeypatch
     covers = [instance.cover(result.cycles) for result in results]
     used = np.isin(root.links.arc, np.concatenate(covers))
     few = only(root.links, np.flatnonzero(used[root.links.first] & used[root.links.second]))
-    cutoff = few.cost[transitions_of(few, problem.arc_head[covers[0]])].sum() + 0.5
+    cutoff = few.cost[transitions_of(problem, few, covers[0])].sum() + 0.5
     monkeypatch.setattr(subtree, "first_temperature", lambda _, slack, *__: slack / 2000)
-    search, excesses = SubSearch(few, root.multipliers, cutoff, 1.0, is_tour=False), []
+    search, excesses = SubSearch(few, root.multipliers, cutoff, 1.0, None), []
     monkeypatch.setattr(search, "_offer", lambda chosen: excesses.append(few.cost[chosen].sum() - cutoff))
     sum(search.run(500, 10**8))
     assert excesses and max(excesses) <= 0

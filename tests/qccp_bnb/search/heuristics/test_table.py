@@ -13,7 +13,14 @@ from qccp_bnb.search.monitoring.limits import Limits
 from qccp_bnb.search.settings import named_settings
 from tests.enumeration import covers
 from tests.qccp_bnb.search.heuristics.running import full_view, steps_of
-from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem
+from tests.random_problems import (
+    COST_KINDS,
+    as_instance,
+    made_reversible,
+    random_limits,
+    random_multigraph,
+    random_problem,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -36,13 +43,19 @@ def _nothing_is_too_small(monkeypatch):
 
 @pytest.fixture(scope="module")
 def cases():
-    """Problems of every kind, each with all its covers, dearest first, and those of several cycles."""
-    found = []
+    """Problems of every kind, each with all its covers, dearest first, and those with subtours."""
+    problems, found = [], []
     for seed, kind in enumerate(list(COST_KINDS) * 5):
         problem = random_problem(seed, kind, nodes=6 + seed % 2)
         problem = made_reversible(problem) if seed % 3 == 0 else problem
         problem = restricted(as_instance(problem), tour=seed % 4 == 0, no_u_turns=seed % 5 == 0).problem
-        loose = [cover for cover, _ in covers(replace(problem, is_tour=False)) if len(problem.cycles(cover)) > 1]
+        problems.append(problem)
+    for seed in range(12):
+        problem = random_multigraph(seed, nodes=6, most_arcs=30, reversible=seed % 2)
+        problems.append(replace(problem, **random_limits(seed, 6)) if seed < 9 else problem)
+    for problem in problems:
+        unlimited = replace(problem, is_tour=False, min_cycle=1, depots=())
+        loose = [cover for cover, _ in covers(unlimited) if not all(map(problem.may_close, problem.cycles(cover)))]
         found.append((problem, sorted(covers(problem), key=lambda pair: -pair[1]), loose))
     return found
 
