@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from bounds.links import is_reversible
 from bounds.problem import Problem, consecutive_pairs
+from qccp_bnb.checker.connection import is_cut_off
 from qccp_bnb.checker.cuts import check_cuts, discount
 from qccp_bnb.checker.model import build_model, cover_costs
 from qccp_bnb.checker.reading import RejectedError, Steps
