@@ -37,9 +37,9 @@ def plot(
 ) -> Figure:
     """Draw a result, or a list of cycles, and save it if `output` names a .png, .svg or .pdf file.
 
-    `show` is "cover", on the instance's coordinates or else on a layout, with one colour a cycle; "progress",
-    the bound and the best cover over time; or "both". Without a cover, the graph is drawn alone. `options` are
-    those of `solve`: `path=True` draws a list of nodes as a path.
+    `show` is "cover", on the instance's coordinates or else on a layout, with one colour a cycle or a carrier;
+    "progress", the bound and the best cover over time; or "both". Without a cover, the graph is drawn alone.
+    `options` are those of `solve`: `path=True` draws a list of nodes as a path.
     """
     instance = restricted(as_solved(instance, result) if getattr(result, "ways", None) else instance, **options)
     if isinstance(result, Result) and result.path is not None:

@@ -1,8 +1,9 @@
-"""A cover on its graph, with one colour a cycle; or a path, with its ends marked."""
+"""A cover on its graph, with one colour a cycle or a carrier; or a path, with its ends marked."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
 from bounds.problem import Cover, FloatArray, IntArray
 from qccp_bnb.model.instance import Instance
@@ -15,6 +16,7 @@ from qccp_bnb.pictures.marks import (
     STEPS,
     draw_arrowheads,
     draw_dots,
+    draw_legend,
     mark_ends,
     mark_size,
     turned,
@@ -26,7 +28,9 @@ from qccp_bnb.support.text import number, percent
 MOST_GREY_ARCS = 20_000
 MOST_NODES_AVOIDED = 3000
 """Looking for nodes under the arcs takes time that grows with the square of their number."""
+MOST_IN_LEGEND = 20
 _MARGIN = 0.08
+_GREY = "#444444"
 
 
 def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Result | None) -> None:
@@ -42,6 +46,8 @@ def draw_cover(axes: Axes, instance: Instance, cover: Cover | None, result: Resu
 def _draw_graph(axes: Axes, instance: Instance, cover: Cover | None) -> FloatArray:
     """Gives the width and the height of the drawing."""
     count, arc_count = instance.stop_count, own_arc_count(instance)
+    if instance.colouring:  # parallel arcs are drawn as one
+        arc_count = int((instance.problem.parallel_rank[:arc_count] == 0).sum())
     routes = None if cover is None else instance.routes(cover)
     points = positions(instance, routes)
     size = mark_size(count)
@@ -51,7 +57,7 @@ def _draw_graph(axes: Axes, instance: Instance, cover: Cover | None) -> FloatArr
         grey = "0.8" if cover is None else "0.88"
         axes.add_collection(LineCollection(list(points[own_arcs(instance)]), colors=grey, linewidths=0.7))
 
-    colours, drawn = np.full(count, "#444444"), points
+    colours, drawn = np.full(count, _GREY), points
     if routes is not None:
         successor, has_arc = np.arange(count), np.ones(count, np.bool_)
         for place, route in enumerate(routes):
@@ -62,6 +68,8 @@ def _draw_graph(axes: Axes, instance: Instance, cover: Cover | None) -> FloatArr
             mark_ends(axes, points[start], points[end])
         curves = _curves(points, successor, size)[has_arc]
         own = colours[has_arc].tolist()
+        if instance.colouring and cover is not None:
+            own, colours[:] = _by_carrier(axes, instance, cover), _GREY
         axes.add_collection(LineCollection(list(curves), colors=own, linewidths=1.8 * size, zorder=2, gid="cover"))
         draw_arrowheads(axes, curves, own, size)
         drawn = np.vstack([curves.reshape(-1, 2), points[~has_arc]])
@@ -72,6 +80,17 @@ def _draw_graph(axes: Axes, instance: Instance, cover: Cover | None) -> FloatArr
             labels[instance.node_of(member)] = str(member)
         draw_labels(axes, labels, points, drawn, size)
     return points.max(axis=0)
+
+
+def _by_carrier(axes: Axes, instance: Instance, cover: Cover) -> list[str]:
+    """The ink of each leg, in the order of their tails, and a legend. A carrier has the same in every plan."""
+    assert instance.colouring
+    routes, names = instance.cycles(cover), instance.colouring.names
+    arcs = np.concatenate(instance.colouring.legs(instance, routes, is_closed=instance.ends is None))
+    carriers = instance.colouring.of_arc[arcs[np.argsort(instance.problem.arc_tail[arcs])]]
+    shown = np.unique(carriers).tolist()[:MOST_IN_LEGEND]
+    draw_legend(axes, [(names[each], Line2D([], [], color=cycle_colour(each), linewidth=1.8)) for each in shown])
+    return list(map(cycle_colour, carriers.tolist()))
 
 
 def _curves(points: FloatArray, successor: IntArray, size: float) -> FloatArray:

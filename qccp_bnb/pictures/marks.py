@@ -1,10 +1,16 @@
 """Dots, arrowheads and the ends of a path, on a drawing that spans 0 to 1."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from bounds.problem import FloatArray
+from qccp_bnb.pictures.layout import LONGEST_LABEL
+from qccp_bnb.pictures.style import as_text
 
 MOST_LABELS = 100
 STEPS = np.linspace(0, 1, 33)[:, None]
@@ -24,7 +30,19 @@ def draw_dots(axes: Axes, points: FloatArray, colours: str | list[str], size: fl
 def mark_ends(axes: Axes, start: FloatArray, end: FloatArray) -> None:
     for name, place, marker in (("start", start, "o"), ("end", end, "s")):
         axes.plot(*place, marker, markersize=12, markerfacecolor="none", color="#222222", label=name, gid=name)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0.0), ncols=2, frameon=False, markerscale=0.7)
+    draw_legend(axes)
+
+
+def draw_legend(axes: Axes, more: Sequence[tuple[object, Artist]] = ()) -> None:
+    """Under the drawing: what has a label there, and more by the user's names, which stay plain text."""
+    handles, names = axes.get_legend_handles_labels()
+    entries = [*zip(names, handles, strict=True), *more]
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0), "ncols": min(len(entries), 5)}
+    legend = axes.legend(
+        [each for _, each in entries], [""] * len(entries), frameon=False, markerscale=0.7, **place
+    )
+    for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set(**as_text(name, LONGEST_LABEL))
 
 
 def draw_arrowheads(axes: Axes, curves: FloatArray, colours: list[str], size: float) -> None:

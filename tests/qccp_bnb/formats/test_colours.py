@@ -118,7 +118,10 @@ def test_in_json_a_transition_with_no_colours_holds_for_all(tmp_path):
         ({"arcs": [["a", "b", 1, 2.5]]}, "a colour is a string or an integer"),
         ({"transitions": [["a", "b", "c", 1, "rail", "road"]]}, r'no arc \["b", "c"\] of colour "road"'),
         ({"transitions": [["a", "b", "c", 1, "rail"]]}, "the colours of both arcs"),
-        ({"transitions": [["a", "b", "c", 1], ["b", "c", "a", 1], ["b", "c", "a", 2, "rail", "rail"]]}, "also entry 2"),
+        (
+            {"transitions": [["a", "b", "c", 1], ["b", "c", "a", 1], ["b", "c", "a", 2, "rail", "rail"]]},
+            "also entry 2",
+        ),
     ],
 )
 def test_faulty_colours_in_json_are_named(tmp_path, keys, message):
@@ -170,7 +173,7 @@ def test_what_earlier_releases_read_keeps_its_fingerprint(tmp_path):
         read(graphml(tmp_path, multigraph(kind=nx.MultiGraph))),
         from_networkx(multigraph(LEGS[1:]), arc_cost="cost"),
     ]
-    assert [fingerprint(each)[:12] for each in instances] == ['fb8b9ebd6b4c', '3b1a190ab707', 'f966c9e1e604']
+    assert [fingerprint(each)[:12] for each in instances] == ["fb8b9ebd6b4c", "3b1a190ab707", "f966c9e1e604"]
     assert "'carrier' was ignored; --reload-costs" in instances[1].notes[0] and instances[2].colouring is None
 
 
@@ -205,9 +208,21 @@ def test_no_advice_leads_to_a_plan_with_every_reload_free(tmp_path, unlisted):
         (legs, {"reload_costs": book}, r"'Legs' \(--reload-sheet names another\).*arcs with their colours"),
         (legs, {"reload_costs": book, "reload_sheet": "S"}, "no sheet 'S'; choose from 'Legs' and 'R'"),
         (legs, {"reload_costs": reloads, "reload_sheet": "R"}, "a workbook with their reload costs"),
-        (legs, {"reload_costs": table(tmp_path, [RELOADS[0], ("x", "y", 1)], "x.csv")}, "none of the arcs' colours"),
-        (table(tmp_path, numbered, "1.csv"), {"reload_costs": table(tmp_path, numbered, "2.csv")}, "arcs with their"),
-        (table(tmp_path, [("from", "to", "firm", "cost"), *LEGS[1:]], "f.csv"), {"reload_costs": reloads}, "colour=HEAD"),
+        (
+            legs,
+            {"reload_costs": table(tmp_path, [RELOADS[0], ("x", "y", 1)], "x.csv")},
+            "none of the arcs' colours",
+        ),
+        (
+            table(tmp_path, numbered, "1.csv"),
+            {"reload_costs": table(tmp_path, numbered, "2.csv")},
+            "arcs with their",
+        ),
+        (
+            table(tmp_path, [("from", "to", "firm", "cost"), *LEGS[1:]], "f.csv"),
+            {"reload_costs": reloads},
+            "colour=HEAD",
+        ),
     ]:
         with pytest.raises(InputError, match=message) as error:
             read(path, unlisted=unlisted, **options)
