@@ -13,6 +13,7 @@ from typing import Any
 from qccp_bnb.batches.members import content_digest
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES, ReadOptions
+from qccp_bnb.formats.routes import check_height
 from qccp_bnb.model.methods import names_a_file, split_name
 from qccp_bnb.model.options import ProblemOptions, flag
 from qccp_bnb.runs.folder import Folder
@@ -45,7 +46,7 @@ class Options:
     def of(cls, keywords: Mapping[str, Any], *, certify: bool) -> "Options":
         """Without those that only state a default. `solve` is left to check its own."""
         defaults = {name: each.default for name, each in inspect.signature(solve).parameters.items()}
-        known = {*defaults, *PROBLEM_OPTIONS, *OPTION_NAMES, *FILE_OPTIONS} - {"instance", "options"}
+        known = {*defaults, *PROBLEM_OPTIONS, *OPTION_NAMES, *FILE_OPTIONS, "height"} - {"instance", "options"}
         for name in keywords.keys() - known:
             raise TypeError(f"batch() has no option {name!r}; it takes those of solve() and read()")
         given = {
@@ -54,6 +55,7 @@ class Options:
             if not (value is None or value is False or _states_default(name, value, defaults))
         }
         files = {name: _pattern(name, given.pop(name)) for name in FILE_OPTIONS if name in given}
+        check_height(files.get("output"), given.get("height"))
         reading = ReadOptions(**{name: given.pop(name) for name in OPTION_NAMES if name in given}).given()
         given |= ProblemOptions(**{name: given[name] for name in PROBLEM_OPTIONS if name in given}).given()
         if hasattr(given.get("scheduler"), "scheduler"):  # a client, which cannot leave its process

@@ -16,7 +16,7 @@ from qccp_bnb.batches.results import Batch, BatchRow
 from qccp_bnb.batches.rows import as_row
 from qccp_bnb.batches.solving import files_of, is_final, solve_member, try_options
 from qccp_bnb.errors import InputError
-from qccp_bnb.formats.routes import is_route_file
+from qccp_bnb.formats.routes import OUTPUT_CURE, is_route_file
 from qccp_bnb.formats.tables.reference import Published
 from qccp_bnb.runs.folder import Folder, make_folder
 from qccp_bnb.runs.processes import Processes
@@ -101,7 +101,7 @@ class Schedule:
     def _prepare_files(self) -> None:
         """Before any long work: no file overwrites an input or another, and their folders are there."""
         if (output := self.options.files.get("output")) and not is_route_file(output):
-            check_suffix(output, [".json"], "a result ends in .json, and a route in .tour, .csv, .geojson or .gpx")
+            check_suffix(output, [".json"], OUTPUT_CURE)
         taken, folders = set(map(os.path.realpath, self.inputs)), set[Path]()
         for files in self._files.values():
             saved_in = "checkpoint" if "checkpoint" in files else "resume"

@@ -87,8 +87,9 @@ def _caught(attempt: Callable[[], Record], report: Progress) -> Record:
 
 def _solved(member: Member, options: Options, files: dict[str, Path], report: Progress) -> Record:
     instance, keywords = _instance(member, options), options.solving | _file_keywords(files)
+    height = keywords.pop("height", None)
     if "output" in files and is_route_file(files["output"]):
-        check_suits(instance, files["output"])
+        check_suits(instance, files["output"], height)
     for path in (files[name] for name in _WRITTEN if name in files):
         remove_leftovers(path)
     if "certificate" in files and files["certificate"].is_file():  # it must not pass for this run's
@@ -105,7 +106,7 @@ def _solved(member: Member, options: Options, files: dict[str, Path], report: Pr
     notes = [f"there is no {files[name]} for {flag(name)}, so the search began afresh" for name in missing]
     result = replace(result, input_notes=[*result.input_notes, *notes])
     if "output" in files:
-        _save(instance, result, files["output"])
+        _save(instance, result, files["output"], height)
     posed = restricted(instance, **{name: value for name, value in keywords.items() if name in PROBLEM_OPTIONS})
     record = {
         "stop_reason": result.stop_reason,
@@ -146,11 +147,11 @@ def _file_keywords(files: dict[str, Path]) -> dict[str, Any]:
     return keywords
 
 
-def _save(instance: Instance, result: Result, output: Path) -> None:
+def _save(instance: Instance, result: Result, output: Path, height: float | None) -> None:
     if not is_route_file(output):
         write_json(output, result.to_json())
     elif result.objective is not None:
-        write_route(instance, result, output)
+        write_route(instance, result, output, height=height)
 
 
 def _sizes(files: dict[str, Path]) -> dict[str, int]:

@@ -30,7 +30,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     check_outputs(options.input_files(arguments), arguments.output, arguments.write_model)
     instance = options.read_instance(arguments)
-    check_route_output(instance, arguments.output)
+    check_route_output(instance, arguments)
     with ProgressDisplay(quiet=arguments.quiet) as display:
         keywords = options.keywords(arguments, solve_baseline)
         result = solve_baseline(instance, **keywords, progress=show_search_progress(display))

@@ -54,7 +54,7 @@ def _execute(arguments: argparse.Namespace) -> int:
     from qccp_bnb.display.console import ProgressDisplay
 
     keywords = options.keywords(arguments, qccp_bnb.solve) | options.keywords(arguments, qccp_bnb.batch)
-    keywords |= {name: getattr(arguments, name) for name in (*OPTION_NAMES, "output")}
+    keywords |= {name: getattr(arguments, name) for name in (*OPTION_NAMES, "output", "height")}
     with ProgressDisplay(quiet=arguments.quiet) as display:
         batch = qccp_bnb.batch(arguments.file, **keywords, progress=show_batch_progress(display))
     options.say_notes(input_notes(batch))

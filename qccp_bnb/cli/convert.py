@@ -9,10 +9,12 @@ from qccp_bnb.cli import options
 from qccp_bnb.cli.reporting import check_outputs
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.options import FORMAT_NAMES, MODEL_FORMATS
+from qccp_bnb.model.options import flag
 from qccp_bnb.support.output import format_suffix
 from qccp_bnb.support.text import printable
 
-_FORMATS = (*FORMAT_NAMES, *MODEL_FORMATS)
+_FLOWN = ("plan", "waypoints", "kml")
+_FORMATS = (*FORMAT_NAMES, *_FLOWN, *MODEL_FORMATS)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,21 +22,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "out",
         metavar="OUT",
-        help="ends in .json, .csv, .tsp, .aqtsp or .txt (matrix), or .lp or .mps (MILP); .gz packs it",
+        help="ends in .json, .csv, .tsp, .aqtsp, .txt (matrix), .plan, .waypoints, .kml, .lp or .mps; .gz packs it",
     )
     parser.add_argument("--to", choices=_FORMATS, help="the format to write (default: by the suffix of OUT)")
+    options.add_height(parser)
     options.add_restrictions(parser)
     options.add_printing(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from qccp_bnb.formats.routes import check_height
     from qccp_bnb.instances.writing import format_of_suffix
 
     to = arguments.to or format_of_suffix(arguments.out) or format_suffix(arguments.out).removeprefix(".")
-    if to not in MODEL_FORMATS and not (arguments.to or format_of_suffix(arguments.out)):
+    if to not in (*_FLOWN, *MODEL_FORMATS) and not (arguments.to or format_of_suffix(arguments.out)):
         raise InputError(f"{arguments.out}: its suffix names no format; add --to with one of {', '.join(_FORMATS)}")
     check_outputs(options.input_files(arguments), arguments.out)
-    facts = (_write_model if to in MODEL_FORMATS else _write_instance)(arguments, to)
+    check_height(f"out.{to}", arguments.height)
+    facts = (_write_model if to in MODEL_FORMATS else _write_flown if to in _FLOWN else _write_instance)(
+        arguments, to
+    )
     if arguments.json:
         options.print_json({"instance": facts["instance"], "output": arguments.out} | facts)
     else:  # on standard error, so that /dev/stdout gets the instance alone
@@ -52,6 +59,19 @@ def _write_model(arguments: argparse.Namespace, to: str) -> dict[str, Any]:
 
     model, notes = write_model(instance, arguments.out, to=to), list(instance.notes)
     return {"instance": instance.name, "format": to, "model": model, "left_out": [], "input_notes": notes}
+
+
+def _write_flown(arguments: argparse.Namespace, to: str) -> dict[str, Any]:
+    from qccp_bnb.instances.writing import write_as_listed
+
+    for name, value in options.restrictions(arguments).items():
+        if value not in (None, False):
+            raise InputError(f"convert keeps the file's own order; leave {flag(name)} out, or use solve --output")
+    reading = options.read_unpriced(arguments)
+    notes = [] if getattr(reading.content, "flight", None) else list(reading.notes)  # a mission's are on new orders
+    options.say_notes(f"{reading.place}: {note}" for note in notes)
+    lost = write_as_listed(reading.content, arguments.out, f".{to}", arguments.coordinates, arguments.height)
+    return {"instance": reading.content.name, "format": to, "left_out": lost, "input_notes": notes}
 
 
 def _write_instance(arguments: argparse.Namespace, to: str) -> dict[str, Any]:

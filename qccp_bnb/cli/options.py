@@ -26,7 +26,7 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="the instance: JSON, CSV, Excel, TSPLIB, GeoJSON, GPX, GraphML, .aqtsp or matrices; may be gzipped",
+        help="the instance: JSON, CSV, Excel, TSPLIB, GeoJSON, GPX, KML, GraphML, a mission, .aqtsp or matrices",
     )
     add_reading(parser)
 
@@ -189,8 +189,16 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
 
 def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--output", metavar="RESULT", help="save the result as JSON; or the route, as .tour, .csv, .geojson or .gpx"
+        "--output",
+        metavar="RESULT",
+        help="save the result as JSON; or the route, as .tour, .csv, .geojson, .gpx, .kml, .plan or .waypoints",
     )
+    add_height(parser)
+
+
+def add_height(parser: argparse.ArgumentParser) -> None:
+    help = "of the waypoints of a new .plan, .waypoints or .kml, in metres above home"
+    parser.add_argument("--height", "--altitude", type=non_negative, metavar="M", help=help)
 
 
 def add_printing(parser: argparse.ArgumentParser) -> None:

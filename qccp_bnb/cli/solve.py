@@ -50,7 +50,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.checkpoint != arguments.resume:
         check_own_format(arguments.checkpoint, "checkpoint", ".ck")
     instance = options.read_instance(arguments)
-    check_route_output(instance, arguments.output)
+    check_route_output(instance, arguments)
 
     from qccp_bnb import solve  # after reading, so that bad input is quick
 

@@ -17,6 +17,9 @@ MOST_RULED_POINTS = 20_000
 MOST_COLOURS = 2000
 """The table of reload costs is held whole."""
 MOST_FACILITIES = 1000
+MOST_MISSION_ITEMS = 65_535
+"""As many as MAVLink can number."""
+MOST_FENCE_CORNERS = 2000
 LARGEST_COST = 1e100
 """Leaves room for sums and products of costs to stay finite."""
 

@@ -10,6 +10,7 @@ from typing import Any, get_args
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.covers.lines import parse_lines
 from qccp_bnb.formats.covers.lists import Cycles, listed_cycles, listed_path
+from qccp_bnb.formats.covers.missions import read_flown
 from qccp_bnb.formats.covers.routes import read_route
 from qccp_bnb.formats.covers.solutions import is_solution_file, parse_solution
 from qccp_bnb.formats.covers.tsplib_tour import is_tour_file, parse_tour
@@ -96,6 +97,8 @@ def read_answer(path: str | os.PathLike[str], instance: Instance, notes: Notes) 
 def document_or_cycles(source: Source, instance: Instance) -> dict[str, Any] | Cycles:
     """The object in a JSON file, with its keys unchecked but for `cycles`, or the same for a solver's solution; or
     the cycles in any other file."""
+    if (flown := read_flown(source, instance)) is not None:
+        return flown
     if is_solution_file(source, instance):
         return parse_solution(source, instance)
     if (route := read_route(source, instance)) is not None:

@@ -1,4 +1,4 @@
-"""A route for other programs: as a TSPLIB tour, a table, GeoJSON (RFC 7946) or GPX 1.1."""
+"""A route for other programs: as a TSPLIB tour, a table, GeoJSON (RFC 7946), GPX 1.1, KML or a mission."""
 
 import csv
 import io
@@ -13,7 +13,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, located
+from qccp_bnb.formats.maps.kml_routes import kml_text
+from qccp_bnb.formats.missions.writing import MISSION_SUFFIXES, check_mission, mission_text
 from qccp_bnb.formats.tables.names import guarded, stop_names
 from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading_order
 from qccp_bnb.formats.tsplib.writing import BY_PLACE, WAYS_COMMENT, numbers, own_numbers
@@ -21,28 +23,49 @@ from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.itinerary import Place, Route, Visit, totals, track
 from qccp_bnb.model.options import plain
+from qccp_bnb.support.keyword_checks import real
 from qccp_bnb.support.output import FilePath
 from qccp_bnb.support.text import one_line
 
+FLOWN_SUFFIXES = (".kml", *MISSION_SUFFIXES)
+"""These take a height, and need latitude and longitude."""
+_HIGHEST = 100_000
 _LONGEST_PIECE = 200_000.0
 _MOST_STRAY = 100.0
 """In metres. A line is halved until it is no longer than the first, and its middle is so near the great circle."""
 
 
-def route_text(route: Route, path: FilePath) -> str:
+def route_text(route: Route, path: FilePath, height: float | None = None) -> str:
     """In the format that `path` names."""
+    instance = route.instance
+    if (suffix := _suffix(path)) in MISSION_SUFFIXES:
+        return mission_text(instance.flight, route.parts, suffix, height, instance.options.get("turn_radius"))
+    if suffix == ".kml":
+        original = instance.points.original if instance.points else None
+        return kml_text(instance.name, original, route.parts, stop_names(instance.labels, one_line), height)
     return _WRITERS[_suffix(path)](route)
 
 
 def is_route_file(path: FilePath) -> bool:
-    return _suffix(path) in _WRITERS
+    return _suffix(path) in ROUTE_SUFFIXES
 
 
-def check_suits(instance: Instance, path: FilePath) -> None:
+def check_suits(instance: Instance, path: FilePath, height: float | None = None) -> None:
     """Before any long work: the format that `path` names can hold this instance's routes."""
-    if _suffix(path) in _MAPS and instance.space != SPHERE:
+    if _suffix(path) in (*_MAPS, *FLOWN_SUFFIXES) and instance.space != SPHERE:
         cure = "" if instance.coordinates is None else "add --coordinates lat-lon if these are degrees, or "
         raise InputError(f"{path}: this format needs latitude and longitude; {cure}write a .csv or .tour file")
+    check_height(path, height)
+    if _suffix(path) in MISSION_SUFFIXES:
+        with located(str(path)):
+            check_mission(instance.flight, _suffix(path), height)
+
+
+def check_height(path: FilePath | None, height: float | None) -> None:
+    if height is not None:
+        real("height", height, _HIGHEST, "metres")
+        if _suffix(path or "") not in FLOWN_SUFFIXES:
+            raise InputError("--height is for a route that is written as .plan, .waypoints or .kml; leave it out")
 
 
 def _suffix(path: FilePath) -> str:
@@ -207,4 +230,5 @@ def _cut_at_the_date_line(positions: list[list[float]]) -> list[list[list[float]
 _MAPS = {".geojson": geojson_text, ".gpx": gpx_text}
 """These need latitude and longitude."""
 _WRITERS = {".tour": tour_text, ".csv": csv_text, **_MAPS}
-ROUTE_SUFFIXES = tuple(_WRITERS)
+ROUTE_SUFFIXES = (*_WRITERS, *FLOWN_SUFFIXES)
+OUTPUT_CURE = f"a result ends in .json, and a route in {', '.join(ROUTE_SUFFIXES[:-1])} or {ROUTE_SUFFIXES[-1]}"

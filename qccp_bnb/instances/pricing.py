@@ -15,6 +15,7 @@ from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.places import CLOSING_NOTE
 from qccp_bnb.instances.courses import course_instance
 from qccp_bnb.instances.listing import every_transition
+from qccp_bnb.instances.missions import block_instance
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.model.geometry.joining import joined_arcs
 from qccp_bnb.model.geometry.metrics import METRICS
@@ -47,7 +48,7 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         raise InputError("there are no points")
     if options.headings is not None and options.turn_radius is None:
         raise InputError("--headings needs --turn-radius; add it, or leave --headings out")
-    if points.has_ways and not options.given("cost", *WEIGHTS):
+    if (points.has_ways or points.flight) and not options.given("cost", *WEIGHTS):
         options = replace(options, cost="tsplib") if points.metric else replace(options, length_cost=1)
     if not options.prices_points:
         own = ", or take the file's own lengths with --cost tsplib" if points.metric else ""
@@ -59,6 +60,8 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
     pricing = pricing_of(options, space_of(points.corners, options.coordinates, notes), points.metric)
     if points.metric and not points.metric.startswith(_EUCLIDEAN) and options.cost not in ("angle", "tsplib"):
         notes.ignored([f"EDGE_WEIGHT_TYPE {points.metric}"], "lengths are Euclidean, except under --cost tsplib")
+    if points.flight and (blocks := block_instance(points, pricing, options, notes)):
+        return replace(blocks, options=recorded_pricing(options, pricing) | blocks.options)
     if points.has_ways or options.turn_radius:
         return _with_ways(points, pricing, options, notes)
     stops, twins = merged_twins(points, pricing, notes)

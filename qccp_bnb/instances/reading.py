@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from qccp_bnb.errors import InputError, located, quoted
-from qccp_bnb.formats import aqtsp, instance_json, matrix, routing_services, tables, tsplib
+from qccp_bnb.formats import aqtsp, instance_json, matrix, missions, routing_services, tables, tsplib
 from qccp_bnb.formats.frames import frame_source, is_frame
-from qccp_bnb.formats.maps import geojson, gpx, graphml
+from qccp_bnb.formats.maps import geojson, gpx, graphml, kml
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import OPTION_NAMES, ReadKeywords, ReadOptions
 from qccp_bnb.formats.records import AttributedGraph, Distances, Listing, Record
@@ -25,7 +25,20 @@ from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import PRICING, flag, overruled
 
-_FORMATS = (geojson, routing_services, instance_json, gpx, graphml, tsplib, distances, tables, aqtsp, matrix)
+_FORMATS = (
+    missions,
+    geojson,
+    routing_services,
+    instance_json,
+    gpx,
+    kml,
+    graphml,
+    tsplib,
+    distances,
+    tables,
+    aqtsp,
+    matrix,
+)
 """Each has `recognises`, and `parse` for a `Record`. The first that recognises a file reads it."""
 
 _NEEDS = {

@@ -9,8 +9,11 @@ import numpy as np
 
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.formats.notes import Notes
 from qccp_bnb.instances.fixings import has_these_fixings, recorded_fixings, with_fixings, without_fixings
-from qccp_bnb.instances.pricing import repriced, with_ends
+from qccp_bnb.instances.missions import mission_shape
+from qccp_bnb.instances.pricing import on_points, repriced, with_ends
+from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance, Label, check_instance
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
@@ -32,8 +35,17 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     more = {name: asked.pop(name, []) for name in FIXINGS}
     fixings = {name: [*instance.options.get(name, ()), *more[name]] for name in FIXINGS}
     unfixed = without_fixings(instance)
-    shaped = _shaped(unfixed, asked)
+    shaped = _as_flown(unfixed, asked) if instance.flight else _shaped(unfixed, asked)
     return instance if shaped is unfixed and has_these_fixings(instance, fixings) else with_fixings(shaped, fixings)
+
+
+def _as_flown(instance: Instance, asked: dict[str, Any]) -> Instance:
+    """A mission has ends of its own. In a tour they are one stop."""
+    assert instance.flight
+    flight, asked = mission_shape(instance.flight, asked)
+    if flight is not instance.flight:
+        instance = on_points(instance, PointSet.of_flight(instance.name, flight), {}, Notes(instance.notes))
+    return _shaped(instance, asked)
 
 
 def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
@@ -71,6 +83,8 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     """
     if recorded is None:
         return instance
+    if instance.flight and recorded.get("tour"):  # it has been given its own ends meanwhile
+        instance = restricted(instance, tour=True)
     suits = {"max_turn": instance.coordinates is not None, "join": instance.points is not None}
     suits["coordinates"] = suits["max_turn"] and instance.pricing is None
     names = [*SHAPE, *(name for name in suits if suits[name] and name not in instance.options)]
@@ -100,6 +114,9 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
 def as_solved(instance: Instance, result: object) -> Instance:
     """What `solve` made of the instance for this result, as far as its route depends on that: points may have been
     priced afresh, and a `Naming` needs to know of a path."""
+    if instance.flight:
+        recorded = result.options if isinstance(result, Result) else {}
+        return restricted(instance, **{name: recorded[name] for name in (*PRICING, *SHAPE) if name in recorded})
     if not isinstance(result, Result):
         return instance
     if instance.points and not instance.ends:

@@ -15,22 +15,27 @@ from bounds.problem import Problem
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import aqtsp, instance_json, limits, matrix
 from qccp_bnb.formats.closed_legs import LARGEST
+from qccp_bnb.formats.maps.kml_routes import kml_text
+from qccp_bnb.formats.missions.writing import mission_text
 from qccp_bnb.formats.notes import Notes, warn_of
 from qccp_bnb.formats.options import FORMAT_NAMES, options_text
 from qccp_bnb.formats.results import given_cycles
 from qccp_bnb.formats.routes import ROUTE_SUFFIXES, check_suits, is_route_file, route_text
+from qccp_bnb.formats.tables.names import stop_names
 from qccp_bnb.formats.tables.writing import point_text, transition_text
 from qccp_bnb.formats.tsplib import writing as tsplib
+from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import point_instance
 from qccp_bnb.instances.restrictions import as_solved
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance, Label, check_instance
-from qccp_bnb.model.itinerary import Route, itinerary
+from qccp_bnb.model.itinerary import Route, Visit, itinerary
 from qccp_bnb.model.options import PRICING, ProblemOptions
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.output import FilePath, atomic_file, check_suffix, format_suffix, packed_file
+from qccp_bnb.support.text import one_line
 
 
 class _Writer(NamedTuple):
@@ -96,6 +101,29 @@ def write_content(content: Instance | PointSet, path: FilePath, to: str) -> None
             if size > most:
                 raise InputError(f"the file would be larger than the limit of {most / 1e6:,g} MB for reading it")
             file.write(data)
+
+
+def write_as_listed(
+    points: Instance | PointSet, path: FilePath, suffix: str, coordinates: str | None, height: float | None
+) -> list[str]:
+    """Points or lines in their own order, as a mission or as KML. Returns what that leaves out."""
+    with located(f"{path}: cannot write"):
+        if not isinstance(points, PointSet) or space_of(points.corners, coordinates, Notes()) != SPHERE:
+            raise InputError("this format needs points in latitude and longitude; see --coordinates lat-lon")
+        visits = []
+        for label, line in zip(points.labels, points.lines or points.coordinates[:, None], strict=True):
+            place, *onward = map(tuple, line.tolist())
+            visits.append(Visit(label, place, None, None, 0.0, 0.0, 0.0, onward=onward))
+        visits += visits[: points.closing is not None]
+        if suffix == ".kml":
+            text = kml_text(points.name, points.original, [visits], stop_names(points.labels, one_line), height)
+        else:
+            text = mission_text(points.flight, [visits], suffix, height)
+    with packed_file(path) as file:
+        file.write(text.encode(errors="backslashreplace"))
+    if suffix == ".kml":
+        return ["the mission's commands and heights"] * bool(points.flight)
+    return ["the labels"] * (points.flight is None)
 
 
 def format_of_suffix(path: FilePath) -> str | None:
@@ -170,17 +198,23 @@ def _are_alike(one: Problem, other: Problem) -> bool:
 
 
 def write_route(
-    instance: Instance, result: Result | Sequence[Sequence[Label]] | Sequence[Label], path: FilePath
+    instance: Instance,
+    result: Result | Sequence[Sequence[Label]] | Sequence[Label],
+    path: FilePath,
+    *,
+    height: float | None = None,
 ) -> None:
     """Save the route of a result, or a list of cycles, whole or not at all.
 
-    The suffix of `path` is .tour, .csv, .geojson or .gpx. The last two need latitude and longitude.
+    The suffix of `path` is .tour, .csv, .geojson, .gpx, .kml, .plan or .waypoints. All but the first two need
+    latitude and longitude. A mission keeps its own heights; any other route needs a `height` to become one, in
+    metres above home.
     """
     check_instance(instance)
     if not is_route_file(path):
         raise InputError(f"{path}: the name of a route ends in {', '.join(ROUTE_SUFFIXES)}")
     instance = as_solved(instance, result)
-    check_suits(instance, path)
+    check_suits(instance, path, height)
     notes = Notes()
     if (cycles := given_cycles(result, instance, notes, "result")) is None:
         raise InputError(f"{path}: cannot write: the result has no route")
@@ -191,6 +225,6 @@ def write_route(
         cost = route.parts[-1][-1].running_cost
         if isinstance(result, Result) and result.objective is not None and not math.isclose(cost, result.objective):
             raise InputError(f"in this instance the route costs {cost}, and the result says {result.objective}")
-        text = route_text(route, path)
+        text = route_text(route, path, height)
     with atomic_file(path) as file:
         file.write(text.encode(errors="backslashreplace"))

@@ -17,6 +17,7 @@ from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import FLAT, Space
+from qccp_bnb.model.mission import Flight
 from qccp_bnb.model.paths import Ends, Helper
 from qccp_bnb.model.rule import Rule, RuledProblem
 from qccp_bnb.model.untabulated import UntabulatedProblem
@@ -96,6 +97,11 @@ class Instance:
     @property
     def space(self) -> Space:
         return self.pricing.space if self.pricing else FLAT
+
+    @property
+    def flight(self) -> Flight | None:
+        """If it is a ground station's mission."""
+        return self.points.flight if self.points else None
 
     @property
     def rule(self) -> Rule | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bounds.problem import FloatArray
+from qccp_bnb.model.mission import Flight
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,19 @@ class PointSet:
     """The numbers of the lines that are only driven forward."""
     groups: tuple[Hashable, ...] = field(default=(), repr=False)
     """Where one point of each group is visited: that of each."""
+    flight: Flight | None = field(default=None, repr=False)
+    """Where the points are the stops of a mission."""
+    original: object = field(default=None, repr=False)
+    """The document, if a route in the same format is written into it."""
+
+    @classmethod
+    def of_flight(cls, name: str, flight: Flight) -> "PointSet":
+        """A block is a line that is only flown forward."""
+        labels, lines = zip(*((stop.label, np.array(stop.line)) for stop in flight.stops), strict=True)
+        end = labels[-1] if flight.closing.line and not flight.is_tour else None
+        points = cls(name, labels, np.array([line[0] for line in lines]), True, apart=end, flight=flight)
+        has_blocks = max(map(len, lines)) > 1
+        return replace(points, lines=lines, one_way=frozenset(range(len(lines)))) if has_blocks else points
 
     @property
     def has_ways(self) -> bool:
