@@ -21,7 +21,7 @@ from qccp_bnb.formats.tables.writing import BOM, coordinate_headings, in_heading
 from qccp_bnb.formats.tsplib.writing import BY_PLACE, WAYS_COMMENT, numbers, own_numbers
 from qccp_bnb.model.geometry.spaces import SPHERE, wrapped
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.itinerary import Place, Route, Visit, totals, track
+from qccp_bnb.model.itinerary import Place, Route, Visit, cost_of, totals, track
 from qccp_bnb.model.options import plain
 from qccp_bnb.support.keyword_checks import real
 from qccp_bnb.support.output import FilePath
@@ -126,7 +126,23 @@ def _csv_columns(route: Route) -> dict[str, Callable[[Visit], Any]]:
         columns["turn_degrees"] = lambda visit: None if visit.turn_degrees is None else plain(visit.turn_degrees)
     if any(visit.onward for visit in route.parts[0]):
         columns["own_length"] = lambda visit: plain(visit.own_length)
+    if route.instance.colouring:
+        visits, columns = [visit for part in route.parts for visit in part], columns | _plan_columns(route)
+        columns = {name: cell for name, cell in columns.items() if any(cell(each) is not None for each in visits)}
     return columns | {"running_cost": lambda visit: visit.running_cost}
+
+
+def _plan_columns(route: Route) -> dict[str, Callable[[Visit], Any]]:
+    """Where arcs have colours. No leg leads to the start, and the total is in a cycle's last row."""
+    assert route.instance.colouring
+    names = stop_names(route.instance.colouring.names, one_line)
+    total = {part[-1]: cost_of(part) for part in route.parts}
+    return {
+        "colour": lambda visit: None if visit.colour is None else guarded(names[visit.colour]),
+        "leg_cost": lambda visit: None if visit.colour is None else plain(visit.arc_cost),
+        "reload_cost": lambda visit: None if visit.colour is None else plain(visit.transition_cost),
+        "cycle_cost": total.get,
+    }
 
 
 def _way(visit: Visit) -> str:
@@ -144,7 +160,7 @@ def geojson_text(route: Route) -> str:
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(route.stops(part), 1):
             figures = {"leg_length": visit.leg_length, "turn_degrees": visit.turn_degrees}
-            figures |= {} if visit.way is None else {"way": visit.way}
+            figures |= {key: each for key in ("way", "colour") if (each := getattr(visit, key)) is not None}
             features.append(
                 _feature(
                     "Point", _position(visit.place), name=names[visit.label], cycle=cycle, order=order, **figures

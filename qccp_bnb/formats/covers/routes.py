@@ -13,6 +13,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load
 from qccp_bnb.formats.tables.names import cell_text, guarded, stop_names
+from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.support.text import one_line, printable
 
@@ -20,14 +21,14 @@ _HEADER = re.compile(r"(?:cycle,)?order,label,")
 
 
 def read_route(source: Source, instance: Instance) -> Cycles | None:
-    """None if the file is none of these. Only the labels, their order and their ways count."""
+    """None if the file is none of these. Only the labels, their order, and their ways or colours count."""
     spelling: Callable[[object], str] = one_line
     written: Callable[[str], str] = str
     try:
         if _HEADER.match(source.first_line):
             rows = csv.DictReader(io.StringIO("".join(source.pieces())))
             stops = [
-                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"))
+                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"), row.get("colour"))
                 for row in rows
                 if row["order"] or row["label"]
             ]
@@ -35,12 +36,15 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
         elif geojson.recognises(source, ReadOptions()):
             features = load(source)["features"]
             points = (each["properties"] for each in features if each["geometry"]["type"] == "Point")
-            stops = [(each.get("cycle"), float(each["order"]), each["name"], each.get("way")) for each in points]
+            stops = [
+                (each.get("cycle"), float(each["order"]), each["name"], each.get("way"), each.get("colour"))
+                for each in points
+            ]
             spelling = str
         elif gpx.recognises(source, ReadOptions()):
             passed = enumerate(gpx.load(source)["routes"])
             stops = [
-                (each.group, order, each.name, each.kind)
+                (each.group, order, each.name, each.kind, None)
                 for order, each in passed
                 if each.name or not instance.naming
             ]
@@ -54,6 +58,9 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
         cycles = []
     if not cycles:
         raise InputError("this is no route as `solve --output` writes it, with an order and a name for each stop")
+    if instance.colouring:
+        colours = {written(name): each for each, name in stop_names(instance.colouring.names, spelling).items()}
+        return _with_colours(cycles, [(*stop[:2], stop[4]) for stop in stops], colours)
     return with_ways(
         cycles, [stop[3] for stop in sorted(stops, key=lambda stop: stop[1])][: len(cycles[0])], instance
     )
@@ -75,6 +82,16 @@ def _in_order(stops: Iterable[tuple[Any, float, str]], by_name: dict[str, Label]
     return [
         without_return([label for _, label in sorted(each, key=lambda stop: stop[0])]) for each in cycles.values()
     ]
+
+
+def _with_colours(cycles: Cycles, stops: list[tuple[Any, float, Any]], by_name: dict[str, Label]) -> Cycles:
+    """A stop has the colour of the leg that arrives, and a result that of the leg that leaves."""
+    arriving: dict[Any, list[Any]] = {cycle: [] for cycle, _, _ in stops}
+    for cycle, _, name in sorted(stops, key=lambda stop: stop[1]):
+        is_text = isinstance(name, str)
+        arriving[cycle].append(by_name.get(name, cell_text(name) or None) if is_text else name)
+    leaving = ([*each[1:], each[0]][: len(cycle)] for each, cycle in zip(arriving.values(), cycles, strict=True))
+    return ChosenCycles(cycles, {"colours": list(leaving)})
 
 
 def _loosely(name: str) -> str:

@@ -29,7 +29,9 @@ def table(folder, rows, name="legs.csv"):
 def costs(instance):
     """Of the arcs and of the transitions, by labels and colours."""
     problem, nodes = instance.problem, np.array(instance.nodes)
-    arcs = list(zip(nodes[problem.arc_tail], nodes[problem.arc_head], instance.colouring.named(slice(None)), strict=True))
+    arcs = list(
+        zip(nodes[problem.arc_tail], nodes[problem.arc_head], instance.colouring.named(slice(None)), strict=True)
+    )
     pairs = zip(problem.transition_first, problem.transition_second, problem.transition_cost, strict=True)
     return dict(zip(arcs, problem.arc_cost, strict=True)), {(arcs[e], arcs[f]): cost for e, f, cost in pairs}
 

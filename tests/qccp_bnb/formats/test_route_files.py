@@ -156,7 +156,7 @@ def test_a_cover_with_no_coordinates(capsys, tmp_path, suffix):
     assert run_command(capsys, "verify", path, output, *flags).json["objective"] == result["objective"]
     if suffix == "csv":
         *_, last = csv.DictReader(output.read_text("utf-8-sig").splitlines())
-        assert (float(last["running_cost"]), last["leg_length"]) == (result["objective"], "")
+        assert float(last["running_cost"]) == result["objective"] and "leg_length" not in last
 
 
 def test_a_map_needs_degrees_and_a_route(capsys, tmp_path):
