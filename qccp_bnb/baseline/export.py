@@ -4,12 +4,13 @@ import os
 from typing import Unpack
 
 from bounds.costs.constants import take_out_constants
+from bounds.cycle_limits import cycle_limits
 from bounds.deadline import Deadline
 from bounds.memory import ModelTooLargeError
 from bounds.problem import Problem
 from qccp_bnb.baseline.model_files import ModelFile, write_model_file
 from qccp_bnb.baseline.models import MODELS
-from qccp_bnb.baseline.tour_rows import Named, with_flow, with_node_order
+from qccp_bnb.baseline.tour_rows import Named, with_flow, with_node_order, with_sources
 from qccp_bnb.errors import InputError, located, quoted, shortened
 from qccp_bnb.formats.model_names import node_names
 from qccp_bnb.formats.options import MODEL_FORMATS, options_text
@@ -70,12 +71,12 @@ def _format(path: FilePath, to: str | None = None) -> str:
 
 
 def _whole_model(problem: Problem, model: str) -> Named:
-    """With the rows that a tour needs."""
+    """With the rows that rule subtours out."""
     form = MODELS[model]
     try:
         named = Named(form.build(problem, Deadline()), form.columns(problem), form.rows(problem))
     except ModelTooLargeError as error:
         raise InputError(str(error)) from error
     if not problem.is_tour:
-        return named
+        return with_sources(named, problem, undirected=form.is_undirected) if cycle_limits(problem) else named
     return with_flow(named, problem) if form.is_undirected else with_node_order(named, problem)

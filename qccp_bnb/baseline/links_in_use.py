@@ -54,10 +54,11 @@ class LinksInUse:
         return np.flatnonzero(self._usage @ solution > self._scale / 2)
 
     def subtour_limits(self, cover: Cover) -> list[Limit]:
-        """For each cycle of a cover that is no tour: a tour has fewer links than nodes among those."""
+        """For each cycle that may not close: every cover has fewer links than nodes among those."""
         return [
             (np.flatnonzero(np.isin(self._tail, cycle) & np.isin(self._head, cycle)), len(cycle) - 1)
             for cycle in self._problem.cycles(cover)
+            if not self._problem.may_close(cycle)
         ]
 
 

@@ -4,7 +4,7 @@ The undirected ones, for reversible costs, have a column y for each node and uno
 takes one, and both ends of an edge agree. Either the y are whole, or a column x for each edge is.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import sparse
 from bounds.backends.linear_model import LinearModel, ones_at
 from bounds.deadline import Deadline
 from bounds.glover import glover_model
-from bounds.links import Links, edge_links, split_links
+from bounds.links import Links, edge_links, private_copies, split_links
 from bounds.memory import require_memory
 from bounds.problem import IntArray, Problem
 from bounds.transition_model.lp import transition_rows
@@ -37,12 +37,27 @@ class Formulation(NamedTuple):
         return self.build(with_costs(problem, lambda cost: self.factor * cost), deadline)
 
 
-def arc_names(word: str, problem: Problem, arcs: IntArray | slice = slice(None)) -> list[Name]:
-    return _names(word, problem.arc_tail[arcs], problem.arc_head[arcs])
+def arc_names(word: str, problem: Problem, arcs: IntArray | slice = slice(None), *others: IntArray) -> list[Name]:
+    """Where arcs are parallel, the ranks of the `others` also tell the names apart."""
+    return _names(word, [problem.arc_tail[arcs], problem.arc_head[arcs]], _ranks(problem, arcs, *others))
 
 
-def _names(word: str, *nodes: IntArray) -> list[Name]:
-    return [Name(word, each) for each in zip(*(row.tolist() for row in nodes), strict=True)]
+def of_nodes(word: str, nodes: IntArray) -> list[Name]:
+    return _names(word, [nodes])
+
+
+def _names(word: str, nodes: Sequence[IntArray], ranks: Sequence[IntArray] = ()) -> list[Name]:
+    rows = zip(*(row.tolist() for row in (*nodes, *ranks)), strict=True)
+    return [Name(word, each[: len(nodes)], each[len(nodes) :]) for each in rows]
+
+
+def _ranks(problem: Problem, *arcs: IntArray | slice) -> list[IntArray]:
+    return [problem.parallel_rank[each] for each in arcs] if problem.has_parallel_arcs else []
+
+
+def _turn_names(problem: Problem, first: IntArray, second: IntArray) -> list[Name]:
+    nodes = [problem.arc_tail[first], problem.arc_head[first], problem.arc_head[second]]
+    return _names("y", nodes, _ranks(problem, first, second))
 
 
 def _glover_columns(problem: Problem) -> list[Name]:
@@ -50,15 +65,14 @@ def _glover_columns(problem: Problem) -> list[Name]:
 
 
 def _transition_columns(problem: Problem) -> list[Name]:
-    before, after = problem.arc_tail[problem.transition_first], problem.arc_head[problem.transition_second]
-    return arc_names("x", problem) + _names("y", before, problem.transition_node, after)
+    return arc_names("x", problem) + _turn_names(problem, problem.transition_first, problem.transition_second)
 
 
 def _transition_rows(problem: Problem) -> list[Name]:
-    nodes = np.arange(problem.node_count)
-    pairs = np.flatnonzero((problem.reverse_arc >= 0) & (problem.arc_tail < problem.arc_head))
-    of_arcs = arc_names("after", problem) + arc_names("before", problem) + arc_names("both", problem, pairs)
-    return _names("out", nodes) + _names("in", nodes) + of_arcs
+    nodes, (copied, opposite) = np.arange(problem.node_count), private_copies(problem)
+    is_rising = problem.arc_tail[copied] < problem.arc_head[copied]
+    pairs = arc_names("both", problem, copied[is_rising], opposite[is_rising])
+    return of_nodes("out", nodes) + of_nodes("in", nodes) + arc_names("after", problem) + arc_names("before", problem) + pairs
 
 
 def _turn_model(problem: Problem) -> LinearModel:
@@ -81,20 +95,19 @@ def _edge_model(problem: Problem) -> LinearModel:
 
 
 def _turn_columns(problem: Problem) -> list[Name]:
-    links = edge_links(problem)
-    return _names("y", *links.end_node[[links.first_end ^ 1, links.first_end, links.second_end ^ 1]])
+    first, second = problem.transition_first, problem.transition_second
+    is_kept = problem.arc_tail[first] <= problem.arc_head[second]
+    return _turn_names(problem, first[is_kept], second[is_kept])
 
 
 def _link_names(problem: Problem) -> list[Name]:
-    edges, copies = (
-        np.flatnonzero(each) for each in (problem.arc_tail <= problem.arc_head, problem.reverse_arc >= 0)
-    )
-    return arc_names("x", problem, edges) + arc_names("z", problem, copies)
+    edges = np.flatnonzero(problem.arc_tail <= problem.arc_head)
+    return arc_names("x", problem, edges) + arc_names("z", problem, *private_copies(problem))
 
 
 def _edge_rows(problem: Problem) -> list[Name]:
-    ends = [Name(f"{word}_{end}", nodes) for word, nodes in _link_names(problem) for end in ("head", "tail")]
-    return _names("visit", np.arange(problem.node_count)) + ends
+    ends = [name._replace(word=f"{name.word}_{end}") for name in _link_names(problem) for end in ("head", "tail")]
+    return of_nodes("visit", np.arange(problem.node_count)) + ends
 
 
 def _links(problem: Problem) -> Links:

@@ -114,8 +114,8 @@ class BaselineRun:
                 limits = []
             elif last is None:
                 return
-            elif problem.is_tour and len(problem.cycles(links.cover(last))) > 1:
-                limits += links.subtour_limits(links.cover(last))
+            elif subtours := links.subtour_limits(links.cover(last)):
+                limits += subtours
             else:
                 limits.append((links.used(last), problem.node_count - 1))
                 excluded += 1

@@ -51,6 +51,10 @@ _FAMILIES: dict[str, tuple[str, dict[str, object]]] = {
         "coloured arcs, where a change of colour costs (MinRC3)",
         {"nodes": 20, "density": 0.5, "colours": 20, "min_cost": 1, "max_cost": 100, "u_turn_cost": None},
     ),
+    "carriers": (
+        "places joined to their nearest by several carriers, where a change of carrier costs",
+        {"nodes": 40, "neighbours": 5, "colours": 3},
+    ),
     "floor-plan": ("the cells of a floor with rooms and obstacles, where a quarter turn costs 1", {"cells": 400}),
     "nearest": (
         "points joined to their nearest, where length and turning cost",

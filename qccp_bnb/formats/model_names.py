@@ -18,14 +18,20 @@ LONGEST_NODE_NAME = 40
 class Name(NamedTuple):
     word: str
     nodes: Sequence[int]
+    ranks: Sequence[int] = ()
+    """Where arcs are parallel: of each arc that it speaks of, its place among those, from 0."""
 
     def by_label(self, node_names: Sequence[str]) -> str:
-        """Such as x(a,b)."""
-        return f"{self.word}({','.join(node_names[node] for node in self.nodes)})"
+        """Such as x(a,b); or x(a,b).2, for the second arc from a to b."""
+        return f"{self.word}({','.join(node_names[node] for node in self.nodes)}){self._suffix}"
 
     def by_number(self) -> str:
         """Such as x_0_1."""
-        return "_".join([self.word, *map(str, self.nodes)])
+        return "_".join([self.word, *map(str, self.nodes)]) + self._suffix
+
+    @property
+    def _suffix(self) -> str:
+        return "".join(f".{rank + 1}" for rank in self.ranks)
 
 
 def node_names(instance: Instance) -> list[str]:

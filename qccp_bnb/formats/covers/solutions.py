@@ -10,17 +10,22 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.lists import Cycles
 from qccp_bnb.formats.model_names import HELPERS, node_names
 from qccp_bnb.formats.source import Source
+from qccp_bnb.model.cycles import as_fields
 from qccp_bnb.model.fixings import chains
 from qccp_bnb.model.instance import Instance
 
 WHOLE_WITHIN = 1e-4
 """Of 0 or 1. The solvers' own tolerances are 1e-5 and less."""
 
-_COLUMN = re.compile(r"([fuwxyz])(?:\(([\w.~]+(?:,[\w.~]+){0,2})\)|_(\d{1,9}(?:_\d{1,9}){0,2}))", re.ASCII)
+_COLUMN = re.compile(
+    r"([frsuwxyz])(?:\(([\w.~]+(?:,[\w.~]+){0,2})\)|_(\d{1,9}(?:_\d{1,9}){0,2}))((?:\.\d{1,9}){0,2})", re.ASCII
+)
 _OPENING = re.compile(
     r"model status\b|columns$|problem: |solution status:|objective value:|no solution|=obj=|=infeas="
     r'|\{\s*"SolutionInfo"',
@@ -44,6 +49,8 @@ class NoCoverError(InputError):
 class _Solution:
     used: dict[str, list[tuple[int, ...]]] = field(default_factory=lambda: {"x": [], "y": [], "z": []})
     """The nodes of the columns that are 1."""
+    ranks: dict[str, dict[tuple[int, ...], int]] = field(default_factory=lambda: {"x": {}, "y": {}, "z": {}})
+    """Where arcs are parallel: which one those columns take between two nodes, from 0."""
     fractions: dict[str, str] = field(default_factory=dict)
     """For each letter, a column that is neither 0 nor 1, in words."""
     objective: float | None = None
@@ -70,7 +77,7 @@ def parse_solution(source: Source, instance: Instance) -> dict[str, Any]:
         raise InputError(
             "this solution has no columns such as x(a,b): the solver found none, or the model is not one of ours"
         )
-    return {"cycles": _cycles(solution, instance), "solver_objective": solution.objective}
+    return {**as_fields(_labelled(_cycles(solution, instance), solution, instance)), "solver_objective": solution.objective}
 
 
 def _read(source: Source, instance: Instance) -> _Solution:
@@ -129,7 +136,7 @@ def _nodes(column: re.Match[str], by_label: dict[str, int], instance: Instance, 
             is_helper = name in HELPERS or (column[3] and node == instance.stop_count)
             cure = _OF_A_PATH if is_helper else "is the solution that of another instance?"
             raise InputError(f"line {line}: in {column[0]}, the instance has no node {name}; {cure}")
-    if len(nodes) != {"u": 1, "y": 3}.get(column[1], 2):
+    if len(nodes) != {"r": 1, "s": 1, "u": 1, "y": 3}.get(column[1], 2):
         raise InputError(f"line {line}: no model of ours has a column {column[0]}")
     return nodes
 
@@ -138,12 +145,13 @@ def _take(solution: _Solution, column: re.Match[str], nodes: tuple[int, ...], va
     solution.names.add(column[0])
     if column[1] in solution.used and not abs(value) <= WHOLE_WITHIN:
         solution.used[column[1]].append(nodes)
+        solution.ranks[column[1]].update(zip(pairwise(nodes), (int(each) - 1 for each in column[4].split(".")[1:]), strict=False))
         if not math.isclose(value, 1, abs_tol=WHOLE_WITHIN):
             solution.fractions.setdefault(column[1], f"{column[0]} is {value:g}, and not 0 or 1")
 
 
-def _cycles(solution: _Solution, instance: Instance) -> Cycles:
-    """An undirected model names each edge from its lower end, and may have no columns but the transitions."""
+def _cycles(solution: _Solution, instance: Instance) -> list[list[int]]:
+    """As nodes. An undirected model names each edge from its lower end, and may have no columns but the transitions."""
     x, y, z = (solution.used[letter] for letter in "xyz")
     for letter in solution.fractions.keys() & set("xz" if x or z else "y"):
         raise NoCoverError(solution.fractions[letter])
@@ -163,8 +171,19 @@ def _cycles(solution: _Solution, instance: Instance) -> Cycles:
     cycles, arcs = chains(x + z), set(x)
     if is_directed:
         cycles = [cycle if set(pairwise(cycle)) <= arcs else cycle[::-1] for cycle in cycles]
-    if instance.ends is None:
-        return [instance.named(cycle[:-1]) for cycle in cycles]
-    if len(cycles) > 1:
+    if instance.ends and len(cycles) > 1:
         raise NoCoverError("its path misses some nodes, which are on closed cycles")
-    return [instance.named(instance.ends.path(cycles[0][:-1]))]
+    return [cycle[:-1] for cycle in cycles]
+
+
+def _labelled(cycles: list[list[int]], solution: _Solution, instance: Instance) -> Cycles:
+    """With the solver's choice among parallel arcs. An edge has one rank in both directions."""
+    if not (ranks := solution.ranks["x"] | solution.ranks["z"] or solution.ranks["y"]):
+        return [instance.named(instance.ends.path(cycle) if instance.ends else cycle) for cycle in cycles]
+    problem = instance.tabulated().problem
+    legs = sorted(leg for cycle in cycles for leg in pairwise([*cycle, cycle[0]]))
+    wanted = np.array([ranks.get(leg, ranks.get(leg[::-1], -1)) for leg in legs])
+    leg, arcs = problem.find_all_arcs(*np.array(legs).T)
+    if len(cover := arcs[problem.parallel_rank[arcs] == wanted[leg]]) < len(legs):
+        raise InputError("it takes an arc that the instance does not have; is the solution that of another instance?")
+    return instance.cycles(cover)
