@@ -40,20 +40,21 @@ def baseline(instance: Instance, time_limit: float, solver: str, model: str = "t
 
 
 def scip(instance: Instance, time_limit: float, model: str = "transition") -> Outcome:
-    """For a tour on an undirected model, it adds subtour rows lazily."""
+    """Where cycles are limited, on an undirected model, it adds subtour rows lazily."""
     from pyscipopt import Model
 
     from scripts.benchmarks.lazy_subtours import add_subtour_rows
 
-    solver, is_lazy = Model(), instance.problem.is_tour and model != "transition"
+    solver, is_lazy = Model(), instance.problem.limits_cycles and model != "transition"
     solver.hideOutput()
-    written = replace(instance, problem=replace(instance.problem, is_tour=False)) if is_lazy else instance
+    unlimited = replace(instance.problem, is_tour=False, min_cycle=1, depots=())
+    written = Instance(instance.name, instance.nodes, unlimited) if is_lazy else instance
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mps"
         qccp_bnb.solve_baseline(written, solver="highs", model=model, time_limit=0, write_model=path)
         solver.readProblem(str(path))
     if is_lazy:
-        add_subtour_rows(solver)
+        add_subtour_rows(solver, instance.problem)
     if not (instance.problem.folded_cost % 1).any():
         solver.setObjIntegral()  # it cannot see that, where the transitions' columns are continuous
     solver.setParam("limits/time", time_limit)
