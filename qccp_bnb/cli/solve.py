@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_count(parser, "--seed", 0, "of the heuristics")
     parser.add_argument("--start", metavar="RESULT", help="begin with the cover in a result, or a file of cycles")
     options.add_output(parser)
+    parser.add_argument("--plot", metavar="PICTURE", help="draw the cover, as a .png, .svg or .pdf file")
     parser.add_argument("--certificate", metavar="F", help="save a proof that 'verify' can check")
     add = parser.add_argument_group("long runs").add_argument
     add("--checkpoint", metavar="F", help="save the search here, at intervals and when it stops")
@@ -42,10 +43,14 @@ def execute(arguments: argparse.Namespace) -> int:
 
     if arguments.bound and names_a_file(arguments.bound):
         check_outputs([split_name(arguments.bound)[0]], arguments.output, arguments.certificate)
-    check_outputs(options.input_files(arguments), arguments.output, arguments.certificate)
+    check_outputs(options.input_files(arguments), arguments.output, arguments.certificate, arguments.plot)
     check_outputs([arguments.start], arguments.certificate)  # a result may well replace its own start
     for checkpoint in filter(None, (arguments.checkpoint, arguments.resume)):
-        check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output)
+        check_outputs([checkpoint, f"{checkpoint}.proof"], arguments.output, arguments.plot)
+    if arguments.plot is not None:
+        from qccp_bnb.pictures import picture_kind
+
+        picture_kind(arguments.plot)
     check_own_format(arguments.certificate, "certificate", ".cert")
     if arguments.checkpoint != arguments.resume:
         check_own_format(arguments.checkpoint, "checkpoint", ".ck")
@@ -56,4 +61,12 @@ def execute(arguments: argparse.Namespace) -> int:
 
     with search_display(quiet=arguments.quiet) as display:
         result = solve(instance, **options.keywords(arguments, solve), progress=show_search_progress(display))
-    return report(result, instance, arguments)
+    status = report(result, instance, arguments)
+    if arguments.plot is not None:
+        from qccp_bnb import plot
+        from qccp_bnb.instances.former import on_this_or_former
+
+        on_this_or_former(
+            instance, lambda each: plot(each, result, arguments.plot, **options.restrictions(arguments))
+        )
+    return status

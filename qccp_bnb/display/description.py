@@ -18,6 +18,7 @@ def print_description(facts: dict[str, Any]) -> None:
         **facts["details"],
         "options": options_text(facts["options"]),
         "nodes": f"{facts['nodes']:,}{', with coordinates' if facts['coordinates'] else ''}: {labels}",
+        "ways": f"{facts['ways']:,} through {facts['stops']:,} stops" if "ways" in facts else "",
         "arcs": f"{facts['arcs']:,}" + (f" (loops: {facts['loops']:,})" if facts["loops"] else ""),
         "transitions": _transitions(facts),
         "costs": _costs(facts),

@@ -38,9 +38,9 @@ def print_summary(result: Result) -> None:
         is_in_metres = result.options.get("coordinates") == "lat-lon" and result.options.get("cost") != "tsplib"
         rows["length"] = number(result.length, 9) + " m" * is_in_metres
     if result.turning_degrees is not None and result.sharpest_turn_degrees is not None:
-        rows["turning"] = (
-            f"{result.turning_degrees:.1f}° in all, and {result.sharpest_turn_degrees:.1f}° at the sharpest"
-        )
+        has_corners = result.sharpest_turn_degrees or "turn_radius" not in result.options
+        sharpest = f", and {result.sharpest_turn_degrees:.1f}° at the sharpest" if has_corners else ""
+        rows["turning"] = f"{result.turning_degrees:.1f}° in all{sharpest}"
     rows["found by"] = result.found_by
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")
@@ -50,6 +50,12 @@ def print_summary(result: Result) -> None:
         print_cycles(result.cycles)
     if result.path:
         print_path(result.path)
+    if result.ways:
+        out.print("  ways", style="dim")
+        entries = [
+            f"{way:g}°" if "headings" in result.options and isinstance(way, float) else way for way in result.ways
+        ]
+        out.print("    " + ", ".join(_shown(entries)), soft_wrap=True)
     if result.cycle_costs:
         print_plan(result)
 

@@ -17,8 +17,9 @@ from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import turn_costs_by_point
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import PRICING, WEIGHTS
+from qccp_bnb.model.options import PRICING, WAYS, WEIGHTS
 from qccp_bnb.model.rule import Rule
+from qccp_bnb.model.ways.model import WayModel
 
 FORMAT_VERSION = 1
 LABELS_SHOWN = 10
@@ -27,12 +28,16 @@ _COUNTS = ("transitions", "forbidden_transitions", "u_turns")
 
 def describe(reading: Reading, **fixings: Any) -> dict[str, Any]:
     """The transitions that `fix` and `forbid` rule out count as forbidden."""
-    points = reading.content
-    priced = isinstance(points, Instance) or reading.options.prices_points
+    points, priced = reading.content, reading.is_priced
     if any(fixings.values()):
         return _with_fixings(reading, restricted(reading.with_some_costs().instance, **fixings), priced=priced)
-    is_complete = reading.options.joining[0] == "all"
-    if isinstance(points, PointSet) and is_complete and (not priced or len(points.labels) > FEW_POINTS):
+    is_complete = reading.options.joining[0] == "all" and not reading.options.given(*WAYS)
+    if (
+        isinstance(points, PointSet)
+        and is_complete
+        and not points.has_ways
+        and (not priced or len(points.labels) > FEW_POINTS)
+    ):
         return _of_complete_graph(reading, points)
     return _of_stored(reading, reading.with_some_costs().instance, priced=priced)
 
@@ -47,6 +52,8 @@ def _with_fixings(reading: Reading, instance: Instance, *, priced: bool) -> dict
 
 
 def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
+    if instance.ways:
+        return _of_ways(reading, instance, instance.ways)
     problem = instance.tabulated().problem
     tail, head = problem.arc_tail, problem.arc_head
     is_loop = tail == head
@@ -67,6 +74,33 @@ def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[st
         "coordinates": instance.coordinates is not None,
         "stranded_nodes": [instance.nodes[node] for node in _stranded(problem)[:LABELS_SHOWN]],
     }
+
+
+def _of_ways(reading: Reading, instance: Instance, model: WayModel) -> dict[str, Any]:
+    """An arc is a leg, and a transition is two legs that meet in a way. Under fixings those are not counted."""
+    ways = model.ways
+    is_leg = ways.cost < np.inf
+    into = np.array([is_leg[own].sum(axis=0, dtype=np.int32) for own in ways.of_stop])  # by stop, and way
+    out_of = np.array([is_leg[:, own].sum(axis=1, dtype=np.int32) for own in ways.of_stop])
+    arriving, leaving, back = into.sum(axis=0), out_of.sum(axis=0), (into * out_of).sum(axis=0)
+    passing = np.bincount(ways.stop, arriving * leaving - back * (not model.has_u_turns))
+    pairs, allowed = int(arriving @ leaving), int(passing.sum())
+    counts = allowed, pairs - allowed, int(back.sum()) * model.has_u_turns
+    extremes = [ways.cost.min(), ways.cost.max(where=is_leg, initial=-np.inf)] if is_leg.any() else []
+    return (
+        _counted(reading, instance.labels, instance.options, instance.notes)
+        | (dict.fromkeys(_COUNTS) if model.fixings else dict(zip(_COUNTS, counts, strict=True)))
+        | ({"stops": ways.stop_count, "ways": len(ways.stop)} if instance.naming else {})
+        | {
+            "arcs": int(leaving.sum()),
+            "loops": int(is_leg.diagonal().sum()),
+            "arc_costs": _span(np.array(extremes)),
+            "transition_costs": _span(ways.own_cost),
+            "integer_costs": ways.is_whole and not (ways.own_cost % 1).any(),
+            "coordinates": instance.coordinates is not None,
+            "stranded_nodes": [instance.nodes[stop] for stop in np.flatnonzero(passing == 0)[:LABELS_SHOWN]],
+        }
+    )
 
 
 def _of_complete_graph(reading: Reading, points: PointSet) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from qccp_bnb.formats.tables.headings import colour_attribute, coordinate_column
 from qccp_bnb.instances.listing import coloured, listed_instance, with_added_costs
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import with_turn_limit
+from qccp_bnb.instances.restrictions import as_solved
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -121,13 +122,15 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
     """A result's cover or path, or a list of cycles, as a `networkx.DiGraph`. Nodes and arcs have a `cycle`.
 
     With the instance, each arc has its `cost` and any `colour`, and each node its `transition_cost` and, if known,
-    its `pos`.
+    its `pos` and its `way`.
     """
     is_closed = not isinstance(result, Result) or result.path is None
     cycles: Any = result if not isinstance(result, Result) else result.cycles if is_closed else [result.path]
     if isinstance(result, Result) and cycles is None:
         raise InputError(f"the result has no cover: its status is {result.status}")
     choices = vars(result) if isinstance(result, Result) else choices_of(result)
+    if instance is not None and choices.get("ways") is not None:
+        instance = as_solved(instance, result)
     if instance is not None and is_closed:
         notes = Notes()
         cycles = ChosenCycles(listed_cycles(cycles, instance.labels, notes, "result"), choices)
@@ -149,9 +152,11 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
             if visit.colour is not None:
                 graph[before.label][visit.label]["colour"] = visit.colour
         for visit in visits:
-            graph.nodes[visit.label]["transition_cost"] = visit.transition_cost
-            if visit.place is not None:
-                graph.nodes[visit.label]["pos"] = visit.place
+            own = graph.nodes[visit.label]  # a cycle's start comes twice, and pays once
+            own["transition_cost"] = own.get("transition_cost", 0.0) + visit.transition_cost
+            own.update(
+                (key, value) for key, value in (("pos", visit.place), ("way", visit.way)) if value is not None
+            )
     return graph
 
 
