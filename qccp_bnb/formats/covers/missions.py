@@ -12,7 +12,6 @@ from qccp_bnb.formats import missions
 from qccp_bnb.formats.covers.lists import Cycles
 from qccp_bnb.formats.maps import kml
 from qccp_bnb.formats.missions.commands import MOVES, Command
-from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.names import stop_names
@@ -32,13 +31,24 @@ _SAME_ITEM = np.array([0, 0, 0, 0, 1e-3, 1e-3, 1e-3, 1e-3, 2e-7, 2e-7, 1e-3])
 def read_flown(source: Source, instance: Instance) -> Cycles | None:
     """None if the file is neither."""
     if missions.recognises(source, ReadOptions()):
-        items = missions.load(source).items
-        if instance.flight:
-            return [_by_items(items, instance.flight)]
-        places = [item.place for item in items if item.command in MOVES and item.place]
-        return _by_places([places], instance, source.notes)
-    if not kml.recognises(source, ReadOptions()):
+        cycles = _in_mission(missions.load(source).items, instance)
+    elif kml.recognises(source, ReadOptions()):
+        cycles = _in_kml(source, instance)
+    else:
         return None
+    if not instance.points and isinstance(instance.naming, Tracing):
+        source.notes.add("only the order of its stops was read, and they were joined in the cheapest way")
+    return cycles
+
+
+def _in_mission(items: Sequence[Item], instance: Instance) -> Cycles:
+    if instance.flight:
+        return [_by_items(items, instance.flight)]
+    return _by_places([[item.place for item in items if item.command in MOVES and item.place]], instance)
+
+
+def _in_kml(source: Source, instance: Instance) -> Cycles:
+    """By the names of its points, if they fit; or else by their places, or by its lines."""
     marks = list(kml.placemarks(kml.load(source)))
     routes = defaultdict(list)
     for mark in [mark for mark in marks if kml.is_own(mark.parent)] or marks:
@@ -48,12 +58,12 @@ def read_flown(source: Source, instance: Instance) -> Cycles | None:
         [point[1:3] for mark in route for _, line in mark.lines for point in line] for route in routes.values()
     ]
     if not any(stops) or (instance.points and instance.points.lines and not instance.flight and all(lines)):
-        return _by_places(lines, instance, source.notes)
+        return _by_places(lines, instance)
     by_name = {name: label for label, name in stop_names(instance.labels, one_line).items()}
     names = [one_line(point.name) for route in stops for point in route]
     if by_name.keys() >= set(names) and len(set(names)) == len(names):
         return [[by_name[one_line(point.name)] for point in route] for route in stops]
-    return _by_places([[point[1:3] for point in route] for route in stops], instance, source.notes, is_track=False)
+    return _by_places([[point[1:3] for point in route] for route in stops], instance, is_track=False)
 
 
 def _by_items(items: Sequence[Item], flight: Flight) -> list[Label]:
@@ -99,7 +109,7 @@ def _are_alike(rows: FloatArray, others: FloatArray) -> Any:
 
 
 def _by_places(
-    tracks: Sequence[Sequence[Sequence[float]]], instance: Instance, notes: Notes, *, is_track: bool = True
+    tracks: Sequence[Sequence[Sequence[float]]], instance: Instance, *, is_track: bool = True
 ) -> Cycles:
     """Each stop comes where it is first passed. A segment has to be passed whole, which tells its way."""
     from scipy.spatial import KDTree
@@ -129,11 +139,11 @@ def _by_places(
             elif not passes_others:
                 raise InputError(f"no stop is at latitude {places[at, 1]:.10g} and longitude {places[at, 0]:.10g}")
             at += len(line)
+        if passes_others and (last := instance.options.get("last")) in order:  # a walk may pass its end early
+            order.append(order.pop(order.index(last)))
         cycles.append(order)
     if any(taken.values()):
         return ChosenCycles(cycles, {"ways": [taken[label] for label in cycles[0]]})
-    if passes_others and not instance.flight:
-        notes.add("only the order of its stops was read, and they were joined in the cheapest way")
     return cycles
 
 

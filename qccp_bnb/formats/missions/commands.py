@@ -97,7 +97,7 @@ ENDINGS = LANDINGS | MARKERS | _commands("NAV_RETURN_TO_LAUNCH NAV_LOITER_UNLIM"
 HEIGHT_CHANGES = _commands("NAV_CONTINUE_AND_CHANGE_ALT NAV_LOITER_TO_ALT CONDITION_CHANGE_ALT DO_CHANGE_ALTITUDE")
 
 _CONDITIONS = _commands("CONDITION_DELAY CONDITION_DISTANCE CONDITION_YAW CONDITION_GATE")
-_EVENTS = _commands("DO_SET_HOME DO_GRIPPER DO_WINCH NAV_PAYLOAD_PLACE DO_PARACHUTE DO_ENGINE_CONTROL DO_JUMP_TAG")
+_EVENTS = _commands("DO_SET_HOME DO_GRIPPER DO_WINCH NAV_PAYLOAD_PLACE DO_PARACHUTE DO_ENGINE_CONTROL")
 _LENSES = _commands("SET_CAMERA_ZOOM SET_CAMERA_FOCUS")
 _GIMBALS = _commands("DO_MOUNT_CONTROL DO_GIMBAL_MANAGER_PITCHYAW")
 _OLD_REGIONS = _commands("NAV_ROI DO_SET_ROI")
@@ -153,7 +153,7 @@ def is_event(item: Item) -> bool:
     """Whether it matters what comes before it and what after, in a way that no later command undoes."""
     waits_for_the_hour = item.command == Command.NAV_DELAY and item.params[0] < 0
     is_a_step = item.command in _LENSES and item.params[0] in (0, 1)
-    return item.command in _EVENTS or waits_for_the_hour or is_a_step or item.jump > 0
+    return item.command in _EVENTS or waits_for_the_hour or is_a_step
 
 
 def settings(item: Item) -> dict[Hashable, Hashable]:

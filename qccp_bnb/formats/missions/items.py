@@ -1,17 +1,17 @@
-"""What both formats check of their items."""
+"""What both formats do with their items."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.missions.commands import MOVES, Command, named
-from qccp_bnb.model.mission import Item, Place
+from qccp_bnb.model.mission import Item, Mission, Place
 
-LOCAL_FRAMES = (1, 4, 7, 8, 9, 12, 20, 21)
+_LOCAL_FRAMES = (1, 4, 7, 8, 9, 12, 20, 21)
 
 
 def checked_item(item: Item) -> Item:
-    if item.command in MOVES and item.place and item.frame not in LOCAL_FRAMES:
+    if item.command in MOVES and item.place and item.frame not in _LOCAL_FRAMES:
         checked_place(item.place)
     return item
 
@@ -20,6 +20,14 @@ def checked_place(place: Place) -> Place:
     if not (abs(place[0]) <= 180 and abs(place[1]) <= 90):
         raise InputError(f"expected a latitude and a longitude in degrees, not {place[1]:.10g} and {place[0]:.10g}")
     return place
+
+
+def home_of(mission: Mission, items: Sequence[Item]) -> Item:
+    """A new file needs one. If there is none, the first place stands in, until the vehicle is armed."""
+    if mission.home and mission.home.place:
+        return mission.home
+    lat, lon = next(item.params[4:6] for item in items if item.command in MOVES and item.place)
+    return Item(0, Command.NAV_WAYPOINT, 0, (0.0, 0.0, 0.0, 0.0, lat, lon, 0.0))
 
 
 def with_jumps(items: Sequence[Item], ids: Sequence[float | None]) -> tuple[Item, ...]:

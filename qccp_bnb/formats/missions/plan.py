@@ -9,8 +9,8 @@ from typing import Any
 
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats import limits, strict_json
-from qccp_bnb.formats.missions.commands import MOVES, Command
-from qccp_bnb.formats.missions.items import checked_item, checked_place, with_jumps
+from qccp_bnb.formats.missions.commands import Command
+from qccp_bnb.formats.missions.items import checked_item, checked_place, home_of, with_jumps
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_whole, number, shown
 from qccp_bnb.model.mission import Fence, Item, Mission, Place
@@ -163,7 +163,7 @@ def _reordered(mission: Mission, items: Sequence[Item]) -> dict[str, Any]:
 
 
 def _new(mission: Mission, items: Sequence[Item]) -> dict[str, Any]:
-    """For any autopilot and vehicle. A plan needs a home, for which the first place stands in."""
+    """For any autopilot and vehicle."""
     entries = []
     for count, item in enumerate(items, 1):
         params = [None if math.isnan(value) else plain(value) for value in item.params]
@@ -171,8 +171,7 @@ def _new(mission: Mission, items: Sequence[Item]) -> dict[str, Any]:
             params[0] = count + item.jump
         entry = {"autoContinue": item.continues, "command": int(item.command), "doJumpId": count}
         entries.append(entry | {"frame": item.frame, "params": params, "type": "SimpleItem"})
-    home = mission.home
-    lon, lat = next(item.place for item in (home, *items) if item and item.place and item.command in MOVES)
+    home = home_of(mission, items)
     return {
         "fileType": "Plan",
         "geoFence": {"circles": [], "polygons": [], "version": 2},
@@ -181,7 +180,7 @@ def _new(mission: Mission, items: Sequence[Item]) -> dict[str, Any]:
             "firmwareType": 0,
             "globalPlanAltitudeMode": 0,
             "items": entries,
-            "plannedHomePosition": [lat, lon, plain(home.height) if home else 0],
+            "plannedHomePosition": [*home.params[4:6], plain(home.height)],
             "vehicleType": 0,
             "version": 2,
         },

@@ -81,7 +81,7 @@ def _is_final(item: Item) -> bool:
 def _closed_cuts(mission: Mission, places: list[Place | None]) -> dict[int, str | None]:
     """Each cut, with the reason why it is not free. That is empty where it goes without saying."""
     items, cuts = mission.items, _cuts(mission.items)
-    ties = sorted(_ties(mission, places), reverse=True)
+    ties = sorted(_ties(mission, places, cuts[0]), reverse=True)
     closed: dict[int, str | None] = {}
     furthest, usual = _Tie(-1, -1), None
     for cut, (settings, running) in zip(cuts, _states(items, cuts), strict=True):
@@ -131,7 +131,7 @@ def _states(
         yield settings, running
 
 
-def _ties(mission: Mission, places: list[Place | None]) -> Iterator[_Tie]:
+def _ties(mission: Mission, places: list[Place | None], first_cut: int) -> Iterator[_Tie]:
     items, end = mission.items, len(mission.items)
     placed = [at for at, place in enumerate(places) if place]
     leg_ends = [at for at, item in enumerate(items) if commands.ends_a_leg(item)]
@@ -155,9 +155,11 @@ def _ties(mission: Mission, places: list[Place | None]) -> Iterator[_Tie]:
             yield _Tie(at, end, f"{name} has no place of its own")
         elif item.command in commands.ENDINGS:
             yield _Tie(at, end, f"they follow {name}" * (following(placed, at) < end))
-        if commands.is_event(item):
+        if commands.is_event(item) and at >= first_cut:
             yield _Tie(at, end, f"{name} divides the mission into before and after")
-        if item.command == Command.DO_JUMP and item.jump <= 0:
+        if item.jump > 0 or item.command == Command.DO_JUMP_TAG:
+            yield _Tie(at, end, f"{name} may skip some")
+        elif item.command == Command.DO_JUMP:
             last = end if _is_final(item) else max(at, following(placed, at + item.jump - 1))
             yield _Tie(at + item.jump, last, f"{name} repeats them")
         if commands.runs_on(item):

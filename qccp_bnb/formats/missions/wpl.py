@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.missions.commands import Command
-from qccp_bnb.formats.missions.items import checked_item, with_jumps
+from qccp_bnb.formats.missions.commands import TAKE_OFFS, Command
+from qccp_bnb.formats.missions.items import checked_item, home_of, with_jumps
 from qccp_bnb.formats.numerals import number_text, parse_numeral
 from qccp_bnb.formats.source import Source, has_content
 from qccp_bnb.model.mission import Item, Mission
@@ -54,7 +54,7 @@ def load(source: Source) -> Mission:
     if not items:
         raise InputError("there are no items")
     home = None
-    if version == _WITH_HOME and items[0].number == 0 and items[0].command in (0, Command.NAV_WAYPOINT):
+    if version == _WITH_HOME and items[0].number == 0 and items[0].command not in TAKE_OFFS:
         home = checked_item(items.pop(0)._replace(command=Command.NAV_WAYPOINT))
     is_counted = all(parse_numeral(item.source.fields[0]) == item.number for item in items)
     if not is_counted and any(item.command == Command.DO_JUMP for item in items):
@@ -91,7 +91,8 @@ def text(mission: Mission, items: Sequence[Item]) -> str:
     is_own = mission.suffix == SUFFIX
     version, last_comments = mission.document if is_own else (_WITH_HOME, [])
     first = mission.items[0].number if is_own and mission.items else 1
-    rows = [(0, mission.home, mission.home)] if mission.home else []
+    home = mission.home if is_own else home_of(mission, items)
+    rows = [(0, home, home)] if home else []
     rows += zip(range(first, first + len(items)), items, mission.items, strict=True)
     lines = [f"QGC WPL {version}"]
     for index, item, former in rows:

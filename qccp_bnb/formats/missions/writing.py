@@ -16,8 +16,8 @@ from qccp_bnb.model.mission import Flight, Item, Mission
 _TEXTS = {plan.SUFFIX: plan.text, wpl.SUFFIX: wpl.text}
 MISSION_SUFFIXES = tuple(_TEXTS)
 ONE_ROUTE = "a mission is one route; add --tour or --path"
-_ABOVE_THE_SEA, _ABOVE_HOME = 0, 3
-"""MAVLink's frames."""
+_ABOVE_HOME = 3
+"""A frame of MAVLink."""
 _SPACING = 0.53
 """Of waypoints on a curve, in radii. Closer ones follow it better, and fill an autopilot's memory."""
 
@@ -47,8 +47,8 @@ def mission_text(
         return _TEXTS[suffix](flight.mission, flight.reordered(order))
     places = track(visit._replace(line=_thinned(visit, radius)) if radius else visit for visit in parts[0])
     limits.check_count(len(places), "mission items", limits.MOST_MISSION_ITEMS)
-    items = [_waypoint(number, place, height or 0.0, _ABOVE_HOME) for number, place in enumerate(places, 1)]
-    return _TEXTS[suffix](Mission("", _waypoint(0, places[0], 0.0, _ABOVE_THE_SEA), tuple(items)), items)
+    items = [_waypoint(number, place, height or 0.0) for number, place in enumerate(places, 1)]
+    return _TEXTS[suffix](Mission("", None, tuple(items)), items)
 
 
 def _thinned(visit: Visit, radius: float) -> list[Place]:
@@ -61,9 +61,9 @@ def _thinned(visit: Visit, radius: float) -> list[Place]:
     return kept
 
 
-def _waypoint(number: int, place: Sequence[float], height: float, frame: int) -> Item:
+def _waypoint(number: int, place: Sequence[float], height: float) -> Item:
     """Its yaw is NaN, as 0 would make a copter face north."""
     if not any(place):
         raise InputError("to a vehicle, latitude 0 and longitude 0 mean wherever it is; move that point a little")
-    params = 0.0, 0.0, 0.0, np.nan if number else 0.0, place[1], float(wrapped(np.array(place[0]))), float(height)
-    return Item(number, Command.NAV_WAYPOINT, frame, params)
+    params = 0.0, 0.0, 0.0, np.nan, place[1], float(wrapped(np.array(place[0]))), float(height)
+    return Item(number, Command.NAV_WAYPOINT, _ABOVE_HOME, params)

@@ -109,6 +109,8 @@ def test_the_cost_is_that_of_the_flight(tmp_path, third, ending, options):
         ([A, do(f.YAW, 90), do(93, 2), PHOTO, B], [[2, 3, 4, 5], [6]], "heights are kept"),
         ([A, B, do(f.YAW, 90, 0, 1, 1), do(93, 2), C], [[2, 3, 4, 5], [6]], "depends on the leg before"),
         ([A, B, do(93, -1, 12), C], [[2]], "NAV_DELAY (item 4) divides"),
+        ([do(f.GRIPPER, 1, 1), A, B, C, do(f.GRIPPER, 1, 0), D], [[3], [4]], "DO_GRIPPER (item 6) divides"),
+        ([do(f.JUMP, 4, 1), A, B, C], [], "DO_JUMP (item 2) may skip"),
         ([A, at(6, 4, 10), B], [[2, 3], [4]], "in the same place"),
         ([A, B, C, do(f.LAND)], [[2], [3]], "NAV_LAND (item 5) has no place"),
         ([A, B, at(1, 1, 10), at(0, 1, 0, f.LAND)], [[2], [3]], "the approach to NAV_LAND"),
