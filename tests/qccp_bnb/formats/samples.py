@@ -31,6 +31,32 @@ GPX = """<?xml version="1.0" encoding="UTF-8"?>
 <trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk>
 </gpx>
 """
+KML = """<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2" xmlns:gx="http://www.google.com/kml/ext/2.2"><Document>
+<Style id="pin"><IconStyle><scale>2</scale></IconStyle></Style>
+<Placemark><name>a</name><styleUrl>#pin</styleUrl><description><![CDATA[<b>deep</b>]]></description>
+<Point><gx:drawOrder>1</gx:drawOrder><coordinates>10.5,59.5,12</coordinates></Point></Placemark>
+<Folder><Placemark><name>b</name><Point><coordinates> 10.75, 59.25 </coordinates></Point></Placemark></Folder>
+<Placemark><name>c</name><Point><coordinates>11,59.75,0</coordinates></Point></Placemark>
+<Placemark><Polygon><outerBoundaryIs><LinearRing><coordinates>1,2 2,2 2,3 1,2</coordinates></LinearRing>
+</outerBoundaryIs></Polygon></Placemark>
+</Document></kml>
+"""
+WAYPOINTS = """QGC WPL 110
+0\t1\t0\t16\t0\t0\t0\t0\t59.5\t10.5\t9\t1
+1\t0\t3\t16\t0\t0\t0\t0\t59.25\t10.75\t30\t1
+2\t0\t3\t16\t0\t0\t0\t0\t59.75\t11\t30\t1
+3\t0\t2\t177\t2\t1\t0\t0\t0\t0\t0\t1
+"""
+PLAN = """{"fileType": "Plan", "version": 1, "mission": {"plannedHomePosition": [59.5, 10.5, 9], "vehicleType": 2,
+"items": [{"command": 16, "frame": 3, "doJumpId": 1, "params": [0, 0, 0, null, 59.6, 10.6, 30]},
+{"command": 177, "frame": 2, "params": [1, 1, 0, 0, 0, 0, 0]},
+{"complexItemType": "survey", "TransectStyleComplexItem": {"Items": [
+{"command": 16, "frame": 3, "params": [0, 0, 0, 0], "coordinate": [59.4, 10.6, 30]}]}},
+{"complexItemType": "fwLandingPattern", "loiterCoordinate": [59.5, 10.4, 30], "landCoordinate": [59.5, 10.5, 0]}]},
+"geoFence": {"circles": [{"circle": {"center": [59.45, 10.55], "radius": 900}}],
+"polygons": [{"polygon": [[59, 10], [59, 12], [61, 10]]}]}}
+"""
 GRAPHML = """<?xml version='1.0' encoding='utf-8'?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="c" for="graph" attr.name="crs" attr.type="string"/>

@@ -22,9 +22,12 @@ from tests.qccp_bnb.formats.samples import (
     GEOJSON,
     GPX,
     GRAPHML,
+    KML,
     MATRIX,
+    PLAN,
     QAPLIB,
     RESULT,
+    WAYPOINTS,
     costs,
     matrix_text,
     saved,
@@ -128,6 +131,9 @@ READERS = {
     "points": (partial(read, cost="angle-distance"), 'Title\nOrt;x;y\nKöln;0;1,5\n"b";1.000;2\nc;3;4\n'),
     "geojson": (partial(read, turn_cost=1), GEOJSON),
     "gpx": (partial(read, turn_cost=1), GPX),
+    "kml": (partial(read, turn_cost=1), KML),
+    "plan": (read, PLAN),
+    "waypoints": (read, WAYPOINTS),
     "graphml": (partial(read, turn_cost=1), GRAPHML),
     "distances": (read, ",a,b,c\na,0,1,2\nb,3,0,inf\nc,5,6.5,0\n"),
     "weights": (read, "DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n"),
@@ -173,7 +179,7 @@ def _places(value):
         yield from _places(value[key])
 
 
-@pytest.mark.parametrize("kind", ["json", "result"])
+@pytest.mark.parametrize("kind", ["json", "result", "plan"])
 def test_any_value_anywhere_gives_an_answer_or_our_error(tmp_path, kind):
     reader, text = READERS[kind]
     document = json.loads(text) | ({"coordinates": [[0, 0]] * 3} if kind == "json" else {"history": [{"a": 1}]})
