@@ -61,7 +61,7 @@ def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[st
     possible = limits.pair_count(problem.node_count, tail[~is_loop], head[~is_loop]) + loops
     is_whole = not (problem.arc_cost % 1).any() and not (problem.transition_cost % 1).any()
     options = {name: value for name, value in instance.options.items() if priced or name not in WEIGHTS}
-    is_u_turn = problem.reverse_arc[problem.transition_first] == problem.transition_second
+    is_u_turn = problem.are_opposite(problem.transition_first, problem.transition_second)
     return _counted(reading, instance.nodes, options, instance.notes) | {
         "arcs": problem.arc_count,
         "transitions": problem.transition_count,

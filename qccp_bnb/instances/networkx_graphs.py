@@ -62,8 +62,8 @@ def from_networkx(
     function of (tail, head, attributes) as in NetworkX; None or infinity leaves the arc out.
 
     `colour` is the edge attribute that tells parallel edges apart, and `reload_cost(s, t)` what it costs to go on
-    from colour s by colour t. If either of those needs colours and none is named, an attribute such as carrier is
-    looked for, and then a multigraph's keys are taken.
+    from colour s by colour t. Where colours are needed and none is named, they are an attribute such as carrier
+    that all edges have, or else a multigraph's keys.
 
     `length_cost`, `turn_cost`, `max_turn` and `coordinates` are as in `read`. An arc's length is its `arc_cost` if
     that is given, and otherwise the distance between its ends.
@@ -86,7 +86,8 @@ def from_networkx(
     nodes, arcs, notes = list(graph), _arcs(graph), Notes()
     has_colours = colour is not None or reload_cost is not None or len({arc[:2] for arc in arcs}) < len(arcs)
     if has_colours:
-        colour = colour_attribute(name for arc in arcs for name in arc.attributes) if colour is None else colour
+        if colour is None and arcs:
+            colour = colour_attribute(set.intersection(*(set(arc.attributes) for arc in arcs)))
         if colour is not None:
             arcs = [arc._replace(colour=_attribute(arc, colour)) for arc in arcs]
         elif not graph.is_multigraph():

@@ -84,7 +84,7 @@ def test_undirected_legs_hold_both_ways_and_are_paired_by_colour(tmp_path):
 
 
 def test_a_multigraphs_keys_are_its_colours_and_come_back():
-    graph = nx.MultiDiGraph([("a", "b", {"w": 5}), ("a", "b", {"w": 3}), ("b", "a", {"w": 1})])
+    graph = nx.MultiDiGraph([("a", "b", {"w": 5, "line": "S1"}), ("a", "b", {"w": 3}), ("b", "a", {"w": 1})])
     instance = from_networkx(graph, arc_cost="w")
     assert to_networkx([["a", "b"]], instance)["a"]["b"] == {"cycle": 0, "cost": 3, "colour": 1}
 
