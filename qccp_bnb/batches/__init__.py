@@ -69,7 +69,7 @@ def batch(
         raise InputError(f"reference: expected the path of a table, not {quoted(reference)}")
     tolerance = None if tolerance is None else real("tolerance", tolerance, _LARGEST_TOLERANCE)
     chosen, notes = Options.of(options, certify=certify), Notes()
-    tables = [path for path in (reference, chosen.reading.get("reload_costs")) if path is not None]
+    tables = [path for path in (reference, *chosen.tables.values()) if path is not None]
     found = members(listed_sources(instances), out, tables, notes)
     published, unmatched = ({}, []) if reference is None else reference_values(reference, reading, found, notes)
     compare = [compare] if isinstance(compare, str | os.PathLike) else compare

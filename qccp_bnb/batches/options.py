@@ -62,6 +62,12 @@ class Options:
             given["scheduler"] = given["scheduler"].scheduler.address
         return cls(reading, given, files, certify)
 
+    @property
+    def tables(self) -> dict[str, Any]:
+        """The files that are read beside each instance, by their options."""
+        named = {name: self.reading.get(name) for name in ("reload_costs", "stops", "turns")}
+        return {name: path for name, path in named.items() if isinstance(path, str | os.PathLike)}
+
     def with_threads(self, jobs: int, earlier: Record | None) -> "Options":
         """Unless they are given: as many as the folder's rows had, or else each job's share of the cores."""
         if "threads" in self.solving or "scheduler" in self.solving:
@@ -79,8 +85,7 @@ class Options:
             given["bound"], files["bound"] = getattr(code, "__name__", type(code).__name__), identity(bound)
         elif isinstance(bound, str) and names_a_file(bound):
             files["bound"] = content_digest(os.path.expanduser(split_name(bound)[0]))  # noqa: PTH111
-        if "reload_costs" in given:
-            files["reload_costs"] = content_digest(given["reload_costs"])
+        files |= {name: content_digest(path) for name, path in self.tables.items()}
         if "scheduler" in given:
             given["scheduler"] = True  # its address changes from day to day
         return {"options": {name: _as_json(value) for name, value in given.items()}, "files": files}

@@ -51,6 +51,11 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     )
     add("--headings", type=whole_number(1), metavar="K", help="at which a point may be passed (default: 16)")
     add("--segments", action="store_true", help="drive each line of a map whole, in either direction")
+    add = parser.add_argument_group("walks, and turns on a graph").add_argument
+    add("--stops", metavar="TABLE", help="one walk that passes these nodes or points, and any node again")
+    add("--revisit", action="store_true", help="the same, with every node a stop")
+    add("--u-turn-cost", type=non_negative, metavar="C", help="added for going back along the same street")
+    add("--turns", metavar="TABLE", help="rows of from,via,to,cost that are added to the turns, or forbid them")
     add = parser.add_argument_group("reading the instance").add_argument
     add(
         "--unlisted",
@@ -114,7 +119,8 @@ def said(reading: "Reading", first: str | None = None, last: str | None = None) 
 
 def input_files(arguments: argparse.Namespace) -> list[str]:
     """The files that the instance is read from, which no output may overwrite."""
-    return [path for path in (arguments.file, arguments.reload_costs) if path is not None]
+    paths = arguments.file, arguments.reload_costs, arguments.stops, arguments.turns
+    return [path for path in paths if path is not None]
 
 
 def say_notes(notes: Iterable[str], said: Container[str] = ()) -> None:

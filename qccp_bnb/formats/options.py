@@ -137,6 +137,8 @@ def options_text(options: Mapping[str, Any]) -> str:
     for name, value in options.items():
         if name in FIXINGS:
             flags += [f"{flag(name)} {walk_text(walk)}" for walk in value]
+        elif name in ("stops", "turns") and isinstance(value, list):
+            flags.append(f"{flag(name)} ({len(value):,} {name.removesuffix('s' * (len(value) == 1))})")
         elif value is not False and value is not None:
             flags.append(flag(name) if value is True else f"{flag(name)} {value}")
         if name == "unlisted":

@@ -12,8 +12,9 @@ import numpy as np
 from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.model.instance import Label
-from qccp_bnb.model.options import PRICING, ProblemOptions
+from qccp_bnb.model.options import PRICING, TURNS, WALKS
 
 
 def finite(value: Any) -> float:
@@ -83,7 +84,8 @@ def coordinate_array(labels: Iterable[Label], points: Iterable[Any]) -> FloatArr
     return np.array(rows).reshape(len(rows), -1 if rows else 2)
 
 
-def pricing_options(keywords: Mapping[str, Any], caller: str) -> ProblemOptions:
-    for name in keywords.keys() - PRICING:
-        raise TypeError(f"{caller}() has no option {name!r}; its options are {', '.join(PRICING)}")
-    return ProblemOptions(**keywords)
+def pricing_options(keywords: Mapping[str, Any], caller: str) -> ReadOptions:
+    known = (*PRICING, *WALKS, *TURNS)
+    for name in keywords.keys() - known:
+        raise TypeError(f"{caller}() has no option {name!r}; its options are {', '.join(known)}")
+    return ReadOptions(**keywords)

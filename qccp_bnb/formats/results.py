@@ -20,8 +20,9 @@ from qccp_bnb.formats.source import Source, open_source, second_source
 from qccp_bnb.formats.strict_json import is_label, is_whole, load, load_object, shown
 from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import FIXINGS, WEIGHTS
+from qccp_bnb.model.options import WEIGHTS
 from qccp_bnb.model.result import FORMAT_VERSION, Result, Status, StopReason
+from qccp_bnb.model.walks.naming import WalkNames
 
 __all__ = ["read_cycles", "read_result"]
 
@@ -64,6 +65,8 @@ def given_cycles(answer: Any, instance: Instance, notes: Notes, name: str) -> Cy
 
 def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) -> dict[str, Any]:
     """A result's keys, with `cycles` in the instance's labels. A `path` is their one list, and an option."""
+    if isinstance(instance.naming, WalkNames) and document.get("path") is document.get("cycles") is None:
+        document = {**document, **instance.naming.listed(document.get("walk"))}
     path, options = document.get("path"), document.get("options")
     if instance.colouring and not isinstance(colours := document.get("colours"), list | tuple | None):
         raise InputError(f'"colours": expected a list, not {quoted(colours)}')
@@ -76,7 +79,7 @@ def with_route(document: Mapping[str, Any], instance: Instance, notes: Notes) ->
     if document.get("cycles") is not None:
         raise InputError('there are both "cycles" and a "path"; keep one')
     if options is None:
-        options = {name: instance.options[name] for name in ("first", "last", *FIXINGS) if name in instance.options}
+        options = {name: value for name, value in instance.options.items() if name != "tour"}
     options = {**options, "path": True} if isinstance(options, Mapping) else options
     cycles = ChosenCycles([listed_path(path, instance.labels, notes)], document)
     return {**document, "cycles": cycles, "options": options}
@@ -132,7 +135,8 @@ def _result(document: dict[str, Any]) -> Result:
 def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
     """The options with which a result's instance was read. None for cycles as text, or a pipe, which reads once.
 
-    A result is never trusted to name another file, so the table of reload costs is not among them.
+    A result is never trusted to name another file, so the table of reload costs is not among them, and stops
+    and turns are only where it lists them.
     """
     if path is None or not Path(path).is_file():
         return {}
@@ -141,7 +145,10 @@ def recorded_options(path: str | os.PathLike[str] | None) -> dict[str, Any]:
         if not isinstance(options := document.get("options"), dict):
             return {}
         with located('"options"'):
-            recorded = ReadOptions(**{name: options[name] for name in _RECORDED if name in options}).given()
+            files = [name for name in ("stops", "turns") if not isinstance(options.get(name), list)]
+            recorded = ReadOptions(
+                **{name: options[name] for name in _RECORDED if name in options.keys() - files}
+            ).given()
     if "format_version" in document:  # ours, which say so if a number closed a leg
         recorded = {"closed": "none"} | recorded
     # Degrees are always recorded, so a result that priced points with no word of them took them for a plane.

@@ -34,6 +34,7 @@ from qccp_bnb.instances.groups import numbered_groups
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
 from qccp_bnb.instances.pricing import point_instance
+from qccp_bnb.instances.walks import as_asked
 from qccp_bnb.instances.ways import check_way_count, way_instance
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -99,9 +100,9 @@ def from_points(
     given = PointSet(str(name), tuple(nodes), places, degree_headings(headings) is not None, None, tuple(headings))
     given = given.as_lines(nodes, sizes) if sizes else without_closing_point(given, notes)
     numbering(given.labels, "labels")
-    instance = point_instance(given, chosen, notes)
-    warn_of(notes, name)
-    return notes.attached(instance)
+    instance = as_asked(point_instance(given, chosen, notes), chosen, notes)
+    warn_of(instance.notes, name)
+    return instance
 
 
 def from_distances(

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bounds.problem import FloatArray
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.limits import check_graph_size
 from qccp_bnb.formats.maps.crs import in_declared_system, is_projected
@@ -23,6 +24,7 @@ from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.instances.listing import coloured
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import pricing_of
+from qccp_bnb.instances.walks.graphs import Street, street_graph
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
@@ -52,6 +54,11 @@ def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions)
         cure = "" if points is None else ", or take straight lines with --length-cost 1"
         raise InputError(f"no edge has a cost, weight or length; name one with --columns cost=ATTRIBUTE{cure}")
 
+    is_length = not is_free if key is None else key.casefold() in _LENGTHS
+    if options.is_walk:
+        streets, reloads = _streets(graph, key, colour, source, options, is_free=is_free)
+        instance = street_graph(source.name, nodes, streets, points, graph.crs, options, notes, reloads)
+        return replace(instance, aliases=aliases, arc_length=instance.arc_length if is_length else None)
     minds_turns = points is not None and pricing_of(options, FLAT).minds_turns
     arcs = _cheapest_arcs(graph, key, colour, notes, loops=not minds_turns)
     if minds_turns and any("geometry" in edge.attributes for edge in graph.edges):
@@ -63,7 +70,6 @@ def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions)
         colouring = Colouring.of(arc[2] for arc in arcs)
         colouring = replace(colouring, names=tuple(as_labels(list(map(str, colouring.names)))))
         instance = coloured(instance, tail, head, colouring, read_reload_costs(source, colouring.names, options))
-    is_length = not is_free if key is None else key.casefold() in _LENGTHS
     return replace(instance, aliases=aliases, arc_length=instance.arc_length if is_length else None)
 
 
@@ -208,6 +214,26 @@ def _cheapest_arcs(
         first = f"{quoted(edges[0].tail)} to {quoted(edges[0].head)}"
         notes.add(f"{counted(len(edges), 'edge')} left out, starting with one from {first}: {why}")
     return arcs
+
+
+def _streets(
+    graph: AttributedGraph,
+    key: str | None,
+    colour: str | None,
+    source: Source,
+    options: ReadOptions,
+    *,
+    is_free: bool,
+) -> tuple[list[Street], FloatArray | None]:
+    """Every edge, for a walk; and what a change between their colours costs."""
+    number, streets = {own: node for node, own in enumerate(graph.nodes)}, []
+    colouring = Colouring.of("" if colour is None else _attribute(edge, colour) for edge in graph.edges)
+    for edge, its_colour in zip(graph.edges, colouring.of_arc.tolist(), strict=True):
+        weight = _cost(edge, key) if key is not None else 0.0 if is_free else None
+        street = Street(number[edge.tail], number[edge.head], weight, edge.attributes.get("geometry"), its_colour)
+        streets += [street] if edge.is_directed else street.both_ways()
+    names = as_labels(list(map(str, colouring.names)))
+    return streets, None if colour is None else read_reload_costs(source, names, options)
 
 
 def _cost(edge: Edge, key: str) -> float:

@@ -20,21 +20,14 @@ EITHER_WAY_NOTE = "all costs are reversible, so what is fixed or forbidden is so
 
 def with_fixings(instance: Instance, options: Mapping[str, Any]) -> Instance:
     """Of an instance that has its shape, and no fixings yet. Its options list each once, as it was first given."""
-    if not any((walks := _walks(instance, options)).values()):
+    if not any(_walks(instance, options).values()):
         return instance
     problem, rule, ends = instance.problem, instance.rule, instance.ends
     if instance.ways:
         either_way = instance.ways.ways.reverse is not None
     else:
         either_way = bool(rule) or (ends.is_reversible if ends else has_reversible_costs(problem))
-    fixings = Fixings.of(len(instance.places), walks["fix"], walks["forbid"], either_way)
-    recorded = {}
-    for name, given in walks.items():
-        once: dict[Walk, Walk] = {}
-        for walk in given:
-            once.setdefault(min(walk, walk[::-1]) if either_way else walk, walk)
-        if once:
-            recorded[name] = [[recordable(instance.places[node]) for node in walk] for walk in once.values()]
+    fixings, recorded = named_fixings(instance, options, either_way)
     notes = Notes(instance.notes)
     if either_way:
         notes.add(EITHER_WAY_NOTE)
@@ -46,6 +39,20 @@ def with_fixings(instance: Instance, options: Mapping[str, Any]) -> Instance:
         )
     options = instance.options | recorded
     return notes.attached(replace(instance, options=options, fixings=fixings, unfixed=problem))
+
+
+def named_fixings(
+    instance: Instance, options: Mapping[str, Any], either_way: bool
+) -> tuple[Fixings, dict[str, Any]]:
+    """Those in the options, and the same as a result records them."""
+    walks, recorded = _walks(instance, options), {}
+    for name, given in walks.items():
+        once: dict[Walk, Walk] = {}
+        for walk in given:
+            once.setdefault(min(walk, walk[::-1]) if either_way else walk, walk)
+        if once:
+            recorded[name] = [[recordable(instance.places[node]) for node in walk] for walk in once.values()]
+    return Fixings.of(len(instance.places), walks["fix"], walks["forbid"], either_way), recorded
 
 
 def without_fixings(instance: Instance) -> Instance:
@@ -61,10 +68,7 @@ def without_fixings(instance: Instance) -> Instance:
 
 def recorded_fixings(instance: Instance, options: Mapping[str, Any]) -> Fixings:
     """Those in the options of a stored file, to be compared with the instance's. Raises InputError."""
-    walks = _walks(instance, options)
-    return (
-        Fixings.of(len(instance.places), walks["fix"], walks["forbid"], instance.fixings.either_way) or NO_FIXINGS
-    )
+    return named_fixings(instance.junctions or instance, options, instance.fixings.either_way)[0] or NO_FIXINGS
 
 
 def has_these_fixings(instance: Instance, options: Mapping[str, Any]) -> bool:

@@ -16,7 +16,7 @@ from qccp_bnb.model.instance import Instance
 
 def listed_instance(listing: Listing, notes: Notes) -> Instance:
     count, tail, head = len(listing.nodes), listing.tail, listing.head
-    first, second, cost = _transitions(listing, notes)
+    first, second, cost = listed_transitions(listing, notes)
     if (is_closed := np.isinf(listing.arc_cost)).any():
         cost = np.where(is_closed[first] | is_closed[second], np.inf, cost)
     problem = Problem.build(count, tail, head, np.where(is_closed, 0.0, listing.arc_cost), first, second, cost)
@@ -45,7 +45,7 @@ def with_added_costs(problem: Problem, added: FloatArray) -> Problem:
     return replace(problem, transition_cost=costs).restrict(costs < np.inf)
 
 
-def _transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, FloatArray]:
+def listed_transitions(listing: Listing, notes: Notes) -> tuple[IntArray, IntArray, FloatArray]:
     graph, turns = (len(listing.nodes), listing.tail, listing.head), listing.turns
     if isinstance(turns, Transitions):
         limits.check_graph_size(len(listing.nodes), len(listing.tail))

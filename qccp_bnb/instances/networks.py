@@ -15,7 +15,7 @@ from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
 from qccp_bnb.model.geometry.point_set import PointSet
-from qccp_bnb.model.geometry.pricing import FORMULAS, graph_turn_costs
+from qccp_bnb.model.geometry.pricing import FORMULAS, Pricing, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import FLAT
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import WEIGHTS, ProblemOptions, flag
@@ -37,11 +37,8 @@ def network_instance(
     added as they are.
     """
     options = replace(options, join=None)
-    pricing = pricing_of(options, FLAT if points is None else space_of(points, options.coordinates, notes))
+    pricing = network_pricing(points, options, notes, has_weights=weights is not None)
     lengths, places = weights, None if points is None else points.coordinates
-    if places is None and (weights is None or pricing.minds_turns):
-        culprit = next(iter(options.given("turn_cost", "max_turn", "cost", "length_cost")), "length_cost")
-        raise InputError(f"{flag(culprit)} needs coordinates, and these nodes have none; leave it out")
     if places is not None:
         if lengths is None:
             lengths = pricing.lengths(places[tail], places[head])
@@ -60,6 +57,16 @@ def network_instance(
         return Instance(name, tuple(nodes), problem, None, options.given("cost", *WEIGHTS), arc_length=lengths)
     applied, own = recorded_pricing(options, pricing), None if weights is None else lengths
     return Instance(name, tuple(nodes), problem, places, applied, pricing=pricing, arc_length=own)
+
+
+def network_pricing(
+    points: PointSet | None, options: ProblemOptions, notes: Notes, *, has_weights: bool
+) -> Pricing:
+    pricing = pricing_of(options, FLAT if points is None else space_of(points, options.coordinates, notes))
+    if points is None and (not has_weights or pricing.minds_turns):
+        culprit = next(iter(options.given("turn_cost", "max_turn", "cost", "length_cost")), "length_cost")
+        raise InputError(f"{flag(culprit)} needs coordinates, and these nodes have none; leave it out")
+    return pricing
 
 
 def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> Instance:

@@ -9,10 +9,12 @@ import numpy as np
 from bounds.problem import IntArray
 from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import Notes, listed
+from qccp_bnb.instances.walks.presenting import presented_walk
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import Visit, cost_of, itinerary, stops_of, totals
 from qccp_bnb.model.options import plain, recordable
 from qccp_bnb.model.result import Result
+from qccp_bnb.model.walks.naming import WalkNames
 from qccp_bnb.support.text import number
 
 LOOPS_CURE = "add --tour for one cycle through all nodes, or leave out the arcs from a node to itself"
@@ -20,6 +22,8 @@ LOOPS_CURE = "add --tour for one cycle through all nodes, or leave out the arcs 
 
 def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Result:
     """`notes` are those on the input."""
+    if isinstance(instance.naming, WalkNames):
+        result = presented_walk(result, instance, instance.naming)
     if instance.listed_from is not None:
         result = _listed_from(result, instance.listed_from)
     is_measured = instance.pricing is not None and instance.coordinates is not None
@@ -44,6 +48,7 @@ def infeasibility_note(instance: Instance, nodes: IntArray, note: str) -> tuple[
     labels = instance.named(nodes.tolist())
     if (
         instance.pricing
+        and not instance.streets
         and instance.pricing.max_turn is not None
         and not instance.fixings
         and _impassable(instance)
@@ -80,6 +85,8 @@ def _listed_from(result: Result, start: Label) -> Result:
 
 def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
     note = f"there is no route with no turn above {number(limit)}°"
+    if instance.streets:
+        return replace(result, note=f"{note}; {result.note}")
     stuck = (result.short_nodes or []) if result.method == "points" else _impassable(instance)
     if stuck and not instance.fixings:  # which may be the cause instead
         note += f": within that limit nothing can pass through {listed(list(map(quoted, stuck)))}"

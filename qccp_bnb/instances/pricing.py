@@ -12,11 +12,13 @@ from bounds.problem import FloatArray, IntArray, Problem, consecutive_pairs
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.notes import Notes, counted
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.places import CLOSING_NOTE
 from qccp_bnb.instances.courses import course_instance
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.missions import block_instance
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
+from qccp_bnb.instances.turns import with_turns
 from qccp_bnb.model.geometry.joining import joined_arcs
 from qccp_bnb.model.geometry.metrics import METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -30,7 +32,7 @@ from qccp_bnb.model.geometry.pricing import (
 )
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.options import PRICING, SHAPE, WAYS, WEIGHTS, ProblemOptions, flag, overruled
+from qccp_bnb.model.options import PRICING, SHAPE, TURNS, WAYS, WEIGHTS, ProblemOptions, flag, overruled
 from qccp_bnb.model.rule import Rule, RuledProblem
 
 COSTS_CURE = (
@@ -260,6 +262,8 @@ def with_ends(instance: Instance, first: Label | None, last: Label | None) -> In
 def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], notes: Notes) -> Instance:
     had = {name: value for name, value in instance.options.items() if name in PRICING}
     priced = point_instance(points, ProblemOptions(**overruled(had, asked)), notes)
+    added = {name: value for name, value in instance.options.items() if name in TURNS}
+    priced = with_turns(priced, ReadOptions(**added), notes)
     others = {name: value for name, value in instance.options.items() if name not in (*PRICING, *SHAPE)}
     priced = replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
     return notes.attached(priced)

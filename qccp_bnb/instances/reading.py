@@ -21,9 +21,11 @@ from qccp_bnb.instances.groups import listed_groups
 from qccp_bnb.instances.listing import listed_instance
 from qccp_bnb.instances.networks import distance_instance
 from qccp_bnb.instances.pricing import point_instance, with_turn_limit
+from qccp_bnb.instances.walks import as_asked
+from qccp_bnb.instances.walks.graphs import listed_graph
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import PRICING, flag, overruled
+from qccp_bnb.model.options import PRICING, TURNS, WALKS, flag, overruled
 
 _FORMATS = (
     missions,
@@ -74,7 +76,7 @@ class Reading:
                 instance = replace(point_instance(instance, self.options, notes), aliases=self.aliases)
             elif instance.pricing is None:
                 instance = with_turn_limit(instance, self.options, notes)
-        return notes.attached(replace(instance, options=instance.options | self.applied))
+            return as_asked(replace(instance, options=instance.options | self.applied), self.options, notes)
 
     @property
     def is_priced(self) -> bool:
@@ -93,6 +95,8 @@ def read(path: str | os.PathLike[str] | Any, **options: Unpack[ReadKeywords]) ->
     `unlisted`, `reload_costs`, `reload_sheet`, `symmetric_reloads` and `undirected`
     complete a table; `sheet`, `columns`, `decimal`, `labels`, `matrix_labels`, `closed` and `encoding` settle what
     a file leaves open. What was dropped or guessed is a UserWarning, and stays in the instance's `notes`.
+
+    `stops` or `revisit` ask for a walk, and `u_turn_cost` and `turns` add to the turns; see docs/walks.md.
 
     Raises InputError, naming the file and the place.
     """
@@ -135,7 +139,7 @@ def read_file(
         if source.sheet:
             source.format = source.format.replace("CSV", "Excel")
             source.details = {"sheet": source.sheet} | source.details | {"separator": ""}
-        for name in sorted(asked.keys() - applied.keys() - _used_by(content)):
+        for name in sorted(asked.keys() - applied.keys() - _used_by(content) - {*WALKS, *TURNS}):
             if name in _NEEDS:  # leaving it out would make every reload free
                 raise InputError(
                     f"{flag(name)} has no meaning for this file, read as {source.format}; {_NEEDS[name]}"
@@ -147,7 +151,7 @@ def read_file(
 
 def _built(record: Record, source: Source, options: ReadOptions) -> Instance | PointSet:
     if isinstance(record, Listing):
-        return listed_instance(record, source.notes)
+        return listed_graph(record) if options.is_walk else listed_instance(record, source.notes)
     if isinstance(record, Distances):
         return (listed_groups if record.groups else distance_instance)(record, options, source.notes)
     return graph_instance(record, source, options) if isinstance(record, AttributedGraph) else record

@@ -10,12 +10,15 @@ import numpy as np
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.notes import Notes
+from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.instances.fixings import has_these_fixings, recorded_fixings, with_fixings, without_fixings
 from qccp_bnb.instances.missions import mission_shape
 from qccp_bnb.instances.pricing import on_points, repriced, with_ends
+from qccp_bnb.instances.turns import recorded_turns, with_turns
+from qccp_bnb.instances.walks import restricted_walk
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance, Label, check_instance
-from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, ProblemOptions, flag, recordable
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
 from qccp_bnb.model.result import Result
 from qccp_bnb.model.rule import RuledProblem
@@ -32,6 +35,8 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     """
     check_instance(instance)
     asked = ProblemOptions(**keywords).given()
+    if instance.streets or asked.keys() & WALKS:
+        return restricted_walk(instance, asked)
     more = {name: asked.pop(name, []) for name in FIXINGS}
     fixings = {name: [*instance.options.get(name, ()), *more[name]] for name in FIXINGS}
     unfixed = without_fixings(instance)
@@ -56,6 +61,8 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
         if instance.ways and instance.naming and instance.listed_from is None and not asked.get("tour"):
             had["tour"] = asked.keys().isdisjoint(("path", *_ENDS))  # ways only imply it
     asked |= _named_ends(instance, asked)
+    if "turns" in asked:
+        asked["turns"] = recorded_turns(instance, ReadOptions(turns=asked["turns"]), Notes())
     if all(instance.options.get(name) == value for name, value in asked.items()):
         return instance
     shape = _shape(instance, had | {name: value for name, value in asked.items() if name in SHAPE})
@@ -69,6 +76,7 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
         ends=None,
     )
     plain = repriced(plain, {name: value for name, value in asked.items() if name in PRICING})
+    plain = with_turns(plain, ReadOptions(**asked), Notes())
     plain = with_ends(plain, shape.first, shape.last)
     if plain.options.get("tour"):  # it has been given ways afresh
         return _shaped(plain, {name: value for name, value in shape.given().items() if name in SHAPE})
@@ -87,6 +95,8 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
         instance = restricted(instance, tour=True)
     suits = {"max_turn": instance.coordinates is not None, "join": instance.points is not None}
     suits["coordinates"] = suits["max_turn"] and instance.pricing is None
+    suits |= {name: not isinstance(recorded.get(name), str) for name in TURNS}  # a result may name no file
+    suits |= {name: not (instance.streets or isinstance(recorded.get(name), str)) for name in WALKS}
     names = [*SHAPE, *(name for name in suits if suits[name] and name not in instance.options)]
     with located("the result's options"):
         made_with = _shape(instance, {name: recorded[name] for name in names if recorded.get(name) is not None})
@@ -94,6 +104,7 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
         given |= _named_ends(instance, given)
     for name in (name for name in SHAPE if name not in FIXINGS):
         is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
+        is_implied &= not instance.streets
         is_implied |= name == "tour" and bool(instance.ways and instance.naming)
         if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
             asked = flag(name) + (f" {quoted(instance.options[name])}" if name in _ENDS else "")
@@ -119,6 +130,8 @@ def as_solved(instance: Instance, result: object) -> Instance:
         return restricted(instance, **{name: recorded[name] for name in (*PRICING, *SHAPE) if name in recorded})
     if not isinstance(result, Result):
         return instance
+    if result.walk is not None:
+        return restricted_as_recorded(instance, result.options or {"path": result.path is not None})
     if instance.points and not instance.ends:
         instance = repriced(instance, {name: result.options[name] for name in PRICING if name in result.options})
         instance = with_ends(instance, result.options.get("first"), result.options.get("last"))
@@ -212,4 +225,4 @@ def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
 
 def _find(instance: Instance, name: str, wanted: Label) -> Label:
     with located(flag(name)):
-        return instance.find(wanted)
+        return (instance.junctions or instance).find(wanted)

@@ -86,16 +86,14 @@ class Fixings:
             return np.zeros(len(tail), np.bool_)
         anything = np.full(len(tail), _FREE)
         has_room = self._admits(anything, tail, head) & self._admits(tail, head, anything)
-        return ~has_room | self._is_forbidden(tail, head)
+        return ~has_room | self.is_forbidden(tail, head)
 
     def bars(self, before: IntArray, via: IntArray, after: IntArray) -> BoolArray:
         """Which of these transitions are ruled out. None at a helper is, as the checker numbers those itself."""
         is_barred = (self.named[before] | self.named[via] | self.named[after]) & (via < self.stop_count)
         before, via, after = before[is_barred], via[is_barred], after[is_barred]
         is_closed = self.closes(before, via) | self.closes(via, after)
-        is_barred[is_barred] = (
-            is_closed | ~self._admits(before, via, after) | self._is_forbidden(before, via, after)
-        )
+        is_barred[is_barred] = is_closed | ~self._admits(before, via, after) | self.is_forbidden(before, via, after)
         return is_barred
 
     def applied(self, problem: Problem) -> Problem:
@@ -131,7 +129,7 @@ class Fixings:
         one, other = self.neighbours[:, via]
         return fits(before, one) & fits(after, other) | self.either_way & fits(after, one) & fits(before, other)
 
-    def _is_forbidden(self, *nodes: IntArray) -> BoolArray:
+    def is_forbidden(self, *nodes: IntArray) -> BoolArray:
         return np.isin(np.ravel_multi_index(nodes, [self._size] * len(nodes)), self._forbidden_keys[len(nodes)])
 
     @cached_property

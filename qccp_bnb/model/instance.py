@@ -21,6 +21,8 @@ from qccp_bnb.model.mission import Flight
 from qccp_bnb.model.paths import Ends, Helper
 from qccp_bnb.model.rule import Rule, RuledProblem
 from qccp_bnb.model.untabulated import UntabulatedProblem
+from qccp_bnb.model.walks.shapes import Lines
+from qccp_bnb.model.walks.streets import Streets
 from qccp_bnb.model.ways.model import WayModel, WayProblem
 
 Label: TypeAlias = Hashable
@@ -76,6 +78,12 @@ class Instance:
     members: tuple[Label, ...] = field(default=(), repr=False, kw_only=True)
     """Where the nodes are groups: the label of each way, which is what a route lists and an option names."""
     naming: Naming | None = field(default=None, repr=False, kw_only=True)
+    streets: Streets | None = field(default=None, repr=False, kw_only=True)
+    """If a walk is sought: its graph, of which the ways are made."""
+    junctions: "Instance | None" = field(default=None, repr=False, kw_only=True)
+    """That graph as it was read. The ends and the fixings of a walk may name any of its nodes."""
+    arc_lines: Lines | None = field(default=None, repr=False, kw_only=True)
+    """Where such a graph has streets that bend."""
 
     @property
     def stop_count(self) -> int:
@@ -87,6 +95,8 @@ class Instance:
         """All that a route visits, in the order of the source."""
         if self.members:
             return self.members
+        if self.streets:
+            return tuple(self.named(range(len(self.streets.stops))))
         return self.points.labels if self.points and self.twins else self.nodes[: self.stop_count]
 
     @property

@@ -56,6 +56,13 @@ class Tracing(Protocol):
         """What a picture shows in grey, such as streets: lines, or lone points, as rows of coordinates."""
 
 
+@runtime_checkable
+class Walking(Protocol):
+    """A `Naming` whose cycles may carry more than a cover holds: a walk need not take the shortest paths."""
+
+    def traced(self, instance: Instance, cycles: Iterable[Sequence[Label]]) -> list[list[Visit]]: ...
+
+
 class Route(NamedTuple):
     instance: Instance
     parts: list[list[Visit]]
@@ -81,6 +88,8 @@ def itinerary(instance: Instance, routes: Sequence[Sequence[Label]], *, is_close
 
     Where the routes carry choices, the instance must have their shape: `as_solved` gives it.
     """
+    if isinstance(instance.naming, Walking):
+        return instance.naming.traced(instance, routes)
     if isinstance(instance.naming, Tracing) or (instance.ways and instance.naming):
         cover = instance.cover(routes)
         start = next(route[0] for route in routes if len(route)) if is_closed else None

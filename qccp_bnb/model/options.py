@@ -7,6 +7,7 @@ and its effect in `instances/pricing.py` or `instances/restrictions.py`.
 import csv
 import io
 import math
+import os
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -23,6 +24,8 @@ WAYS = ("turn_radius", "headings", "segments")
 """These give stops several ways through."""
 PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates", *WAYS)
 """These make a problem of points. The others, the `SHAPE`, say which of its covers count."""
+WALKS, TURNS = ("stops", "revisit"), ("u_turn_cost", "turns")
+"""These ask for a walk on a graph; and these add to its transitions, for a walk or for a cover."""
 FIXINGS = ("fix", "forbid")
 SHAPE = ("tour", "no_u_turns", "path", "first", "last", *FIXINGS)
 
@@ -39,6 +42,10 @@ class NetworkKeywords(TypedDict, total=False):
     turn_cost: float | None
     max_turn: float | None
     coordinates: str | None
+    stops: Any
+    revisit: bool
+    u_turn_cost: float | None
+    turns: Any
 
 
 class PointKeywords(NetworkKeywords, total=False):
@@ -73,6 +80,13 @@ class ProblemOptions:
     headings: int | None = None
     segments: bool = False
 
+    stops: Any = None
+    """A table's file, or a data frame; or labels; or a mapping from names to coordinates."""
+    revisit: bool = False
+    u_turn_cost: float | None = None
+    turns: Any = None
+    """A table's file, or a data frame; or rows of from, via, to and cost."""
+
     tour: bool = False
     no_u_turns: bool = False
     path: bool = False
@@ -86,7 +100,7 @@ class ProblemOptions:
         for name, choices in (("cost", COSTS), ("coordinates", COORDINATES)):
             if (value := getattr(self, name)) is not None and not (isinstance(value, str) and value in choices):
                 raise InputError(f"{name}: expected {' or '.join(choices)}, not {value!r:.70}")
-        for name in ("segments", "tour", "no_u_turns", "path"):
+        for name in ("segments", "revisit", "tour", "no_u_turns", "path"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{name}: expected True or False, not {value!r:.70}")
         for name, value in self.given("first", "last").items():
@@ -94,7 +108,12 @@ class ProblemOptions:
                 raise InputError(f"{name}: expected the label of a node, not {value!r:.70}")
         for name in FIXINGS:
             object.__setattr__(self, name, _walks(name, getattr(self, name)) or None)
-        for name in (*WEIGHTS, "max_turn"):
+        for name, value in self.given("stops", "turns").items():
+            if isinstance(value, bytes) or not isinstance(value, os.PathLike | Collection):
+                raise InputError(f"{name}: expected the path of a table, or a list, not {value!r:.70}")
+        if len(self.given(*WALKS)) > 1:
+            raise InputError("with --revisit every node is a stop, so --stops has no meaning; leave one out")
+        for name in (*WEIGHTS, "max_turn", "u_turn_cost"):
             if (value := getattr(self, name)) is None:
                 continue
             number = real(name, value, 180, "degrees") if name == "max_turn" else real(name, value, _LARGEST_WEIGHT)
@@ -122,6 +141,10 @@ class ProblemOptions:
     @property
     def is_path(self) -> bool:
         return not self.tour and bool(self.given("path", "first", "last"))
+
+    @property
+    def is_walk(self) -> bool:
+        return bool(self.given(*WALKS))
 
     @property
     def prices_points(self) -> bool:
@@ -200,7 +223,8 @@ def walk_text(labels: Iterable[Hashable]) -> str:
 
 def overruled(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """`given` over `defaults`, less any default that names the costs in the other way."""
-    merged = {**defaults, **given}
+    merged = {name: value for name, value in defaults.items() if name not in WALKS or not given.keys() & WALKS}
+    merged |= given
     if merged.get("cost") not in (None, "tsplib"):
         others = (*WEIGHTS, "turn_radius", "headings")
         rivals = others if "cost" in given else ("cost",) if given.keys() & others else ()

@@ -142,6 +142,8 @@ class Case:
         """By more than the tolerance, both as the costs were read and as they were written: 0.1 + 0.2 ties 0.3."""
         assert self.cover is not None and self.cost is not None
         allowed, terms = self.tolerance.at(self.cost), (self._terms(self.cover), self._terms(other))
+        if self.instance.streets:  # a walk may cost more than its route of ways
+            return self.cost - exact_sum(terms[1]) > allowed
         savings = (
             sum(map(reading, terms[0])) - sum(map(reading, terms[1]))
             for reading in (Fraction, lambda term: Fraction(term if term.is_integer() else repr(term)))

@@ -8,11 +8,13 @@ from typing import Any
 from qccp_bnb.errors import InputError, quoted, shortened
 from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.model.itinerary import itinerary, totals
-from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, WEIGHTS, flag, pricing_in_force
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap
+from qccp_bnb.model.walks.naming import WalkNames
 from qccp_bnb.support.text import number
 from qccp_bnb.verification.case import LARGEST_STATED_TOLERANCE, TOO_CLOSE, Case, Finding, shown
 from qccp_bnb.verification.claim import Claim, as_written
+from qccp_bnb.verification.walk_checks import check_walk
 
 GAP_AGREEMENT = 1e-4
 """A gap is often written as a percentage with two decimals."""
@@ -29,6 +31,8 @@ _RULES = {
     "path": "only a single open path counts",
     "first": "it starts at {!r}",
     "last": "it ends at {!r}",
+    "revisit": "a walk must pass every node",
+    "u_turn_cost": "a U-turn costs {} more",
     "max_turn": "no turn may be above {}°",
     "join": "the points are joined by the rule {}",
 }
@@ -50,6 +54,10 @@ def check_options(case: Case) -> Finding | None:
         message = f"the result is for a problem changed by {quoted(changed)}, which is not applied"
         return Finding("not_decided", message)
     rules = [f"{words.format(applied[name])} ({flag(name)})" for name, words in _RULES.items() if name in applied]
+    if "stops" in applied:
+        rules.append(f"a walk must pass {shortened(', '.join(map(str, applied['stops'])), 200)} (--stops)")
+    if turns := applied.get("turns"):
+        rules.append(f"the turns are changed by {shortened(str(turns), 200)} (--turns)")
     if fixings := options_text({name: applied.get(name, ()) for name in FIXINGS}):
         rules.append(f"only covers that keep the fixings count ({shortened(fixings, 200)})")
     return Finding("confirmed", f"in all checks, {' and '.join(rules)}") if rules else None
@@ -74,6 +82,10 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
         names = ("max_turn", "coordinates")
     if "unlisted" in claimed and "unlisted" in applied:
         its["unlisted"], ours["unlisted"], names = claimed["unlisted"], applied["unlisted"], (*names, "unlisted")
+    for own, options in ((its, claimed), (ours, applied)):
+        own |= {name: options.get(name) or None for name in (*WALKS, *TURNS)}
+        own["stops"] = sorted(map(str, own["stops"])) if isinstance(own["stops"], list) else own["stops"]
+    names += (*WALKS, *TURNS)
     return {name: (claimed.get(name), applied.get(name)) for name in names if its.get(name) != ours.get(name)}
 
 
@@ -85,6 +97,8 @@ def check_cover(case: Case) -> Finding | None:
         return None
     if not all(claim.cycles):
         return Finding("refuted", "the cycles are no cover: one of them is empty")
+    if isinstance(case.instance.naming, WalkNames) and claim.cycles:
+        return check_walk(case, case.instance.naming)
     try:
         case.cover = case.instance.cover(claim.cycles)
     except InputError as error:
@@ -122,7 +136,8 @@ def check_measures(case: Case) -> Finding | None:
         return None
     if claim.options is not None and pricing_in_force(claim.options) != pricing_in_force(instance.options):
         return None
-    found = totals(itinerary(instance, instance.cycles(case.cover), is_closed=instance.ends is None))
+    cycles = claim.cycles if instance.streets and claim.cycles else instance.cycles(case.cover)
+    found = totals(itinerary(instance, cycles, is_closed=instance.ends is None))
     faults = [
         f"its {key} is {number(found[key])}, and not {number(claimed)} as claimed"
         for key, claimed in claim.measures.items()

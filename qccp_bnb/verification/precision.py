@@ -13,6 +13,8 @@ Comparison: TypeAlias = Literal["equal", "above", "below", "too close"]
 
 
 def tolerance_of(instance: Instance) -> Tolerance:
+    if instance.streets:  # what its legs all pay is not what its walks do
+        return UnlistedTolerance(is_whole=instance.streets.is_whole)
     if instance.ways:
         return UnlistedTolerance(is_whole=instance.ways.searched.is_whole, floor=instance.ways.searched.floor)
     return UnlistedTolerance(is_whole=instance.rule.is_whole) if instance.rule else Tolerance(instance.problem)

@@ -8,13 +8,13 @@ import pytest
 
 import qccp_bnb
 from qccp_bnb.formats.options import OPTION_NAMES
-from qccp_bnb.model.options import PRICING, WAYS, ProblemOptions
+from qccp_bnb.model.options import PRICING, TURNS, WALKS, WAYS, ProblemOptions
 
 EVERY = {field.name for field in fields(ProblemOptions)}
 TAKEN = dict.fromkeys(("solve", "solve_baseline", "bound", "verify", "plot", "study", "write_model"), EVERY) | {
     "read": set(OPTION_NAMES),
-    "from_points": set(PRICING) - {"cost"},
-    "from_networkx": set(PRICING) - {"cost", "join", *WAYS},
+    "from_points": {*PRICING, *WALKS, *TURNS} - {"cost"},
+    "from_networkx": {*PRICING, *WALKS, *TURNS} - {"cost", "join", *WAYS},
 }
 
 

@@ -19,9 +19,8 @@ class WalkModel(WayModel):
 
     @classmethod
     def of(cls, streets: Streets, ways: Ways) -> "WalkModel":
-        ends = {"first": streets.first, "last": streets.last}
         has_u_turns = ways.stop_count <= 2 and not streets.is_open
-        return cls(ways, None, True, has_u_turns, streets.is_open, **ends, streets=streets)
+        return cls(ways, None, True, has_u_turns, streets.is_open, streets.first, streets.last, streets=streets)
 
     @cached_property
     def closed(self) -> Ways:

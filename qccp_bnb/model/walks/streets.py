@@ -71,7 +71,7 @@ class Streets:
         costs = np.where((arc == NO_ARC) & (stop < len(self.stops)), 0.0, np.inf)
         if self.first is not None:
             costs[stop != self.first] = np.inf
-        for way in np.flatnonzero(arc != NO_ARC) if self.fixings.fixed and self.first is None else ():
+        for way in np.flatnonzero(arc != NO_ARC).tolist() if self.fixings.fixed and self.first is None else ():
             exact = self.price(self.own_arcs(way))
             costs[way] = np.nextafter(float(exact), 0) if float(exact) > exact else float(exact)
         return costs
@@ -103,7 +103,7 @@ class Streets:
             return None
         starting = [Way(stop, NO_ARC) for stop in np.flatnonzero(self.stops == start).tolist() if self.is_open]
         passed = [*starting, *self.passed(steps)]
-        served = {}
+        served: dict[int, Way] = {}
         for way in passed:
             served.setdefault(way.stop, way)
         if self.last is not None and len(served) > 1:
@@ -134,3 +134,15 @@ class Streets:
         first, second = graph.transition_first, graph.transition_second
         fits = is_last[second] & (graph.arc_tail[first] == nodes[0])
         return list(zip(second[fits].tolist(), first[fits].tolist(), strict=True))
+
+
+def round_trips(graph: Problem) -> IntArray:
+    """A number for each arc, the same for those that one closed walk can pass; or -1 if none can."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    first, second = graph.transition_first, graph.transition_second
+    steps = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(graph.arc_count,) * 2)
+    _, lowest, part = np.unique(connected_components(steps, connection="strong")[1], True, True)
+    part = lowest[part]  # the library's own numbers may change
+    return np.where(np.isin(part, part[first[part[first] == part[second]]]), part, -1)
