@@ -41,6 +41,7 @@ def print_summary(result: Result) -> None:
         has_corners = result.sharpest_turn_degrees or "turn_radius" not in result.options
         sharpest = f", and {result.sharpest_turn_degrees:.1f}° at the sharpest" if has_corners else ""
         rows["turning"] = f"{result.turning_degrees:.1f}° in all{sharpest}"
+    rows["walk"] = " -> ".join(_shown(result.walk or ()))
     rows["found by"] = result.found_by
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")

@@ -24,6 +24,8 @@ from qccp_bnb.instances.listing import coloured, listed_instance, with_added_cos
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import with_turn_limit
 from qccp_bnb.instances.restrictions import as_solved
+from qccp_bnb.instances.walks import as_asked
+from qccp_bnb.instances.walks.graphs import Street, street_graph
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -66,7 +68,8 @@ def from_networkx(
     that all edges have, or else a multigraph's keys.
 
     `length_cost`, `turn_cost`, `max_turn` and `coordinates` are as in `read`. An arc's length is its `arc_cost` if
-    that is given, and otherwise the distance between its ends.
+    that is given, and otherwise the distance between its ends. So are `stops`, `revisit`, `u_turn_cost` and
+    `turns`; a walk follows each edge's `geometry`, as OSMnx gives it.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"graph: expected a NetworkX graph, not {type(graph).__name__}")
@@ -94,13 +97,26 @@ def from_networkx(
             raise InputError("reload_cost needs colours; name the edge attribute that holds them with colour=")
     if not callable(transition_cost) and not callable(arc_cost):  # a function may use any attribute
         _note_other_numbers(arcs, (arc_cost, colour), notes)
-    arcs, linear = _open_arcs(arcs, arc_cost, notes)
+    arcs, linear = _open_arcs(arcs, arc_cost, notes, keeps_parallels=chosen.is_walk)
     number = {label: node for node, label in enumerate(nodes)}
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
 
     name, labels = str(name or graph.name or "graph"), tuple(map(plain_label, nodes))
     points = _points(graph, name, labels, position, chosen, notes)
-    if chosen.given("cost", *WEIGHTS) or (chosen.prices_points and transition_cost is None and arc_cost is None):
+    is_measured = chosen.given("cost", *WEIGHTS) or (chosen.prices_points and transition_cost is arc_cost is None)
+    colouring = Colouring.of(arc.colour for arc in arcs)
+    reloads = None if reload_cost is None else _reloads(arcs, reload_cost)
+    if chosen.is_walk:
+        streets, crs = [], graph.graph.get("crs")
+        for arc, cost, its_colour in zip(arcs, linear, colouring.of_arc.tolist(), strict=True):
+            weight = None if is_measured and arc_cost is None else cost
+            street = Street(number[arc.tail], number[arc.head], weight, arc.attributes.get("geometry"), its_colour)
+            streets += street.both_ways() if arc.tail == arc.head and not graph.is_directed() else [street]
+        instance = street_graph(name, labels, streets, points, crs and str(crs), chosen, notes, reloads)
+        instance = (
+            instance if str(arc_cost).casefold() in ("length", "distance") else replace(instance, arc_length=None)
+        )
+    elif is_measured:
         weights = None if arc_cost is None else np.array(linear)
         instance = network_instance(name, labels, tail, head, weights, points, chosen, notes)
     else:
@@ -109,14 +125,13 @@ def from_networkx(
         if points is not None and points.are_degrees and chosen.coordinates is None:
             chosen = replace(chosen, coordinates="lat-lon")
         instance = with_turn_limit(instance, chosen, notes)
-    if has_colours:
-        colouring = Colouring.of(arc.colour for arc in arcs)
-        reloads = None if reload_cost is None else _reloads(arcs, reload_cost)
+    if has_colours and not chosen.is_walk:
         instance = coloured(instance, tail, head, colouring, reloads)
     if callable(transition_cost):
         instance = replace(instance, problem=_with_turn_costs(instance.problem, nodes, transition_cost))
-    warn_of(notes, instance.name)
-    return notes.attached(instance)
+    instance = as_asked(instance, chosen, notes)
+    warn_of(instance.notes, instance.name)
+    return instance
 
 
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:
@@ -181,7 +196,9 @@ def _reloads(arcs: list[_Arc], reload_cost: Callable[[Any, Any], float | None]) 
     return np.reshape(costs, (len(colours), len(colours)))
 
 
-def _open_arcs(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> tuple[list[_Arc], list[float]]:
+def _open_arcs(
+    arcs: list[_Arc], arc_cost: Any, notes: Notes, *, keeps_parallels: bool
+) -> tuple[list[_Arc], list[float]]:
     """The arcs that are not forbidden, and their costs. Of parallel ones of one colour, only the cheapest."""
     costs = [0.0 if arc_cost is None else _arc_cost(arc_cost, arc) for arc in arcs]
     closed = [arc[:2] for arc, cost in zip(arcs, costs, strict=True) if cost == math.inf]
@@ -190,10 +207,10 @@ def _open_arcs(arcs: list[_Arc], arc_cost: Any, notes: Notes) -> tuple[list[_Arc
             f"{counted(len(closed), 'arc')} left out, starting with {quoted(closed[0])}, "
             "for a cost that is infinite or None"
         )
-    kept: dict[tuple[Label, Label, Label], int] = {}
+    kept: dict[Hashable, int] = {}
     for place, (arc, cost) in enumerate(zip(arcs, costs, strict=True)):
         if cost < math.inf:
-            key = arc.tail, arc.head, recordable(arc.colour)
+            key = place if keeps_parallels else (arc.tail, arc.head, recordable(arc.colour))
             kept[key] = min(kept.get(key, place), place, key=costs.__getitem__)
     if dearer := len(arcs) - len(closed) - len(kept):
         notes.add(f"{counted(dearer, 'arc')} left out: of parallel edges of one colour only the cheapest is kept")
@@ -219,7 +236,7 @@ def _points(
     attributes = _position_attributes(graph, position)
     keys = [key for key in dict.fromkeys(key for held in graph.nodes.values() for key in held) if type(key) is str]
     on_earth = [keys[place] for place in degree_headings(keys) or ()]
-    if is_needed and attributes == ["pos"] and "pos" not in keys:
+    if (is_needed or options.is_walk) and attributes == ["pos"] and "pos" not in keys:
         attributes = list(on_earth or [keys[place] for place in coordinate_columns(keys)] or attributes)
     if (places := _positions(graph, attributes, notes, required=is_needed)) is None:
         return None

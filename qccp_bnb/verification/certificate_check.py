@@ -21,6 +21,7 @@ from qccp_bnb.model.rule import Rule
 from qccp_bnb.support.output import file_errors
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
+from qccp_bnb.verification.walk_checks import check_legs, of_the_walk
 
 if TYPE_CHECKING:
     from qccp_bnb import checker
@@ -97,11 +98,15 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
     instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")
+    if instance.streets and instance.ways:
+        check_legs(instance.streets, instance.ways.searched, _watch(case))
     if instance.rule:
         successor = None if case.cover is None else instance.problem.heads(case.cover)
         proved = check_rule(as_points(instance.rule), certificate, successor, _watch(case))
     else:
         proved = check_table(instance.problem, certificate, case.cover, _watch(case))
+    if instance.streets:
+        proved = of_the_walk(proved, instance.streets, case.cost)
     assert case.claim is not None and proved.objective == case.cost
     if not isinstance(proved.bound, Fraction):
         return _NO_COVER if case.claim.status == "infeasible" else Finding("not_decided", _CLAIMS_NOTHING)
