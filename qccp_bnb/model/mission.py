@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
+from qccp_bnb.errors import InputError
+
 Place: TypeAlias = tuple[float, float]
 """Longitude and latitude."""
 
@@ -95,6 +97,9 @@ class Flight:
         if self.is_tour and (self.opening.line or self.closing.line):
             at = labels.index((self.opening if self.opening.line else self.closing).label)
             labels = [*labels[at:], *labels[:at]]
+        for end, verb, found in ((self.opening, "start", labels[0]), (self.closing, "end", labels[-1])):
+            if end.line and not self.is_tour and found != end.label:
+                raise InputError(f"the mission must {verb} at item {end.label}, and not at item {found}")
         movable = {stop.label: stop for stop in self.movable}
         stops = [self.opening, *(movable[label] for label in labels if label in movable), self.closing]
         return [self.mission.items[at] for stop in stops for at in stop.items]

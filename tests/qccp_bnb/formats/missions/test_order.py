@@ -174,6 +174,23 @@ def test_other_options_come_with_it(tmp_path, capsys, third):
     assert "the mission starts at item 1" in run_command(capsys, "solve", source, "--first", 2).err
 
 
+def test_a_waypoint_over_home_leaves_the_ends_in_place(tmp_path):
+    rows = [TAKE_OFF, A, at(0, 0), PHOTO, B, C, RETURN]
+    instance = read(saved(rows, tmp_path / "in.plan"), turn_cost=10)
+    for options in ({}, {"tour": True}):
+        qccp_bnb.write_route(instance, solved(instance, **options), out := tmp_path / "out.plan")
+        assert flown(rows_of(out)) == flown(rows)
+    with pytest.raises(ValueError, match="must start at item 1"):
+        qccp_bnb.write_route(instance, [[2, 1, 3, 5, 6, 7]], out)
+
+
+def test_many_waypoints_keep_a_rule(tmp_path):
+    rows = [TAKE_OFF, *(at(north, east) for north in range(1, 12) for east in range(10)), RETURN]
+    instance = read(saved(rows, tmp_path / "in.waypoints"), turn_cost=10)
+    qccp_bnb.write_route(instance, [[1, *range(111, 1, -1), 112]], out := tmp_path / "out.waypoints")
+    assert instance.rule and rows_of(out) == [TAKE_OFF, *rows[-2:0:-1], RETURN]
+
+
 def test_the_case_of_the_readers(capsys):
     case = public_file("cases/readers/24-mission.waypoints")
     result = run_command(capsys, "solve", case, "--tour", "--length-cost", 1, "--json").json
