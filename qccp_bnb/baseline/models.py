@@ -72,7 +72,13 @@ def _transition_rows(problem: Problem) -> list[Name]:
     nodes, (copied, opposite) = np.arange(problem.node_count), private_copies(problem)
     is_rising = problem.arc_tail[copied] < problem.arc_head[copied]
     pairs = arc_names("both", problem, copied[is_rising], opposite[is_rising])
-    return of_nodes("out", nodes) + of_nodes("in", nodes) + arc_names("after", problem) + arc_names("before", problem) + pairs
+    return (
+        of_nodes("out", nodes)
+        + of_nodes("in", nodes)
+        + arc_names("after", problem)
+        + arc_names("before", problem)
+        + pairs
+    )
 
 
 def _turn_model(problem: Problem) -> LinearModel:

@@ -68,7 +68,10 @@ def with_sources(named: Named, problem: Problem, *, undirected: bool) -> Named:
     in_use = ones_at(of_link, np.arange(len(of_link)), (len(rising), len(of_link)))
     in_use = in_use @ LinksInUse(problem, named.model, undirected=undirected).usage
     taken = ones_at(head, arcs, (count, len(arcs))) - ones_at(tail, arcs, (count, len(arcs)))
-    each, supplied = sparse.eye_array(len(sources)), ones_at(sources, np.arange(len(sources)), (count, len(sources)))
+    each, supplied = (
+        sparse.eye_array(len(sources)),
+        ones_at(sources, np.arange(len(sources)), (count, len(sources))),
+    )
     blocks = [
         [None, taken, supplied, None],
         [(1 - count) * in_use, ones_at(edge, arcs, (len(rising), len(arcs))), None, None],
@@ -76,7 +79,9 @@ def with_sources(named: Named, problem: Problem, *, undirected: bool) -> Named:
         [None, None, each, -count * each],
     ]
     model = _widened(_widened(named.model, len(arcs) + len(sources), count), len(sources), 1.0, is_whole=True)
-    model = with_rows(model, sparse.block_array(blocks), np.repeat([1.0, 0.0], [count, len(rising) + 2 * len(sources)]))
+    model = with_rows(
+        model, sparse.block_array(blocks), np.repeat([1.0, 0.0], [count, len(rising) + 2 * len(sources)])
+    )
     model.row_lower[len(named.model.row_lower) :][:count] = 1.0
     columns = arc_names("f", problem) + of_nodes("s", sources) + of_nodes("r", sources)
     rows = of_nodes("flow", np.arange(count)) + arc_names("capacity", problem, rising)

@@ -108,9 +108,7 @@ def _are_alike(rows: FloatArray, others: FloatArray) -> Any:
     return ((np.abs(rows - others) <= _SAME_ITEM) | (np.isnan(rows) & np.isnan(others))).all(axis=-1)
 
 
-def _by_places(
-    tracks: Sequence[Sequence[Sequence[float]]], instance: Instance, *, is_track: bool = True
-) -> Cycles:
+def _by_places(tracks: Sequence[Sequence[Sequence[float]]], instance: Instance, *, is_track: bool = True) -> Cycles:
     """Each stop comes where it is first passed. A segment has to be passed whole, which tells its way."""
     from scipy.spatial import KDTree
 

@@ -77,7 +77,10 @@ def parse_solution(source: Source, instance: Instance) -> dict[str, Any]:
         raise InputError(
             "this solution has no columns such as x(a,b): the solver found none, or the model is not one of ours"
         )
-    return {**as_fields(_labelled(_cycles(solution, instance), solution, instance)), "solver_objective": solution.objective}
+    return {
+        **as_fields(_labelled(_cycles(solution, instance), solution, instance)),
+        "solver_objective": solution.objective,
+    }
 
 
 def _read(source: Source, instance: Instance) -> _Solution:
@@ -145,7 +148,9 @@ def _take(solution: _Solution, column: re.Match[str], nodes: tuple[int, ...], va
     solution.names.add(column[0])
     if column[1] in solution.used and not abs(value) <= WHOLE_WITHIN:
         solution.used[column[1]].append(nodes)
-        solution.ranks[column[1]].update(zip(pairwise(nodes), (int(each) - 1 for each in column[4].split(".")[1:]), strict=False))
+        solution.ranks[column[1]].update(
+            zip(pairwise(nodes), (int(each) - 1 for each in column[4].split(".")[1:]), strict=False)
+        )
         if not math.isclose(value, 1, abs_tol=WHOLE_WITHIN):
             solution.fractions.setdefault(column[1], f"{column[0]} is {value:g}, and not 0 or 1")
 
@@ -185,5 +190,7 @@ def _labelled(cycles: list[list[int]], solution: _Solution, instance: Instance) 
     wanted = np.array([ranks.get(leg, ranks.get(leg[::-1], -1)) for leg in legs])
     leg, arcs = problem.find_all_arcs(*np.array(legs).T)
     if len(cover := arcs[problem.parallel_rank[arcs] == wanted[leg]]) < len(legs):
-        raise InputError("it takes an arc that the instance does not have; is the solution that of another instance?")
+        raise InputError(
+            "it takes an arc that the instance does not have; is the solution that of another instance?"
+        )
     return instance.cycles(cover)

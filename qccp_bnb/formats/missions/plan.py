@@ -33,7 +33,9 @@ def load(source: Source) -> Mission:
     mission = _member(document, "mission", dict)
     for part, newest in ((document, 1), (mission, 2)):
         if part.get("version", newest) not in range(1, newest + 1):
-            raise InputError(f'"version": this release reads the numbers up to {newest}, not {shown(part["version"])}')
+            raise InputError(
+                f'"version": this release reads the numbers up to {newest}, not {shown(part["version"])}'
+            )
     items: list[Item] = []
     for at, entry in enumerate(_member(mission, "items", list)):
         with located(f"item {len(items) + 1}"):

@@ -63,10 +63,20 @@ def test_complex_items_with_no_waypoints_of_their_own(tmp_path):
 
 
 def test_comments_move_with_their_lines_and_other_separators_are_read(tmp_path):
-    lines = ["0 1 3 16 0 0 0 0 47,1 8 30 1", "# the far one", "1,0,3,16,0,0,0,nan,47.3,8,30.0,1", "2;0;3;16;0;0;0;0;47.2;8;5;1"]
+    lines = [
+        "0 1 3 16 0 0 0 0 47,1 8 30 1",
+        "# the far one",
+        "1,0,3,16,0,0,0,nan,47.3,8,30.0,1",
+        "2;0;3;16;0;0;0;0;47.2;8;5;1",
+    ]
     instance = read(samples.saved(tmp_path, "\r\n".join(["QGC WPL 120", *lines])))
     qccp_bnb.write_route(instance, solved(instance, first=0), out := tmp_path / "out.waypoints")
-    expected = ["0 1 3 16 0 0 0 0 47.1 8 30 1", "1 0 3 16 0 0 0 0 47.2 8 5 1", lines[1], "2 0 3 16 0 0 0 nan 47.3 8 30.0 1"]
+    expected = [
+        "0 1 3 16 0 0 0 0 47.1 8 30 1",
+        "1 0 3 16 0 0 0 0 47.2 8 5 1",
+        lines[1],
+        "2 0 3 16 0 0 0 nan 47.3 8 30.0 1",
+    ]
     assert out.read_text().replace("\t", " ").splitlines() == ["QGC WPL 120", *expected]
 
 
@@ -124,7 +134,9 @@ def test_a_height_is_asked_for_and_never_ignored(tmp_path, capsys):
     assert places_in(out) == [(47.001, 8), (47.004, 8.005), (47.001, 8.004), (47.005, 8.001)]
 
 
-@pytest.mark.parametrize("text", [samples.KML, samples.KML.replace("<name>b", "<name>a")], ids=["named", "numbered"])
+@pytest.mark.parametrize(
+    "text", [samples.KML, samples.KML.replace("<name>b", "<name>a")], ids=["named", "numbered"]
+)
 def test_placemarks_come_back_whole_and_in_order(tmp_path, text):
     def points_in(path):
         marks = ElementTree.parse(path).findall(".//{*}Placemark/{*}Point/..")
