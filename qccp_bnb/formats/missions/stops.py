@@ -195,12 +195,14 @@ def _note_blocks(flight: Flight, closed: dict[int, str | None], notes: Notes) ->
     items, blocks = flight.mission.items, []
     for stop in (flight.opening, *flight.movable, flight.closing):
         span = stop.items
-        if why := next(filter(None, map(closed.get, range(span.start, span.stop + 1))), None):
-            which = f"items {items[span[0]].number} to {items[span[-1]].number}" if span else "its items"
+        if span and (why := next(filter(None, map(closed.get, range(span.start, span.stop + 1))), None)):
+            first, last = items[span[0]].number, items[span[-1]].number
+            which = f"items {first} to {last}"
+            stay = f"{which} stay in their order" if first < last else f"item {first} stays"
             if stop is flight.opening:
-                notes.add(f"{which} stay at the start, in their order, as {why}")
+                notes.add(f"{stay} at the start, as {why}")
             elif stop is flight.closing:
-                notes.add(f"{which} stay at the end, in their order, as {why}")
+                notes.add(f"{stay} at the end, as {why}")
             else:
                 blocks.append(f"{which}, as {why}")
     if blocks:

@@ -17,7 +17,8 @@ from tests.qccp_bnb.formats.missions.test_order import PHOTO, RETURN, TAKE_OFF, 
 FLOWN = (".plan", ".waypoints", ".kml")
 STOPS = "name,lat,lon\na,47.001,8\nb,47.004,8.005\nc,47.001,8.004\nd,47.005,8.001\n"
 LINES = """<kml><Folder>
-<Placemark><name>west</name><LineString><coordinates>8,47 8,47.002 8.0001,47.004</coordinates></LineString></Placemark>
+<Placemark><name>west</name>
+<LineString><coordinates>8,47 8,47.002 8.0001,47.004</coordinates></LineString></Placemark>
 <Placemark><name>east</name><MultiGeometry>
 <LineString><coordinates>8.002, 47, 0  8.002, 47.004, 0</coordinates></LineString>
 <LineString><coordinates>8.001,47
@@ -116,6 +117,14 @@ def test_any_route_on_the_ground_can_be_flown_and_read_back(tmp_path, capsys, te
     assert suffix == ".kml" or {(row.frame, row.params[6]) for row in rows_of(out)} == {(3, 25)}
     verdict = run_command(capsys, "verify", source, out, *flags, "--json").json
     assert verdict["confirmed"] and verdict["objective"] == pytest.approx(result["objective"])
+
+
+def test_a_walk_is_flown_along_its_one_way_streets(tmp_path, capsys):
+    source, out = samples.saved(tmp_path, samples.GRAPHML), tmp_path / "out.plan"
+    flags = ["--revisit", "--first", 2, "--last", 3]
+    assert run_command(capsys, "solve", source, *flags, "--output", out, "--height", 0).status == 0
+    assert places_in(out) == [(59.25, 10.75), (59.75, 11), (59.5, 10.5), (59.25, 10.75), (59.75, 11)]
+    assert run_command(capsys, "verify", source, out, *flags, "--json").json["objective"] == 160
 
 
 def test_a_height_is_asked_for_and_never_ignored(tmp_path, capsys):

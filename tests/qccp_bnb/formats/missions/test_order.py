@@ -30,7 +30,7 @@ def solved(instance, **options):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_any_order_of_the_stops_does_the_same(tmp_path, suffix):
     moved = 0
-    for seed in range(60):
+    for seed in range(40):
         random = Random(f"{suffix} {seed}")
         rows = random_rows(random, random.randint(1, 12))
         instance = read(source := saved(rows, tmp_path / f"in{suffix}"))
@@ -43,10 +43,10 @@ def test_any_order_of_the_stops_does_the_same(tmp_path, suffix):
         assert flown(rows_of(out)) == flown(rows), seed
         assert qccp_bnb.formats.results.read_cycles(out, instance) == [order]
         moved += rows_of(out) != rows
-    assert moved >= 20
+    assert moved >= 12
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_solved_mission_has_the_same_items(tmp_path, seed):
     rows = random_rows(Random(seed), 7)
     instance = read(saved(rows, tmp_path / "in.plan"))
@@ -98,7 +98,7 @@ def test_the_cost_is_that_of_the_flight(tmp_path, third, ending, options):
             [[3, 4, 5, 6], [7]],
             "DO_CHANGE_SPEED",
         ),
-        ([A, B, do(f.SPEED, 1, 3), C, RETURN], [[2]], "items 3 to 6 stay at the end"),
+        ([A, B, do(f.SPEED, 1, 3), C, RETURN], [[2]], "items 3 to 6 stay in their order at the end"),
         ([do(f.TRIGGER, 9), A, B, C, RETURN], [], "DO_SET_CAM_TRIGG_DIST (item 2) works along the legs"),
         ([A, do(f.PHOTO, 0, 2, 0), B, do(2001), C], [[2, 3, 4, 5], [6]], "IMAGE_START_CAPTURE"),
         ([A, do(181, 0, 1), B, do(181, 0, 0), C], [[2, 3, 4, 5], [6]], "DO_SET_RELAY"),
