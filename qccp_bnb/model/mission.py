@@ -50,7 +50,7 @@ class Fence(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Mission:
     suffix: str
-    """Of its format: .plan or .waypoints."""
+    """Of its format: .plan or .waypoints, or empty if it was never a file."""
     home: Item | None
     items: tuple[Item, ...]
     document: Any = None

@@ -89,6 +89,7 @@ def flown(rows):
             events[command, params, trail[-1], tuple(state.values())] += 1
             pending |= command == DISTANCE
             if command in (SPEED, SERVO, REGION, GIMBAL):
+                state[GIMBAL] = None if command == REGION else state[GIMBAL]  # a region takes the gimbal over
                 state[command] = None if params[1] == -2 else params
             elif command == NO_REGION:
                 state[REGION] = state[GIMBAL] = None
