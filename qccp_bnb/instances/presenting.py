@@ -39,7 +39,7 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
         result = replace(result, note=f"with these fixings, {result.note or 'there is no cover'}")
     if headings := instance.options.get("headings"):
         among = f"the optimum is among routes that pass each point at one of {headings} evenly spaced headings"
-        result = replace(result, note="; ".join(filter(None, [result.note, among])))
+        result = _noted(result, among)
     return with_input_notes(result, notes)
 
 
@@ -74,12 +74,19 @@ def _leg_by_leg(routes: list[list[Visit]], *, is_closed: bool) -> dict[str, Any]
     }
 
 
+def _noted(result: Result, note: str) -> Result:
+    return replace(result, note="; ".join(filter(None, [result.note, note])))
+
+
 def _listed_from(result: Result, start: Label) -> Result:
     result = replace(result, options=result.options | {"first": recordable(start)})
     if not result.cycles:
         return result
     (tour,) = result.cycles
-    at = tour.index(start) if start in tour else 0  # a `Naming` has begun there already, perhaps at another member
+    if start not in tour:  # a `Naming` has begun at its group already
+        why = f"with groups, --first only says where a tour is listed from, and this passes {quoted(start)} over"
+        return _noted(result, why) if result.ways else result
+    at = tour.index(start)
     return replace(result, cycles=[[*tour[at:], *tour[:at]]])
 
 
@@ -97,9 +104,15 @@ def _with_the_limit(result: Result, instance: Instance, limit: float) -> Result:
 
 def _impassable(instance: Instance) -> list[Label]:
     """The points that could only be an end of a path, if there are more of them than free ends."""
-    problem, ends = instance.tabulated().problem, instance.ends
-    is_own = np.maximum(problem.transition_first, problem.transition_second) < (ends.arc_count if ends else np.inf)
-    ways = np.bincount(problem.transition_node[is_own], minlength=instance.stop_count)
+    ends = instance.ends
+    if instance.ways:
+        cost, stop = instance.ways.ways.cost, instance.ways.ways.stop
+        passed = stop[np.maximum(cost.min(axis=0), cost.min(axis=1)) < np.inf]
+    else:
+        problem = instance.tabulated().problem
+        last = np.maximum(problem.transition_first, problem.transition_second)
+        passed = problem.transition_node[last < (ends.arc_count if ends else np.inf)]
+    ways = np.bincount(passed, minlength=instance.stop_count)
     given = (ends.first, ends.last) if ends else ()
     stuck = [node for node in np.flatnonzero(ways == 0).tolist() if node not in given]
     return instance.named(stuck) if len(stuck) > given.count(None) else []

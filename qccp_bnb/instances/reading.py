@@ -80,7 +80,8 @@ class Reading:
 
     @property
     def is_priced(self) -> bool:
-        return isinstance(self.content, Instance) or self.content.has_ways or self.options.prices_points
+        is_asked = self.options.prices_points or self.options.headings is not None
+        return isinstance(self.content, Instance) or self.content.has_ways or is_asked
 
     def with_some_costs(self) -> "Reading":
         """For a command that only needs the graph: points that have no costs get their lengths."""

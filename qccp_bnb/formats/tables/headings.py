@@ -80,6 +80,8 @@ def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | 
             column[role] = free[0]
     if told.keys() & ENDS:  # whatever else the table could be
         return {role: place for role, place in column.items() if role in (*ENDS, "label", *told)}
+    ends = {role: column.pop(role) for role in ENDS if role in column}
+    ends = ends if len(ends) == len(ENDS) else {}
     geometry = None if "wkt" in told else column.pop("wkt", None)
     if "from" in column and "to" in column and not told.keys() & {"from", "via", "to", "cost", "colour"}:
         latitudes = sum(LATITUDE.search(heading_words(heading)) is not None for heading in headings)
@@ -92,7 +94,8 @@ def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | 
     # OSMnx calls the ends of an edge u and v. Beside x and y, or from and to, they are something else.
     if kind_of(column) is None and {"u", "v"} <= place_of.keys() - {plain_heading(text) for text in told.values()}:
         column = {"from": place_of["u"], "to": place_of["v"]} | column
-    if kind_of(column) is None and not told.keys() & {"x", "y"} and (degrees := degree_headings(headings)):
+    degrees = degree_headings(["" if place in ends.values() else text for place, text in enumerate(headings)])
+    if kind_of(column) is None and not told.keys() & {"x", "y"} and degrees:
         column = {role: place for role, place in column.items() if place not in degrees}
         column |= dict(zip("xy", degrees, strict=True))
     for pair in (("from", "to"), ("x", "y")):
@@ -100,6 +103,8 @@ def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | 
             column |= {role: found[0] for role in pair if (found := _gis_columns(headings, role, column))}
     if kind_of(column) is None and geometry is not None:
         column["wkt"] = geometry
+    if kind_of(column) is None:
+        column |= ends
     if kind_of(column) != "points" and len(costs := _gis_columns(headings, "cost", column)) == 1:
         column["cost"] = costs[0]
     return column
