@@ -9,7 +9,7 @@ from qccp_bnb.cli import options
 from qccp_bnb.cli.reporting import check_outputs
 from qccp_bnb.errors import InputError, located
 from qccp_bnb.formats.options import FORMAT_NAMES, MODEL_FORMATS
-from qccp_bnb.model.options import flag
+from qccp_bnb.model.options import TURNS, WALKS, flag
 from qccp_bnb.support.output import format_suffix
 from qccp_bnb.support.text import printable
 
@@ -82,7 +82,8 @@ def _write_instance(arguments: argparse.Namespace, to: str) -> dict[str, Any]:
     from qccp_bnb.model.geometry.spaces import SPHERE
     from qccp_bnb.model.instance import Instance
 
-    is_restricted = any(value not in (None, False) for value in options.restrictions(arguments).values())
+    asked = [*options.restrictions(arguments).values(), *(getattr(arguments, name) for name in (*WALKS, *TURNS))]
+    is_restricted = any(value not in (None, False) for value in asked)
     may_stay_points = (holds_points(to) or (to == "csv" and arguments.to is None)) and not is_restricted
     reading = options.read_unpriced(arguments) if may_stay_points else None
     content: Instance | PointSet

@@ -164,7 +164,7 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
         graph.add_edges_from(pairwise([*cycle, *cycle[:is_closed]]), cycle=place)
     for visits in itinerary(instance, cycles, is_closed=is_closed) if instance is not None else ():
         for before, visit in pairwise(visits):
-            graph[before.label][visit.label]["cost"] = visit.arc_cost
+            graph.add_edge(before.label, visit.label, cost=visit.arc_cost)  # a walk may end beyond its stops
             if visit.colour is not None:
                 graph[before.label][visit.label]["colour"] = visit.colour
         for visit in visits:

@@ -16,9 +16,10 @@ from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.python_values import finite_or_forbidden, plain_label
 from qccp_bnb.formats.source import Source, second_source
+from qccp_bnb.formats.tables.names import loose
 from qccp_bnb.formats.tables.turns import parse_turns
 from qccp_bnb.instances.listing import with_added_costs
-from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import TURNS, flag, plain, recordable
 from qccp_bnb.model.walks.shapes import is_u_turn
 
@@ -53,6 +54,16 @@ def with_turns(instance: Instance, options: ReadOptions, notes: Notes) -> Instan
     return replace(instance, problem=with_added_costs(graph, costs), options=instance.options | asked)
 
 
+def found_label(instance: Instance, label: Label) -> Label:
+    """`Instance.find`, and 101 for the 101.0 that a spreadsheet or a data frame may make of it."""
+    try:
+        return instance.find(label)
+    except InputError:
+        if isinstance(label, str) and loose(label).isdecimal():
+            return instance.find(loose(label))
+        raise
+
+
 def is_table(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) or is_frame(given)
 
@@ -82,7 +93,7 @@ def _rows(instance: Instance, rows: Mapping[str, Any]) -> list[list[Any]]:
         with located(place):
             if not isinstance(row, list | tuple) or len(row) != 4:
                 raise InputError(f"expected (from, via, to, cost), not {quoted(row)}")
-            nodes = tuple(instance.node_of(instance.find(plain_label(label))) for label in row[:3])
+            nodes = tuple(instance.node_of(found_label(instance, plain_label(label))) for label in row[:3])
             for ends in pairwise(nodes):
                 if instance.problem.find_arcs(*np.array(ends)[:, None])[0] < 0:
                     raise InputError(

@@ -32,7 +32,11 @@ def parse_stops(source: Source, options: ReadOptions, is_node: Callable[[str], b
     if header and header.kind == "points" and not set(map(plain_heading, header.headings)) & set(_NODE_HEADINGS):
         return point_set(read_table(source, header, options), options)
     header = _label_header(source, is_node)
-    table = read_table(source, header, ReadOptions(labels="exact"))
+    data = [row for row in header.above if any(is_node(cell_text(cell)) for cell in row[1])]  # which is refused
+    source.notes.passed_over([(line, quoted(cells)) for line, cells in header.above], "a title")
+    table = read_table(source, header._replace(above=data), ReadOptions(labels="exact"))
+    if len(header.headings) == 1 and (start := source.details.get("comments")):
+        source.notes.add(f"{start} on, lines that start with # or % were passed over as comments")
     columns = [table.every[place] for place in header.column.values()]
     column = next((each for each in columns if all(map(is_node, map(cell_text, each.texts)))), columns[0])
     if len(columns) > 1:

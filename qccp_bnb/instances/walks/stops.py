@@ -15,7 +15,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.python_values import coordinate_array, label_list
 from qccp_bnb.formats.tables.stops import parse_stops
 from qccp_bnb.instances.places import space_of
-from qccp_bnb.instances.turns import is_table, side_table
+from qccp_bnb.instances.turns import found_label, is_table, side_table
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.spaces import SPHERE, dot
 from qccp_bnb.model.instance import Instance, Label
@@ -47,7 +47,7 @@ def with_stops(junctions: Instance, options: ReadOptions, notes: Notes) -> Insta
 
 def _is_node(junctions: Instance, label: Label) -> bool:
     with suppress(InputError):
-        junctions.find(label)
+        found_label(junctions, label)
         return True
     return False
 
@@ -73,7 +73,7 @@ def _nodes(
         labels, aliases = [], {}
         for place, label in found.items():
             with located(place):
-                labels.append(junctions.find(label))
+                labels.append(found_label(junctions, label))
     if again := [quoted(label) for label, count in Counter(labels).items() if count > 1]:
         notes.add(f"several stops are at {listed(again)}; those at one node are served together")
     return labels, aliases

@@ -97,6 +97,7 @@ def test_a_stop_that_cannot_be_served_is_named(town):
         "node\na\nc\na\n",
         "# Monday\nStop\r\n\r\n a \r\nc\r\n",
         "name;node;x;y\nMill;a;5;5\nBank;c;5;5\n",
+        "Round 7\n\nnode,note\na,first\nc,\n",
         "id,name\n1,a\n2,c\n",
         "x,y\n-1,0\n29,1\n",
         "name,wkt\nMill,POINT (0 1)\nBank,POINT (19 0)\n",
@@ -104,6 +105,14 @@ def test_a_stop_that_cannot_be_served_is_named(town):
 )
 def test_tables_of_stops(town, text):
     assert town(stops=written(text)).options["stops"] == ["a", "c"]
+
+
+def test_a_stop_is_never_dropped_in_silence(town):
+    assert any("comments" in note for note in town(stops=written("node\na\n#N/A\n")).notes)
+    with pytest.raises(InputError, match="above the table"):
+        town(stops=written("a,1\nnode,load\nc,2\n"))
+    grid = qccp_bnb.from_points(CELLS, join="unit", length_cost=1, stops=written("node\n1.0\n3.0\n"))
+    assert grid.options["stops"] == [1, 3]
 
 
 def test_points_keep_their_names_and_far_ones_are_noted(town):
