@@ -70,7 +70,8 @@ def solve(
     `open_nodes` and the estimates `share_done` and `seconds_left`.
 
     `options` change the problem. `tour=True` asks for one cycle through all nodes, `no_u_turns=True` for a cover
-    with no 2-cycle, and `path=True` for one open path, whose ends `first` and `last` may name. `fix` and `forbid`
+    with no 2-cycle, and `path=True` for one open path, whose ends `first` and `last` may name. With `min_cycle` no
+    cycle has fewer nodes than that, and with `depots` each passes one of those labels. `fix` and `forbid`
     list arcs and transitions that a cover must use, or must not, such as [("a", "b"), ("a", "b", "c")]. Points may
     also be priced afresh, by the keywords of `read`, such as `turn_cost` and `max_turn`.
 

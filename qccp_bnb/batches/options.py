@@ -131,7 +131,7 @@ def as_flags(options: Mapping[str, Any]) -> str:
     """Recorded options as they are typed."""
     words = []
     for name, value in options.items():
-        for each in value if isinstance(value, list) else [value]:
+        for each in value if isinstance(value, list) and name != "depots" else [value]:
             text = ",".join(map(str, each)) if isinstance(each, list) else each
             words.append(flag(name) if each is True else f"{flag(name)} {text}")
     return " ".join(words)

@@ -150,6 +150,8 @@ def add_restrictions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--path", action="store_true", help="one open path through all nodes")
     parser.add_argument("--first", metavar="NODE", help="where the path or the tour starts (default: anywhere)")
     parser.add_argument("--last", metavar="NODE", help="where the path ends; the same as --first for a tour")
+    parser.add_argument("--min-cycle", type=whole_number(1), metavar="K", help="no cycle has fewer than K nodes")
+    parser.add_argument("--depots", metavar="A,B", help="every cycle passes at least one of these nodes")
     add_fixings(parser)
 
 

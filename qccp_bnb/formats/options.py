@@ -139,6 +139,8 @@ def options_text(options: Mapping[str, Any]) -> str:
             flags += [f"{flag(name)} {walk_text(walk)}" for walk in value]
         elif name in ("stops", "turns") and isinstance(value, list):
             flags.append(f"{flag(name)} ({len(value):,} {name.removesuffix('s' * (len(value) == 1))})")
+        elif name == "depots" and value:
+            flags.append(f"{flag(name)} {walk_text(value)}")
         elif value is not False and value is not None:
             flags.append(flag(name) if value is True else f"{flag(name)} {value}")
         if name == "unlisted":

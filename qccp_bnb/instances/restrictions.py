@@ -11,6 +11,7 @@ from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
+from qccp_bnb.instances.conditions import check_conditions, named_conditions, with_conditions
 from qccp_bnb.instances.fixings import has_these_fixings, recorded_fixings, with_fixings, without_fixings
 from qccp_bnb.instances.missions import mission_shape
 from qccp_bnb.instances.pricing import on_points, repriced, with_ends
@@ -18,7 +19,17 @@ from qccp_bnb.instances.turns import recorded_turns, with_turns
 from qccp_bnb.instances.walks import restricted_walk
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Instance, Label, check_instance
-from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, ProblemOptions, flag, recordable
+from qccp_bnb.model.options import (
+    CONDITIONS,
+    FIXINGS,
+    PRICING,
+    SHAPE,
+    TURNS,
+    WALKS,
+    ProblemOptions,
+    flag,
+    recordable,
+)
 from qccp_bnb.model.paths import Helper, as_tour, without_helpers
 from qccp_bnb.model.result import Result
 from qccp_bnb.model.rule import RuledProblem
@@ -60,12 +71,13 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
         had |= {"tour": True, "first": instance.listed_from}
         if instance.ways and instance.naming and instance.listed_from is None and not asked.get("tour"):
             had["tour"] = asked.keys().isdisjoint(("path", *_ENDS))  # ways only imply it
-    asked |= _named_ends(instance, asked)
+    asked |= _named_ends(instance, asked) | named_conditions(instance, asked, had)
     if "turns" in asked:
         asked["turns"] = recorded_turns(instance, ReadOptions(turns=asked["turns"]), Notes())
     if all(instance.options.get(name) == value for name, value in asked.items()):
         return instance
     shape = _shape(instance, had | {name: value for name, value in asked.items() if name in SHAPE})
+    check_conditions(instance, shape)
     if instance.ways:
         instance = instance.with_ways(is_path=False, first=None, last=None)
     plain = replace(
@@ -80,7 +92,7 @@ def _shaped(instance: Instance, asked: dict[str, Any]) -> Instance:
     plain = with_ends(plain, shape.first, shape.last)
     if plain.options.get("tour"):  # it has been given ways afresh
         return _shaped(plain, {name: value for name, value in shape.given().items() if name in SHAPE})
-    return _as_path(plain, shape) if shape.is_path else _as_cycles(plain, shape)
+    return _as_path(plain, shape) if shape.is_path else with_conditions(_as_cycles(plain, shape), shape)
 
 
 def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | None) -> Instance:
@@ -101,13 +113,14 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     with located("the result's options"):
         made_with = _shape(instance, {name: recorded[name] for name in names if recorded.get(name) is not None})
         given = made_with.given() | ({"path": True} if made_with.is_path else {})
-        given |= _named_ends(instance, given)
+        given |= _named_ends(instance, given) | named_conditions(instance, given, {})
     for name in (name for name in SHAPE if name not in FIXINGS):
         is_implied = name == "no_u_turns" and (made_with.is_path or (made_with.tour and len(instance.nodes) != 2))
         is_implied &= not instance.streets
+        is_implied |= name in CONDITIONS and made_with.tour
         is_implied |= name == "tour" and bool(instance.ways and instance.naming)
         if name in instance.options and instance.options[name] != given.get(name) and not is_implied:
-            asked = flag(name) + (f" {quoted(instance.options[name])}" if name in _ENDS else "")
+            asked = flag(name) + (f" {quoted(instance.options[name])}" if name not in RESTRICTIONS else "")
             raise InputError(
                 f"the result was made without {asked}, so it answers another question; "
                 f"leave {flag(name)} out, or solve again with it"
@@ -214,12 +227,11 @@ def _with_outermost(instance: Instance, end: str, label: Label) -> Instance:
 
 def _without(problem: Problem, *, u_turns: bool, loops: bool) -> Problem:
     first, second = problem.transition_first, problem.transition_second
-    barred = problem.reverse_arc if u_turns else np.full(problem.arc_count, -1)  # the arc that may not follow each
-    if loops:
-        barred = np.where(problem.arc_tail == problem.arc_head, np.arange(problem.arc_count), barred)
     kept = np.empty(len(first), np.bool_)
     for part in parts(len(first)):
-        kept[part] = barred[first[part]] != second[part]
+        kept[part] = ~(
+            u_turns & problem.are_opposite(first[part], second[part]) | loops & (first[part] == second[part])
+        )
     return problem if kept.all() else problem.restrict(kept)
 
 

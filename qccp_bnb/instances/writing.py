@@ -32,7 +32,7 @@ from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance, Label, check_instance
 from qccp_bnb.model.itinerary import Route, Visit, itinerary
-from qccp_bnb.model.options import PRICING, ProblemOptions
+from qccp_bnb.model.options import CONDITIONS, PRICING, ProblemOptions, flag
 from qccp_bnb.model.result import Result
 from qccp_bnb.support.output import FilePath, atomic_file, check_suffix, format_suffix, packed_file
 from qccp_bnb.support.text import one_line
@@ -78,6 +78,9 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
                 "no format that is written holds ways through a stop; keep the source with its flags, "
                 "or save the MILP as .lp or .mps"
             )
+        if conditions := [flag(name) for name in CONDITIONS if name in instance.options]:
+            flags = " and ".join(conditions)
+            raise InputError(f"no format holds {flags}; save the plain instance, and solve with {flags}")
         if instance.problem.is_tour:
             kind = "path" if instance.ends else "tour"
             raise InputError(

@@ -261,6 +261,7 @@ class Instance:
             tail = cover.argmin()
             raise InputError(f"the instance has no arc {self.walk_text(tail, successor[tail])}")
         self.check_fixings(successor.tolist())
+        self._check_conditions(cycles)
         cover = choose(cover)
         turns = self.problem.costs_along(cover, np.arange(len(cover)), cover[successor])[1]
         if turns.max() == np.inf:
@@ -277,6 +278,16 @@ class Instance:
         if self.problem.is_tour and len(cycles) > 1:
             raise InputError(f"a tour is one cycle, and these are {len(cycles)}")
         return cover
+
+    def _check_conditions(self, cycles: list[list[int]]) -> None:
+        problem = self.problem
+        for cycle in (cycle for cycle in cycles if not (problem.is_tour or problem.may_close(cycle))):
+            which = f"the cycle through {self.walk_text(cycle[0])}"
+            if len(cycle) < problem.min_cycle:
+                raise InputError(
+                    f"{which} has {len(cycle)} of the {problem.min_cycle} nodes that --min-cycle asks for"
+                )
+            raise InputError(f"{which} passes none of the --depots")
 
     @cached_property
     def _known(self) -> dict[Label, tuple[int, Label]]:

@@ -27,12 +27,15 @@ PRICING = ("cost", *WEIGHTS, "max_turn", "join", "coordinates", *WAYS)
 WALKS, TURNS = ("stops", "revisit"), ("u_turn_cost", "turns")
 """These ask for a walk on a graph; and these add to its transitions, for a walk or for a cover."""
 FIXINGS = ("fix", "forbid")
-SHAPE = ("tour", "no_u_turns", "path", "first", "last", *FIXINGS)
+CONDITIONS = ("min_cycle", "depots")
+"""These say which sets of nodes may not be a cycle."""
+SHAPE = ("tour", "no_u_turns", "path", "first", "last", *CONDITIONS, *FIXINGS)
 
 Walks: TypeAlias = Collection[Sequence[Hashable]]
 """Arcs and transitions: each is two or three labels, or text such as "a,b", as the flag takes it."""
 
 _LARGEST_WEIGHT = 1e100
+_LARGEST_CYCLE = 10**9
 
 
 class NetworkKeywords(TypedDict, total=False):
@@ -62,6 +65,8 @@ class ProblemKeywords(PointKeywords, total=False):
     path: bool
     first: Hashable | None
     last: Hashable | None
+    min_cycle: int | None
+    depots: Collection[Hashable] | None
     fix: Walks | None
     forbid: Walks | None
 
@@ -92,6 +97,8 @@ class ProblemOptions:
     path: bool = False
     first: Hashable | None = None
     last: Hashable | None = None
+    min_cycle: int | None = None
+    depots: Collection[Hashable] | None = None
     fix: Walks | None = None
     forbid: Walks | None = None
 
@@ -106,6 +113,11 @@ class ProblemOptions:
         for name, value in self.given("first", "last").items():
             if not isinstance(value, Hashable):
                 raise InputError(f"{name}: expected the label of a node, not {value!r:.70}")
+        if self.min_cycle is not None:
+            fewest = whole("min_cycle", self.min_cycle, 1, _LARGEST_CYCLE)
+            object.__setattr__(self, "min_cycle", fewest if fewest > 1 else None)
+        if self.depots is not None:
+            object.__setattr__(self, "depots", _depots(self.depots))
         for name in FIXINGS:
             object.__setattr__(self, name, _walks(name, getattr(self, name)) or None)
         for name, value in self.given("stops", "turns").items():
@@ -202,11 +214,25 @@ def _walks(name: str, given: Any) -> list[tuple[Hashable, ...]]:
     return walks
 
 
-def _labels_in(name: str, text: str) -> tuple[str, ...]:
+def _depots(given: Any) -> list[Hashable]:
+    labels = _cells(given) if isinstance(given, str) else given
+    is_list = isinstance(labels, Collection) and not isinstance(labels, bytes | Mapping)
+    if not (is_list and len(labels) and all(isinstance(label, Hashable) for label in labels)):
+        raise InputError(f'depots: expected one label or more, as "A,B" or as a list, not {given!r:.70}')
+    return sorted(labels, key=str) if isinstance(labels, Set) else list(labels)
+
+
+def _cells(text: str) -> list[str]:
+    """Of one line of CSV; none if it is not."""
     try:
-        (labels,) = csv.reader([text], skipinitialspace=True, strict=True)
+        (cells,) = csv.reader([text], skipinitialspace=True, strict=True)
     except csv.Error:
-        labels = []
+        return []
+    return cells
+
+
+def _labels_in(name: str, text: str) -> tuple[str, ...]:
+    labels = _cells(text)
     if len(labels) not in (2, 3):
         raise InputError(
             f"{flag(name)}: expected an arc A,B or a transition A,B,C, not {text!r:.70}; "
@@ -216,7 +242,7 @@ def _labels_in(name: str, text: str) -> tuple[str, ...]:
 
 
 def walk_text(labels: Iterable[Hashable]) -> str:
-    """An arc or a transition as its flag takes it."""
+    """An arc, a transition or the depots, as the flag takes them."""
     csv.writer(text := io.StringIO()).writerow(map(str, labels))
     return text.getvalue().removesuffix("\r\n")
 

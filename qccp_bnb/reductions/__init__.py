@@ -23,7 +23,7 @@ def solver_for(instance: Instance, context: Context, saved: State | None, *, is_
 
         return Core(instance, context, saved, solver_for)
     instance = instance.tabulated()
-    if instance.problem.is_tour:
+    if instance.problem.limits_cycles:
         load_components(context.monitor.deadline)
     groups = split(instance.problem, context.monitor.deadline) if settings.with_reductions else []
     if groups and not settings.has_own_bound:

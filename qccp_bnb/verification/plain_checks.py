@@ -33,6 +33,8 @@ _RULES = {
     "last": "it ends at {!r}",
     "revisit": "a walk must pass every node",
     "u_turn_cost": "a U-turn costs {} more",
+    "min_cycle": "no cycle has fewer than {} nodes",
+    "depots": "each cycle passes one of {}",
     "max_turn": "no turn may be above {}°",
     "join": "the points are joined by the rule {}",
 }

@@ -148,15 +148,15 @@ def _take(solution: _Solution, column: re.Match[str], nodes: tuple[int, ...], va
     solution.names.add(column[0])
     if column[1] in solution.used and not abs(value) <= WHOLE_WITHIN:
         solution.used[column[1]].append(nodes)
-        solution.ranks[column[1]].update(
-            zip(pairwise(nodes), (int(each) - 1 for each in column[4].split(".")[1:]), strict=False)
-        )
+        ranks = [int(each) - 1 for each in column[4].split(".")[1:]]
+        solution.ranks[column[1]].update(zip(pairwise(nodes), ranks, strict=False))
         if not math.isclose(value, 1, abs_tol=WHOLE_WITHIN):
             solution.fractions.setdefault(column[1], f"{column[0]} is {value:g}, and not 0 or 1")
 
 
 def _cycles(solution: _Solution, instance: Instance) -> list[list[int]]:
-    """As nodes. An undirected model names each edge from its lower end, and may have no columns but the transitions."""
+    """As nodes. An undirected model names each edge from its lower end, and may have no columns but the
+    transitions."""
     x, y, z = (solution.used[letter] for letter in "xyz")
     for letter in solution.fractions.keys() & set("xz" if x or z else "y"):
         raise NoCoverError(solution.fractions[letter])

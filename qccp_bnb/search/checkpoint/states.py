@@ -17,7 +17,7 @@ from qccp_bnb.instances.fixings import has_these_fixings
 from qccp_bnb.instances.former import former_fault
 from qccp_bnb.instances.restrictions import RESTRICTIONS
 from qccp_bnb.model.instance import Instance, fingerprint
-from qccp_bnb.model.options import FIXINGS
+from qccp_bnb.model.options import CONDITIONS, FIXINGS
 from qccp_bnb.model.result import FIGURES
 from qccp_bnb.search.checkpoint.container import Rows, read_container, write_container
 from qccp_bnb.search.monitoring.monitor import Past
@@ -75,14 +75,19 @@ def read_checkpoint(path: FilePath, instance: Instance) -> Checkpoint:
             if (saved := bool(header["options"].get(name))) != bool(instance.options.get(name)):
                 flag, way = "--" + name.replace("_", "-"), "with" if saved else "without"
                 raise InputError(f"{path}: the checkpoint was made {way} {flag}; resume it {way} that option")
+        for name in CONDITIONS:
+            if (made_with := header["options"].get(name)) != instance.options.get(name):
+                words = options_text({name: made_with}) or f"no --{name.replace('_', '-')}"
+                raise InputError(f"{path}: the checkpoint was made with {words}; resume it with just the same")
         if not has_these_fixings(instance, header["options"]):
             made_with = options_text({name: header["options"].get(name, ()) for name in FIXINGS})
             raise InputError(
                 f"{path}: the checkpoint was made with {made_with or 'no --fix or --forbid'}; "
                 "resume it with just the same fixings"
             )
+        is_same_shape = (header["tour"], header.get("limits", [1])) == (instance.problem.is_tour, _limits(instance))
         searched = instance if header["kind"] in ("points", "core") else instance.tabulated()
-        if header["instance"] != fingerprint(searched) or header["tour"] != instance.problem.is_tour:
+        if header["instance"] != fingerprint(searched) or not is_same_shape:
             raise InputError(
                 f"{path}: the checkpoint is of another problem: {header['name']!r} with the options "
                 f"{header['options']}; {former_fault(instance) or 'give the same instance and options'}"
@@ -96,8 +101,13 @@ def read_checkpoint(path: FilePath, instance: Instance) -> Checkpoint:
 
 def identity(instance: Instance) -> dict[str, Any]:
     """Entries for the header."""
-    tour = instance.problem.is_tour
-    return {"instance": fingerprint(instance), "tour": tour, "name": instance.name, "options": instance.options}
+    shape = {"tour": instance.problem.is_tour, "limits": _limits(instance)}
+    return {"instance": fingerprint(instance), **shape, "name": instance.name, "options": instance.options}
+
+
+def _limits(instance: Instance) -> list[int]:
+    """The least size of a cycle, and then the depots."""
+    return [instance.problem.min_cycle, *instance.problem.depots]
 
 
 def _nested(entries: dict[str, Any], blocks: dict[str, dict[str, Rows]], prefix: str, path: FilePath) -> State:
