@@ -16,7 +16,6 @@ from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.covers.lists import Cycles
 from qccp_bnb.formats.model_names import HELPERS, node_names
 from qccp_bnb.formats.source import Source
-from qccp_bnb.model.cycles import as_fields
 from qccp_bnb.model.fixings import chains
 from qccp_bnb.model.instance import Instance
 
@@ -78,7 +77,7 @@ def parse_solution(source: Source, instance: Instance) -> dict[str, Any]:
             "this solution has no columns such as x(a,b): the solver found none, or the model is not one of ours"
         )
     return {
-        **as_fields(_labelled(_cycles(solution, instance), solution, instance)),
+        "cycles": _labelled(_cycles(solution, instance), solution, instance),
         "solver_objective": solution.objective,
     }
 
@@ -155,7 +154,7 @@ def _take(solution: _Solution, column: re.Match[str], nodes: tuple[int, ...], va
 
 
 def _cycles(solution: _Solution, instance: Instance) -> list[list[int]]:
-    """As nodes. An undirected model names each edge from its lower end, and may have no columns but the
+    """As nodes. An undirected model names each edge from its lower end, and may have only the columns of
     transitions."""
     x, y, z = (solution.used[letter] for letter in "xyz")
     for letter in solution.fractions.keys() & set("xz" if x or z else "y"):
