@@ -34,8 +34,7 @@ def course_instance(
     notes: Notes,
     joined: tuple[IntArray, IntArray] | None,
 ) -> Instance:
-    """The stops are the `lines` of the points, or else the points. `joined` are the pairs that have legs, if not
-    all.
+    """The stops are the `lines` of the points, or else the points. Any `joined` pairs alone have legs.
 
     A line is entered at its first point and left at its last, and the other way round unless it is `one_way`. A
     line of one point is passed at any heading. Of the options, only those for ways are recorded here.

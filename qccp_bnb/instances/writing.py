@@ -124,9 +124,10 @@ def write_as_listed(
             text = mission_text(points.flight, [visits], suffix, height)
     with packed_file(path) as file:
         file.write(text.encode(errors="backslashreplace"))
+    groups = ["the groups: every point is listed"] * bool(points.groups)
     if suffix == ".kml":
-        return ["the mission's commands and heights"] * bool(points.flight)
-    return ["the labels"] * (points.flight is None)
+        return ["the mission's commands and heights"] * bool(points.flight) + groups
+    return ["the labels"] * (points.flight is None) + groups
 
 
 def format_of_suffix(path: FilePath) -> str | None:

@@ -61,9 +61,8 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
     if instance.colouring:
         colours = {written(name): each for each, name in stop_names(instance.colouring.names, spelling).items()}
         return _with_colours(cycles, [(*stop[:2], stop[4]) for stop in stops], colours)
-    return with_ways(
-        cycles, [stop[3] for stop in sorted(stops, key=lambda stop: stop[1])][: len(cycles[0])], instance
-    )
+    ways = [stop[3] for stop in sorted(stops, key=lambda stop: stop[1])]
+    return with_ways(cycles, ways[: len(cycles[0])], instance)
 
 
 def _in_order(stops: Iterable[tuple[Any, float, str]], by_name: dict[str, Label]) -> Cycles:

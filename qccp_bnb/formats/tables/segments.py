@@ -25,21 +25,17 @@ def segment_set(table: Table, options: ReadOptions) -> PointSet:
 
 
 def _ends(table: Table, options: ReadOptions) -> tuple[PointSet, list[int]]:
-    headings, roles = (
-        [table.header.headings[table.header.column[role]] for role in ENDS],
-        told_roles(options.columns or ""),
-    )
+    headings = tuple(table.header.headings[table.header.column[role]] for role in ENDS)
+    roles = told_roles(options.columns or "")
     told = True if roles & {"lat1", "lon1"} else False if roles & {"x1", "y1"} else None
     are_degrees = degree_headings(headings) is not None if told is None else told
     if told is None and (degree_headings(headings[:2]) is None) != (degree_headings(headings[2:]) is None):
         raise InputError("one end is in x and y, and the other in latitude and longitude; use one of the two")
     if are_degrees if options.coordinates is None else options.coordinates == "lat-lon":
-        ends = np.hstack([read_degrees(table, list(roles), options) for roles in (ENDS[:2], ENDS[2:])])
+        ends = np.hstack([read_degrees(table, list(end), options) for end in (ENDS[:2], ENDS[2:])])
     else:
         ends = np.column_stack(list(read_figures(table, {role: {} for role in ENDS}, options.decimal).values()))
-    return PointSet(table.source.name, (), ends.reshape(-1, 2), are_degrees, None, tuple(headings[:2])), [2] * len(
-        ends
-    )
+    return PointSet(table.source.name, (), ends.reshape(-1, 2), are_degrees, None, headings[:2]), [2] * len(ends)
 
 
 def _lines(table: Table, options: ReadOptions) -> tuple[PointSet, list[int]]:
@@ -48,19 +44,15 @@ def _lines(table: Table, options: ReadOptions) -> tuple[PointSet, list[int]]:
         with located(column.place(code)):
             found = _LINE.fullmatch(" ".join(text.split()))
             points = [point.split() for point in found[2].split(",")] if found else []
-            if (
-                not found
-                or len(points) < 2
-                or not all(len(each) > 1 and all(map(NUMERAL.fullmatch, each)) for each in points)
-            ):
+            are_points = all(len(each) > 1 and all(map(NUMERAL.fullmatch, each)) for each in points)
+            if not found or len(points) < 2 or not are_points:
                 raise InputError(f"{quoted(text)} is not one line; write it like LINESTRING (8.5 47.3, 8.6 47.3)")
             systems.add(found[1])
             if len(systems) > 1:
                 raise InputError("this line has another SRID than those above; make them agree")
             lines.append([list(map(parse_numeral, point[:2])) for point in points])
-        table.source.notes.ignored(
-            ["each point's height"] * (len(points[0]) > 2), "segments are measured without it"
-        )
+        if len(points[0]) > 2:
+            table.source.notes.ignored(["each point's height"], "segments are measured without it")
     places = np.array([point for code in column.code for point in lines[code]])
     are_degrees = is_in_degrees(systems.pop(), options, table.source.notes)
     return PointSet(table.source.name, (), places, are_degrees), [len(lines[code]) for code in column.code]

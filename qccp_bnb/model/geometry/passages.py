@@ -37,8 +37,7 @@ class _Chords(NamedTuple):
 class Passages:
     """Each array has a row for each way. Legs are straight, or with a `radius` Dubins curves.
 
-    On the Earth a curve is laid out along the great circle between its ends, as if the ground beside that were
-    flat.
+    On the Earth a curve is laid out along the great circle between its ends, as if the ground there were flat.
     """
 
     pricing: Pricing
@@ -58,8 +57,7 @@ class Passages:
     def of(cls, lines: Sequence[FloatArray], stop: IntArray, pricing: Pricing, radius: float | None) -> "Passages":
         """With a line for each stop, and the stop of each way in rising order.
 
-        A line's ways are forward and then backward. A lone point's are evenly spaced headings, anticlockwise from
-        x.
+        A line's ways are forward and then backward. A lone point's are headings, anticlockwise from x.
         """
         rank, count = ranks(stop)
         own = [lines[at][:: -1 if is_later else 1] for at, is_later in zip(stop, rank, strict=True)]
