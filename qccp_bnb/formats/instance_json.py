@@ -19,7 +19,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
-from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.formats.tables.reloads import FREE_CURE, read_reload_costs
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.instance import Instance, Label
 
@@ -51,8 +51,10 @@ def parse(source: Source, options: ReadOptions) -> Listing:
     listing = graph.listing(name, default)._replace(coordinates=_coordinates(document, len(graph.node)))
     if listing.colouring:
         source.details["colours"] = f"{len(listing.colouring.names):,}"
-        if options.reload_costs is not None and not document.get("transitions") and default == 0:
+    if listing.colouring and not document.get("transitions") and default == 0:
+        if options.reload_costs is not None:
             return listing._replace(reloads=read_reload_costs(source, listing.colouring.names, options))
+        source.notes.add(f"the arcs have colours, and no transition has a cost; {FREE_CURE}")
     return listing
 
 

@@ -20,7 +20,7 @@ from qccp_bnb.formats.records import AttributedGraph, Edge
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import FORBIDDING
 from qccp_bnb.formats.tables.headings import NAMES, colour_attribute, coordinate_columns
-from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.formats.tables.reloads import FREE_CURE, read_reload_costs
 from qccp_bnb.instances.listing import coloured
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import pricing_of
@@ -161,7 +161,7 @@ def _colour_key(edges: list[Edge], told: str | None, source: Source, options: Re
     if told:
         raise InputError("--columns names the colours; name the table of what a change costs with --reload-costs")
     if key is not None and len({edge.attributes.get(key) for edge in edges}) > 1:
-        source.notes.ignored([f"the edge attribute {quoted(key)}"], "--reload-costs says what a change of it costs")
+        source.notes.ignored([f"the edge attribute {quoted(key)}"], FREE_CURE)
     return None
 
 

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import PurePath
 from typing import Any
 
 from qccp_bnb.errors import InputError, quoted, shortened
 from qccp_bnb.formats.options import OPTION_NAMES, options_text
+from qccp_bnb.formats.tables.reloads import FREE_CURE
+from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.itinerary import itinerary, totals
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap
@@ -71,6 +74,8 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
     if claimed is None:
         return {}
     claimed = {name: value for name, value in claimed.items() if value is not None}
+    if (table := claimed.get("reload_costs")) and _lacks_reloads(case.instance, str(table)):
+        return {"reload_costs": (table, None)}
     its, ours = pricing_in_force(claimed), pricing_in_force(applied)
     if case.instance.points is None:  # where weights are listed, --cost tsplib only says so again
         its, ours = ({name: value for name, value in each.items() if value != "tsplib"} for each in (its, ours))
@@ -89,6 +94,13 @@ def _disagreements(case: Case) -> dict[str, tuple[Any, Any]]:
         own["stops"] = sorted(map(str, own["stops"])) if isinstance(own["stops"], list) else own["stops"]
     names += (*WALKS, *TURNS)
     return {name: (claimed.get(name), applied.get(name)) for name in names if its.get(name) != ours.get(name)}
+
+
+def _lacks_reloads(instance: Instance, table: str) -> bool:
+    """Those of the file that a result names: it has none, or those of a sheet in its own workbook."""
+    if "reload_sheet" in instance.options and "reload_costs" not in instance.options:
+        return PurePath(table).stem != instance.name
+    return any(note.endswith(FREE_CURE) for note in instance.notes)
 
 
 def check_cover(case: Case) -> Finding | None:

@@ -25,23 +25,23 @@ from qccp_bnb.model.instance import Label
 _Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
 """The table's colours; and for each entry the colour before, the colour after, the cost and the line."""
 
+FREE_CURE = "a change of colour is free, unless you add --reload-costs"
+"""Ends the note on colours that were read with no such table."""
 _ANOTHER_TABLE = (
     "name the table of what a change of colour costs with --reload-costs, or its sheet with --reload-sheet"
 )
 
 
 def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
-    """What it costs to follow an arc of `colours[s]` by one of `colours[t]`, at [s, t]. `arcs` records the
-    options."""
+    """At [s, t], the cost of an arc of `colours[t]` after one of `colours[s]`. `arcs` records the options."""
     limits.check_count(len(colours), "colours", limits.MOST_COLOURS)
     with _opened(arcs, options) as source:
         source.hold()
         header = named_header(source)
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
-        entries = (
+        names, before, after, cost, line = (
             _rows(source, header, colours, options) if header and is_rows else _square(source, colours, options)
         )
-        names, before, after, cost, line = entries
         cost, closed = without_closed(cost, options.closed, source.notes, are_lengths=False)
         costs = _costs((names, before, after, cost, line), colours, options, source.notes)
     if options.reload_costs is not None:

@@ -176,7 +176,10 @@ def test_what_earlier_releases_read_keeps_its_fingerprint(tmp_path):
         from_networkx(multigraph(LEGS[1:]), arc_cost="cost"),
     ]
     assert [fingerprint(each)[:12] for each in instances] == ["fb8b9ebd6b4c", "3b1a190ab707", "f966c9e1e604"]
-    assert "'carrier' was ignored; --reload-costs" in instances[1].notes[0] and instances[2].colouring is None
+    assert (
+        "'carrier' was ignored; a change of colour is free" in instances[1].notes[0]
+        and instances[2].colouring is None
+    )
 
 
 @pytest.mark.parametrize("reloads", [RELOADS, SQUARE])
