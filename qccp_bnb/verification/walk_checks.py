@@ -38,9 +38,9 @@ def check_legs(streets: Streets, ways: Ways, watch: Watch) -> None:
 
     fixings = streets.fixings
     fixed = [[nodes, nodes[::-1]] if fixings.either_way else [nodes] for nodes in fixings.fixed]
-    targets: list[list[tuple[int, ...]]] = [*([(node,)] for node in streets.stops.tolist()), *fixed]
+    stops: list[list[tuple[int, ...]]] = [[(node,)] for node in streets.stops.tolist()]
     named = [(way.stop, tuple(streets.own_arcs(number).tolist())) for number, way in enumerate(streets.ways)]
-    asked = walks.Walks(streets.graph, targets, streets.is_open, streets.first, streets.last)
+    asked = walks.Walks(streets.graph, stops + fixed, streets.is_open, streets.first, streets.last)
     walks.check_legs(asked, named, ways.stop, ways.cost, watch)
 
 

@@ -17,7 +17,7 @@ from qccp_bnb.instances.walks.stops import with_stops
 from qccp_bnb.instances.ways import check_way_count
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, ProblemOptions, flag, recordable
+from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, WALKS, ProblemOptions, flag, recordable
 from qccp_bnb.model.paths import Helper
 from qccp_bnb.model.walks.legs import Legs
 from qccp_bnb.model.walks.model import WalkModel
@@ -68,9 +68,10 @@ def restricted_walk(instance: Instance, asked: dict[str, Any]) -> Instance:
 
 
 def _as_graph(instance: Instance, asking: str) -> Instance:
-    """What was read for covers has lost the bends of its streets and the transitions at its loops, and an arc that
-    is closed looks like one that has no transitions."""
+    """What was read for covers has lost the bends of its streets, its dearer parallel edges and the transitions at
+    its loops, and an arc that is closed looks like one that has no transitions."""
     is_whole = not (instance.ways or instance.options.keys() & SHAPE)
+    is_whole = is_whole and not any("only the cheapest is kept" in note for note in instance.notes)
     if is_whole and instance.points is None:
         graph = instance.tabulated().problem
         has_turns = np.isin(np.arange(graph.arc_count), [graph.transition_first, graph.transition_second])

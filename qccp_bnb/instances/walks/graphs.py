@@ -110,9 +110,9 @@ def street_graph(
     check_costs(np.abs(arc_costs), turn_costs)
     problem = Problem(len(nodes), tail, head, arc_costs, first, second, turn_costs).restrict(turn_costs < np.inf)
     graph = Instance(name, tuple(nodes), problem, places, options.given("cost", *WEIGHTS), arc_length=lengths)
-    if places is None:
-        return graph
-    return replace(graph, options=recorded_pricing(options, pricing), pricing=pricing, arc_lines=lines)
+    if reloads is None or any(line is not None for line in lines):  # else parallel arcs are carriers
+        graph = replace(graph, arc_lines=lines)
+    return graph if places is None else replace(graph, options=recorded_pricing(options, pricing), pricing=pricing)
 
 
 def _lines(

@@ -44,7 +44,10 @@ def streets_back(graph: Problem, lines: Lines | None) -> IntArray:
 
 
 def is_u_turn(graph: Problem, lines: Lines | None) -> BoolArray:
-    """For each transition."""
+    """For each transition. With no `lines` parallel arcs are carriers on one leg, and no streets of their own."""
+    if lines is None:
+        tail, head = graph.arc_tail[graph.transition_first], graph.arc_head[graph.transition_second]
+        return np.asarray((tail == head) & (tail != graph.transition_node))
     return np.asarray(streets_back(graph, lines)[graph.transition_first] == graph.transition_second)
 
 

@@ -154,6 +154,21 @@ def test_listed_graphs_keep_their_loops_and_refuse_negative_arcs(town):
         qccp_bnb.read(written("from,to,cost\na,b,-2\nb,a,5\n"), revisit=True)
 
 
+def test_a_way_back_is_a_u_turn_by_another_carrier_but_not_by_another_street():
+    graph, options = (
+        nx.MultiGraph([(0, 1, {"cost": 1}), (0, 1, {"cost": 2})]),
+        {"arc_cost": "cost", "u_turn_cost": 10},
+    )
+    assert solved(qccp_bnb.from_networkx(graph, revisit=True, **options)).objective == 3
+    assert (
+        solved(qccp_bnb.from_networkx(graph, revisit=True, reload_cost=lambda s, t: 0, **options)).objective == 22
+    )
+    assert solved(qccp_bnb.from_networkx(graph, reload_cost=lambda s, t: 0, **options)).objective == 22
+    nx.set_edge_attributes(graph, "bus", "carrier")
+    with pytest.raises(InputError, match="where the instance is read"):
+        qccp_bnb.solve(quietly(qccp_bnb.from_networkx, graph, **options), revisit=True)
+
+
 CELLS = [(0, 0), (1, 0), (2, 0), (1, 1)]
 
 
