@@ -215,6 +215,8 @@ def test_a_csv_route_is_a_plan_that_reads_back(tmp_path):
         ["4", "a", "rail", "1", "4", "17", "17"],
     ]
     assert (read_cycles(path, instance).choices, verify(instance, path).objective) == (plan.choices, 17)
+    path.write_text(path.read_text().replace("colour", "Carrier").replace("road", "Road "))
+    assert verify(instance, path).objective == 17
     write_route(path_instance := restricted(instance, path=True), plan, path)
     assert verify(path_instance, path).objective == 12
     path.write_text(

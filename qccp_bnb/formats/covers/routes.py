@@ -12,7 +12,8 @@ from qccp_bnb.formats.maps import geojson, gpx
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import load
-from qccp_bnb.formats.tables.names import cell_text, guarded, stop_names
+from qccp_bnb.formats.tables.headings import colour_attribute
+from qccp_bnb.formats.tables.names import cell_text, guarded, loose, stop_names
 from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.support.text import one_line, printable
@@ -27,8 +28,9 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
     try:
         if _HEADER.match(source.first_line):
             rows = csv.DictReader(io.StringIO("".join(source.pieces())))
+            colour = colour_attribute(rows.fieldnames or ()) or "colour"
             stops = [
-                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"), row.get("colour"))
+                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"), row.get(colour))
                 for row in rows
                 if row["order"] or row["label"]
             ]
@@ -87,10 +89,17 @@ def _with_colours(cycles: Cycles, stops: list[tuple[Any, float, Any]], by_name: 
     """A stop has the colour of the leg that arrives, and a result that of the leg that leaves."""
     arriving: dict[Any, list[Any]] = {cycle: [] for cycle, _, _ in stops}
     for cycle, _, name in sorted(stops, key=lambda stop: stop[1]):
-        is_text = isinstance(name, str)
-        arriving[cycle].append(by_name.get(name, cell_text(name) or None) if is_text else name)
+        arriving[cycle].append(_colour(name, by_name) if isinstance(name, str) else name)
     leaving = ([*each[1:], each[0]][: len(cycle)] for each, cycle in zip(arriving.values(), cycles, strict=True))
     return ChosenCycles(cycles, {"colours": list(leaving)})
+
+
+def _colour(name: str, by_name: dict[str, Label]) -> Label:
+    """One that was typed in may be spelt a little otherwise. None for an empty cell."""
+    if name in by_name:
+        return by_name[name]
+    alike = [colour for colour in by_name.values() if loose(str(colour)) == loose(cell_text(name))]
+    return alike[0] if len(alike) == 1 else cell_text(name) or None
 
 
 def _loosely(name: str) -> str:
