@@ -50,7 +50,7 @@ def point_instance(points: PointSet, options: ProblemOptions, notes: Notes) -> I
         raise InputError("there are no points")
     if options.headings is not None and options.turn_radius is None:
         raise InputError("--headings needs --turn-radius; add it, or leave --headings out")
-    if (points.has_ways or points.flight) and not options.given("cost", *WEIGHTS, "turn_radius"):
+    if points.has_costs and not options.given("cost", *WEIGHTS, "turn_radius"):
         options = replace(options, cost="tsplib") if points.metric else replace(options, length_cost=1)
     if not options.prices_points:
         own = ", or take the file's own lengths with --cost tsplib" if points.metric else ""

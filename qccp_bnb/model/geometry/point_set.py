@@ -51,8 +51,13 @@ class PointSet:
 
     @property
     def has_ways(self) -> bool:
-        """Whatever the options. Its routes then cost their length, unless those say otherwise."""
+        """Whatever the options."""
         return bool(self.lines or self.groups)
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether its routes cost their length, unless the options say otherwise."""
+        return self.has_ways or self.flight is not None
 
     @property
     def corners(self) -> "PointSet":
