@@ -81,7 +81,7 @@ class Reading:
     @property
     def is_priced(self) -> bool:
         is_asked = self.options.prices_points or self.options.headings is not None
-        return isinstance(self.content, Instance) or self.content.has_ways or is_asked
+        return isinstance(self.content, Instance) or self.content.has_costs or is_asked
 
     def with_some_costs(self) -> "Reading":
         """For a command that only needs the graph: points that have no costs get their lengths."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from bounds.problem import Problem, parts
 from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.formats import missions
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.instances.conditions import check_conditions, named_conditions, with_conditions
@@ -46,6 +47,8 @@ def restricted(instance: Instance, **keywords: Any) -> Instance:
     """
     check_instance(instance)
     asked = ProblemOptions(**keywords).given()
+    if instance.flight:
+        missions.check_options(asked)
     if instance.streets or asked.keys() & WALKS:
         return restricted_walk(instance, asked)
     more = {name: asked.pop(name, []) for name in FIXINGS}

@@ -1,5 +1,7 @@
 """A ground station's mission as points, or as lines where it has blocks. See docs/missions.md."""
 
+from collections.abc import Collection
+
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.missions import plan, wpl
 from qccp_bnb.formats.missions.stops import divided
@@ -7,6 +9,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.mission import Mission
+from qccp_bnb.model.options import TURNS, WALKS, flag
 
 
 def recognises(source: Source, options: ReadOptions) -> bool:
@@ -20,7 +23,13 @@ def load(source: Source) -> Mission:
     return mission
 
 
+def check_options(given: Collection[str]) -> None:
+    """Segments, walks and their turns would make another problem of its places, which has lost the items."""
+    for name in ("segments", *WALKS, *TURNS):
+        if name in given:
+            raise InputError(f"{flag(name)} has no meaning for a mission, whose items are reordered; leave it out")
+
+
 def parse(source: Source, options: ReadOptions) -> PointSet:
-    if options.segments:
-        raise InputError("--segments has no meaning for a mission, whose items say what stays whole; leave it out")
+    check_options(options.given())
     return PointSet.of_flight(source.name, divided(load(source), source.notes))

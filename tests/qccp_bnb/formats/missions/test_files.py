@@ -49,6 +49,11 @@ def test_what_cannot_be_moved_safely_is_named(tmp_path, row, message, suffix):
         read(saved([TAKE_OFF, A, row, B], tmp_path / f"in{suffix}"))
 
 
+def test_a_mission_never_becomes_a_walk(tmp_path):
+    with pytest.raises(InputError, match="--revisit has no meaning for a mission"):
+        solved(read(saved([A, B], tmp_path / "in.plan")), revisit=True)
+
+
 def test_complex_items_with_no_waypoints_of_their_own(tmp_path):
     with pytest.raises(InputError, match=r'item 2: .* waypoints of this "StructureScan"'):
         read(saved([A, {"type": "ComplexItem", "complexItemType": "StructureScan"}], tmp_path / "in.plan"))
@@ -135,6 +140,7 @@ def test_a_height_is_asked_for_and_never_ignored(tmp_path, capsys):
         (stops, "a.gpx", ["--height", 9], "--height is for"),
         (stops, "a.kml", ["--coordinates", "plane"], "needs latitude and longitude"),
         (mission, "a.plan", ["--height", 9], "keeps its own heights"),
+        (mission, "a.plan", ["--height", 9, "--revisit"], "--revisit has no meaning for a mission"),
     ]:
         run = run_command(capsys, "solve", source, "--length-cost", 1, "--output", tmp_path / name, *flags)
         assert run.status == 2 and message in run.err and not run.out
