@@ -45,7 +45,9 @@ def _try(view: SearchView, root: Root, node: Subproblem) -> Iterator[Step]:
         if node.bound > cutoff:
             break
         few = only(links, np.flatnonzero(reduced <= width * node.temperature))
-        search = SubSearch(few, root.multipliers, cutoff, root.resolution, view.limits)
+        search = SubSearch(
+            few, root.multipliers, cutoff, root.resolution, view.limits, with_cuts=view.searches_with_cuts
+        )
         work += sum(search.run(NODES, MOST_WORK))
         yield Step(work, None if search.best is None else cover_of(problem, few, search.best), ends_try=False)
         width, spent, work = width * WIDENING, spent + work, 0

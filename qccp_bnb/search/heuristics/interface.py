@@ -132,6 +132,11 @@ class SearchView:
     def limits(self) -> CycleLimits | None:
         return cycle_limits(self.problem)
 
+    @property
+    def searches_with_cuts(self) -> bool:
+        """Whether heuristics should. Under limits other than a tour's, a relaxation is full of short subtours."""
+        return self.takes_cuts and self.limits is not None and not self.problem.is_tour
+
     def shared(self, make: Callable[["SearchView"], Shared]) -> Shared:
         """What `make` gives. It is called once, for all heuristics and threads."""
         with self._lock:

@@ -31,7 +31,9 @@ def merging(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
         by_link = used[links.arc]
         few = only(links, np.flatnonzero(by_link[links.first] & by_link[links.second]))
         cutoff = cutoff_below(float(few.cost[transitions_of(problem, few, best)].sum()), root.resolution)
-        search = SubSearch(few, root.multipliers, cutoff, root.resolution, view.limits)
+        search = SubSearch(
+            few, root.multipliers, cutoff, root.resolution, view.limits, with_cuts=view.searches_with_cuts
+        )
         for work in search.run(1 << 62, max(int(WORK_SHARE * view.work), LEAST_WORK)):
             yield Step(work, ends_try=False)
         count = min(count + 1 + count // 4, len(recent) + 1) if search.is_finished else max(3 * count // 4, 2)

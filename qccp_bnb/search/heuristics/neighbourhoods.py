@@ -16,6 +16,8 @@ GROWTH = 1.15
 
 NODES = 300
 """Search nodes for one window. More reaches further, and tries fewer places."""
+WORK_BEFORE_CUTS = 300_000_000
+"""Windows with cuts give better covers, but would double the time of a search that ends within this much."""
 
 
 def neighbourhoods(view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
@@ -61,7 +63,8 @@ class _Polisher:
                 working.load(best)
                 self.known, work = best, work + len(root.links.cost)
             window = working.window(int(self._rng.integers(count)), int(self.size))
-            outcome = working.resolve(window, allowance, NODES, shake=shake)
+            with_cuts = view.searches_with_cuts and view.work >= WORK_BEFORE_CUTS
+            outcome = working.resolve(window, allowance, NODES, shake=shake, with_cuts=with_cuts)
             freed, work = freed + self.size, work + outcome.work
             has_news |= (outcome.saving or 0.0) > root.resolution / 2
             self.size = max(self.size * GROWTH if outcome.is_finished else self.size / GROWTH, LEAST_SIZE)

@@ -10,12 +10,15 @@ from bounds.links import Links, arcs_leaving
 from bounds.problem import Cover, FloatArray, IntArray, Problem
 from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.expanders.ascent.depth_first import COVER, REPACK_WANTED
+from qccp_bnb.search.expanders.ascent.expander import DENSE
+from qccp_bnb.search.expanders.ascent.stack import StrongBranching
 from qccp_bnb.search.expanders.ascent.subtree import Strategy, Subtree
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
 from qccp_bnb.search.heuristics.interface import STEP_WORK
 from qccp_bnb.search.subproblem import Subproblem
 
 SET_UP_WORK, COVER_WORK = 500_000, 100_000
+WITH_CUTS = DENSE._replace(is_eager=True, strong=StrongBranching())
 
 
 class SubSearch:
@@ -29,21 +32,24 @@ class SubSearch:
         resolution: float,
         limits: CycleLimits | None,
         *,
+        with_cuts: bool = False,
         pseudo_costs: FloatArray | None = None,
     ) -> None:
+        """Cuts take each node to stand for one, so in a window they may miss a cover."""
         self.best: IntArray | None = None
         self.is_finished = False
         self._links, self._multipliers, self._limits = links, multipliers, limits
-        self._cutoff, self._resolution = cutoff, resolution
+        self._cutoff, self._resolution, self._with_cuts = cutoff, resolution, with_cuts
         self._table = new_pseudo_costs(len(links.arc)) if pseudo_costs is None else pseudo_costs
 
     def run(self, most_nodes: int, most_work: int) -> Iterator[int]:
         """Yields the work of each stretch."""
         links, spent = self._links, 0
-        tree = Subtree(links, self._table, self._limits, certify=False)
+        tree = Subtree(links, self._table, self._limits, certify=False, with_cuts=self._with_cuts)
+        strategy = WITH_CUTS if self._with_cuts else Strategy()
         extra = SET_UP_WORK + 20 * len(links.cost)
         whole = Subproblem(0.0, np.packbits(np.ones(len(links.cost), np.bool_)), multipliers=self._multipliers)
-        self.is_finished = not tree.start(whole, self._cutoff, self._resolution, Strategy(), ProofLog(False))
+        self.is_finished = not tree.start(whole, self._cutoff, self._resolution, strategy, ProofLog(False))
         while not self.is_finished and tree.nodes < most_nodes and tree.work < most_work:
             reason = tree.advance(self._cutoff, self._resolution, most_nodes, min(spent + STEP_WORK, most_work))
             if reason == REPACK_WANTED:

@@ -101,7 +101,9 @@ class WorkingCover:
             nodes, transitions, link_numbers, small._replace(undirected=links.undirected), cycle_count, limits
         )
 
-    def resolve(self, window: Window, allowance: float, nodes: int, *, shake: bool) -> Outcome:
+    def resolve(
+        self, window: Window, allowance: float, nodes: int, *, shake: bool, with_cuts: bool = False
+    ) -> Outcome:
         """Take the cheapest way through the window that is found, if it costs at most `allowance` more.
 
         With `shake`, noise on the costs chooses among ties.
@@ -116,7 +118,9 @@ class WorkingCover:
         table = np.ascontiguousarray(self._pseudo_costs[:, :, columns])
         cutoff = float(links.cost[now].sum()) + allowance
         multipliers = root.multipliers[window.link_numbers]
-        search = SubSearch(links, multipliers, cutoff, resolution, window.limits, pseudo_costs=table)
+        search = SubSearch(
+            links, multipliers, cutoff, resolution, window.limits, with_cuts=with_cuts, pseudo_costs=table
+        )
         work = sum(search.run(nodes, MOST_WORK)) + 400_000 + 100 * len(links.cost)
         work += 3 * int(np.sum(root.links.node_start[window.nodes + 1] - root.links.node_start[window.nodes]))
         self._pseudo_costs[:, :, columns] = table
