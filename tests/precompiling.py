@@ -9,6 +9,7 @@ def precompile(processes):
     jobs = [
         (_runs, "tree_with_cuts"),
         (_points,),
+        (_ways,),
         (_runs, "root", "heuristics"),
         (_runs, "tree"),
         (_runs, "separation", "tours", "tour_cuts"),
@@ -32,6 +33,12 @@ def _points():
     from qccp_bnb.search.points.solver import warm_up_points
 
     warm_up_points(is_tour=True)
+
+
+def _ways():
+    from qccp_bnb.search.ways.solver import warm_up_ways
+
+    warm_up_ways()
 
 
 def _methods():

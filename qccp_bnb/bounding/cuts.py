@@ -106,7 +106,7 @@ def _on_table(instance: Instance, start: Cover | None, clock: Deadline) -> Itera
     if (cycles := found.chosen_cycles) is not None:
         incumbent = objective.offer(incumbent, instance.cover(cycles))
 
-    plain = Expanders(objective, links, _SETTINGS, new_pseudo_costs(len(links.arc)), certify=False)
+    plain = Expanders(objective, links, _SETTINGS, certify=False, pseudo_costs=new_pseudo_costs(len(links.arc)))
     expanders, root = plain, _Root(0.0, np.packbits(np.ones(len(links.first), np.bool_)))
     bounds: list[float] = []
     while len(bounds) < MOST_PASSES and not _has_stalled(bounds[ROOT_NODES - 1 :]):

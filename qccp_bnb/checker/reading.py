@@ -71,20 +71,23 @@ class Steps:
         return amounts, exponent
 
     def cuts(self, link_count: int, kind_bits: int) -> Cuts:
-        count, member_count = self._numbers(2).tolist()
+        count, member_count = self.numbers(2).tolist()
         if count + member_count > (limit := CUT_NUMBERS + CUT_NUMBERS_A_LINK * link_count):
             raise RejectedError(f"a step has more cuts and members than the limit of {limit}")
-        weight, code = self.floats(count), self._numbers(count)
+        weight, code = self.floats(count), self.numbers(count)
         start = np.append(0, np.cumsum(code >> kind_bits))
         if start[-1] != member_count:
             raise RejectedError("the lengths of the cuts do not add up to their members")
-        return Cuts(weight, code % (1 << kind_bits), start, self._numbers(member_count))
+        return Cuts(weight, code % (1 << kind_bits), start, self.numbers(member_count))
 
     def expect_end(self) -> None:
         if self._fill(1):
             raise RejectedError("there are steps after the end of the tree")
 
-    def _numbers(self, count: int) -> NDArray[np.int64]:
+    def integers(self, count: int) -> NDArray[np.int64]:
+        return np.frombuffer(self._take(8 * count), "<i8")
+
+    def numbers(self, count: int) -> NDArray[np.int64]:
         return np.frombuffer(self._take(4 * count), "<u4").astype(np.int64)
 
     def _take(self, size: int) -> bytes:

@@ -5,6 +5,7 @@ import numpy as np
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.rule import MOST_TABULATED_POINTS
+from qccp_bnb.model.ways.model import MOST_WAYS
 
 MOST_NODES = 1_000_000
 MOST_ARCS = 5_000_000
@@ -91,5 +92,5 @@ def check_graph_size(node_count: int, arc_count: int) -> None:
 
 
 def check_complete(node_count: int) -> None:
-    """Refuse a complete graph with too many transitions."""
-    check_count(node_count * (node_count - 1) ** 2, "transitions", MOST_TRANSITIONS)
+    """Refuse a matrix of distances that is too large even with no table of transitions."""
+    check_count(node_count, "nodes of a matrix", MOST_WAYS)

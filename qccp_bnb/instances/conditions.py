@@ -48,8 +48,10 @@ def with_conditions(instance: Instance, shape: ProblemOptions) -> Instance:
     if rule := instance.rule:
         rule = replace(rule, has_u_turns=rule.has_u_turns and fewest < 3, min_cycle=fewest, depots=depots)
         return replace(instance, problem=RuledProblem.of(rule), options=instance.options | given)
-    problem = _without_short_cycles(replace(instance.tabulated().problem, min_cycle=fewest, depots=depots))
-    return replace(instance, problem=problem, ways=None, options=instance.options | given)
+    if instance.ways:
+        return replace(instance.with_ways(min_cycle=fewest, depots=depots), options=instance.options | given)
+    problem = _without_short_cycles(replace(instance.problem, min_cycle=fewest, depots=depots))
+    return replace(instance, problem=problem, options=instance.options | given)
 
 
 def _without_short_cycles(problem: Problem) -> Problem:

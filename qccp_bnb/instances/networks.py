@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem
+from bounds.ways.problem import Ways
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, counted
@@ -14,11 +15,16 @@ from qccp_bnb.formats.records import Distances
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
+from qccp_bnb.instances.ways import check_way_count
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS, Pricing, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import FLAT
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import WEIGHTS, ProblemOptions, flag
+from qccp_bnb.model.ways.model import WayModel, WayProblem
+
+FEW_TRANSITIONS, TRANSITIONS_A_CELL = 1_000_000, 16
+"""A matrix with no more, or one that is mostly empty, has its table built at once."""
 
 
 def network_instance(
@@ -89,7 +95,23 @@ def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> 
     is_arc = distances < np.inf
     if options.cost in FORMULAS:  # it can only be a default, as points would have been priced
         options = replace(options, cost=None)
+    if is_arc.sum(axis=0) @ is_arc.sum(axis=1) > max(FEW_TRANSITIONS, TRANSITIONS_A_CELL * is_arc.size):
+        pricing = network_pricing(points, options, notes, has_weights=True)
+        if not pricing.minds_turns:
+            instance = _untabulated(name, nodes, pricing.length_cost * np.where(is_arc, distances, 0.0), is_arc)
+            recorded = options.given("cost", *WEIGHTS) if points is None else recorded_pricing(options, pricing)
+            placed = {} if points is None else {"coordinates": points.coordinates, "pricing": pricing}
+            lengths = distances[is_arc] if are_lengths else None
+            return replace(instance, options=recorded | applied, arc_length=lengths, **placed)  # type: ignore[arg-type]
     tail, head = np.nonzero(is_arc)
     instance = network_instance(name, nodes, tail, head, distances[is_arc], points, options, notes)
     lengths = instance.arc_length if are_lengths else None
     return replace(instance, options=instance.options | applied, arc_length=lengths)
+
+
+def _untabulated(name: str, nodes: Sequence[Label], costs: FloatArray, is_arc: np.ndarray) -> Instance:
+    """As stops with one way, so that work follows the arcs and not their pairs."""
+    check_way_count(len(nodes), "use a smaller instance")
+    check_costs(np.abs(costs))
+    model = WayModel(Ways.build(np.arange(len(nodes)), np.where(is_arc, costs, np.inf)), is_tour=False)
+    return Instance(name, tuple(nodes), WayProblem.of(model), ways=model)

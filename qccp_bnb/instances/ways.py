@@ -1,6 +1,7 @@
 """Instances whose costs are ways."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ def way_instance(
 
     `fields` are more of the instance's.
     """
+    if members is not None and ways.reverse is not None and (ways.reverse != np.arange(len(members))).any():
+        ways = replace(ways, reverse=None)  # backwards, a route would pass other nodes
     model = WayModel(ways, None if members is None else np.arange(len(members)), has_u_turns=ways.stop_count <= 2)
     fields |= {"options": fields.get("options", {}) | {"tour": True}, "members": tuple(members or ())}
     return Instance(name, tuple(stops), WayProblem.of(model), ways=model, naming=naming, **fields)

@@ -4,18 +4,27 @@ from functools import partial
 
 from bounds.components import load_components
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.ways.tables import ways_of
 from qccp_bnb.reductions.components import Components
 from qccp_bnb.reductions.contradiction import Contradiction, contradiction
 from qccp_bnb.reductions.splitting import split
 from qccp_bnb.search.checkpoint.states import State, refusing
 from qccp_bnb.search.driver import drive
 from qccp_bnb.search.solver import Context, Solver
-from qccp_bnb.search.tree.solver import TreeSolver
+from qccp_bnb.search.tree.solver import MOST_UNCOMPILED_NODES, TreeSolver
 
 
 def solver_for(instance: Instance, context: Context, saved: State | None, *, is_alone: bool = False) -> Solver:
     """The choice follows the instance and the bound. No other option has a say, but a checkpoint keeps its own."""
     settings = context.settings
+    if (saved.kind == "ways" if saved else settings.is_auto and _is_worth_ways(instance)) and (
+        model := ways_of(instance)
+    ):
+        from qccp_bnb.search.ways.solver import WaySolver, warm_up_ways  # it loads Numba
+
+        with context.monitor.deadline.stopped():
+            warm_up_ways()
+        return WaySolver(instance, model, context, saved)
     if instance.rule and (saved.kind in ("points", "core") if saved else settings.is_auto):
         if nodes := contradiction(instance.rule):
             return Contradiction(instance, nodes)
@@ -35,6 +44,11 @@ def solver_for(instance: Instance, context: Context, saved: State | None, *, is_
     with refusing(saved.path):
         whole = saved.inner["whole"]
     return TreeSolver(instance, context, whole)
+
+
+def _is_worth_ways(instance: Instance) -> bool:
+    """A small table is done before Numba could load."""
+    return instance.ways is not None or instance.problem.node_count > MOST_UNCOMPILED_NODES
 
 
 run_search = partial(drive, partial(solver_for, is_alone=True))

@@ -1,6 +1,7 @@
 """What a worker searches with, and the tasks that it is given."""
 
 import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from qccp_bnb.search.expanders.node_bound import NodeExpander
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.subproblem import Budget, Expander, Expansion, Subproblem
+from qccp_bnb.search.warm_up import warm_up
 
 NO_LIMIT = 1 << 62
 
@@ -19,18 +21,12 @@ Task: TypeAlias = Callable[[Expander, Deadline], Any]
 """When the deadline expires it returns soon, with an answer that is true as far as it goes."""
 
 
-@dataclass(eq=False)
-class Expanders:
+@dataclass(eq=False, kw_only=True)
+class ExpanderPool(ABC):
     """Lends each thread an expander of one tree. A cluster's workers each get a copy, with none made yet."""
 
-    objective: Objective
-    links: Links
-    settings: Settings
     pseudo_costs: FloatArray
     """They all share this table."""
-    certify: bool
-    local_effort: int = 0
-    """For local cuts: none, brisk, or thorough."""
     key: int = field(default_factory=itertools.count().__next__)
     """Tells the trees of a search apart."""
     _idle: list[Expander] = field(default_factory=list, init=False)
@@ -44,6 +40,28 @@ class Expanders:
             return task(expander, deadline)
         finally:
             self._idle.append(expander)
+
+    @abstractmethod
+    def warm_up(self) -> None:
+        """Load the kernels."""
+
+    @abstractmethod
+    def _new(self) -> Expander: ...
+
+
+@dataclass(eq=False)
+class Expanders(ExpanderPool):
+    """For a table."""
+
+    objective: Objective
+    links: Links
+    settings: Settings
+    certify: bool
+    local_effort: int = 0
+    """For local cuts: none, brisk, or thorough."""
+
+    def warm_up(self) -> None:
+        warm_up(self.settings.kernels)
 
     def _new(self) -> Expander:
         objective, links, settings, table = self.objective, self.links, self.settings, self.pseudo_costs

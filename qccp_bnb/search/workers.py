@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from bounds.deadline import Deadline
 from bounds.parallel import ParallelLoop, on_threads, serial
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tasks import Expanders
+from qccp_bnb.search.tasks import ExpanderPool
 
 WAIT_SECONDS = 0.1
 """The driver comes back this often even if nothing has ended, to show progress and to see Ctrl-C."""
@@ -18,7 +18,7 @@ class Job(NamedTuple):
     task: Callable[..., Any]
     finish: Callable[[Any], None] | None = None
     """Takes the task's answer, in the driver's thread. A task that has none changes its solver, and runs there."""
-    expanders: Expanders | None = None
+    expanders: ExpanderPool | None = None
     """Of the tree whose `Task` it is, which any worker can run. Other tasks take no argument, and stay local."""
 
     def run(self, deadline: Deadline) -> Any:
@@ -51,7 +51,7 @@ class Workers(Protocol):
     def collect(self, *, wait: bool) -> list[tuple[Job, Any]]:
         """Jobs that have ended, with their answers; or none, after a short wait if one is allowed."""
 
-    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
+    def announce_cover(self, expanders: ExpanderPool, incumbent: Incumbent) -> None:
         """There is a better one than this tree's tasks in hand were given."""
 
     def stop(self) -> None:
@@ -102,7 +102,7 @@ class Threads:
         self._running -= 1
         return [(job, answer.result() if self._pool else answer)]
 
-    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
+    def announce_cover(self, expanders: ExpanderPool, incumbent: Incumbent) -> None:
         """A thread's dive is too short for that to matter."""
 
     def stop(self) -> None:

@@ -14,10 +14,11 @@ from bounds.deadline import ExpiredError
 from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.instances.fixings import has_these_fixings
-from qccp_bnb.model.instance import fingerprint
+from qccp_bnb.model.instance import Instance, fingerprint
 from qccp_bnb.model.options import FIXINGS
 from qccp_bnb.model.result import plain_bound
 from qccp_bnb.model.rule import Rule
+from qccp_bnb.model.ways.tables import model_legs, ways_of
 from qccp_bnb.support.output import file_errors
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
@@ -47,9 +48,10 @@ def checker_kernels() -> list[Any]:
     """Its compiled functions, which from now on also find their code in a cache that is read-only."""
     from bounds.compiling.cache import use_cache
     from qccp_bnb.checker import connection, cuts, reading, tightening, windows
+    from qccp_bnb.checker.ways.cuts import charge_legs
 
     kernels = [connection.is_cut_off, cuts.discount, reading._read_varints, tightening.tighten]
-    kernels += [windows.all_patterns_pay, windows.discount_windows]
+    kernels += [windows.all_patterns_pay, windows.discount_windows, charge_legs]
     for kernel in kernels:
         use_cache(kernel)
     return kernels
@@ -95,12 +97,14 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if not has_these_fixings(case.instance, options):
         return _rejected(f"it is for {_fixings(options)}, and the claim is for {_fixings(case.instance.options)}")
-    instance = case.instance if certificate.kind in ABOUT_POINTS else case.instance.tabulated()
+    instance = case.instance if certificate.kind in (*ABOUT_POINTS, "ways") else case.instance.tabulated()
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")
     if instance.streets and instance.ways:
         check_legs(instance.streets, instance.ways.searched, _watch(case))
-    if instance.rule:
+    if certificate.kind == "ways":
+        proved = _of_ways(instance, certificate, case)
+    elif instance.rule:
         successor = None if case.cover is None else instance.problem.heads(case.cover)
         proved = check_rule(as_points(instance.rule), certificate, successor, _watch(case))
     else:
@@ -114,6 +118,18 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
         return _of_bound(case, case.claim, proved.bound)
     case.epsilon = proved.objective - proved.bound
     return _of_optimum(case, proved.objective)
+
+
+def _of_ways(instance: Instance, certificate: checker.Claim, case: Case) -> checker.Proved:
+    from qccp_bnb.checker.reading import RejectedError
+    from qccp_bnb.checker.ways import Ways, check_ways
+
+    if (model := ways_of(instance)) is None:
+        raise RejectedError("it is about ways, and the costs of this instance are not")
+    ways, heads = model.searched, None if case.cover is None else model_legs(instance, model, case.cover)
+    legs = None if heads is None else (heads[ways.stop[heads].argsort()], heads)
+    given = Ways(ways.stop, ways.cost, ways.own_cost, ways.reverse, *model.cycle_limits)
+    return check_ways(given, certificate, legs, _watch(case))
 
 
 def as_points(rule: Rule) -> checker.Points:

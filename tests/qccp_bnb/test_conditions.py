@@ -121,7 +121,9 @@ def test_a_model_file_holds_the_conditions_and_its_solution_names_the_arcs(tmp_p
         qccp_bnb.write_model(instance, path := tmp_path / ("model.lp", "model.mps")[seed // 2 % 2], **options)
         solved_by_highs(path).writeSolution(str(tmp_path / "model.sol"), 0)
         assert_found(instance, options, tmp_path / "model.sol")
-    twice = qccp_bnb.from_arcs([("a", "b"), ("a", "b"), ("b", "a")], np.diag([1, 5, 1]), colours=["rail", "road", "rail"])
+    twice = qccp_bnb.from_arcs(
+        [("a", "b"), ("a", "b"), ("b", "a")], np.diag([1, 5, 1]), colours=["rail", "road", "rail"]
+    )
     (tmp_path / "dear.sol").write_text("x(a,b).2 1\nx(b,a).1 1\n")
     assert qccp_bnb.verify(twice, tmp_path / "dear.sol").objective == 6
 
@@ -223,9 +225,7 @@ def test_the_flags_are_recorded_implied_or_refused(tmp_path, capsys):
         (["--depots", ""], "one label or more"),
     ]:
         assert (failed := run(*arguments)).status == 2 and words in failed.err
-    assert (
-        "no format holds --depots" in run(tmp_path / "other.json", "--depots", 1, command="convert").err
-    )
+    assert "no format holds --depots" in run(tmp_path / "other.json", "--depots", 1, command="convert").err
 
 
 def test_conditions_add_up_and_reach_a_matrix_of_distances():

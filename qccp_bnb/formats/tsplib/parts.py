@@ -148,7 +148,7 @@ def _first_word(value: str) -> str:
 def computed_weights(parts: Parts, points: PointSet) -> FloatArray:
     metric, scale = str(points.metric), parts.number("SCALE", 1)
     with located(f"the lengths of {metric}{' with a SCALE' * (scale != 1)} are held as a matrix"):
-        limits.check_count(len(points.labels), "points", limits.MOST_POINTS)
+        limits.check_complete(len(points.labels))
     return length_matrix(points.coordinates, metric.replace("EXACT", "EUC"), scale, parts.number("GRID_SIZE", 1e6))
 
 

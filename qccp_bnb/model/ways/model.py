@@ -40,6 +40,13 @@ class WayModel:
     last: int | None = None
     """These, and the fixings, are of places."""
     fixings: Fixings = NO_FIXINGS
+    min_cycle: int = 1
+    depots: tuple[int, ...] = ()
+
+    @property
+    def cycle_limits(self) -> tuple[int, tuple[int, ...]]:
+        """The fewest stops of a cycle, or 0 for a tour; and the depots."""
+        return (0, ()) if self.is_tour else (max(self.min_cycle, 2 if self.has_u_turns else 3), self.depots)
 
     @cached_property
     def place(self) -> IntArray:
@@ -127,7 +134,7 @@ class WayModel:
     def fingerprint(self) -> str:
         """SHA-256 over all that is searched, which ties a stored file to its instance."""
         ways = self.searched
-        digest = hashlib.sha256(f"ways {len(ways.stop)} {self.is_tour} {self.has_u_turns or self.is_tour}".encode())
+        digest = hashlib.sha256(f"ways {len(ways.stop)} {self.cycle_limits}".encode())
         digest.update(ways.stop.astype("<i8").tobytes())
         for costs in (ways.own_cost, *ways.cost):
             digest.update((costs + 0.0).astype("<f8").tobytes())  # adding zero turns -0.0 into 0.0
@@ -136,9 +143,9 @@ class WayModel:
     def turn_costs(self, before: IntArray, via: IntArray, after: IntArray) -> FloatArray:
         """Of passing these ways of `closed` in a row: the own cost of the stop, or infinity."""
         stop, place = self.closed.stop, self.place
-        is_barred = np.zeros(len(via), np.bool_)
-        if not self.has_u_turns and not (self.is_path and self.ways.stop_count == 1):
-            is_barred |= (stop[before] == stop[after]) & (stop[before] != stop[via])
+        is_barred = (stop[before] == stop[after]) & (stop[before] != stop[via])
+        if (self.has_u_turns and self.min_cycle < 3) or (self.is_path and self.ways.stop_count == 1):
+            is_barred &= bool(self.depots) & ~np.isin(stop[before], self.depots) & ~np.isin(stop[via], self.depots)
         if self.fixings:
             is_barred |= self.fixings.bars(place[before], place[via], place[after])
             is_barred |= left_out(self.closed, place, self.fixings)[via]
@@ -158,7 +165,8 @@ class WayModel:
         first, second = consecutive_pairs(len(ways.stop), tail, head)
         turns = self.turn_costs(tail[first], head[first], head[second])
         graph = ways.stop_count, ways.stop[tail], ways.stop[head], ways.cost[tail, head]
-        return replace(Problem.build(*graph, first, second, turns), is_tour=self.is_tour)
+        table = Problem.build(*graph, first, second, turns)
+        return replace(table, is_tour=self.is_tour, min_cycle=self.min_cycle, depots=self.depots)
 
     @cached_property
     def _with_fixings(self) -> tuple[Ways, IntArray]:
@@ -193,6 +201,7 @@ class WayProblem(UntabulatedProblem):
     def of(cls, model: WayModel) -> "WayProblem":
         problem = object.__new__(cls)
         vars(problem).update(model=model, node_count=model.closed.stop_count, is_tour=model.is_tour)
+        vars(problem).update(min_cycle=model.min_cycle, depots=model.depots)
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -235,6 +244,6 @@ class WayProblem(UntabulatedProblem):
         if (stop[tail] != nodes).any() or (np.sort(stop[head]) != nodes).any():
             return None
         costs = np.concatenate(self.costs_along(cover, nodes, cover[stop[head]]))
-        if costs.max() == np.inf or (self.is_tour and len(self.cycles(cover)) > 1):
+        if costs.max() == np.inf or not all(map(self.may_close, self.cycles(cover))):
             return None
         return exact_sum(costs.tolist())

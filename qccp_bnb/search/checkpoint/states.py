@@ -86,7 +86,7 @@ def read_checkpoint(path: FilePath, instance: Instance) -> Checkpoint:
                 "resume it with just the same fixings"
             )
         is_same_shape = (header["tour"], header.get("limits", [1])) == (instance.problem.is_tour, _limits(instance))
-        searched = instance if header["kind"] in ("points", "core") else instance.tabulated()
+        searched = instance if header["kind"] in ("points", "core", "ways") else instance.tabulated()
         if header["instance"] != fingerprint(searched) or not is_same_shape:
             raise InputError(
                 f"{path}: the checkpoint is of another problem: {header['name']!r} with the options "

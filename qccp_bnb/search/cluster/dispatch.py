@@ -17,7 +17,7 @@ from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection
 from qccp_bnb.search.cluster.registry import WorkerRegistry
 from qccp_bnb.search.cluster.sizing import Sizing
-from qccp_bnb.search.tasks import Dive, Expanders
+from qccp_bnb.search.tasks import Dive, ExpanderPool
 from qccp_bnb.search.workers import Job
 
 TABLE_SECONDS = 2.0
@@ -31,7 +31,7 @@ MOST_LOSSES = 10
 class _Batch:
     """The jobs of one task."""
 
-    tree: Expanders
+    tree: ExpanderPool
     jobs: list[Job]
     copies: list[Future[Any]] = field(default_factory=list)
     losses: int = 0

@@ -17,7 +17,7 @@ from qccp_bnb.search.cluster.registry import WorkerRegistry
 from qccp_bnb.search.cluster.remote import is_long
 from qccp_bnb.search.cluster.sizing import Sizing
 from qccp_bnb.search.objective import Incumbent
-from qccp_bnb.search.tasks import Expanders
+from qccp_bnb.search.tasks import ExpanderPool
 from qccp_bnb.search.workers import WAIT_SECONDS, Job, Threads
 
 NEWS_SECONDS = 0.2
@@ -90,7 +90,7 @@ class ClusterWorkers:
         received = self._dispatch.receive(future)
         return self._unpack(*received) if received else []
 
-    def announce_cover(self, expanders: Expanders, incumbent: Incumbent) -> None:
+    def announce_cover(self, expanders: ExpanderPool, incumbent: Incumbent) -> None:
         self._news[expanders.key] = incumbent
 
     def stop(self) -> None:

@@ -15,7 +15,7 @@ from distributed import KilledWorker
 from qccp_bnb.errors import InputError
 from qccp_bnb.search.cluster import remote
 from qccp_bnb.search.cluster.connection import Connection, WorkerList
-from qccp_bnb.search.tasks import Expanders
+from qccp_bnb.search.tasks import ExpanderPool
 
 
 class WorkerRegistry:
@@ -27,7 +27,7 @@ class WorkerRegistry:
         """The threads of each."""
         self._connection = connection
         self._patience = patience
-        self._trees: WeakKeyDictionary[Expanders, bytes] = WeakKeyDictionary()
+        self._trees: WeakKeyDictionary[ExpanderPool, bytes] = WeakKeyDictionary()
         self._worker_list: WorkerList | None = None
         self._preparing: dict[str, tuple[Future[str], set[int]]] = {}
         self._prepared: dict[str, set[int]] = {}
@@ -36,11 +36,11 @@ class WorkerRegistry:
         self._has_worked = False
         self._last_hope = time.perf_counter()
 
-    def add(self, tree: Expanders) -> None:
+    def add(self, tree: ExpanderPool) -> None:
         if tree not in self._trees:
             self._trees[tree], self._worker_list = zlib.compress(cloudpickle.dumps(replace(tree)), 1), None
 
-    def ready_for(self, tree: Expanders) -> frozenset[str]:
+    def ready_for(self, tree: ExpanderPool) -> frozenset[str]:
         return frozenset(worker for worker in self.ready if tree.key in self._prepared[worker])
 
     def update(self) -> bool:

@@ -17,15 +17,14 @@ from bounds.problem import FloatArray
 from qccp_bnb import search
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.subproblem import Expansion
-from qccp_bnb.search.tasks import Dive, Expanders, Task
-from qccp_bnb.search.warm_up import warm_up
+from qccp_bnb.search.tasks import Dive, ExpanderPool, Task
 
 MOST_SEARCHES = 8
 """A driver that is killed cannot say that its search is over, so a worker keeps only the latest few."""
 
 
 class _Tree:
-    def __init__(self, expanders: Expanders, deadline: Deadline) -> None:
+    def __init__(self, expanders: ExpanderPool, deadline: Deadline) -> None:
         self.expanders = expanders
         self.incumbent: Incumbent | None = None
         self.deadline = deadline
@@ -75,7 +74,7 @@ def prepare(wanted: str, token: str, new: dict[int, bytes], tables: dict[int, Fl
         deadline, trees = _searches.setdefault(token, _Search(Deadline(), {}))
         for key in new.keys() - trees.keys():
             expanders = replace(pickle.loads(zlib.decompress(new[key])), pseudo_costs=tables[key])
-            warm_up(expanders.settings.kernels)
+            expanders.warm_up()
             trees[key] = _Tree(expanders, deadline)
         for key in trees.keys() - tables.keys():
             del trees[key]

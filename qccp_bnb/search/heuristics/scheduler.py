@@ -14,7 +14,7 @@ import numpy as np
 
 from bounds.links import Links
 from bounds.problem import Cover, FloatArray, Problem
-from qccp_bnb.model.rule import RuledProblem
+from qccp_bnb.model.untabulated import UntabulatedProblem
 from qccp_bnb.search.heuristics.interface import Root, SearchView, Step
 from qccp_bnb.search.heuristics.table import Listed
 from qccp_bnb.search.objective import Incumbent, Objective
@@ -168,7 +168,9 @@ class Scheduler:
     def _keep_unjoined(self, heuristic: RunningHeuristic, cover: Cover) -> None:
         problem = self.view.problem  # a rule's routes are joined already, and it has no table to copy
         price = (
-            self._as_cover.price(cover) if problem.limits_cycles and not isinstance(problem, RuledProblem) else None
+            self._as_cover.price(cover)
+            if problem.limits_cycles and not isinstance(problem, UntabulatedProblem)
+            else None
         )
         if price is not None and (self._unjoined_price is None or price <= self._unjoined_price):
             if self.price is None and price != self._unjoined_price:

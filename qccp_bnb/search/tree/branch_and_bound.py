@@ -140,7 +140,9 @@ class BranchAndBound:
 
     def _new_expanders(self, local_effort: int) -> Expanders:
         state, certify = self.state, self.state.proof is not None
-        return Expanders(state.objective, state.links, self._settings, state.pseudo_costs, certify, local_effort)
+        return Expanders(
+            state.objective, state.links, self._settings, certify, local_effort, pseudo_costs=state.pseudo_costs
+        )
 
     def _try_local_cuts(self) -> Job:
         state, expanders = self.state, self._new_expanders(self._local_roots.begin())

@@ -16,6 +16,7 @@ from qccp_bnb.search.certificate.log import ProofLog
 from qccp_bnb.search.certificate.tree import new_proof
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.checkpoint.states import State, refusing
+from qccp_bnb.search.frontier import Frontier
 from qccp_bnb.search.heuristics.interface import SearchView
 from qccp_bnb.search.heuristics.scheduler import Scheduler
 from qccp_bnb.search.heuristics.table import HEURISTICS
@@ -24,7 +25,6 @@ from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.objective import Objective
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.tree.branch_and_bound import BranchAndBound
-from qccp_bnb.search.tree.frontier import Frontier
 from qccp_bnb.search.tree.presolve.shortcuts import Shortcut, find_shortcut
 from qccp_bnb.search.tree.saving import cover_entries, restore_tree, saved_cover, tree_contents
 from qccp_bnb.search.tree.state import SearchState

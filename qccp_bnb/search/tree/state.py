@@ -10,9 +10,9 @@ from bounds.problem import FloatArray
 from qccp_bnb.search.certificate.tree import RESERVE, TreeProof
 from qccp_bnb.search.certificate.writer import Claim
 from qccp_bnb.search.expanders.pseudo_costs import new_pseudo_costs
+from qccp_bnb.search.frontier import Frontier
 from qccp_bnb.search.objective import Incumbent, Objective
 from qccp_bnb.search.subproblem import Subproblem
-from qccp_bnb.search.tree.frontier import Frontier
 
 
 class SideBound(NamedTuple):

@@ -12,6 +12,7 @@ from qccp_bnb.reductions import components
 from qccp_bnb.search.checkpoint.container import read_container
 from qccp_bnb.search.monitoring import memory
 from qccp_bnb.search.tree import branch_and_bound, iterative_deepening, solver
+from tests import random_ways
 from tests.enumeration import optimum
 from tests.qccp_bnb.search.points.samples import many, sample
 from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem, side_by_side
@@ -38,12 +39,18 @@ def with_a_core(seed):
     return ruled, optimum(stored.problem)
 
 
+def with_ways(seed):
+    ways = random_ways.random_ways(seed, stops=6, most=3)
+    return random_ways.as_instance(ways), random_ways.optimum(ways)
+
+
 ROADS = {
     "table": table,
     "tour": lambda seed: table(seed, tour=True),
     "path": lambda seed: table(seed, path=True),
     "components": in_components,
     "core": with_a_core,
+    "ways": with_ways,
 }
 
 
@@ -100,7 +107,7 @@ def test_threads_a_checkpoint_a_certificate_and_a_start_work_together(road, tmp_
         results = list(run(instance, folder, in_slices=in_slices, threads=threads, **options))
         assert_true(instance, results, best)
         methods.add(results[-1].method)
-    assert methods & {"ascent", "cuts", "points"}
+    assert methods & {"ascent", "cuts", "points", "ways"}
 
 
 @pytest.mark.parametrize("road", ROADS)

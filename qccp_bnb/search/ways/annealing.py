@@ -1,0 +1,154 @@
+"""Iterated local search on ways. Each round disturbs the route, chooses ways afresh, and exchanges legs.
+
+Stops that have a choice are removed in short strings and put back where they are cheapest (Christiaens and Vanden
+Berghe, 2020; for groups, Smith and Imeson, 2017). Else three stretches swap their order, which no sequential
+exchange can undo.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.compiling.decorators import inner, kernel
+from bounds.problem import FloatArray, IntArray
+from qccp_bnb.search.ways.exchanges import Exchange, improve
+from qccp_bnb.search.ways.route import WORK, Costs, Route, below, choose_ways, leg_cost, take, total_cost, wake
+
+MOST_REMOVED, LONGEST_STRING, BLINK = 14, 6, 20
+"""One place in `BLINK` is passed over, so that the same stops need not go back in the same way."""
+
+WANDER = 6
+"""The steps from neighbour to neighbour between the places at which stretches are cut."""
+
+
+class Chain(NamedTuple):
+    current: IntArray
+    best: IntArray
+    totals: FloatArray
+    """Of those two."""
+    following: IntArray
+    before: IntArray
+    way_of: IntArray
+    """By stop, while some are removed. Those have the way -1."""
+    removed: IntArray
+
+
+def new_chain(way: IntArray) -> Chain:
+    following, before, way_of = np.zeros((3, len(way)), np.int64)
+    removed = np.zeros(MOST_REMOVED + 4, np.int64)
+    return Chain(way.copy(), way.copy(), np.full(2, np.inf), following, before, way_of, removed)
+
+
+@kernel
+def anneal(
+    costs: Costs, route: Route, exchange: Exchange, chain: Chain, temperature: float, reinserting: int, work: int
+) -> None:
+    """For about so much work. So many in a hundred rounds are `reinserting`. The first only descends."""
+    count, limit = len(route.way), route.counters[WORK] + work
+    while route.counters[WORK] < limit:
+        if chain.totals[0] < math.inf and count > 2:
+            if count < 8 or below(route, 100) < reinserting:
+                _reinsert(costs, route, chain, _remove(costs, route, chain))
+            else:
+                _swap_stretches(costs, route, chain.removed)
+        for _ in range(3):
+            if len(costs.stop) > count:
+                choose_ways(costs, route)
+            if count < 3 or not improve(costs, route, exchange, limit + 4 * work) or not reinserting:
+                break
+        total = total_cost(costs, route)
+        route.counters[WORK] += 300 + count
+        if total <= chain.totals[0] - temperature * math.log((below(route, 1 << 30) + 1) / (1 << 30)):
+            is_best = total < chain.totals[1]
+            chain.totals[0], chain.totals[1] = total, min(total, chain.totals[1])
+            for at in range(count):
+                chain.current[at] = route.way[at]
+            for at in range(count if is_best else 0):
+                chain.best[at] = route.way[at]
+        else:
+            take(costs, route, chain.current)
+
+
+@inner
+def _swap_stretches(costs: Costs, route: Route, cut: IntArray) -> None:
+    """A double bridge: A B C D becomes A D C B."""
+    count, stop, found = len(route.way), below(route, len(route.way)), 0
+    while found < 4:
+        for _ in range(WANDER):
+            other = costs.beside[stop, below(route, costs.beside.shape[1])]
+            stop = other if other >= 0 else below(route, count)
+        at, index = route.place[stop], 0
+        while index < found:
+            at, index = ((at + 1) % count, 0) if cut[index] == at else (at, index + 1)
+        while index and cut[index - 1] > at:
+            cut[index], index = cut[index - 1], index - 1
+        cut[index], found = at, found + 1
+    for at in range(count):
+        route.spare[at] = route.way[at]
+    filled = cut[0]
+    for stretch in range(2, -1, -1):
+        for at in range(cut[stretch], cut[stretch + 1]):
+            route.spare[filled], filled = route.way[at], filled + 1
+    for index in range(4):
+        wake(route, costs.stop[route.way[cut[index]]])
+        wake(route, costs.stop[route.way[(cut[index] + count - 1) % count]])
+    take(costs, route, route.spare)
+
+
+@inner
+def _remove(costs: Costs, route: Route, chain: Chain) -> int:
+    """Strings through a stop and its neighbours. Returns how many stops they have."""
+    count, earlier = len(route.way), costs.stop[route.way[len(route.way) - 1]]
+    for way in route.way:
+        stop = costs.stop[way]
+        chain.way_of[stop], chain.before[stop], chain.following[earlier], earlier = way, earlier, stop, stop
+    seed, wanted, size = below(route, count), 1 + below(route, min(MOST_REMOVED, count - 1)), 0
+    for index in range(-1, costs.beside.shape[1]):
+        stop = seed if index < 0 else costs.beside[seed, index]
+        if stop < 0 or chain.way_of[stop] < 0 or size == wanted:
+            continue
+        length = 1 + below(route, min(LONGEST_STRING, wanted - size))
+        for _ in range(below(route, length)):
+            stop = chain.before[stop]
+        for _ in range(length):
+            earlier, later, at = chain.before[stop], chain.following[stop], below(route, size + 1)
+            chain.following[earlier], chain.before[later], chain.way_of[stop] = later, earlier, -1
+            chain.removed[size] = chain.removed[at]
+            chain.removed[at], size, stop = stop, size + 1, later
+            wake(route, earlier)
+            wake(route, later)
+    return size
+
+
+@inner
+def _reinsert(costs: Costs, route: Route, chain: Chain, size: int) -> None:
+    count, way_of = len(route.way), chain.way_of
+    for index in range(size):
+        stop, least, best_place, best_way = chain.removed[index], math.inf, 0, 0
+        for option in range(2 * costs.beside.shape[1] + 1):
+            if option:
+                earlier = costs.beside[stop, (option - 1) >> 1]
+                if earlier < 0 or way_of[earlier] < 0 or not below(route, BLINK):
+                    continue
+                earlier = chain.before[earlier] if option & 1 else earlier
+            else:
+                earlier = chain.before[stop]
+                while way_of[earlier] < 0:
+                    earlier = chain.before[earlier]
+            tail, head = way_of[earlier], way_of[chain.following[earlier]]
+            saved = leg_cost(costs, tail, head)
+            for at in range(costs.first_way[stop], costs.first_way[stop + 1]):
+                added = leg_cost(costs, tail, costs.ways[at]) + leg_cost(costs, costs.ways[at], head) - saved
+                if added < least:
+                    least, best_place, best_way = added, earlier, costs.ways[at]
+            route.counters[WORK] += 15 + 8 * (costs.first_way[stop + 1] - costs.first_way[stop])
+        later, way_of[stop] = chain.following[best_place], best_way
+        chain.following[best_place] = chain.before[later] = stop
+        chain.before[stop], chain.following[stop] = best_place, later
+        wake(route, stop)
+    stop = 0
+    for at in range(count):
+        route.spare[at], stop = way_of[stop], chain.following[stop]
+    route.counters[WORK] += 5 * count
+    take(costs, route, route.spare)

@@ -1,0 +1,260 @@
+"""A dive on ways: each node's LP is priced, cut and branched on, depth-first."""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from bounds.costs.constants import float_below
+from bounds.problem import FloatArray, IntArray
+from bounds.ways.cuts import Cut, subtour_cut, unpacked
+from bounds.ways.graph import Indexes
+from bounds.ways.pricing import Multipliers, Priced, cheapest_legs, price
+from bounds.ways.relaxation import Point, Relaxation
+from bounds.ways.subtours import support_of, violated_teeth
+from bounds.ways.zero_half import zero_half_cuts
+from qccp_bnb.search.objective import Incumbent
+from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
+from qccp_bnb.search.tasks import ExpanderPool
+from qccp_bnb.search.ways.branching import Brancher
+from qccp_bnb.search.ways.candidates import Guide, guide_from
+from qccp_bnb.search.ways.node import WayNode, supported
+from qccp_bnb.search.ways.objective import WayObjective
+from qccp_bnb.search.ways.proof import CLOSE, LEAF, OPEN, WayLog
+
+FIRST_LEGS, NEW_LEGS = 4, 2
+"""For each end: those that the first LP has, and the most that a pricing adds."""
+
+PRICING_SHARE = 0.3
+"""Between rounds of cuts, the columns are priced only as often as takes this share of the work."""
+
+FIXING_SHARE = 0.2
+"""Reduced-cost fixing waits for the node's last bound, unless it takes this share of the columns."""
+
+ROOT_GAIN, ROOT_STALLS, NODE_GAIN, NODE_STALLS = 0.004, 6, 0.05, 2
+"""A round of cuts stalls if it closes less than this share of the slack. After so many in a row, the node
+branches."""
+
+OLDEST_CUT, OLDEST_COLUMN = 4, 30
+
+RUN_WORK = 300_000_000
+"""The most for one run of the simplex method, which sees no Ctrl-C."""
+
+RAY_GAIN, RESCALE = 2.0**16, 2.0**-6
+"""A ray is scaled to so many cutoffs. The LP is built anew once the cutoff has fallen to this share."""
+
+
+@dataclass
+class WayExpansion(Expansion):
+    point: Point | None = None
+    """The last solution that was no route."""
+    guide: Guide | None = None
+    """From the root."""
+
+
+@dataclass(eq=False)
+class WayExpanders(ExpanderPool):
+    objective: WayObjective
+    settings: Settings
+    certify: bool
+    first_guide: Guide = field(repr=False)
+
+    def warm_up(self) -> None:
+        from qccp_bnb.search.ways.solver import warm_up_ways
+
+        warm_up_ways()
+
+    def _new(self) -> "WayExpander":
+        return WayExpander(self)
+
+
+class WayExpander:
+    """It keeps its LP from dive to dive."""
+
+    def __init__(self, pool: WayExpanders) -> None:
+        self._pool, self._objective, self._graph = pool, pool.objective, pool.objective.graph
+        self._brancher = Brancher(pool.objective, pool.pseudo_costs)
+        self._rng = np.random.default_rng(pool.settings.seed)
+        self._kept: Relaxation | None = None
+        self._potential: FloatArray | None = None
+
+    def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> WayExpansion:
+        assert isinstance(subproblem, WayNode)
+        self._found, self._budget, self._log = WayExpansion(incumbent), budget, WayLog(self._pool.certify)
+        self._lp, found, stack = self._relaxation(), self._found, [subproblem.unpacked(self._graph)]
+        self._lp.work = len(self._graph.cost) // 4
+        while stack and (not found.nodes or not self._is_spent()):
+            node = stack.pop()
+            if node.bound > found.incumbent.cutoff:
+                self._log.step(CLOSE)
+                continue
+            outcome = self._bound(node)
+            if outcome == "open":
+                stack.append(node)
+                break
+            found.nodes += 1
+            stack += self._branch(node)[::-1] if outcome == "branch" else []
+        for node in stack[::-1]:
+            self._log.step(OPEN)
+            found.open.append(node.packed(self._graph))
+        found.work, found.proof = self._lp.work, self._log.section()
+        return found
+
+    @property
+    def _cutoff(self) -> Fraction:
+        return self._found.incumbent.threshold - self._graph.offset
+
+    def _is_spent(self) -> bool:
+        budget = self._budget
+        return self._lp.work >= budget.work or self._found.nodes >= budget.nodes or budget.deadline.expired
+
+    def _relaxation(self) -> Relaxation:
+        incumbent, graph, kept = self._found.incumbent, self._graph, self._kept
+        size = max(incumbent.cutoff, 0.0) + incumbent.resolution
+        if kept is None or size < RESCALE * kept.cutoff:
+            guide, self._kept = self._pool.first_guide, Relaxation(graph, size or 1.0)
+            self._kept.add_columns(self._cheapest(guide.legs, guide.reduced, FIRST_LEGS))
+            if incumbent.cover is not None:
+                self._kept.add_columns(self._objective.legs(incumbent.cover))
+        assert self._kept
+        return self._kept
+
+    def _cheapest(self, legs: Indexes, value: FloatArray, count: int) -> Indexes:
+        graph = self._graph
+        places = cheapest_legs(graph.one, graph.other, legs, value, np.arange(graph.end_count), count)
+        return legs[places[places >= 0]]
+
+    def _bound(self, node: WayNode) -> Literal["closed", "branch", "open"]:
+        """Raises the node's bound, and fixes its columns. Only a root is left open for want of work."""
+        lp, budget = self._lp, self._budget
+        lp.add_cuts(node.rows)
+        lp.add_columns(np.append(node.columns, list(node.limits)).astype(np.int32))
+        self._best: tuple[Multipliers, Priced] | None = None
+        value, priced_at, pricing_work, takes_cutoff = node.bound, -math.inf, 0, True
+        while True:
+            lp.restrict(node.listed, node.limits)
+            cutoff = self._found.incumbent.cutoff
+            limit = cutoff + 1e-9 * lp.cutoff if takes_cutoff else math.inf
+            outcome, objective = lp.iterate(RUN_WORK // lp.iteration_work + 50, limit, budget.deadline)
+            self._point = point = lp.read()
+            if node.fixing and outcome in ("optimal", "cut_off", "infeasible"):
+                self._brancher.learn(node.fixing, min(objective, cutoff) - node.bound)
+                node.fixing = None
+            is_due = budget.deadline.expired or (not node.depth and self._is_spent())
+            wants_cuts = outcome == "optimal" and objective <= cutoff and not is_due
+            if wants_cuts:
+                gain, stalls = (NODE_GAIN, NODE_STALLS) if node.depth else (ROOT_GAIN, ROOT_STALLS)
+                node.stalls = 0 if objective - value > gain * (cutoff - value) else node.stalls + 1
+                value, wants_cuts = max(value, objective), node.stalls <= stalls or point.is_whole
+            is_priced = not wants_cuts or PRICING_SHARE * (lp.work - priced_at) > pricing_work or not lp.cuts
+            cuts = [] if is_priced or not wants_cuts else self._separate(node, point)
+            entering: Indexes | None = node.columns[:0]
+            if not cuts:
+                before = lp.work
+                multipliers = lp.ray(RAY_GAIN * lp.cutoff) if outcome == "infeasible" else lp.multipliers()
+                entering = self._price(node, multipliers, cutoff - min(objective, cutoff), outcome == "optimal")
+                priced_at, pricing_work = lp.work, lp.work - before
+                if entering is None:
+                    return "closed"
+                if len(entering) > self._graph.end_count // 20 or (len(entering) and not wants_cuts):
+                    node.stalls, value = max(node.stalls - 1, 0), min(value, node.bound)
+                elif wants_cuts and is_priced:
+                    cuts = self._separate(node, point)
+            if outcome == "optimal" and point.is_whole and not cuts and self._offer(point.columns):
+                takes_cutoff, priced_at = False, -math.inf
+                continue
+            if outcome == "optimal":
+                node.rows, node.columns = lp.binding_cuts(), point.columns
+                lp.tidy(OLDEST_CUT, OLDEST_COLUMN)
+            assert entering is not None
+            lp.add_columns(entering)
+            is_done = not (lp.add_cuts(cuts) or len(entering) or outcome == "stopped")
+            if is_done and outcome == "cut_off" and takes_cutoff:
+                takes_cutoff = False
+            elif is_done or is_due:
+                self._commit(node)
+                return "open" if is_due else "branch"
+
+    def _price(self, node: WayNode, multipliers: Multipliers, slack: float, is_optimal: bool) -> Indexes | None:
+        """The columns that should enter the LP; or None, if the node is closed."""
+        lp, live = self._lp, node.listed
+        priced = price(self._graph, live, node.limits, multipliers, 1.01 * slack)
+        lp.work += priced.work + 200_000
+        if priced.bound > self._cutoff:
+            self._log.bound(multipliers)
+            self._log.step(CLOSE)
+            return None
+        is_wanted = (priced.reduced < -lp.tolerance(multipliers)) & ~lp.has[live]
+        entering = self._cheapest(live[is_wanted], priced.reduced[is_wanted].astype(np.float64), NEW_LEGS)
+        if priced.bound >= node.bound and (self._best is None or priced.bound >= self._best[1].bound):
+            self._best = multipliers, priced
+            if not node.depth and is_optimal and len(entering) <= self._graph.end_count // 20:
+                self._take_guide(live, multipliers, priced)
+            if np.count_nonzero(priced.reduced > self._slack(*self._best)) > FIXING_SHARE * len(live):
+                self._commit(node)
+        return entering
+
+    def _take_guide(self, live: Indexes, multipliers: Multipliers, priced: Priced) -> None:
+        """The potentials are those of the last LP with no cuts."""
+        legs = slice(np.searchsorted(live, self._graph.passage_count), None)
+        if not multipliers.cuts or self._potential is None:
+            self._potential = np.ldexp(multipliers.of_end * float(not multipliers.cuts), multipliers.exponent)
+        reduced = np.maximum(priced.reduced[legs], 0).astype(np.float64)
+        self._found.guide = guide_from(self._objective, live[legs], reduced, self._potential)
+        self._lp.work += 5 * len(live)
+
+    def _slack(self, multipliers: Multipliers, priced: Priced) -> int:
+        return min(
+            math.floor((self._cutoff - Fraction(priced.bound)) / Fraction(2) ** multipliers.exponent), 2**63 - 1
+        )
+
+    def _commit(self, node: WayNode) -> None:
+        """The best bound since the last one that was logged."""
+        if self._best:
+            (multipliers, priced), self._best = self._best, None
+            self._log.bound(multipliers)
+            node.bound = float_below(Fraction(priced.bound))
+            is_kept = priced.reduced <= max(self._slack(multipliers, priced), 0)
+            node.listed = node.listed if is_kept.all() else supported(self._graph, node.listed[is_kept])
+
+    def _separate(self, node: WayNode, point: Point) -> list[Cut]:
+        graph, lp = self._graph, self._lp
+        support, self._found.point = support_of(graph, point), point
+        teeth, work = violated_teeth(graph, support, self._rng)
+        cuts = list(map(subtour_cut, teeth))
+        if not point.is_whole and (not cuts or node.stalls) and ZERO_HALF:
+            known: dict[bytes, IntArray] = {}
+            for cut in lp.binding_cuts():
+                known |= {tooth.tobytes(): tooth for tooth in unpacked(cut)[2:]}
+            halved, more = zero_half_cuts(graph, point, support, list(known.values()), self._rng)
+            cuts, work = cuts + halved, work + more
+        lp.work += work + 200_000
+        return cuts
+
+    def _offer(self, columns: Indexes) -> bool:
+        """Whether it is a better route."""
+        before = self._found.incumbent
+        self._found.incumbent = self._objective.offer(before, self._objective.cover(columns))
+        return self._found.incumbent is not before
+
+    def _branch(self, node: WayNode) -> list[WayNode]:
+        found, graph = self._found, self._graph
+        if not node.depth:
+            found.root_bound = node.bound
+        fixed = [column for column, (low, _) in node.limits.items() if low]
+        slack = max(found.incumbent.cutoff - node.bound, found.incumbent.resolution, 2.0**-1000)
+        is_whole = graph.most == 1 and len(fixed) >= graph.stop_count
+        branching = (
+            None if is_whole else self._brancher.choose(self._lp, node, self._point, slack, self._budget.deadline)
+        )
+        if branching is None:
+            self._offer(np.array(fixed, np.int32))
+            self._log.step(LEAF)
+            return []
+        return self._brancher.children(replace(node), branching, self._log)
+
+
+ZERO_HALF = True
