@@ -13,7 +13,7 @@ from tests.qccp_bnb.formats.samples import QAPLIB, costs, saved
 EXAMPLES = re.findall(r"`qccp (generate .*?) --output (\S+)`", (PROJECT / "instances" / "README.md").read_text())
 
 
-@pytest.mark.parametrize("family", ["erdos-renyi", "manhattan", "angle", "angle-distance", "reload"])
+@pytest.mark.parametrize("family", ["erdos-renyi", "manhattan", "angle", "angle-distance", "reload", "carriers"])
 def test_the_command_has_the_defaults_of_the_function(capsys, tmp_path, family):
     run = run_command(capsys, "generate", family, "--seed", 4, "--output", tmp_path / "a.json", "--json")
     written, expected = read(tmp_path / "a.json"), getattr(generators, family.replace("-", "_"))(seed=4)

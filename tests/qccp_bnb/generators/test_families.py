@@ -5,8 +5,19 @@ import math
 import numpy as np
 import pytest
 
+from bounds.links import is_reversible
 from qccp_bnb import InputError, read, solve
-from qccp_bnb.generators import angle, angle_distance, erdos_renyi, floor_plan, manhattan, markov, nearest, reload
+from qccp_bnb.generators import (
+    angle,
+    angle_distance,
+    carriers,
+    erdos_renyi,
+    floor_plan,
+    manhattan,
+    markov,
+    nearest,
+    reload,
+)
 from tests.public_data import authors_file
 from tests.qccp_bnb.formats.samples import costs
 
@@ -17,6 +28,14 @@ def test_the_seed_decides_the_instance(family):
     assert costs(one) == costs(again) != costs(other)
     assert (one.arc_tail != one.arc_head).all() and not one.arc_cost.any()
     assert one.transition_count == (one.arc_head[:, None] == one.arc_tail).sum()
+
+
+def test_carriers_share_legs_run_both_ways_and_pay_only_for_a_change():
+    problem, colour = (instance := carriers(30, seed=1)).problem, instance.colouring.of_arc
+    assert set(problem.parallel_rank) == {0, 1, 2} and is_reversible(problem)
+    assert (
+        (problem.transition_cost > 0) == (colour[problem.transition_first] != colour[problem.transition_second])
+    ).all()
 
 
 def test_erdos_renyi_has_its_density_and_range():

@@ -1,11 +1,13 @@
 """Each solver and reduction with each option of a run, against enumeration, on the compiled search."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import qccp_bnb
+from bounds.problem import Problem
 from qccp_bnb import generators
 from qccp_bnb.instances.restrictions import restricted
 from qccp_bnb.reductions import components
@@ -15,7 +17,15 @@ from qccp_bnb.search.tree import branch_and_bound, iterative_deepening, solver
 from tests import random_ways
 from tests.enumeration import optimum
 from tests.qccp_bnb.search.points.samples import many, sample
-from tests.random_problems import COST_KINDS, as_instance, made_reversible, random_problem, side_by_side
+from tests.random_problems import (
+    COST_KINDS,
+    as_instance,
+    made_reversible,
+    random_limits,
+    random_multigraph,
+    random_problem,
+    side_by_side,
+)
 
 KINDS = list(COST_KINDS)
 
@@ -44,12 +54,46 @@ def with_ways(seed):
     return random_ways.as_instance(ways), random_ways.optimum(ways)
 
 
+def with_conditions(seed):
+    """On parallel arcs."""
+    problem = random_multigraph(seed, nodes=7, most_arcs=34, reversible=seed % 2)
+    return restricted(as_instance(problem), **random_limits(seed, 7)), optimum(
+        replace(problem, **random_limits(seed, 7))
+    )
+
+
+def components_with_conditions(seed):
+    """Two multigraphs, each with a depot."""
+    one, other = (random_multigraph(2 * seed + place, "negative") for place in range(2))
+    optima = [optimum(replace(each, min_cycle=2, depots=(1,))) for each in (one, other)]
+    shifts = {
+        "arc_tail": 5,
+        "arc_head": 5,
+        "arc_cost": 0,
+        "transition_first": 24,
+        "transition_second": 24,
+        "transition_cost": 0,
+    }
+    both = Problem.build(
+        10, *(np.append(getattr(one, name), getattr(other, name) + shift) for name, shift in shifts.items())
+    )
+    return restricted(as_instance(both), min_cycle=2, depots=[1, 6]), None if None in optima else sum(optima)
+
+
+def core_with_conditions(seed):
+    (ruled, stored), limits = sample(6 * seed + 1), random_limits(seed, 6)
+    return restricted(ruled, **limits), optimum(replace(stored.problem, **limits))
+
+
 ROADS = {
     "table": table,
     "tour": lambda seed: table(seed, tour=True),
     "path": lambda seed: table(seed, path=True),
     "components": in_components,
     "core": with_a_core,
+    "conditions": with_conditions,
+    "components with conditions": components_with_conditions,
+    "core with conditions": core_with_conditions,
     "ways": with_ways,
 }
 
@@ -118,8 +162,8 @@ def test_a_bound_of_ones_own_sees_the_roots_arcs(road, tmp_path):
     options = {"bound": least_transitions, "start": start, "threads": 2, "checkpoint": tmp_path / "saved"}
     result = qccp_bnb.solve(instance, node_limit=5, **options)
     assert result.stop_reason == "node_limit"
-    assert result.lower_bound <= float(best) and ("as one" in (result.note or "")) == (road == "components")
-    if road != "components":  # whose one tree is the product of three
+    assert result.lower_bound <= float(best) and ("as one" in (result.note or "")) == ("components" in road)
+    if "components" not in road:  # whose one tree is the product of theirs
         assert_true(instance, [qccp_bnb.solve(instance, resume=tmp_path / "saved", **options)], best)
 
 
