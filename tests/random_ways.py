@@ -27,6 +27,8 @@ def random_ways(seed, stops=None, most=None, kind=None):
             reverse[[way, way + 1]] = way + 1, way
     if seed % 3:
         cost = np.where(np.arange(count)[:, None] < reverse, cost, cost[np.ix_(reverse, reverse)].T)
+    if seed % 5 == 0 and count == stops > 2:
+        cost = np.where(np.eye(count), cost.min(), cost)[np.ix_(*[np.sort(rng.integers(0, count, count))] * 2)]
     return Ways.build(stop, cost, rng.integers(0, 5, stops) / 4 * (seed % 2), reverse)
 
 

@@ -6,6 +6,7 @@ that is its own reverse has one end, and its passage is a loop. Both kinds of ed
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -18,6 +19,7 @@ from bounds.compiling.decorators import compiled
 from bounds.problem import BoolArray, FloatArray, IntArray, exact_sum
 from bounds.round_down import add_two_down
 from bounds.ways.problem import Ways
+from bounds.ways.twins import twins_of
 
 Indexes: TypeAlias = NDArray[Any]
 """Of 32 bits, where there is one for each leg."""
@@ -42,6 +44,8 @@ class Graph:
     fewest: int = 0
     depots: tuple[int, ...] = ()
     """Unless `fewest` is 0, several cycles are allowed: each has so many stops, and one of any depots."""
+    twins: Sequence[list[int]] = ()
+    """Ways among which only the leg from each to the next has a column."""
 
     @property
     def end_count(self) -> int:
@@ -92,12 +96,23 @@ def graph_of(ways: Ways, fewest: int = 0, depots: tuple[int, ...] = ()) -> Graph
     is_directed = entry[0] >= count
     stop_of_end = np.tile(ways.stop, 1 + is_directed)
     passages = np.flatnonzero(np.arange(count) <= entry)
-    one, other, cost = _columns(ways.cost, passages, entry, np.argsort(entry))
+    twins, kind, following = [] if fewest else twins_of(ways), np.arange(count), np.arange(count)
+    for members in twins:
+        kind[members], following[members[:-1]] = members[0], members[1:]
+    one, other, cost = _columns(ways.cost, passages, entry, np.argsort(entry), kind, following)
     side = stop_of_end + ways.stop_count * (np.arange(len(stop_of_end)) >= count)
     legs = slice(len(passages), None)
     constants = _take_out_constants(one[legs], other[legs], cost[legs], side, int(side.max()) + 1)
     offset = (1 if is_directed else 2) * exact_sum(constants.tolist()) + exact_sum(ways.own_cost.tolist())
-    return Graph(stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots)
+    return Graph(stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots, twins)
+
+
+def places(columns: Indexes, wanted: Indexes) -> IntArray:
+    """Of each wanted one among columns that are in rising order, or -1."""
+    if not len(columns):
+        return np.full(len(wanted), -1)
+    at = np.minimum(np.searchsorted(columns, wanted), len(columns) - 1)
+    return np.where(columns[at] == wanted, at, -1)
 
 
 def ceiling(graph: Graph) -> Fraction:
@@ -108,7 +123,7 @@ def ceiling(graph: Graph) -> Fraction:
 
 @compiled
 def _columns(
-    matrix: FloatArray, passages: IntArray, entry: IntArray, by_entry: IntArray
+    matrix: FloatArray, passages: IntArray, entry: IntArray, by_entry: IntArray, kind: IntArray, next_twin: IntArray
 ) -> tuple[Indexes, Indexes, FloatArray]:
     size = len(passages)
     for way in range(len(entry)):
@@ -120,10 +135,11 @@ def _columns(
     size = len(passages)
     for way in range(len(entry)):
         for following in by_entry:
-            if way < entry[following] and matrix[way, following] < math.inf:
+            is_kept = kind[way] != kind[following] or following == next_twin[way]
+            if is_kept and way < entry[following] and matrix[way, following] < math.inf:
                 one[size], other[size], cost[size] = way, entry[following], matrix[way, following]
                 size += 1
-    return one, other, cost
+    return one[:size], other[:size], cost[:size]
 
 
 @compiled

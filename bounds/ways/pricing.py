@@ -11,7 +11,7 @@ from bounds.compiling.decorators import compiled
 from bounds.problem import FloatArray, IntArray
 from bounds.ways.bits import bit_count
 from bounds.ways.cuts import Cut, Masks
-from bounds.ways.graph import Graph, Indexes
+from bounds.ways.graph import Graph, Indexes, places
 
 ROOM = 1 << 61
 """No cost counts for more units, and no column's multipliers add up to more."""
@@ -50,6 +50,11 @@ def price(graph: Graph, live: Indexes, limits: Limits, multipliers: Multipliers,
     masks = np.ascontiguousarray(multipliers.masks.T)
     columns = graph.one, graph.other, graph.cost
     reduced, work = _reduced_costs(*columns, live, len(passages), -exponent, of_end, masks, weight, enough)
+    at = places(live, np.array(list(limits), np.int32))
+    at = at[at >= 0]
+    if len(legs := at[at >= len(passages)]):
+        used = live[legs]
+        reduced[legs] = _reduced_costs(*columns, used, 0, -exponent, of_end, masks, weight, 2 * ROOM)[0]
     own, stop = reduced[: len(passages)], graph.stop[passages]
     own += _weighted(weight, multipliers.of_passage)[passages]
     least = np.full(graph.stop_count, 2 * ROOM + 1)
@@ -64,10 +69,10 @@ def price(graph: Graph, live: Indexes, limits: Limits, multipliers: Multipliers,
     own -= least[stop]
     total = _sum(least) - sum(map(int.__mul__, weight.tolist(), multipliers.rhs.tolist()))
     total += graph.most * _sum(reduced[reduced < 0])
-    for at, (column, (low, high)) in zip(np.searchsorted(live, list(limits)).tolist(), limits.items(), strict=True):
-        if at < len(live) and live[at] == column:
-            total += int(reduced[at]) * (low if reduced[at] > 0 else high - graph.most)
-            reduced[at] *= not low  # it is in use already, and cannot be fixed to 0
+    for place, column, value in zip(at.tolist(), live[at].tolist(), reduced[at].tolist(), strict=True):
+        low, high = limits[column]
+        total += value * (low if value > 0 else high - graph.most)
+        reduced[place] *= not low  # it is in use already, and cannot be fixed to 0
     return Priced(total * Fraction(2) ** exponent, reduced, work + 10 * multipliers.masks.size // 8)
 
 

@@ -12,7 +12,7 @@ from bounds.backends.simplex import Simplex
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 from bounds.ways.cuts import Cut, Masks, on_legs, row_of
-from bounds.ways.graph import Graph, Indexes
+from bounds.ways.graph import Graph, Indexes, places
 from bounds.ways.pricing import Limits, Multipliers
 
 CUTOFF_BITS = 20
@@ -23,7 +23,7 @@ DEAREST = 64
 
 SLACK = 1e-6
 
-RUN_WORK, WORK_A_ROW, WORK_AN_ENTRY = 150_000, 25, 0.5
+RUN_WORK, WORK_A_ROW, WORK_AN_ENTRY = 700_000, 60, 2.0
 """What a run takes by itself, and an iteration for each row and entry. Setting up takes as long as `SET_UP` do."""
 SET_UP = 15
 
@@ -37,6 +37,13 @@ class Point(NamedTuple):
     @property
     def is_whole(self) -> bool:
         return bool((np.abs(self.values - np.rint(self.values)) < SLACK).all())
+
+
+def use_limits(graph: Graph, columns: Indexes, limits: Limits) -> FloatArray:
+    """The least use of each of these columns, and in a second row the most."""
+    listed = sorted(limits)
+    table = np.array([*map(limits.__getitem__, listed), (0, graph.most)], np.float64)
+    return table[places(np.array(listed, np.int32), columns)].T
 
 
 class Relaxation:
@@ -109,14 +116,11 @@ class Relaxation:
         row, column = np.nonzero(entries[:, :count])
         self._lp.append_rows(upper, Entries(row, column, entries[row, column].astype(np.float64), (0, 0)))
         self._is_crossing, self._upper = np.append(self._is_crossing, is_crossing), np.append(self._upper, upper)
-        self.work += RUN_WORK + 25 * entries.size + 60_000 * len(new)
+        self.work += RUN_WORK + 25 * entries.size + 150_000 * len(new)
         return len(new)
 
     def restrict(self, live: Indexes, limits: Limits) -> None:
-        at = np.minimum(np.searchsorted(live, self.columns), len(live) - 1)
-        bounds = np.outer([0.0, self.graph.most], live[at] == self.columns)
-        for column, limit in limits.items():
-            bounds[:, (self.columns == column) & (bounds[1] > 0)] = np.array(limit)[:, None]
+        bounds = use_limits(self.graph, self.columns, limits) * (places(live, self.columns) >= 0)
         if len(changed := np.flatnonzero((bounds != self._bounds).any(axis=0))):
             self._lp.set_bounds(changed, bounds[0, changed], bounds[1, changed])
         self._bounds = bounds

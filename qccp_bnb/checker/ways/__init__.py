@@ -31,7 +31,8 @@ def check_ways(ways: Ways, claim: Claim, legs: tuple[Indexes, Indexes] | None, w
         constants = claim.member(
             "constants", list, lambda all_: all(type(c) is float and abs(c) < 1e200 for c in all_)
         )
-        bound = _walked(graph_of(ways, np.array(constants)), threshold, claim, watch)
+        twins = claim.member("twins", list, lambda lists: all(type(each) is list for each in lists))
+        bound = _walked(graph_of(ways, np.array(constants), twins), threshold, claim, watch)
         if step and bound < math.inf:
             bound = own + step * ((threshold - own) // step + 1)
     if legs is None:

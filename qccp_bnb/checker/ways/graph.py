@@ -6,6 +6,7 @@ which its reverse is left. Its passage joins the two. A route and its reverse th
 """
 
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class Graph(NamedTuple):
     depots: tuple[int, ...]
 
 
-def graph_of(ways: Ways, constants: Floats) -> Graph:
+def graph_of(ways: Ways, constants: Floats, twins: list[list[int]]) -> Graph:
     """A route has two legs at each stop: one at its entries and one at its exits, if those are apart. So a constant
     for each can be taken from the legs."""
     count, stops, every = len(ways.stop), len(ways.own_cost), np.arange(len(ways.stop))
@@ -60,7 +61,7 @@ def graph_of(ways: Ways, constants: Floats) -> Graph:
     if constants.shape != (side.max() + 1,):
         raise RejectedError("it has the wrong number of constants")
     by_entry, passages = np.argsort(entry), every[every <= entry]
-    one, at = np.nonzero((ways.cost < np.inf)[:, by_entry] & (every[:, None] < entry[by_entry]))
+    one, at = np.nonzero(_legs(ways, twins)[:, by_entry] & (every[:, None] < entry[by_entry]))
     other, exact = entry[by_entry[at]], ways.cost[one, by_entry[at]]
     low, high = (
         _less(_less(sign * exact, sign * constants[side[one]]), sign * constants[side[other]]) for sign in (1, -1)
@@ -73,6 +74,27 @@ def graph_of(ways: Ways, constants: Floats) -> Graph:
     return Graph(
         side % stops, len(passages), one, other, exact, own, low, offset, ceiling, 1, ways.fewest, ways.depots
     )
+
+
+def _legs(ways: Ways, twins: list[list[int]]) -> np.ndarray:
+    """Which there are, without those between twins other than from each to the next.
+
+    To swap twins changes no cost. So a tour can be made to pass them in their order, from one that follows another stop.
+    """
+    is_leg, listed = ways.cost < np.inf, [way for members in twins for way in members]
+    alone = set(np.flatnonzero(np.bincount(ways.stop)[ways.stop] == 1).tolist())
+    if not all(type(way) is int and way in alone for way in listed) or len(set(listed)) < len(listed):
+        raise RejectedError("a twin is listed twice, or is not the only way of a stop")
+    for members in twins:
+        if ways.fewest or members != sorted(members) or not 1 < len(members) < len(ways.own_cost):
+            raise RejectedError("twins are some of the stops of a tour, in rising order")
+        is_leg[np.ix_(members, members)] &= np.eye(len(members), k=1, dtype=bool)
+        for one, other in pairwise(members):
+            swapped = np.arange(len(is_leg))
+            swapped[[one, other]] = other, one
+            if any((cost[one] != cost[other, swapped]).any() for cost in (ways.cost, ways.cost.T)):
+                raise RejectedError(f"the ways {one} and {other} are no twins")
+    return is_leg
 
 
 def exact_sum(values: Floats) -> Fraction:

@@ -12,9 +12,9 @@ import numpy as np
 
 from bounds.deadline import Deadline
 from bounds.problem import FloatArray, IntArray
-from bounds.ways.graph import Graph, Indexes
+from bounds.ways.graph import Graph, Indexes, places
 from bounds.ways.pricing import Limits
-from bounds.ways.relaxation import SLACK, Point, Relaxation
+from bounds.ways.relaxation import SLACK, Point, Relaxation, use_limits
 from qccp_bnb.search.subproblem import Fixing
 from qccp_bnb.search.ways.node import WayNode, supported
 from qccp_bnb.search.ways.objective import WayObjective
@@ -52,12 +52,11 @@ def new_pseudo_costs(graph: Graph) -> FloatArray:
     return np.zeros((2, 2, graph.stop_count + min(len(graph.cost), KEYS)))
 
 
-def _within(point: Point, node: WayNode, most: int) -> Point:
+def _within(graph: Graph, point: Point, node: WayNode) -> Point:
     """Whatever the LP has said, each branching on this point makes both branches smaller."""
-    at = np.minimum(np.searchsorted(node.listed, point.columns), len(node.listed) - 1)
-    columns, values = (each[node.listed[at] == point.columns] for each in point)
-    limits = np.array([node.limits.get(column, (0, most)) for column in columns.tolist()]).reshape(-1, 2)
-    return Point(columns, np.clip(values, limits[:, 0], limits[:, 1]))
+    is_live = places(node.listed, point.columns) >= 0
+    columns = point.columns[is_live]
+    return Point(columns, np.clip(point.values[is_live], *use_limits(graph, columns, node.limits)))
 
 
 class Brancher:
@@ -72,7 +71,7 @@ class Brancher:
         self, lp: Relaxation, node: WayNode, point: Point, slack: float, deadline: Deadline
     ) -> Branching | None:
         """None if every leg is decided."""
-        point = _within(point, node, self._graph.most)
+        point = _within(self._graph, point, node)
         keys, shares, columns = self._candidates(point)
         if not len(keys):
             return self._any(node, point)

@@ -182,7 +182,7 @@ class WayExpander:
         """The columns that should enter the LP; or None, if the node is closed."""
         lp, live = self._lp, node.listed
         priced = price(self._graph, live, node.limits, multipliers, 1.01 * slack)
-        lp.work += priced.work + 200_000
+        lp.work += 2 * priced.work + 600_000
         if priced.bound > self._cutoff:
             self._log.bound(multipliers)
             self._log.step(CLOSE)
@@ -231,7 +231,7 @@ class WayExpander:
                 known |= {tooth.tobytes(): tooth for tooth in unpacked(cut)[2:]}
             halved, more = zero_half_cuts(graph, point, support, list(known.values()), self._rng)
             cuts, work = cuts + halved, work + more
-        lp.work += work + 200_000
+        lp.work += 2 * work + 500_000
         return cuts
 
     def _offer(self, columns: Indexes) -> bool:

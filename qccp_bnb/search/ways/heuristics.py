@@ -27,6 +27,9 @@ HOTTEST, COLDEST = 0.3, 0.03
 FIRST_WORK, ROUNDING_WORK, GROWTH, LONGEST = 200_000, 100_000, 2.0, 64_000_000
 """For each stop: the first try, one from a solution, and the longest. Each try takes so many times the last."""
 
+STEP_UNIT = 2
+"""The work of what the kernels count as one."""
+
 TIME_SHARE = 0.7
 """Of what is left, the most for one try."""
 
@@ -79,8 +82,8 @@ class LocalSearch:
             cooling.end_in(TIME_SHARE * view.deadline.remaining + 0.1, stretch=False)
         while cooling.progress < 1:
             before, temperature = int(route.counters[WORK]), cooling.temperature * self._usual
-            anneal(costs, route, exchange, chain, temperature, reinserting, int(min(STEP_WORK, work / 8)) + 1)
-            cooling.advance(spent := int(route.counters[WORK]) - before)
+            anneal(costs, route, exchange, chain, temperature, reinserting, int(min(STEP_WORK, work / 8)) // STEP_UNIT + 1)
+            cooling.advance(spent := STEP_UNIT * (int(route.counters[WORK]) - before))
             is_news, shown = chain.totals[1] < shown, chain.totals[1]
             cover = self._problem.of_route(chain.best) if is_news or cooling.progress >= 1 else None
             yield Step(spent + 2000 * count * is_news, cover, ends_try=cooling.progress >= 1)

@@ -24,6 +24,7 @@ def saved_state(tree: Tree, heuristics: Scheduler) -> State:
         "threshold": str(incumbent.threshold),
         "root_bound": tree.root_bound,
         "proof": proof and {"owner": proof.owner, "leaves": proof.leaves, "sections": proof.sections},
+        "twins": tree.objective.graph.twins,
         "misses": heuristics.misses(),
     }
     blocks: dict[str, Rows] = {
@@ -44,7 +45,7 @@ def saved_state(tree: Tree, heuristics: Scheduler) -> State:
 
 
 def restore(saved: State, tree: Tree, heuristics: Scheduler) -> None:
-    """Into a tree that has nothing yet. One that other constants or a looser tolerance made is searched again."""
+    """Into a tree that has nothing yet. One that other columns or a looser tolerance made is searched again."""
     entries, blocks, objective = saved.entries, saved.blocks, tree.objective
     with refusing(saved.path):
         if entries["following"] is not None:
@@ -55,6 +56,7 @@ def restore(saved: State, tree: Tree, heuristics: Scheduler) -> None:
             heuristics.take_cover(tree.incumbent)
         heuristics.recall(entries["misses"])
         is_same = np.array_equal(blocks["constants"][0], objective.graph.constants)
+        is_same = is_same and entries["twins"] == objective.graph.twins
         if not is_same or tree.incumbent.threshold > as_ratio(entries["threshold"]):
             return tree.add([root_node(objective.graph)])
         tree.root_bound = None if entries["root_bound"] is None else as_number(entries["root_bound"])

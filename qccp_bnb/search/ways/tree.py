@@ -83,6 +83,7 @@ class Tree:
             "threshold": [str(threshold.numerator), str(threshold.denominator)],
             "step": int(objective.step.step) if objective.step else 0,
             "constants": objective.graph.constants.tolist(),
+            "twins": objective.graph.twins,
         }
 
     @property
