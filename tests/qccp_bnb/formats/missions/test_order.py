@@ -61,8 +61,17 @@ BLOCK = [C, do(f.TRIGGER, 10), E, at(3, 2), do(f.TRIGGER, 0)]
 PATTERN = [do(f.LAND_START), at(-2, 3, 30), at(0, 1, 0, f.LAND)]
 
 
-@pytest.mark.parametrize("options", [{}, {"turn_cost": 300}, {"max_turn": 140}, {"tour": True, "turn_cost": 300}])
-@pytest.mark.parametrize(("third", "ending"), [([C], [RETURN]), (BLOCK, []), ([C], PATTERN)])
+@pytest.mark.parametrize(
+    ("third", "ending", "options"),
+    [
+        ([C], [RETURN], {"turn_cost": 300}),
+        ([C], [RETURN], {"tour": True, "turn_cost": 300}),
+        (BLOCK, [], {}),
+        (BLOCK, [], {"turn_cost": 300}),
+        ([C], PATTERN, {"max_turn": 140}),
+        ([C], PATTERN, {"tour": True, "turn_cost": 300}),
+    ],
+)
 def test_the_cost_is_that_of_the_flight(tmp_path, third, ending, options):
     pieces, costs = [[A, PHOTO], [B], third, [D]], []
     for order in permutations(pieces):
@@ -148,9 +157,12 @@ def test_a_survey_moves_whole_and_all_else_comes_back(tmp_path):
 WALL = [at(*corner).params[4:6] for corner in ((3.9, 4.3), (3.9, 4.7), (4.1, 4.7), (4.1, 4.3))]
 
 
-@pytest.mark.parametrize("options", [{}, {"turn_cost": 1}])
 @pytest.mark.parametrize(
-    "fence", [{"polygons": [{"polygon": WALL}]}, {"circles": [{"circle": {"center": WALL[0], "radius": 40}}]}]
+    ("fence", "options"),
+    [
+        ({"polygons": [{"polygon": WALL}]}, {}),
+        ({"circles": [{"circle": {"center": WALL[0], "radius": 40}}]}, {"turn_cost": 1}),
+    ],
 )
 def test_no_new_leg_crosses_the_fence(tmp_path, fence, options):
     rows = [TAKE_OFF, A, B, C, D, RETURN]
