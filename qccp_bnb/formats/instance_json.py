@@ -233,8 +233,14 @@ def _members(instance: Instance) -> Iterator[str]:
     labels = [_label_text(label) for label in instance.nodes]
     if len(set(labels)) != len(labels) or len(labels) != problem.node_count:
         raise InputError(f"the instance needs {problem.node_count} different labels, one a node")
+    if instance.ways and not instance.is_tabulated:  # a matrix of distances, whose transitions are all free
+        legs, none = instance.ways.ways.cost, np.zeros(0, np.int64)
+        default, first, second, cost = "0", none, none, np.zeros(0)
+        tail, head = np.nonzero(legs < np.inf)
+        problem = Problem(len(legs), tail, head, legs[tail, head], first, second, cost)
+    else:
+        default, first, second, cost = _shortest_listing(problem)
     tails, heads = ([labels[node] for node in ends.tolist()] for ends in (problem.arc_tail, problem.arc_head))
-    default, first, second, cost = _shortest_listing(problem)
 
     colours = [""] * problem.arc_count
     if is_coloured := keeps_colours(instance):

@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.problem import FloatArray, IntArray, Problem
-from bounds.ways.problem import Ways
 from qccp_bnb.errors import InputError
+from qccp_bnb.formats import limits
 from qccp_bnb.formats.closed_legs import without_closed
 from qccp_bnb.formats.notes import Notes, counted
 from qccp_bnb.formats.options import ReadOptions
-from qccp_bnb.formats.records import Distances
+from qccp_bnb.formats.records import Distances, Listing
 from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.places import space_of
 from qccp_bnb.instances.pricing import check_costs, note_scale, open_legs, pricing_of, recorded_pricing
-from qccp_bnb.instances.ways import check_way_count
+from qccp_bnb.instances.ways import check_way_count, matrix_instance
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS, Pricing, graph_turn_costs
 from qccp_bnb.model.geometry.spaces import FLAT
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import WEIGHTS, ProblemOptions, flag
-from qccp_bnb.model.ways.model import WayModel, WayProblem
+from qccp_bnb.model.ways.model import MOST_WAYS
 
 FEW_TRANSITIONS, TRANSITIONS_A_CELL = 1_000_000, 16
 """A matrix with no more, or one that is mostly empty, has its table built at once."""
@@ -109,9 +109,21 @@ def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> 
     return replace(instance, options=instance.options | applied, arc_length=lengths)
 
 
+def listed_matrix(listing: Listing) -> Instance | None:
+    """For a dense graph whose transitions are all free, and too many for a table: what `convert` makes of one."""
+    count, tail, head, turns = len(listing.nodes), listing.tail, listing.head, listing.turns
+    pairs = limits.pair_count(count, tail, head)
+    if pairs <= max(limits.MOST_TRANSITIONS, FEW_TRANSITIONS, TRANSITIONS_A_CELL * count**2) or count > MOST_WAYS:
+        return None
+    if listing.colouring or (tail == head).any() or (turns and (turns.unlisted or turns.cost.any())):
+        return None
+    matrix = np.full((count, count), np.inf)
+    matrix[tail, head] = listing.arc_cost
+    fields = {"coordinates": listing.coordinates, "options": dict(listing.options)}
+    return matrix_instance(listing.name, listing.nodes, matrix, **fields)
+
+
 def _untabulated(name: str, nodes: Sequence[Label], costs: FloatArray, is_arc: np.ndarray) -> Instance:
-    """As stops with one way, so that work follows the arcs and not their pairs."""
     check_way_count(len(nodes), "use a smaller instance")
     check_costs(np.abs(costs))
-    model = WayModel(Ways.build(np.arange(len(nodes)), np.where(is_arc, costs, np.inf)), is_tour=False)
-    return Instance(name, tuple(nodes), WayProblem.of(model), ways=model)
+    return matrix_instance(name, nodes, np.where(is_arc, costs, np.inf))

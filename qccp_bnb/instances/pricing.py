@@ -19,6 +19,7 @@ from qccp_bnb.instances.listing import every_transition
 from qccp_bnb.instances.missions import block_instance
 from qccp_bnb.instances.places import TWINS_NOTE, check_directions, merged_twins, space_of, with_closing_point
 from qccp_bnb.instances.turns import with_turns
+from qccp_bnb.instances.ways import without_ways
 from qccp_bnb.model.geometry.joining import joined_arcs
 from qccp_bnb.model.geometry.metrics import METRICS
 from qccp_bnb.model.geometry.point_set import PointSet
@@ -271,20 +272,25 @@ def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], no
 
 def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:
     """For an instance with costs of its own: `--max-turn`, and `--coordinates` to go with it."""
-    problem, places, given = instance.problem, instance.coordinates, options.given("max_turn", "coordinates")
+    places, given = instance.coordinates, options.given("max_turn", "coordinates")
     if places is None or not given:
         return instance
     space = space_of(PointSet(instance.name, instance.nodes, places), options.coordinates, notes)
     limit = Pricing(space=space, max_turn=options.max_turn)
+    pricing = replace(instance.pricing or limit, max_turn=options.max_turn)
+    instance = replace(instance, options=instance.options | given, pricing=pricing)
+    if not limit.minds_turns:
+        return instance
+    instance = without_ways(instance)
+    problem = instance.problem
     tail, head = problem.arc_tail, problem.arc_head
     first, second = problem.transition_first, problem.transition_second
-    is_open = tail != head if limit.minds_turns else np.ones(len(tail), np.bool_)
+    is_open = tail != head
     if not is_open.all():
         notes.add(f"{counted(int((~is_open).sum()), 'loop')} left out, as a loop has no direction for --max-turn")
     is_open[is_open] = open_legs(instance.nodes, places, tail[is_open], head[is_open], limit, notes)
     is_kept = is_open[first] & is_open[second] & (graph_turn_costs(limit, places, tail, head, first, second) == 0)
-    pricing = replace(instance.pricing or limit, max_turn=options.max_turn)
-    return replace(instance, problem=problem.restrict(is_kept), options=instance.options | given, pricing=pricing)
+    return replace(instance, problem=problem.restrict(is_kept))
 
 
 def _check_joined(count: int) -> None:

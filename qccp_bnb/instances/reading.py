@@ -19,7 +19,7 @@ from qccp_bnb.formats.workbooks import SheetChoice
 from qccp_bnb.instances.attributed_graphs import graph_instance
 from qccp_bnb.instances.groups import listed_groups
 from qccp_bnb.instances.listing import listed_instance
-from qccp_bnb.instances.networks import distance_instance
+from qccp_bnb.instances.networks import distance_instance, listed_matrix
 from qccp_bnb.instances.pricing import point_instance, with_turn_limit
 from qccp_bnb.instances.walks import as_asked
 from qccp_bnb.instances.walks.graphs import listed_graph
@@ -152,7 +152,9 @@ def read_file(
 
 def _built(record: Record, source: Source, options: ReadOptions) -> Instance | PointSet:
     if isinstance(record, Listing):
-        return listed_graph(record) if options.is_walk else listed_instance(record, source.notes)
+        if options.is_walk:
+            return listed_graph(record)
+        return listed_matrix(record) or listed_instance(record, source.notes)
     if isinstance(record, Distances):
         return (listed_groups if record.groups else distance_instance)(record, options, source.notes)
     return graph_instance(record, source, options) if isinstance(record, AttributedGraph) else record

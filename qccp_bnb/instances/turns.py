@@ -19,6 +19,7 @@ from qccp_bnb.formats.source import Source, second_source
 from qccp_bnb.formats.tables.names import loose
 from qccp_bnb.formats.tables.turns import parse_turns
 from qccp_bnb.instances.listing import with_added_costs
+from qccp_bnb.instances.ways import without_ways
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import TURNS, flag, plain, recordable
 from qccp_bnb.model.walks.shapes import is_u_turn
@@ -28,7 +29,7 @@ def with_turns(instance: Instance, options: ReadOptions, notes: Notes) -> Instan
     """Of an instance that has no shape yet. Its options then hold the rows, so a result needs no other file."""
     if not (asked := options.given(*TURNS)):
         return instance
-    if instance.ways:
+    if instance.ways and instance.naming:
         raise InputError(f"{flag(min(asked))} needs a graph, and these stops have ways; leave it out")
     if "turns" in asked:
         asked["turns"] = recorded_turns(instance, options, notes)
@@ -39,6 +40,7 @@ def with_turns(instance: Instance, options: ReadOptions, notes: Notes) -> Instan
             )
     if not asked:
         return instance
+    instance = without_ways(instance)
     graph = instance.tabulated().problem
     costs = np.zeros(graph.transition_count)
     if asked.get("turns"):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bounds.problem import FloatArray
 from bounds.ways.problem import Ways
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.instance import Instance, Label, Naming
@@ -29,6 +30,17 @@ def way_instance(
     model = WayModel(ways, None if members is None else np.arange(len(members)), has_u_turns=ways.stop_count <= 2)
     fields |= {"options": fields.get("options", {}) | {"tour": True}, "members": tuple(members or ())}
     return Instance(name, tuple(stops), WayProblem.of(model), ways=model, naming=naming, **fields)
+
+
+def matrix_instance(name: str, nodes: Sequence[Label], cost: FloatArray, **fields: Any) -> Instance:
+    """Arcs with free transitions, as stops with one way, so that work follows the arcs and not their pairs."""
+    model = WayModel(Ways.build(np.arange(len(nodes)), cost), is_tour=False)
+    return Instance(name, tuple(nodes), WayProblem.of(model), ways=model, **fields)
+
+
+def without_ways(instance: Instance) -> Instance:
+    """A matrix as a table, for what gives its transitions costs."""
+    return replace(instance.tabulated(), ways=None) if instance.ways else instance
 
 
 def check_way_count(count: int, cure: str) -> None:

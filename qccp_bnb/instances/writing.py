@@ -90,7 +90,8 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
             raise InputError("this format cannot hold parallel arcs; use JSON")
         if to == "csv-points" and instance.options.get("cost") == "tsplib":
             raise InputError("a table of points has no EDGE_WEIGHT_TYPE for --cost tsplib; use TSPLIB or JSON")
-        content = _points_of(instance) if holds_points(to) else instance.tabulated()
+        is_matrix = to == "json" and instance.ways and instance.ways.has_u_turns and not instance.fixings
+        content = _points_of(instance) if holds_points(to) else instance if is_matrix else instance.tabulated()
     write_content(content, path, to)
 
 
@@ -178,7 +179,7 @@ def _pricing_of_points(instance: Instance) -> dict[str, Any] | None:
     if instance.rule:
         return candidates[0] if instance.rule.has_u_turns and not instance.fixings else None
     if points is None:
-        if instance.coordinates is None or instance.problem.transition_count != n * (n - 1) ** 2:
+        if instance.coordinates is None or instance.ways or instance.problem.transition_count != n * (n - 1) ** 2:
             return None
         points = PointSet("", instance.nodes, instance.coordinates)
         candidates = [{"cost": name} for name in FORMULAS]

@@ -9,10 +9,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qccp_bnb import from_points, from_ways, plot, read, solve, to_networkx, verify, write_route
+from qccp_bnb import (
+    from_distances,
+    from_points,
+    from_ways,
+    plot,
+    read,
+    solve,
+    to_networkx,
+    verify,
+    write,
+    write_route,
+)
 from qccp_bnb.formats.results import read_cycles
 from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.geometry.spaces import SPHERE
+from qccp_bnb.model.instance import fingerprint
 from tests.commands import PROJECT, run_command
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -121,3 +133,30 @@ def test_info_counts_what_the_table_has(field, capsys):
 def test_no_format_drops_the_ways(field, capsys, out):
     run = run_command(capsys, "convert", field, out)
     assert run.status == 2 and "ways through a stop" in run.err
+
+
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_a_large_matrix_is_converted_described_and_drawn_with_no_table(tmp_path, capsys):
+    distances = np.arange(275 * 275.0).reshape(275, 275) % 97
+    distances[3, 5] = np.inf
+    instance = from_distances(distances)
+    write(instance, path := tmp_path / "large.json")
+    assert fingerprint(read(path)) == fingerprint(instance)
+    facts = run_command(capsys, "info", path, "--json").json
+    assert (facts["arcs"], facts["arc_costs"], facts["u_turns"]) == (275 * 274 - 1, [0, 96], 275 * 274 - 2)
+    assert "1 cycle" in plot(instance, [list(range(275))]).axes[0].get_title()
+    assert "needs the table" in run_command(capsys, "convert", path, tmp_path / "large.csv").err
+
+
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_a_turn_limit_holds_for_a_matrix_that_had_no_table(tmp_path, monkeypatch):
+    monkeypatch.setattr("qccp_bnb.instances.networks.FEW_TRANSITIONS", 0)
+    monkeypatch.setattr("qccp_bnb.instances.networks.TRANSITIONS_A_CELL", 0)
+    head = (
+        "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n5 1 5 5 1 5"
+    )
+    (tmp_path / "square.tsp").write_text(f"{head}\nDISPLAY_DATA_SECTION\n1 0 0\n2 1 0\n3 1 1\n4 0 1\nEOF\n")
+    instance = read(tmp_path / "square.tsp")
+    assert not instance.is_tabulated and solve(instance, tour=True).objective == 12
+    assert solve(instance, tour=True, max_turn=90).objective == 20
+    assert solve(instance, u_turn_cost=100).objective == 12
