@@ -126,17 +126,14 @@ class Rule:
             costs[(via == self.point_count) & (before != end_node) & (after != end_node)] = np.inf
         if self.fixings:
             costs[self.fixings.bars(before, via, after)] = np.inf
-        return np.where(self._bars_u_turn(before, via, after), np.inf, costs)
+        if self.depots or not self.has_u_turns:
+            costs[self._bars_u_turn(before, via, after)] = np.inf
+        return costs
 
     def _bars_u_turn(self, before: IntArray, via: IntArray, after: IntArray) -> BoolArray:
+        """Where not all are allowed."""
         is_barred: BoolArray = before == after
-        if not self.has_u_turns:
-            return is_barred
-        return (
-            is_barred & ~(np.isin(before, self.depots) | np.isin(via, self.depots))
-            if self.depots
-            else is_barred & False
-        )
+        return is_barred & ~np.isin([before, via], self.depots).any(axis=0) if self.has_u_turns else is_barred
 
     def subgraph(self, tail: IntArray, head: IntArray) -> tuple[Problem, Ends | None]:
         """The stored problem that has only these arcs between points. They come in rising order, and both ways."""
@@ -151,18 +148,8 @@ class Rule:
             is_kept &= ~self._bars_u_turn(tail[first], head[first], head[second])
         if pricing.minds_turns and (is_lost := pricing.space.is_ambiguous(places[tail], places[head])).any():
             is_kept &= ~(is_lost[first] | is_lost[second])
-        problem = Problem(
-            count,
-            tail,
-            head,
-            self.leg_costs(tail, head),
-            first,
-            second,
-            costs,
-            self.is_tour,
-            self.min_cycle,
-            self.depots,
-        )
+        limits = self.is_tour, self.min_cycle, self.depots
+        problem = Problem(count, tail, head, self.leg_costs(tail, head), first, second, costs, *limits)
         problem = problem if is_kept.all() else problem.restrict(is_kept)
         if self.ends is None:
             return self.fixings.applied(problem), None

@@ -1,5 +1,4 @@
-"""Fixings, or a least size of a cycle, that plainly leave no route through a complete set of points,
-which no bound on all pairs would show."""
+"""Options that plainly leave no route through a complete set of points, which no bound on all pairs would show."""
 
 from fractions import Fraction
 

@@ -108,7 +108,7 @@ def test_a_path_takes_the_best_of_parallel_arcs(tmp_path):
 
 def test_no_bound_is_above_the_optimum():
     for seed in (0, 3):
-        instance, options, best = case(seed, 5, "negative")
+        instance, options, best = case(seed, 6, "negative")
         for method in [*METHODS, "cuts"]:
             assert qccp_bnb.bound(instance, method, **options).value <= best, method
 

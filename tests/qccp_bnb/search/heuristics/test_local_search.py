@@ -76,7 +76,7 @@ def test_a_window_finds_the_best_cover_that_keeps_the_other_arcs(reversible, tou
         kept = paths(problem, start) | {path[::-1] for path in paths(problem, start) if reversible}
         allowed |= {path for path in kept if path[1] not in window.nodes}
         best = min(price for cover, price in every if paths(problem, cover) <= allowed)
-        outcome = working.resolve(window, -0.5, 10_000, join=tour, shake=False)
+        outcome = working.resolve(window, -0.5, 10_000, shake=False)
         assert outcome.is_finished and problem.price(working.cover) == best == cost - (outcome.saving or 0)
         improved += best < cost
     assert improved >= 5
