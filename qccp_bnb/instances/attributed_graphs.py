@@ -25,7 +25,7 @@ from qccp_bnb.instances.listing import coloured
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import pricing_of
 from qccp_bnb.instances.walks.graphs import Street, street_graph
-from qccp_bnb.model.colours import Colouring
+from qccp_bnb.model.colours import Colouring, paired_order
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
 from qccp_bnb.model.geometry.spaces import FLAT
@@ -64,6 +64,9 @@ def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions)
     if minds_turns and any("geometry" in edge.attributes for edge in graph.edges):
         notes.ignored(["each edge's geometry"], "turns are between the straight lines from node to node")
     tail, head = np.array([arc[:2] for arc in arcs], np.int64).reshape(-1, 2).T
+    if colour is not None:
+        listed, order = list(arcs.items()), paired_order(tail, head, Colouring.of(arc[2] for arc in arcs).of_arc)
+        arcs = dict(listed[place] for place in order.tolist())
     weights = None if key is None and not is_free else np.array(list(arcs.values()), np.float64)
     instance = network_instance(source.name, nodes, tail, head, weights, points, options, notes)
     if colour is not None and arcs:

@@ -26,7 +26,7 @@ from qccp_bnb.instances.pricing import with_turn_limit
 from qccp_bnb.instances.restrictions import as_solved
 from qccp_bnb.instances.walks import as_asked
 from qccp_bnb.instances.walks.graphs import Street, street_graph
-from qccp_bnb.model.colours import Colouring
+from qccp_bnb.model.colours import Colouring, paired_order
 from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.pricing import FORMULAS
@@ -100,6 +100,9 @@ def from_networkx(
     arcs, linear = _open_arcs(arcs, arc_cost, notes, keeps_parallels=chosen.is_walk)
     number = {label: node for node, label in enumerate(nodes)}
     tail, head = (np.array([number[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
+    if has_colours and not chosen.is_walk:
+        order = paired_order(tail, head, Colouring.of(arc.colour for arc in arcs).of_arc).tolist()
+        arcs, linear = [arcs[place] for place in order], [linear[place] for place in order]
 
     name, labels = str(name or graph.name or "graph"), tuple(map(plain_label, nodes))
     points = _points(graph, name, labels, position, chosen, notes)

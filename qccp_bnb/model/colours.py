@@ -107,6 +107,13 @@ class Colouring:
         return fitting
 
 
+def paired_order(tail: IntArray, head: IntArray, colour: IntArray) -> IntArray:
+    """Of arcs, in which parallel ones go by colour and all others stay. That pairs each with its way back."""
+    order = np.empty(len(tail), np.int64)
+    order[np.lexsort((head, tail))] = np.lexsort((colour, head, tail))
+    return order
+
+
 def _follows(problem: Problem, cover: Cover, path: IntArray) -> bool:
     return bool((problem.arc_head[cover[path[:-1]]] == path[1:]).all())
 

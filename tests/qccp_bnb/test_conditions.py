@@ -2,6 +2,7 @@
 
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -173,6 +174,12 @@ def test_the_order_of_the_rows_does_not_hide_that_carriers_run_both_ways(tmp_pat
     (tmp_path / "legs.csv").write_text("\n".join(["from,to,cost,colour", *rows.split()]))
     (tmp_path / "reloads.csv").write_text("from,to,cost\nrail,road,4\nroad,rail,4\n")
     assert is_reversible(qccp_bnb.read(tmp_path / "legs.csv", reload_costs=tmp_path / "reloads.csv").problem)
+    graph = nx.MultiDiGraph()
+    for tail, head, cost, colour in (row.split(",") for row in rows.split()):
+        graph.add_edge(tail, head, cost=int(cost), colour=colour)
+    nx.write_graphml(graph, tmp_path / "legs.graphml")
+    assert is_reversible(qccp_bnb.read(tmp_path / "legs.graphml", reload_costs=tmp_path / "reloads.csv").problem)
+    assert is_reversible(qccp_bnb.from_networkx(graph, arc_cost="cost", colour="colour").problem)
 
 
 @pytest.mark.parametrize(

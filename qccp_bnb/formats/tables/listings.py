@@ -18,7 +18,7 @@ from qccp_bnb.formats.tables.names import read_names, read_nodes
 from qccp_bnb.formats.tables.reloads import read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
-from qccp_bnb.model.colours import Colouring
+from qccp_bnb.model.colours import Colouring, paired_order
 
 
 def transition_listing(table: Table, options: ReadOptions) -> Listing:
@@ -97,8 +97,7 @@ def arc_listing(table: Table, options: ReadOptions) -> Listing:
     listing = Listing(table.source.name, nodes, tail, head, cost, options=options.given("undirected"))
     if colours is None:
         return listing
-    order = np.empty(len(tail), np.int64)  # parallel arcs go by colour, which pairs each with its way back
-    order[np.lexsort((head, tail))] = np.lexsort((colour, head, tail))
+    order = paired_order(tail, head, colour)
     colouring, reloads = Colouring(tuple(colours), colour[order]), read_reload_costs(table.source, colours, options)
     return listing._replace(arc_cost=cost[order], colouring=colouring, reloads=reloads)
 
