@@ -7,7 +7,7 @@ that is its own reverse has one end, and its passage is a loop. Both kinds of ed
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -24,11 +24,15 @@ from bounds.ways.twins import twins_of
 Indexes: TypeAlias = NDArray[Any]
 """Of 32 bits, where there is one for each leg."""
 
+Limits: TypeAlias = dict[int, tuple[int, int]]
+"""The least and the most use of some columns."""
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:
     """Each end has as many legs as passages, and each stop has a passage. Passages are the first columns."""
 
+    stop_count: int
     stop_of_end: IntArray
     passage_count: int
     one: Indexes
@@ -46,14 +50,11 @@ class Graph:
     """Unless `fewest` is 0, several cycles are allowed: each has so many stops, and one of any depots."""
     twins: Sequence[list[int]] = ()
     """Ways among which only the leg from each to the next has a column."""
+    limits: Limits = field(default_factory=dict)
 
     @property
     def end_count(self) -> int:
         return len(self.stop_of_end)
-
-    @cached_property
-    def stop_count(self) -> int:
-        return int(self.stop_of_end.max()) + 1
 
     @cached_property
     def stop(self) -> IntArray:
@@ -104,7 +105,7 @@ def graph_of(ways: Ways, fewest: int = 0, depots: tuple[int, ...] = ()) -> Graph
     legs = slice(len(passages), None)
     constants = _take_out_constants(one[legs], other[legs], cost[legs], side, int(side.max()) + 1)
     offset = (1 if is_directed else 2) * exact_sum(constants.tolist()) + exact_sum(ways.own_cost.tolist())
-    return Graph(stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots, twins)
+    return Graph(ways.stop_count, stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots, twins)
 
 
 def places(columns: Indexes, wanted: Indexes) -> IntArray:

@@ -11,7 +11,7 @@ from bounds.compiling.decorators import compiled
 from bounds.problem import FloatArray, IntArray
 from bounds.ways.bits import bit_count
 from bounds.ways.cuts import Cut, Masks
-from bounds.ways.graph import Graph, Indexes, places
+from bounds.ways.graph import Graph, Indexes, Limits, places
 
 ROOM = 1 << 61
 """No cost counts for more units, and no column's multipliers add up to more."""
@@ -28,10 +28,6 @@ class Multipliers(NamedTuple):
     masks: Masks
     of_passage: NDArray[np.int8]
     rhs: IntArray
-
-
-Limits = dict[int, tuple[int, int]]
-"""The least and the most use of each column that has been branched on."""
 
 
 class Priced(NamedTuple):

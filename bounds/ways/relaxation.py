@@ -12,14 +12,18 @@ from bounds.backends.simplex import Simplex
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 from bounds.ways.cuts import Cut, Masks, on_legs, row_of
-from bounds.ways.graph import Graph, Indexes, places
-from bounds.ways.pricing import Limits, Multipliers
+from bounds.ways.graph import Graph, Limits, Indexes, places
+from bounds.ways.pricing import Multipliers
 
 CUTOFF_BITS = 20
 """Costs are scaled so that the cutoff is about 2 to this. HiGHS's absolute tolerances are then far below ours."""
 
 DEAREST = 64
 """As a multiple of the cutoff, the most that the LP is told a column costs."""
+
+BIAS = 2.0 ** (CUTOFF_BITS - 51)
+"""The LP takes columns that may be used again for so much cheaper. Rounding then leaves none with a negative reduced
+cost, which would count many times over."""
 
 SLACK = 1e-6
 
@@ -93,6 +97,7 @@ class Relaxation:
         values = np.concatenate([sign * (1 + is_loop), sign[~is_loop], -sign[is_passage], in_cuts[row, column]])
         order = np.argsort(places, kind="stable")
         cost = np.ldexp(np.clip(graph.cost[new], -self.cutoff, DEAREST * self.cutoff), -self._exponent)
+        cost -= BIAS * (graph.most > 1)
         self._lp.append_columns(cost, graph.most, Entries(rows[order], places[order], values[order], (0, 0)))
         self.columns, self.has[new] = np.append(self.columns, new), True
         self._bounds = np.hstack([self._bounds, np.outer([0, graph.most], np.ones(len(new)))])
@@ -176,7 +181,7 @@ class Relaxation:
             self._rhs, self._age, self._upper = self._rhs[~is_old], self._age[~is_old], self._upper[~is_old]
             self._is_crossing = self._is_crossing[~is_old]
             self._row_dual = np.append(self._row_dual[: self._base], self._row_dual[self._base :][~is_old])
-        is_old = (self._column_age > oldest_column) & (self.columns >= self.graph.passage_count)
+        is_old = (self._column_age > oldest_column) & (self.columns >= self.graph.passage_count) & (self.graph.most == 1)
         if 5 * is_old.sum() > len(is_old) + 200:
             self._lp.delete(columns=is_old)
             self.has[self.columns[is_old]] = False

@@ -22,7 +22,7 @@ from qccp_bnb.model.ways.tables import model_legs, ways_of
 from qccp_bnb.support.output import file_errors
 from qccp_bnb.verification.case import Case, Finding, shown
 from qccp_bnb.verification.claim import Claim
-from qccp_bnb.verification.walk_checks import check_legs, of_the_walk
+from qccp_bnb.verification.walk_checks import check_legs, of_multiples, of_the_walk
 
 if TYPE_CHECKING:
     from qccp_bnb import checker
@@ -97,13 +97,15 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if not has_these_fixings(case.instance, options):
         return _rejected(f"it is for {_fixings(options)}, and the claim is for {_fixings(case.instance.options)}")
-    instance = case.instance if certificate.kind in (*ABOUT_POINTS, "ways") else case.instance.tabulated()
+    instance = case.instance if certificate.kind in (*ABOUT_POINTS, "ways", "multiples") else case.instance.tabulated()
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")
-    if instance.streets and instance.ways:
+    if instance.streets and instance.ways and certificate.kind != "multiples":
         check_legs(instance.streets, instance.ways.searched, _watch(case))
     if certificate.kind == "ways":
         proved = _of_ways(instance, certificate, case)
+    elif certificate.kind == "multiples" and instance.streets:
+        proved = of_multiples(instance.streets, certificate, _watch(case))
     elif instance.rule:
         successor = None if case.cover is None else instance.problem.heads(case.cover)
         proved = check_rule(as_points(instance.rule), certificate, successor, _watch(case))

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.cycles import choices_of
+from qccp_bnb.model.walks.every_node import circuit_of
 from qccp_bnb.model.walks.naming import NEEDS_A_WALK, WalkNames
 from qccp_bnb.model.walks.streets import Streets
 from qccp_bnb.verification.case import Case, Finding
 
 if TYPE_CHECKING:
     from bounds.ways.problem import Ways
+    from qccp_bnb.checker.container import Claim
     from qccp_bnb.checker.optimality import Proved, Watch
 
 
@@ -42,6 +44,16 @@ def check_legs(streets: Streets, ways: Ways, watch: Watch) -> None:
     named = [(way.stop, tuple(streets.own_arcs(number).tolist())) for number, way in enumerate(streets.ways)]
     asked = walks.Walks(streets.graph, stops + fixed, streets.is_open, streets.first, streets.last)
     walks.check_legs(asked, named, ways.stop, ways.cost, watch)
+
+
+def of_multiples(streets: Streets, claim: Claim, watch: Watch) -> Proved:
+    """A claim about the graph itself. Raises the checker's `RejectedError`."""
+    from qccp_bnb.checker.reading import RejectedError
+    from qccp_bnb.checker.ways import check_multiples
+
+    if (circuit := circuit_of(streets)) is None:
+        raise RejectedError("it is about a walk through every node, and this instance asks for another")
+    return check_multiples(circuit.graph, circuit.reverse, circuit.once, claim, watch)
 
 
 def of_the_walk(proved: Proved, streets: Streets, cost: Fraction | None) -> Proved:

@@ -33,7 +33,7 @@ class Cut(NamedTuple):
 
 def cut_of(graph: Graph, numbers: Indexes) -> Cut:
     """From lists, each after its length: the ends, the stops, and each tooth as i, j and S."""
-    lists, at, stop_count = list[Indexes](), 0, graph.stop_of_end.max() + 1
+    lists, at, stop_count = list[Indexes](), 0, graph.stop_count
     while at < len(numbers) and len(lists) < MOST_TEETH + 2:
         lists.append(numbers[at + 1 : at + 1 + numbers[at]])
         at += 1 + numbers[at]

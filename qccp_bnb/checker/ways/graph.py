@@ -28,6 +28,7 @@ class Ways(NamedTuple):
 
 
 class Graph(NamedTuple):
+    stop_count: int
     stop_of_end: Indexes
     passage_count: int
     one: Indexes
@@ -43,6 +44,8 @@ class Graph(NamedTuple):
     """If there is a route, one costs no more."""
     most: int
     """Some cheapest route uses no column more often. If that is once, it has just one passage at each stop."""
+    limits: dict[int, tuple[int, int]]
+    """The least and the most use of some columns."""
     fewest: int
     depots: tuple[int, ...]
 
@@ -72,7 +75,7 @@ def graph_of(ways: Ways, constants: Floats, twins: list[list[int]]) -> Graph:
     one, other = np.append(passages, one), np.append(entry[passages], other)
     exact, low = np.append(free, exact), np.append(free, low)
     return Graph(
-        side % stops, len(passages), one, other, exact, own, low, offset, ceiling, 1, ways.fewest, ways.depots
+        stops, side % stops, len(passages), one, other, exact, own, low, offset, ceiling, 1, {}, ways.fewest, ways.depots
     )
 
 

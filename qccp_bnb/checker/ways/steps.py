@@ -33,10 +33,7 @@ REFUTED = Node(np.zeros(0, np.int64), {})
 class Walk:
     def __init__(self, graph: Graph, threshold: Fraction, watch: Watch) -> None:
         self._graph, self._threshold, self._watch = graph, threshold, watch
-        self._stop, self._stops = (
-            graph.stop_of_end[graph.one[: graph.passage_count]],
-            int(graph.stop_of_end.max()) + 1,
-        )
+        self._stop, self._stops = graph.stop_of_end[graph.one[: graph.passage_count]], graph.stop_count
         self._open: dict[int, tuple[np.ndarray, dict[int, tuple[int, int]]]] = {}
         self._leaf_count = 0
         self._known: dict[bytes, Cut] = {}
@@ -47,7 +44,7 @@ class Walk:
         """Raise `RejectedError` unless every route is shown to cost more than the threshold."""
         graph = self._graph
         least = graph.offset + self._stops * min(Fraction(float(graph.cost.min())), Fraction(0))
-        self._leave_open(REFUTED if least > self._threshold else Node(np.arange(len(graph.cost)), {}), None)
+        self._leave_open(REFUTED if least > self._threshold else Node(np.arange(len(graph.cost)), graph.limits), None)
         for number, (leaf, chunks) in enumerate(sections):
             if leaf not in self._open:
                 raise RejectedError(f"section {number + 1} is for leaf {leaf}, which is not open")

@@ -60,7 +60,6 @@ class WayExpanders(ExpanderPool):
     objective: WayObjective
     settings: Settings
     certify: bool
-    first_guide: Guide = field(repr=False)
 
     def warm_up(self) -> None:
         from qccp_bnb.search.ways.solver import warm_up_ways
@@ -115,8 +114,8 @@ class WayExpander:
         incumbent, graph, kept = self._found.incumbent, self._graph, self._kept
         size = max(incumbent.cutoff, 0.0) + incumbent.resolution
         if kept is None or size < RESCALE * kept.cutoff:
-            guide, self._kept = self._pool.first_guide, Relaxation(graph, size or 1.0)
-            self._kept.add_columns(self._cheapest(guide.legs, guide.reduced, FIRST_LEGS))
+            legs, self._kept = np.arange(graph.passage_count, len(graph.cost), dtype=np.int32), Relaxation(graph, size or 1.0)
+            self._kept.add_columns(self._cheapest(legs, graph.cost[graph.passage_count :], FIRST_LEGS))
             if incumbent.cover is not None:
                 self._kept.add_columns(self._objective.legs(incumbent.cover))
         assert self._kept
@@ -163,7 +162,7 @@ class WayExpander:
                     node.stalls, value = max(node.stalls - 1, 0), min(value, node.bound)
                 elif wants_cuts and is_priced:
                     cuts = self._separate(node, point)
-            if outcome == "optimal" and point.is_whole and not cuts and self._offer(point.columns):
+            if outcome == "optimal" and point.is_whole and (not cuts or self._graph.most > 1) and self._offer(point):
                 takes_cutoff, priced_at = False, -math.inf
                 continue
             if outcome == "optimal":
@@ -191,7 +190,7 @@ class WayExpander:
         entering = self._cheapest(live[is_wanted], priced.reduced[is_wanted].astype(np.float64), NEW_LEGS)
         if priced.bound >= node.bound and (self._best is None or priced.bound >= self._best[1].bound):
             self._best = multipliers, priced
-            if not node.depth and is_optimal and len(entering) <= self._graph.end_count // 20:
+            if not node.depth and is_optimal and self._graph.most == 1 and len(entering) <= self._graph.end_count // 20:
                 self._take_guide(live, multipliers, priced)
             if np.count_nonzero(priced.reduced > self._slack(*self._best)) > FIXING_SHARE * len(live):
                 self._commit(node)
@@ -234,24 +233,24 @@ class WayExpander:
         lp.work += 2 * work + 500_000
         return cuts
 
-    def _offer(self, columns: Indexes) -> bool:
+    def _offer(self, point: Point) -> bool:
         """Whether it is a better route."""
-        before = self._found.incumbent
-        self._found.incumbent = self._objective.offer(before, self._objective.cover(columns))
+        before, cover = self._found.incumbent, self._objective.cover(point)
+        self._found.incumbent = before if cover is None else self._objective.offer(before, cover)
         return self._found.incumbent is not before
 
     def _branch(self, node: WayNode) -> list[WayNode]:
         found, graph = self._found, self._graph
         if not node.depth:
             found.root_bound = node.bound
-        fixed = [column for column, (low, _) in node.limits.items() if low]
+        fixed = sorted(column for column, (low, _) in node.limits.items() if low)
         slack = max(found.incumbent.cutoff - node.bound, found.incumbent.resolution, 2.0**-1000)
         is_whole = graph.most == 1 and len(fixed) >= graph.stop_count
         branching = (
             None if is_whole else self._brancher.choose(self._lp, node, self._point, slack, self._budget.deadline)
         )
         if branching is None:
-            self._offer(np.array(fixed, np.int32))
+            self._offer(Point(np.array(fixed, np.int32), np.array([float(node.limits[each][0]) for each in fixed])))
             self._log.step(LEAF)
             return []
         return self._brancher.children(replace(node), branching, self._log)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from bounds.ways.cuts import Cut
-from bounds.ways.graph import Graph, Indexes
-from bounds.ways.pricing import Limits
+from bounds.ways.graph import Graph, Limits, Indexes
 from qccp_bnb.search.subproblem import Subproblem
 
 NO_BITS, NO_COLUMNS = np.zeros(0, np.uint8), np.zeros(0, np.int32)
@@ -49,7 +48,7 @@ class WayNode(Subproblem):
 
 def root_node(graph: Graph) -> WayNode:
     least = min(float(graph.cost.min()), 0.0) * 2 * graph.stop_count
-    return WayNode(least, np.full((len(graph.cost) + 7) // 8, 255, np.uint8))
+    return WayNode(least, np.full((len(graph.cost) + 7) // 8, 255, np.uint8), limits=graph.limits)
 
 
 def supported(graph: Graph, live: Indexes) -> Indexes:

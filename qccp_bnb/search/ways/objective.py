@@ -14,6 +14,7 @@ from bounds.costs.tolerance import TOLERANCE
 from bounds.problem import Cover, IntArray, exact_sum
 from bounds.ways.graph import Graph, Indexes, ceiling, entries_of, graph_of
 from bounds.ways.problem import Ways
+from bounds.ways.relaxation import Point
 from qccp_bnb.model.untabulated import UntabulatedProblem
 from qccp_bnb.search.objective import Incumbent
 
@@ -69,6 +70,10 @@ class WayObjective:
         return graph_of(self.problem.ways, self.problem.min_cycle, self.problem.depots)
 
     @cached_property
+    def floor(self) -> Fraction:
+        return self.problem.ways.floor
+
+    @cached_property
     def entry(self) -> IntArray:
         return entries_of(self.problem.ways, self.problem.min_cycle)
 
@@ -101,19 +106,19 @@ class WayObjective:
         price = self.problem.price(cover)
         if price is None or (incumbent.price is not None and price >= incumbent.price):
             return incumbent
-        saving = self.step.step if self.step else AIM * (price - self.problem.ways.floor)
+        saving = self.step.step if self.step else AIM * (price - self.floor)
         return self._target(cover, price, price - saving, saving, found_by)
 
     def lower_bound(self, bound: float) -> Fraction:
         """A bound on the columns as one on routes, raised to the next cost that a route can have."""
-        whole = max(Fraction(bound) + self.graph.offset, self.problem.ways.floor)
+        whole = max(Fraction(bound) + self.graph.offset, self.floor)
         return self.step.round_up(whole) if self.step else whole
 
-    def cover(self, columns: Indexes) -> Cover:
-        """Of those that a whole solution uses. Where legs have no direction, either will do for each cycle."""
+    def cover(self, point: Point) -> Cover | None:
+        """Of a whole solution. Where legs have no direction, either will do for each cycle."""
         graph, stop = self.graph, self.problem.ways.stop.tolist()
         by_entry, beside = {end: way for way, end in enumerate(self.entry.tolist())}, dict[int, list[int]]()
-        legs = columns[columns >= graph.passage_count]
+        legs = point.columns[point.columns >= graph.passage_count]
         for one, other in zip(graph.one[legs].tolist(), graph.other[legs].tolist(), strict=True):
             beside.setdefault(one, []).append(other)
             beside.setdefault(other, []).append(one)

@@ -36,6 +36,8 @@ from qccp_bnb.search.ways.node import WayNode, root_node
 from qccp_bnb.search.ways.objective import Successors, WayObjective
 from qccp_bnb.search.ways.saving import restore, saved_state
 from qccp_bnb.search.ways.tree import Tree
+from qccp_bnb.model.walks.every_node import circuit_of
+from qccp_bnb.search.ways.walks import WalkObjective
 from qccp_bnb.search.workers import Job, Threads
 
 SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
@@ -56,11 +58,13 @@ class WaySolver(Solver):
         settings, monitor = context.settings, context.monitor
         _check_memory(instance, model.searched, monitor.memory.limit)
         self._problem = Successors.of(model.searched, *model.cycle_limits)
-        self._objective = objective = WayObjective(self._problem)
+        self._objective = objective = plain = WayObjective(self._problem)
+        if instance.streets and (circuit := circuit_of(instance.streets)):
+            self._objective = objective = WalkObjective(self._problem, instance.streets, circuit)
         self._tree = Tree(
             objective, monitor.memory, new_proof(context.certificate), new_pseudo_costs(objective.graph)
         )
-        self._local, self._view = LocalSearch(objective), SearchView(self._problem, monitor.deadline)
+        self._local, self._view = LocalSearch(plain), SearchView(self._problem, monitor.deadline)
         listed = {
             "annealing on ways": Listed(self._local.annealing, on_each_thread=True),
             "rounding": Listed(self._local.rounding),
@@ -95,7 +99,7 @@ class WaySolver(Solver):
         if self._expanders is None:
             settings, certify = self._context.settings, tree.proof is not None
             self._expanders = WayExpanders(
-                self._objective, settings, certify, self._local.plain[0], pseudo_costs=tree.pseudo_costs
+                self._objective, settings, certify, pseudo_costs=tree.pseudo_costs
             )
         return Job(dive, partial(self._finish_dive, dive), self._expanders)
 
@@ -164,7 +168,7 @@ class WaySolver(Solver):
         self._take_best()
         if expansion.guide:
             self._local.take_guide(expansion.guide)
-        self._local.point = expansion.point or self._local.point
+        self._local.point = (self._objective.graph.most == 1 and expansion.point) or self._local.point
         self._gaps.append((tree.work, tree.incumbent.cutoff - tree.least_bound))
 
     def _proof_is_out_of_reach(self, allowance: float) -> bool:
@@ -201,7 +205,6 @@ def warm_up_ways() -> None:
             solver._objective,
             context.settings,
             False,
-            solver._local.plain[0],
             pseudo_costs=solver._tree.pseudo_costs,
         )
         pool.run(Dive(root_node(graph), solver._objective.no_incumbent(), NO_LIMIT, 1), deadline)

@@ -40,7 +40,7 @@ class Tree:
         """What a certificate would prove now."""
         objective, threshold = self.objective, self._threshold
         least = objective.step.least_above(threshold) if objective.step else threshold
-        return max(least, objective.problem.ways.floor)
+        return max(least, objective.floor)
 
     def open_nodes(self) -> list[Subproblem]:
         return [*self.frontier.subproblems(), *self._in_hand.values()]
@@ -77,7 +77,7 @@ class Tree:
         assert self.proof
         objective, threshold = self.objective, self._threshold
         return {
-            "kind": "ways",
+            "kind": "ways" if objective.graph.most == 1 else "multiples",
             "owner": self.proof.owner,
             "sections": self.proof.sections,
             "threshold": [str(threshold.numerator), str(threshold.denominator)],
@@ -88,11 +88,11 @@ class Tree:
 
     @property
     def _is_at_floor(self) -> bool:
-        return self.incumbent.price == self.objective.problem.ways.floor
+        return self.incumbent.price == self.objective.floor
 
     @property
     def _threshold(self) -> Fraction:
-        floor = self.objective.problem.ways.floor
+        floor = self.objective.floor
         if self._is_at_floor:
             return floor - 1
         if (least := self.least_bound) == math.inf:

@@ -1,0 +1,57 @@
+"""A walk through every node as a closed one on its own graph, for the model by whole multiples of the transitions."""
+
+import numpy as np
+
+from bounds.problem import IntArray, Problem
+from bounds.ways.multiples import Circuit
+from qccp_bnb.model.walks.streets import Streets, round_trips
+
+
+def circuit_of(streets: Streets) -> Circuit | None:
+    """None where ways suit better: if some node is no stop, if an arc is fixed, or if a round trip can be free.
+
+    An open walk is closed by two helpers, which are the last nodes. Their arcs are the last too.
+    """
+    graph, count = streets.graph, streets.graph.node_count
+    is_free = (graph.transition_cost == 0) & (graph.arc_cost[graph.transition_second] == 0)
+    if count < 3 or len(streets.stops) < count or streets.fixings.fixed or not graph.transition_count:
+        return None
+    if round_trips(graph.restrict(is_free)).max() >= 0:
+        return None
+    if not streets.is_open:
+        return Circuit(graph, _reverse(graph), None)
+    starts, ends = (np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last))
+    closed = _closed(graph, starts, ends, both_ways=_reverse(graph) is not None)
+    return Circuit(closed, _reverse(closed), graph.arc_count)
+
+
+def _closed(graph: Problem, starts: IntArray, ends: IntArray, *, both_ways: bool) -> Problem:
+    """The first new arc joins the helpers."""
+    after, before, own = graph.node_count, graph.node_count + 1, graph.arc_count
+    tail = np.concatenate([[after], ends, np.full(len(starts), before)])
+    head = np.concatenate([[before], np.full(len(ends), after), starts])
+    tail, head = (np.append(tail, head), np.append(head, tail)) if both_ways else (tail, head)
+    tail, head = np.append(graph.arc_tail, tail), np.append(graph.arc_head, head)
+    real, added = np.arange(own), np.arange(own, len(tail))
+    pairs = [np.array([graph.transition_first, graph.transition_second])]
+    for arcs in np.split(added, 1 + both_ways):
+        between, leaving, reaching = arcs[0], arcs[1:][tail[arcs[1:]] >= after], arcs[1:][head[arcs[1:]] >= after]
+        into, out_of = np.full((2, graph.node_count), -1)
+        into[head[leaving]], out_of[tail[reaching]] = leaving, reaching
+        pairs += [np.array([into[tail[real]], real]), np.array([real, out_of[head[real]]])]
+        pairs += [np.array(np.broadcast_arrays(reaching, between)), np.array(np.broadcast_arrays(between, leaving))]
+    first, second = np.hstack(pairs)
+    cost = np.append(graph.transition_cost, np.zeros(len(first) - graph.transition_count))
+    order = np.lexsort([second, first, head[first]])
+    order = order[(first[order] >= 0) & (second[order] >= 0)]
+    arc_cost = np.append(graph.arc_cost, np.zeros(len(added)))
+    return Problem(after + 2, tail, head, arc_cost, first[order], second[order], cost[order])
+
+
+def _reverse(graph: Problem) -> IntArray | None:
+    """Of each arc, if every walk costs the same backwards."""
+    reverse = graph.reverse_arc
+    if reverse.min() < 0 or (graph.arc_cost[reverse] != graph.arc_cost).any():
+        return None
+    back = graph.find_transitions(reverse[graph.transition_second], reverse[graph.transition_first])
+    return reverse if back.min() >= 0 and (graph.transition_cost[back] == graph.transition_cost).all() else None
