@@ -38,6 +38,7 @@ def zero_half_cuts(
         kept = kept[[graph.must_be_left(used[sets[row, support.node_of_end[used]]]) for row in kept.tolist()]]
     sets, slack, first, second = sets[kept], slack[kept], first[kept], second[kept]
 
+    slack = np.append(np.bincount(support.stop, point.values[: len(support.stop)], graph.stop_count) - 1, slack)
     values = np.append(point.values, np.where(slack < SLACK, 0.0, slack))
     order = np.lexsort([rng.random(len(values)), -np.round(values, 6)])[: np.count_nonzero(values)]
     place = np.full(len(values), -1)
@@ -136,7 +137,7 @@ def _parities(
     place: IntArray,
     width: int,
 ) -> Words:
-    """A row for each used end, stop and tooth. Its bits: the columns by their `place`, the right-hand side, and
+    """A row for each used end, stop and tooth. Its bits: the columns and slacks by their `place`, the right-hand side, and
     from a new word on, the rows that it is the sum of."""
     teeth, edges = ends + support.stop_count, len(support.value)
     rows, words = teeth + len(sets), width // 32 + 1
@@ -145,14 +146,14 @@ def _parities(
         _flip(matrix, row, 32 * words + row)
         if row >= ends:
             _flip(matrix, row, width)
+        if row >= ends and place[edges + row - ends] >= 0:
+            _flip(matrix, row, place[edges + row - ends])
     for edge in range(edges):
         _flip(matrix, one[edge], place[edge])
         _flip(matrix, other[edge], place[edge])
         if edge < len(support.stop):
             _flip(matrix, ends + support.stop[edge], place[edge])
     for row in range(len(sets)):
-        if place[edges + row] >= 0:
-            _flip(matrix, teeth + row, place[edges + row])
         for edge in range(edges):
             tail, head = sets[row, support.tail[edge]], sets[row, support.head[edge]]
             is_odd = tail and head
