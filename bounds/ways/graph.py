@@ -105,7 +105,9 @@ def graph_of(ways: Ways, fewest: int = 0, depots: tuple[int, ...] = ()) -> Graph
     legs = slice(len(passages), None)
     constants = _take_out_constants(one[legs], other[legs], cost[legs], side, int(side.max()) + 1)
     offset = (1 if is_directed else 2) * exact_sum(constants.tolist()) + exact_sum(ways.own_cost.tolist())
-    return Graph(ways.stop_count, stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots, twins)
+    return Graph(
+        ways.stop_count, stop_of_end, len(passages), one, other, cost, offset, constants, 1, fewest, depots, twins
+    )
 
 
 def places(columns: Indexes, wanted: Indexes) -> IntArray:

@@ -30,14 +30,31 @@ def graph_of_circuit(circuit: Circuit) -> Graph:
     """Some cheapest walk takes a shortest path from each new node to the next, and so no arc more than once a node.
     The checker numbers the columns in the same way."""
     problem, departure, is_directed = circuit.graph, circuit.departure, circuit.reverse is None
-    first, onward, arcs = problem.transition_first, departure[problem.transition_second], np.arange(problem.arc_count)
+    first, onward, arcs = (
+        problem.transition_first,
+        departure[problem.transition_second],
+        np.arange(problem.arc_count),
+    )
     passages, legs = np.flatnonzero(first <= onward), arcs[arcs < departure]
-    one, other = (np.append(*pair).astype(np.int32) for pair in ((first[passages], legs), (onward[passages], departure[legs])))
+    one, other = (
+        np.append(*pair).astype(np.int32) for pair in ((first[passages], legs), (onward[passages], departure[legs]))
+    )
     cost = np.append(problem.transition_cost[passages], problem.arc_cost[legs])
     stop_of_end = np.append(problem.arc_head, problem.arc_tail) if is_directed else problem.arc_head
     limits = {} if circuit.once is None else {len(passages) + int(np.searchsorted(legs, circuit.once)): (1, 1)}
     most = 2 * problem.node_count
-    return Graph(problem.node_count, stop_of_end, len(passages), one, other, cost, Fraction(0), np.zeros(0), most, limits=limits)
+    return Graph(
+        problem.node_count,
+        stop_of_end,
+        len(passages),
+        one,
+        other,
+        cost,
+        Fraction(0),
+        np.zeros(0),
+        most,
+        limits=limits,
+    )
 
 
 def trails(graph: Graph, columns: Indexes, uses: IntArray) -> list[list[tuple[int, int]]]:

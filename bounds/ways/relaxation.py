@@ -12,7 +12,7 @@ from bounds.backends.simplex import Simplex
 from bounds.deadline import Deadline
 from bounds.problem import BoolArray, FloatArray, IntArray
 from bounds.ways.cuts import Cut, Masks, on_legs, row_of
-from bounds.ways.graph import Graph, Limits, Indexes, places
+from bounds.ways.graph import Graph, Indexes, Limits, places
 from bounds.ways.pricing import Multipliers
 
 CUTOFF_BITS = 20
@@ -181,7 +181,9 @@ class Relaxation:
             self._rhs, self._age, self._upper = self._rhs[~is_old], self._age[~is_old], self._upper[~is_old]
             self._is_crossing = self._is_crossing[~is_old]
             self._row_dual = np.append(self._row_dual[: self._base], self._row_dual[self._base :][~is_old])
-        is_old = (self._column_age > oldest_column) & (self.columns >= self.graph.passage_count) & (self.graph.most == 1)
+        is_old = (
+            (self._column_age > oldest_column) & (self.columns >= self.graph.passage_count) & (self.graph.most == 1)
+        )
         if 5 * is_old.sum() > len(is_old) + 200:
             self._lp.delete(columns=is_old)
             self.has[self.columns[is_old]] = False

@@ -13,9 +13,6 @@ from bounds.ways.relaxation import Point
 VIOLATION = 0.02
 """A cut that is broken by less is not worth its row."""
 
-FLOW_WORK = 6_000_000
-"""For a round of flows: all pairs of some forty stops, or a few for each of more."""
-
 MOST_SETS = 150
 
 
@@ -43,17 +40,21 @@ def support_of(graph: Graph, point: Point) -> Support:
     return Support(number[graph.node_of_end], len(nodes), tail, head, point.values, stop, graph.stop_count)
 
 
-def violated_teeth(graph: Graph, support: Support, rng: np.random.Generator) -> tuple[list[IntArray], int]:
+def violated_teeth(
+    graph: Graph, support: Support, rng: np.random.Generator, most_work: int
+) -> tuple[list[IntArray], int]:
     """Each with its two stops in front; and the work. A whole solution that is no route always has one."""
     part = _components(support)
     sets, work = part == np.arange(part.max() + 1 if part.any() else 0)[:, None], 100 * len(support.value)
     if support.size > len(np.unique(support.stop)):
-        flows, more = _flow_sets(support, rng.permutation(support.stop_count), rng.permutation(support.stop_count))
+        flows, more = _flow_sets(
+            support, rng.permutation(support.stop_count), rng.permutation(support.stop_count), most_work
+        )
         sets, work = np.vstack([sets, flows]), work + more
     elif len(sets) < 8:
         legs = support.tail != support.head
         edges = support.tail[legs], support.head[legs], support.value[legs]
-        start, members, more = light_sets(support.size, *edges, 2 - 2 * VIOLATION, 10 * FLOW_WORK)
+        start, members, more = light_sets(support.size, *edges, 2 - 2 * VIOLATION, 10 * most_work)
         light = np.zeros((len(start) - 1, support.size), np.bool_)
         light[np.repeat(np.arange(len(light)), np.diff(start)), members] = True
         sets, work = np.vstack([sets, light]), work + more
@@ -135,7 +136,7 @@ class _Network(NamedTuple):
 
 
 @compiled
-def _flow_sets(support: Support, stops: IntArray, offsets: IntArray) -> tuple[BoolArray, int]:
+def _flow_sets(support: Support, stops: IntArray, offsets: IntArray, most_work: int) -> tuple[BoolArray, int]:
     """The row of S, i and j is broken if less than one unit can flow from i's passages to j's, with half of each
     column's value for a capacity. Both sides of such a cut are taken as small as can be."""
     count, arcs = support.size, 2 * len(support.value)
@@ -153,9 +154,7 @@ def _flow_sets(support: Support, stops: IntArray, offsets: IntArray) -> tuple[Bo
     for offset in offsets:
         for at in range(len(stops) if 0 < 2 * offset <= len(stops) else 0):
             source, sink = stops[at], stops[(at + offset) % len(stops)]
-            if found >= MOST_SETS or work > FLOW_WORK * (1 if found else 4) + 200 * count * len(stops) * (
-                found < 8
-            ):
+            if found >= MOST_SETS or work > most_work * (1 if found > 8 else 2 if found else 4):
                 return sets[:found], work
             if has_cut[source] or has_cut[sink]:
                 continue

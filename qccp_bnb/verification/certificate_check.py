@@ -97,7 +97,9 @@ def _follow(case: Case, certificate: checker.Claim) -> Finding:
         return _rejected(f"it is for the options {quoted(its)}, and the claim is for {quoted(ours)}")
     if not has_these_fixings(case.instance, options):
         return _rejected(f"it is for {_fixings(options)}, and the claim is for {_fixings(case.instance.options)}")
-    instance = case.instance if certificate.kind in (*ABOUT_POINTS, "ways", "multiples") else case.instance.tabulated()
+    instance = (
+        case.instance if certificate.kind in (*ABOUT_POINTS, "ways", "multiples") else case.instance.tabulated()
+    )
     if certificate.member("instance", str) != fingerprint(instance):
         return _rejected("it is for another instance, or for the same arcs or points in another order")
     if instance.streets and instance.ways and certificate.kind != "multiples":

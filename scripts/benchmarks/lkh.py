@@ -42,7 +42,9 @@ def _tour(kind: str, cost: FloatArray, seconds: float) -> IntArray:
     from elkai import _elkai
 
     rows = "\n".join(" ".join(map(str, row)) for row in np.rint(cost).astype(np.int64).tolist())
-    head = f"TYPE : {kind}\nDIMENSION : {len(cost)}\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\n"
+    head = (
+        f"TYPE : {kind}\nDIMENSION : {len(cost)}\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\n"
+    )
     settings = f"RUNS = 1\nMAX_TRIALS = 1000000\nTIME_LIMIT = {seconds}\nPRECISION = 10\nINITIAL_PERIOD = 100\n"
     problem = f"{head}EDGE_WEIGHT_SECTION\n{rows}\nEOF\n"
     return np.array(_elkai.solve_problem(f"{settings}PROBLEM_FILE = :stdin:\n", problem)) - 1

@@ -44,7 +44,11 @@ def groups(count: int, seed: int) -> Instance:
 def directed(count: int, seed: int) -> Instance:
     """An ATSP: distances that are up to 30% longer, each way by itself; or for an even seed, random ones."""
     rng = np.random.default_rng(seed)
-    cost = _distances(count, rng) * rng.uniform(1, 1.3, (count, count)) if seed % 2 else 1000 * rng.random((count,) * 2)
+    cost = (
+        _distances(count, rng) * rng.uniform(1, 1.3, (count, count))
+        if seed % 2
+        else 1000 * rng.random((count,) * 2)
+    )
     return qccp_bnb.from_distances(np.ceil(cost))
 
 

@@ -30,7 +30,9 @@ def check_ways(ways: Ways, claim: Claim, legs: tuple[Indexes, Indexes] | None, w
     floor, is_whole = own + exact_sum(least[least < np.inf]), _are_multiples(ways.cost, 1)
 
     def made() -> Graph:
-        constants = claim.member("constants", list, lambda all_: all(type(c) is float and abs(c) < 1e200 for c in all_))
+        constants = claim.member(
+            "constants", list, lambda all_: all(type(c) is float and abs(c) < 1e200 for c in all_)
+        )
         twins = claim.member("twins", list, lambda lists: all(type(each) is list for each in lists))
         return graph_of(ways, np.array(constants), twins)
 
@@ -42,13 +44,17 @@ def check_ways(ways: Ways, claim: Claim, legs: tuple[Indexes, Indexes] | None, w
     return verdict(objective, bound, floor, is_whole)
 
 
-def check_multiples(streets: Arrays, reverse: Indexes | None, once: int | None, claim: Claim, watch: Watch) -> Proved:
+def check_multiples(
+    streets: Arrays, reverse: Indexes | None, once: int | None, claim: Claim, watch: Watch
+) -> Proved:
     """A bound on the closed walks through every node. It needs no distances."""
     graph = graph_of_walk(streets, reverse, once)
     return Proved(_bound(lambda: graph, graph.cost[None], Fraction(0), Fraction(0), claim, watch))
 
 
-def _bound(made: Callable[[], Graph], costs: Floats, base: Fraction, floor: Fraction, claim: Claim, watch: Watch) -> Bound:
+def _bound(
+    made: Callable[[], Graph], costs: Floats, base: Fraction, floor: Fraction, claim: Claim, watch: Watch
+) -> Bound:
     """A route costs the base and some of these costs, and no less than the floor."""
     threshold, step = claim.ratio("threshold", -LARGEST_NUMBER), claim.member("step", int, lambda n: 0 <= n < 2**63)
     if step and not _are_multiples(costs, step):

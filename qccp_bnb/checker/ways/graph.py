@@ -75,7 +75,20 @@ def graph_of(ways: Ways, constants: Floats, twins: list[list[int]]) -> Graph:
     one, other = np.append(passages, one), np.append(entry[passages], other)
     exact, low = np.append(free, exact), np.append(free, low)
     return Graph(
-        stops, side % stops, len(passages), one, other, exact, own, low, offset, ceiling, 1, {}, ways.fewest, ways.depots
+        stops,
+        side % stops,
+        len(passages),
+        one,
+        other,
+        exact,
+        own,
+        low,
+        offset,
+        ceiling,
+        1,
+        {},
+        ways.fewest,
+        ways.depots,
     )
 
 

@@ -20,7 +20,9 @@ def graph_of_walk(streets: Arrays, reverse: Indexes | None, once: int | None) ->
     if min(streets.arc_cost.min(), streets.transition_cost.min()) < 0:
         raise RejectedError("a cost is negative")
     if reverse is not None:
-        turns = dict(zip(zip(first.tolist(), second.tolist(), strict=True), streets.transition_cost.tolist(), strict=True))
+        turns = dict(
+            zip(zip(first.tolist(), second.tolist(), strict=True), streets.transition_cost.tolist(), strict=True)
+        )
         is_true = (reverse[reverse] == arcs) & (reverse != arcs) & (streets.arc_head[reverse] == streets.arc_tail)
         is_true &= streets.arc_cost[reverse] == streets.arc_cost
         if not is_true.all() or any(turns.get((reverse[f], reverse[e])) != cost for (e, f), cost in turns.items()):

@@ -44,7 +44,9 @@ class Walk:
         """Raise `RejectedError` unless every route is shown to cost more than the threshold."""
         graph = self._graph
         least = graph.offset + self._stops * min(Fraction(float(graph.cost.min())), Fraction(0))
-        self._leave_open(REFUTED if least > self._threshold else Node(np.arange(len(graph.cost)), graph.limits), None)
+        self._leave_open(
+            REFUTED if least > self._threshold else Node(np.arange(len(graph.cost)), graph.limits), None
+        )
         for number, (leaf, chunks) in enumerate(sections):
             if leaf not in self._open:
                 raise RejectedError(f"section {number + 1} is for leaf {leaf}, which is not open")

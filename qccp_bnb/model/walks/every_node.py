@@ -20,7 +20,9 @@ def circuit_of(streets: Streets) -> Circuit | None:
         return None
     if not streets.is_open:
         return Circuit(graph, _reverse(graph), None)
-    starts, ends = (np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last))
+    starts, ends = (
+        np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last)
+    )
     closed = _closed(graph, starts, ends, both_ways=_reverse(graph) is not None)
     return Circuit(closed, _reverse(closed), graph.arc_count)
 

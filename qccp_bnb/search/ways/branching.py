@@ -12,7 +12,7 @@ import numpy as np
 
 from bounds.deadline import Deadline
 from bounds.problem import FloatArray, IntArray
-from bounds.ways.graph import Graph, Limits, Indexes, places
+from bounds.ways.graph import Graph, Indexes, Limits, places
 from bounds.ways.relaxation import SLACK, Point, Relaxation, use_limits
 from qccp_bnb.search.subproblem import Fixing
 from qccp_bnb.search.ways.node import WayNode, supported

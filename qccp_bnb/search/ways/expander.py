@@ -1,20 +1,19 @@
 """A dive on ways: each node's LP is priced, cut and branched on, depth-first."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 
 from bounds.costs.constants import float_below
-from bounds.problem import FloatArray, IntArray
-from bounds.ways.cuts import Cut, subtour_cut, unpacked
+from bounds.problem import FloatArray
+from bounds.ways.cuts import Cut
 from bounds.ways.graph import Indexes
 from bounds.ways.pricing import Multipliers, Priced, cheapest_legs, price
 from bounds.ways.relaxation import Point, Relaxation
-from bounds.ways.subtours import support_of, violated_teeth
-from bounds.ways.zero_half import zero_half_cuts
+from bounds.ways.separation import separate
 from qccp_bnb.search.objective import Incumbent
 from qccp_bnb.search.settings import Settings
 from qccp_bnb.search.subproblem import Budget, Expansion, Subproblem
@@ -37,6 +36,9 @@ FIXING_SHARE = 0.2
 ROOT_GAIN, ROOT_STALLS, NODE_GAIN, NODE_STALLS = 0.004, 6, 0.05, 2
 """A round of cuts stalls if it closes less than this share of the slack. After so many in a row, the node
 branches."""
+
+FLOW_WORK = 6_000_000
+"""For a round of flows: all pairs of some forty stops, or a few for each of more."""
 
 OLDEST_CUT, OLDEST_COLUMN = 4, 30
 
@@ -114,7 +116,10 @@ class WayExpander:
         incumbent, graph, kept = self._found.incumbent, self._graph, self._kept
         size = max(incumbent.cutoff, 0.0) + incumbent.resolution
         if kept is None or size < RESCALE * kept.cutoff:
-            legs, self._kept = np.arange(graph.passage_count, len(graph.cost), dtype=np.int32), Relaxation(graph, size or 1.0)
+            legs, self._kept = (
+                np.arange(graph.passage_count, len(graph.cost), dtype=np.int32),
+                Relaxation(graph, size or 1.0),
+            )
             self._kept.add_columns(self._cheapest(legs, graph.cost[graph.passage_count :], FIRST_LEGS))
             if incumbent.cover is not None:
                 self._kept.add_columns(self._objective.legs(incumbent.cover))
@@ -162,7 +167,12 @@ class WayExpander:
                     node.stalls, value = max(node.stalls - 1, 0), min(value, node.bound)
                 elif wants_cuts and is_priced:
                     cuts = self._separate(node, point)
-            if outcome == "optimal" and point.is_whole and (not cuts or self._graph.most > 1) and self._offer(point):
+            if (
+                outcome == "optimal"
+                and point.is_whole
+                and (not cuts or self._graph.most > 1)
+                and self._offer(point)
+            ):
                 takes_cutoff, priced_at = False, -math.inf
                 continue
             if outcome == "optimal":
@@ -190,7 +200,12 @@ class WayExpander:
         entering = self._cheapest(live[is_wanted], priced.reduced[is_wanted].astype(np.float64), NEW_LEGS)
         if priced.bound >= node.bound and (self._best is None or priced.bound >= self._best[1].bound):
             self._best = multipliers, priced
-            if not node.depth and is_optimal and self._graph.most == 1 and len(entering) <= self._graph.end_count // 20:
+            if (
+                not node.depth
+                and is_optimal
+                and self._graph.most == 1
+                and len(entering) <= self._graph.end_count // 20
+            ):
                 self._take_guide(live, multipliers, priced)
             if np.count_nonzero(priced.reduced > self._slack(*self._best)) > FIXING_SHARE * len(live):
                 self._commit(node)
@@ -220,18 +235,8 @@ class WayExpander:
             node.listed = node.listed if is_kept.all() else supported(self._graph, node.listed[is_kept])
 
     def _separate(self, node: WayNode, point: Point) -> list[Cut]:
-        graph, lp = self._graph, self._lp
-        support, self._found.point = support_of(graph, point), point
-        teeth, work = violated_teeth(graph, support, self._rng)
-        cuts = list(map(subtour_cut, teeth))
-        if not point.is_whole and (not cuts or node.stalls) and ZERO_HALF:
-            known: dict[bytes, IntArray] = {}
-            for cut in lp.binding_cuts():
-                known |= {tooth.tobytes(): tooth for tooth in unpacked(cut)[2:]}
-            halved, more = zero_half_cuts(graph, point, support, list(known.values()), self._rng)
-            cuts, work = cuts + halved, work + more
-        lp.work += 2 * work + 500_000
-        return cuts
+        self._found.point = point
+        return separate(self._lp, point, self._rng, FLOW_WORK, is_stalling=bool(node.stalls))
 
     def _offer(self, point: Point) -> bool:
         """Whether it is a better route."""
@@ -254,6 +259,3 @@ class WayExpander:
             self._log.step(LEAF)
             return []
         return self._brancher.children(replace(node), branching, self._log)
-
-
-ZERO_HALF = True

@@ -45,8 +45,13 @@ class LocalSearch:
     def take_guide(self, guide: Guide) -> None:
         self._guided = guide, costs_for(self._objective, guide)
 
+    def first_route(self, view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
+        start = self._greedy(None, rng) if view.best is None else self._problem.route(view.best)
+        yield from self._try(view, rng, start, FIRST_WORK, HOTTEST)
+
     def annealing(self, view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
-        work = float(FIRST_WORK)
+        yield from self.first_route(view, rng)
+        work = GROWTH * FIRST_WORK
         while True:
             start = self._greedy(None, rng) if view.best is None else self._problem.route(view.best)
             yield from self._try(view, rng, start, work, HOTTEST)
@@ -82,7 +87,15 @@ class LocalSearch:
             cooling.end_in(TIME_SHARE * view.deadline.remaining + 0.1, stretch=False)
         while cooling.progress < 1:
             before, temperature = int(route.counters[WORK]), cooling.temperature * self._usual
-            anneal(costs, route, exchange, chain, temperature, reinserting, int(min(STEP_WORK, work / 8)) // STEP_UNIT + 1)
+            anneal(
+                costs,
+                route,
+                exchange,
+                chain,
+                temperature,
+                reinserting,
+                int(min(STEP_WORK, work / 8)) // STEP_UNIT + 1,
+            )
             cooling.advance(spent := STEP_UNIT * (int(route.counters[WORK]) - before))
             is_news, shown = chain.totals[1] < shown, chain.totals[1]
             cover = self._problem.of_route(chain.best) if is_news or cooling.progress >= 1 else None

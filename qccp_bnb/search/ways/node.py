@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bounds.ways.cuts import Cut
-from bounds.ways.graph import Graph, Limits, Indexes
+from bounds.ways.graph import Graph, Indexes, Limits
 from qccp_bnb.search.subproblem import Subproblem
 
 NO_BITS, NO_COLUMNS = np.zeros(0, np.uint8), np.zeros(0, np.int32)

@@ -16,6 +16,8 @@ from bounds.ways.subtours import support_of, violated_teeth
 from bounds.ways.zero_half import zero_half_cuts
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.instance import Instance
+from qccp_bnb.model.walks.every_node import circuit_of
+from qccp_bnb.model.walks.naming import WalkNames
 from qccp_bnb.model.ways.model import WayModel, WayProblem
 from qccp_bnb.model.ways.tables import model_cover, model_legs
 from qccp_bnb.search.certificate.tree import new_proof
@@ -36,8 +38,7 @@ from qccp_bnb.search.ways.node import WayNode, root_node
 from qccp_bnb.search.ways.objective import Successors, WayObjective
 from qccp_bnb.search.ways.saving import restore, saved_state
 from qccp_bnb.search.ways.tree import Tree
-from qccp_bnb.model.walks.every_node import circuit_of
-from qccp_bnb.search.ways.walks import WalkObjective
+from qccp_bnb.search.ways.walks import WalkObjective, diving
 from qccp_bnb.search.workers import Job, Threads
 
 SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
@@ -59,8 +60,8 @@ class WaySolver(Solver):
         _check_memory(instance, model.searched, monitor.memory.limit)
         self._problem = Successors.of(model.searched, *model.cycle_limits)
         self._objective = objective = plain = WayObjective(self._problem)
-        if instance.streets and (circuit := circuit_of(instance.streets)):
-            self._objective = objective = WalkObjective(self._problem, instance.streets, circuit)
+        if isinstance(instance.naming, WalkNames) and (circuit := circuit_of(instance.naming.legs.streets)):
+            self._objective = objective = WalkObjective(self._problem, instance.naming.legs, circuit)
         self._tree = Tree(
             objective, monitor.memory, new_proof(context.certificate), new_pseudo_costs(objective.graph)
         )
@@ -69,6 +70,11 @@ class WaySolver(Solver):
             "annealing on ways": Listed(self._local.annealing, on_each_thread=True),
             "rounding": Listed(self._local.rounding),
         }
+        if isinstance(objective, WalkObjective):
+            listed = {
+                "annealing on ways": Listed(self._local.first_route),
+                "diving": Listed(partial(diving, objective), on_each_thread=True),
+            }
         self._heuristics = Scheduler(
             self._view, listed if settings.heuristics else {}, settings.seed, settings.threads
         )
@@ -98,9 +104,7 @@ class WaySolver(Solver):
         monitor.promised_nodes += nodes % NO_LIMIT
         if self._expanders is None:
             settings, certify = self._context.settings, tree.proof is not None
-            self._expanders = WayExpanders(
-                self._objective, settings, certify, pseudo_costs=tree.pseudo_costs
-            )
+            self._expanders = WayExpanders(self._objective, settings, certify, pseudo_costs=tree.pseudo_costs)
         return Job(dive, partial(self._finish_dive, dive), self._expanders)
 
     def offer(self, cover: Cover, found_by: str | None) -> None:
@@ -144,7 +148,7 @@ class WaySolver(Solver):
         heuristic = self._heuristics.next_heuristic(before_root=True)
         if heuristic:
             self._finish_step(heuristic, heuristic.advance())
-        self._is_ready = heuristic is None or bool(heuristic.tries) or self._context.monitor.deadline.expired
+        self._is_ready = heuristic is None or self._context.monitor.deadline.expired
 
     def _finish_step(self, heuristic: RunningHeuristic, step: Step | None) -> None:
         self._heuristics.report(heuristic, step)
@@ -168,7 +172,7 @@ class WaySolver(Solver):
         self._take_best()
         if expansion.guide:
             self._local.take_guide(expansion.guide)
-        self._local.point = (self._objective.graph.most == 1 and expansion.point) or self._local.point
+        self._local.point = expansion.point or self._local.point
         self._gaps.append((tree.work, tree.incumbent.cutoff - tree.least_bound))
 
     def _proof_is_out_of_reach(self, allowance: float) -> bool:
@@ -210,5 +214,5 @@ def warm_up_ways() -> None:
         pool.run(Dive(root_node(graph), solver._objective.no_incumbent(), NO_LIMIT, 1), deadline)
         columns = np.arange(len(graph.cost), dtype=np.int32)
         point = Point(columns, np.where(columns < graph.passage_count, 1 / count, 0.1))
-        violated_teeth(graph, support := support_of(graph, point), rng)
+        violated_teeth(graph, support := support_of(graph, point), rng, 1000)
         zero_half_cuts(graph, point, support, [], rng)
