@@ -22,14 +22,13 @@ DEAREST = 64
 """As a multiple of the cutoff, the most that the LP is told a column costs."""
 
 BIAS = 2.0 ** (CUTOFF_BITS - 51)
-"""The LP takes columns that may be used again for so much cheaper. Rounding then leaves none with a negative reduced
-cost, which would count many times over."""
+"""The LP takes columns that may be used again for so much cheaper. Rounding then leaves none with a negative
+reduced cost, which would count many times over."""
 
 SLACK = 1e-6
 
-RUN_WORK, WORK_A_ROW, WORK_AN_ENTRY = 700_000, 60, 2.0
-"""What a run takes by itself, and an iteration for each row and entry. Setting up takes as long as `SET_UP` do."""
-SET_UP = 15
+RUN_WORK, SET_UP_WORK, ITERATION_WORK, ENTRY_WORK = 500_000, 100, 12_000, 7
+"""What a run takes by itself and for each entry; and an iteration by itself and for each entry of a cut."""
 
 
 class Point(NamedTuple):
@@ -135,12 +134,12 @@ class Relaxation:
         if not len(self.columns):
             return "infeasible", math.inf
         outcome, objective, spent = self._lp.iterate(iterations, math.ldexp(cutoff, -self._exponent), deadline)
-        self.work += RUN_WORK + (spent + SET_UP) * self.iteration_work
+        self.work += RUN_WORK + SET_UP_WORK * self._lp.highs.getNumNz() + spent * self.iteration_work
         return outcome, math.inf if outcome == "infeasible" else math.ldexp(objective, self._exponent)
 
     @property
     def iteration_work(self) -> int:
-        return int(WORK_A_ROW * (self._base + len(self.cuts)) + WORK_AN_ENTRY * self._lp.highs.getNumNz())
+        return ITERATION_WORK + ENTRY_WORK * max(int(self._lp.highs.getNumNz()) - 2 * len(self.columns), 0)
 
     def read(self) -> Point:
         """The solution of the last run. Cuts and columns that are idle in it grow older."""

@@ -137,8 +137,8 @@ def _parities(
     place: IntArray,
     width: int,
 ) -> Words:
-    """A row for each used end, stop and tooth. Its bits: the columns and slacks by their `place`, the right-hand side, and
-    from a new word on, the rows that it is the sum of."""
+    """A row for each used end, stop and tooth. Its bits: the columns and slacks by their `place`, the right-hand
+    side, and from a new word on, the rows that it is the sum of."""
     teeth, edges = ends + support.stop_count, len(support.value)
     rows, words = teeth + len(sets), width // 32 + 1
     matrix = np.zeros((rows, words + (rows + 31) // 32), np.uint32)

@@ -13,10 +13,11 @@ LARGEST = 10**7
 
 
 def lkh_cost(ways: Ways, seconds: float) -> Fraction | None:
-    """Of its route, once the ways are chosen afresh. The time is that of its search, after it has chosen candidates.
+    """Of its route, once the ways are chosen afresh. The time is that of its search, after it has chosen
+    candidates.
 
-    Segments are a symmetric TSP on their ends in which a segment is far cheaper than a leg, and one way is the plain TSP or ATSP. Anything else is
-    Noon and Bean's ATSP, as in GLKH.
+    Segments are a symmetric TSP on their ends in which a segment is far cheaper than a leg, and one way is the
+    plain TSP or ATSP. Anything else is Noon and Bean's ATSP, as in GLKH.
     """
     count, stops = len(ways.stop), ways.stop_count
     dearest = float(ways.cost.max(where=ways.cost < np.inf, initial=0.0))

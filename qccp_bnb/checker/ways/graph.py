@@ -95,7 +95,8 @@ def graph_of(ways: Ways, constants: Floats, twins: list[list[int]]) -> Graph:
 def _legs(ways: Ways, twins: list[list[int]]) -> np.ndarray:
     """Which there are, without those between twins other than from each to the next.
 
-    To swap twins changes no cost. So a tour can be made to pass them in their order, from one that follows another stop.
+    To swap twins changes no cost. So a tour can be made to pass them in their order, from one that follows another
+    stop.
     """
     is_leg, listed = ways.cost < np.inf, [way for members in twins for way in members]
     alone = set(np.flatnonzero(np.bincount(ways.stop)[ways.stop] == 1).tolist())

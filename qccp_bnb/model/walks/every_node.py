@@ -1,4 +1,5 @@
-"""A walk through every node as a closed one on its own graph, for the model by whole multiples of the transitions."""
+"""A walk through every node as a closed one on its own graph, for the model by whole multiples of the
+transitions."""
 
 import numpy as np
 

@@ -8,8 +8,9 @@ from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.paths import without_helpers
 from qccp_bnb.model.ways.model import WayModel
 
-MOST_STOPS = 3000
-"""Of a sparse graph or a set of points, whose legs are then all stored."""
+MOST_STOPS = 2000
+"""Of a sparse graph or a set of points, whose legs are then all stored. On more points, the solver for many is
+ahead."""
 
 
 def ways_of(instance: Instance) -> WayModel | None:

@@ -1,7 +1,7 @@
 """Iterated local search on ways. Each round disturbs the route, chooses ways afresh, and exchanges legs.
 
-Stops that have a choice are removed in short strings and put back where they are cheapest (Christiaens and Vanden
-Berghe, 2020; for groups, Smith and Imeson, 2017). Else three stretches swap their order, which no sequential
+Either stops are removed in short strings and put back where they are cheapest (Christiaens and Vanden
+Berghe, 2020; for groups, Smith and Imeson, 2017). Or three stretches swap their order, which no sequential
 exchange can undo.
 """
 
@@ -13,9 +13,20 @@ import numpy as np
 from bounds.compiling.decorators import inner, kernel
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.search.ways.exchanges import Exchange, improve
-from qccp_bnb.search.ways.route import WORK, Costs, Route, below, choose_ways, leg_cost, take, total_cost, wake
+from qccp_bnb.search.ways.route import (
+    WORK,
+    Costs,
+    Route,
+    any_stop,
+    below,
+    choose_ways,
+    leg_cost,
+    take,
+    total_cost,
+    wake,
+)
 
-MOST_REMOVED, LONGEST_STRING, BLINK = 14, 6, 20
+BLINK = 20
 """One place in `BLINK` is passed over, so that the same stops need not go back in the same way."""
 
 WANDER = 6
@@ -32,12 +43,13 @@ class Chain(NamedTuple):
     way_of: IntArray
     """By stop, while some are removed. Those have the way -1."""
     removed: IntArray
+    longest_string: int
 
 
-def new_chain(way: IntArray) -> Chain:
+def new_chain(way: IntArray, most_removed: int, longest_string: int) -> Chain:
     following, before, way_of = np.zeros((3, len(way)), np.int64)
-    removed = np.zeros(MOST_REMOVED + 4, np.int64)
-    return Chain(way.copy(), way.copy(), np.full(2, np.inf), following, before, way_of, removed)
+    removed = np.zeros(most_removed, np.int64)
+    return Chain(way.copy(), way.copy(), np.full(2, np.inf), following, before, way_of, removed, longest_string)
 
 
 @kernel
@@ -55,7 +67,7 @@ def anneal(
         for _ in range(3):
             if len(costs.stop) > count:
                 choose_ways(costs, route)
-            if count < 3 or not improve(costs, route, exchange, limit + 4 * work) or not reinserting:
+            if count < 3 or not improve(costs, route, exchange, limit + 4 * work) or len(costs.stop) == count:
                 break
         total = total_cost(costs, route)
         route.counters[WORK] += 300 + count
@@ -73,7 +85,7 @@ def anneal(
 @inner
 def _swap_stretches(costs: Costs, route: Route, cut: IntArray) -> None:
     """A double bridge: A B C D becomes A D C B."""
-    count, stop, found = len(route.way), below(route, len(route.way)), 0
+    count, stop, found = len(route.way), any_stop(route), 0
     while found < 4:
         for _ in range(WANDER):
             other = costs.beside[stop, below(route, costs.beside.shape[1])]
@@ -103,12 +115,12 @@ def _remove(costs: Costs, route: Route, chain: Chain) -> int:
     for way in route.way:
         stop = costs.stop[way]
         chain.way_of[stop], chain.before[stop], chain.following[earlier], earlier = way, earlier, stop, stop
-    seed, wanted, size = below(route, count), 1 + below(route, min(MOST_REMOVED, count - 1)), 0
+    seed, wanted, size = any_stop(route), 1 + below(route, min(len(chain.removed), count - 1)), 0
     for index in range(-1, costs.beside.shape[1]):
         stop = seed if index < 0 else costs.beside[seed, index]
         if stop < 0 or chain.way_of[stop] < 0 or size == wanted:
             continue
-        length = 1 + below(route, min(LONGEST_STRING, wanted - size))
+        length = 1 + below(route, min(chain.longest_string, wanted - size))
         for _ in range(below(route, length)):
             stop = chain.before[stop]
         for _ in range(length):

@@ -62,6 +62,21 @@ def costs_for(objective: WayObjective, guide: Guide) -> Costs:
     return Costs(ways.cost, objective.penalty, ways.stop, by_stop, first_way, *by_end, beside)
 
 
+def bridged(costs: Costs) -> FloatArray:
+    """The matrix, in which a missing leg is dearer the more steps its stops are apart. That draws its ends
+    together."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import shortest_path
+
+    tail, at = np.nonzero(costs.beside >= 0)
+    pairs, count = np.array([tail, costs.beside[tail, at]], np.int32), len(costs.beside)
+    steps = shortest_path(
+        sparse.csr_array((np.ones(len(tail)), pairs), (count, count)), directed=False, unweighted=True
+    )
+    penalties = costs.penalty * (1 + steps / steps.max(where=steps < np.inf, initial=1.0))
+    return np.minimum(costs.matrix, penalties[np.ix_(costs.stop, costs.stop)])
+
+
 def greedy_route(objective: WayObjective, guide: Guide, point: Point | None, rng: np.random.Generator) -> IntArray:
     """Takes the legs that a solution uses most, and then the likeliest, while they make paths. The nearest path
     comes next. The ways are yet to be chosen."""

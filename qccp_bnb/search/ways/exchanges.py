@@ -2,7 +2,8 @@
 
 Place p of a route has two *ports*, 2p to enter and 2p + 1 to leave. An exchange is a list of ports in which legs
 are dropped and added by turns. It is extended while it has gained, and whether it leaves one cycle is asked only
-once it would pay. So it needs no reversal, and serves directed costs too.
+once it would pay. So it needs no reversal, and serves directed costs too. Where none pays, the most promising is
+made all the same, and the search goes on from there (Helsgaun, 2000).
 """
 
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from qccp_bnb.search.ways.route import WAITING, WORK, Costs, Route, leg_cost, ta
 class Exchange(NamedTuple):
     breadth: IntArray
     """How many legs are tried at each depth."""
+    links: int
+    """The most exchanges in a chain."""
     least_gain: float
     port: IntArray
     across: IntArray
@@ -24,13 +27,19 @@ class Exchange(NamedTuple):
     gain: FloatArray
     choice: IntArray
     tried: IntArray
+    promising: IntArray
+    """The ports of the exchange that has gained most before its last leg is added."""
+    joined: IntArray
+    """The stops of the legs that the chain has added, pair by pair. It drops none of those."""
+    before: IntArray
+    """The route before the chain."""
 
 
-def new_exchange(breadth: tuple[int, ...], least_gain: float) -> Exchange:
-    ports, counts = np.zeros((2, 2 * len(breadth) + 2), np.int64), np.zeros((2, len(breadth) + 1), np.int64)
-    return Exchange(
-        np.array(breadth), least_gain, ports[0], ports[1], np.zeros(len(breadth) + 1), counts[0], counts[1]
-    )
+def new_exchange(breadth: tuple[int, ...], links: int, least_gain: float, stops: int) -> Exchange:
+    size = 2 * len(breadth) + 2
+    port, across, choice, tried, promising = np.zeros((5, size), np.int64)
+    lists = promising, np.zeros(links * size, np.int64), np.zeros(stops, np.int64)
+    return Exchange(np.array(breadth), links, least_gain, port, across, np.zeros(size), choice, tried, *lists)
 
 
 @inner
@@ -42,12 +51,36 @@ def improve(costs: Costs, route: Route, exchange: Exchange, most_work: int) -> b
         stop = route.waiting[route.counters[WAITING]]
         route.is_waiting[stop] = False
         for side in range(2):
-            size = _search(costs, route, exchange, 2 * route.place[stop] + side)
-            if size:
-                _apply(costs, route, exchange, size)
+            if _chain(costs, route, exchange, 2 * route.place[stop] + side):
                 has_changed = True
                 break
     return has_changed
+
+
+@inner
+def _chain(costs: Costs, route: Route, exchange: Exchange, start: int) -> bool:
+    """It starts by dropping the leg at this port. Returns whether it has paid; if not, the route is as it was."""
+    port, joined, count = exchange.port, exchange.joined, 0
+    exchange.gain[0] = _between(costs, _end(costs, route, _mate(route, start)), _end(costs, route, start))
+    for link in range(exchange.links):
+        size = _search(costs, route, exchange, start, count, link + 1 < exchange.links)
+        if not size:
+            break
+        for at in range(len(route.way) if size < 0 and not link else 0):
+            exchange.before[at] = route.way[at]
+        for index in range(1, abs(size) - 1):
+            joined[count], count = costs.stop[route.way[port[index] >> 1]], count + 1
+        first, last = costs.stop[route.way[port[0] >> 1]], costs.stop[route.way[port[abs(size) - 1] >> 1]]
+        start = _apply(costs, route, exchange, abs(size))
+        if size > 0:
+            for index in range(count):
+                wake(route, joined[index])
+            wake(route, first)
+            wake(route, last)
+            return True
+    if count:
+        take(costs, route, exchange.before)
+    return False
 
 
 @inlined
@@ -69,13 +102,12 @@ def _between(costs: Costs, one: int, other: int) -> float:
 
 
 @inner
-def _search(costs: Costs, route: Route, exchange: Exchange, start: int) -> int:
-    """The number of ports in the first exchange that pays, or 0."""
+def _search(costs: Costs, route: Route, exchange: Exchange, start: int, added: int, may_go_on: bool) -> int:
+    """The number of ports in the first exchange that pays; or less that in the most promising; or 0."""
     port, gain, choice, tried = exchange.port, exchange.gain, exchange.choice, exchange.tried
     is_directed, width, depth, work = len(costs.entered) > len(costs.entry), costs.near.shape[1], 0, 0
-    port[0], port[1] = _mate(route, start), start
-    home = _end(costs, route, port[0])
-    gain[0], choice[0], tried[0] = _between(costs, home, _end(costs, route, start)), 0, 0
+    port[0], port[1], choice[0], tried[0] = _mate(route, start), start, 0, 0
+    home, most, size = _end(costs, route, port[0]), 0.0, 0
     while depth >= 0:
         loose = port[2 * depth + 1]
         near, at, side = _end(costs, route, loose), choice[depth] >> 1, choice[depth] & 1
@@ -93,20 +125,32 @@ def _search(costs: Costs, route: Route, exchange: Exchange, start: int) -> int:
         freed, is_new = _mate(route, joined), cost < gain[depth]
         for index in range(2 * depth + 2 if is_new else 0):
             is_new &= port[index] != joined
+        other = costs.stop[route.way[freed >> 1]]
+        for index in range(added if is_new else 0):
+            is_new &= exchange.joined[index] != stop or exchange.joined[index ^ 1] != other
         if not is_new:
             continue
         tried[depth], work = tried[depth] + 1, work + 40
         port[2 * depth + 2], port[2 * depth + 3], last = joined, freed, _end(costs, route, freed)
         gain[depth + 1] = gain[depth] - cost + _between(costs, far, last)
-        if gain[depth + 1] - _between(costs, last, home) > exchange.least_gain:
-            work += 12 * depth * depth
-            if _is_one_cycle(exchange, 2 * depth + 4, 2 * len(route.way)):
-                break
+        pays = gain[depth + 1] - _between(costs, last, home) > exchange.least_gain
+        promises = may_go_on and depth + 1 == len(exchange.breadth) and gain[depth + 1] > most
+        work += 12 * depth * depth * (pays or promises)
+        if (pays or promises) and _is_one_cycle(exchange, 2 * depth + 4, 2 * len(route.way)):
+            if pays:
+                route.counters[WORK] += work
+                return 2 * depth + 4
+            most, size = gain[depth + 1], 2 * depth + 4
+            for index in range(size):
+                exchange.promising[index] = port[index]
         if depth + 1 < len(exchange.breadth):
             depth += 1
             choice[depth] = tried[depth] = 0
     route.counters[WORK] += work + 30
-    return 2 * depth + 4 if depth >= 0 else 0
+    for index in range(size):
+        port[index] = exchange.promising[index]
+    gain[0] = most
+    return -size if size and _is_one_cycle(exchange, size, 2 * len(route.way)) else 0
 
 
 @inlined
@@ -133,11 +177,10 @@ def _is_one_cycle(exchange: Exchange, size: int, ports: int) -> bool:
 
 
 @inner
-def _apply(costs: Costs, route: Route, exchange: Exchange, size: int) -> None:
+def _apply(costs: Costs, route: Route, exchange: Exchange, size: int) -> int:
+    """Returns what its last port has become."""
     port, count, filled = exchange.port, len(route.way), 0
-    for index in range(size):
-        wake(route, costs.stop[route.way[port[index] >> 1]])
-    index = port[0] & 1  # which enters a stop
+    index = size - 1 if port[0] & 1 else 0
     for _ in range(size // 2):
         at, last = port[index] >> 1, port[exchange.across[index]] >> 1
         step = -1 if port[index] & 1 else 1
@@ -147,3 +190,4 @@ def _apply(costs: Costs, route: Route, exchange: Exchange, size: int) -> None:
         index = _partner(exchange.across[index], size)
     route.counters[WORK] += 2 * count
     take(costs, route, route.spare)
+    return 0 if port[0] & 1 else 2 * count - 1

@@ -22,6 +22,10 @@ AIM = TOLERANCE / 2
 """The share of a route's excess that is too small a saving to search for."""
 
 
+MISSING = 20
+"""To heuristics, a missing leg is dearer than any other by so many times their range."""
+
+
 class Successors(UntabulatedProblem):
     """Ways as the heuristics' scheduler prices them. A cover is the way that follows each stop."""
 
@@ -95,7 +99,7 @@ class WayObjective:
         """What heuristics take a missing leg to cost."""
         cost = self.problem.ways.cost
         least, most = (float(each(where=cost < np.inf, initial=0.0)) for each in (cost.min, cost.max))
-        return most + 4 * (most - least) or 1.0
+        return most + (MISSING * (most - least) or 1.0)
 
     def no_incumbent(self) -> Incumbent:
         """A target that every route meets."""

@@ -12,7 +12,7 @@ from bounds.problem import BoolArray, FloatArray, IntArray
 class Costs(NamedTuple):
     matrix: FloatArray
     penalty: float
-    """For a leg that does not exist."""
+    """A leg that does not exist costs at least this, and counts for at most twice as much."""
     stop: IntArray
     ways: IntArray
     first_way: IntArray
@@ -50,8 +50,8 @@ class Route(NamedTuple):
     """By way."""
 
 
-WAITING, WORK, RANDOM = range(3)
-"""The counters."""
+WAITING, WORK, RANDOM, STRANDED = range(4)
+"""The counters. The last is a stop whose next leg does not exist, or -1."""
 
 REACH = 2
 """So many stops on either side of a change are free to take another way."""
@@ -60,14 +60,14 @@ REACH = 2
 def new_route(costs: Costs, way: IntArray, seed: int) -> Route:
     """With every stop waiting and free."""
     count, ways = len(way), len(costs.stop)
-    flags, counters = np.ones((2, count), np.bool_), np.array([count, 0, seed])
+    flags, counters = np.ones((2, count), np.bool_), np.array([count, 0, seed, -1])
     lists = way.copy(), np.argsort(costs.stop[way]), way.copy(), np.arange(count)
     return Route(*lists, flags[0], flags[1], counters, np.zeros(ways), np.zeros(ways, np.int64))
 
 
 @inlined
 def leg_cost(costs: Costs, way: int, following: int) -> float:
-    return min(costs.matrix[way, following], costs.penalty)
+    return min(costs.matrix[way, following], 2 * costs.penalty)
 
 
 @inlined
@@ -75,6 +75,12 @@ def below(route: Route, count: int) -> int:
     """A random number, by a linear congruence."""
     route.counters[RANDOM] = route.counters[RANDOM] * 6364136223846793005 + 1442695040888963407
     return (((route.counters[RANDOM] >> 33) & 0x7FFFFFFF) * count) >> 31
+
+
+@inlined
+def any_stop(route: Route) -> int:
+    """At which to disturb the route: where it lacks a leg, if it does."""
+    return route.counters[STRANDED] if route.counters[STRANDED] >= 0 else below(route, len(route.way))
 
 
 @inlined
@@ -94,9 +100,13 @@ def take(costs: Costs, route: Route, ways: IntArray) -> None:
 
 @inner
 def total_cost(costs: Costs, route: Route) -> float:
-    total = leg_cost(costs, route.way[len(route.way) - 1], route.way[0])
-    for at in range(1, len(route.way)):
-        total += leg_cost(costs, route.way[at - 1], route.way[at])
+    total, earlier = 0.0, route.way[len(route.way) - 1]
+    route.counters[STRANDED] = -1
+    for way in route.way:
+        total += leg_cost(costs, earlier, way)
+        if costs.matrix[earlier, way] >= costs.penalty and (route.counters[STRANDED] < 0 or below(route, 2)):
+            route.counters[STRANDED] = costs.stop[earlier]
+        earlier = way
     route.counters[WORK] += 4 * len(route.way)
     return total
 

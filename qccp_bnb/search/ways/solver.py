@@ -47,6 +47,9 @@ SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
 TRYING_SHARE = 0.15
 """After this share of the allowance, a proof is out of reach unless the gap is closing fast enough."""
 
+ROOT_SHARE = 0.4
+"""Of the work, the least for a root that is still finding cuts."""
+
 BYTES_A_LEG = 40
 """For the graph's columns, and a pricing of them all."""
 
@@ -178,6 +181,8 @@ class WaySolver(Solver):
     def _proof_is_out_of_reach(self, allowance: float) -> bool:
         """By how the gap has closed in the second half of the tree's work."""
         if not self._gaps or self._view.work < TRYING_SHARE * allowance:
+            return False
+        if self._tree.is_at_root and self._tree.work < ROOT_SHARE * self._view.work:
             return False
         (then, wider), (now, gap) = self._gaps[len(self._gaps) // 2], self._gaps[-1]
         return gap * (now - then) >= (wider - gap) * (allowance - self._view.work)

@@ -22,6 +22,7 @@ class Tree:
     pseudo_costs: FloatArray
     work: int = 0
     root_bound: float | None = None
+    is_at_root: bool = True
     _in_hand: dict[int, Subproblem] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -65,6 +66,7 @@ class Tree:
         self.improve(expansion.incumbent)
         self.add(expansion.open)
         del self._in_hand[id(node)]
+        self.is_at_root = not node.depth and expansion.root_bound is None
         if not node.depth:
             self.root_bound = (
                 min(self.least_bound, self.incumbent.cutoff)
