@@ -99,6 +99,9 @@ class WaySolver(Solver):
         if workers.has_room(local=True) and (heuristic := self._heuristics.next_heuristic()):
             return Job(heuristic.advance, partial(self._finish_step, heuristic))
         left = monitor.nodes_left - monitor.promised_nodes
+        if not len(tree.frontier) and workers.has_room(local=True):  # a spare thread, as the root is one job
+            heuristic = self._heuristics.next_heuristic(before_root=True, has_all_time=True)
+            return heuristic and Job(heuristic.advance, partial(self._finish_step, heuristic))
         if not workers.has_room(local=False) or not len(tree.frontier) or left <= 0:
             return None
         usual = min(max(int(DIVE_SHARE * tree.work), SHORTEST_DIVE), LONGEST_DIVE)

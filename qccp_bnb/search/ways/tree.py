@@ -69,7 +69,7 @@ class Tree:
         self.is_at_root = not node.depth and expansion.root_bound is None
         if not node.depth:
             self.root_bound = (
-                min(self.least_bound, self.incumbent.cutoff)
+                min(self.least_bound, math.nextafter(self.incumbent.cutoff, math.inf))
                 if expansion.root_bound is None
                 else expansion.root_bound
             )
