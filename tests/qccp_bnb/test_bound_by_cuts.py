@@ -1,7 +1,5 @@
 """`bound --method cuts`."""
 
-from types import SimpleNamespace
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -40,7 +38,7 @@ def test_it_is_at_most_the_optimum(problem, is_tour, is_reversible, seconds):
 def test_so_it_is_with_the_worst_cover_or_none_to_start_from(problem, is_reversible, has_cover):
     problem = made_reversible(problem) if is_reversible else problem
     worst = problem.cycles(max(covers(problem), key=lambda priced: priced[1])[0])
-    found = SimpleNamespace(status="unknown", cycles=worst if has_cover else None)
+    found = qccp_bnb.Result(status="unknown", stop_reason="node_limit", cycles=worst if has_cover else None)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cuts, "run_search", lambda *_: found)
         check(cuts.cuts_bound(problem), problem)

@@ -90,7 +90,7 @@ def test_the_checker_misses_a_way():
 
 
 def test_a_proof_about_forged_distances_is_rejected(tmp_path):
-    instance = qccp_bnb.from_points([(0, 0), (1, 0), (2, 0), (1, 1)], join="unit", length_cost=1, revisit=True)
+    instance = qccp_bnb.from_points([(0, 0), (1, 0), (2, 0), (1, 1)], join="unit", length_cost=1, stops=[0, 2, 3])
     instance.ways.ways.cost[:] += 1
     result = qccp_bnb.solve(instance, threads=1, certificate=tmp_path / "proof")
     verification = qccp_bnb.verify(
