@@ -29,6 +29,9 @@ from qccp_bnb.search.ways.route import (
 BLINK = 20
 """One place in `BLINK` is passed over, so that the same stops need not go back in the same way."""
 
+REVERSING = 3
+"""One swap in so many."""
+
 WANDER = 6
 """The steps from neighbour to neighbour between the places at which stretches are cut."""
 
@@ -84,7 +87,7 @@ def anneal(
 
 @inner
 def _swap_stretches(costs: Costs, route: Route, cut: IntArray) -> None:
-    """A double bridge: A B C D becomes A D C B."""
+    """A double bridge: A B C D becomes A D C B. Where costs are directed, no exchange reverses a stretch, so this may."""
     count, stop, found = len(route.way), any_stop(route), 0
     while found < 4:
         for _ in range(WANDER):
@@ -98,8 +101,12 @@ def _swap_stretches(costs: Costs, route: Route, cut: IntArray) -> None:
         cut[index], found = at, found + 1
     for at in range(count):
         route.spare[at] = route.way[at]
-    filled = cut[0]
-    for stretch in range(2, -1, -1):
+    is_reversed, filled = len(costs.entered) > len(costs.entry) and not below(route, REVERSING), cut[0]
+    start, size = (cut[3], count + cut[0] - cut[3]) if below(route, 2) else (cut[0], cut[3] - cut[0])
+    for at in range(size if is_reversed else 0):
+        route.spare[(start + at) % count] = route.way[(start + size - 1 - at) % count]
+        route.is_free[costs.stop[route.way[(start + at) % count]]] = True
+    for stretch in range(-1 if is_reversed else 2, -1, -1):
         for at in range(cut[stretch], cut[stretch + 1]):
             route.spare[filled], filled = route.way[at], filled + 1
     for index in range(4):
