@@ -36,7 +36,7 @@ def _points():
 
 
 def _ways():
-    from qccp_bnb.search.ways.solver import warm_up_ways
+    from qccp_bnb.search.ways.warm_up import warm_up_ways
 
     warm_up_ways()
 

@@ -27,8 +27,9 @@ reduced cost, which would count many times over."""
 
 SLACK = 1e-6
 
-RUN_WORK, SET_UP_WORK, ITERATION_WORK, ENTRY_WORK = 500_000, 100, 12_000, 7
-"""What a run takes by itself and for each entry; and an iteration by itself and for each entry of a cut."""
+RUN_WORK, SET_UP_WORK, ITERATION_WORK, ENTRY_WORK, PASSAGE_WORK = 500_000, 100, 12_000, 6, 25
+"""What a run takes by itself and for each entry; and an iteration by itself, for each entry of a cut, and for each
+passage."""
 
 
 class Point(NamedTuple):
@@ -139,7 +140,10 @@ class Relaxation:
 
     @property
     def iteration_work(self) -> int:
-        return ITERATION_WORK + ENTRY_WORK * max(int(self._lp.highs.getNumNz()) - 2 * len(self.columns), 0)
+        entries = max(int(self._lp.highs.getNumNz()) - 2 * len(self.columns), 0)
+        return (
+            ITERATION_WORK + ENTRY_WORK * entries + PASSAGE_WORK * (self.graph.passage_count - len(self._certain))
+        )
 
     def read(self) -> Point:
         """The solution of the last run. Cuts and columns that are idle in it grow older."""

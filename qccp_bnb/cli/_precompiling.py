@@ -13,7 +13,7 @@ from qccp_bnb.instances.arrays import from_ways
 from qccp_bnb.search.node_bounds import NODE_BOUNDS
 from qccp_bnb.search.points.solver import warm_up_points
 from qccp_bnb.search.warm_up import warm_up
-from qccp_bnb.search.ways.solver import warm_up_ways
+from qccp_bnb.search.ways.warm_up import warm_up_ways
 from qccp_bnb.solver import solve
 from qccp_bnb.verification import verify
 from qccp_bnb.verification.certificate_check import checker_kernels

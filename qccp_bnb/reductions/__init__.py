@@ -25,7 +25,8 @@ def solver_for(instance: Instance, context: Context, saved: State | None, *, is_
         return Contradiction(instance, nodes)
     may_be_ways = saved.kind == "ways" if saved else settings.is_auto and is_alone
     if may_be_ways and (model := ways_of(instance)) and (saved or not _suits_a_tree(instance)):
-        from qccp_bnb.search.ways.solver import WaySolver, warm_up_ways  # it loads Numba
+        from qccp_bnb.search.ways.solver import WaySolver  # it loads Numba
+        from qccp_bnb.search.ways.warm_up import warm_up_ways
 
         with context.monitor.deadline.stopped():
             warm_up_ways()

@@ -1,6 +1,7 @@
 """Grids with narrow arms and holes under `--revisit`, on one thread, beside HiGHS on their cycle covers.
 
-HiGHS has the model by whole multiples with no cuts for connection. So its bound holds, and its solution may be no walk.
+HiGHS has the model by whole multiples with no cuts for connection. So its bound holds, and its solution may be no
+walk.
 """
 
 import argparse
@@ -38,7 +39,11 @@ def main(argv: list[str]) -> None:
         if theirs > result.objective:
             raise SystemExit(f"{cells} cells: HiGHS's bound {theirs} is above the walk's cost {result.objective}")
         excesses.append(result.objective / max(theirs, result.lower_bound) - 1)
-        ours = f"{result.objective:,.0f}", f"{result.lower_bound:,.0f}", f"{result.lower_bound / result.objective:.1%}"
+        ours = (
+            f"{result.objective:,.0f}",
+            f"{result.lower_bound:,.0f}",
+            f"{result.lower_bound / result.objective:.1%}",
+        )
         print_row([cells, figure(result.seconds), *ours, f"{theirs:,}", f"{excesses[-1]:+.2%}"])
     print_row(["Mean", *[""] * 5, f"{statistics.mean(excesses):+.2%}"])
 

@@ -6,6 +6,7 @@ from numbers import Integral
 
 import psutil
 
+from bounds.memory import ModelTooLargeError, require_bytes
 from qccp_bnb.errors import InputError
 from qccp_bnb.model.result import StopReason
 
@@ -51,6 +52,15 @@ class MemoryBudget:
     @property
     def is_full(self) -> bool:
         return self.queued_bytes >= self.capacity
+
+    def require(self, size: str, needed: int, cure: str) -> None:
+        """Raise InputError if a solver cannot even start in the memory that there is, or that is allowed."""
+        try:
+            require_bytes(size, needed)
+        except ModelTooLargeError as error:
+            raise InputError(f"{error}; {cure}") from None
+        if self.limit and needed > self.limit:
+            raise InputError(f"{size}, and needs about {needed / 1e6:,.0f} MB, which is over the limit; {cure}")
 
     def look(self, seconds: float) -> None:
         """Only a new peak changes the capacity, as memory that is freed stays with the process to be used again."""

@@ -7,12 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from bounds.deadline import Deadline
-from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.parallel import until
 from bounds.points.dual import Dual
 from bounds.points.relaxation import STAGES, ascend, bar_subtours, estimate
 from bounds.problem import Cover, IntArray
-from qccp_bnb.errors import InputError
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.rule import Rule, RuledProblem
@@ -213,17 +211,11 @@ class PointSolver(Solver):
                 self._bound_is_done = entries["bound_is_done"] is True
 
     def _check_memory(self) -> None:
-        count, limit = self.scaled.rule.point_count, self._context.monitor.memory.limit
+        count, cure = self.scaled.rule.point_count, "join only near points, as with --join nearest:8"
         needed = count * (BYTES_A_POINT + BYTES_A_SECTOR * self.scaled.model.sector_count)
-        try:
-            require_bytes(f"the bound is over all pairs of {count:,} points", needed)
-            if limit and needed > limit:
-                raise ModelTooLargeError(
-                    f"{count:,} points need about {needed / 1e6:,.0f} MB, which is over the limit"
-                )
-        except ModelTooLargeError as error:
-            cure = "join only near points, as with --join nearest:8"
-            raise InputError(f"{self.instance.name}: {error}; {cure}") from None
+        self._context.monitor.memory.require(
+            f"{self.instance.name}: the bound is over all pairs of {count:,} points", needed, cure
+        )
 
 
 @functools.cache

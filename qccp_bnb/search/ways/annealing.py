@@ -87,7 +87,8 @@ def anneal(
 
 @inner
 def _swap_stretches(costs: Costs, route: Route, cut: IntArray) -> None:
-    """A double bridge: A B C D becomes A D C B. Where costs are directed, no exchange reverses a stretch, so this may."""
+    """A double bridge: A B C D becomes A D C B. Where costs are directed, no exchange reverses a stretch, so this
+    may."""
     count, stop, found = len(route.way), any_stop(route), 0
     while found < 4:
         for _ in range(WANDER):

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from bounds.backends.highs import Outcome
 from bounds.costs.constants import float_below
 from bounds.problem import FloatArray
 from bounds.ways.cuts import Cut
@@ -27,13 +28,17 @@ from qccp_bnb.search.ways.proof import CLOSE, LEAF, OPEN, WayLog
 FIRST_LEGS, NEW_LEGS = 4, 2
 """For each end: those that the first LP has, and the most that a pricing adds."""
 
-PRICING_SHARE = 0.3
-"""Between rounds of cuts, the columns are priced only as often as takes this share of the work."""
+PRICING_SHARE, PRICING_WORK = 0.3, 600_000
+"""Between rounds of cuts, the columns are priced only as often as takes this share of the work. A pricing takes the
+second besides its columns."""
+
+FEW_COLUMNS = 0.05
+"""For each end. While more enter the LP, it is not worth cutting."""
 
 FIXING_SHARE = 0.2
 """Reduced-cost fixing waits for the node's last bound, unless it takes this share of the columns."""
 
-ROOT_GAIN, ROOT_STALLS, NODE_GAIN, NODE_STALLS = 0.004, 6, 0.05, 2
+ROOT_GAIN, ROOT_STALLS, NODE_GAIN, NODE_STALLS = 0.004, 8, 0.05, 1
 """A round of cuts stalls if it closes less than this share of the slack. After so many in a row, the node
 branches."""
 
@@ -41,6 +46,7 @@ FLOW_WORK = 6_000_000
 """For a round of flows: all pairs of some forty stops, or a few for each of more."""
 
 OLDEST_CUT, OLDEST_COLUMN = 4, 30
+"""What has been idle in so many solutions leaves the LP."""
 
 RUN_WORK = 300_000_000
 """The most for one run of the simplex method, which sees no Ctrl-C."""
@@ -64,7 +70,7 @@ class WayExpanders(ExpanderPool):
     certify: bool
 
     def warm_up(self) -> None:
-        from qccp_bnb.search.ways.solver import warm_up_ways
+        from qccp_bnb.search.ways.warm_up import warm_up_ways  # which imports this
 
         warm_up_ways()
 
@@ -80,6 +86,8 @@ class WayExpander:
         self._brancher = Brancher(pool.objective, pool.pseudo_costs)
         self._rng = np.random.default_rng(pool.settings.seed)
         self._kept: Relaxation | None = None
+        self._few_columns = FEW_COLUMNS * self._graph.end_count
+        self._best: tuple[Multipliers, Priced] | None = None
         self._potential: FloatArray | None = None
 
     def expand(self, subproblem: Subproblem, incumbent: Incumbent, budget: Budget) -> WayExpansion:
@@ -116,10 +124,8 @@ class WayExpander:
         incumbent, graph, kept = self._found.incumbent, self._graph, self._kept
         size = max(incumbent.cutoff, 0.0) + incumbent.resolution
         if kept is None or size < RESCALE * kept.cutoff:
-            legs, self._kept = (
-                np.arange(graph.passage_count, len(graph.cost), dtype=np.int32),
-                Relaxation(graph, size or 1.0),
-            )
+            legs = np.arange(graph.passage_count, len(graph.cost), dtype=np.int32)
+            self._kept = Relaxation(graph, size or 1.0)
             self._kept.add_columns(self._cheapest(legs, graph.cost[graph.passage_count :], FIRST_LEGS))
             if incumbent.cover is not None:
                 self._kept.add_columns(self._objective.legs(incumbent.cover))
@@ -133,65 +139,66 @@ class WayExpander:
 
     def _bound(self, node: WayNode) -> Literal["closed", "branch", "open"]:
         """Raises the node's bound, and fixes its columns. Only a root is left open for want of work."""
-        lp, budget = self._lp, self._budget
+        lp, self._best = self._lp, None
         lp.add_cuts(node.rows)
         lp.add_columns(np.append(node.columns, list(node.limits)).astype(np.int32))
-        self._best: tuple[Multipliers, Priced] | None = None
-        value, priced_at, pricing_work, takes_cutoff = node.bound, -math.inf, 0, True
+        self._value, self._pricing_due, takes_cutoff = node.bound, 0.0, True
         while True:
-            lp.restrict(node.listed, node.limits)
-            cutoff = self._found.incumbent.cutoff
-            limit = cutoff + 1e-9 * lp.cutoff if takes_cutoff else math.inf
-            outcome, objective = lp.iterate(RUN_WORK // lp.iteration_work + 50, limit, budget.deadline)
-            self._point = point = lp.read()
-            if node.fixing and outcome in ("optimal", "cut_off", "infeasible"):
-                self._brancher.learn(node.fixing, min(objective, cutoff) - node.bound)
-                node.fixing = None
-            is_due = budget.deadline.expired or (not node.depth and self._is_spent())
-            wants_cuts = outcome == "optimal" and objective <= cutoff and not is_due
-            if wants_cuts:
-                gain, stalls = (NODE_GAIN, NODE_STALLS) if node.depth else (ROOT_GAIN, ROOT_STALLS)
-                node.stalls = 0 if objective - value > gain * (cutoff - value) else node.stalls + 1
-                value, wants_cuts = max(value, objective), node.stalls <= stalls or point.is_whole
-            is_priced = not wants_cuts or PRICING_SHARE * (lp.work - priced_at) > pricing_work or not lp.cuts
-            cuts = [] if is_priced or not wants_cuts else self._separate(node, point)
-            entering: Indexes | None = node.columns[:0]
+            outcome, objective = self._solve(node, takes_cutoff)
+            is_due = self._budget.deadline.expired or (not node.depth and self._is_spent())
+            wants_cuts = outcome == "optimal" and not is_due and self._wants_cuts(node, objective)
+            is_priced = not wants_cuts or not lp.cuts or lp.work >= self._pricing_due
+            cuts, entering = [] if is_priced else self._separate(node), node.columns[:0]
             if not cuts:
-                before = lp.work
-                multipliers = lp.ray(RAY_GAIN * lp.cutoff) if outcome == "infeasible" else lp.multipliers()
-                entering = self._price(node, multipliers, cutoff - min(objective, cutoff), outcome == "optimal")
-                priced_at, pricing_work = lp.work, lp.work - before
-                if entering is None:
+                if (found := self._price(node, outcome, objective)) is None:
                     return "closed"
-                if len(entering) > self._graph.end_count // 20 or (len(entering) and not wants_cuts):
-                    node.stalls, value = max(node.stalls - 1, 0), min(value, node.bound)
+                if len(entering := found) > (self._few_columns if wants_cuts else 0):
+                    node.stalls, self._value = max(node.stalls - 1, 0), min(self._value, node.bound)
                 elif wants_cuts and is_priced:
-                    cuts = self._separate(node, point)
-            if (
-                outcome == "optimal"
-                and point.is_whole
-                and (not cuts or self._graph.most > 1)
-                and self._offer(point)
-            ):
-                takes_cutoff, priced_at = False, -math.inf
-                continue
+                    cuts = self._separate(node)
             if outcome == "optimal":
-                node.rows, node.columns = lp.binding_cuts(), point.columns
+                may_be_route = self._point.is_whole and (not cuts or self._graph.most > 1)
+                if may_be_route and self._offer(self._point):
+                    takes_cutoff, self._pricing_due = False, 0.0
+                    continue
+                node.rows, node.columns = lp.binding_cuts(), self._point.columns
                 lp.tidy(OLDEST_CUT, OLDEST_COLUMN)
-            assert entering is not None
             lp.add_columns(entering)
             is_done = not (lp.add_cuts(cuts) or len(entering) or outcome == "stopped")
             if is_done and outcome == "cut_off" and takes_cutoff:
-                takes_cutoff = False
+                takes_cutoff = False  # the exact bound has fallen just short of it
             elif is_done or is_due:
                 self._commit(node)
                 return "open" if is_due else "branch"
 
-    def _price(self, node: WayNode, multipliers: Multipliers, slack: float, is_optimal: bool) -> Indexes | None:
+    def _solve(self, node: WayNode, takes_cutoff: bool) -> tuple[Outcome, float]:
+        lp, cutoff = self._lp, self._found.incumbent.cutoff
+        lp.restrict(node.listed, node.limits)
+        limit = cutoff + 1e-9 * lp.cutoff if takes_cutoff else math.inf
+        outcome, objective = lp.iterate(RUN_WORK // lp.iteration_work + 50, limit, self._budget.deadline)
+        self._point = lp.read()
+        if node.fixing and outcome in ("optimal", "cut_off", "infeasible"):
+            self._brancher.learn(node.fixing, min(objective, cutoff) - node.bound)
+            node.fixing = None
+        return outcome, objective
+
+    def _wants_cuts(self, node: WayNode, objective: float) -> bool:
+        """While rounds gain; and always for a whole solution, on which there is nothing to branch."""
+        cutoff, value = self._found.incumbent.cutoff, self._value
+        if objective > cutoff:
+            return False
+        gain, stalls = (NODE_GAIN, NODE_STALLS) if node.depth else (ROOT_GAIN, ROOT_STALLS)
+        node.stalls = 0 if objective - value > gain * (cutoff - value) else node.stalls + 1
+        self._value = max(value, objective)
+        return node.stalls <= stalls or self._point.is_whole
+
+    def _price(self, node: WayNode, outcome: Outcome, objective: float) -> Indexes | None:
         """The columns that should enter the LP; or None, if the node is closed."""
-        lp, live = self._lp, node.listed
+        lp, live, slack = self._lp, node.listed, max(self._found.incumbent.cutoff - objective, 0.0)
+        multipliers = lp.ray(RAY_GAIN * lp.cutoff) if outcome == "infeasible" else lp.multipliers()
         priced = price(self._graph, live, node.limits, multipliers, 1.01 * slack)
-        lp.work += 2 * priced.work + 600_000
+        lp.work += (work := 4 * priced.work + PRICING_WORK)
+        self._pricing_due = lp.work + work / PRICING_SHARE
         if priced.bound > self._cutoff:
             self._log.bound(multipliers)
             self._log.step(CLOSE)
@@ -202,9 +209,9 @@ class WayExpander:
             self._best = multipliers, priced
             if (
                 not node.depth
-                and is_optimal
+                and outcome == "optimal"
                 and self._graph.most == 1
-                and len(entering) <= self._graph.end_count // 20
+                and len(entering) <= self._few_columns
             ):
                 self._take_guide(live, multipliers, priced)
             if np.count_nonzero(priced.reduced > self._slack(*self._best)) > FIXING_SHARE * len(live):
@@ -234,9 +241,9 @@ class WayExpander:
             is_kept = priced.reduced <= max(self._slack(multipliers, priced), 0)
             node.listed = node.listed if is_kept.all() else supported(self._graph, node.listed[is_kept])
 
-    def _separate(self, node: WayNode, point: Point) -> list[Cut]:
-        self._found.point = point
-        return separate(self._lp, point, self._rng, FLOW_WORK, is_stalling=bool(node.stalls))
+    def _separate(self, node: WayNode) -> list[Cut]:
+        self._found.point = self._point
+        return separate(self._lp, self._point, self._rng, FLOW_WORK, is_stalling=bool(node.stalls))
 
     def _offer(self, point: Point) -> bool:
         """Whether it is a better route."""

@@ -1,24 +1,14 @@
 """Best-first branch-and-cut on ways, by turns with local search."""
 
-import functools
 import math
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
-from bounds.deadline import Deadline
-from bounds.memory import ModelTooLargeError, require_bytes
 from bounds.problem import Cover
-from bounds.ways.problem import Ways
-from bounds.ways.relaxation import Point
-from bounds.ways.subtours import support_of, violated_teeth
-from bounds.ways.zero_half import zero_half_cuts
-from qccp_bnb.errors import InputError
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.walks.every_node import circuit_of
 from qccp_bnb.model.walks.naming import WalkNames
-from qccp_bnb.model.ways.model import WayModel, WayProblem
+from qccp_bnb.model.ways.model import WayModel
 from qccp_bnb.model.ways.tables import model_cover, model_legs
 from qccp_bnb.search.certificate.tree import new_proof
 from qccp_bnb.search.certificate.writer import Claim
@@ -26,9 +16,7 @@ from qccp_bnb.search.checkpoint.states import State
 from qccp_bnb.search.heuristics.interface import SearchView, Step
 from qccp_bnb.search.heuristics.scheduler import RunningHeuristic, Scheduler
 from qccp_bnb.search.heuristics.table import Listed
-from qccp_bnb.search.monitoring.limits import Limits
-from qccp_bnb.search.monitoring.monitor import Monitor, Standing
-from qccp_bnb.search.settings import Settings
+from qccp_bnb.search.monitoring.monitor import Standing
 from qccp_bnb.search.solver import Context, Solver
 from qccp_bnb.search.tasks import NO_LIMIT, Dive
 from qccp_bnb.search.ways.branching import new_pseudo_costs
@@ -39,7 +27,7 @@ from qccp_bnb.search.ways.objective import Successors, WayObjective
 from qccp_bnb.search.ways.saving import restore, saved_state
 from qccp_bnb.search.ways.tree import Tree
 from qccp_bnb.search.ways.walks import WalkObjective, diving
-from qccp_bnb.search.workers import Job, Threads
+from qccp_bnb.search.workers import Job
 
 SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
 """A dive's work is this share of all work so far, within these limits."""
@@ -60,7 +48,11 @@ class WaySolver(Solver):
     def __init__(self, instance: Instance, model: WayModel, context: Context, saved: State | None = None) -> None:
         self.instance, self._model, self._context = instance, model, context
         settings, monitor = context.settings, context.monitor
-        _check_memory(instance, model.searched, monitor.memory.limit)
+        ways = model.searched
+        needed = BYTES_A_LEG * ways.cost.size // (1 if ways.reverse is None else 2)
+        monitor.memory.require(
+            f"{instance.name}: the search is on {len(ways.stop):,} ways", needed, "take fewer stops or headings"
+        )
         self._problem = Successors.of(model.searched, *model.cycle_limits)
         self._objective = objective = plain = WayObjective(self._problem)
         if isinstance(instance.naming, WalkNames) and (circuit := circuit_of(instance.naming.legs.streets)):
@@ -101,7 +93,7 @@ class WaySolver(Solver):
         left = monitor.nodes_left - monitor.promised_nodes
         if not len(tree.frontier) and workers.has_room(local=True):  # a spare thread, as the root is one job
             heuristic = self._heuristics.next_heuristic(before_root=True, has_all_time=True)
-            return heuristic and Job(heuristic.advance, partial(self._finish_step, heuristic))
+            return Job(heuristic.advance, partial(self._finish_step, heuristic)) if heuristic else None
         if not workers.has_room(local=False) or not len(tree.frontier) or left <= 0:
             return None
         usual = min(max(int(DIVE_SHARE * tree.work), SHORTEST_DIVE), LONGEST_DIVE)
@@ -189,38 +181,3 @@ class WaySolver(Solver):
             return False
         (then, wider), (now, gap) = self._gaps[len(self._gaps) // 2], self._gaps[-1]
         return gap * (now - then) >= (wider - gap) * (allowance - self._view.work)
-
-
-def _check_memory(instance: Instance, ways: Ways, limit: int | None) -> None:
-    needed = BYTES_A_LEG * ways.cost.size // (1 if ways.reverse is None else 2)
-    try:
-        require_bytes(f"the search is over all legs between {len(ways.stop):,} ways", needed)
-        if limit and needed > limit:
-            raise ModelTooLargeError(
-                f"{len(ways.stop):,} ways need about {needed / 1e6:,.0f} MB, which is over the limit"
-            )
-    except ModelTooLargeError as error:
-        raise InputError(f"{instance.name}: {error}") from None
-
-
-@functools.cache
-def warm_up_ways() -> None:
-    """Compile or load the kernels, by solving instances on which the search uses them all."""
-    rng, deadline = np.random.default_rng(0), Deadline()
-    for count in (1, 2):
-        model = WayModel(Ways.build(np.arange(6 * count) // count, rng.random((6 * count,) * 2)))
-        context = Context(Settings(), Monitor(Limits(deadline), None, None), Threads(1, deadline), None)
-        solver = WaySolver(Instance("", tuple(range(6)), WayProblem.of(model), ways=model), model, context)
-        graph = solver._objective.graph
-        solver._first_answer()
-        pool = WayExpanders(
-            solver._objective,
-            context.settings,
-            False,
-            pseudo_costs=solver._tree.pseudo_costs,
-        )
-        pool.run(Dive(root_node(graph), solver._objective.no_incumbent(), NO_LIMIT, 1), deadline)
-        columns = np.arange(len(graph.cost), dtype=np.int32)
-        point = Point(columns, np.where(columns < graph.passage_count, 1 / count, 0.1))
-        violated_teeth(graph, support := support_of(graph, point), rng, 1000)
-        zero_half_cuts(graph, point, support, [], rng)
