@@ -29,6 +29,10 @@ OUT_OF_MEMORY = "out of memory; free some, raise the limit, or make the problem 
 
 
 class _Parser(argparse.ArgumentParser):
+    @property
+    def has_commands(self) -> bool:
+        return self._subparsers is not None
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
 
@@ -49,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _execute(argv: Sequence[str] | None) -> int:
     try:
         with termination_as_interrupt(), memory_errors():
-            arguments = _parser().parse_args(argv)
+            arguments = _arguments(sys.argv[1:] if argv is None else argv)
             return int(arguments.execute(arguments))
     except (InputError, ModelTooLargeError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
@@ -73,6 +77,17 @@ def run() -> NoReturn:
     sys.exit(main())
 
 
+def _arguments(words: Sequence[str]) -> argparse.Namespace:
+    """Files may also follow a flag, which argparse allows only for a parser that has no commands of its own."""
+    arguments, others = _parser().parse_known_args(words)
+    if others:
+        command: _Parser = arguments.command_parser
+        if command.has_commands or words[0].startswith("-"):
+            command.error(f"unrecognized arguments: {' '.join(others)}")
+        arguments = command.parse_intermixed_args(words[1:])
+    return arguments
+
+
 def _parser() -> argparse.ArgumentParser:
     description = "An exact solver for the quadratic cycle cover problem."
     parser = _Parser(prog="qccp", description=description, allow_abbrev=False)
@@ -84,5 +99,5 @@ def _parser() -> argparse.ArgumentParser:
             summary = (module.__doc__ or found.name).splitlines()[0]
             command = commands.add_parser(found.name, help=summary, description=summary, allow_abbrev=False)
             module.configure(command)
-            command.set_defaults(execute=module.execute)
+            command.set_defaults(execute=module.execute, command_parser=command)
     return parser

@@ -42,7 +42,7 @@ def route_text(route: Route, path: FilePath, height: float | None = None) -> str
         return mission_text(instance.flight, route.parts, suffix, height, instance.options.get("turn_radius"))
     if suffix == ".kml":
         original = instance.points.original if instance.points else None
-        return kml_text(instance.name, original, route.parts, stop_names(instance.labels, one_line), height)
+        return kml_text(instance.name, original, route.parts, stop_names(route.labels, one_line), height)
     return _WRITERS[_suffix(path)](route)
 
 
@@ -80,7 +80,7 @@ def tour_text(route: Route) -> str:
     lines = [f"NAME: {one_line(route.instance.name)}", "TYPE: TOUR"]
     lines += [f"COMMENT: {kind} of cost {route.parts[-1][-1].running_cost}"]
     lines += [f"COMMENT: {BY_PLACE}"] * (own_numbers(labels) is None)
-    stops = [route.stops(part) for part in route.parts]
+    stops = [[visit for visit in route.stops(part) if visit.label in number] for part in route.parts]
     if stops[0][0].way is not None and not route.instance.members:
         lines += [WAYS_COMMENT + " ".join(_way(visit) for visit in stops[0])]
     lines += [f"DIMENSION: {sum(map(len, stops))}", "TOUR_SECTION"]
@@ -96,7 +96,7 @@ def csv_text(route: Route) -> str:
     """
     places, are_degrees = route.instance.coordinates, route.instance.space == SPHERE
     where = [] if places is None else coordinate_headings(places.shape[1], are_degrees)
-    text, names = io.StringIO(), stop_names(route.instance.labels, one_line)
+    text, names = io.StringIO(), stop_names(route.labels, one_line)
     table = csv.writer(text, lineterminator="\n")
     has_cycles = len(route.parts) > 1
     more = _csv_columns(route)
@@ -151,7 +151,7 @@ def _way(visit: Visit) -> str:
 
 def geojson_text(route: Route) -> str:
     """A line for each cycle or the path, and then a point for each stop, in order."""
-    features, names = [], stop_names(route.instance.labels, str)
+    features, names = [], stop_names(route.labels, str)
     for cycle, part in enumerate(route.parts, 1):
         corners = list(map(_position, track(part)))
         lines = _cut_at_the_date_line(_along_great_circles(corners * (2 if len(corners) == 1 else 1)))
@@ -173,7 +173,7 @@ def geojson_text(route: Route) -> str:
 def gpx_text(route: Route) -> str:
     """A `rte` for each cycle, which ends where it starts, or for the path. Only its stops have names."""
     root = ElementTree.Element("gpx", version="1.1", creator="qccp_bnb", xmlns="http://www.topografix.com/GPX/1/1")
-    names = stop_names(route.instance.labels, one_line)
+    names = stop_names(route.labels, one_line)
     for cycle, part in enumerate(route.parts, 1):
         element = ElementTree.SubElement(root, "rte")
         _name(element, route.instance.name + f" {cycle}" * (len(route.parts) > 1))

@@ -57,7 +57,8 @@ def course_instance(
         is_joined[joined] = True
         cost[~is_joined[np.ix_(stop, stop)]] = np.inf
     _close_antipodes(passages, cost, notes)
-    course = Course(points.groups or _entries(stop, passages), passages, own_length[stop])
+    has_choices = has_headings or not points.flight
+    course = Course(points.groups or (_entries(stop, passages) if has_choices else ()), passages, own_length[stop])
     fields: dict[str, Any] = {"coordinates": points.coordinates, "pricing": pricing, "points": points}
     if points.groups:
         return group_instance(points.name, points.labels, cost, course, **fields)

@@ -1,6 +1,7 @@
 """What was read, as the document that `info --json` prints."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.options import PRICING, WAYS, WEIGHTS
 from qccp_bnb.model.rule import Rule
+from qccp_bnb.model.walks.streets import Streets
 from qccp_bnb.model.ways.model import WayModel
 
 FORMAT_VERSION = 1
@@ -52,9 +54,33 @@ def _with_fixings(reading: Reading, instance: Instance, *, priced: bool) -> dict
 
 
 def _of_stored(reading: Reading, instance: Instance, *, priced: bool) -> dict[str, Any]:
+    if (instance.flight or instance.streets) and instance.ways:  # its ways imply a tour, which nobody asked for
+        instance = replace(
+            instance, options={name: each for name, each in instance.options.items() if name != "tour"}
+        )
+    if instance.streets and instance.junctions:
+        return _of_walk(
+            reading, replace(instance.junctions, options=instance.options, notes=instance.notes), instance.streets
+        )
     if instance.ways:
         return _of_ways(reading, instance, instance.ways)
-    problem = instance.tabulated().problem
+    return _of_table(reading, instance, instance.tabulated().problem, priced=priced)
+
+
+def _of_walk(reading: Reading, junctions: Instance, streets: Streets) -> dict[str, Any]:
+    """The graph that it runs on. Only a stop is stranded, as no other node need be passed."""
+    graph = streets.graph
+    stranded = np.intersect1d(_stranded(graph), streets.stops)[:LABELS_SHOWN]
+    return _of_table(reading, junctions, graph, priced=True) | {
+        "forbidden_transitions": limits.pair_count(graph.node_count, graph.arc_tail, graph.arc_head)
+        - graph.transition_count,
+        "stops": len(streets.stops),
+        "ways": len(streets.ways),
+        "stranded_nodes": [junctions.nodes[node] for node in stranded],
+    }
+
+
+def _of_table(reading: Reading, instance: Instance, problem: Problem, *, priced: bool) -> dict[str, Any]:
     tail, head = problem.arc_tail, problem.arc_head
     is_loop = tail == head
     loops = int(is_loop.sum())
@@ -86,11 +112,12 @@ def _of_ways(reading: Reading, instance: Instance, model: WayModel) -> dict[str,
     passing = np.bincount(ways.stop, arriving * leaving - back * (not model.has_u_turns))
     pairs, allowed = int(arriving @ leaving), int(passing.sum())
     counts = allowed, pairs - allowed, int(back.sum()) * model.has_u_turns
+    has_choices = len(ways.stop) > ways.stop_count if instance.flight else instance.naming
     extremes = [ways.cost.min(), ways.cost.max(where=is_leg, initial=-np.inf)] if is_leg.any() else []
     return (
         _counted(reading, instance.labels, instance.options, instance.notes)
         | (dict.fromkeys(_COUNTS) if model.fixings else dict(zip(_COUNTS, counts, strict=True)))
-        | ({"stops": ways.stop_count, "ways": len(ways.stop)} if instance.naming else {})
+        | ({"stops": ways.stop_count, "ways": len(ways.stop)} if has_choices else {})
         | {
             "arcs": int(leaving.sum()),
             "loops": int(is_leg.diagonal().sum()),

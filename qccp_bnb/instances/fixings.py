@@ -100,5 +100,6 @@ def _walk(instance: Instance, name: str, labels: Sequence[Label]) -> Walk:
 
 def _is_joined(instance: Instance, tail: int, head: int) -> bool:
     if model := instance.ways:
-        return bool(model.closed.cost[np.ix_(model.place == tail, model.place == head)].min() < np.inf)
+        place = model.place[: len(model.ways.stop)]
+        return bool(model.ways.cost[np.ix_(place == tail, place == head)].min() < np.inf)
     return bool(instance.problem.find_arcs(np.array([tail]), np.array([head]))[0] >= 0)

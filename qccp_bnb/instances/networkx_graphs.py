@@ -148,7 +148,7 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
     if isinstance(result, Result) and cycles is None:
         raise InputError(f"the result has no cover: its status is {result.status}")
     choices = vars(result) if isinstance(result, Result) else choices_of(result)
-    if instance is not None and choices.get("ways") is not None:
+    if instance is not None and (instance.flight or choices.get("ways") or choices.get("walk")):
         instance = as_solved(instance, result)
     if instance is not None and is_closed:
         notes = Notes()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from qccp_bnb.errors import quoted
 from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.instances.walks.presenting import presented_walk
 from qccp_bnb.model.instance import Instance, Label
-from qccp_bnb.model.itinerary import Visit, cost_of, itinerary, stops_of, totals
-from qccp_bnb.model.options import plain, recordable
+from qccp_bnb.model.itinerary import itinerary, leg_by_leg, totals
+from qccp_bnb.model.options import recordable
 from qccp_bnb.model.result import Result
 from qccp_bnb.model.walks.naming import WalkNames
 from qccp_bnb.support.text import number
@@ -29,7 +28,7 @@ def presented(result: Result, instance: Instance, notes: Iterable[str]) -> Resul
     is_measured = instance.pricing is not None and instance.coordinates is not None
     if (cycles := result.chosen_cycles) and (is_measured or instance.colouring):
         visits = itinerary(instance, cycles, is_closed=instance.ends is None)
-        figures = _leg_by_leg(visits, is_closed=instance.ends is None) if instance.colouring else {}
+        figures = leg_by_leg(visits, is_closed=instance.ends is None) if instance.colouring else {}
         result = replace(result, **figures, **(totals(visits) if is_measured else {}))  # type: ignore[arg-type]
     if result.cycles and instance.ends:
         result = replace(result, cycles=None, path=result.cycles[0])
@@ -63,17 +62,6 @@ def infeasibility_note(instance: Instance, nodes: IntArray, note: str) -> tuple[
     return note, labels or ends
 
 
-def _leg_by_leg(routes: list[list[Visit]], *, is_closed: bool) -> dict[str, Any]:
-    """As fields of a `Result`, which has the leg that leaves each node, where a visit has the one that arrives."""
-    legs = [[plain(visit.arc_cost) for visit in visits[1:]] for visits in routes]
-    reloads = [[plain(visit.transition_cost) for visit in stops_of(visits, is_closed)] for visits in routes]
-    return {
-        "leg_costs": legs if is_closed else [*legs[0], None],
-        "reload_costs": reloads if is_closed else reloads[0],
-        "cycle_costs": list(map(cost_of, routes)),
-    }
-
-
 def _noted(result: Result, note: str) -> Result:
     return replace(result, note="; ".join(filter(None, [result.note, note])))
 
@@ -83,10 +71,7 @@ def _listed_from(result: Result, start: Label) -> Result:
     if not result.cycles:
         return result
     (tour,) = result.cycles
-    if start not in tour:  # a `Naming` has begun at its group already
-        why = f"with groups, --first only says where a tour is listed from, and this passes {quoted(start)} over"
-        return _noted(result, why) if result.ways else result
-    at = tour.index(start)
+    at = tour.index(start) if start in tour else 0
     return replace(result, cycles=[[*tour[at:], *tour[:at]]])
 
 

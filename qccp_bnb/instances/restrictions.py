@@ -191,6 +191,9 @@ def _as_cycles(instance: Instance, shape: ProblemOptions) -> Instance:
     if shape.first is not None:
         start = _find(instance, "first", shape.first)
         instance = replace(_with_outermost(instance, "first", start), listed_from=start)
+        if instance.members:  # the start rules out the rest of its group, and so changes the problem
+            instance = instance.with_ways(first=instance.place_of(start))
+            problem, recorded = instance.problem, recorded | {"first": recordable(start)}
     return replace(instance, problem=problem, options=instance.options | recorded)
 
 

@@ -73,10 +73,12 @@ def write(instance: Instance, path: FilePath, to: str | None = None) -> None:
     if to not in FORMAT_NAMES:
         raise InputError(f"to: expected one of {', '.join(FORMAT_NAMES)}, not {quoted(to)}")
     with located(f"{path}: cannot write"):
+        if instance.flight:
+            raise InputError("this format cannot hold a mission; write a .plan, .waypoints or .kml file")
         if instance.ways and instance.naming:
             raise InputError(
-                "no format that is written holds ways through a stop; keep the source with its flags, "
-                "or save the MILP as .lp or .mps"
+                f"no format that is written holds {'a walk' if instance.streets else 'ways through a stop'}; "
+                "keep the source with its flags, or save the MILP as .lp or .mps"
             )
         if conditions := [flag(name) for name in CONDITIONS if name in instance.options]:
             flags = " and ".join(conditions)
@@ -125,10 +127,11 @@ def write_as_listed(
             text = mission_text(points.flight, [visits], suffix, height)
     with packed_file(path) as file:
         file.write(text.encode(errors="backslashreplace"))
-    groups = ["the groups: every point is listed"] * bool(points.groups)
+    lost = ["the groups: every point is listed"] * bool(points.groups)
+    lost += ["the segments: they are joined into one route"] * bool(points.lines and not points.flight)
     if suffix == ".kml":
-        return ["the mission's commands and heights"] * bool(points.flight) + groups
-    return ["the labels"] * (points.flight is None) + groups
+        return ["the mission's commands and heights"] * bool(points.flight) + lost
+    return ["the labels"] * (points.flight is None) + lost
 
 
 def format_of_suffix(path: FilePath) -> str | None:

@@ -15,6 +15,7 @@ from qccp_bnb.model.cycles import choices_of
 from qccp_bnb.model.geometry.pricing import Pricing
 from qccp_bnb.model.geometry.spaces import Space, turn_angles
 from qccp_bnb.model.instance import Instance, Label
+from qccp_bnb.model.options import plain
 from qccp_bnb.model.result import plain_number
 
 Place: TypeAlias = tuple[float, ...]
@@ -68,6 +69,13 @@ class Route(NamedTuple):
     parts: list[list[Visit]]
     """The cycles, each of which ends with its start again; or the one path."""
     is_closed: bool
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """The instance's; and then the ends of an open walk, which a fixing may put at nodes that are no stops."""
+        return tuple(
+            dict.fromkeys([*self.instance.labels, *(part[at].label for part in self.parts for at in (0, -1))])
+        )
 
     def stops(self, part: list[Visit]) -> list[Visit]:
         return stops_of(part, self.is_closed)
@@ -165,6 +173,17 @@ def totals(routes: list[list[Visit]]) -> dict[str, float]:
         "length": math.fsum(length for visit in visits for length in (visit.leg_length or 0.0, visit.own_length)),
         "turning_degrees": math.fsum(turns),
         "sharpest_turn_degrees": max(sharpest),
+    }
+
+
+def leg_by_leg(routes: list[list[Visit]], *, is_closed: bool) -> dict[str, Any]:
+    """As fields of a `Result`, which has the leg that leaves each node, where a visit has the one that arrives."""
+    legs = [[plain(visit.arc_cost) for visit in visits[1:]] for visits in routes]
+    reloads = [[plain(visit.transition_cost) for visit in stops_of(visits, is_closed)] for visits in routes]
+    return {
+        "leg_costs": legs if is_closed else [*legs[0], None],
+        "reload_costs": reloads if is_closed else reloads[0],
+        "cycle_costs": list(map(cost_of, routes)),
     }
 
 

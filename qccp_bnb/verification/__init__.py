@@ -33,6 +33,7 @@ _CHECKS: dict[str, Callable[[Case], Finding | None]] = {
     "cover": plain_checks.check_cover,
     "cost": plain_checks.check_cost,
     "measures": plain_checks.check_measures,
+    "plan": plain_checks.check_plan,
     "consistency": plain_checks.check_consistency,
     "certificate": check_certificate,
     "resolve": check_by_resolving,

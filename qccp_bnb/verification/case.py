@@ -106,7 +106,7 @@ class Case:
     @property
     def passes_plain_checks(self) -> bool:
         """If not, there is no sense in the long ones."""
-        plain = (self.findings.get(name) for name in ("options", "cover", "cost", "measures", "consistency"))
+        plain = map(self.findings.get, ("options", "cover", "cost", "measures", "plan", "consistency"))
         return all(finding is None or finding.verdict == "confirmed" for finding in plain)
 
     @property

@@ -26,6 +26,7 @@ Claimed: TypeAlias = (
 
 _NUMBERS = ("objective", "lower_bound", "root_bound", "gap", "tolerance", "solver_objective")
 _MEASURES = ("length", "turning_degrees", "sharpest_turn_degrees")
+_PLAN = ("leg_costs", "reload_costs", "cycle_costs")
 
 MOST_DIGITS = 400
 """On either side of the point. It is more than any float has."""
@@ -47,6 +48,8 @@ class Claim:
     options: Mapping[str, Any] | None = None
     measures: Mapping[str, float] = field(default_factory=dict, compare=False)
     """Of the route, by their keys in a result."""
+    plan: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """What its legs, reloads and cycles cost, likewise."""
     solver_objective: Fraction | None = field(default=None, compare=False)
     """From a MILP solver, which is only as exact as its tolerances."""
     fault: str | None = field(default=None, compare=False)
@@ -86,7 +89,16 @@ def _from_keys(keys: Mapping[str, Any]) -> Claim:
         raise InputError(f'"options": expected an object, not {quoted(options)}')
     numbers: dict[str, Any] = {key: exact_number(f'"{key}"', keys.get(key)) for key in _NUMBERS}
     measures = {key: keys[key] for key in _MEASURES if exact_number(f'"{key}"', keys.get(key)) is not None}
-    return Claim(status=status, cycles=cycles, options=options, measures=measures, **numbers)
+    plan = {key: _lists_of_numbers(f'"{key}"', keys[key]) for key in _PLAN if keys.get(key) is not None}
+    return Claim(status=status, cycles=cycles, options=options, measures=measures, plan=plan, **numbers)
+
+
+def _lists_of_numbers(name: str, value: Any) -> list[list[float | None]]:
+    """A list for each route. That of a path, or of all cycles' totals, is flat in a result."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name}: expected a list, not {quoted(value)}")
+    lists = value if all(isinstance(each, list | tuple) for each in value) else [value]
+    return [[None if exact_number(name, cost) is None else cost for cost in each] for each in lists]
 
 
 class Written(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from pathlib import PurePath
 from typing import Any
 
@@ -10,7 +11,7 @@ from qccp_bnb.errors import InputError, quoted, shortened
 from qccp_bnb.formats.options import OPTION_NAMES, options_text
 from qccp_bnb.formats.tables.reloads import FREE_CURE
 from qccp_bnb.model.instance import Instance
-from qccp_bnb.model.itinerary import itinerary, totals
+from qccp_bnb.model.itinerary import itinerary, leg_by_leg, totals
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, WEIGHTS, flag, pricing_in_force
 from qccp_bnb.model.result import relative_gap
 from qccp_bnb.model.walks.naming import WalkNames
@@ -28,6 +29,7 @@ MEASURE_AGREEMENT, LEAST_DEGREES = 1e-9, 1e-6
 SOLVER_AGREEMENT = Fraction(1, 10**6)
 """The share by which a MILP solver's objective may be off, as its columns are whole only to about so much."""
 
+_PLAN_WORDS = {"leg_costs": "the leg from", "reload_costs": "the reload at", "cycle_costs": "the route from"}
 _RULES = {
     "tour": "only a single cycle counts as a cover",
     "no_u_turns": "U-turns are forbidden",
@@ -155,14 +157,36 @@ def check_measures(case: Case) -> Finding | None:
     faults = [
         f"its {key} is {number(found[key])}, and not {number(claimed)} as claimed"
         for key, claimed in claim.measures.items()
-        if not as_written(key, claimed).includes(Fraction(found[key]))
-        and not math.isclose(
-            claimed, found[key], rel_tol=MEASURE_AGREEMENT, abs_tol=LEAST_DEGREES * (key != "length")
-        )
+        if not _agrees(key, claimed, found[key], LEAST_DEGREES * (key != "length"))
     ]
     if faults:
         return Finding("refuted", "; ".join(faults))
     return Finding("confirmed", "the route's length and turning are as claimed")
+
+
+def check_plan(case: Case) -> Finding | None:
+    """What each leg, reload and cycle costs, where arcs have colours."""
+    claim, instance = case.claim, case.instance
+    if claim is None or not claim.plan or not claim.cycles or case.cover is None or not instance.colouring:
+        return None
+    is_closed = instance.ends is None
+    found = leg_by_leg(itinerary(instance, claim.cycles, is_closed=is_closed), is_closed=is_closed)
+    for key, claimed in claim.plan.items():
+        is_total = key == "cycle_costs"
+        own = found[key] if is_closed and not is_total else [found[key]]
+        if list(map(len, claimed)) != list(map(len, own)):
+            return Finding("refuted", f"{key} must have an entry for each {'cycle' if is_total else 'node'}")
+        labels = [cycle[0] for cycle in claim.cycles] if is_total else chain(*claim.cycles)
+        for label, its, ours in zip(labels, chain(*claimed), chain(*own), strict=True):
+            if its is not None and not _agrees(key, its, ours or 0):
+                what = f"{_PLAN_WORDS[key]} {quoted(label)}"
+                return Finding("refuted", f"{what} costs {number(ours or 0)}, and not {number(its)} as claimed")
+    return Finding("confirmed", "the legs, reloads and cycles cost what is claimed")
+
+
+def _agrees(key: str, claimed: float, found: float, least: float = 0.0) -> bool:
+    is_close = math.isclose(claimed, found, rel_tol=MEASURE_AGREEMENT, abs_tol=least)
+    return is_close or as_written(key, claimed).includes(Fraction(found))
 
 
 def check_consistency(case: Case) -> Finding | None:

@@ -256,3 +256,16 @@ def test_a_batch_keeps_the_carriers_and_says_where_reloads_are_free(triangle, tm
     ).runs
     assert (coloured.colours, coloured.cycle_costs, coloured.input_notes) == ([["rail"] * 3], [8], [])
     assert "--reload-costs has no meaning for this file" in plain.input_notes[0]
+
+
+@pytest.mark.parametrize("is_path", [False, True])
+@pytest.mark.parametrize("key", ["leg_costs", "reload_costs", "cycle_costs"])
+def test_a_false_figure_of_a_plan_is_refuted(key, is_path, tmp_path):
+    instance = Network(tmp_path, 0, undirected=False).instance
+    plan = solve(instance, path=is_path, threads=1).to_json()
+    assert verify(instance, plan).confirmed
+    assert verify(instance, plan | {key: plan[key] * 2}).verdict == "refuted"
+    (plan[key] if is_path or key == "cycle_costs" else plan[key][-1])[0] += 1
+    assert [check.name for check in verify(instance, plan).checks if check.verdict == "refuted"] == ["plan"]
+    with pytest.raises(InputError, match=key):
+        verify(instance, plan | {key: ["free"]})

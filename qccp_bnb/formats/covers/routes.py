@@ -18,7 +18,9 @@ from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.support.text import one_line, printable
 
-_HEADER = re.compile(r"(?:cycle,)?order,label,")
+_HEADER = re.compile(r'(?:"?cycle"?[,;\t])?"?order"?([,;\t])"?label"?\1')
+"""A spreadsheet may have saved it again, with its own separator and quotes."""
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+$)")
 
 
 def read_route(source: Source, instance: Instance) -> Cycles | None:
@@ -26,11 +28,17 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
     spelling: Callable[[object], str] = one_line
     written: Callable[[str], str] = str
     try:
-        if _HEADER.match(source.first_line):
-            rows = csv.DictReader(io.StringIO("".join(source.pieces())))
+        if header := _HEADER.match(source.first_line):
+            rows = csv.DictReader(io.StringIO("".join(source.pieces())), delimiter=header[1])
             colour = colour_attribute(rows.fieldnames or ()) or "colour"
             stops = [
-                (row.get("cycle"), float(row["order"]), row["label"], row.get("way"), row.get(colour))
+                (
+                    row.get("cycle"),
+                    float(_pointed(row["order"])),
+                    row["label"],
+                    _pointed(row.get("way")),
+                    row.get(colour),
+                )
                 for row in rows
                 if row["order"] or row["label"]
             ]
@@ -65,6 +73,11 @@ def read_route(source: Source, instance: Instance) -> Cycles | None:
         return _with_colours(cycles, [(*stop[:2], stop[4]) for stop in stops], colours)
     ways = [stop[3] for stop in sorted(stops, key=lambda stop: stop[1])]
     return with_ways(cycles, ways[: len(cycles[0])], instance)
+
+
+def _pointed(cell: str | None) -> str:
+    """A number with a decimal comma gets a point."""
+    return _DECIMAL_COMMA.sub(".", cell or "")
 
 
 def _in_order(stops: Iterable[tuple[Any, float, str]], by_name: dict[str, Label]) -> Cycles:

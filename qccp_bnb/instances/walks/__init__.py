@@ -14,7 +14,7 @@ from qccp_bnb.instances.fixings import EITHER_WAY_NOTE, named_fixings
 from qccp_bnb.instances.pricing import repriced
 from qccp_bnb.instances.turns import with_turns
 from qccp_bnb.instances.walks.stops import with_stops
-from qccp_bnb.instances.ways import check_way_count
+from qccp_bnb.instances.ways import check_way_count, without_ways
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, WALKS, ProblemOptions, flag, recordable
@@ -39,9 +39,9 @@ def as_asked(instance: Instance, options: ReadOptions, notes: Notes) -> Instance
     instance = with_turns(instance, options, notes)
     if not options.is_walk:
         return notes.attached(instance)
-    if instance.ways:
+    if instance.ways and instance.naming:
         raise InputError(f"{flag(*options.given(*WALKS))} needs a graph, and these stops have ways; leave it out")
-    return _walk(notes.attached(with_stops(instance, options, notes)), {})
+    return _walk(notes.attached(with_stops(without_ways(instance), options, notes)), {})
 
 
 def restricted_walk(instance: Instance, asked: dict[str, Any]) -> Instance:
@@ -70,6 +70,7 @@ def restricted_walk(instance: Instance, asked: dict[str, Any]) -> Instance:
 def _as_graph(instance: Instance, asking: str) -> Instance:
     """What was read for covers has lost the bends of its streets, its dearer parallel edges and the transitions at
     its loops, and an arc that is closed looks like one that has no transitions."""
+    instance = instance if instance.naming else without_ways(instance)
     is_whole = not (instance.ways or instance.options.keys() & SHAPE)
     is_whole = is_whole and not any("only the cheapest is kept" in note for note in instance.notes)
     if is_whole and instance.points is None:

@@ -15,7 +15,7 @@ from qccp_bnb.errors import InputError
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 from qccp_bnb.model.paths import Ends
 from qccp_bnb.model.untabulated import BYTES_A_TRANSITION, UntabulatedProblem
-from qccp_bnb.model.ways.posing import left_out, with_fixings, with_helper
+from qccp_bnb.model.ways.posing import left_out, through, with_fixings, with_helper
 
 MOST_WAYS = 8192
 """The costs of all legs then take 540 MB, and a search about twice that."""
@@ -38,7 +38,7 @@ class WayModel:
     is_path: bool = False
     first: int | None = None
     last: int | None = None
-    """These, and the fixings, are of places."""
+    """These, and the fixings, are of places. A tour has a `first` only with groups, and then has to pass it."""
     fixings: Fixings = NO_FIXINGS
     min_cycle: int = 1
     depots: tuple[int, ...] = ()
@@ -57,7 +57,9 @@ class WayModel:
     @cached_property
     def closed(self) -> Ways:
         place = self.ways.stop if self.places is None else self.places
-        return with_helper(self.ways, place, self.first, self.last) if self.is_path else self.ways
+        if self.is_path:
+            return with_helper(self.ways, place, self.first, self.last)
+        return self.ways if self.first is None else through(self.ways, place, self.first)
 
     @property
     def searched(self) -> Ways:

@@ -21,7 +21,8 @@ class WayNames:
     """The `Naming` of an instance with ways."""
 
     entries: tuple[Any, ...]
-    """For each way, its entry of a result's `ways`."""
+    """For each way, its entry of a result's `ways`. Empty if there is nothing to choose, and a result then has
+    none."""
 
     def cycles(self, instance: Instance, cover: Cover) -> ChosenCycles:
         assert instance.ways
@@ -31,14 +32,16 @@ class WayNames:
                 route, -int((instance.ways.closed.stop[route] == instance.node_of(instance.listed_from)).argmax())
             )
         labels = [instance.places[place] for place in instance.ways.place[route].tolist()]
-        return ChosenCycles([labels], {"ways": [self.entries[way] for way in route.tolist()]})
+        return ChosenCycles(
+            [labels], {"ways": [self.entries[way] for way in route.tolist()]} if self.entries else {}
+        )
 
     def cover(self, instance: Instance, cycles: Iterable[Sequence[Label]]) -> Cover:
         """With no `ways`, the cheapest for that order."""
         assert instance.ways
         entries, places = choices_of(cycles).get("ways"), visited_places(instance, cycles)
         candidates = [np.flatnonzero(instance.ways.place == place) for place in places]
-        if entries is not None:
+        if entries is not None and self.entries:
             if not isinstance(entries, list | tuple) or len(entries) != len(places):
                 raise InputError(f'"ways": expected a list with an entry for each of the {len(places)} stops')
             candidates = [self._chosen(instance, *each) for each in zip(places, candidates, entries, strict=True)]
@@ -71,8 +74,10 @@ def visited_places(instance: Instance, cycles: Iterable[Sequence[Label]]) -> lis
             f"{kind} {instance.nodes[stop]!r} is {'not on the path' if model.is_path else 'in no cycle'}"
         )
     places = [instance.place_of(label) for label in routes[0]]
+    if model.first is not None and not model.is_path and model.first not in places:
+        raise InputError(f"the tour must pass {instance.places[model.first]!r}, as it starts there")
     for verb, wanted, found in (("start", model.first, places[0]), ("end", model.last, places[-1])):
-        if wanted is not None and wanted != found:
+        if model.is_path and wanted is not None and wanted != found:
             raise InputError(
                 f"the path must {verb} at {instance.places[wanted]!r}, and not at {instance.places[found]!r}"
             )

@@ -4,6 +4,7 @@ A *place* is what a label names: a stop, or with groups one of its ways. Stored 
 on the order of the ways that are added here.
 """
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -30,6 +31,12 @@ def with_helper(ways: Ways, place: IntArray, first: int | None, last: int | None
     stop = np.append(ways.stop, [ways.stop_count] * len(helpers))
     reverse = None if ways.reverse is None else np.append(ways.reverse, helpers[::-1])
     return Ways(stop, cost, np.append(ways.own_cost, 0.0), reverse)
+
+
+def through(ways: Ways, place: IntArray, wanted: int) -> Ways:
+    """With no legs at the other places of its stop."""
+    is_out = _rivals(ways, place, wanted)
+    return replace(ways, cost=np.where(is_out[:, None] | is_out, np.inf, ways.cost))
 
 
 def left_out(ways: Ways, place: IntArray, fixings: Fixings) -> BoolArray:

@@ -1,5 +1,6 @@
 """What the commands make of ways: routes that can be driven and read back, pictures, and clear refusals."""
 
+import csv
 import json
 import math
 from itertools import pairwise
@@ -160,3 +161,29 @@ def test_a_turn_limit_holds_for_a_matrix_that_had_no_table(tmp_path, monkeypatch
     assert not instance.is_tabulated and solve(instance, tour=True).objective == 12
     assert solve(instance, tour=True, max_turn=90).objective == 20
     assert solve(instance, u_turn_cost=100).objective == 12
+
+
+def test_a_file_may_follow_a_flag(field, capsys):
+    run_command(capsys, "solve", field, "--turn-radius", 3, "--output", "result.json")
+    assert run_command(capsys, "verify", field, "--turn-radius", 3, "result.json").status == 0
+    assert run_command(capsys, "verify", field, "--turn-radius", 4, "result.json").status == 1
+    assert run_command(capsys, "plot", field, "--output", "route.svg", "result.json").status == 0
+    assert "arguments: more" in run_command(capsys, "verify", field, "--quiet", "result.json", "more").err
+    assert (
+        "arguments: more"
+        in run_command(capsys, "generate", "angle", "--nodes", 4, "--output", "a.json", "more").err
+    )
+
+
+@pytest.mark.parametrize("style", [{"sep": ";", "decimal": ","}, {"sep": "\t"}, {"quoting": csv.QUOTE_ALL}])
+def test_a_route_that_a_spreadsheet_saved_again_is_the_same(style, tmp_path):
+    instance = on_the_ground("points")
+    write_route(instance, result := solve(instance, threads=1), path := tmp_path / "route.csv")
+    pd.read_csv(path, dtype={"label": str}).to_csv(path, index=False, **style)
+    cycles = read_cycles(path, instance)
+    assert cycles == result.cycles and cycles.choices["ways"] == pytest.approx(result.ways)
+
+
+def test_convert_says_that_it_joins_segments(field, capsys):
+    run = run_command(capsys, "convert", field, "field.kml", "--coordinates", "lat-lon", "--json")
+    assert run.json["left_out"] == ["the segments: they are joined into one route"]

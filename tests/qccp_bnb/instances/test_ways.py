@@ -204,11 +204,16 @@ def test_points_and_arcs_stay_so_beside_the_ends_of_segments(given, own):
     assert given(f"{own},x1,y1,x2,y2,cost\n1,2,0,0,0,7,5\n2,1,3,0,3,8,5\n", **options).ways is None
 
 
-def test_a_path_must_start_at_its_first_node_and_a_tour_says_if_it_does_not(given):
+def test_a_path_and_a_tour_visit_their_first_node_of_its_group(given, tmp_path):
     instance = given(GROUP_TABLE, columns="group=set")
     assert solve(instance, first=1).path[0] == 1
-    result = solve(instance, first=1, tour=True)
-    assert result.cycles[0][0] == 2 and "passes 1 over" in result.note
+    free, result = solve(instance), solve(instance, first=1, tour=True, certificate=tmp_path / "c")
+    assert result.cycles[0][0] == 1 and 1 not in free.cycles[0] and result.objective > free.objective
+    assert verify(instance, result, certificate=tmp_path / "c").proved
+    assert "must pass 1" in verify(instance, free.cycles, first=1, tour=True).checks[1].message
+    assert solve(instance, first=1, tour=True, fix=[(2, free.cycles[0][1])]).status == "infeasible"
+    unstarted = result.to_json() | {"options": free.options}
+    assert not verify(instance, unstarted, certificate=tmp_path / "c").confirmed
 
 
 def test_a_closed_line_is_driven_all_the_way_round(given):

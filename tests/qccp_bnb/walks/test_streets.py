@@ -257,3 +257,27 @@ def test_legs_in_a_real_town_are_just_under_their_shortest_paths():
     result = solved(instance)
     legs = instance.problem.price(instance.cover(result.chosen_cycles))
     assert result.status == "optimal" and 0 < 1 - legs / result.objective < 1e-13
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tour"])
+def test_a_route_may_end_at_a_fixed_street_beyond_its_stops(town, suffix, tmp_path):
+    instance = town(stops=["a", "b"])
+    result = solved(instance, first="a", fix=[("c", "e")])
+    qccp_bnb.write_route(instance, result, path := tmp_path / f"route.{suffix}")
+    assert ('"e"' if suffix == "csv" else "TOUR_SECTION\n1\n2\n-1") in path.read_text()
+    assert qccp_bnb.to_networkx(result, instance).size("cost") == result.objective == 30
+
+
+def test_info_describes_the_graph_of_a_walk(town, capsys):
+    facts = run_command(capsys, "info", "town.graphml", "--stops", written("node\na\nc\n"), "--json").json
+    assert [facts[key] for key in ("nodes", "arcs", "stops", "ways")] == [len(NODES), len(EDGES), 2, 3]
+    assert not facts["stranded_nodes"] and "tour" not in facts["options"]
+
+
+def test_a_matrix_that_has_no_table_is_a_graph_for_a_walk(tmp_path, monkeypatch):
+    monkeypatch.setattr("qccp_bnb.instances.networks.FEW_TRANSITIONS", 0)
+    monkeypatch.setattr("qccp_bnb.instances.networks.TRANSITIONS_A_CELL", 0)
+    (path := tmp_path / "matrix.csv").write_text(",a,b,c\na,0,9,1\nb,2,0,9\nc,9,3,0\n")
+    matrix, stops = qccp_bnb.read(path), ["a", "b"]
+    assert not matrix.is_tabulated
+    assert solved(qccp_bnb.read(path, stops=stops)).walk == solved(matrix, stops=stops).walk == ["a", "c", "b"]

@@ -8,7 +8,7 @@ import pytest
 import qccp_bnb
 from qccp_bnb import InputError
 from qccp_bnb.formats.results import read_cycles
-from tests.commands import run_command
+from tests.commands import PROJECT, run_command
 from tests.qccp_bnb.formats import samples
 from tests.qccp_bnb.formats.missions import flying as f
 from tests.qccp_bnb.formats.missions.flying import at, do, rows_of, saved
@@ -175,3 +175,11 @@ def test_the_lines_of_kml_are_segments_or_corners(tmp_path):
     assert len(corners.labels) == 7 and "corners of each LineString" in corners.notes[0]
     with pytest.raises(InputError, match=r"placemark 1, 'west': .*decimal points"):
         read(samples.saved(tmp_path, LINES.replace("8.0001,47.004", "8,0001,47,004")), segments=True)
+
+
+def test_a_mission_with_blocks_says_nothing_of_ways_or_a_tour(capsys, tmp_path):
+    masts = PROJECT / "instances" / "masts.plan"
+    facts = run_command(capsys, "info", masts, "--json").json
+    assert "ways" not in facts and "tour" not in facts["options"]
+    assert run_command(capsys, "solve", masts, "--json", "--threads", 1).json["ways"] is None
+    assert "cannot hold a mission" in run_command(capsys, "convert", masts, tmp_path / "masts.json").err
