@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.compiling.decorators import inner, kernel
+from bounds.compiling.decorators import inlined, inner, kernel
 from bounds.problem import FloatArray, IntArray
 from qccp_bnb.search.ways.exchanges import Exchange, improve
 from qccp_bnb.search.ways.route import (
@@ -47,12 +47,15 @@ class Chain(NamedTuple):
     """By stop, while some are removed. Those have the way -1."""
     removed: IntArray
     longest_string: int
+    places: int
 
 
-def new_chain(way: IntArray, most_removed: int, longest_string: int) -> Chain:
+def new_chain(way: IntArray, most_removed: int, longest_string: int, places: int) -> Chain:
     following, before, way_of = np.zeros((3, len(way)), np.int64)
     removed = np.zeros(most_removed, np.int64)
-    return Chain(way.copy(), way.copy(), np.full(2, np.inf), following, before, way_of, removed, longest_string)
+    return Chain(
+        way.copy(), way.copy(), np.full(2, np.inf), following, before, way_of, removed, longest_string, places
+    )
 
 
 @kernel
@@ -145,8 +148,8 @@ def _remove(costs: Costs, route: Route, chain: Chain) -> int:
 def _reinsert(costs: Costs, route: Route, chain: Chain, size: int) -> None:
     count, way_of = len(route.way), chain.way_of
     for index in range(size):
-        stop, least, best_place, best_way = chain.removed[index], math.inf, 0, 0
-        for option in range(2 * costs.beside.shape[1] + 1):
+        stop, least, best_place = chain.removed[index], math.inf, 0
+        for option in range(2 * min(costs.beside.shape[1], chain.places) + 1):
             if option:
                 earlier = costs.beside[stop, (option - 1) >> 1]
                 if earlier < 0 or way_of[earlier] < 0 or not below(route, BLINK):
@@ -156,14 +159,11 @@ def _reinsert(costs: Costs, route: Route, chain: Chain, size: int) -> None:
                 earlier = chain.before[stop]
                 while way_of[earlier] < 0:
                     earlier = chain.before[earlier]
-            tail, head = way_of[earlier], way_of[chain.following[earlier]]
-            saved = leg_cost(costs, tail, head)
-            for at in range(costs.first_way[stop], costs.first_way[stop + 1]):
-                added = leg_cost(costs, tail, costs.ways[at]) + leg_cost(costs, costs.ways[at], head) - saved
-                if added < least:
-                    least, best_place, best_way = added, earlier, costs.ways[at]
-            route.counters[WORK] += 15 + 8 * (costs.first_way[stop + 1] - costs.first_way[stop])
-        later, way_of[stop] = chain.following[best_place], best_way
+            added = _insertion(costs, route, chain, stop, earlier, False)
+            if added < least:
+                least, best_place = added, earlier
+        _insertion(costs, route, chain, stop, best_place, True)
+        later = chain.following[best_place]
         chain.following[best_place] = chain.before[later] = stop
         chain.before[stop], chain.following[stop] = best_place, later
         wake(route, stop)
@@ -172,3 +172,31 @@ def _reinsert(costs: Costs, route: Route, chain: Chain, size: int) -> None:
         route.spare[at], stop = way_of[stop], chain.following[stop]
     route.counters[WORK] += 5 * count
     take(costs, route, route.spare)
+
+
+@inlined
+def _insertion(costs: Costs, route: Route, chain: Chain, stop: int, earlier: int, is_made: bool) -> float:
+    """What the stop adds after that one, if it and both neighbours take their best ways. If it `is_made`, they
+    do."""
+    way_of, later, low, high = (
+        chain.way_of,
+        chain.following[earlier],
+        costs.first_way[stop],
+        costs.first_way[stop + 1],
+    )
+    first, last = way_of[chain.before[earlier]], way_of[chain.following[later]]
+    saved = leg_cost(costs, first, way_of[earlier]) + leg_cost(costs, way_of[earlier], way_of[later])
+    saved, least = saved + leg_cost(costs, way_of[later], last), math.inf
+    for at in range(low, high):
+        way, into, onward, tail, head = costs.ways[at], math.inf, math.inf, 0, 0
+        for index in range(costs.first_way[earlier], costs.first_way[earlier + 1]):
+            through = leg_cost(costs, first, costs.ways[index]) + leg_cost(costs, costs.ways[index], way)
+            into, tail = min(into, through), costs.ways[index] if is_made and through < into else tail
+        for index in range(costs.first_way[later], costs.first_way[later + 1]):
+            through = leg_cost(costs, way, costs.ways[index]) + leg_cost(costs, costs.ways[index], last)
+            onward, head = min(onward, through), costs.ways[index] if is_made and through < onward else head
+        if is_made and into + onward < least:
+            way_of[stop], way_of[earlier], way_of[later] = way, tail, head
+        least = min(least, into + onward)
+    route.counters[WORK] += 30 + 4 * (high - low) * (costs.first_way[later + 1] - costs.first_way[later])
+    return least - saved

@@ -20,13 +20,13 @@ REVERSIBLE, DIRECTED, WITH_CHOICE = ((5, 5, 3), 25), ((8, 6, 4, 3), 5), ((5, 3),
 """The breadths of an exchange, and the most in a chain. Directed costs allow only an odd number of legs, and where
 stops have a choice the time is better spent on more rounds."""
 
-MOST_REMOVED, LONGEST_STRING = 25, 10
-"""Stops, in one round of reinserting."""
+MOST_REMOVED, LONGEST_STRING, PLACES = 18, 8, 5
+"""Stops, in one round of reinserting. Each is tried on both sides of so many of its neighbours."""
 
 REINSERTING, REINSERTING_WITH_CHOICE = 10, 70
 """Of a hundred rounds."""
 
-HEATS, ROUNDING_HEAT, COOLING = (0.8, 0.4, 2.5, 0.6), 0.3, 0.1
+HEATS, ROUNDING_HEAT, COOLING = (0.9, 0.5, 2.5, 0.7), 0.3, 0.1
 """The temperatures at which tries start by turns, as shares of what a likely leg costs above the constants. Curves
 want it cool, and groups hot. Each ends at this share of its start."""
 
@@ -93,7 +93,7 @@ class LocalSearch:
         has_choice = 4 * costs.has_choice.sum() > count
         route, chain = (
             new_route(costs, start, int(rng.integers(1 << 62))),
-            new_chain(start, MOST_REMOVED, LONGEST_STRING),
+            new_chain(start, MOST_REMOVED, LONGEST_STRING, PLACES),
         )
         breadth, links = (
             WITH_CHOICE if has_choice else DIRECTED if len(costs.entered) > len(costs.entry) else REVERSIBLE
