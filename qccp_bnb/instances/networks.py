@@ -110,10 +110,14 @@ def distance_instance(record: Distances, options: ReadOptions, notes: Notes) -> 
 
 
 def listed_matrix(listing: Listing) -> Instance | None:
-    """For a dense graph whose transitions are all free, and too many for a table: what `convert` makes of one."""
+    """For a dense graph whose transitions are all free: what `convert` makes of a matrix that has no table.
+
+    Arcs in another order than a matrix's stay in a table while that can be, as stored files depend on their order.
+    """
     count, tail, head, turns = len(listing.nodes), listing.tail, listing.head, listing.turns
     pairs = limits.pair_count(count, tail, head)
-    if pairs <= max(limits.MOST_TRANSITIONS, FEW_TRANSITIONS, TRANSITIONS_A_CELL * count**2) or count > MOST_WAYS:
+    most = 0 if (np.diff(tail * count + head) > 0).all() else limits.MOST_TRANSITIONS
+    if pairs <= max(most, FEW_TRANSITIONS, TRANSITIONS_A_CELL * count**2) or count > MOST_WAYS:
         return None
     if listing.colouring or (tail == head).any() or (turns and (turns.unlisted or turns.cost.any())):
         return None

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.maps.waypoints import (
+    SEGMENTS_CURE,
     Waypoint,
     as_labels,
     every_waypoint,
@@ -57,7 +58,8 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
     if points:
         source.notes.ignored([f"each {kind}" for kind in kinds], "only the points were read")
     elif kinds:
-        source.notes.add(f"it has no points, so the corners of each {' and '.join(kinds)} were read as points")
+        corners = f"the corners of each {' and '.join(kinds)}"
+        source.notes.add(f"it has no points, so {corners} were read as points; {SEGMENTS_CURE}")
     told = options.told_headings("label", "group")
     key = _name_key(points, told, source, options)
     _note_unplaced([shape for shape in shapes if shape.kind is None], key, source.notes)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
-from qccp_bnb.formats.maps.waypoints import Waypoint, segment_set, waypoint_set
+from qccp_bnb.formats.maps.waypoints import SEGMENTS_CURE, Waypoint, segment_set, waypoint_set
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
@@ -47,7 +47,8 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
     if others:
         source.notes.add(f"its {' and '.join(others)} were ignored, as it has {used}; remove those to read them")
     elif used != "waypoints":
-        source.notes.add(f"it has no waypoints, so the points of its {used} were read, in no fixed order")
+        guess = f"it has no waypoints, so the points of its {used} were read, in no fixed order"
+        source.notes.add(f"{guess}; {SEGMENTS_CURE}")
     return waypoint_set(source, _waypoints(kinds[used]), options)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from qccp_bnb.errors import InputError, located, quoted
-from qccp_bnb.formats.maps.waypoints import Waypoint, segment_set, waypoint_set
+from qccp_bnb.formats.maps.waypoints import SEGMENTS_CURE, Waypoint, segment_set, waypoint_set
 from qccp_bnb.formats.markup import XmlTree, file_records, has_root
 from qccp_bnb.formats.notes import counted
 from qccp_bnb.formats.numerals import parse_numeral
@@ -70,7 +70,8 @@ def parse(source: Source, options: ReadOptions) -> PointSet:
     if points:
         source.notes.ignored([f"each {kind}" for kind in kinds], "only the points were read")
     elif kinds:
-        source.notes.add(f"it has no points, so the corners of each {' and '.join(kinds)} were read as points")
+        corners = f"the corners of each {' and '.join(kinds)}"
+        source.notes.add(f"it has no points, so {corners} were read as points; {SEGMENTS_CURE}")
         points = [point for mark in marks for _, line in mark.lines for point in _corners(line)]
     return replace(waypoint_set(source, points, options), original=root)
 

@@ -19,6 +19,7 @@ from qccp_bnb.formats.source import Source
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.instance import Label
 
+SEGMENTS_CURE = "with --segments, each line is driven whole"
 REPEATS_CURE = "each is visited once, unless you add --labels exact"
 
 

@@ -149,6 +149,11 @@ def test_a_large_matrix_is_converted_described_and_drawn_with_no_table(tmp_path,
     assert "needs the table" in run_command(capsys, "convert", path, tmp_path / "large.csv").err
 
 
+def test_a_matrix_with_no_table_and_its_json_share_their_proofs(tmp_path):
+    write(instance := from_distances(np.arange(101 * 101.0).reshape(101, 101) % 97), path := tmp_path / "a.json")
+    assert fingerprint(read(path)) == fingerprint(instance)
+
+
 @pytest.mark.filterwarnings("error::DeprecationWarning")
 def test_a_turn_limit_holds_for_a_matrix_that_had_no_table(tmp_path, monkeypatch):
     monkeypatch.setattr("qccp_bnb.instances.networks.FEW_TRANSITIONS", 0)
