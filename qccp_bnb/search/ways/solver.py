@@ -38,6 +38,9 @@ TRYING_SHARE = 0.15
 ROOT_SHARE = 0.4
 """Of the work, the least for a root that is still finding cuts."""
 
+WIDE_GAP, WALK_ROOT_WORK = 0.02, 3_000_000
+"""On a walk through every node, a wider gap is mostly the walk's fault, once the root has had so much for each node."""
+
 BYTES_A_LEG = 40
 """For the graph's columns, and a pricing of them all."""
 
@@ -75,7 +78,7 @@ class WaySolver(Solver):
         )
         self._expanders: WayExpanders | None = None
         self._is_ready = False
-        self._gaps: list[tuple[int, float]] = []
+        self._bounds: list[tuple[int, float]] = []
         if saved:
             restore(saved, self._tree, self._heuristics)
         else:
@@ -171,13 +174,17 @@ class WaySolver(Solver):
         if expansion.guide:
             self._local.take_guide(expansion.guide)
         self._local.point = expansion.point or self._local.point
-        self._gaps.append((tree.work, tree.incumbent.cutoff - tree.least_bound))
+        self._bounds.append((tree.work, tree.least_bound))
 
     def _proof_is_out_of_reach(self, allowance: float) -> bool:
-        """By how the gap has closed in the second half of the tree's work."""
-        if not self._gaps or self._view.work < TRYING_SHARE * allowance:
+        """By how the bound has risen in the second half of the tree's work."""
+        tree, work = self._tree, self._view.work
+        if not self._bounds:
             return False
-        if self._tree.is_at_root and self._tree.work < ROOT_SHARE * self._view.work:
+        (then, lower), (now, bound) = self._bounds[len(self._bounds) // 2], self._bounds[-1]
+        gap = tree.incumbent.cutoff - bound
+        if isinstance(self._objective, WalkObjective) and gap > WIDE_GAP * bound:
+            return tree.work > WALK_ROOT_WORK * self._problem.node_count
+        if work < TRYING_SHARE * allowance or (tree.is_at_root and tree.work < ROOT_SHARE * work):
             return False
-        (then, wider), (now, gap) = self._gaps[len(self._gaps) // 2], self._gaps[-1]
-        return gap * (now - then) >= (wider - gap) * (allowance - self._view.work)
+        return gap * (now - then) >= (bound - lower) * (allowance - work)
