@@ -5,6 +5,7 @@ entered. Where costs are reversible, a way and its reverse are one passage, and 
 that is its own reverse has one end, and its passage is a loop. Both kinds of edge are the *columns* of the LP.
 """
 
+import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -74,6 +75,14 @@ class Graph:
             nodes[self.one[passages]] = nodes[self.other[passages]] = np.arange(self.passage_count)
         return nodes
 
+    @cached_property
+    def digest(self) -> str:
+        """Of the columns, which an instance's fingerprint does not settle."""
+        digest = hashlib.sha256(f"{self.passage_count} {self.offset} {self.limits}".encode())
+        for values, kind in ((self.one, "<i4"), (self.other, "<i4"), (self.cost, "<f8")):
+            digest.update(np.ascontiguousarray(values, kind).data)
+        return digest.hexdigest()
+
     def must_be_left(self, ends: IntArray) -> bool:
         """Whether no cycle may stay within these ends, which are not all."""
         stops = set(self.stop_of_end[ends].tolist()) if self.fewest else set()
@@ -101,6 +110,8 @@ def graph_of(ways: Ways, fewest: int = 0, depots: tuple[int, ...] = ()) -> Graph
     for members in twins:
         kind[members], following[members[:-1]] = members[0], members[1:]
     one, other, cost = _columns(ways.cost, passages, entry, np.argsort(entry), kind, following)
+    if fewest > ways.stop_count:  # no cut excludes a cycle through all stops
+        one, other, cost = (each[: len(passages)] for each in (one, other, cost))
     side = stop_of_end + ways.stop_count * (np.arange(len(stop_of_end)) >= count)
     legs = slice(len(passages), None)
     constants = _take_out_constants(one[legs], other[legs], cost[legs], side, int(side.max()) + 1)

@@ -54,7 +54,8 @@ def price(graph: Graph, live: Indexes, limits: Limits, multipliers: Multipliers,
     own, stop = reduced[: len(passages)], graph.stop[passages]
     own += _weighted(weight, multipliers.of_passage)[passages]
     least = np.full(graph.stop_count, 2 * ROOM + 1)
-    np.minimum.at(least, stop, own)
+    is_allowed = ~np.isin(passages, [column for column, (_, high) in limits.items() if not high])
+    np.minimum.at(least, stop[is_allowed], own[is_allowed])
     if least.max() > 2 * ROOM:
         return Priced(math.inf, reduced, work)
     if graph.most > 1:

@@ -46,10 +46,8 @@ def cut_of(graph: Graph, numbers: Indexes) -> Cut:
     for bit, tooth in enumerate(lists[2:], 1):
         _members(tooth[:2], stop_count)
         inside = _members(tooth[2:], len(mask))
-        if graph.fewest:
-            stops = set(graph.stop_of_end[inside].tolist())
-            if len(stops) >= graph.fewest and not (graph.depots and stops.isdisjoint(graph.depots)):
-                raise RejectedError("a cycle may stay within a tooth")
+        if graph.fewest and graph.may_close(set(graph.stop_of_end[inside].tolist())):
+            raise RejectedError("a cycle may stay within a tooth")
         touches, is_within = inside[one] | inside[other], inside[one] & inside[other]
         total = total + touches + ((stop == tooth[0]) & ~is_within) + ((stop == tooth[1]) & touches)
         mask |= inside.astype(np.int64) << bit

@@ -49,6 +49,10 @@ class Graph(NamedTuple):
     fewest: int
     depots: tuple[int, ...]
 
+    def may_close(self, stops: set[int]) -> bool:
+        """Whether a cycle of a cover may stay within these."""
+        return len(stops) >= self.fewest and not (self.depots and stops.isdisjoint(self.depots))
+
 
 def graph_of(ways: Ways, constants: Floats, twins: list[list[int]]) -> Graph:
     """A route has two legs at each stop: one at its entries and one at its exits, if those are apart. So a constant
@@ -98,7 +102,8 @@ def _legs(ways: Ways, twins: list[list[int]]) -> np.ndarray:
     To swap twins changes no cost. So a tour can be made to pass them in their order, from one that follows another
     stop.
     """
-    is_leg, listed = ways.cost < np.inf, [way for members in twins for way in members]
+    is_leg = (ways.cost < np.inf) & (ways.fewest <= len(ways.own_cost))  # else no cycle is long enough
+    listed = [way for members in twins for way in members]
     alone = set(np.flatnonzero(np.bincount(ways.stop)[ways.stop] == 1).tolist())
     if not all(type(way) is int and way in alone for way in listed) or len(set(listed)) < len(listed):
         raise RejectedError("a twin is listed twice, or is not the only way of a stop")

@@ -1,5 +1,6 @@
 """Walking the tree. Throughout, each route that costs at most T lies in an open leaf, or in a node on the stack."""
 
+import hashlib
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -16,8 +17,11 @@ from qccp_bnb.checker.ways.graph import Graph
 ROOM = 1 << 60
 """For a cost, and for the sum of a column's multipliers. Nothing can then overflow."""
 
-MOST_CUT_BYTES, DEEPEST = 1 << 30, 100_000
+MOST_CUT_BYTES = 1 << 30
 """Of a section. Older cuts are kept while they take half as much."""
+
+MOST_WAITING_BYTES = 1 << 31
+"""Of the branches of a section that wait for their trees, besides 64 for each column."""
 
 
 class Node(NamedTuple):
@@ -25,6 +29,10 @@ class Node(NamedTuple):
     """The columns that may be used, in rising order. With none it is refuted, and its steps are only read past."""
     limits: dict[int, tuple[int, int]]
     """The least and the most use of some columns."""
+
+    @property
+    def size(self) -> int:
+        return 200 + self.live.nbytes + 40 * len(self.limits)
 
 
 REFUTED = Node(np.zeros(0, np.int64), {})
@@ -35,7 +43,8 @@ class Walk:
         self._graph, self._threshold, self._watch = graph, threshold, watch
         self._stop, self._stops = graph.stop_of_end[graph.one[: graph.passage_count]], graph.stop_count
         self._open: dict[int, tuple[np.ndarray, dict[int, tuple[int, int]]]] = {}
-        self._leaf_count = 0
+        """The leaves that are not refuted, by their number."""
+        self._leaf_count = self._sections_left = 0
         self._known: dict[bytes, Cut] = {}
         self._cuts: list[Cut] = []
         self._most_cuts = MOST_CUT_BYTES // (4 * len(graph.stop_of_end) + graph.passage_count + 1000)
@@ -44,32 +53,37 @@ class Walk:
         """Raise `RejectedError` unless every route is shown to cost more than the threshold."""
         graph = self._graph
         least = graph.offset + self._stops * min(Fraction(float(graph.cost.min())), Fraction(0))
+        self._sections_left = len(sections)
         self._leave_open(
             REFUTED if least > self._threshold else Node(np.arange(len(graph.cost)), graph.limits), None
         )
         for number, (leaf, chunks) in enumerate(sections):
-            if leaf not in self._open:
+            if leaf >= self._leaf_count:
                 raise RejectedError(f"section {number + 1} is for leaf {leaf}, which is not open")
-            (live, limits), steps, self._cuts = self._open.pop(leaf), Steps(chunks), []
+            (live, limits), steps, self._cuts = self._open.pop(leaf, REFUTED), Steps(chunks), []
+            self._sections_left -= 1
             self._known = self._known if 2 * len(self._known) < self._most_cuts else {}
             stack = [Node(np.flatnonzero(np.unpackbits(live)) if live.dtype == np.uint8 else live, limits)]
+            room = MOST_WAITING_BYTES + 64 * len(graph.cost) - stack[0].size
             try:
                 while stack:
                     self._watch(number / len(sections))
-                    if (step := self.STEPS.get(steps.next_kind())) is None or len(stack) > DEEPEST:
+                    if (step := self.STEPS.get(steps.next_kind())) is None or room < 0:
                         raise RejectedError("there is no such kind of step, or the tree is too deep")
-                    stack += step(self, stack.pop(), steps)[::-1]
+                    following = step(self, node := stack.pop(), steps)
+                    room += node.size - sum(each.size for each in following)
+                    stack += following[::-1]
                 steps.expect_end()
             except RejectedError as error:
                 raise RejectedError(f"section {number + 1}, step {steps.count}: {error}") from None
-        if left := sum(len(live) > 0 for live, _ in self._open.values()):
-            raise RejectedError(f"{left} of its branches are left open")
+        if self._open:
+            raise RejectedError(f"{len(self._open)} of its branches are left open")
 
     def _cut(self, node: Node, steps: Steps) -> list[Node]:
         numbers = steps.numbers(steps.index("cut of length", (MOST_TEETH + 2) * (len(self._graph.stop_of_end) + 3)))
         if len(self._cuts) >= self._most_cuts:
             raise RejectedError("it has too many cuts")
-        if (key := numbers.tobytes()) not in self._known:
+        if (key := hashlib.sha256(numbers.data).digest()) not in self._known:
             self._known[key] = cut_of(self._graph, numbers)
         self._cuts.append(self._known[key])
         return [node]
@@ -92,17 +106,19 @@ class Walk:
             raise RejectedError("its multipliers are too large for their unit")
         count = int(np.searchsorted(node.live, graph.passage_count))
         passages, stop = node.live[:count], self._stop[node.live[:count]]
-        if len(np.unique(stop)) < self._stops or not np.isin(self._used(node), node.live).all():
+        is_allowed = ~np.isin(passages, [column for column, (_, high) in node.limits.items() if not high])
+        if len(np.unique(stop[is_allowed])) < self._stops or not np.isin(self._used(node), node.live).all():
             return [REFUTED]
 
         one, other = graph.one[node.live], graph.other[node.live]
         reduced = cost.astype(np.int64) - ((cost == 0) & (graph.cost[node.live] < 0))
         reduced += np.where(node.live < graph.passage_count, 1, -1) * (of_end[one] + of_end[other])
         if cuts:
-            reduced[:count] += weight @ np.array([cut.of_passage[passages] for cut in cuts], np.int64)
+            for each, cut in zip(weights, cuts, strict=True):
+                reduced[:count] += each * cut.of_passage[passages].astype(np.int64)
             charge_legs(one[count:], other[count:], np.array([cut.mask for cut in cuts]), weight, reduced[count:])
         of_stop = np.full(self._stops, 4 * ROOM)
-        np.minimum.at(of_stop, stop, reduced[:count])
+        np.minimum.at(of_stop, stop[is_allowed], reduced[:count][is_allowed])
         if graph.most > 1:  # a stop's row is then no equation, and its multiplier must not be negative
             of_stop[self._stop[[column for column in self._used(node) if column < graph.passage_count]]] = 0
             of_stop = np.maximum(of_stop, 0)
@@ -145,26 +161,46 @@ class Walk:
         return []
 
     def _leaf(self, node: Node, steps: Steps) -> list[Node]:
-        """The columns that must be used are too many or too few for a route, or cost too much, with no rounding."""
+        """The columns that must be used cost too much, with no rounding; or they are all of a route, and are
+        none."""
         graph, used = self._graph, self._used(node)
         cost = graph.exact_offset + sum(Fraction(graph.exact_cost[each]) * node.limits[each][0] for each in used)
         is_settled = all(
             each in node.limits and len(set(node.limits[each])) == 1
             for each in map(int, node.live)
-            if each >= graph.passage_count
+            if each >= graph.passage_count or graph.most > 1
         )
         legs = sum(column >= graph.passage_count for column in used)
         if graph.most > 1:  # no cost is then negative
-            is_refuted = cost > self._threshold
+            is_refuted = cost > self._threshold or (is_settled and self._falls_apart(used))
+        elif legs == self._stops:
+            is_refuted = cost > self._threshold or self._falls_apart(used)
         else:
-            is_refuted = cost > self._threshold if legs == self._stops else legs > self._stops or is_settled
+            is_refuted = legs > self._stops or is_settled
         return [] if is_refuted else self._close(node, steps)
+
+    def _falls_apart(self, columns: list[int]) -> bool:
+        """Whether they have several components; or for a cover, one that is no cycle of its. Where a stop is passed
+        once, its ends count as one."""
+        graph, parts = self._graph, dict[int, set[int]]()
+        ends = np.array([graph.one[columns], graph.other[columns]])
+        for pair in (ends if graph.most > 1 else graph.stop_of_end[ends]).T.tolist():
+            small, large = sorted((parts.setdefault(each, {each}) for each in pair), key=len)
+            if small is not large:
+                large |= small
+                parts |= dict.fromkeys(small, large)
+        found = {id(part): part for part in parts.values()}.values()
+        return not all(map(graph.may_close, found)) if graph.fewest else len(found) > 1
 
     def _leave_open(self, node: Node, steps: Steps | None) -> list[Node]:
         live: np.ndarray = node.live
         if 64 * len(live) > len(self._graph.cost):
             live = np.packbits(np.bincount(live))
-        self._open[self._leaf_count], self._leaf_count = (live, node.limits), self._leaf_count + 1
+        if len(live):
+            self._open[self._leaf_count] = live, node.limits
+        self._leaf_count += 1
+        if len(self._open) > self._sections_left:
+            raise RejectedError("more branches are left open than sections follow")
         return []
 
     def _used(self, node: Node) -> list[int]:

@@ -9,7 +9,8 @@ from qccp_bnb.model.walks.streets import Streets, round_trips
 
 
 def circuit_of(streets: Streets) -> Circuit | None:
-    """None where ways suit better: if some node is no stop, if an arc is fixed, or if a round trip can be free.
+    """None where ways suit better: if some node is no stop, if an arc is fixed, or if a round trip can be free;
+    or if no round trip reaches all nodes, as cuts cannot exclude several that pass each node twice between them.
 
     An open walk is closed by two helpers, which are the last nodes. Their arcs are the last too.
     """
@@ -19,13 +20,15 @@ def circuit_of(streets: Streets) -> Circuit | None:
         return None
     if round_trips(graph.restrict(is_free)).max() >= 0:
         return None
-    if not streets.is_open:
-        return Circuit(graph, _reverse(graph), None)
-    starts, ends = (
-        np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last)
-    )
-    closed = _closed(graph, starts, ends, both_ways=_reverse(graph) is not None)
-    return Circuit(closed, _reverse(closed), graph.arc_count)
+    once = graph.arc_count if streets.is_open else None
+    if streets.is_open:
+        starts, ends = (
+            np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last)
+        )
+        graph = _closed(graph, starts, ends, both_ways=_reverse(graph) is not None)
+    trip = round_trips(graph)
+    passed = np.unique((trip * graph.node_count + graph.arc_head)[trip >= 0]) // graph.node_count
+    return Circuit(graph, _reverse(graph), once) if graph.node_count in np.bincount(passed) else None
 
 
 def _closed(graph: Problem, starts: IntArray, ends: IntArray, *, both_ways: bool) -> Problem:

@@ -102,8 +102,8 @@ class WayObjective:
         return most + (MISSING * (most - least) or 1.0)
 
     def no_incumbent(self) -> Incumbent:
-        """A target that every route meets."""
-        room = ceiling(self.graph)
+        """A target that every route meets. One below the floor would prove only that."""
+        room = max(ceiling(self.graph), self.floor - self.graph.offset)
         return self._target(None, None, self.graph.offset + room, room, None)
 
     def offer(self, incumbent: Incumbent, cover: Cover, found_by: str | None = "search") -> Incumbent:

@@ -24,11 +24,10 @@ def saved_state(tree: Tree, heuristics: Scheduler) -> State:
         "threshold": str(incumbent.threshold),
         "root_bound": tree.root_bound,
         "proof": proof and {"owner": proof.owner, "leaves": proof.leaves, "sections": proof.sections},
-        "twins": tree.objective.graph.twins,
+        "digest": tree.objective.graph.digest,
         "misses": heuristics.misses(),
     }
     blocks: dict[str, Rows] = {
-        "constants": [tree.objective.graph.constants],
         "pseudo_costs": [tree.pseudo_costs.ravel()],
         "cuts": [np.frombuffer(cut, np.uint8) for cut in cuts],
         "bound": [np.array([node.bound for node in nodes], np.float64)],
@@ -55,8 +54,7 @@ def restore(saved: State, tree: Tree, heuristics: Scheduler) -> None:
                 raise ValueError("its route is none of this instance")
             heuristics.take_cover(tree.incumbent)
         heuristics.recall(entries["misses"])
-        is_same = np.array_equal(blocks["constants"][0], objective.graph.constants)
-        is_same = is_same and entries["twins"] == objective.graph.twins
+        is_same = entries["digest"] == objective.graph.digest
         if not is_same or tree.incumbent.threshold > as_ratio(entries["threshold"]):
             return tree.add([root_node(objective.graph)])
         tree.root_bound = None if entries["root_bound"] is None else as_number(entries["root_bound"])
@@ -82,10 +80,14 @@ def _nodes(blocks: dict[str, Rows], graph: Graph) -> list[WayNode]:
     for bound, (leaf, depth), live, listed, limits, numbers, columns in zip(*rows, strict=True):
         limits = limits.reshape(-1, 3)
         named = np.concatenate([listed, limits[:, 0], columns])
-        if live.dtype != np.uint8 or len(live) not in (0, (count + 7) // 8) or (np.diff(listed) <= 0).any():
+        is_rising = (np.diff(listed.astype(np.int64)) > 0).all()
+        if live.dtype != np.uint8 or len(live) not in (0, (count + 7) // 8) or not is_rising:
             raise ValueError("a subproblem does not list its columns")
         if named.dtype.kind != "i" or not 0 <= named.min(initial=0) <= named.max(initial=0) < count:
             raise ValueError("it names a column that the instance does not have")
+        low, high = limits[:, 1:].T
+        if min(leaf, depth, low.min(initial=0), (high - low).min(initial=0), graph.most - high.max(initial=0)) < 0:
+            raise ValueError("a subproblem's place or limits are out of range")
         node = WayNode(as_number(bound), live, int(depth), leaf=int(leaf), listed=listed.astype(np.int32))
         node.limits = {column: (low, high) for column, low, high in limits.tolist()}
         node.rows, node.columns = tuple(cuts[number] for number in numbers.tolist()), columns.astype(np.int32)

@@ -39,7 +39,8 @@ ROOT_SHARE = 0.4
 """Of the work, the least for a root that is still finding cuts."""
 
 WIDE_GAP, WALK_ROOT_WORK = 0.02, 3_000_000
-"""On a walk through every node, a wider gap is mostly the walk's fault, once the root has had so much for each node."""
+"""On a walk through every node, a wider gap is mostly the walk's fault, once the root has had so much for each
+node."""
 
 BYTES_A_LEG = 40
 """For the graph's columns, and a pricing of them all."""

@@ -56,15 +56,13 @@ class WalkObjective(WayObjective):
             trails(self.graph, point.columns, np.rint(point.values).astype(np.int64)),
         )
         arcs = [self._arcs(walk) for walk in sorted(walks, key=len, reverse=True)]
-        if streets.is_open and arcs:
-            main = self._opened(arcs.pop(max(range(len(arcs)), key=lambda at: arcs[at].max())))
-            arcs = [main[:1], *arcs, main[1:][-1:] if not len(main[1:-1]) else main[1:]] if arcs else [main]
-        route = (
-            streets.route(np.concatenate(arcs))
-            if arcs and max(map(np.max, arcs)) < streets.graph.arc_count
-            else None
-        )
-        if route is None:
+        if not arcs:
+            return None
+        if streets.is_open:
+            main = self._opened(arcs.pop(max(range(len(arcs)), key=lambda at: arcs[at].max(initial=0))))
+            arcs = [main[:1], *arcs, main[1:]]
+        walk = np.concatenate(arcs)
+        if not len(walk) or walk.max() >= streets.graph.arc_count or (route := streets.route(walk)) is None:
             return None
         return self.problem.of_route(np.append(route, len(streets.ways)) if streets.is_open else route)
 
@@ -108,13 +106,13 @@ class WalkObjective(WayObjective):
         return is_within
 
     def _arcs(self, trail: list[tuple[int, int]]) -> IntArray:
-        return np.array([end for _, end in trail[1::2]])
+        return np.array([end for _, end in trail[1::2]], np.int64)
 
     def _opened(self, arcs: IntArray) -> IntArray:
         """Without the helpers' arcs, from its start."""
         once, reverse = self.circuit.once, self.circuit.reverse
         arcs = arcs if once in arcs or reverse is None else reverse[arcs[::-1]]
-        return np.roll(arcs, -int((arcs == once).argmax()))[2:-1]
+        return np.roll(arcs, -int((arcs == once).argmax()))[2:-1] if once in arcs else arcs[:0]
 
 
 def diving(objective: WalkObjective, view: SearchView, rng: np.random.Generator) -> Iterator[Step]:
@@ -137,13 +135,8 @@ def diving(objective: WalkObjective, view: SearchView, rng: np.random.Generator)
             found = end.value if end.value is None or window is None else window.whole_uses(end.value)
         has_gained = found is not None and graph.cost @ found < cost
         uses = uses if found is None else found
-        size = (
-            max(size / GROWTH**2, FIRST_WINDOW)
-            if has_gained
-            else size * GROWTH
-            if size < min(LARGEST_WINDOW, graph.stop_count)
-            else FIRST_WINDOW
-        )
+        size = max(size / GROWTH**2, FIRST_WINDOW) if has_gained else size * GROWTH
+        size = size if size < GROWTH * min(LARGEST_WINDOW, graph.stop_count) else FIRST_WINDOW
         cover = objective.cover(as_point(found)) if found is not None and has_gained else None
         yield Step(WINDOW_WORK * graph.stop_count, cover, ends_try=not turn % WINDOWS_A_TRY)
         known = view.best if view.best is cover else known

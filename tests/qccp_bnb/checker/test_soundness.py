@@ -125,6 +125,7 @@ def test_the_checker_imports_nothing_else_of_the_project_and_no_solver():
         "contextlib",
         "fractions",
         "functools",
+        "hashlib",
         "heapq",
         "itertools",
         "json",

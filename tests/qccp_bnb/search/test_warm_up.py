@@ -45,6 +45,12 @@ def loaded_late(bound, folder):
     for each in options:
         for instance in instances:
             qccp_bnb.solve(instance, bound=bound, node_limit=1000 if bound == "ascent" else 3, threads=1, **each)
+    if bound == "gl":  # the quickest, so the search on ways goes with it
+        places = np.random.default_rng(0).uniform(0, 200, (30, 2))
+        qccp_bnb.solve(qccp_bnb.from_points(places, length_cost=1), tour=True, threads=1)
+        qccp_bnb.solve(qccp_bnb.from_points(places[:12], turn_radius=40, headings=5), node_limit=3, threads=1)
+        lawn = qccp_bnb.read(examples / "lawn.csv", join="unit", length_cost=1, turn_cost=2, revisit=True)
+        qccp_bnb.solve(lawn, node_limit=3, threads=1)
     return sorted(late)
 
 

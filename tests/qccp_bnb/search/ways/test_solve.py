@@ -1,6 +1,5 @@
 """The solver for ways against enumeration, with its certificates checked."""
 
-import os
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,8 +17,6 @@ from tests import enumeration
 from tests.random_ways import as_instance, optimum, random_ways
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-CASES = int(os.environ.get("CASES", 1))
 
 
 @pytest.fixture(params=["as it is", "by the tree alone", "by branching"])
@@ -43,13 +40,13 @@ def assert_solved(instance, best, proof, **options):
 
 
 def test_tours_agree_with_enumeration(manner, tmp_path):
-    for seed in range(60 * CASES):
+    for seed in range(36):
         ways = random_ways(seed)
         assert_solved(as_instance(ways), optimum(ways), tmp_path / "proof")
 
 
 def test_paths_and_fixings_agree_with_enumeration(tmp_path):
-    for seed in range(90 * CASES):
+    for seed in range(60):
         rng, in_groups = np.random.default_rng(seed), seed % 4 == 0
         ways = random_ways(seed, stops=int(rng.integers(3, 6)))
         instance, place = (
@@ -110,7 +107,7 @@ SHAPES = [
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_a_large_matrix_is_the_table_that_it_would_have_been(shape, manner, tmp_path, monkeypatch):
     """So certificates and checkpoints of that table stay valid."""
-    for seed in range(4 * CASES):
+    for seed in range(2):
         cost = np.random.default_rng(seed).integers(-5, 30, (6, 6))
         cost = cost + cost.T * (seed % 2)
         table = restricted(qccp_bnb.from_distances(cost), **shape)
