@@ -6,8 +6,10 @@ from itertools import permutations, product
 import numpy as np
 
 from bounds.ways.problem import Ways
+from qccp_bnb import from_points
 from qccp_bnb.instances.ways import way_instance
 from qccp_bnb.model.ways.naming import WayNames
+from qccp_bnb.search.ways.objective import Successors
 from tests.random_problems import COST_KINDS
 
 KINDS = {**COST_KINDS, "vast": lambda rng, size: rng.integers(0, 4, size) + 2.0**50 * rng.integers(0, 3, size)}
@@ -60,3 +62,20 @@ def optimum(ways, is_path=False, is_allowed=lambda route: True):
             least = min(least, totals[at])
             prices.append(sum(cost[a][b] for a, b in zip(route, route[1:] + route[: not is_path], strict=False)))
     return min(prices) + Fraction(ways.own_cost.sum()) if prices else None
+
+
+def all_covers(ways, fewest=0, depots=()):
+    """The legs of each route, as the ways that they leave and reach; or with `fewest`, of each cover."""
+    if fewest:
+        problem = Successors.of(ways, fewest, depots)
+        covers = map(np.array, permutations(range(ways.stop_count)))
+        return [(problem.tails(cover), cover) for cover in covers if problem.price(cover) is not None]
+    routes = np.array(list(all_routes(ways)))
+    onward = np.roll(routes, -1, axis=1)
+    is_route = (ways.cost[routes, onward] < np.inf).all(axis=1)
+    return list(zip(routes[is_route], onward[is_route], strict=True))
+
+
+def with_a_turning_circle(count, seed=0):
+    """Its LP has a gap, so that it takes a tree."""
+    return from_points(np.random.default_rng(seed).uniform(0, 100, (count, 2)), turn_radius=25, headings=4)

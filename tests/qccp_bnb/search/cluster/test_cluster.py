@@ -28,6 +28,8 @@ from tests.qccp_bnb.search.points.samples import sample
 from tests.qccp_bnb.search.test_own_bound import HISTORY, PROBLEM
 from tests.qccp_bnb.search.ways.test_long_runs import waypoints
 from tests.random_problems import as_instance, side_by_side
+from tests.random_walks import lawn
+from tests.random_ways import with_a_turning_circle
 
 MEMORY_LIMIT = 800_000_000
 
@@ -180,6 +182,14 @@ def test_workers_keep_the_fixings(cluster, tmp_path):
     result = qccp_bnb.solve(instance, scheduler=cluster.address, certificate=tmp_path / "proof", **fixings)
     assert result.objective == qccp_bnb.solve(instance, threads=1, **fixings).objective > plain.objective
     assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
+
+
+def test_workers_search_ways_and_walks(cluster, tmp_path):
+    for instance in (with_a_turning_circle(9), lawn(5, first=0)):
+        result = qccp_bnb.solve(instance, scheduler=cluster.address, certificate=tmp_path / "proof")
+        assert result.method == "ways" and result.search_nodes
+        assert result.objective == pytest.approx(qccp_bnb.solve(instance, threads=1).objective, rel=1e-10)
+        assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
 
 
 def test_a_bound_in_a_file_runs_on_the_workers_with_its_states_and_its_errors(cluster, tmp_path):

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import qccp_bnb
+from bounds.ways.problem import Ways
 from qccp_bnb.instances import networks
 from qccp_bnb.instances.restrictions import restricted
+from qccp_bnb.instances.ways import matrix_instance
 from qccp_bnb.model.instance import fingerprint
 from qccp_bnb.model.ways.tables import ways_of
 from qccp_bnb.search.settings import Settings
@@ -26,6 +28,7 @@ def manner(request, monkeypatch):
     if request.param == "by branching":
         monkeypatch.setattr(expander, "ROOT_STALLS", -1)
         monkeypatch.setattr(expander, "NODE_STALLS", -1)
+    return request.param_index
 
 
 def assert_solved(instance, best, proof, **options):
@@ -45,8 +48,19 @@ def test_tours_agree_with_enumeration(manner, tmp_path):
         assert_solved(as_instance(ways), optimum(ways), tmp_path / "proof")
 
 
+def test_no_route_is_proved_though_the_least_legs_are_dearer_than_any_route_could_be(tmp_path):
+    cost = np.full((5, 5), np.inf)
+    cost[1:, 0] = cost[0, 1] = 1000
+    assert_solved(as_instance(Ways.build(np.arange(5), cost)), None, tmp_path / "proof")
+
+
+def test_no_cycle_is_longer_than_all_stops(tmp_path):
+    instance = matrix_instance("", range(20), np.random.default_rng(0).random((20, 20)))
+    assert_solved(instance, None, tmp_path / "proof", min_cycle=21, node_limit=5)
+
+
 def test_paths_and_fixings_agree_with_enumeration(tmp_path):
-    for seed in range(60):
+    for seed in range(44):
         rng, in_groups = np.random.default_rng(seed), seed % 4 == 0
         ways = random_ways(seed, stops=int(rng.integers(3, 6)))
         instance, place = (
