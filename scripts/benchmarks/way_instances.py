@@ -49,7 +49,7 @@ def directed(count: int, seed: int) -> Instance:
         if seed % 2
         else 1000 * rng.random((count,) * 2)
     )
-    return qccp_bnb.from_distances(np.ceil(cost))
+    return qccp_bnb.from_distances(np.ceil(cost) * ~np.eye(count, dtype=bool))
 
 
 def town(stops: int, seed: int) -> Instance:

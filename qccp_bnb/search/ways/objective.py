@@ -110,7 +110,9 @@ class WayObjective:
         price = self.problem.price(cover)
         if price is None or (incumbent.price is not None and price >= incumbent.price):
             return incumbent
-        saving = self.step.step if self.step else AIM * (price - self.floor)
+        # A huge reward that no route earns would swell the excess, but not the sizes of the route's own legs.
+        size = exact_sum(np.abs(self.problem.ways.cost[self.problem.tails(cover), cover]).tolist())
+        saving = self.step.step if self.step else AIM * min(price - self.floor, size or price - self.floor)
         return self._target(cover, price, price - saving, saving, found_by)
 
     def lower_bound(self, bound: float) -> Fraction:

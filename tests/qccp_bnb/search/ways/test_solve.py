@@ -153,3 +153,10 @@ def test_a_table_that_forbids_or_prices_a_transition_is_not():
     assert ways_of(restricted(instance, tour=True)) and not ways_of(instance)
     for changed in (problem.restrict(is_other), replace(problem, transition_cost=1.0 * ~is_other)):
         assert not ways_of(restricted(replace(instance, problem=changed), tour=True))
+
+
+def test_a_huge_reward_that_no_route_earns_does_not_widen_the_tolerance(tmp_path):
+    cost = np.random.default_rng(0).uniform(1, 9, (6, 6))
+    cost[0, 1], cost[1] = -1e13, np.inf  # way 1 cannot be left, so its stop takes way 2
+    ways = Ways.build(np.array([0, 1, 1, 2, 3, 4]), cost)
+    assert assert_solved(as_instance(ways), optimum(ways), tmp_path / "proof").tolerance < 1e-9
