@@ -10,7 +10,7 @@ from qccp_bnb.model.ways.model import WayModel
 
 MOST_STOPS = 2000
 """Of a sparse graph or a set of points, whose legs are then all stored. On more points, the solver for many is
-ahead."""
+ahead. Stored certificates and checkpoints need it to be no lower."""
 
 
 def ways_of(instance: Instance) -> WayModel | None:

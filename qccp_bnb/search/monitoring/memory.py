@@ -53,14 +53,14 @@ class MemoryBudget:
     def is_full(self) -> bool:
         return self.queued_bytes >= self.capacity
 
-    def require(self, size: str, needed: int, cure: str) -> None:
+    def require(self, name: str, size: str, needed: int, cure: str) -> None:
         """Raise InputError if a solver cannot even start in the memory that there is, or that is allowed."""
         try:
-            require_bytes(size, needed)
+            require_bytes(f"{name}: the search is on {size}", needed)
         except ModelTooLargeError as error:
             raise InputError(f"{error}; {cure}") from None
         if self.limit and needed > self.limit:
-            raise InputError(f"{size}, and needs about {needed / 1e6:,.0f} MB, which is over the limit; {cure}")
+            raise InputError(f"{name}: {size} need about {needed / 1e6:,.0f} MB, which is over the limit; {cure}")
 
     def look(self, seconds: float) -> None:
         """Only a new peak changes the capacity, as memory that is freed stays with the process to be used again."""

@@ -213,9 +213,7 @@ class PointSolver(Solver):
     def _check_memory(self) -> None:
         count, cure = self.scaled.rule.point_count, "join only near points, as with --join nearest:8"
         needed = count * (BYTES_A_POINT + BYTES_A_SECTOR * self.scaled.model.sector_count)
-        self._context.monitor.memory.require(
-            f"{self.instance.name}: the bound is over all pairs of {count:,} points", needed, cure
-        )
+        self._context.monitor.memory.require(self.instance.name, f"{count:,} points", needed, cure)
 
 
 @functools.cache

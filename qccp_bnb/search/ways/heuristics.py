@@ -91,30 +91,20 @@ class LocalSearch:
         if view.best is None and self._last is not None:
             costs = costs._replace(matrix=self._bridged)
         has_choice = 4 * costs.has_choice.sum() > count
-        route, chain = (
-            new_route(costs, start, int(rng.integers(1 << 62))),
-            new_chain(start, MOST_REMOVED, LONGEST_STRING, PLACES),
-        )
-        breadth, links = (
-            WITH_CHOICE if has_choice else DIRECTED if len(costs.entered) > len(costs.entry) else REVERSIBLE
-        )
+        route = new_route(costs, start, int(rng.integers(1 << 62)))
+        chain = new_chain(start, MOST_REMOVED, LONGEST_STRING, PLACES)
+        is_directed = len(costs.entered) > len(costs.entry)
+        breadth, links = WITH_CHOICE if has_choice else DIRECTED if is_directed else REVERSIBLE
         exchange = new_exchange(breadth, links, 1e-9 * self._usual, count)
         reinserting = REINSERTING_WITH_CHOICE if has_choice else REINSERTING
         work *= min(count, count * count / 50)
+        step = int(min(STEP_WORK, work / 8)) // STEP_UNIT + 1
         cooling, shown = Cooling(work, hottest, COOLING * hottest), np.inf
         if view.proof_is_out_of_reach and view.deadline.remaining < np.inf:
             cooling.end_in(TIME_SHARE * view.deadline.remaining + 0.1, stretch=False)
         while cooling.progress < 1:
             before, temperature = int(route.counters[WORK]), cooling.temperature * self._usual
-            anneal(
-                costs,
-                route,
-                exchange,
-                chain,
-                temperature,
-                reinserting,
-                int(min(STEP_WORK, work / 8)) // STEP_UNIT + 1,
-            )
+            anneal(costs, route, exchange, chain, temperature, reinserting, step)
             cooling.advance(spent := STEP_UNIT * (int(route.counters[WORK]) - before))
             self._last = chain.best.copy()
             is_news, shown = chain.totals[1] < shown, chain.totals[1]

@@ -54,9 +54,7 @@ class WaySolver(Solver):
         settings, monitor = context.settings, context.monitor
         ways = model.searched
         needed = BYTES_A_LEG * ways.cost.size // (1 if ways.reverse is None else 2)
-        monitor.memory.require(
-            f"{instance.name}: the search is on {len(ways.stop):,} ways", needed, "take fewer stops or headings"
-        )
+        monitor.memory.require(instance.name, f"{len(ways.stop):,} ways", needed, "take fewer stops or headings")
         self._problem = Successors.of(model.searched, *model.cycle_limits)
         self._objective = objective = plain = WayObjective(self._problem)
         if isinstance(instance.naming, WalkNames) and (circuit := circuit_of(instance.naming.legs.streets)):

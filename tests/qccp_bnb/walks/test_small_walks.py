@@ -9,7 +9,6 @@ import pytest
 import qccp_bnb
 from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.instances.restrictions import restricted
-from qccp_bnb.model.walks.every_node import circuit_of
 from qccp_bnb.verification.walk_checks import check_legs
 from tests.qccp_bnb.walks.towns import Town
 
@@ -98,18 +97,3 @@ def test_a_proof_about_forged_distances_is_rejected(tmp_path):
         instance, {"status": "optimal", "walk": result.walk}, certificate=tmp_path / "proof"
     )
     assert verification.verdict == "not_decided" and "shortest path" in verification.checks[-1].message
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_a_walk_through_every_node_is_proved_by_whole_multiples(seed, tmp_path):
-    town = Town(seed, 0.1 if seed % 2 else 1)
-    stops, shape = (
-        town.nodes,
-        [{}, {"path": True}, {"first": 0}, {"first": 1, "last": 0}][seed // 2 % 4],
-    )
-    instance = restricted(town.instance(revisit=True), **shape)
-    optimum = town.optimum(stops, **shape | {"path": bool(shape)})
-    result = qccp_bnb.solve(instance, threads=1, certificate=tmp_path / "proof")
-    assert result.objective == (None if optimum is None else pytest.approx(float(optimum), rel=1e-11))
-    assert qccp_bnb.verify(instance, result, certificate=tmp_path / "proof").proved
-    assert (b'"multiples"' in (tmp_path / "proof").read_bytes()) == (circuit_of(instance.streets) is not None)

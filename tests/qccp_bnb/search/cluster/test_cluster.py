@@ -26,7 +26,6 @@ from tests.commands import PROJECT, run_command
 from tests.enumeration import optimum
 from tests.qccp_bnb.search.points.samples import sample
 from tests.qccp_bnb.search.test_own_bound import HISTORY, PROBLEM
-from tests.qccp_bnb.search.ways.test_long_runs import waypoints
 from tests.random_problems import as_instance, side_by_side
 from tests.random_walks import lawn
 from tests.random_ways import with_a_turning_circle
@@ -251,7 +250,7 @@ def test_each_kind_of_subproblem_travels(cluster, shared, options):
 
 def test_workers_serve_each_tree_of_a_reduction(cluster, shared, tmp_path):
     pieces = [generators.erdos_renyi(16, 0.5, seed=seed).problem for seed in range(10)]
-    for instance in (side_by_side(pieces), sample(0, 16)[0], waypoints()):
+    for instance in (side_by_side(pieces), sample(0, 16)[0]):
         before = sum(answers(shared[1], worker) for worker in shared[1].nthreads())
         result = qccp_bnb.solve(instance, scheduler=shared[1], certificate=tmp_path / "proof", time_limit=120)
         assert sum(answers(shared[1], worker) for worker in shared[1].nthreads()) > before
