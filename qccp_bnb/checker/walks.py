@@ -4,6 +4,9 @@ A walk must pass some *targets*: nodes, and any arcs and transitions that are fi
 by which the walk first passes it, or last if the walk has to end there. In the order of the walk these are a route
 of ways, and between two of them the walk pays at least a shortest path. So if all such ways are there, and no leg
 is dearer than its path, a bound on the routes is one on the walks.
+
+A node has *free turns* if a walk goes on from it at the same costs whichever arc it came by, and nothing that is
+fixed passes it. One way then stands for all arcs into it.
 """
 
 import heapq
@@ -16,7 +19,7 @@ from qccp_bnb.checker.optimality import Watch
 from qccp_bnb.checker.reading import RejectedError
 
 Way = tuple[int, tuple[int, ...]]
-"""A target, and the arcs that pass it. None do where an open walk starts at a node."""
+"""A target, and the arcs that pass it. None do where an open walk starts at a node, or the node has free turns."""
 
 
 class Walks(NamedTuple):
@@ -32,17 +35,22 @@ class Walks(NamedTuple):
 
 def check_legs(walks: Walks, ways: Sequence[Way], stop: Indexes, cost: Floats, watch: Watch) -> None:
     """Raise `RejectedError` unless every walk has a route that costs no more. `ways` says what the rows of `cost`
-    are meant to be. For an open walk one more row follows them, which leads from its end to its start."""
-    if stop.tolist() != [target for target, _ in ways] + [len(walks.targets)] * walks.is_open:
+    are meant to be. For an open walk the next row leads from its end to its start. Any further ones only add
+    routes."""
+    helper = len(ways)
+    if stop.tolist() != [target for target, _ in ways] + [len(walks.targets)] * (len(stop) - helper):
         raise RejectedError("the ways are not those of the walk's stops")
     if set(stop.tolist()) != set(range(len(walks.targets) + walks.is_open)):
         raise RejectedError("the ways have other stops than the walk")
-    graph, row_of = _Graph(walks.graph), {way: row for row, way in enumerate(ways)}
+    graph, row_of = _Graph(walks), {way: row for row, way in enumerate(ways)}
     needed = list(_ways(walks, graph))
     if not row_of.keys() >= set(needed):
         raise RejectedError("a way to a stop is missing")
     size = [len(rows[0]) for rows in walks.targets]
     reached = [(row_of[target, arcs], target, arcs[0], graph.onward(arcs)) for target, arcs in needed if arcs]
+    for target, rows in enumerate(walks.targets):
+        if rows[0][0] in graph.free:
+            reached += [(row_of[target, ()], target, arc, 0) for arc in graph.into[rows[0][0]]]
 
     def check(leg: float, distance: int) -> None:
         if (
@@ -65,13 +73,13 @@ def check_legs(walks: Walks, ways: Sequence[Way], stop: Indexes, cost: Floats, w
             elif entry in distance:
                 check(legs[column], distance[entry] + onward)
         if walks.is_open and _may_end(walks, target, walks.last, walks.first):
-            check(legs[-1], 0)
+            check(legs[helper], 0)
         # Where all targets are nodes, what comes before the first can be left out.
         if walks.is_open and _may_end(walks, target, walks.first, walks.last):
             if not arcs:
-                check(float(cost[-1, row]), 0)
+                check(float(cost[helper, row]), 0)
             elif walks.first is None and max(size) > 1:
-                check(float(cost[-1, row]), graph.cost[arcs[0]] + graph.onward(arcs))
+                check(float(cost[helper, row]), graph.cost[arcs[0]] + graph.onward(arcs))
 
 
 def _may_end(walks: Walks, target: int, this_end: int | None, other_end: int | None) -> bool:
@@ -81,9 +89,9 @@ def _may_end(walks: Walks, target: int, this_end: int | None, other_end: int | N
 def _ways(walks: Walks, graph: "_Graph") -> Iterator[Way]:
     for target, rows in enumerate(walks.targets):
         for nodes in rows:
-            if len(nodes) == 1 and walks.is_open and walks.first in (None, target):
+            if nodes[0] in graph.free or (len(nodes) == 1 and walks.is_open and walks.first in (None, target)):
                 yield target, ()
-            for arc in graph.into[nodes[:2][-1]]:
+            for arc in () if nodes[0] in graph.free else graph.into[nodes[:2][-1]]:
                 if len(nodes) == 1 or (len(nodes) == 2 and graph.tail[arc] == nodes[0]):
                     yield target, (arc,)
                 elif graph.tail[arc] == nodes[0]:
@@ -93,7 +101,8 @@ def _ways(walks: Walks, graph: "_Graph") -> Iterator[Way]:
 class _Graph:
     """With all costs multiplied by the power of two that makes them whole."""
 
-    def __init__(self, graph: Arrays) -> None:
+    def __init__(self, walks: Walks) -> None:
+        graph = walks.graph
         costs = [*graph.arc_cost.tolist(), *graph.transition_cost.tolist()]
         if not all(0 <= cost < math.inf for cost in costs):
             raise RejectedError("a cost of the graph is negative or not finite")
@@ -111,6 +120,12 @@ class _Graph:
         pairs = zip(graph.transition_first.tolist(), graph.transition_second.tolist(), strict=True)
         for place, (first, second) in enumerate(pairs, len(self.tail)):
             self.after[first][second] = self.cost[place] + self.cost[second]
+        fixed = {node for rows in walks.targets for nodes in rows if len(nodes) > 1 for node in nodes}
+        self.free = {
+            node
+            for node, arcs in enumerate(self.into)
+            if node not in fixed and all(self.after[arc] == self.out_of[node] for arc in arcs)
+        }
 
     def onward(self, arcs: tuple[int, ...]) -> int:
         """What a way costs after its first arc."""
@@ -118,11 +133,13 @@ class _Graph:
 
     def distances(self, first_steps: dict[int, int]) -> dict[int, int]:
         """To the end of each arc that can be reached, by Dijkstra's method."""
-        best = dict(first_steps)
+        best, passed = dict(first_steps), set()
         heap = sorted((distance, arc) for arc, distance in best.items())
         while heap:
             distance, arc = heapq.heappop(heap)
-            if distance == best[arc]:
+            if distance == best[arc] and self.head[arc] not in passed:
+                if self.head[arc] in self.free:
+                    passed.add(self.head[arc])
                 for following, step in self.after[arc].items():
                     if following not in best or distance + step < best[following]:
                         best[following] = distance + step

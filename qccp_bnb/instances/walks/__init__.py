@@ -124,8 +124,9 @@ def _walk(junctions: Instance, shape: Mapping[str, Any]) -> Instance:
     if fixings.either_way:
         notes.add(EITHER_WAY_NOTE)
 
-    cure = "a walk has one for each arc into a stop, so take fewer stops, or join fewer points with --join"
-    check_way_count(len(stops) * (len(junctions.nodes) - 1) if junctions.rule else 0, cure)
+    cure = "where turns count, a walk has one for each arc into a stop; take fewer stops, or fewer arcs with --join"
+    if junctions.rule and junctions.rule.pricing.minds_turns:  # before its table is built
+        check_way_count(len(stops) * (len(junctions.nodes) - 1), cure)
     junctions = junctions.tabulated()
     graph, kept = _open_graph(junctions, fixings, has_u_turns="no_u_turns" not in shape)
     _check_signs(junctions, graph)

@@ -47,8 +47,8 @@ def _with_the_cause(result: Result, instance: Instance, legs: Legs) -> Result:
 
 def _off_the_round(legs: Legs) -> BoolArray:
     """The stops outside the part of the graph in which a closed walk can serve most, and if it may the first."""
-    stop, arc, _ = legs.streets.way_columns
-    part = np.append(round_trips(legs.streets.graph), -1)[arc]
+    arc, stop = np.array([(arc, way.stop) for arc, way in legs.streets.arrivals], np.int64).reshape(-1, 2).T
+    part = round_trips(legs.streets.graph)[arc]
     served = [np.unique(stop[part == each]) for each in np.unique(part[part >= 0])]
     return ~np.isin(
         np.arange(legs.ways.stop_count), max(served, key=lambda each: (len(each), -each[0]), default=[])

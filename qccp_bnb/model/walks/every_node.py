@@ -5,12 +5,13 @@ import numpy as np
 
 from bounds.problem import IntArray, Problem
 from bounds.ways.multiples import Circuit
-from qccp_bnb.model.walks.streets import Streets, round_trips
+from qccp_bnb.model.walks.streets import Streets, arcs_back, round_trips
 
 
 def circuit_of(streets: Streets) -> Circuit | None:
-    """None where ways suit better: if some node is no stop, if an arc is fixed, or if a round trip can be free;
-    or if no round trip reaches all nodes, as cuts cannot exclude several that pass each node twice between them.
+    """None where ways suit better: if some node is no stop, if an arc is fixed, if most nodes have free turns, or if a
+    round trip can be free; or if no round trip reaches all nodes, as cuts cannot exclude several that pass each node
+    twice between them.
 
     An open walk is closed by two helpers, which are the last nodes. Their arcs are the last too.
     """
@@ -18,17 +19,17 @@ def circuit_of(streets: Streets) -> Circuit | None:
     is_free = (graph.transition_cost == 0) & (graph.arc_cost[graph.transition_second] == 0)
     if count < 3 or len(streets.stops) < count or streets.fixings.fixed or not graph.transition_count:
         return None
-    if round_trips(graph.restrict(is_free)).max() >= 0:
+    if 2 * streets.has_free_turns.sum() > count or round_trips(graph.restrict(is_free)).max() >= 0:
         return None
     once = graph.arc_count if streets.is_open else None
     if streets.is_open:
         starts, ends = (
             np.arange(count) if end is None else streets.stops[[end]] for end in (streets.first, streets.last)
         )
-        graph = _closed(graph, starts, ends, both_ways=_reverse(graph) is not None)
+        graph = _closed(graph, starts, ends, both_ways=arcs_back(graph) is not None)
     trip = round_trips(graph)
     passed = np.unique((trip * graph.node_count + graph.arc_head)[trip >= 0]) // graph.node_count
-    return Circuit(graph, _reverse(graph), once) if graph.node_count in np.bincount(passed) else None
+    return Circuit(graph, arcs_back(graph), once) if graph.node_count in np.bincount(passed) else None
 
 
 def _closed(graph: Problem, starts: IntArray, ends: IntArray, *, both_ways: bool) -> Problem:
@@ -52,12 +53,3 @@ def _closed(graph: Problem, starts: IntArray, ends: IntArray, *, both_ways: bool
     order = order[(first[order] >= 0) & (second[order] >= 0)]
     arc_cost = np.append(graph.arc_cost, np.zeros(len(added)))
     return Problem(after + 2, tail, head, arc_cost, first[order], second[order], cost[order])
-
-
-def _reverse(graph: Problem) -> IntArray | None:
-    """Of each arc, if every walk costs the same backwards."""
-    reverse = graph.reverse_arc
-    if reverse.min() < 0 or (graph.arc_cost[reverse] != graph.arc_cost).any():
-        return None
-    back = graph.find_transitions(reverse[graph.transition_second], reverse[graph.transition_first])
-    return reverse if back.min() >= 0 and (graph.transition_cost[back] == graph.transition_cost).all() else None

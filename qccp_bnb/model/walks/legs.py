@@ -1,5 +1,5 @@
 """The legs between the ways of a walk: shortest paths in the graph whose nodes are arcs, and whose arcs are
-transitions.
+transitions. A junction with free turns is one more node there, in place of its transitions.
 
 Dijkstra's distances are the least of the paths' sums, each added up from its start. IEEE 754 fixes those, so they
 are the same bits on every machine, however the library breaks ties.
@@ -15,7 +15,7 @@ import numpy as np
 
 from bounds.problem import BoolArray, FloatArray, IntArray
 from bounds.ways.problem import Ways
-from qccp_bnb.model.walks.streets import NO_ARC, Streets
+from qccp_bnb.model.walks.streets import NO_ARC, Streets, arcs_back
 
 _DISTANCES_AT_ONCE = 1 << 22
 
@@ -26,15 +26,21 @@ class Legs:
 
     @cached_property
     def ways(self) -> Ways:
-        """No leg costs more than its shortest path. It costs just that, wherever floats add up exactly."""
-        count = len(self.streets.ways)
+        """No leg costs more than its shortest path. It costs just that, wherever floats add up exactly.
+
+        Only where all stops have free turns is a way its own reverse.
+        """
+        streets, count = self.streets, len(self.streets.ways)
         cost = np.empty((count, count))
         for rows in np.array_split(np.arange(count), 1 + count * self._steps.shape[0] // _DISTANCES_AT_ONCE):
             distance = self._distances(rows)[:, self._entry]
             distance[:, self._entry == NO_ARC] = np.inf
             distance[self._is_there(rows[:, None], np.arange(count))] = 0.0
             cost[rows] = self._rounded_down(distance + self._inner_cost)
-        return replace(Ways.build(self.streets.way_columns[0], cost), reverse=None)
+        if streets.fixings.fixed or not streets.has_free_turns[streets.stops].all():
+            return replace(Ways.build(streets.way_columns[0], cost), reverse=None)
+        is_rounded_apart = not streets.is_whole and arcs_back(streets.graph) is not None
+        return Ways.build(streets.way_columns[0], np.minimum(cost, cost.T) if is_rounded_apart else cost)
 
     def arcs(self, route: IntArray) -> IntArray:
         """The walk along the legs of a route. A closed one starts where the first way ends."""
@@ -47,22 +53,32 @@ class Legs:
 
     @cached_property
     def _steps(self) -> Any:
-        """Row e has what each arc costs after arc e, with the transition. Then comes a row for each way, which
-        nothing leads to, so that its distance to its own arc is that of a round trip."""
+        """Row e has what each arc costs after arc e, with the transition. Then comes a row for each node, and
+        one for each way. Nothing leads to the last, so a way's distance to its own entry is that of a round trip."""
         from scipy import sparse
 
         graph, (stop, arc, _) = self.streets.graph, self.streets.way_columns
-        count, size = graph.arc_count, graph.arc_count + len(stop)
+        count, size = graph.arc_count, self._first_source
+        is_merged = self.streets.has_free_turns[graph.arc_head]
+        merged, kept = np.flatnonzero(is_merged), ~is_merged[graph.transition_first]
+        first, second = graph.transition_first[kept], graph.transition_second[kept]
+        turns = graph.transition_cost[kept] + graph.arc_cost[second]
+        rows = np.concatenate([first, merged, count + graph.arc_tail]).astype(np.int32)
+        columns = np.concatenate([second, count + graph.arc_head[merged], np.arange(count)]).astype(np.int32)
+        costs = np.concatenate([turns, np.zeros(len(merged)), graph.arc_cost])
+        onward = sparse.csr_array((costs, (rows, columns)), shape=(size + 1, size + len(stop)))  # and from nowhere
+        return onward[np.append(np.arange(size), np.where(arc == NO_ARC, self._node_row, arc))]
 
-        def matrix(cost: FloatArray, row: IntArray, column: IntArray, rows: int) -> Any:
-            return sparse.csr_array((cost, (row.astype(np.int32), column.astype(np.int32))), shape=(rows, size))
+    @property
+    def _first_source(self) -> int:
+        return self.streets.graph.arc_count + self.streets.graph.node_count
 
-        first, second = graph.transition_first, graph.transition_second
-        after = np.append(graph.transition_cost + graph.arc_cost[second], graph.arc_cost)
-        rows, columns = np.append(first, count + graph.arc_tail), np.append(second, np.arange(count))
-        onward = matrix(after, rows, columns, count + graph.node_count + 1)  # from arcs, from nodes, from nowhere
-        start = np.append(self.streets.stops, [graph.node_count] * len(self.streets.fixings.fixed))[stop]
-        return onward[np.append(np.arange(count), np.where(arc == NO_ARC, count + start, arc)).astype(np.int64)]
+    @cached_property
+    def _node_row(self) -> IntArray:
+        """Of each way's stop. For what is fixed, it is past the last node's."""
+        graph, stops = self.streets.graph, self.streets.stops
+        nodes = np.append(stops, np.full(len(self.streets.fixings.fixed), graph.node_count))
+        return graph.arc_count + nodes[self.streets.way_columns[0]]
 
     @cached_property
     def _steps_back(self) -> Any:
@@ -70,9 +86,10 @@ class Legs:
 
     @cached_property
     def _entry(self) -> IntArray:
-        """The first arc of each way."""
+        """The row of each way's first arc; or with free turns, that of its node."""
         _, arc, before = self.streets.way_columns
-        return np.where(before == NO_ARC, arc, before)
+        is_merged = np.append(self.streets.has_free_turns, False)[self._node_row - self.streets.graph.arc_count]
+        return np.where(is_merged, self._node_row, np.where(before == NO_ARC, arc, before))
 
     @cached_property
     def _inner_cost(self) -> FloatArray:
@@ -97,7 +114,7 @@ class Legs:
     def _distances(self, ways: IntArray, limit: float = np.inf) -> FloatArray:
         from scipy.sparse.csgraph import dijkstra
 
-        return np.asarray(dijkstra(self._steps, indices=self.streets.graph.arc_count + ways, limit=limit))
+        return np.asarray(dijkstra(self._steps, indices=self._first_source + ways, limit=limit))
 
     def _rounded_down(self, distances: FloatArray) -> FloatArray:
         """A sum of k steps is off by at most (k + 1) × 2⁻⁵³ of itself, and twice that is taken off. A shortest path
@@ -110,6 +127,7 @@ class Legs:
         """Of the cheapest steps into 1, 2, ... different arcs."""
         least = np.full(self._steps.shape[0], np.inf)
         np.minimum.at(least, self._steps.indices, self._steps.data)
+        least = least[: self.streets.graph.arc_count]  # a step to a node adds 0, which is exact
         return np.cumsum(np.sort(least[least < np.inf]))
 
     @cached_property
@@ -121,8 +139,8 @@ class Legs:
         return float(np.ldexp((digits & -digits).astype(np.float64), exponent).min(initial=np.inf))
 
     def _path(self, way: int, onward: int) -> list[int]:
-        """Of the shortest paths, one with the fewest arcs: the first that a search backwards finds."""
-        back, source, target = self._steps_back, self.streets.graph.arc_count + way, int(self._entry[onward])
+        """Of the shortest paths, one with the fewest steps: the first that a search backwards finds."""
+        back, source, target = self._steps_back, self._first_source + way, int(self._entry[onward])
         distance = self._distances(np.array([way]), 1.001 * self.ways.cost[way, onward])[0]
         following, queue = {target: NO_ARC}, deque([target])
         while source not in following:
@@ -136,4 +154,4 @@ class Legs:
         arcs = [following[source]]
         while arcs[-1] != target:
             arcs.append(following[arcs[-1]])
-        return arcs
+        return [arc for arc in arcs if arc < self.streets.graph.arc_count]

@@ -27,5 +27,6 @@ class WalkModel(WayModel):
         if not self.is_path:
             return self.ways
         ways = with_helper(self.ways, self.ways.stop, self.first, self.last)
-        ways.cost[-1] += np.append(self.streets.start_costs, 0.0)
+        if ways.reverse is None:  # else every way is made for it
+            ways.cost[-1] += np.append(self.streets.start_costs, 0.0)
         return ways

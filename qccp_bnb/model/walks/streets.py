@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.problem import FloatArray, IntArray, Problem, exact_sum
+from bounds.problem import BoolArray, FloatArray, IntArray, Problem, exact_sum
 from qccp_bnb.model.fixings import NO_FIXINGS, Fixings
 
 NO_ARC = -1
@@ -17,7 +17,8 @@ NO_ARC = -1
 class Way(NamedTuple):
     stop: int
     arc: int
-    """By which the stop is reached. `NO_ARC` for the way by which an open walk starts there, with no turn."""
+    """By which the stop is reached. `NO_ARC` where no turn is paid: for the way by which an open walk starts there,
+    and for the one way of a stop with free turns."""
     before: int = NO_ARC
     """The arc before that, where the stop is a fixed transition."""
 
@@ -43,14 +44,24 @@ class Streets:
     """The stops at which an open walk must start and end."""
 
     @cached_property
+    def has_free_turns(self) -> BoolArray:
+        """The nodes at which the arc that a walk came by makes no difference: every transition is allowed and free,
+        and none of their arcs is fixed."""
+        graph, count = self.graph, self.graph.node_count
+        pairs = np.bincount(graph.arc_head, minlength=count) * np.bincount(graph.arc_tail, minlength=count)
+        free = np.bincount(graph.arc_head[graph.transition_first[graph.transition_cost == 0]], minlength=count)
+        return (free == pairs) & ~np.isin(np.arange(count), [node for row in self.fixings.fixed for node in row])
+
+    @cached_property
     def ways(self) -> list[Way]:
         """By stop. One that nothing leads to still has a way with no arc. Stored files depend on their order."""
         graph, ways = self.graph, []
         by_head = np.argsort(graph.arc_head, kind="stable")
         start = np.searchsorted(graph.arc_head[by_head], [self.stops, self.stops + 1])
         for stop, (low, high) in enumerate(start.T.tolist()):
+            arcs = [] if self.has_free_turns[self.stops[stop]] else by_head[low:high].tolist()
             may_start = self.is_open and self.first in (None, stop)
-            ways += [Way(stop, arc) for arc in by_head[low:high].tolist() + [NO_ARC] * (may_start or low == high)]
+            ways += [Way(stop, arc) for arc in arcs + [NO_ARC] * (may_start or not arcs)]
         for stop, nodes in enumerate(self.fixings.fixed, len(self.stops)):
             found = {each for way in (nodes, nodes[::-1])[: 1 + self.fixings.either_way] for each in self._by(way)}
             ways += [Way(stop, *each) for each in sorted(found) or [(NO_ARC, NO_ARC)]]
@@ -60,6 +71,14 @@ class Streets:
     def way_columns(self) -> IntArray:
         """Three rows: the `stop`, the `arc` and the arc `before` of each way."""
         return np.array(self.ways, np.int64).T.copy()
+
+    @cached_property
+    def arrivals(self) -> list[tuple[int, Way]]:
+        """Each way with its arc; and that of a stop with free turns, with each arc into the stop."""
+        free = {node: stop for stop, node in enumerate(self.stops.tolist()) if self.has_free_turns[node]}
+        heads = enumerate(self.graph.arc_head.tolist())
+        merged = [(arc, Way(free[head], NO_ARC)) for arc, head in heads if head in free]
+        return merged + [(way.arc, way) for way in self.ways if way.arc != NO_ARC]
 
     @cached_property
     def start_costs(self) -> FloatArray:
@@ -118,10 +137,9 @@ class Streets:
 
     def passed(self, arcs: list[int]) -> list[Way]:
         """Every way that these arcs take, in order. Of those that end with one arc, a node's comes last."""
-        ways = [way for way in self.ways[::-1] if way.arc != NO_ARC]
         by_arc: dict[int, list[Way]] = {}
-        for way in sorted(ways, key=lambda way: way.before == NO_ARC):
-            by_arc.setdefault(way.arc, []).append(way)
+        for arc, way in sorted(self.arrivals[::-1], key=lambda each: each[1].before == NO_ARC):
+            by_arc.setdefault(arc, []).append(way)
         steps = zip([NO_ARC if self.is_open else arcs[-1], *arcs], arcs, strict=False)
         return [way for before, arc in steps for way in by_arc.get(arc, ()) if way.before in (NO_ARC, before)]
 
@@ -134,6 +152,16 @@ class Streets:
         first, second = graph.transition_first, graph.transition_second
         fits = is_last[second] & (graph.arc_tail[first] == nodes[0])
         return list(zip(second[fits].tolist(), first[fits].tolist(), strict=True))
+
+
+def arcs_back(graph: Problem) -> IntArray | None:
+    """The reverse of each arc, if every walk costs the same backwards."""
+    reverse = graph.reverse_arc
+    if reverse.min(initial=0) < 0 or (graph.arc_cost[reverse] != graph.arc_cost).any():
+        return None
+    back = graph.find_transitions(reverse[graph.transition_second], reverse[graph.transition_first])
+    is_same = back.min(initial=0) >= 0 and (graph.transition_cost[back] == graph.transition_cost).all()
+    return reverse if is_same else None
 
 
 def round_trips(graph: Problem) -> IntArray:

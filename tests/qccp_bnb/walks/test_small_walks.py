@@ -9,6 +9,7 @@ import pytest
 import qccp_bnb
 from qccp_bnb.checker.reading import RejectedError
 from qccp_bnb.instances.restrictions import restricted
+from qccp_bnb.model.walks.legs import Legs
 from qccp_bnb.verification.walk_checks import check_legs
 from tests.qccp_bnb.walks.towns import Town
 
@@ -23,7 +24,7 @@ def unwatched(share):
     pass
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_cheapest_walk_is_found_and_proved(seed, tmp_path):
     town, stops, shape, instance = posed(seed)
     assert instance.fixings.either_way or not (town.is_two_way and instance.fixings)
@@ -69,7 +70,9 @@ def test_the_checker_takes_no_leg_that_is_too_dear_or_missing():
         instance = posed(seed)[-1]
         streets, ways = instance.streets, instance.ways.searched
         check_legs(streets, ways, unwatched)
-        for leg in np.argwhere((ways.cost < np.inf) & (ways.cost < np.inf).any(axis=0)[:, None]):
+        needed = slice(len(streets.ways) + 1)  # and not a second helper, for the walk run backwards
+        is_leg = ways.cost[needed, needed] < np.inf
+        for leg in np.argwhere(is_leg & is_leg.any(axis=0)[:, None]):
             for dearer in (np.nextafter(ways.cost[*leg], np.inf), np.inf, np.nan):
                 cost = ways.cost.copy()
                 cost[*leg] = dearer
@@ -80,13 +83,34 @@ def test_the_checker_takes_no_leg_that_is_too_dear_or_missing():
 
 
 def test_the_checker_misses_a_way():
-    instance = Town(5).instance(revisit=True)
+    instance = Town(6).instance(revisit=True)
     streets, ways = instance.streets, instance.ways.searched
     lost = next(each[0] for each in ways.of_stop if len(each) > 1)
     kept = np.delete(np.arange(len(ways.stop)), lost)
     vars(streets)["ways"] = [streets.ways[way] for way in kept]
     with pytest.raises(RejectedError, match="way to a stop is missing"):
         check_legs(streets, replace(ways, stop=ways.stop[kept], cost=ways.cost[np.ix_(kept, kept)]), unwatched)
+
+
+def test_the_checker_takes_one_way_for_all_only_where_turns_are_free():
+    square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    instance = qccp_bnb.from_points(square, join="unit", length_cost=1, stops=[0, 2], turns=[(1, 2, 1, 5)])
+    assert instance.ways.ways.stop.tolist() == [0, 1, 1]
+    streets = replace(instance.streets)
+    vars(streets)["has_free_turns"] = np.ones(4, np.bool_)
+    with pytest.raises(RejectedError, match="way to a stop is missing"):
+        check_legs(streets, Legs(streets).ways, unwatched)
+
+
+@pytest.mark.parametrize("shape", [{}, {"path": True}, {"first": 3}, {"last": 3}, {"first": 4, "last": 3}])
+def test_with_free_turns_on_two_way_streets_a_walk_is_a_symmetric_tsp(shape, tmp_path):
+    points = np.random.default_rng(1).random((14, 2))
+    walk = qccp_bnb.from_points(points, length_cost=1, revisit=True)
+    assert walk.ways.ways.reverse.tolist() == list(range(14))
+    result = qccp_bnb.solve(walk, threads=1, certificate=tmp_path / "proof", **shape)
+    tour = qccp_bnb.solve(qccp_bnb.from_points(points, length_cost=1), threads=1, **shape or {"tour": True})
+    assert result.objective == pytest.approx(tour.objective, rel=1e-12)
+    assert qccp_bnb.verify(walk, result, certificate=tmp_path / "proof").proved
 
 
 def test_a_proof_about_forged_distances_is_rejected(tmp_path):

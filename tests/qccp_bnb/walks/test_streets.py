@@ -269,7 +269,9 @@ def test_a_route_may_end_at_a_fixed_street_beyond_its_stops(town, suffix, tmp_pa
 
 
 def test_info_describes_the_graph_of_a_walk(town, capsys):
-    facts = run_command(capsys, "info", "town.graphml", "--stops", written("node\na\nc\n"), "--json").json
+    info = ["info", "town.graphml", "--stops", written("node\na\nc\n"), "--json"]
+    assert run_command(capsys, *info).json["ways"] == 2
+    facts = run_command(capsys, *info, "--u-turn-cost", 1).json
     assert [facts[key] for key in ("nodes", "arcs", "stops", "ways")] == [len(NODES), len(EDGES), 2, 3]
     assert not facts["stranded_nodes"] and "tour" not in facts["options"]
 

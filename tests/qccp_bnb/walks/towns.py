@@ -18,7 +18,10 @@ def quietly(call, *arguments, **keywords):
 
 
 class Town:
-    """One-way streets, loops, parallel arcs of colours 0 and 1, free arcs, and turns that cost or are forbidden."""
+    """One-way streets, loops, parallel arcs of colours 0 and 1, free arcs, and turns that cost or are forbidden.
+
+    In two of three, turns are free at some junctions or at all.
+    """
 
     def __init__(self, seed, unit=1):
         self.random = draw = random.Random(seed)
@@ -27,6 +30,9 @@ class Town:
         self.arcs = [(i, j, c, unit * draw.randint(0, 9)) for i, j, c in pairs if draw.random() < 0.5 - 0.3 * c]
         self.turn = {each: draw.choice([None, 0, 0, unit, 7 * unit, 0]) for each in product(self.nodes, repeat=3)}
         self.change, self.is_two_way = 2, seed % 5 == 4
+        free = [[], self.nodes[::2], self.nodes][seed % 3]
+        self.turn |= {nodes: 0 for nodes in self.turn if nodes[1] in free}
+        self.change *= not free
         if self.is_two_way:
             self.arcs = sorted(
                 {(*ends, c, cost) for i, j, c, cost in self.arcs if i < j for ends in ((i, j), (j, i))}

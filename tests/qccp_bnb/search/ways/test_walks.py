@@ -55,7 +55,7 @@ def test_round_trips_that_pass_each_node_twice_are_no_walk(tmp_path, monkeypatch
 def test_an_open_walk_of_one_arc_beside_a_round_trip_gives_a_route():
     town = Town(0)
     town.nodes, town.arcs = [0, 1, 2, 3], [(i, j, 0, 1) for i in range(4) for j in range(4) if i != j]
-    town.turn = dict.fromkeys(np.ndindex(4, 4, 4), 0)
+    town.turn = dict.fromkeys(np.ndindex(4, 4, 4), 1)
     objective = objective_of(restricted(town.instance(revisit=True), path=True))
     graph, (problem, reverse, _) = objective.graph, objective.circuit
     uses = np.zeros(len(graph.cost), np.int64)
