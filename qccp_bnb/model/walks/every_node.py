@@ -9,9 +9,9 @@ from qccp_bnb.model.walks.streets import Streets, arcs_back, round_trips
 
 
 def circuit_of(streets: Streets) -> Circuit | None:
-    """None where ways suit better: if some node is no stop, if an arc is fixed, if most nodes have free turns, or if a
-    round trip can be free; or if no round trip reaches all nodes, as cuts cannot exclude several that pass each node
-    twice between them.
+    """None where ways suit better: if some node is no stop, if an arc is fixed, if most nodes have free turns,
+    or if a round trip can be free; or if no round trip reaches all nodes, as cuts cannot exclude several that pass
+    each node twice between them.
 
     An open walk is closed by two helpers, which are the last nodes. Their arcs are the last too.
     """

@@ -54,7 +54,7 @@ class Legs:
     @cached_property
     def _steps(self) -> Any:
         """Row e has what each arc costs after arc e, with the transition. Then comes a row for each node, and
-        one for each way. Nothing leads to the last, so a way's distance to its own entry is that of a round trip."""
+        one for each way. Nothing leads to those, so a way's distance to its own entry is a round trip's."""
         from scipy import sparse
 
         graph, (stop, arc, _) = self.streets.graph, self.streets.way_columns

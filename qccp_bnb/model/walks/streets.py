@@ -138,7 +138,7 @@ class Streets:
     def passed(self, arcs: list[int]) -> list[Way]:
         """Every way that these arcs take, in order. Of those that end with one arc, a node's comes last."""
         by_arc: dict[int, list[Way]] = {}
-        for arc, way in sorted(self.arrivals[::-1], key=lambda each: each[1].before == NO_ARC):
+        for arc, way in sorted(self.arrivals, key=lambda each: (each[1].before == NO_ARC, -each[1].stop)):
             by_arc.setdefault(arc, []).append(way)
         steps = zip([NO_ARC if self.is_open else arcs[-1], *arcs], arcs, strict=False)
         return [way for before, arc in steps for way in by_arc.get(arc, ()) if way.before in (NO_ARC, before)]

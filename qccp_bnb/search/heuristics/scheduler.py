@@ -36,6 +36,10 @@ CLOSE, NEAR_MISS = 0.25, 0.1
 LARGE_GAIN = 0.01
 """As a share of the gap. Any gain halves a heuristic's misses, and so does each such share of it."""
 
+TIE = Fraction(1, 2**42)
+"""Of a price. Covers that are closer than this, and than 1, differ by how their costs were rounded. The cheaper is
+kept, but is no gain."""
+
 
 @dataclass
 class RunningHeuristic:
@@ -90,8 +94,9 @@ class Scheduler:
         """From outside. A new best cover is new ground for everyone."""
         cover, price = incumbent.cover, incumbent.price
         if cover is not None and price is not None and (self.price is None or price < self.price):
+            if not self._is_tie(price):
+                self._forgive()
             self._set_best(cover, price, incumbent.found_by)
-            self._forgive()
 
     def earn(self, work: int) -> None:
         """The tree has done this much."""
@@ -160,10 +165,14 @@ class Scheduler:
             self._keep_unjoined(heuristic, cover)
             return math.inf
         excess = -1.0 if self.price is None else _share(price - self.price, view.gap)
+        is_tie = self._is_tie(price)
         if self.price is None or price < self.price:
-            heuristic.try_gain += max(-excess, 1e-9)
+            heuristic.try_gain += 0.0 if is_tie else max(-excess, 1e-9)
             self._set_best(cover, price, heuristic.name)
-        return excess
+        return 0.0 if is_tie else excess
+
+    def _is_tie(self, price: Fraction) -> bool:
+        return self.price is not None and abs(price - self.price) < min(TIE * abs(price), 1)
 
     def _keep_unjoined(self, heuristic: RunningHeuristic, cover: Cover) -> None:
         problem = self.view.problem  # a rule's routes are joined already, and it has no table to copy

@@ -32,8 +32,9 @@ from qccp_bnb.search.workers import Job
 SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
 """A dive's work is this share of all work so far, within these limits."""
 
-TRYING_SHARE = 0.15
-"""After this share of the allowance, a proof is out of reach unless the gap is closing fast enough."""
+TRYING_SHARE, HOPELESS = 0.15, 3
+"""After this share of the allowance, a proof is out of reach unless the gap would close within so many times that.
+Machines differ in the work that a second holds, and a tree's last nodes close fastest."""
 
 ROOT_SHARE = 0.4
 """Of the work, the least for a root that is still finding cuts."""
@@ -186,4 +187,4 @@ class WaySolver(Solver):
             return tree.work > WALK_ROOT_WORK * self._problem.node_count
         if work < TRYING_SHARE * allowance or (tree.is_at_root and tree.work < ROOT_SHARE * work):
             return False
-        return gap * (now - then) >= (bound - lower) * (allowance - work)
+        return gap * (now - then) >= (bound - lower) * (HOPELESS * allowance - work)

@@ -1,4 +1,5 @@
 import itertools
+from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -48,6 +49,20 @@ def test_one_that_never_gains_gets_ever_less_but_more_once_a_proof_is_out_of_rea
     assert late < early / 2 < scheduler.PROVING_SHARE * 1000 * 1000 / 10
     heuristics.view.proof_is_out_of_reach = True
     assert work_by_name(heuristics, 1000)["idle"] > early
+
+
+def test_a_cover_that_is_cheaper_by_rounding_is_kept_and_earns_nothing():
+    def work_and_price(unit):
+        heuristics = scheduled(creeping=(Step(1000, np.array([count])) for count in itertools.count()))
+        heuristics.view.problem = SimpleNamespace(price=lambda cover: 100 - unit * int(cover[0]))
+        heuristics.earn(1000)
+        for _ in range(50):
+            if heuristic := heuristics.next_heuristic():
+                heuristics.report(heuristic, heuristic.advance())
+        return heuristics.view.work, heuristics.price
+
+    (little, price), (much, _) = work_and_price(Fraction(1, 2**45)), work_and_price(Fraction(1, 100))
+    assert 10 * little < much and price < 100
 
 
 @pytest.mark.parametrize("junk", [np.zeros(6, np.int64), np.full(6, -1), np.arange(3), np.full(6, 10**9)])
