@@ -151,8 +151,18 @@ def add_restrictions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--first", metavar="NODE", help="where the path or the tour starts (default: anywhere)")
     parser.add_argument("--last", metavar="NODE", help="where the path ends; the same as --first for a tour")
     parser.add_argument("--min-cycle", type=whole_number(1), metavar="K", help="no cycle has fewer than K nodes")
-    parser.add_argument("--depots", metavar="A,B", help="every cycle passes at least one of these nodes")
+    parser.add_argument(
+        "--depots", action=_Joined, metavar="A,B", help="every cycle passes at least one of these nodes"
+    )
     add_fixings(parser)
+
+
+class _Joined(argparse.Action):
+    """A list that may be given in several parts."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
 
 
 def add_fixings(parser: argparse.ArgumentParser) -> None:

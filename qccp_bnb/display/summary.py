@@ -42,6 +42,8 @@ def print_summary(result: Result) -> None:
         sharpest = f", and {result.sharpest_turn_degrees:.1f}° at the sharpest" if has_corners else ""
         rows["turning"] = f"{result.turning_degrees:.1f}° in all{sharpest}"
     rows["walk"] = " -> ".join(_shown(result.walk or ()))
+    rows["by"] = ", ".join(_shown([colour for colour in result.walk_colours or () if colour is not None]))
+    rows["stops"] = " -> ".join(_shown([name for name in result.stop_names or () if name is not None]))
     rows["found by"] = result.found_by
     nodes = f"{result.search_nodes:,} node{'' if result.search_nodes == 1 else 's'}"
     rows["search"] = f"{nodes} in {result.seconds:.3f} s" + (f" ({result.method})" if result.method else "")

@@ -19,7 +19,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.strict_json import is_label, load_object, number, shown
-from qccp_bnb.formats.tables.reloads import FREE_CURE, read_reload_costs
+from qccp_bnb.formats.tables.reloads import FREE_CURE, prices_reloads, read_reload_costs
 from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.instance import Instance, Label
 
@@ -52,7 +52,7 @@ def parse(source: Source, options: ReadOptions) -> Listing:
     if listing.colouring:
         source.details["colours"] = f"{len(listing.colouring.names):,}"
     if listing.colouring and not document.get("transitions") and default == 0:
-        if options.reload_costs is not None:
+        if prices_reloads(options):
             return listing._replace(reloads=read_reload_costs(source, listing.colouring.names, options))
         source.notes.add(f"the arcs have colours, and no transition has a cost; {FREE_CURE}")
     return listing

@@ -109,8 +109,21 @@ def _start_tags(data: bytes) -> int:
     return data.count(b"<") - data.count(b"</")
 
 
+def zipped_kml(data: bytes) -> tuple[bytes, list[str]] | None:
+    """Of a KMZ file: its document, which is its first KML, and the names of its other parts."""
+    if not re.search(rb"(?i)\.kml", data):
+        return None
+    archive = checked_archive(data)
+    names = [part.filename for part in archive.infolist() if not part.is_dir()]
+    documents = [name for name in names if name.lower().endswith(".kml") and not name.startswith("__MACOSX")]
+    if not documents or "[Content_Types].xml" in names:
+        return None
+    main = min(documents, key=lambda name: name.count("/"))
+    return archive.read(main), [name for name in names if name != main]
+
+
 def checked_archive(data: bytes) -> zipfile.ZipFile:
-    """Hold a workbook to the limits before a library, which has none, parses it."""
+    """Hold a workbook or a KMZ file to the limits before a library, which has none, parses it."""
     limits.check_count(data.count(_ZIP_ENTRY), "parts in a zip archive", limits.MOST_ZIP_PARTS)
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))

@@ -215,6 +215,7 @@ _FIELDS: dict[str, _Rule] = {
     ),
     "path": ("a list of one or more labels", lambda value: _is_labels(value) and bool(value)),
     **dict.fromkeys(("ways", "colours", "leg_costs", "reload_costs", "cycle_costs"), _LIST),
+    **dict.fromkeys(("walk_colours", "stop_names"), _LIST),
     "walk": ("a list of labels", _is_labels),
     "length": _NUMBER,
     "turning_degrees": _AMOUNT,

@@ -126,8 +126,9 @@ def _csv_columns(route: Route) -> dict[str, Callable[[Visit], Any]]:
         columns["turn_degrees"] = lambda visit: None if visit.turn_degrees is None else plain(visit.turn_degrees)
     if any(visit.onward for visit in route.parts[0]):
         columns["own_length"] = lambda visit: plain(visit.own_length)
-    if route.instance.colouring:
-        visits, columns = [visit for part in route.parts for visit in part], columns | _plan_columns(route)
+    if route.instance.colouring or route.instance.streets:
+        columns |= _plan_columns(route) if route.instance.colouring else _walk_columns(first.place is not None)
+        visits = [visit for part in route.parts for visit in part]
         columns = {name: cell for name, cell in columns.items() if any(cell(each) is not None for each in visits)}
     return columns | {"running_cost": lambda visit: visit.running_cost}
 
@@ -142,6 +143,19 @@ def _plan_columns(route: Route) -> dict[str, Callable[[Visit], Any]]:
         "leg_cost": lambda visit: None if visit.colour is None else plain(visit.arc_cost),
         "reload_cost": lambda visit: None if visit.colour is None else plain(visit.transition_cost),
         "cycle_cost": total.get,
+    }
+
+
+def _walk_columns(has_places: bool) -> dict[str, Callable[[Visit], Any]]:
+    """With places, the rows between two stops say where the leg runs."""
+
+    def text(cell: Any) -> str | None:
+        return guarded(one_line(cell)) if cell else None
+
+    return {
+        "stop_name": lambda visit: text(visit.stop_name),
+        "via": lambda visit: None if has_places and not visit.colour else text(" + ".join(map(str, visit.via))),
+        "colour": lambda visit: text(visit.colour),
     }
 
 
@@ -160,7 +174,9 @@ def geojson_text(route: Route) -> str:
     for cycle, part in enumerate(route.parts, 1):
         for order, visit in enumerate(route.stops(part), 1):
             figures = {"leg_length": visit.leg_length, "turn_degrees": visit.turn_degrees}
-            figures |= {key: each for key in ("way", "colour") if (each := getattr(visit, key)) is not None}
+            figures |= {
+                key: each for key in ("way", "colour", "stop_name") if (each := getattr(visit, key)) is not None
+            }
             features.append(
                 _feature(
                     "Point", _position(visit.place), name=names[visit.label], cycle=cycle, order=order, **figures
@@ -180,6 +196,8 @@ def gpx_text(route: Route) -> str:
         for visit in part:
             stop = [_route_point(element, point) for point in track([visit])][len(visit.line)]
             _name(stop, names[visit.label])
+            if visit.stop_name is not None:
+                ElementTree.SubElement(stop, "desc").text = one_line(visit.stop_name)
             if visit.way is not None:
                 ElementTree.SubElement(stop, "type").text = _way(visit)
     ElementTree.indent(root)

@@ -17,6 +17,7 @@ from typing import Any
 from qccp_bnb.errors import InputError, located, quoted
 from qccp_bnb.formats import limits
 from qccp_bnb.formats.code_pages import checked_encoding, declared_encoding, decodes, guess_code_page
+from qccp_bnb.formats.markup import zipped_kml
 from qccp_bnb.formats.notes import Notes
 from qccp_bnb.formats.workbooks import ZIP_MAGIC, SheetChoice, sheet_as_csv
 
@@ -173,7 +174,7 @@ class Source:
 def open_source(
     path: str | os.PathLike[str], encoding: str | None = None, sheet: SheetChoice | str | None = None
 ) -> Iterator[Source]:
-    """Open a text file or a workbook, plain or gzipped. An InputError in the block gains the file's name.
+    """Open a text file, KMZ or a workbook, plain or gzipped. An InputError in the block gains the file's name.
 
     A byte-order mark overrules `encoding`.
     """
@@ -187,12 +188,16 @@ def open_source(
             if gzipped := stream.head.startswith(_GZIP_MAGIC):
                 stream = _Replayed(gzip.GzipFile(fileobj=io.BufferedReader(stream)))
             name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem
-            if stream.head.startswith(ZIP_MAGIC):
-                choice = sheet if isinstance(sheet, SheetChoice) else SheetChoice(sheet, "--sheet")
-                with sheet_source(name, stream.whole(), choice) as source:
-                    yield source
-            else:
+            if not stream.head.startswith(ZIP_MAGIC):
                 yield Source(name, stream, gzipped, encoding)
+            elif kml := zipped_kml(archive := stream.whole()):
+                source = Source(name, _Replayed(io.BytesIO(kml[0])), gzipped, encoding)
+                source.notes.ignored([f"the part {quoted(part)}" for part in kml[1]], "only the KML was read")
+                yield source
+            else:
+                choice = sheet if isinstance(sheet, SheetChoice) else SheetChoice(sheet, "--sheet")
+                with sheet_source(name, archive, choice) as source:
+                    yield source
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from qccp_bnb.formats.records import AttributedGraph, Edge
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.figures import FORBIDDING
 from qccp_bnb.formats.tables.headings import NAMES, colour_attribute, coordinate_columns
-from qccp_bnb.formats.tables.reloads import FREE_CURE, read_reload_costs
+from qccp_bnb.formats.tables.reloads import FREE_CURE, prices_reloads, read_reload_costs
 from qccp_bnb.instances.listing import coloured
 from qccp_bnb.instances.networks import network_instance
 from qccp_bnb.instances.pricing import pricing_of
@@ -56,8 +56,8 @@ def graph_instance(graph: AttributedGraph, source: Source, options: ReadOptions)
 
     is_length = not is_free if key is None else key.casefold() in _LENGTHS
     if options.is_walk:
-        streets, reloads = _streets(graph, key, colour, source, options, is_free=is_free)
-        instance = street_graph(source.name, nodes, streets, points, graph.crs, options, notes, reloads)
+        streets, colours, reloads = _streets(graph, key, colour, source, options, is_free=is_free)
+        instance = street_graph(source.name, nodes, streets, points, graph.crs, options, notes, colours, reloads)
         return replace(instance, aliases=aliases, arc_length=instance.arc_length if is_length else None)
     minds_turns = points is not None and pricing_of(options, FLAT).minds_turns
     arcs = _cheapest_arcs(graph, key, colour, notes, loops=not minds_turns)
@@ -158,7 +158,7 @@ def _coordinate_keys(
 def _colour_key(edges: list[Edge], told: str | None, source: Source, options: ReadOptions) -> str | None:
     """The edge attribute that holds the colour. A drawing has colours too, so they count only with reload costs."""
     key = told or colour_attribute(key for edge in edges for key in edge.attributes)
-    if key is not None and options.reload_costs is not None:
+    if key is not None and prices_reloads(options):
         source.details["colour"] = key
         return key
     if told:
@@ -227,8 +227,8 @@ def _streets(
     options: ReadOptions,
     *,
     is_free: bool,
-) -> tuple[list[Street], FloatArray | None]:
-    """Every edge, for a walk; and what a change between their colours costs."""
+) -> tuple[list[Street], list[Label], FloatArray | None]:
+    """Every edge, for a walk; their colours, and what a change between those costs."""
     number, streets = {own: node for node, own in enumerate(graph.nodes)}, []
     colouring = Colouring.of("" if colour is None else _attribute(edge, colour) for edge in graph.edges)
     for edge, its_colour in zip(graph.edges, colouring.of_arc.tolist(), strict=True):
@@ -236,7 +236,7 @@ def _streets(
         street = Street(number[edge.tail], number[edge.head], weight, edge.attributes.get("geometry"), its_colour)
         streets += [street] if edge.is_directed else street.both_ways()
     names = as_labels(list(map(str, colouring.names)))
-    return streets, None if colour is None else read_reload_costs(source, names, options)
+    return (streets, [], None) if colour is None else (streets, names, read_reload_costs(source, names, options))
 
 
 def _cost(edge: Edge, key: str) -> float:

@@ -23,7 +23,11 @@ def named_conditions(instance: Instance, asked: Mapping[str, Any], had: Mapping[
         named["min_cycle"] = max(asked["min_cycle"], had.get("min_cycle", 1))
     if "depots" in asked:
         with located(flag("depots")):
-            labels = {(instance.node_of(label), str(label)): label for label in map(instance.find, asked["depots"])}
+            closing = instance.points and instance.points.closing  # which repeats the first point
+            found = [
+                instance.labels[0] if each == closing else each for each in map(instance.find, asked["depots"])
+            ]
+            labels = {(instance.node_of(label), str(label)): label for label in found}
         named["depots"] = [recordable(labels[key]) for key in sorted(labels)]
         if had.get("depots", named["depots"]) != named["depots"]:
             raise InputError("--depots: the instance has others already; give these to the instance as it was read")
@@ -31,9 +35,16 @@ def named_conditions(instance: Instance, asked: Mapping[str, Any], had: Mapping[
 
 
 def check_conditions(instance: Instance, shape: ProblemOptions) -> None:
-    """A tour meets them anyway, unless it is too short."""
+    """A tour meets them anyway, unless it is too short, or passes only one node of each group."""
     if shape.is_path and (given := shape.given(*CONDITIONS)):
         raise InputError(f"a path has no cycles for {flag(min(given))} to speak of; leave one out")
+    if instance.members and shape.depots:
+        others = set(instance.members) - set(map(instance.find, shape.depots))
+        if len(set(map(instance.node_of, others))) == instance.stop_count:
+            raise InputError(
+                "--depots cannot be used with groups, as a tour may pass others of their groups; "
+                "to pass a node, name it with --first, and add --tour"
+            )
     if shape.tour and (shape.min_cycle or 1) > instance.stop_count:
         raise InputError(f"--min-cycle {shape.min_cycle}: the tour has only {instance.stop_count} nodes")
 

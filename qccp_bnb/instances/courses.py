@@ -25,6 +25,8 @@ WIDEST_ON_EARTH = 100_000
 """A radius in metres. Up to here, taking the ground beside a leg for flat changes its length by under 0.1%."""
 _MOST_RADII = 1e100
 """In a coordinate. Their squares are then finite."""
+_MOST_SPANS = 10_000
+"""In a radius. A curve may then miss its end by a thousandth of the span of all points."""
 
 
 def course_instance(
@@ -96,6 +98,12 @@ def _check_options(points: PointSet, lines: list[FloatArray], pricing: Pricing, 
         raise InputError(f"--turn-radius is in metres here, and may be at most {WIDEST_ON_EARTH:,}")
     if max(np.abs(line).max() for line in lines) * pricing.space.unit > _MOST_RADII * radius:
         raise InputError("--turn-radius is as good as 0 beside these coordinates; for straight legs, leave it out")
+    corners = np.vstack(lines)
+    if radius > _MOST_SPANS * (span := float(pricing.space.lengths(corners[:1], corners).max())) > 0:
+        raise InputError(
+            f"--turn-radius is over {_MOST_SPANS:,} times the span of the points, {span:g}, so that they are as "
+            "good as one; are both in the same unit?"
+        )
 
 
 def _without_repeats(line: FloatArray, space: Space) -> FloatArray:

@@ -100,6 +100,8 @@ def _walk(instance: Instance, name: str, labels: Sequence[Label]) -> Walk:
 
 def _is_joined(instance: Instance, tail: int, head: int) -> bool:
     if model := instance.ways:
+        if instance.points and instance.points.lines:  # a leg that turns too sharply is still there, as on points
+            return tail != head
         place = model.place[: len(model.ways.stop)]
         return bool(model.ways.cost[np.ix_(place == tail, place == head)].min() < np.inf)
     return bool(instance.problem.find_arcs(np.array([tail]), np.array([head]))[0] >= 0)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from numbers import Number
 from typing import Any, NamedTuple, Unpack
 
@@ -115,7 +115,8 @@ def from_networkx(
             weight = None if is_measured and arc_cost is None else cost
             street = Street(number[arc.tail], number[arc.head], weight, arc.attributes.get("geometry"), its_colour)
             streets += street.both_ways() if arc.tail == arc.head and not graph.is_directed() else [street]
-        instance = street_graph(name, labels, streets, points, crs and str(crs), chosen, notes, reloads)
+        colours = () if colour is None and reloads is None else colouring.names
+        instance = street_graph(name, labels, streets, points, crs and str(crs), chosen, notes, colours, reloads)
         instance = (
             instance if str(arc_cost).casefold() in ("length", "distance") else replace(instance, arc_length=None)
         )
@@ -140,8 +141,8 @@ def from_networkx(
 def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance | None = None) -> Any:
     """A result's cover or path, or a list of cycles, as a `networkx.DiGraph`. Nodes and arcs have a `cycle`.
 
-    With the instance, each arc has its `cost` and any `colour`, and each node its `transition_cost` and, if known,
-    its `pos` and its `way`.
+    Arcs have any `colour`. With the instance, each has its `cost`, and each node its `transition_cost` and, if
+    known, its `pos` and its `way`.
     """
     is_closed = not isinstance(result, Result) or result.path is None
     cycles: Any = result if not isinstance(result, Result) else result.cycles if is_closed else [result.path]
@@ -165,6 +166,11 @@ def to_networkx(result: Result | Sequence[Sequence[Label]], instance: Instance |
     for place, cycle in enumerate(cycles):
         graph.add_nodes_from((label, {"cycle": place}) for label in cycle)
         graph.add_edges_from(pairwise([*cycle, *cycle[:is_closed]]), cycle=place)
+    if isinstance(result, Result) and result.colours:
+        colours = chain.from_iterable(result.colours) if is_closed else result.colours
+        for label, colour in zip(chain.from_iterable(cycles), colours, strict=False):
+            for attributes in graph[label].values():
+                attributes["colour"] = colour
     for visits in itinerary(instance, cycles, is_closed=is_closed) if instance is not None else ():
         for before, visit in pairwise(visits):
             graph.add_edge(before.label, visit.label, cost=visit.arc_cost)  # a walk may end beyond its stops

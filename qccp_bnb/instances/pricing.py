@@ -267,7 +267,7 @@ def on_points(instance: Instance, points: PointSet, asked: Mapping[str, Any], no
     priced = with_turns(priced, ReadOptions(**added), notes)
     others = {name: value for name, value in instance.options.items() if name not in (*PRICING, *SHAPE)}
     priced = replace(priced, name=instance.name, options=priced.options | others, aliases=instance.aliases)
-    return notes.attached(priced)
+    return notes.attached(replace(priced, stop_names=instance.stop_names))
 
 
 def with_turn_limit(instance: Instance, options: ProblemOptions, notes: Notes) -> Instance:

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, Unpack
 
 from qccp_bnb.errors import InputError, located, quoted
@@ -42,6 +43,9 @@ _FORMATS = (
     matrix,
 )
 """Each has `recognises`, and `parse` for a `Record`. The first that recognises a file reads it."""
+
+_TABLES = ("reload_costs", "turns")
+"""The options that name a file, and shape a graph."""
 
 _NEEDS = {
     "reload_costs": "it needs arcs with colours and no transitions, and --columns colour=HEADING names the colours",
@@ -106,7 +110,24 @@ def read(path: str | os.PathLike[str] | Any, **options: Unpack[ReadKeywords]) ->
             raise TypeError(f"read() has no option {name!r}; its options are {', '.join(OPTION_NAMES)}")
     reading = read_file(path, options)
     warn_of(reading.instance.notes, reading.place)
-    return reading.instance
+    if is_frame(path) or not Path(path).is_file():  # a pipe can be read only once
+        return reading.instance
+    named = (getattr(reading.options, name) for name in _TABLES)
+    stamps = {Path(each): _stamp(Path(each)) for each in (path, *named) if isinstance(each, str | os.PathLike)}
+    return replace(reading.instance, reread=partial(_read_again, path, dict(options), stamps))
+
+
+def _read_again(
+    path: str | os.PathLike[str], given: Mapping[str, Any], stamps: Mapping[Path, object], more: Mapping[str, Any]
+) -> Instance | None:
+    if any(stamp is None or _stamp(file) != stamp for file, stamp in stamps.items()):
+        return None
+    return read_file(path, overruled(given, more)).instance
+
+
+def _stamp(file: Path) -> tuple[int, ...] | None:
+    status = file.stat() if file.is_file() else None
+    return status and (status.st_ino, status.st_size, status.st_mtime_ns)
 
 
 def read_file(

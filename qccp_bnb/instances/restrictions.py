@@ -27,6 +27,7 @@ from qccp_bnb.model.options import (
     SHAPE,
     TURNS,
     WALKS,
+    WEIGHTS,
     ProblemOptions,
     flag,
     recordable,
@@ -112,6 +113,8 @@ def restricted_as_recorded(instance: Instance, recorded: Mapping[str, Any] | Non
     suits["coordinates"] = suits["max_turn"] and instance.pricing is None
     suits |= {name: not isinstance(recorded.get(name), str) for name in TURNS}  # a result may name no file
     suits |= {name: not (instance.streets or isinstance(recorded.get(name), str)) for name in WALKS}
+    if instance.reread and not (instance.points or instance.streets) and recorded.keys() & WALKS:
+        suits |= dict.fromkeys(("cost", *WEIGHTS), True)
     names = [*SHAPE, *(name for name in suits if suits[name] and name not in instance.options)]
     with located("the result's options"):
         made_with = _shape(instance, {name: recorded[name] for name in names if recorded.get(name) is not None})

@@ -87,13 +87,13 @@ class Colouring:
         given, found = _entries(choices_of(routes).get("colours"), numbered, is_closed), []
         for walk, entries in zip(walks, given, strict=True):
             candidates = [
-                self._fitting(np.array(leaving[tail], np.int64), entry, instance.walk_text(tail, head))
+                self.fitting(np.array(leaving[tail], np.int64), entry, instance.walk_text(tail, head))
                 for (tail, head), entry in zip(pairwise(walk), entries, strict=False)
             ]
             found.append(_cheapest(instance, candidates, is_closed))
         return found
 
-    def _fitting(self, arcs: IntArray, entry: Any, leg: str) -> IntArray:
+    def fitting(self, arcs: IntArray, entry: Any, leg: str) -> IntArray:
         """None fits all. A table gives text, so a colour is also found by how it is written."""
         if not len(arcs):
             raise InputError(f"the instance has no arc {leg}")

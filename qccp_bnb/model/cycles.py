@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-CHOICES = ("ways", "colours", "walk")
+CHOICES = ("ways", "colours", "walk", "walk_colours")
 """The keys of a result that say which arcs a cover takes, where the order of its nodes leaves that open."""
 
 

@@ -84,6 +84,10 @@ class Instance:
     """That graph as it was read. The ends and the fixings of a walk may name any of its nodes."""
     arc_lines: Lines | None = field(default=None, repr=False, kw_only=True)
     """Where such a graph has streets that bend."""
+    stop_names: Mapping[Label, str] = field(default_factory=dict, repr=False, kw_only=True)
+    """Where its stops were given as points: the names of those at each label."""
+    reread: "Callable[[dict[str, Any]], Instance | None] | None" = field(default=None, repr=False, kw_only=True)
+    """Reads its file under further options, unless that has changed. A walk needs what a cover has no use for."""
 
     @property
     def stop_count(self) -> int:

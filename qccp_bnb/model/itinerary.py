@@ -43,7 +43,11 @@ class Visit(NamedTuple):
     sharpest_degrees: float | None = None
     """Where `turn_degrees` is not one corner, but all the turning of the leg and the stop."""
     colour: Label | None = None
-    """Of the leg."""
+    """Of the leg. In a walk, that of each of its arcs, as text."""
+    via: Sequence[Label] = ()
+    """In a walk, the nodes that the leg passes."""
+    stop_name: str | None = None
+    """Its entry of a result's `stop_names`."""
 
 
 @runtime_checkable

@@ -40,6 +40,10 @@ class Result:
     """With `colours`: the total of each cycle, or of the one path."""
     walk: list[Label] | None = None
     """Where a node may be passed again: every node that is passed."""
+    walk_colours: list[Any] | None = None
+    """With `walk`, where arcs have colours: that of the arc that leaves each of its nodes."""
+    stop_names: list[Any] | None = None
+    """With `walk`, where the stops were given as points: their names at each stop, in the route's order."""
     length: float | None = None
     turning_degrees: float | None = None
     sharpest_turn_degrees: float | None = None

@@ -9,7 +9,7 @@ from typing import Any
 
 from qccp_bnb.errors import InputError, quoted, shortened
 from qccp_bnb.formats.options import OPTION_NAMES, options_text
-from qccp_bnb.formats.tables.reloads import FREE_CURE
+from qccp_bnb.formats.tables.reloads import FREE_CURE, UNIFORM_NOTE
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.itinerary import itinerary, leg_by_leg, totals
 from qccp_bnb.model.options import FIXINGS, PRICING, SHAPE, TURNS, WALKS, WEIGHTS, flag, pricing_in_force
@@ -102,7 +102,7 @@ def _lacks_reloads(instance: Instance, table: str) -> bool:
     """Those of the file that a result names: it has none, or those of a sheet in its own workbook."""
     if "reload_sheet" in instance.options and "reload_costs" not in instance.options:
         return PurePath(table).stem != instance.name
-    return any(note.endswith(FREE_CURE) for note in instance.notes)
+    return any(note.endswith((FREE_CURE, UNIFORM_NOTE)) for note in instance.notes)
 
 
 def check_cover(case: Case) -> Finding | None:

@@ -244,3 +244,10 @@ def test_conditions_add_up_and_reach_a_matrix_of_distances():
     assert qccp_bnb.solve(restricted(instance, depots=[0]), forbid=[(0, 5)]).objective == 44
     with pytest.raises(InputError, match="has others already"):
         restricted(restricted(instance, depots=[0]), depots=[1])
+
+
+def test_depots_add_up_and_a_closing_point_stands_for_the_first(tmp_path, capsys):
+    (path := tmp_path / "in.csv").write_text("name,x,y\na,0,0\nb,1,0\nc,9,0\nd,9,1\nback,0,0\n")
+    flags = ["--length-cost", 1, "--depots", "back", "--depots", "c", "--json"]
+    result = run_command(capsys, "solve", path, *flags).json
+    assert (result["objective"], result["options"]["depots"]) == (4, ["a", "c"])

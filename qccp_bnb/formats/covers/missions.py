@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from bounds.problem import FloatArray
-from qccp_bnb.errors import InputError
+from qccp_bnb.errors import InputError, quoted
 from qccp_bnb.formats import missions
 from qccp_bnb.formats.covers.lists import Cycles
 from qccp_bnb.formats.maps import kml
+from qccp_bnb.formats.missions import plan
 from qccp_bnb.formats.missions.commands import MOVES, Command
+from qccp_bnb.formats.notes import Notes, listed
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.names import stop_names
@@ -19,7 +21,7 @@ from qccp_bnb.model.cycles import ChosenCycles
 from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import Tracing
-from qccp_bnb.model.mission import Flight, Item, without_stays
+from qccp_bnb.model.mission import Flight, Item, Mission, without_stays
 from qccp_bnb.support.text import one_line
 
 _SAME_PLACE = 0.02
@@ -31,7 +33,7 @@ _SAME_ITEM = np.array([0, 0, 0, 0, 1e-3, 1e-3, 1e-3, 1e-3, 2e-7, 2e-7, 1e-3])
 def read_flown(source: Source, instance: Instance) -> Cycles | None:
     """None if the file is neither."""
     if missions.recognises(source, ReadOptions()):
-        cycles = _in_mission(missions.load(source).items, instance)
+        cycles = _in_mission(missions.load(source), instance, source.notes)
     elif kml.recognises(source, ReadOptions()):
         cycles = _in_kml(source, instance)
     else:
@@ -41,10 +43,29 @@ def read_flown(source: Source, instance: Instance) -> Cycles | None:
     return cycles
 
 
-def _in_mission(items: Sequence[Item], instance: Instance) -> Cycles:
+def _in_mission(mission: Mission, instance: Instance, notes: Notes) -> Cycles:
+    items = mission.items
     if instance.flight:
+        _compare_the_rest(mission, instance.flight, notes)
         return [_by_items(items, instance.flight)]
     return _by_places([[item.place for item in items if item.command in MOVES and item.place]], instance)
+
+
+def _compare_the_rest(mission: Mission, flight: Flight, notes: Notes) -> None:
+    """Raises InputError if the route passes home, and that has moved. What changes no length gets a note."""
+    own, home = (each.home and each.home.place for each in (flight.mission, mission))
+    if own and home and (apart := float(SPHERE.lengths(np.array(own), np.array(home)))) > _SAME_PLACE:
+        moved = f"its home is {apart:,.6g} m from the instance's"
+        if own in (*flight.opening.line, *flight.closing.line):
+            raise InputError(f"{moved}, so it is another mission")
+        notes.add(moved)
+    lost = [] if mission.suffix == plan.SUFFIX else plan.only_in_a_plan(flight.mission)
+    if (
+        others := ["home"] * bool(own and not home)
+        + lost
+        + list(map(quoted, plan.differing_keys(flight.mission, mission)))
+    ):
+        notes.add(f"it differs from the instance in {listed(others)}; only the order of its items was read")
 
 
 def _in_kml(source: Source, instance: Instance) -> Cycles:
@@ -91,8 +112,8 @@ def _by_items(items: Sequence[Item], flight: Flight) -> list[Label]:
         at += len(stop.items)
         used.add(stop.label)
         order.append(stop.label)
-    listed = {stop.label for stop in flight.stops}
-    ends = [[stop.label] if stop.line and stop.label in listed else [] for stop in (opening, closing)]
+    labels = {stop.label for stop in flight.stops}
+    ends = [[stop.label] if stop.line and stop.label in labels else [] for stop in (opening, closing)]
     return [*ends[0], *order, *ends[1]]
 
 

@@ -4,6 +4,7 @@ If the points came from KML, it is that document with the folder added, and thei
 """
 
 import copy
+import html
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
@@ -44,9 +45,10 @@ def kml_text(
                 moved.append(there.pop(0))
                 folder.append(moved[-1].element)
             else:
-                _geometry(
-                    _named(SubElement(folder, "Placemark"), names[visit.label]), "Point", [visit.place], height
-                )
+                stop = _named(SubElement(folder, "Placemark"), names[visit.label])
+                if visit.stop_name is not None:  # a map shows a description as HTML
+                    SubElement(stop, "description").text = html.escape(one_line(visit.stop_name))
+                _geometry(stop, "Point", [visit.place], height)
     _take_out(root, moved)
     document.extend(folders)
     ElementTree.indent(root)

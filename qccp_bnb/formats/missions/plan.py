@@ -139,6 +139,17 @@ def only_in_a_plan(mission: Mission) -> list[str]:
     return [what for what in has if has[what]]
 
 
+def differing_keys(mission: Mission, other: Mission) -> list[str]:
+    """Of two plans, besides their items and their homes."""
+    if not mission.suffix == other.suffix == SUFFIX:
+        return []
+    own, its = ({**each.document, **each.document["mission"]} for each in (mission, other))
+    keys = sorted((own.keys() | its.keys()) - {"mission", "items", "plannedHomePosition"})
+    return [
+        key for key in keys if json.dumps(own.get(key), sort_keys=True) != json.dumps(its.get(key), sort_keys=True)
+    ]
+
+
 def text(mission: Mission, items: Sequence[Item]) -> str:
     document = _reordered(mission, items) if mission.suffix == SUFFIX else _new(mission, items)
     return json.dumps(document, indent=4, ensure_ascii=False) + "\n"

@@ -10,11 +10,17 @@ from collections.abc import Hashable, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from qccp_bnb.errors import InputError
 from qccp_bnb.formats.missions import commands
 from qccp_bnb.formats.missions.commands import LANDINGS, MOVES, TAKE_OFFS, WAYPOINTS, Command, named
 from qccp_bnb.formats.notes import Notes, listed
+from qccp_bnb.model.geometry.spaces import SPHERE
 from qccp_bnb.model.mission import Flight, Item, Mission, Place, Stop, without_stays
+
+_NEAR = 0.01
+"""Of the mission's reach. A last waypoint that is no further from its start is the way back."""
 
 
 class _Tie(NamedTuple):
@@ -147,6 +153,8 @@ def _ties(mission: Mission, places: list[Place | None], first_cut: int) -> Itera
         index = bisect_right(among, at)
         return among[index] if index < len(among) else end
 
+    if placed and items[placed[-1]].command in WAYPOINTS and _comes_back(mission, places):
+        yield _Tie(placed[-1], end, f"{named(items[placed[-1]])} brings the vehicle back")
     for at, item in enumerate(items):
         name, before = named(item), back(at, 1)
         if item.command in TAKE_OFFS and at < ending:
@@ -176,6 +184,14 @@ def _ties(mission: Mission, places: list[Place | None], first_cut: int) -> Itera
             yield _Tie(before, at, f"{name} is in the same place as the item before it")
         if at == ending and before >= 0 and _is_approach(mission, items[before], ending):
             yield _Tie(before, at, f"they are the approach to {name}")
+
+
+def _comes_back(mission: Mission, places: list[Place | None]) -> bool:
+    """Whether it ends at home, or at its first place."""
+    line = np.array([place for place in places if place])
+    starts = [*line[:-1][:1], *([mission.home.place] if mission.home and mission.home.place else [])]
+    reach = SPHERE.lengths(line[-1:], line).max()
+    return any(SPHERE.lengths(line[-1], np.array(start)) < _NEAR * reach for start in starts)
 
 
 def _is_approach(mission: Mission, last: Item, landing: int) -> bool:
@@ -219,6 +235,13 @@ def _note_legs(flight: Flight, notes: Notes) -> None:
         "heights are kept, and play no part in the lengths; check the new legs for terrain and obstacles"
         + f", and mind that they are flown under {listed(held)}" * bool(held)
     )
+    if not flight.opening.line:
+        notes.add(
+            "the file has no home, so the legs from the launch and back to it are not counted, and the mission "
+            "may start at any waypoint; set home in the ground station, or add --first or --tour"
+        )
+    elif not flight.closing.line:
+        notes.add("with no return and no landing, the mission may end at any waypoint, unless --last names one")
     if flight.closing.items and (last := items[flight.closing.items[0]]).command in LANDINGS:
         notes.add(
             f"{named(last)} is approached from whichever waypoint comes last; to keep an approach, put a "

@@ -8,6 +8,7 @@ from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.records import Listing
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.header import find_header, has_count_of_points, looks_like_a_table, named_header
+from qccp_bnb.formats.tables.headings import end_columns
 from qccp_bnb.formats.tables.listings import arc_listing, transition_listing
 from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import Table, note_others, read_table
@@ -37,6 +38,12 @@ def parse(source: Source, options: ReadOptions) -> Listing | PointSet:
     header = find_header(source, options)
     if options.segments and "wkt" in header.column and "group" not in header.column:
         header = header._replace(kind="segments")
+    elif header.kind == "points" and options.columns is None and (ends := end_columns(header.headings)):
+        if options.segments:
+            label = {role: place for role, place in header.column.items() if role == "label"}
+            header = header._replace(kind="segments", column=ends | label)
+        else:
+            source.notes.add("each row has two places, and was read as a point; --segments reads it as a segment")
     source.format = f"CSV {header.kind}"
     table = read_table(source, header, options)
     content = _KINDS[header.kind](table, options)

@@ -7,6 +7,9 @@ from collections.abc import Collection, Iterable
 
 from qccp_bnb.formats.places import LATITUDE, degree_headings, heading_words
 
+_AXES = (("x", ("x", "lon", "lng", "long", "longitude")), ("y", ("y", "lat", "latitude")))
+_END_WORDS = (("start", "end"), ("from", "to"), ("begin", "end"), ("0", "1"))
+
 NAMES: dict[str, tuple[str, ...]] = {
     "from": ("from", "source", "origin", "tail", "start", "previous", "prev", "i"),
     "via": ("via", "through", "middle", "current"),
@@ -34,7 +37,7 @@ NAMES: dict[str, tuple[str, ...]] = {
 } | {
     f"{axis}{end}": tuple(f"{word}{gap}{end}" for word in words for gap in ("", " "))
     for end in "12"
-    for axis, words in (("x", ("x", "lon", "lng", "long", "longitude")), ("y", ("y", "lat", "latitude")))
+    for axis, words in _AXES
 }
 """The headings of each role, the most telling first. Only `--columns` names a group."""
 
@@ -104,10 +107,26 @@ def roles_of(headings: list[str], told: dict[str, str], *, wants_points: bool | 
     if kind_of(column) is None and geometry is not None:
         column["wkt"] = geometry
     if kind_of(column) is None:
-        column |= ends
+        column |= ends or end_columns(headings)
     if kind_of(column) != "points" and len(costs := _gis_columns(headings, "cost", column)) == 1:
         column["cost"] = costs[0]
     return column
+
+
+def end_columns(headings: list[str]) -> dict[str, int]:
+    """The `ENDS` under other names, such as start_x and end_x, or x0 and x1; or none."""
+    place_of = {plain_heading(heading).replace(" ", ""): place for place, heading in enumerate(headings)}
+    for pair in _END_WORDS:
+        column = {
+            f"{axis}{end}": place_of[name]
+            for end, word in enumerate(pair, 1)
+            for axis, names in _AXES
+            for own in names
+            for name in {word + own, own + word} & place_of.keys()
+        }
+        if len(column) == len(ENDS):
+            return column
+    return {}
 
 
 def _gis_columns(headings: list[str], role: str, column: dict[str, int]) -> list[int]:

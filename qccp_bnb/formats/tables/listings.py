@@ -15,7 +15,7 @@ from qccp_bnb.formats.records import Listing, Transitions
 from qccp_bnb.formats.tables.figures import FORBIDDING, is_cost, read_figures
 from qccp_bnb.formats.tables.headings import names_a_length
 from qccp_bnb.formats.tables.names import read_names, read_nodes
-from qccp_bnb.formats.tables.reloads import read_reload_costs
+from qccp_bnb.formats.tables.reloads import prices_reloads, read_reload_costs
 from qccp_bnb.formats.tables.repeats import check_once, lacking_reverse, with_reverses
 from qccp_bnb.formats.tables.rows import Table
 from qccp_bnb.model.colours import Colouring, paired_order
@@ -117,11 +117,11 @@ def _note_closed(table: Table, is_open: BoolArray, line: IntArray, why: str) -> 
 def _check_columns(table: Table, options: ReadOptions) -> None:
     """An arc needs neither a cost nor a colour, so a heading that is not understood must not pass for none."""
     place = f"line {table.header.line}: " if table.header.line else ""
-    if "colour" in table.columns and options.reload_costs is None and options.reload_sheet is None:
+    if "colour" in table.columns and not prices_reloads(options):
         sheet = " or its sheet with --reload-sheet," * bool(table.source.sheet)
         raise InputError(
             f"{place}the arcs have colours, in {table.columns['colour'].heading}; name the table of what a change "
-            f"costs with --reload-costs,{sheet} or make every change free by skipping the colours with --columns"
+            f"costs with --reload-costs,{sheet} or give every change one cost, as with --unlisted 0"
         )
     if "reverse_cost" in table.columns and ("cost" not in table.columns or options.undirected):
         cure = "leave out --undirected" if options.undirected else "name the way there with --columns cost=HEADING"

@@ -27,17 +27,31 @@ _Entries = tuple[list[Label], IntArray, IntArray, FloatArray, IntArray]
 
 FREE_CURE = "a change of colour is free, unless you add --reload-costs"
 """Ends the note on colours that were read with no such table."""
+UNIFORM_NOTE = "there is no table of reload costs, so every change of colour costs what --unlisted says"
 _ANOTHER_TABLE = (
     "name the table of what a change of colour costs with --reload-costs, or its sheet with --reload-sheet"
 )
 
 
+def prices_reloads(options: ReadOptions) -> bool:
+    """By a table, or at one cost for every change."""
+    return bool(options.given("reload_costs", "reload_sheet")) or unlisted_cost(options.unlisted) < np.inf
+
+
 def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptions) -> FloatArray:
     """At [s, t], the cost of an arc of `colours[t]` after one of `colours[s]`. `arcs` records the options."""
     limits.check_count(len(colours), "colours", limits.MOST_COLOURS)
+    arcs.details["colours"] = f"{len(colours):,}"
+    if not options.given("reload_costs", "reload_sheet"):
+        arcs.notes.add(UNIFORM_NOTE)
+        arcs.applied["unlisted"] = recorded_unlisted(options.unlisted)
+        return np.where(np.eye(len(colours), dtype=bool), 0.0, unlisted_cost(options.unlisted))
     with _opened(arcs, options) as source:
         source.hold()
         header = named_header(source)
+        if header and header.kind == "arcs" and len(header.headings) == 3 and len(header.column) == 2:
+            (third,) = {0, 1, 2} - set(header.column.values())  # whatever it is called
+            header = header._replace(column={**header.column, "cost": third})
         is_rows = header is not None and header.kind == "arcs" and "cost" in header.column
         names, before, after, cost, line = (
             _rows(source, header, colours, options) if header and is_rows else _square(source, colours, options)
@@ -48,7 +62,6 @@ def read_reload_costs(arcs: Source, colours: Sequence[Label], options: ReadOptio
         arcs.applied["reload_costs"] = Path(options.reload_costs).name
     arcs.applied |= options.given("symmetric_reloads", "decimal", "labels", *["reload_sheet"] * bool(source.sheet))
     arcs.applied |= {"unlisted": recorded_unlisted(options.unlisted), **closed}
-    arcs.details["colours"] = f"{len(colours):,}"
     return costs
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from qccp_bnb.errors import InputError, quoted
-from qccp_bnb.formats.maps import geojson, gpx
+from qccp_bnb.formats.maps import geojson, gpx, kml
 from qccp_bnb.formats.options import ReadOptions
 from qccp_bnb.formats.source import Source
 from qccp_bnb.formats.tables.cells import SEPARATORS, Header, is_comment, top_rows
@@ -14,7 +14,7 @@ from qccp_bnb.formats.tables.points import point_set
 from qccp_bnb.formats.tables.rows import read_table
 from qccp_bnb.model.geometry.point_set import PointSet
 
-_NODE_HEADINGS = ("node", "nodes", "osmid", "junction")
+_NODE_HEADINGS = ("node", "nodes", "node id", "nodeid", "osmid", "osm id", "junction", "junction id")
 """These count even beside coordinates."""
 _HEADINGS = (*_NODE_HEADINGS, "stop", "stops", "labels", *NAMES["label"])
 
@@ -22,7 +22,7 @@ _HEADINGS = (*_NODE_HEADINGS, "stop", "stops", "labels", *NAMES["label"])
 def parse_stops(source: Source, options: ReadOptions, is_node: Callable[[str], bool]) -> PointSet | dict[str, str]:
     """Points; or labels, each under its place in the file."""
     source.hold()
-    for reader in (geojson, gpx):
+    for reader in (geojson, gpx, kml):
         if reader.recognises(source, options):
             points = reader.parse(source, options)
             if not isinstance(points, PointSet):

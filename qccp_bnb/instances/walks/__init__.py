@@ -48,6 +48,10 @@ def restricted_walk(instance: Instance, asked: dict[str, Any]) -> Instance:
     """`restricted`, for an instance that is a walk or is to become one."""
     for name in asked.keys() & set(SHAPE) - set(_SHAPE):
         raise InputError(f"{flag(name)} has no meaning for a walk; leave it out")
+    if instance.reread and not (instance.points or instance.options.keys() & SHAPE):
+        shape = {name: asked[name] for name in _SHAPE if name in asked}
+        if whole := instance.reread({name: asked[name] for name in asked.keys() - shape}):
+            instance, asked = whole, shape
     before = instance.junctions
     junctions = before or _as_graph(instance, flag(min(asked.keys() & WALKS)))
     pricing = {
@@ -118,6 +122,9 @@ def _walk(junctions: Instance, shape: Mapping[str, Any]) -> Instance:
     if len(ends) > len(set(ends.values())):
         raise InputError("--first and --last are in one place, and so one stop; leave one out")
     for end, node in ends.items():
+        for label, names in junctions.stop_names.items():
+            if str(shape[end]) in names.split(", ") and junctions.node_of(label) != node:
+                notes.add(f"{flag(end)} {shape[end]} is that junction; the stop of that name is at {quoted(label)}")
         if node not in stops:
             stops.append(node)
             notes.add(f"{quoted(junctions.nodes[node])} is not among the stops, and was added for {flag(end)}")

@@ -16,8 +16,8 @@ from qccp_bnb.formats.python_values import finite
 from qccp_bnb.formats.records import Listing
 from qccp_bnb.instances.listing import every_transition, listed_transitions
 from qccp_bnb.instances.networks import network_pricing
-from qccp_bnb.instances.places import check_directions
 from qccp_bnb.instances.pricing import check_costs, recorded_pricing
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.geometry.point_set import PointSet
 from qccp_bnb.model.geometry.spaces import SPHERE, Space
 from qccp_bnb.model.instance import Instance, Label
@@ -54,7 +54,10 @@ def listed_graph(listing: Listing) -> Instance:
     arcs = listing.tail[is_open], listing.head[is_open], listing.arc_cost[is_open]
     number = np.cumsum(is_open) - 1
     problem = Problem(len(listing.nodes), *arcs, number[first[order]], number[second[order]], cost[order])
-    return Instance(listing.name, tuple(listing.nodes), problem, listing.coordinates, dict(listing.options))
+    naming = listing.colouring and replace(listing.colouring, of_arc=listing.colouring.of_arc[is_open])
+    return Instance(
+        listing.name, tuple(listing.nodes), problem, listing.coordinates, dict(listing.options), naming=naming
+    )
 
 
 def street_graph(
@@ -65,10 +68,11 @@ def street_graph(
     crs: str | None,
     options: ProblemOptions,
     notes: Notes,
+    colours: Sequence[Label] = (),
     reloads: FloatArray | None = None,
 ) -> Instance:
     """Priced as by `network_instance`, but a turn is between the last stretch of one street and the first of the
-    next. `reloads[s, t]` is added for going on from colour s by colour t."""
+    next. `colours` has their names, if they count, and `reloads[s, t]` is added for going on from s by t."""
     options, has_weights = replace(options, join=None), any(street.weight is not None for street in streets)
     pricing = network_pricing(points, options, notes, has_weights=has_weights or not streets)
     places = None if points is None else points.coordinates
@@ -97,20 +101,29 @@ def street_graph(
         lengths = lengths if has_weights else spans
         if pricing.minds_turns:
             is_straight = np.array([line is None for line in lines], np.bool_)
-            check_directions(nodes, pricing.space.places(places), tail[is_straight], head[is_straight])
+            spots = pricing.space.places(places)
+            is_still = is_straight & (spots[tail] == spots[head]).all(axis=1)
+            for arc in np.flatnonzero(is_still)[:1]:
+                ends = f"{quoted(nodes[tail[arc]])} to {quoted(nodes[head[arc]])}"
+                notes.add(
+                    f"{counted(int(is_still.sum()), 'arc')} given no direction, starting with one from {ends}, as "
+                    "the ends are in one place; a turn into or out of one is free, and has no limit"
+                )
             start, after, before, end = outer_points(places, tail, head, lines)
             back, onward = (
                 pricing.spokes(*each)._replace(length=spans) for each in ((end, before), (start, after))
             )
             turn_costs = pricing.turn_costs(back.at(first), onward.at(second))
+            turn_costs[is_still[first] | is_still[second]] = 0.0
+    colour = np.array([street.colour for street, _ in kept], np.int64)
     if reloads is not None:
-        colour = np.array([street.colour for street, _ in kept], np.int64)
         turn_costs = turn_costs + reloads[colour[first], colour[second]]
     arc_costs = lengths if pricing.formula and has_weights else pricing.length_cost * lengths
     check_costs(np.abs(arc_costs), turn_costs)
     problem = Problem(len(nodes), tail, head, arc_costs, first, second, turn_costs).restrict(turn_costs < np.inf)
     graph = Instance(name, tuple(nodes), problem, places, options.given("cost", *WEIGHTS), arc_length=lengths)
-    if reloads is None or any(line is not None for line in lines):  # else parallel arcs are carriers
+    graph = replace(graph, naming=Colouring(tuple(colours), colour) if colours else None)
+    if not colours or any(line is not None for line in lines):  # else parallel arcs are carriers
         graph = replace(graph, arc_lines=lines)
     return graph if places is None else replace(graph, options=recorded_pricing(options, pricing), pricing=pricing)
 

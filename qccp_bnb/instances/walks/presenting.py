@@ -30,7 +30,9 @@ def presented_walk(result: Result, instance: Instance, naming: WalkNames) -> Res
         tolerance = float_above(Fraction(tolerance) + cost - Fraction(result.objective))
     if result.status == "optimal" and bound == result.objective:
         bound = objective
-    return replace(result, objective=objective, lower_bound=bound, tolerance=tolerance)
+    names = naming.junctions.stop_names
+    stop_names = [names.get(label) for label in result.cycles[0]] if names else None
+    return replace(result, objective=objective, lower_bound=bound, tolerance=tolerance, stop_names=stop_names)
 
 
 def _with_the_cause(result: Result, instance: Instance, legs: Legs) -> Result:

@@ -27,8 +27,8 @@ FAR = 2
 
 
 def with_stops(junctions: Instance, options: ReadOptions, notes: Notes) -> Instance:
-    """Its options then list the stops as labels, so that a result needs no other file. Points keep their names as
-    aliases."""
+    """Its options then list the stops as labels, so that a result needs no other file. Points keep their names,
+    which are also aliases."""
     others = {name: value for name, value in junctions.options.items() if name not in WALKS}
     if options.revisit:
         return replace(junctions, options=others | {"revisit": True})
@@ -37,12 +37,18 @@ def with_stops(junctions: Instance, options: ReadOptions, notes: Notes) -> Insta
     if is_table(given):
         with side_table(given, "stops", options, notes) as source:
             found = parse_stops(source, reading, lambda text: _is_node(junctions, text))
-            labels, aliases = _nodes(junctions, found, reading, source.notes)
+            labels = _nodes(junctions, found, reading, source.notes)
     else:
         with located("stops"):
-            labels, aliases = _nodes(junctions, _from_python(junctions, given), reading, notes)
+            found = _from_python(junctions, given)
+            labels = _nodes(junctions, found, reading, notes)
     stops = [recordable(label) for label in dict.fromkeys(labels)]
-    return replace(junctions, options=others | {"stops": stops}, aliases={**junctions.aliases, **aliases})
+    aliases, names = dict(junctions.aliases), dict[Label, list[str]]()
+    for name, label in zip(map(str, found.labels if isinstance(found, PointSet) else ()), labels, strict=False):
+        names.setdefault(label, []).append(name)
+        aliases |= {} if _is_node(junctions, name) else {name: label}
+    joined = {label: ", ".join(own) for label, own in names.items()}
+    return replace(junctions, options=others | {"stops": stops}, aliases=aliases, stop_names=joined)
 
 
 def _is_node(junctions: Instance, label: Label) -> bool:
@@ -52,8 +58,16 @@ def _is_node(junctions: Instance, label: Label) -> bool:
     return False
 
 
+def _is_a_point(junctions: Instance, entry: Any) -> bool:
+    """On a grid, labels may be pairs too."""
+    is_row = isinstance(entry, list | tuple | np.ndarray) and len(entry) in (2, 3)
+    return is_row and not any(isinstance(label, tuple) for label in junctions.nodes)
+
+
 def _from_python(junctions: Instance, given: Any) -> PointSet | dict[str, Any]:
-    if not isinstance(given, Mapping):
+    if not isinstance(given, Mapping) and all(_is_a_point(junctions, each) for each in given):
+        given = dict(enumerate(given, 1))
+    if not isinstance(given, Mapping) or not given:
         return {f"entry {place}": label for place, label in enumerate(label_list(given, "stops"))}
     places = coordinate_array(given, given.values())
     return PointSet("stops", tuple(given), places[:, ::-1] if junctions.space == SPHERE else places)
@@ -61,22 +75,20 @@ def _from_python(junctions: Instance, given: Any) -> PointSet | dict[str, Any]:
 
 def _nodes(
     junctions: Instance, found: PointSet | Mapping[str, Label], options: ReadOptions, notes: Notes
-) -> tuple[list[Label], dict[str, Label]]:
-    """The label of each stop's node, and the same by the names of points."""
+) -> list[Label]:
+    """The label of each stop's node."""
     if not (found.labels if isinstance(found, PointSet) else found):
         raise InputError("there are no stops")
     if isinstance(found, PointSet):
         labels = [junctions.nodes[node] for node in _nearest(junctions, found, options, notes).tolist()]
-        names = zip(found.labels, labels, strict=True)
-        aliases = {name: label for name, label in names if isinstance(name, str) and not _is_node(junctions, name)}
     else:
-        labels, aliases = [], {}
+        labels = []
         for place, label in found.items():
             with located(place):
                 labels.append(found_label(junctions, label))
     if again := [quoted(label) for label, count in Counter(labels).items() if count > 1]:
         notes.add(f"several stops are at {listed(again)}; those at one node are served together")
-    return labels, aliases
+    return labels
 
 
 def _nearest(junctions: Instance, points: PointSet, options: ReadOptions, notes: Notes) -> IntArray:

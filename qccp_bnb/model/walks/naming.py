@@ -13,7 +13,7 @@ from qccp_bnb.model.cycles import ChosenCycles, choices_of
 from qccp_bnb.model.instance import Instance, Label
 from qccp_bnb.model.itinerary import Visit
 from qccp_bnb.model.walks.legs import Legs
-from qccp_bnb.model.walks.reading import cheapest_arcs, places_in, walk_nodes
+from qccp_bnb.model.walks.reading import carriers_of, cheapest_arcs, places_in, walk_nodes
 from qccp_bnb.model.walks.tracing import street_lines, walk_visits
 from qccp_bnb.model.ways.naming import cheapest_cover
 
@@ -40,8 +40,12 @@ class WalkNames:
     """The arc there that each arc of the streets is."""
 
     def cycles(self, instance: Instance, cover: Cover) -> ChosenCycles:
-        nodes = self._nodes(instance, cover)
-        return ChosenCycles([self.stops_along(nodes)], {"walk": self.junctions.named(nodes)})
+        streets, nodes = self.legs.streets, self._nodes(instance, cover)
+        choices: dict[str, list[Any]] = {"walk": self.junctions.named(nodes)}
+        if carriers := carriers_of(self.junctions, self.kept):
+            colours = carriers.named(cheapest_arcs(self.junctions, streets, nodes))
+            choices["walk_colours"] = [*colours, *[None] * streets.is_open]
+        return ChosenCycles([self.stops_along(nodes)], choices)
 
     def cover(self, instance: Instance, cycles: Iterable[Sequence[Label]]) -> Cover:
         assert instance.ways
@@ -98,7 +102,8 @@ class WalkNames:
             if stop is not None and streets.stops[stop] != node:
                 wanted, found = quoted(instance.nodes[stop]), quoted(self.junctions.nodes[node])
                 raise InputError(f"the walk must {verb} at {wanted}, and not at {found}")
-        arcs = cheapest_arcs(self.junctions, streets, nodes)
+        colours = None if given is None else choices_of(cycles).get("walk_colours")
+        arcs = cheapest_arcs(self.junctions, streets, nodes, carriers_of(self.junctions, self.kept), colours)
         if (places := places_in(nodes, streets.stops[order].tolist(), is_open=streets.is_open)) is None:
             raise InputError("the walk does not pass the stops in the order in which they are listed")
         if (route := streets.route(arcs)) is None:

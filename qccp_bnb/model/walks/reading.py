@@ -9,6 +9,7 @@ import numpy as np
 from bounds.choices import cheapest_choices
 from bounds.problem import IntArray
 from qccp_bnb.errors import InputError, located, quoted
+from qccp_bnb.model.colours import Colouring
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.walks.streets import Streets
 
@@ -27,8 +28,19 @@ def walk_nodes(junctions: Instance, streets: Streets, labels: Any) -> list[int]:
     return nodes[:-1] if is_again and not streets.is_open else nodes
 
 
-def cheapest_arcs(junctions: Instance, streets: Streets, nodes: list[int]) -> IntArray:
-    """Of all walks through these nodes, which may differ in parallel arcs. Raises InputError if there is none."""
+def carriers_of(junctions: Instance, kept: IntArray) -> Colouring | None:
+    """Of these arcs. Streets that are just parallel have none."""
+    colouring = junctions.naming
+    return Colouring(colouring.names, colouring.of_arc[kept]) if isinstance(colouring, Colouring) else None
+
+
+def cheapest_arcs(
+    junctions: Instance, streets: Streets, nodes: list[int], carriers: Colouring | None = None, colours: Any = None
+) -> IntArray:
+    """Of all walks through these nodes, which may differ in parallel arcs; and by these `walk_colours`.
+
+    Raises InputError if there is none.
+    """
     graph, nodes = streets.graph, nodes if streets.is_open else [*nodes, nodes[0]]
 
     def named(place: int, count: int) -> str:
@@ -42,6 +54,12 @@ def cheapest_arcs(junctions: Instance, streets: Streets, nodes: list[int]) -> In
     for place in (place for place, arcs in enumerate(choices) if not len(arcs)):
         is_there = junctions.problem.find_arcs(*np.array(nodes[place : place + 2])[:, None])[0] >= 0
         raise InputError(f"the arc {named(place, 2)} is {'forbidden' if is_there else 'not in the graph'}")
+    if colours is not None:
+        if carriers is None:
+            raise InputError('there are "walk_colours", and the arcs have no colours')
+        if not isinstance(colours, list | tuple) or len(colours) - len(choices) not in (0, 1):
+            raise InputError('"walk_colours": expected an entry for each node of the "walk"')
+        choices = [carriers.fitting(arcs, colours[place], named(place, 2)) for place, arcs in enumerate(choices)]
     steps = []
     for place, (arcs, onward) in enumerate(pairwise([*choices, choices[0]])):
         first, second = np.repeat(arcs, len(onward)), np.tile(onward, len(arcs))

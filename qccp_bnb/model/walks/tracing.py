@@ -12,6 +12,7 @@ from qccp_bnb.model.geometry.spaces import turn_angles
 from qccp_bnb.model.instance import Instance
 from qccp_bnb.model.itinerary import Visit
 from qccp_bnb.model.result import plain_number
+from qccp_bnb.model.walks.reading import carriers_of
 from qccp_bnb.model.walks.shapes import outer_points, streets_back
 from qccp_bnb.model.walks.streets import Streets
 
@@ -39,6 +40,8 @@ def walk_visits(
     lines = [] if points is None else [_line(junctions, arc) for arc in own.tolist()]
     lengths, degrees = _lengths(junctions, own, lines), _turning(junctions, own, streets.is_open)
     legs, turns = streets.graph.arc_cost[arcs].tolist(), streets.turn_costs(arcs).tolist()
+    carriers = carriers_of(junctions, own)
+    colours = [] if carriers is None else list(map(str, carriers.named(slice(None))))
 
     total, visits = Fraction(0), []
     for start, end in pairwise([0, *places]):
@@ -56,6 +59,9 @@ def walk_visits(
                 plain_number(total),
                 line=[tuple(point) for line in lines[leg] for point in line[1:].tolist()][:-1],
                 sharpest_degrees=max(degrees[leg], default=None),
+                colour=" + ".join(colours[leg]) or None,
+                via=junctions.named(nodes[start + 1 : end]),
+                stop_name=junctions.stop_names.get(label),
             )
         )
         if streets.is_open or end < len(arcs):
@@ -87,4 +93,6 @@ def _turning(junctions: Instance, arcs: IntArray, is_open: bool) -> list[float]:
         junctions.coordinates, graph.arc_tail[arcs], graph.arc_head[arcs], lines
     )
     angles = turn_angles(space.directions(end, before), np.roll(space.directions(start, second), -1, axis=0))
+    has_direction = (start != second).any(axis=1)
+    angles = np.where(has_direction & np.roll(has_direction, -1), angles, 0.0)
     return list(np.degrees(angles[:-1] if is_open else angles).tolist())

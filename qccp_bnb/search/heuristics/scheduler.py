@@ -172,7 +172,7 @@ class Scheduler:
         return 0.0 if is_tie else excess
 
     def _is_tie(self, price: Fraction) -> bool:
-        return self.price is not None and abs(price - self.price) < min(TIE * abs(price), 1)
+        return self.price is not None and abs(price - self.price) < min(TIE * abs(price), Fraction(1))
 
     def _keep_unjoined(self, heuristic: RunningHeuristic, cover: Cover) -> None:
         problem = self.view.problem  # a rule's routes are joined already, and it has no table to copy

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qccp_bnb import InputError, from_arcs, from_networkx, read, to_networkx, write
+from qccp_bnb import InputError, from_arcs, from_networkx, read, solve, to_networkx, verify, write, write_route
 from qccp_bnb.instances.writing import left_out
 from qccp_bnb.model.instance import fingerprint
 from tests.qccp_bnb.formats.samples import saved
@@ -243,3 +243,46 @@ def test_a_graphs_colours_that_are_nearly_the_same_are_refused(tmp_path):
     path = graphml(tmp_path, multigraph([*LEGS, ("b", "a", "Rail", 1)]))
     with pytest.raises(InputError, match="'rail' and 'Rail' of the arcs are nearly the same"):
         read(path, reload_costs=table(tmp_path, SQUARE), unlisted=0)
+
+
+@pytest.mark.parametrize("change", [0, 2])
+def test_with_no_table_every_change_costs_what_is_unlisted(tmp_path, change):
+    with pytest.raises(InputError, match="--unlisted 0"):
+        read(legs := table(tmp_path, ARCS))
+    tabled = solve(read(legs, reload_costs=table(tmp_path, RELOADS, "reloads.csv"), unlisted=change))
+    for path in (legs, graphml(tmp_path, multigraph())):
+        instance = read(path, unlisted=change)
+        assert costs(instance)[1] == {(e, f): change * (e[2] != f[2]) for e, f in expected()[1]}
+        assert verify(instance, tabled).verdict == "not_decided"
+
+
+def test_the_third_of_three_columns_is_the_reload_cost(tmp_path):
+    reloads = table(tmp_path, [("from", "to", "reload"), *RELOADS[1:]], "reloads.csv")
+    assert costs(read(table(tmp_path, ARCS), reload_costs=reloads)) == expected()
+
+
+def test_a_result_alone_gives_a_graph_its_colours(tmp_path):
+    instance = read(table(tmp_path, ARCS), unlisted=0)
+    colours = {("a", "b"): "road", ("b", "c"): "rail", ("c", "a"): "rail"}
+    assert nx.get_edge_attributes(to_networkx(solve(instance)), "colour") == colours
+    del colours["c", "a"]
+    assert nx.get_edge_attributes(to_networkx(solve(instance, first="a")), "colour") == colours
+
+
+@pytest.mark.parametrize("source", ["table", "graphml", "networkx"])
+def test_a_walk_names_its_carriers_and_is_priced_by_them(tmp_path, source):
+    if source == "networkx":
+        instance = from_networkx(multigraph(), arc_cost="cost", reload_cost=lambda *c: CHANGE[c], stops=["a", "c"])
+    else:
+        path = table(tmp_path, ARCS) if source == "table" else graphml(tmp_path, multigraph())
+        instance = read(path, reload_costs=table(tmp_path, RELOADS, "reloads.csv"), stops=["a", "c"])
+    result, path = solve(instance), solve(instance, first="a")
+    assert (result.objective, result.walk, result.walk_colours) == (8, ["a", "b", "c"], ["rail"] * 3)
+    assert path.walk_colours == ["rail", "rail", None] and verify(instance, path).confirmed
+    by_road = {"walk": result.walk, "walk_colours": ["road", "rail", None]}
+    assert verify(instance, by_road).objective == 6 + 7 + 4
+    for colours in (["rail", "road", "rail"], ["rail"]):
+        assert verify(instance, by_road | {"walk_colours": colours}).verdict == "refuted"
+    write_route(instance, result, out := tmp_path / "walk.csv")
+    rows = ["order,label,via,colour,running_cost", '1,"a",,,0', '2,"c",b,rail + rail,7', '3,"a",,rail,8']
+    assert out.read_text().splitlines() == rows and verify(instance, out).objective == 8

@@ -89,7 +89,7 @@ def check_optimum(instance, optimum, is_path, folder):
 
 INPUTS = {
     "headings": (POINTS[:5], {"turn_radius": 3, "headings": 4}),
-    "odd headings": (POINTS[:5], {"turn_radius": 3e5, "headings": 3, "length_cost": 2}),
+    "odd headings": (POINTS[:5], {"turn_radius": 1e5, "headings": 3, "length_cost": 2}),
     "on the ground": (POINTS[:5], {"turn_radius": 9e4, "headings": 4, "coordinates": "lat-lon"}),
     "joined": (POINTS, {"turn_radius": 1, "headings": 2, "join": "nearest:3"}),
     "table": ("x1,y1,x2,y2\n" + ENDS, {"turn_radius": 2}),
@@ -305,3 +305,34 @@ def test_public_files_are_read():
     assert (len(groups.nodes), len(groups.labels), groups.options) == (39, 195, {"cost": "tsplib", "tour": True})
     swaths = read(public_file("data/missions/swaths.geojson"), segments=True, columns="label=path_id")
     assert swaths.labels == (44, 25, 52) and swaths.ways.ways.own_cost == pytest.approx(256.7, abs=0.2)
+
+
+@pytest.mark.parametrize("header", ["start_x,start_y,end_x,end_y", "X From,Y From,X To,Y To", "x0,y0,x1,y1"])
+def test_the_ends_of_segments_have_other_names(given, header):
+    assert fingerprint(given(f"{header}\n{ENDS}")) == fingerprint(given(f"x1,y1,x2,y2\n{ENDS}"))
+
+
+def test_two_places_on_the_earth_are_a_point_unless_segments_are_asked_for(given):
+    table = f"start_lon,start_lat,end_lon,end_lat\n{ENDS}"
+    assert "--segments reads it as a segment" in given(table, length_cost=1).notes[0]
+    assert fingerprint(given(table, segments=True)) == fingerprint(given(f"lon1,lat1,lon2,lat2\n{ENDS}"))
+
+
+def test_a_radius_beside_which_the_points_are_one_is_refused(given):
+    assert solve(given(POINTS[:3], turn_radius=9e4, headings=4), threads=1).objective >= 2 * math.pi * 9e4
+    with pytest.raises(InputError, match="10,000 times the span"):
+        given(POINTS[:3], turn_radius=1e9, headings=4)
+
+
+def test_depots_among_groups_are_refused_unless_every_tour_passes_one(given):
+    instance = given(GROUP_TABLE, columns="group=set")
+    with pytest.raises(InputError, match="--depots cannot be used with groups"):
+        solve(instance, depots=[1, 3])
+    assert solve(instance, depots=[1, 2], threads=1).objective == solve(instance, threads=1).objective
+
+
+def test_a_leg_that_turns_too_sharply_may_still_be_named(given):
+    instance = given([[(2, 0), (1, 3)], [(4, 4), (0, 2)], [(4, 4), (2, 0)]], segments=True, max_turn=135)
+    assert instance.ways.ways.cost[2:4, :2].min() == np.inf
+    assert solve(instance, path=True, forbid=[(1, 0)]).objective == solve(instance, path=True).objective
+    assert solve(instance, path=True, fix=[(1, 0)]).status == "infeasible"

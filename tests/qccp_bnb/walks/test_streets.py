@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -148,8 +149,11 @@ def test_listed_graphs_keep_their_loops_and_refuse_negative_arcs(town):
     graph = {"nodes": ["a", "b"], "arcs": [["a", "b", 1], ["b", "a", 1], ["b", "b", 2]]}
     written(json.dumps(graph | {"transitions": [["a", "b", "a", None], ["a", "b", "b", 3]]}), "loop.json")
     assert solved(qccp_bnb.read("loop.json", revisit=True)).objective == 7
+    for_covers = quietly(qccp_bnb.read, "loop.json")
+    assert solved(for_covers, revisit=True).objective == 7
+    written(json.dumps(graph), "loop.json")
     with pytest.raises(InputError, match="where the instance is read"):
-        qccp_bnb.solve(quietly(qccp_bnb.read, "loop.json"), revisit=True)
+        qccp_bnb.solve(for_covers, revisit=True)
     with pytest.raises(InputError, match="the arc 'a' -> 'b' costs -2"):
         qccp_bnb.read(written("from,to,cost\na,b,-2\nb,a,5\n"), revisit=True)
 
@@ -283,3 +287,46 @@ def test_a_matrix_that_has_no_table_is_a_graph_for_a_walk(tmp_path, monkeypatch)
     matrix, stops = qccp_bnb.read(path), ["a", "b"]
     assert not matrix.is_tabulated
     assert solved(qccp_bnb.read(path, stops=stops)).walk == solved(matrix, stops=stops).walk == ["a", "c", "b"]
+
+
+def test_solve_takes_the_keywords_of_a_walk_for_streets_that_were_read_without(town):
+    options = {"stops": ["c", "d"], "turn_cost": 2, "u_turn_cost": 1000}
+    result = solved(town(), **options, first="c", tour=True)
+    assert result.objective == solved(town(**options)).objective and result.length == 53
+    assert qccp_bnb.verify(town(), replace(result, objective=result.objective - 1)).verdict == "refuted"
+
+
+def test_the_names_of_stops_reach_the_result_and_the_route_files(town, tmp_path):
+    places = {name: (8 + x / 1e4, 47 + y / 1e4) for name, (x, y) in NODES.items()}
+    written(graphml(places, [(*edge[:3], None) for edge in TWO_WAY + BACK]), "town.graphml")
+    stops = {"=depot": (47, 8), "<b>": (47.001, 8.001), "mill": (47.001, 8.0011)}
+    result = solved(instance := town(stops=stops, coordinates="lat-lon"))
+    assert (result.cycles, result.stop_names) == ([["a", "d"]], ["=depot", "<b>, mill"])
+    shown = {
+        "csv": "'=depot",
+        "gpx": "<desc>&lt;b&gt;, mill</desc>",
+        "geojson": '"stop_name": "<b>, mill"',
+        "kml": "<description>&amp;lt;b&amp;gt;, mill</description>",
+    }
+    for suffix, text in shown.items():
+        qccp_bnb.write_route(instance, result, path := tmp_path / f"route.{suffix}")
+        assert text in path.read_text() and qccp_bnb.verify(instance, path).objective == 40
+    assert town(stops=tmp_path / "route.kml", coordinates="lat-lon").options["stops"] == ["a", "d"]
+
+
+def test_stops_are_also_a_list_of_points_or_a_column_of_node_ids(town):
+    for stops in ([(1, 1), (19, 0)], written("name,node_id\nmill,a\nfarm,c\n")):
+        assert town(stops=stops).options["stops"] == ["a", "c"]
+
+
+def test_an_end_that_names_both_a_junction_and_a_stop_elsewhere_gets_a_note(town):
+    result = solved(town(stops={"a": (20, 0), "mill": (0, 0)}), first="a")
+    assert result.path == ["a", "c"] and "the stop of that name is at 'c'" in result.input_notes[-1]
+
+
+def test_a_street_whose_ends_are_in_one_place_has_free_turns(town):
+    streets = [("a", "b", 10, None), ("b", "twin", 0, None), ("twin", "d", 10, None), ("d", "a", 15, None)]
+    written(graphml(NODES | {"twin": NODES["b"]}, streets), "town.graphml")
+    result = solved(town(stops=["a", "d"], turn_cost=2))
+    assert result.objective == pytest.approx(35 + 3 * math.pi) and result.turning_degrees == pytest.approx(270)
+    assert "1 arc was given no direction" in result.input_notes[0]

@@ -1,6 +1,7 @@
 """Missions and KML as files: what is refused, what is made of other inputs, and what is read back."""
 
 import json
+import zipfile
 from xml.etree import ElementTree
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import qccp_bnb
 from qccp_bnb import InputError
 from qccp_bnb.formats.results import read_cycles
+from qccp_bnb.model.instance import fingerprint
 from tests.commands import PROJECT, run_command
 from tests.qccp_bnb.formats import samples
 from tests.qccp_bnb.formats.missions import flying as f
@@ -183,3 +185,39 @@ def test_a_mission_with_blocks_says_nothing_of_ways_or_a_tour(capsys, tmp_path):
     assert "ways" not in facts and "tour" not in facts["options"]
     assert run_command(capsys, "solve", masts, "--json", "--threads", 1).json["ways"] is None
     assert "cannot hold a mission" in run_command(capsys, "convert", masts, tmp_path / "masts.json").err
+
+
+@pytest.mark.parametrize("back", [at(0, 0), at(0.01, 0.02), A])
+def test_a_last_waypoint_that_comes_back_stays_last(tmp_path, back):
+    result = solved(read(saved([A, B, C, D, back], tmp_path / "in.waypoints")))
+    assert result.path[-1] == 5 and "brings the vehicle back" in result.input_notes[0]
+
+
+def test_ends_that_are_free_get_a_note(tmp_path):
+    path = saved([A, B, C], tmp_path / "in.waypoints")
+    assert "may end at any waypoint" in read(path).notes[-1]
+    text = saved([A, B, C, RETURN], path).read_text()
+    path.write_text(text.replace("47.0\t8.0\t400", "0\t0\t0"))
+    assert "the file has no home" in read(path).notes[-1]
+
+
+def test_a_mission_with_another_home_is_another_and_other_keys_get_a_note(tmp_path):
+    instance, plan = read(saved([A, B, RETURN], tmp_path / "in.plan")), f.plan_of([B, A, RETURN])
+    plan["mission"]["hoverSpeed"] = 20
+    (other := tmp_path / "other.plan").write_text(json.dumps(plan))
+    with pytest.warns(UserWarning, match="differs from the instance in 'hoverSpeed'"):
+        assert read_cycles(other, instance) == [[0, 2, 1, 3]]
+    plan["mission"]["plannedHomePosition"][0] += 0.1
+    other.write_text(json.dumps(plan))
+    with pytest.raises(InputError, match=r"its home is 11,1.* another mission"):
+        qccp_bnb.verify(instance, other)
+
+
+def test_kmz_is_its_kml(tmp_path):
+    (plain := tmp_path / "lines.kml").write_text(LINES)
+    with zipfile.ZipFile(packed := tmp_path / "lines.kmz", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("files/other.kml", "<kml/>")
+        archive.writestr("doc.kml", LINES)
+    instance = read(packed, segments=True)
+    assert fingerprint(instance) == fingerprint(read(plain, segments=True))
+    assert "'files/other.kml' was ignored" in instance.notes[0]
