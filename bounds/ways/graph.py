@@ -83,6 +83,10 @@ class Graph:
             digest.update(np.ascontiguousarray(values, kind).data)
         return digest.hexdigest()
 
+    def passages_among(self, columns: Indexes) -> Indexes:
+        """Of columns in rising order. NumPy would first copy them all, to the type of a Python integer."""
+        return columns[: np.searchsorted(columns, np.int32(self.passage_count))]
+
     def must_be_left(self, ends: IntArray) -> bool:
         """Whether no cycle may stay within these ends, which are not all."""
         stops = set(self.stop_of_end[ends].tolist()) if self.fewest else set()

@@ -41,7 +41,7 @@ class Priced(NamedTuple):
 def price(graph: Graph, live: Indexes, limits: Limits, multipliers: Multipliers, slack: float) -> Priced:
     """Each stop takes its cheapest passage, and each column is used as often as pays. `live` is in rising order."""
     exponent, of_end, weight = multipliers[:3]
-    passages = live[: np.searchsorted(live, graph.passage_count)]
+    passages = graph.passages_among(live)
     enough = int(min(max(math.ldexp(min(slack, math.ldexp(1.0, min(exponent + 62, 1023))), -exponent), 0.0), ROOM))
     masks = np.ascontiguousarray(multipliers.masks.T)
     columns = graph.one, graph.other, graph.cost

@@ -41,7 +41,7 @@ class Branching(NamedTuple):
         if self.passages is None:
             low, high = limits.get(self.column, (0, graph.most))
             return live, limits | {self.column: (self.most + 1, high) if is_up else (low, self.most)}
-        own = live[: np.searchsorted(live, graph.passage_count)]
+        own = graph.passages_among(live)
         is_gone = (graph.stop[own] == self.key) & (np.isin(own, self.passages) != is_up)
         return np.delete(live, np.flatnonzero(is_gone)), limits
 

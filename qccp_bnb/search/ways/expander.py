@@ -146,6 +146,8 @@ class WayExpander:
         while True:
             outcome, objective = self._solve(node, takes_cutoff)
             is_due = self._budget.deadline.expired or (not node.depth and self._is_spent())
+            if outcome == "stopped" and not is_due:
+                continue
             wants_cuts = outcome == "optimal" and not is_due and self._wants_cuts(node, objective)
             is_priced = not wants_cuts or not lp.cuts or lp.work >= self._pricing_due
             cuts, entering = [] if is_priced else self._separate(node), node.columns[:0]
@@ -164,7 +166,7 @@ class WayExpander:
                 node.rows, node.columns = lp.binding_cuts(), self._point.columns
                 lp.tidy(OLDEST_CUT, OLDEST_COLUMN)
             lp.add_columns(entering)
-            is_done = not (lp.add_cuts(cuts) or len(entering) or outcome == "stopped")
+            is_done = not (lp.add_cuts(cuts) or len(entering))
             if is_done and outcome == "cut_off" and takes_cutoff:
                 takes_cutoff = False  # the exact bound has fallen just short of it
             elif is_done or is_due:
@@ -212,6 +214,7 @@ class WayExpander:
                 and outcome == "optimal"
                 and self._graph.most == 1
                 and len(entering) <= self._few_columns
+                and not self._budget.deadline.expired
             ):
                 self._take_guide(live, multipliers, priced)
             if np.count_nonzero(priced.reduced > self._slack(*self._best)) > FIXING_SHARE * len(live):
@@ -220,7 +223,7 @@ class WayExpander:
 
     def _take_guide(self, live: Indexes, multipliers: Multipliers, priced: Priced) -> None:
         """The potentials are those of the last LP with no cuts."""
-        legs = slice(np.searchsorted(live, self._graph.passage_count), None)
+        legs = slice(len(self._graph.passages_among(live)), None)
         if not multipliers.cuts or self._potential is None:
             self._potential = np.ldexp(multipliers.of_end * float(not multipliers.cuts), multipliers.exponent)
         reduced = np.maximum(priced.reduced[legs], 0).astype(np.float64)

@@ -30,9 +30,9 @@ class WayNode(Subproblem):
         return 1000 + arrays + 100 * len(self.limits) + sum(8 + len(cut) // 8 for cut in self.rows)
 
     def unpacked(self, graph: Graph) -> "WayNode":
-        listed = (
-            np.flatnonzero(self.live(len(graph.cost))).astype(np.int32) if len(self.packed_live) else self.listed
-        )
+        if not len(self.packed_live):
+            return replace(self)
+        listed = np.arange(len(graph.cost), dtype=np.int32)[self.live(len(graph.cost))]
         return replace(self, packed_live=NO_BITS, listed=listed)
 
     def packed(self, graph: Graph) -> "WayNode":
@@ -53,7 +53,7 @@ def root_node(graph: Graph) -> WayNode:
 
 def supported(graph: Graph, live: Indexes) -> Indexes:
     """Without the legs at an end that has no passage left."""
-    passages = live[: np.searchsorted(live, graph.passage_count)]
+    passages = graph.passages_among(live)
     is_used = np.zeros(graph.end_count, np.bool_)
     is_used[graph.one[passages]] = is_used[graph.other[passages]] = True
     return live[is_used[graph.one[live]] & is_used[graph.other[live]]]

@@ -139,7 +139,7 @@ class WayObjective:
         """Their columns. A leg between twins may have none, and gives one beside it."""
         graph, first = self.graph, self.graph.passage_count
         one, other = np.sort([self.problem.tails(cover), self.entry[cover]], axis=0).astype(np.int32)
-        low, high = np.searchsorted(graph.one[first:], [one, one + 1]) + first
+        low, high = np.searchsorted(graph.one[first:], np.array([one, one + 1], graph.one.dtype)) + first
         found = [a + np.searchsorted(graph.other[a:b], end) for a, b, end in zip(low, high, other, strict=True)]
         return np.minimum(found, len(graph.cost) - 1)
 

@@ -32,6 +32,9 @@ from qccp_bnb.search.workers import Job
 SHORTEST_DIVE, LONGEST_DIVE, DIVE_SHARE = 50_000_000, 300_000_000, 0.05
 """A dive's work is this share of all work so far, within these limits."""
 
+ROOT_DIVE = 100
+"""For each column, the least work of a dive at the root, where it unpacks and prices them all."""
+
 TRYING_SHARE, HOPELESS = 0.15, 3
 """After this share of the allowance, a proof is out of reach unless the gap would close within so many times that.
 Machines differ in the work that a second holds, and a tree's last nodes close fastest."""
@@ -91,7 +94,8 @@ class WaySolver(Solver):
         if not tree.open_count:
             return None
         view.allowance, view.proof_is_out_of_reach = allowance, self._proof_is_out_of_reach(allowance)
-        if workers.has_room(local=True) and (heuristic := self._heuristics.next_heuristic()):
+        is_root_due = len(tree.frontier) and self._root_is_behind and not isinstance(self._objective, WalkObjective)
+        if workers.has_room(local=True) and not is_root_due and (heuristic := self._heuristics.next_heuristic()):
             return Job(heuristic.advance, partial(self._finish_step, heuristic))
         left = monitor.nodes_left - monitor.promised_nodes
         if not len(tree.frontier) and workers.has_room(local=True):  # a spare thread, as the root is one job
@@ -100,6 +104,7 @@ class WaySolver(Solver):
         if not workers.has_room(local=False) or not len(tree.frontier) or left <= 0:
             return None
         usual = min(max(int(DIVE_SHARE * tree.work), SHORTEST_DIVE), LONGEST_DIVE)
+        usual = max(usual, ROOT_DIVE * len(self._objective.graph.cost) * tree.is_at_root)
         nodes = NO_LIMIT if left == math.inf else math.ceil(left / workers.count)
         dive = Dive(tree.take(), tree.incumbent, workers.dive_work(usual, tree.work, len(tree.frontier)), nodes)
         monitor.promised_nodes += nodes % NO_LIMIT
@@ -176,6 +181,10 @@ class WaySolver(Solver):
         self._local.point = expansion.point or self._local.point
         self._bounds.append((tree.work, tree.least_bound))
 
+    @property
+    def _root_is_behind(self) -> bool:
+        return self._tree.is_at_root and 0 < self._tree.work < ROOT_SHARE * self._view.work
+
     def _proof_is_out_of_reach(self, allowance: float) -> bool:
         """By how the bound has risen in the second half of the tree's work."""
         tree, work = self._tree, self._view.work
@@ -185,6 +194,6 @@ class WaySolver(Solver):
         gap = tree.incumbent.cutoff - bound
         if isinstance(self._objective, WalkObjective) and gap > WIDE_GAP * bound:
             return tree.work > WALK_ROOT_WORK * self._problem.node_count
-        if work < TRYING_SHARE * allowance or (tree.is_at_root and tree.work < ROOT_SHARE * work):
+        if work < TRYING_SHARE * allowance or self._root_is_behind:
             return False
         return gap * (now - then) >= (bound - lower) * (HOPELESS * allowance - work)

@@ -14,9 +14,9 @@ from qccp_bnb.instances.ways import matrix_instance
 from qccp_bnb.model.instance import fingerprint
 from qccp_bnb.model.ways.tables import ways_of
 from qccp_bnb.search.settings import Settings
-from qccp_bnb.search.ways import expander
+from qccp_bnb.search.ways import expander, solver
 from tests import enumeration
-from tests.random_ways import as_instance, optimum, random_ways
+from tests.random_ways import as_instance, optimum, random_ways, with_a_turning_circle
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -160,3 +160,17 @@ def test_a_huge_reward_that_no_route_earns_does_not_widen_the_tolerance(tmp_path
     cost[0, 1], cost[1] = -1e13, np.inf  # way 1 cannot be left, so its stop takes way 2
     ways = Ways.build(np.array([0, 1, 1, 2, 3, 4]), cost)
     assert assert_solved(as_instance(ways), optimum(ways), tmp_path / "proof").tolerance < 1e-9
+
+
+def test_a_root_keeps_its_share_whatever_the_heuristics_have_earned(monkeypatch):
+    shares, finish = [], solver.WaySolver._finish_dive
+
+    def watched(own, dive, expansion):
+        finish(own, dive, expansion)
+        shares.append(own.standing().tree_work / own.standing().work)
+
+    monkeypatch.setattr(solver, "SHORTEST_DIVE", 20_000_000)
+    monkeypatch.setattr(solver.WaySolver, "_proof_is_out_of_reach", lambda *_: True)
+    monkeypatch.setattr(solver.WaySolver, "_finish_dive", watched)
+    qccp_bnb.solve(with_a_turning_circle(25), threads=1, node_limit=1)
+    assert len(shares) > 1 and min(shares) > 0.75 * solver.ROOT_SHARE
