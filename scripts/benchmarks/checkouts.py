@@ -9,10 +9,11 @@ import subprocess
 import sys
 import tarfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
+from bounds.problem import Problem
 from qccp_bnb import Instance
 from qccp_bnb.model.options import SHAPE
 
@@ -60,10 +61,19 @@ class Checkout:
             arrays["points"] = instance.coordinates
             options |= {name: value for name, value in instance.options.items() if name in SHAPE}
         else:
-            arrays = {field.name: getattr(instance.problem, field.name) for field in fields(instance.problem)}
+            arrays = arguments_of(instance.problem)
         pickle.dump((arrays, options), self._solver.stdin)
         self._solver.stdin.flush()
         return json.loads(self._solver.stdout.readline() or sys.exit(f"{self.name} gave no result"))
+
+
+def arguments_of(problem: Problem) -> dict[str, Any]:
+    """A field at its default is left out, as an earlier commit may not have it."""
+    return {
+        field.name: getattr(problem, field.name)
+        for field in fields(problem)
+        if field.default is MISSING or getattr(problem, field.name) != field.default
+    }
 
 
 def checkouts(beside: str | None) -> list[Checkout]:
