@@ -1,36 +1,38 @@
 """With a real scheduler and real workers, each a process on the loopback address."""
 
 import shutil
-import signal
-import socket
-import sys
-import threading
-import time
 from collections import Counter
 from contextlib import ExitStack
 from functools import partial
 
-import psutil
 import pytest
 from distributed import Client
 
 import qccp_bnb
 from qccp_bnb import generators
 from qccp_bnb.search.checkpoint.container import read_container
-from qccp_bnb.search.cluster import connection, dispatch, pool, remote, sizing
+from qccp_bnb.search.cluster import connection, dispatch, pool, sizing
 from qccp_bnb.search.monitoring import history
 from qccp_bnb.search.tree import branch_and_bound
 from qccp_bnb.search.warm_up import warm_up
 from scripts.benchmarks.loopback_cluster import LoopbackCluster
-from tests.commands import PROJECT, run_command
+from tests.commands import PROJECT
 from tests.enumeration import optimum
+from tests.qccp_bnb.search.cluster.mishaps import (
+    MEMORY_LIMIT,
+    answers,
+    freeze,
+    hang,
+    kill_workers,
+    pause,
+    pause_in_a_task,
+    solve_with_mishap,
+)
 from tests.qccp_bnb.search.points.samples import sample
 from tests.qccp_bnb.search.test_own_bound import HISTORY, PROBLEM
 from tests.random_problems import as_instance, side_by_side
 from tests.random_walks import lawn
 from tests.random_ways import with_a_turning_circle
-
-MEMORY_LIMIT = 800_000_000
 
 
 @pytest.fixture(scope="module")
@@ -78,100 +80,6 @@ def once_past(nodes, action):
             done.append(action())
 
     return progress
-
-
-def kill_workers(cluster):
-    for process in cluster.processes[1:]:
-        process.kill()
-        process.wait()
-
-
-def wait_until(condition):
-    give_up = time.perf_counter() + 60
-    while not condition():
-        assert time.perf_counter() < give_up
-        time.sleep(0.02)
-
-
-def status(client, worker):
-    return client.scheduler_info()["workers"][worker]["status"]
-
-
-def pause(client, worker):
-    """Fill its memory until Dask pauses it. Each of these functions returns the cure."""
-
-    def fill(dask_worker):
-        dask_worker.ballast = b"x" * (int(0.9 * MEMORY_LIMIT) - psutil.Process().memory_info().rss)
-
-    def cure():
-        client.run(lambda dask_worker: delattr(dask_worker, "ballast"), workers=[worker])
-        wait_until(lambda: status(client, worker) == "running")
-
-    client.run(fill, workers=[worker])
-    wait_until(lambda: status(client, worker) == "paused")
-    return cure
-
-
-def freeze(client, worker):
-    """It answers nothing at all, yet the scheduler takes it to be running."""
-    process = psutil.Process(client.run(lambda: psutil.Process().pid, workers=[worker])[worker])
-    process.send_signal(signal.SIGSTOP)
-    return lambda: process.send_signal(signal.SIGCONT)
-
-
-def hang(client, worker, *, fills_memory=False):
-    """Its next task does not end, though the worker still talks to the scheduler."""
-
-    def install(dask_worker):
-        run, over = remote.run, threading.Event()
-
-        def held_up(*arguments):
-            ballast = b"x" * (int(0.9 * MEMORY_LIMIT) - psutil.Process().memory_info().rss) if fills_memory else b""
-            over.wait()
-            del ballast
-            return run(*arguments)
-
-        remote.run, dask_worker.undo = held_up, lambda: (setattr(remote, "run", run), over.set())
-
-    def cure():
-        was = status(client, worker)
-        client.run(lambda dask_worker: dask_worker.undo(), workers=[worker])
-        wait_until(lambda: status(client, worker) == "running")
-        assert was == ("paused" if fills_memory else "running")
-
-    client.run(install, workers=[worker])
-    return cure
-
-
-def pause_in_a_task(client, worker):
-    return hang(client, worker, fills_memory=True)
-
-
-def solve_with_mishap(client, instance, worker, mishap, **options):
-    """It strikes in mid-search, once the worker has answered a task, and lasts until the search has ended."""
-    cures = []
-
-    def progress(entry):
-        if not cures and entry["search_nodes"] > 100 and answers(client, worker) > before:
-            cures.append(mishap(client, worker))
-
-    before = answers(client, worker)
-    try:
-        result = qccp_bnb.solve(instance, scheduler=client, progress=progress, time_limit=120, **options)
-    finally:
-        for cure in cures:
-            cure()
-    assert cures
-    return result
-
-
-def answers(client, worker):
-    def count(dask_worker):
-        return sum(
-            entry[0].startswith("qccp_run") and entry[1] == "put-in-memory" for entry in dask_worker.state.log
-        )
-
-    return client.run(count, workers=[worker])[worker]
 
 
 def test_workers_keep_the_fixings(cluster, tmp_path):
@@ -313,45 +221,3 @@ def test_no_workers_or_another_release_is_an_error(shared, hard, tmp_path):
     with pytest.raises(qccp_bnb.InputError, match=r"the worker at .* has qccp_bnb .*; it needs qccp_bnb"):
         qccp_bnb.solve(hard[0], scheduler=client)
     kill_workers(cluster)
-
-
-def test_small_subproblems_are_sent_together_while_there_are_enough():
-    sizes, done = sizing.Sizing(), 10**12
-    sizes.learn(sizing.LEAST_TASK // 10)
-    assert sizes.work(5, done, waiting=1000, threads=2) == sizing.LEAST_TASK and sizes.dives == 10
-    assert sizes.work(5, done, waiting=1, threads=2) == 5 and sizes.dives == 1
-
-
-def test_a_task_is_allowed_longer_where_tasks_are_large_or_have_been_slow(monkeypatch):
-    large, slow = sizing.Sizing(), sizing.Sizing()
-    assert large.allowance == sizing.LEAST_ALLOWANCE
-    slow.learn_round_trip(1000.0)
-    assert slow.allowance > 100
-    monkeypatch.setattr(sizing, "LEAST_TASK", 20 * 10**9)
-    large.work(5, 10**15, waiting=1000, threads=2)
-    assert large.allowance > 40
-
-
-def test_an_unreachable_scheduler_is_named(capsys, monkeypatch):
-    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
-        run = run_command(capsys, "solve", PROJECT / "instances" / "delivery.json", "--scheduler", address)
-    assert run.status == 2 and f"cannot reach a Dask scheduler at {address}" in run.err
-
-
-@pytest.mark.parametrize(
-    "options", [{"scheduler": ""}, {"scheduler": 8786}, {"scheduler": "", "threads": 2}], ids=str
-)
-def test_a_bad_argument_is_named(hard, options):
-    with pytest.raises(qccp_bnb.InputError, match=f"^{list(options)[-1]}:"):
-        qccp_bnb.solve(hard[0], **options)
-
-
-def test_threads_need_no_dask_and_a_scheduler_asks_for_it(hard, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, connection.__name__)
-    assert qccp_bnb.solve(hard[0], node_limit=5, threads=2).stop_reason == "node_limit"
-    with pytest.raises(qccp_bnb.InputError, match=r"extra \[cluster\]"):
-        qccp_bnb.solve(hard[0], scheduler="")
